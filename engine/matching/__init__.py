@@ -1,0 +1,1 @@
+"""Fitting templates to a signal: alignment, acceptance, firing priors and the search."""

@@ -1,0 +1,48 @@
+"""Reading and placing waveforms between samples, by windowed-sinc interpolation."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..model import Samples
+
+REACH = 6  # samples on each side: the error stays under 1% up to 0.7 of Nyquist
+
+
+def sinc_taps(fraction: ArrayLike) -> Samples:
+    """Return weights of the samples 1 - REACH to REACH, for the value at `fraction` (0 to 1)."""
+    distance = np.arange(1 - REACH, REACH + 1) - np.asarray(fraction, float)[..., None]
+    taps = np.sinc(distance) * np.cos(np.pi * distance / (2 * REACH)) ** 2
+    return np.asarray(taps / taps.sum(axis=-1, keepdims=True), dtype=np.float32)
+
+
+def cut(signal: Samples, centres: ArrayLike, half: int) -> Samples:
+    """Return the waveforms around fractional samples, by (centre, channel, sample).
+
+    What lies outside the signal reads as zero.
+    """
+    centres = np.atleast_1d(np.asarray(centres, float))
+    whole = np.floor(centres).astype(int)
+    places = whole[:, None] + np.arange(1 - REACH - half, REACH + half + 1)
+    wide = signal.take(places, axis=1, mode="clip")
+    wide *= (places >= 0) & (places < signal.shape[1])
+    windows = np.lib.stride_tricks.sliding_window_view(wide, 2 * REACH, axis=2)
+    waves: Samples = np.einsum("cnlt,nt->ncl", windows, sinc_taps(centres - whole))
+    return waves
+
+
+def delayed(wave: Samples, delays: ArrayLike) -> Samples:
+    """Return copies of a wave of odd length, each later by a fractional number of samples."""
+    half = wave.shape[1] // 2
+    return cut(wave, half - np.asarray(delays, float), half)
+
+
+def place(signal: Samples, wave: Samples, centres: ArrayLike, gain: float = 1.0) -> None:
+    """Add a wave into the signal, with its middle at each fractional sample."""
+    centres = np.atleast_1d(np.asarray(centres, float))
+    whole = np.round(centres).astype(int)
+    length = wave.shape[1]
+    copies = delayed(wave, centres - whole) * np.float32(gain)
+    for start, copy in zip((whole - length // 2).tolist(), copies, strict=True):
+        first, last = max(start, 0), min(start + length, signal.shape[1])
+        if first < last:
+            signal[:, first:last] += copy[:, first - start : last - start]

@@ -1,0 +1,36 @@
+"""What a decomposition explains of the signal, and what it leaves."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from ..conditioning.filters import read_filtered
+from ..model import Decomposition, Recording, Samples
+from .interpolation import place
+
+MAX_TEMPLATE_HALF_S = 0.025  # no template reaches further from its firing
+
+
+def reconstruct(
+    recording: Recording, decomposition: Decomposition, start: int, stop: int
+) -> Samples:
+    """Return the sum of the templates at their firings, by (channel, sample)."""
+    rate_hz = recording.rate_hz
+    fit = np.zeros((len(recording.emg_channels), stop - start), np.float32)
+    near = decomposition.firings.between(
+        start / rate_hz - MAX_TEMPLATE_HALF_S, stop / rate_hz + MAX_TEMPLATE_HALF_S
+    )
+    centres = defaultdict(list)
+    for time_s, unit in zip(near.time_s.tolist(), near.unit.tolist(), strict=True):
+        from_s = decomposition.units[unit].template_at(time_s).from_s
+        centres[unit, from_s].append(time_s * rate_hz - start)
+    for (unit, from_s), places in centres.items():
+        place(fit, decomposition.units[unit].template_at(from_s).wave, places)
+    return fit
+
+
+def read_residual(
+    recording: Recording, decomposition: Decomposition, start: int, stop: int
+) -> Samples:
+    signal = read_filtered(recording, decomposition.settings.band, start, stop)
+    return signal - reconstruct(recording, decomposition, start, stop)

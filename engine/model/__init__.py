@@ -1,0 +1,35 @@
+"""The nouns that every other part shares. All of them are immutable."""
+
+from .arrays import Flags, Indices, Samples, Times
+from .decomposition import Decomposition
+from .edit import Edit
+from .errors import CancelledError, MuaptError
+from .progress import Progress, no_progress
+from .recording import Channel, ChannelKind, Recording
+from .settings import Band, Settings
+from .timeline import ANY_UNIT, Firings, MarkKind, Marks
+from .unit import Template, Unit
+
+__all__ = [
+    "ANY_UNIT",
+    "Band",
+    "CancelledError",
+    "Channel",
+    "ChannelKind",
+    "Decomposition",
+    "Edit",
+    "Firings",
+    "Flags",
+    "Indices",
+    "MarkKind",
+    "Marks",
+    "MuaptError",
+    "Progress",
+    "Recording",
+    "Samples",
+    "Settings",
+    "Template",
+    "Times",
+    "Unit",
+    "no_progress",
+]

@@ -1,0 +1,43 @@
+"""Everything that an edit can change."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from .arrays import Times
+from .settings import Settings
+from .timeline import Firings, Marks
+from .unit import Unit
+
+
+@dataclass(frozen=True)
+class Decomposition:
+    """Units and their firings. The residual is derived from these and the recording."""
+
+    settings: Settings = field(default_factory=Settings)
+    units: Mapping[int, Unit] = field(default_factory=dict)  # by id, in rising order
+    firings: Firings = field(default_factory=Firings)
+    marks: Marks = field(default_factory=Marks)
+    method: str = ""  # of the last automatic run; empty if there was none
+    remark: str = ""  # what that run has to say, such as why it found no unit
+    scanned_s: float = 0.0  # how far the guided scan has come
+
+    def train(self, unit: int) -> Times:
+        """Return a unit's firing times in seconds."""
+        return self.firings.time_s[self.firings.unit == unit]
+
+    @property
+    def next_unit_id(self) -> int:
+        return max(self.units, default=0) + 1
+
+    def with_unit(self, unit: Unit) -> "Decomposition":
+        """Add a unit, in place of one with its id."""
+        return replace(self, units=dict(sorted({**self.units, unit.id: unit}.items())))
+
+    def without_unit(self, unit: int) -> "Decomposition":
+        """Remove a unit, with its firings and marks."""
+        return replace(
+            self,
+            units={id_: kept for id_, kept in self.units.items() if id_ != unit},
+            firings=self.firings[self.firings.unit != unit],
+            marks=self.marks[self.marks.unit != unit],
+        )

@@ -1,0 +1,1 @@
+"""The terminal workbench and the command line. It holds no signal processing."""
