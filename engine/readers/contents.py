@@ -1,0 +1,25 @@
+"""What a format's reader hands over: signals as the file describes them, with no role yet."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True)
+class Signal:
+    name: str  # empty if the file gives none
+    unit: str  # likewise
+    rate_hz: float
+    samples: int
+    read: Callable[[int, int], NDArray[Any]]  # from start up to stop, in `unit`; NaN if missing
+    start_s: float = 0.0  # on the file's own clock
+
+
+@dataclass(frozen=True)
+class Contents:
+    signals: tuple[Signal, ...]
+    files: tuple[Path, ...]  # the first one opens the recording
+    warnings: tuple[str, ...] = ()

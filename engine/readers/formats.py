@@ -1,0 +1,70 @@
+"""The table of formats, and the one way from a path to a recording."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
+
+from ..model import MuaptError, Recording
+from .contents import Contents
+from .options import ReadOptions
+from .roles import assign_roles
+from .wfdb_record import find_header, read_wfdb
+
+
+@dataclass(frozen=True)
+class Format:
+    description: str
+    find: Callable[[Path], Path | None]  # the file to open, if the path is of this format
+    read: Callable[[Path, ReadOptions], Contents]
+
+
+FORMATS = (Format("WFDB (a .hea header beside its data file)", find_header, read_wfdb),)
+
+
+def read_recording(
+    path: str | PathLike[str],
+    *,
+    rate_hz: float | None = None,
+    channels: str | Sequence[str | int] | None = None,
+    force: str | int | None = None,
+    unit: str | None = None,
+) -> Recording:
+    """Open a recording, whose samples are then read as they are needed.
+
+    The options overrule the file: `rate_hz` and `unit` are those of the EMG, `channels` are the
+    ones that hold it, and `force` is the force channel or "none". A channel is given by its name
+    or its number from 1. Raises `MuaptError` if the file cannot be read.
+    """
+    return read_with_options(Path(path), ReadOptions.of(rate_hz, channels, force, unit))
+
+
+def read_with_options(path: Path, options: ReadOptions) -> Recording:
+    try:
+        if path.is_dir():
+            raise MuaptError(f"{path} is a folder. Name a recording in it.")
+        for format_ in FORMATS:
+            if found := format_.find(path):
+                _require_content(found)
+                contents = format_.read(found, options)
+                break
+        else:
+            _require_content(path)
+            known = ", ".join(format_.description for format_ in FORMATS)
+            raise MuaptError(f"{path} is not a recording that muapt reads. It reads {known}.")
+    except OSError as error:
+        raise MuaptError(
+            f"{error.filename or path} cannot be read: {error.strerror}. "
+            "Check its path and permissions."
+        ) from error
+    files = tuple(file.absolute() for file in contents.files)
+    return assign_roles(replace(contents, files=files), options)
+
+
+def _require_content(path: Path) -> None:
+    if not path.exists():
+        raise MuaptError(f"{path} does not exist. Check the name and the folder.")
+    if not path.is_file():
+        raise MuaptError(f"{path} is not a regular file. Save the recording to disk first.")
+    if not path.stat().st_size:
+        raise MuaptError(f"{path} is empty. Copy it again from its source.")
