@@ -46,3 +46,11 @@ def place(signal: Samples, wave: Samples, centres: ArrayLike, gain: float = 1.0)
         first, last = max(start, 0), min(start + length, signal.shape[1])
         if first < last:
             signal[:, first:last] += copy[:, first - start : last - start]
+
+
+def centred(wave: Samples, half: int) -> Samples:
+    """Return waves of odd length, padded or cropped to `half` samples on each side."""
+    spare = wave.shape[-1] // 2 - half
+    if spare >= 0:
+        return wave[..., spare : wave.shape[-1] - spare]
+    return np.pad(wave, [(0, 0)] * (wave.ndim - 1) + [(-spare, -spare)])

@@ -1,0 +1,48 @@
+"""How every kernel is compiled, and the loops that several of them share."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+
+from ...model import Samples
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that allocates nothing: its caller brings the scratch arrays.
+
+    Without reference counts a slice costs nothing, and threads do not contend for shared arrays.
+    numba renews a cached kernel only when its own file changes, so run `make clean-kernels` after
+    editing one that another file calls.
+    """
+    options = {"cache": True, "nogil": True, "fastmath": True, "error_model": "numpy"}
+    return cast(Function, numba.njit(_nrt=False, no_cfunc_wrapper=True, **options)(function))
+
+
+@kernel
+def dot(a: Samples, b: Samples) -> np.float32:
+    total = np.float32(0)
+    for i in range(a.size):
+        total += a[i] * b[i]
+    return total
+
+
+@kernel
+def add_scaled(target: Samples, source: Samples, gain: np.float32) -> None:
+    for i in range(target.size):
+        target[i] += gain * source[i]
+
+
+@kernel
+def fill(target: Samples, value: np.float32) -> None:
+    for i in range(target.size):
+        target[i] = value
+
+
+@kernel
+def copy(target: Samples, source: Samples) -> None:
+    for i in range(target.size):
+        target[i] = source[i]
