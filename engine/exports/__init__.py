@@ -1,0 +1,1 @@
+"""Decompositions out, in the formats that other tools read."""

@@ -1,0 +1,47 @@
+"""Write a file whole or not at all, and never over another unasked."""
+
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ..model import MuaptError
+
+
+def require_writable(path: Path, *, overwrite: bool) -> None:
+    """Fail now, rather than after long work, if `path` could not be written."""
+    folder = Path(os.path.realpath(path)).parent
+    if path.is_dir():
+        raise MuaptError(f"{path} is a folder. Name a file in it.")
+    if path.exists() and not path.is_file():
+        raise MuaptError(f"{path} is not a regular file. Choose another name.")
+    if path.exists() and not overwrite:
+        raise MuaptError(f"{path} already exists. Choose another name, or add --overwrite.")
+    if not folder.is_dir():
+        raise MuaptError(f"There is no folder {path.parent} for {path.name}. Create it first.")
+    if not os.access(folder, os.W_OK | os.X_OK):
+        raise MuaptError(f"{path} cannot be written: its folder is read-only. Choose another.")
+
+
+@contextmanager
+def replacing(path: Path, *, overwrite: bool) -> Iterator[Path]:
+    """Yield a scratch file, which becomes `path` if the block ends without an error."""
+    target = Path(os.path.realpath(path))  # a link stays, and its file is replaced
+    scratch = target.with_name(f".muapt-{secrets.token_hex(6)}{path.suffix}")
+    try:
+        require_writable(path, overwrite=overwrite)
+        try:
+            yield scratch
+            with scratch.open("r+b") as written:
+                os.fsync(written.fileno())
+            require_writable(path, overwrite=overwrite)
+            if target.exists():
+                scratch.chmod(target.stat().st_mode)
+            scratch.replace(target)
+        finally:
+            scratch.unlink(missing_ok=True)
+    except OSError as error:
+        raise MuaptError(
+            f"{path} cannot be written: {error.strerror}. Choose another place."
+        ) from error

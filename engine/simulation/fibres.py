@@ -1,0 +1,80 @@
+"""What an electrode sees of muscle fibres, as spectra, so that any delay is exact.
+
+A fibre is an endless line source in an anisotropic conductor. Its membrane current is the second
+derivative of Rosenfalck's action potential, V(z) = 96 z³ exp(-z) with z in mm. At the wave
+number k, a contact at the distance r sees that current weighted by K0(k r / sqrt(anisotropy)).
+"""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Self, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Reals: TypeAlias = NDArray[np.float64]
+Spectra: TypeAlias = NDArray[np.complex128]
+
+FIBRES_PER_UNIT = 8  # within reach of a selective electrode
+ANISOTROPY = 5.0  # conductivity along the fibres over that across them
+VELOCITY_MM_PER_S = (3000.0, 5000.0)
+ARRIVAL_SD_S = 0.0005  # from the scatter of end plates and of fibre diameters
+CLOSEST_MM = 0.08  # a contact's own size keeps it this far from a fibre's axis
+CONTACT_RING_MM = 0.15  # radius of the circle on which the contacts lie
+
+
+@dataclass(frozen=True)
+class Fibres:
+    """The fibres of one motor unit. A place is x + iy in the muscle's cross-section."""
+
+    place_mm: NDArray[np.complex128]
+    arrival_s: Reals
+    velocity_mm_per_s: float
+
+    @classmethod
+    def scattered(cls, distance_mm: tuple[float, float], random: np.random.Generator) -> Self:
+        """Spread fibres evenly over a ring around the electrode."""
+        radius_mm = np.sqrt(random.uniform(*np.square(distance_mm), FIBRES_PER_UNIT))
+        return cls(
+            radius_mm * np.exp(2j * np.pi * random.random(FIBRES_PER_UNIT)),
+            random.normal(0, ARRIVAL_SD_S, FIBRES_PER_UNIT),
+            random.uniform(*VELOCITY_MM_PER_S),
+        )
+
+    def spectra(self, channels: int, moved_mm: float, frequency_hz: Reals) -> Spectra:
+        """Return potentials by (fibre, channel, frequency), on an arbitrary scale.
+
+        Each channel is the difference between two neighbouring contacts.
+        """
+        angles = 2j * np.pi * np.arange(channels + 1) / (channels + 1)
+        contact_mm = CONTACT_RING_MM * np.exp(angles) + moved_mm
+        distance_mm = np.hypot(np.abs(self.place_mm[:, None] - contact_mm), CLOSEST_MM)
+        k = 2 * np.pi * frequency_hz / self.velocity_mm_per_s
+        current = -(k**2) / (1 + 1j * k) ** 4
+        weight = _bessel_k0(distance_mm[:, :, None] * k / np.sqrt(ANISOTROPY))
+        arrival = delay(self.arrival_s, frequency_hz)[:, None]
+        return np.asarray(np.diff(weight, axis=1) * current * arrival)
+
+
+def delay(by_s: Reals, frequency_hz: Reals) -> Spectra:
+    """Return the factors that delay a spectrum, with frequency as a new last axis."""
+    return np.asarray(np.exp(-2j * np.pi * by_s[..., None] * frequency_hz))
+
+
+def electrode_filter(band_hz: tuple[float, float], frequency_hz: Reals) -> Spectra:
+    """A causal first-order high-pass, and a second-order Butterworth low-pass."""
+    low, high = (1j * frequency_hz / corner_hz for corner_hz in band_hz)
+    return np.asarray(low / (1 + low) / (1 + np.sqrt(2) * high + high**2))
+
+
+def _bessel_k0(x: Reals) -> Reals:
+    log_x, k0 = _bessel_k0_table()
+    return np.asarray(np.interp(np.log(np.maximum(x, 1e-12)), log_x, k0))
+
+
+@cache
+def _bessel_k0_table() -> tuple[Reals, Reals]:
+    """K0(x) is the integral of exp(-x cosh t) over t > 0. A table spares the import of scipy."""
+    log_x = np.linspace(np.log(1e-5), np.log(40.0), 2000)
+    t = np.arange(0, 16, 0.2)
+    return log_x, np.asarray(np.trapezoid(np.exp(-np.exp(log_x)[:, None] * np.cosh(t)), t))
