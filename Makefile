@@ -1,0 +1,47 @@
+# Each target first sets up .venv, if need be. Choose the interpreter with `make PYTHON=...`.
+
+SUITABLE := import sys; sys.exit(sys.version_info < (3, 11))
+PYTHON ?= $(shell for name in python3 python3.14 python3.13 python3.12 python3.11 python; do \
+	$$name -c '$(SUITABLE)' 2>/dev/null && echo $$name && break; done)
+BIN := .venv/bin
+INSTALLED := .venv/.installed
+
+.PHONY: demo test lint format setup
+
+demo: $(INSTALLED)
+	$(BIN)/muapt demo
+
+test: $(INSTALLED)
+	$(BIN)/python -m pytest $(PYTEST_ARGS)
+
+lint: $(INSTALLED) build/typing/muapt
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	MYPYPATH=build/typing $(BIN)/mypy -p muapt.engine -p muapt.tui
+	PYTHONPATH=build/typing $(BIN)/lint-imports --no-cache
+
+format: $(INSTALLED)
+	$(BIN)/ruff check --fix-only .
+	$(BIN)/ruff format .
+
+setup: $(INSTALLED)
+
+$(INSTALLED): pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[dev]"
+	@touch $@
+
+# Debian and Ubuntu ship Python without ensurepip. Then the system's pip or uv supplies pip.
+$(BIN)/pip:
+	@test -n "$(PYTHON)" || { echo "muapt needs Python 3.11 or newer." >&2; exit 1; }
+	$(PYTHON) -m venv --without-pip .venv
+	@$(BIN)/python -m ensurepip --default-pip >/dev/null 2>&1 \
+		|| $(PYTHON) -m pip --python $(BIN)/python install --quiet pip 2>/dev/null \
+		|| uv pip install --quiet --python $(BIN)/python pip 2>/dev/null \
+		|| { echo "This Python cannot install packages. Add its venv module (on Debian and" \
+			"Ubuntu: apt install python3-venv), pip or uv, and run make again." >&2; exit 1; }
+
+# mypy and import-linter do not see that engine/ and tui/ install under muapt.
+build/typing/muapt:
+	mkdir -p $@
+	touch $@/__init__.py
+	ln -s ../../../engine ../../../tui $@
