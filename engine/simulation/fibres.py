@@ -34,7 +34,8 @@ class Fibres:
     @classmethod
     def scattered(cls, distance_mm: tuple[float, float], random: np.random.Generator) -> Self:
         """Spread fibres evenly over a ring around the electrode."""
-        radius_mm = np.sqrt(random.uniform(*np.square(distance_mm), FIBRES_PER_UNIT))
+        inner_mm, outer_mm = distance_mm
+        radius_mm = np.sqrt(random.uniform(inner_mm**2, outer_mm**2, FIBRES_PER_UNIT))
         return cls(
             radius_mm * np.exp(2j * np.pi * random.random(FIBRES_PER_UNIT)),
             random.normal(0, ARRIVAL_SD_S, FIBRES_PER_UNIT),
