@@ -1,1 +1,49 @@
-"""The public API of muapt."""
+"""The public API of muapt. A program that uses only these names works in every later release.
+
+    from muapt.engine import export, open_session
+
+    with open_session("biceps.hea") as session:
+        session.decompose()
+        export(session, "biceps.csv")
+
+Each name is imported at its first use, so that a command loads only what it needs.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .exports import export
+    from .model import Decomposition, MuaptError, Recording
+    from .readers import read_recording
+    from .session import Session, open_session
+
+__all__ = [
+    "Decomposition",
+    "MuaptError",
+    "Recording",
+    "Session",
+    "export",
+    "open_session",
+    "read_recording",
+]
+
+_HOMES = {
+    "Decomposition": ".model",
+    "MuaptError": ".model",
+    "Recording": ".model",
+    "Session": ".session",
+    "export": ".exports",
+    "open_session": ".session",
+    "read_recording": ".readers",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

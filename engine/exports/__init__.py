@@ -1,1 +1,5 @@
-"""Decompositions out, in the formats that other tools read."""
+"""Decompositions out. Each format has its own module, and a row in `formats.WRITERS`."""
+
+from .formats import STANDARD_OUTPUT, export, require_exportable
+
+__all__ = ["STANDARD_OUTPUT", "export", "require_exportable"]
