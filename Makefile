@@ -6,7 +6,7 @@ PYTHON ?= $(shell for name in python3 python3.14 python3.13 python3.12 python3.1
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: demo test lint format setup
+.PHONY: demo test lint format setup clean-kernels
 
 demo: $(INSTALLED)
 	$(BIN)/muapt demo
@@ -25,6 +25,10 @@ format: $(INSTALLED)
 	$(BIN)/ruff format .
 
 setup: $(INSTALLED)
+
+# numba renews a cached kernel only when its own file changes, not when one that it calls does.
+clean-kernels:
+	find engine \( -name '*.nbi' -o -name '*.nbc' \) -delete
 
 $(INSTALLED): pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[dev]"
