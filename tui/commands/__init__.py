@@ -1,0 +1,72 @@
+"""The command line. Each command has its own module, and a line in `build_app`.
+
+A command imports the engine and the screens inside its function, so that it pays only for its own.
+"""
+
+import gc
+import sys
+from typing import Annotated
+
+import typer
+
+from .decompose import decompose
+from .demo import demo
+from .export import export
+from .info import info
+from .open import open_
+from .output import say
+from .sessions import show_sessions
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+    app.callback(invoke_without_command=True)(_alone)
+    app.command("demo")(demo)
+    app.command("open")(open_)
+    app.command("decompose")(decompose)
+    app.command("export")(export)
+    app.command("info")(info)
+    return app
+
+
+def main() -> None:
+    """Run the process's command, and exit."""
+    try:
+        run(sys.argv[1:])
+    finally:
+        gc.freeze()  # or Python spends its exit collecting numba's objects
+
+
+def run(arguments: list[str]) -> None:
+    """Run a command. It always ends in `SystemExit`."""
+    try:
+        build_app()(arguments, prog_name="muapt")
+    except Exception as error:
+        from ...engine.model import MuaptError
+
+        if not isinstance(error, MuaptError | OSError):
+            raise
+        say(f"muapt: {error}", aside=True)
+        sys.exit(1)
+
+
+def _alone(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Decompose needle and fine-wire EMG into the firings of its motor units.
+
+    With no command, list the sessions, to resume one.
+    """
+    if version:
+        from importlib import metadata
+
+        say(f"muapt {metadata.version('muapt')}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        show_sessions()

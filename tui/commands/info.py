@@ -1,0 +1,83 @@
+"""`muapt info`."""
+
+import json
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from .output import counted, say, say_table, warn
+from .parameters import Channels, Force, Rate, RecordingOrSession, Unit
+
+if TYPE_CHECKING:
+    from ...engine.model import Recording
+
+_COUNTS = {"units": "unit", "firings": "firing", "edits": "edit"}
+
+
+def info(
+    path: RecordingOrSession,
+    as_json: Annotated[bool, Option("--json", help="Print JSON, for programs.")] = False,
+    rate: Rate = None,
+    channels: Channels = None,
+    force: Force = None,
+    unit: Unit = None,
+) -> None:
+    """Describe a recording or a session."""
+    from ...engine.model import MuaptError
+    from ...engine.readers import ReadOptions, read_with_options
+    from ...engine.session import Session, is_session
+
+    options = ReadOptions.of(rate, channels, force, unit)
+    if is_session(path):
+        if options != ReadOptions():
+            raise MuaptError(
+                f"{path} is a session, which keeps the options that it began with. "
+                "Leave out --rate, --channels, --force and --unit, or name the recording."
+            )
+        with Session.open(path, read_only=True) as session:
+            summary = session.summary()
+            facts = _facts(session.recording) | {key: getattr(summary, key) for key in _COUNTS}
+    else:
+        facts = _facts(read_with_options(path, options))
+    warn(facts["warnings"])
+    if as_json:
+        print(json.dumps(facts, indent=2), flush=True)
+    else:
+        _say_facts(facts)
+
+
+def _facts(recording: "Recording") -> dict[str, Any]:
+    from ...engine.analysis import channel_rms
+
+    return {
+        "name": recording.name,
+        "rate_hz": recording.rate_hz,
+        "samples": recording.samples,
+        "duration_s": recording.duration_s,
+        "channels": [
+            {
+                "name": channel.name,
+                "kind": channel.kind,
+                "unit": channel.unit,
+                "rate_hz": channel.rate_hz,
+                "rms": channel_rms(channel),
+            }
+            for channel in recording.channels
+        ],
+        "warnings": recording.warnings,
+    }
+
+
+def _say_facts(facts: dict[str, Any]) -> None:
+    say(
+        f"{facts['name']}: {facts['duration_s']:.3f} s, "
+        f"{counted(facts['samples'], 'sample')} at {facts['rate_hz']:.10g} Hz"
+    )
+    rows = [("#", "name", "kind", "rate", "rms")]
+    for number, channel in enumerate(facts["channels"], 1):
+        rms = "no samples" if channel["rms"] is None else f"{channel['rms']:.4g} {channel['unit']}"
+        rate = f"{channel['rate_hz']:.10g} Hz"
+        rows.append((str(number), channel["name"], channel["kind"], rate, rms))
+    say_table(rows)
+    if "units" in facts:
+        say(", ".join(counted(facts[key], noun) for key, noun in _COUNTS.items()))

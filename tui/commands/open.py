@@ -1,0 +1,40 @@
+"""`muapt open`."""
+
+from typing import Annotated
+
+from typer import Option
+
+from .output import on_terminal
+from .parameters import Channels, Force, Rate, RecordingOrSession, SessionPath, Unit
+
+
+def open_(
+    path: RecordingOrSession,
+    guided: Annotated[
+        bool, Option("--guided", help="Scan forward, and ask at each waveform in doubt.")
+    ] = False,
+    session_path: SessionPath = None,
+    rate: Rate = None,
+    channels: Channels = None,
+    force: Force = None,
+    unit: Unit = None,
+) -> None:
+    """Work on a recording, or resume its session.
+
+    Unless it is guided, a new recording is decomposed while you look at its signal.
+    """
+    from ...engine.model import MuaptError
+    from ...engine.readers import ReadOptions, read_with_options
+    from ...engine.session import is_session, open_session
+
+    options = ReadOptions.of(rate, channels, force, unit)
+    if not on_terminal():
+        if not is_session(path):
+            read_with_options(path, options)  # a fault of the file is the more useful message
+        raise MuaptError(
+            "The workbench needs a terminal. Over SSH, use ssh -t; in a script, muapt decompose."
+        )
+    with open_session(path, session_path=session_path, options=options, guided=guided) as session:
+        from ..app import run_workbench
+
+        run_workbench(session)

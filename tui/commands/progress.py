@@ -1,0 +1,33 @@
+"""The progress bar of a long command."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from ...engine.model import Progress, no_progress
+
+
+@contextmanager
+def progress_bar(name: str) -> Iterator[Progress]:
+    """Draw on standard error if that is a terminal. A log gets nothing."""
+    if not sys.stderr.isatty():
+        yield no_progress
+        return
+    from rich import progress
+    from rich.console import Console
+
+    from ...engine.readers import printable
+
+    bar = progress.Progress(
+        progress.TextColumn("{task.fields[name]}", markup=False),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TimeElapsedColumn(),
+        progress.TextColumn("{task.description}", markup=False),
+        console=Console(stderr=True),
+        transient=True,
+        refresh_per_second=5,
+    )
+    task = bar.add_task("starting", total=1, name=printable(name))
+    with bar:
+        yield lambda share, stage: bar.update(task, completed=share, description=stage)

@@ -1,0 +1,36 @@
+"""`muapt` alone."""
+
+from .output import on_terminal, say, say_table, warn
+
+
+def show_sessions() -> None:
+    """Show the list as a screen on a terminal, and as a table anywhere else."""
+    if on_terminal():
+        from ..app import run_session_list
+
+        run_session_list()
+        return
+    from ...engine.session import default_folder, list_sessions
+
+    folder = default_folder()
+    summaries = list_sessions(folder)
+    if not summaries:
+        say(f"There is no session in {folder}. Start one with: muapt open RECORDING")
+        return
+    rows = [
+        (
+            summary.name,
+            summary.place.mode,
+            f"{summary.place.time_s:.3f}",
+            summary.units,
+            summary.firings,
+            summary.edits,
+            f"{summary.modified.astimezone():%Y-%m-%d %H:%M}",
+            summary.path,
+        )
+        for summary in summaries
+        if not summary.problem
+    ]
+    heading = ("recording", "mode", "place_s", "units", "firings", "edits", "changed", "session")
+    say_table([heading, *rows])
+    warn(summary.problem for summary in summaries if summary.problem)
