@@ -5,6 +5,7 @@ from .decomposition import Decomposition
 from .edit import Edit
 from .errors import CancelledError, MuaptError
 from .progress import Progress, no_progress
+from .query import Candidate, Match, Member, Query
 from .recording import Channel, ChannelKind, Recording
 from .settings import Band, Settings
 from .timeline import ANY_UNIT, Firings, MarkKind, Marks
@@ -14,6 +15,7 @@ __all__ = [
     "ANY_UNIT",
     "Band",
     "CancelledError",
+    "Candidate",
     "Channel",
     "ChannelKind",
     "Decomposition",
@@ -23,8 +25,11 @@ __all__ = [
     "Indices",
     "MarkKind",
     "Marks",
+    "Match",
+    "Member",
     "MuaptError",
     "Progress",
+    "Query",
     "Recording",
     "Samples",
     "Settings",

@@ -1,0 +1,57 @@
+"""When a unit is expected to fire, after LeFever and De Luca (1982)."""
+
+import math
+from dataclasses import dataclass
+from statistics import median
+
+from ..model import Times
+
+MEMORY = 10  # N of the recursive mean and variance
+MISS_PROBABILITY = 0.1  # p: that a firing goes undetected
+RECENT_INTERVALS = 3 * MEMORY  # older ones weigh under 5% together
+FEWEST_INTERVALS = 3  # to tell an ordinary interval from one that spans a miss
+ORDINARY = (0.5, 1.6)  # of the median: longer spans a miss, shorter is a doublet or an error
+FIRST_CV = 0.25  # a wide start for the variance, until intervals have narrowed it
+LEAST_CV = 0.1  # a few even intervals by chance must not rule out the next firing
+_MOST_INTERVALS = 8.0  # the hazard is level by then, and its terms would underflow later
+_FURTHER_TERMS = 8  # of the sums, past the one that is due: each is p times the last
+
+
+@dataclass(frozen=True)
+class IntervalStatistics:
+    mean_s: float
+    variance_s2: float
+
+    def updated(self, interval_s: float, memory: int = MEMORY) -> "IntervalStatistics":
+        kept = 1 - 1 / memory
+        mean_s = kept * self.mean_s + interval_s / memory
+        spread = (interval_s - mean_s) ** 2 / (memory - 1)
+        return IntervalStatistics(mean_s, kept * self.variance_s2 + spread)
+
+    def hazard_hz(self, since_s: float, miss_probability: float = MISS_PROBABILITY) -> float:
+        """Return z(t): the rate of detections at a time after the last, if none came between."""
+        since_s = min(since_s, _MOST_INTERVALS * self.mean_s)
+        density = survival = 0.0
+        for n in range(1, int(since_s / self.mean_s) + _FURTHER_TERMS + 1):
+            weight, sd_s = miss_probability ** (n - 1), math.sqrt(n * self.variance_s2)
+            score = (since_s - n * self.mean_s) / sd_s
+            density += weight * math.exp(-(score**2) / 2) / (math.sqrt(2 * math.pi) * sd_s)
+            survival += weight * math.erfc(score / math.sqrt(2)) / 2
+        return density / survival if survival else math.inf
+
+
+def recent_statistics(train_s: Times) -> IntervalStatistics | None:
+    """Run the recursion over a train's last intervals, or return None if it has too few.
+
+    The statistics depend on the firings alone, so they follow every edit and survive a restart.
+    """
+    recent = train_s[-RECENT_INTERVALS - 1 :]
+    intervals_s = (recent[1:] - recent[:-1]).tolist()
+    if len(intervals_s) < FEWEST_INTERVALS or not (usual_s := median(intervals_s)):
+        return None
+    statistics = IntervalStatistics(usual_s, (FIRST_CV * usual_s) ** 2)
+    for interval_s in intervals_s:
+        if ORDINARY[0] < interval_s / usual_s < ORDINARY[1]:
+            statistics = statistics.updated(interval_s)
+    least_s2 = (LEAST_CV * statistics.mean_s) ** 2
+    return IntervalStatistics(statistics.mean_s, max(statistics.variance_s2, least_s2))

@@ -1,0 +1,19 @@
+"""An operator's work on one recording: the file, its history, and the queries and answers."""
+
+from .folder import default_folder, is_session, list_sessions, open_session
+from .records import HistoryEntry, Mode, Place, Summary
+from .session import Session
+from .workbench import Workbench
+
+__all__ = [
+    "HistoryEntry",
+    "Mode",
+    "Place",
+    "Session",
+    "Summary",
+    "Workbench",
+    "default_folder",
+    "is_session",
+    "list_sessions",
+    "open_session",
+]

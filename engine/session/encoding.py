@@ -1,0 +1,114 @@
+"""The model as JSON and bytes, for the session file. Nothing here can run code from a file.
+
+A field that a file lacks takes its default, and one that this release does not know is ignored.
+"""
+
+import json
+import zlib
+from base64 import b64decode, b64encode
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, fields
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ..model import Band, Decomposition, Edit, Firings, Marks, Settings, Template, Unit
+from .records import Place
+
+Json: TypeAlias = dict[str, Any]
+Row: TypeAlias = Sequence[Any]
+
+FIRING_COLUMNS = ("time_s", "unit", "confidence", "by_operator", "updated_template")
+MARK_COLUMNS = ("time_s", "kind", "unit")
+TEMPLATE_COLUMNS = ("unit", "from_s", "count", "channels", "wave")
+_SAMPLE = "<f4"
+
+
+def dumps(value: object) -> str:
+    """Return JSON in ASCII, which also holds file names that are not valid text."""
+    return json.dumps(value, separators=(",", ":"), default=_plain)
+
+
+def known(cls: Any, stored: Mapping[str, Any]) -> Json:
+    """Return the stored values for which a dataclass has a field."""
+    return {each.name: stored[each.name] for each in fields(cls) if each.name in stored}
+
+
+def place_json(place: Place) -> Json:
+    return {**_fields_but(place, "view"), "view": dict(place.view)}
+
+
+def place_from(stored: Json) -> Place:
+    return Place(**known(Place, stored))
+
+
+def state_json(decomposition: Decomposition) -> Json:
+    """Return all that has no table of its own."""
+    rest = _fields_but(decomposition, "units", "firings", "marks")
+    return {**rest, "settings": asdict(decomposition.settings)}
+
+
+def table_rows(decomposition: Decomposition) -> dict[str, list[Row]]:
+    """Return the rows of each state table, with its key in the first columns."""
+    units = decomposition.units.values()
+    return {
+        "units": [(int(unit.id), dumps(_fields_but(unit, "id", "templates"))) for unit in units],
+        "templates": [_template_row(unit, each) for unit in units for each in unit.templates],
+        "firings": _rows(decomposition.firings, FIRING_COLUMNS),
+        "marks": _rows(decomposition.marks, MARK_COLUMNS),
+    }
+
+
+def decomposition_from(state: Json, tables: Mapping[str, Sequence[Row]]) -> Decomposition:
+    """Invert `state_json` and `table_rows`."""
+    templates: dict[int, list[Template]] = {row[0]: [] for row in tables["units"]}
+    for unit, from_s, count, channels, wave in sorted(tables["templates"]):
+        samples = np.frombuffer(wave, _SAMPLE).reshape(channels, -1)
+        templates[unit].append(Template(from_s, samples, count))
+    units = {
+        id_: Unit(id_, tuple(templates[id_]), **known(Unit, json.loads(stored)))
+        for id_, stored in sorted(tables["units"])
+    }
+    settings = known(Settings, state["settings"])
+    settings["band"] = Band(**known(Band, settings.get("band", {})))
+    firings, marks = tables["firings"], tables["marks"]
+    parts = {
+        "settings": Settings(**settings),
+        "units": units,
+        "firings": Firings.of(*zip(*firings, strict=True)) if firings else Firings(),
+        "marks": Marks.of(*zip(*marks, strict=True)) if marks else Marks(),
+    }
+    return Decomposition(**{**known(Decomposition, state), **parts})
+
+
+def pack_edit(edit: Edit) -> bytes:
+    sides = [{"state": state_json(side), **table_rows(side)} for side in (edit.removed, edit.added)]
+    return zlib.compress(dumps(sides).encode(), 1)
+
+
+def unpack_edit(packed: bytes) -> Edit:
+    sides = json.loads(zlib.decompress(packed))
+    for side in sides:
+        side["templates"] = [(*row[:-1], b64decode(row[-1])) for row in side["templates"]]
+    return Edit(*(decomposition_from(side["state"], side) for side in sides))
+
+
+def _template_row(unit: Unit, template: Template) -> Row:
+    wave = template.wave.astype(_SAMPLE)
+    return int(unit.id), float(template.from_s), int(template.count), len(wave), wave.tobytes()
+
+
+def _rows(timeline: Firings | Marks, columns: Sequence[str]) -> list[Row]:
+    return list(zip(*(getattr(timeline, name).tolist() for name in columns), strict=True))
+
+
+def _fields_but(record: Any, *omitted: str) -> Json:
+    return {f.name: getattr(record, f.name) for f in fields(record) if f.name not in omitted}
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, bytes):
+        return b64encode(value).decode()
+    if isinstance(value, np.generic):
+        return value.item()
+    raise TypeError(f"A session cannot hold a {type(value).__name__}.")

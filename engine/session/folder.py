@@ -1,0 +1,165 @@
+"""Where sessions are kept, and which of them belongs to a recording."""
+
+import os
+from contextlib import closing
+from datetime import datetime
+from itertools import count
+from pathlib import Path
+
+from platformdirs import user_data_path
+
+from ..model import MuaptError, Recording
+from ..readers import ReadOptions, read_with_options
+from .link import Link, changed_error
+from .records import Summary
+from .schema import APPLICATION_ID
+from .session import Session
+from .store import Store
+from .workbench import Workbench
+
+SUFFIX = ".muapt"
+
+
+def default_folder() -> Path:
+    """Return the folder for new sessions. It may not exist yet."""
+    if chosen := os.environ.get("MUAPT_SESSIONS"):
+        return Path(chosen).expanduser().absolute()
+    local = Path("sessions")
+    return local.absolute() if local.is_dir() else user_data_path("muapt") / "sessions"
+
+
+def is_session(path: str | Path) -> bool:
+    """Say whether a path names a session, by its ending or else by the file's first bytes."""
+    path = Path(path)
+    if path.suffix.lower() == SUFFIX:
+        return True
+    try:
+        if not path.is_file():
+            return False
+        with path.open("rb") as file:
+            start = file.read(72)
+    except OSError:
+        return False
+    return start.startswith(b"SQLite format 3\0") and start[68:] == APPLICATION_ID.to_bytes(4)
+
+
+def list_sessions(folder: str | Path | None = None) -> list[Summary]:
+    """Return a folder's sessions, the last used first. One that cannot be read says why."""
+    summaries = []
+    for path in _session_files(default_folder() if folder is None else Path(folder)):
+        try:
+            with closing(Store.open(path, read_only=True)) as store:
+                summaries.append(store.summary())
+        except MuaptError as error:
+            modified = datetime.fromtimestamp(path.lstat().st_mtime).astimezone()
+            summaries.append(Summary(path, modified, problem=str(error)))
+    return sorted(summaries, key=lambda summary: summary.modified, reverse=True)
+
+
+def open_session(
+    path: str | Path,
+    *,
+    session_path: str | Path | None = None,
+    options: ReadOptions | None = None,
+    guided: bool = False,
+) -> Session:
+    """Open a session, or a recording's session, which is created if there is none.
+
+    A recording's session is `session_path`, or else is found in the default folder. A session is
+    resumed with the read options and in the mode that it had, but `guided` turns to guided mode.
+    """
+    path, options = Path(path), options or ReadOptions()
+    chosen = None if session_path is None else Path(session_path)
+    if is_session(path):
+        if chosen is not None and chosen.resolve() != path.resolve():
+            raise MuaptError(f"{path} is a session already. Leave out --session, or copy the file.")
+        chosen, named = path, None
+    else:
+        chosen, named = chosen or _session_of(path, options), path
+        if chosen is None or not os.path.lexists(chosen):
+            recording = read_with_options(path, options)
+            chosen = chosen or _free_path(recording)
+            return Session.create(chosen, recording, options=options, guided=guided)
+    session = _resume(chosen, named, options)
+    try:
+        if guided and session.place.mode != "guided":
+            Workbench(session).set_mode("guided")
+    except BaseException:
+        session.close()
+        raise
+    return session
+
+
+def _resume(session: Path, named: Path | None, options: ReadOptions) -> Session:
+    """Open a session. If the operator has named its recording, note where that is now."""
+    store = Store.open(session)
+    try:
+        link, recording = store.link(), None
+        if not _agree(options, link):
+            raise MuaptError(
+                f"{session} reads its recording with other options. Leave them out to resume it, "
+                "or open the recording with --session and a new name."
+            )
+        if named is not None:
+            recording = read_with_options(named, link.read_options)
+            if not link.matches(recording):
+                raise changed_error(named, session)
+            moved = Link.to(recording, link.read_options, session)
+            if (moved.path, moved.relative_path) != (link.path, link.relative_path):
+                store.save_link(moved)
+    except BaseException:
+        store.close()
+        raise
+    return Session(store, recording)
+
+
+def _session_of(path: Path, options: ReadOptions) -> Path | None:
+    """Find the last used session of this file, or else of a copy that has its name."""
+    found = []
+    for session in _session_files(default_folder()):
+        try:
+            with closing(Store.open(session, read_only=True)) as store:
+                link, modified = store.link(), store.summary().modified
+        except MuaptError:
+            if session.stem == path.stem:  # a fresh session would hide that work is at risk
+                raise
+            continue
+        places = link.locations(session)
+        here = any(place.parent.resolve() == path.parent.resolve() for place in places)
+        if (here or Path(link.path).stem == path.stem) and _agree(options, link):
+            try:
+                recording = read_with_options(path, link.read_options)
+            except MuaptError:
+                continue
+            same_file = any(place.samefile(recording.files[0]) for place in places)
+            same_name = Path(link.path).name == recording.files[0].name
+            if same_file or same_name:
+                matches = link.matches(recording)
+                if matches or same_file:  # a changed file's session is found, to be refused
+                    found.append((matches, same_file, modified, session))
+    return max(found)[-1] if found else None
+
+
+def _agree(options: ReadOptions, link: Link) -> bool:
+    """Say whether each option that is given is the session's own."""
+    own = {"rate_hz": link.rate_hz, **link.read_options.to_json()}
+    return options.to_json().items() <= own.items()
+
+
+def _free_path(recording: Recording) -> Path:
+    stem = recording.files[0].stem.lstrip(".")
+    names = (f"{stem}{f'-{number}' if number > 1 else ''}{SUFFIX}" for number in count(1))
+    folder = default_folder()
+    return next(folder / name for name in names if not os.path.lexists(folder / name))
+
+
+def _session_files(folder: Path) -> list[Path]:
+    try:
+        paths = sorted(folder.absolute().iterdir())
+    except (FileNotFoundError, NotADirectoryError):
+        return []
+    except OSError as error:
+        raise MuaptError(
+            f"{folder} cannot be listed: {error.strerror}. Set MUAPT_SESSIONS to another folder."
+        ) from error
+    return [path for path in paths if path.suffix == SUFFIX and not path.name.startswith(".")]

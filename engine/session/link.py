@@ -1,0 +1,116 @@
+"""How a session finds its recording again, and knows that it is the same."""
+
+import hashlib
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+from ..model import MuaptError, Recording
+from ..readers import ReadOptions, read_with_options
+
+# Sessions store the fingerprint, so its recipe may not change.
+_WHOLE_BYTES = 16 << 20  # a larger file is sampled, so that its length does not slow a resume
+_PIECES = 256
+_PIECE_BYTES = _WHOLE_BYTES // _PIECES
+
+
+@dataclass(frozen=True)
+class Link:
+    name: str
+    path: str  # absolute; empty for a recording that has no file
+    relative_path: str  # from the session's folder
+    fingerprint: str
+    options: dict[str, Any]
+    rate_hz: float
+    samples: int
+    emg_channels: int
+
+    @classmethod
+    def to(cls, recording: Recording, options: ReadOptions, session: Path) -> Self:
+        path = relative = ""
+        if recording.files:
+            first = recording.files[0]
+            path = str(first.parent.resolve() / first.name)
+            relative = os.path.relpath(path, session.resolve().parent)
+        stamp = fingerprint(recording)
+        return cls(recording.name, path, relative, stamp, options.to_json(), *_shape(recording))
+
+    @property
+    def duration_s(self) -> float:
+        return self.samples / self.rate_hz
+
+    @property
+    def read_options(self) -> ReadOptions:
+        return ReadOptions.from_json(self.options)
+
+    def location(self, session: Path) -> Path | None:
+        """Return where the recording is, or else where it last was."""
+        return next(iter(self.locations(session)), Path(self.path) if self.path else None)
+
+    def locations(self, session: Path) -> list[Path]:
+        """Return the files that may be the recording, likeliest first."""
+        if not self.path:
+            return []
+        folder, path = session.resolve().parent, Path(self.path)
+        places = (Path(os.path.normpath(folder / self.relative_path)), path, folder / path.name)
+        return [place for place in dict.fromkeys(places) if os.path.isfile(place)]  # noqa: PTH113
+
+    def matches(self, recording: Recording) -> bool:
+        shape = (self.rate_hz, self.samples, self.emg_channels)
+        return _shape(recording) == shape and fingerprint(recording) == self.fingerprint
+
+    def follow(self, session: Path) -> Recording:
+        if not self.path:
+            raise MuaptError(
+                f"{session} was made from a recording in memory, so its signal cannot be shown. "
+                "Its firings can still be exported."
+            )
+        problems = []
+        for place in self.locations(session):
+            try:
+                recording = read_with_options(place, self.read_options)
+                if self.matches(recording):
+                    return recording
+                raise changed_error(place, session)
+            except MuaptError as error:
+                problems.append(error)
+        if problems:
+            raise problems[0]
+        raise MuaptError(
+            f"The recording of {session} is no longer at {self.path}. Put it back, "
+            "or open it from its new place and name this session with --session."
+        )
+
+
+def changed_error(recording: Path, session: Path) -> MuaptError:
+    return MuaptError(
+        f"{recording} differs from the recording that {session} was made on. "
+        "Restore the original, or start another session with --session."
+    )
+
+
+def fingerprint(recording: Recording) -> str:
+    """Hash the bytes of the data files, which no change to a reader can alter.
+
+    Of several files, the first is a header and is left out: a comment in it may be edited.
+    """
+    digest = hashlib.sha256()
+    for path in recording.files[1:] or recording.files:
+        try:
+            with path.open("rb") as file:
+                size = os.fstat(file.fileno()).st_size
+                digest.update(size.to_bytes(8, "little"))
+                spare = max(size, _WHOLE_BYTES) - _PIECE_BYTES
+                for piece in range(_PIECES):
+                    file.seek(piece * spare // (_PIECES - 1))
+                    digest.update(file.read(_PIECE_BYTES))
+        except OSError as error:
+            raise MuaptError(
+                f"{path} cannot be read: {error.strerror}. Check its path and permissions."
+            ) from error
+    return f"sha256:{digest.hexdigest()}"
+
+
+def _shape(recording: Recording) -> tuple[float, int, int]:
+    return recording.rate_hz, recording.samples, len(recording.emg_channels)

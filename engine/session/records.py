@@ -1,0 +1,48 @@
+"""What a session keeps beside its decomposition."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+from typing import Any, Literal, TypeAlias
+
+Mode: TypeAlias = Literal["review", "guided"]
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where the operator stands."""
+
+    mode: Mode = "review"
+    time_s: float = 0.0  # of the cursor
+    unit: int | None = None  # the selected one
+    view: Mapping[str, Any] = field(default_factory=dict)  # the screen's own JSON; undo leaves it
+
+
+@dataclass(frozen=True)
+class HistoryEntry:
+    """One edit, as a node of the history's tree."""
+
+    id: int
+    parent: int  # 0 is the state that the session began with
+    label: str
+    user: str
+    made: datetime
+    place_before: Place
+    place_after: Place
+
+
+@dataclass(frozen=True)
+class Summary:
+    """A line of the session list. It is read without the recording or the firings."""
+
+    path: Path
+    modified: datetime
+    name: str = ""  # of the recording
+    recording_path: Path | None = None
+    duration_s: float = 0.0
+    place: Place = Place()
+    units: int = 0
+    firings: int = 0
+    edits: int = 0  # that lead to the current state
+    problem: str = ""  # why the file cannot be read; then only `path` and `modified` hold

@@ -1,0 +1,165 @@
+"""A recording's decomposition and history, kept in a file."""
+
+from dataclasses import replace
+from pathlib import Path
+from threading import RLock
+from typing import Self
+
+from ..conditioning.choice import choose_settings
+from ..matching.scan import pending_query
+from ..matching.waveforms import ScanSignal
+from ..model import Decomposition, Edit, MuaptError, Progress, Recording, no_progress
+from ..readers.options import ReadOptions
+from .link import Link
+from .records import HistoryEntry, Place, Summary
+from .store import Store
+
+
+class Session:
+    """Get one from `open_session`, `Session.open` or `Session.create`, and close it after use.
+
+    Every change is on disk before it is visible here, and one that cannot be written raises
+    `MuaptError` and changes nothing. Any thread may call any method.
+    """
+
+    def __init__(self, store: Store, recording: Recording | None = None) -> None:
+        self._store = store
+        self._recording = recording
+        self._changing = RLock()
+        try:
+            self._decomposition, self._place = store.load()
+        except BaseException:
+            store.close()
+            raise
+        self._saved_place = self._place
+
+    @classmethod
+    def create(
+        cls,
+        path: str | Path,
+        recording: Recording,
+        *,
+        options: ReadOptions | None = None,
+        guided: bool = False,
+    ) -> Self:
+        """Start a session with no unit. `options` are those that the recording was read with."""
+        path = Path(path)
+        link = Link.to(recording, options or ReadOptions(), path)
+        start = Decomposition(choose_settings(recording))
+        first = pending_query(ScanSignal(recording), start) if guided else None
+        place = Place("guided" if guided else "review", first.time_s if first else 0.0)
+        return cls(Store.create(path, link, start, place), recording)
+
+    @classmethod
+    def open(cls, path: str | Path, *, read_only: bool = False) -> Self:
+        """Resume a session. Only one process at a time may open it for writing."""
+        return cls(Store.open(Path(path), read_only=read_only))
+
+    @property
+    def path(self) -> Path:
+        return self._store.path
+
+    @property
+    def recording(self) -> Recording:
+        """It is read at first use, and refused if it is missing or has changed."""
+        if self._recording is None:
+            self._recording = self._store.link().follow(self.path)
+        return self._recording
+
+    @property
+    def decomposition(self) -> Decomposition:
+        return self._decomposition
+
+    @property
+    def place(self) -> Place:
+        return self._place
+
+    def summary(self) -> Summary:
+        return self._store.summary()
+
+    def history(self) -> list[HistoryEntry]:
+        """Return every edit ever made, oldest first, with those that were undone."""
+        return self._store.history()
+
+    def move_to(self, place: Place, *, save: bool = True) -> None:
+        """Move the operator. Unsaved, the place is written by the next save, edit or `close`."""
+        if not save:  # takes no lock, so that the cursor never waits for a worker's write
+            self._place = place
+            return
+        with self._changing:
+            if place != self._saved_place and self._store.writable:
+                self._store.save_place(place)
+            self._place = self._saved_place = place
+
+    def commit(
+        self,
+        label: str,
+        before: Decomposition,
+        after: Decomposition,
+        *,
+        place_before: Place | None = None,
+        place_after: Place | None = None,
+    ) -> None:
+        """Make `after` the decomposition, as one edit. A change of nothing makes no entry.
+
+        `before` is the decomposition that it was computed from, which must still be current.
+        Undo returns to `place_before` and redo to `place_after`. Both default to the current place.
+        """
+        edit = Edit.between(before, after)
+        with self._changing:
+            if before is not self._decomposition:
+                raise MuaptError(
+                    f"Another edit came first, so '{label}' was not applied. Do it again."
+                )
+            place = replace(place_after or self._place, view=self._place.view)
+            if edit.changes_nothing:
+                self.move_to(place)
+                return
+            self._store.append(edit, label, place_before or self._place, place)
+            self._decomposition = after
+            self._place = self._saved_place = place
+
+    def decompose(self, method: str = "auto", *, progress: Progress = no_progress) -> None:
+        """Run an automatic method as one edit. It builds on what the operator has decided."""
+        from ..methods import decompose  # numba is slow to import
+
+        self._store.check_writable()
+        before = self._decomposition
+        after = decompose(self.recording, method, given=before, progress=progress)
+        self.commit(f"decompose ({method})", before, after)
+
+    def undo(self) -> HistoryEntry | None:
+        """Take back the last edit and return it, or None if there is none."""
+        return self._step(forward=False)
+
+    def redo(self) -> HistoryEntry | None:
+        """Make the edit that was last undone here again and return it, or None if there is none."""
+        return self._step(forward=True)
+
+    def close(self) -> None:
+        """Save the place and let other processes in. Closing twice does no harm."""
+        with self._changing:
+            try:
+                self.move_to(self._place)
+            finally:
+                self._store.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def _step(self, forward: bool) -> HistoryEntry | None:
+        with self._changing:
+            found = self._store.adjacent_edit(forward)
+            if found is None:
+                return None
+            entry, edit = found
+            after = edit.apply(self._decomposition)
+            place = entry.place_after if forward else entry.place_before
+            place = replace(place, view=self._place.view)
+            self._store.step(entry, edit, forward, place)
+            self._decomposition = after
+            self._place = self._saved_place = place
+            return entry

@@ -1,0 +1,223 @@
+"""The current state and the history, in a session file's tables."""
+
+import json
+import os
+import secrets
+import sqlite3
+from contextlib import closing
+from dataclasses import asdict, replace
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from ..model import Decomposition, Edit, MuaptError
+from . import encoding
+from .database import Database, connect
+from .link import Link
+from .lock import current_user
+from .records import HistoryEntry, Place, Summary
+from .schema import migrate
+
+# Each state table's columns, and how many of the first make its key.
+_TABLES = {
+    "units": (("id", "fields"), 1),
+    "templates": (encoding.TEMPLATE_COLUMNS, 2),
+    "firings": (encoding.FIRING_COLUMNS, len(encoding.FIRING_COLUMNS)),
+    "marks": (encoding.MARK_COLUMNS, len(encoding.MARK_COLUMNS)),
+}
+_COUNTED = ("units", "firings")  # in the fact "head", for the session list
+_ENTRY = "id, parent, label, user, made, place_before, place_after"
+
+
+class Store:
+    """Each method is one transaction."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self.path = database.path
+
+    @classmethod
+    def create(cls, path: Path, link: Link, start: Decomposition, place: Place) -> Self:
+        """Build the file under another name, so that no crash leaves half a session."""
+        scratch = path.with_name(f".muapt-{secrets.token_hex(6)}")
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            scratch.touch()
+            try:
+                with closing(connect(scratch)) as connection:
+                    connection.execute("BEGIN")
+                    migrate(connection)
+                    head = {"edit": 0, "edits": 0, "units": 0, "firings": 0}
+                    _set(connection, recording=asdict(link), head=head)
+                    _apply(connection, Edit.between(Decomposition(), start), 0, 0, place)
+                    connection.commit()
+                _name_anew(scratch, path)
+            finally:
+                scratch.unlink(missing_ok=True)
+        except (OSError, sqlite3.Error) as error:
+            cause = getattr(error, "strerror", None) or error
+            raise MuaptError(
+                f"{path} cannot be created: {cause}. Choose another place with --session."
+            ) from error
+        return cls.open(path)
+
+    @classmethod
+    def open(cls, path: Path, *, read_only: bool = False) -> Self:
+        return cls(Database(path.absolute(), read_only=read_only))
+
+    @property
+    def writable(self) -> bool:
+        return self._database.writable
+
+    def check_writable(self) -> None:
+        self._database.check_writable()
+
+    def close(self) -> None:
+        self._database.close()
+
+    def load(self) -> tuple[Decomposition, Place]:
+        with self._database.reading() as connection:
+            tables = {
+                table: connection.execute(f"SELECT {', '.join(columns)} FROM {table}").fetchall()
+                for table, (columns, _) in _TABLES.items()
+            }
+            loaded = encoding.decomposition_from(_get(connection, "state"), tables)
+            _check_whole(loaded, _get(connection, "head"))
+            return loaded, encoding.place_from(_get(connection, "place"))
+
+    def link(self) -> Link:
+        with self._database.reading() as connection:
+            return _link(connection)
+
+    def summary(self) -> Summary:
+        with self._database.reading() as connection:
+            link, head = _link(connection), _get(connection, "head")
+            return Summary(
+                self.path,
+                datetime.fromisoformat(_get(connection, "modified")).astimezone(),
+                link.name,
+                link.location(self.path),
+                link.duration_s,
+                encoding.place_from(_get(connection, "place")),
+                head["units"],
+                head["firings"],
+                head["edits"],
+            )
+
+    def history(self) -> list[HistoryEntry]:
+        with self._database.reading() as connection:
+            rows = connection.execute(f"SELECT {_ENTRY} FROM history ORDER BY id").fetchall()
+            return [_entry(row) for row in rows]
+
+    def adjacent_edit(self, forward: bool) -> tuple[HistoryEntry, Edit] | None:
+        """Return the entry that redo or undo would cross, and the change that it would make."""
+        which = "(SELECT child FROM redo WHERE parent = ?)" if forward else "?"
+        with self._database.reading() as connection:
+            row = connection.execute(
+                f"SELECT {_ENTRY}, change FROM history JOIN edits USING (id) WHERE id = {which}",
+                (_get(connection, "head")["edit"],),
+            ).fetchone()
+            if row is None:
+                return None
+            edit = encoding.unpack_edit(row[-1])
+            return _entry(row[:-1]), edit if forward else edit.inverse()
+
+    def save_link(self, link: Link) -> None:
+        with self._database.writing() as connection:
+            _set(connection, recording=asdict(link))
+
+    def save_place(self, place: Place) -> None:
+        with self._database.writing() as connection:
+            _set(connection, place=encoding.place_json(place), modified=_now())
+
+    def append(self, edit: Edit, label: str, place_before: Place, place_after: Place) -> None:
+        """Make an edit, as a child of the current state."""
+        places = [
+            encoding.dumps(encoding.place_json(replace(place, view={})))
+            for place in (place_before, place_after)
+        ]
+        change = encoding.pack_edit(edit)
+        with self._database.writing() as connection:
+            (id_,) = connection.execute("SELECT coalesce(max(id), 0) + 1 FROM history").fetchone()
+            connection.execute(
+                f"INSERT INTO history ({_ENTRY}) VALUES (?, ?, ?, ?, ?, ?, ?)",
+                (id_, _get(connection, "head")["edit"], label, current_user(), _now(), *places),
+            )
+            connection.execute("INSERT INTO edits VALUES (?, ?)", (id_, change))
+            _apply(connection, edit, id_, 1, place_after)
+
+    def step(self, entry: HistoryEntry, edit: Edit, forward: bool, place: Place) -> None:
+        """Cross what `adjacent_edit` returned."""
+        with self._database.writing() as connection:
+            connection.execute("REPLACE INTO redo VALUES (?, ?)", (entry.parent, entry.id))
+            head, steps = (entry.id, 1) if forward else (entry.parent, -1)
+            _apply(connection, edit, head, steps, place)
+
+
+def _apply(connection: sqlite3.Connection, edit: Edit, head: int, steps: int, place: Place) -> None:
+    """Change the state tables, and stand at the history entry `head`, `steps` further on."""
+    removed, added = encoding.table_rows(edit.removed), encoding.table_rows(edit.added)
+    for table, (columns, key) in _TABLES.items():
+        where = " AND ".join(f"{column} = ?" for column in columns[:key])
+        connection.executemany(
+            f"DELETE FROM {table} WHERE {where}", (row[:key] for row in removed[table])
+        )
+        slots = ", ".join("?" * len(columns))
+        connection.executemany(
+            f"INSERT INTO {table} ({', '.join(columns)}) VALUES ({slots})", added[table]
+        )
+    old = _get(connection, "head")
+    counts = {name: old[name] + len(added[name]) - len(removed[name]) for name in _COUNTED}
+    _set(
+        connection,
+        head={"edit": head, "edits": old["edits"] + steps, **counts},
+        state=encoding.state_json(edit.added),
+        place=encoding.place_json(place),
+        modified=_now(),
+    )
+
+
+def _check_whole(loaded: Decomposition, head: encoding.Json) -> None:
+    if (
+        any(len(getattr(loaded, name)) != head[name] for name in _COUNTED)
+        or not all(unit.templates for unit in loaded.units.values())
+        or not np.isin(loaded.firings.unit, list(loaded.units)).all()
+    ):
+        raise ValueError("The tables disagree.")
+
+
+def _name_anew(scratch: Path, path: Path) -> None:
+    """Give a file a name that no other has."""
+    try:
+        os.link(scratch, path)
+    except OSError:
+        if os.path.lexists(path):
+            raise MuaptError(f"{path} already exists. Open it, or choose another name.") from None
+        scratch.rename(path)  # this file system has no hard links
+
+
+def _get(connection: sqlite3.Connection, key: str) -> Any:
+    (value,) = connection.execute("SELECT value FROM facts WHERE key = ?", (key,)).fetchone()
+    return json.loads(value)
+
+
+def _set(connection: sqlite3.Connection, **facts: object) -> None:
+    rows = [(key, encoding.dumps(value)) for key, value in facts.items()]
+    connection.executemany("REPLACE INTO facts VALUES (?, ?)", rows)
+
+
+def _link(connection: sqlite3.Connection) -> Link:
+    return Link(**encoding.known(Link, _get(connection, "recording")))
+
+
+def _entry(row: encoding.Row) -> HistoryEntry:
+    id_, parent, label, user, made, *places = row
+    before, after = (encoding.place_from(json.loads(place)) for place in places)
+    when = datetime.fromisoformat(made).astimezone()
+    return HistoryEntry(id_, parent, label, user, when, before, after)
+
+
+def _now() -> str:
+    return datetime.now(UTC).isoformat()
