@@ -3,10 +3,12 @@
 import os
 import secrets
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ..model import MuaptError
+
+_SQLITE = b"SQLite format 3\0"  # how every session file begins
 
 
 def require_writable(path: Path, *, overwrite: bool) -> None:
@@ -16,6 +18,8 @@ def require_writable(path: Path, *, overwrite: bool) -> None:
         raise MuaptError(f"{path} is a folder. Name a file in it.")
     if path.exists() and not path.is_file():
         raise MuaptError(f"{path} is not a regular file. Choose another name.")
+    if _is_database(path):
+        raise MuaptError(f"{path} is a session or another database. Choose another name.")
     if path.exists() and not overwrite:
         raise MuaptError(f"{path} already exists. Choose another name, or add --overwrite.")
     if not folder.is_dir():
@@ -45,3 +49,9 @@ def replacing(path: Path, *, overwrite: bool) -> Iterator[Path]:
         raise MuaptError(
             f"{path} cannot be written: {error.strerror}. Choose another place."
         ) from error
+
+
+def _is_database(path: Path) -> bool:
+    with suppress(OSError), path.open("rb") as file:
+        return file.read(len(_SQLITE)) == _SQLITE
+    return False
