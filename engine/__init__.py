@@ -1,4 +1,4 @@
-"""The public API of muapt. A program that uses only these names works in every later release.
+"""The public API of muapt. What docs/python-api.md lists keeps working in every later release.
 
     from muapt.engine import export, open_session
 
@@ -15,12 +15,13 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from .exports import export
     from .model import Decomposition, MuaptError, Recording
-    from .readers import read_recording
+    from .readers import ReadOptions, read_recording
     from .session import Session, open_session
 
 __all__ = [
     "Decomposition",
     "MuaptError",
+    "ReadOptions",
     "Recording",
     "Session",
     "export",
@@ -31,6 +32,7 @@ __all__ = [
 _HOMES = {
     "Decomposition": ".model",
     "MuaptError": ".model",
+    "ReadOptions": ".readers",
     "Recording": ".model",
     "Session": ".session",
     "export": ".exports",

@@ -25,12 +25,15 @@ def open_(
     """
     from ...engine.model import MuaptError
     from ...engine.readers import ReadOptions, read_with_options
-    from ...engine.session import is_session, open_session
+    from ...engine.session import Session, is_session, open_session
 
     options = ReadOptions.of(rate, channels, force, unit)
     if not on_terminal():
-        if not is_session(path):
-            read_with_options(path, options)  # a fault of the file is the more useful message
+        # A fault of the file is the more useful message, so look for one first.
+        if is_session(path):
+            Session.open(path, read_only=True).close()
+        else:
+            read_with_options(path, options)
         raise MuaptError(
             "The workbench needs a terminal. Over SSH, use ssh -t; in a script, muapt decompose."
         )
