@@ -1,0 +1,99 @@
+"""The Textual app. It hands keys to the screen in the order they were typed."""
+
+import atexit
+import os
+import sys
+from collections import deque
+from typing import ClassVar
+
+from textual import events
+from textual.app import App
+from textual.binding import BindingType
+
+from ..engine.session import Session
+from .jobs import wait_for_jobs
+from .screens.keyed import KeyedScreen
+from .screens.main import MainScreen
+from .screens.sessions import SessionsScreen
+from .terminal import ending_with_the_terminal
+
+SWITCH_INTERVAL_S = 0.0005  # drawing gives up the GIL often, and must get it back from a job soon
+JOB_PATIENCE_S = 1.0  # how long quitting waits for a cancelled job
+
+
+class MuaptApp(App[None], inherit_bindings=False):
+    """Opens on a session's workbench, or without one on the list of sessions."""
+
+    ENABLE_COMMAND_PALETTE = False
+    BINDINGS: ClassVar[list[BindingType]] = []
+
+    def __init__(self, session: Session | None = None) -> None:
+        super().__init__(ansi_color=True)
+        self.theme = "ansi-dark"
+        self.session = session
+        self._first: KeyedScreen = MainScreen(session) if session else SessionsScreen()
+        self._typed_ahead: deque[events.Key] = deque()
+
+    @property
+    def settled(self) -> bool:
+        """Whether every key has had its effect, and no job is running."""
+        working = any(isinstance(s, KeyedScreen) and s.working for s in self.screen_stack)
+        return not (working or self._typed_ahead)
+
+    async def on_mount(self) -> None:
+        await self.push_screen(self._first)
+
+    async def on_sessions_screen_opened(self, message: SessionsScreen.Opened) -> None:
+        self.session = message.session
+        await self.push_screen(MainScreen(message.session))
+        await self._apply_keys()
+
+    async def on_keyed_screen_ready(self) -> None:
+        await self._apply_keys()
+
+    async def on_event(self, event: events.Event) -> None:
+        if not isinstance(event, events.Key) or event.is_forwarded:
+            await super().on_event(event)
+        elif event.key == "ctrl+c":
+            self.exit()
+        elif isinstance(self.screen, KeyedScreen) and self.screen.interrupt(event.key):
+            self._typed_ahead.clear()
+        else:
+            self._typed_ahead.append(event)
+            await self._apply_keys()
+
+    async def _apply_keys(self) -> None:
+        while self._typed_ahead and self.return_code is None:
+            screen = self.screen
+            if not isinstance(screen, KeyedScreen) or screen.focused:
+                await super().on_event(self._typed_ahead.popleft())
+            elif screen.holds_keys:
+                return
+            else:
+                screen.press(self._typed_ahead.popleft().key)
+
+
+def run_workbench(session: Session) -> None:
+    """Work on a session until the operator quits, and close it."""
+    _run(session)
+
+
+def run_session_list() -> None:
+    """Let the operator resume a session, or open a recording by its path."""
+    _run(None)
+
+
+def _run(session: Session | None) -> None:
+    app = MuaptApp(session)
+    sys.setswitchinterval(SWITCH_INTERVAL_S)
+    with ending_with_the_terminal():
+        try:
+            app.run(mouse=False)
+        finally:
+            if not wait_for_jobs(JOB_PATIENCE_S):
+                # Tearing the interpreter down under a running compiler can crash it.
+                atexit.register(os._exit, app.return_code or 0)
+            if app.session:
+                app.session.close()
+    if app.return_code:
+        raise SystemExit(app.return_code)

@@ -1,0 +1,100 @@
+"""A strip of inter-pulse intervals for each unit, over the force, for the whole record."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from ...engine.model import Channel, Samples, Times
+from ..plotting.axes import Plot, draw_cursor, draw_x_axis, round_up
+from ..plotting.canvas import Canvas
+from ..plotting.ink import ALERT, BOLD, FAINT, PLAIN, REVERSE, unit_ink
+from ..widgets.pane import Display
+from ..workbench.state import State
+from ..workbench.trains import Train
+from .frame import framed, joined, page_of_units, shown_of
+
+GUTTER = 10  # columns for a unit's number and the top of its scale
+MAX_STRIP_ROWS = 5
+TOP_OF_SCALE = 1.8  # times the median interval, at least
+FORCE_POINTS = 1000
+MAX_MARKS_PER_COLUMN = 0.2  # beyond this, outliers are red dots, or they would hide the rest
+
+
+def _force_rows(canvas: Canvas, state: State) -> int:
+    return max(min((canvas.height - 2) // 4, 4), 1) if state.recording.force else 0
+
+
+def _strips(canvas: Canvas, state: State) -> dict[int, Canvas]:
+    rows = max(canvas.height - 2 - _force_rows(canvas, state), 0)
+    units = page_of_units(list(state.trains), state.units_in_focus, rows) if rows else []
+    height = min(rows // max(len(units), 1), MAX_STRIP_ROWS)
+    return {unit: canvas.part(0, 1 + i * height, None, height) for i, unit in enumerate(units)}
+
+
+def _draw(canvas: Canvas, state: State) -> None:
+    strips, range_s = _strips(canvas, state), (0.0, state.recording.duration_s)
+    note = joined(shown_of(len(strips), len(state.trains)), "each from 0 to the ms at its left")
+    framed(canvas, "intervals", note if strips else "")
+    draw_x_axis(canvas.part(GUTTER, max(canvas.height - 1, 1)), range_s, "s")
+    for unit, strip in strips.items():
+        _draw_train(strip, unit, state.trains[unit], range_s)
+    if state.recording.force:
+        rows = _force_rows(canvas, state)
+        strip = canvas.part(0, max(canvas.height - 1 - rows, 1), None, rows)
+        _draw_force(strip, state.recording.force, range_s)
+
+
+def _draw_train(strip: Canvas, unit: int, train: Train, range_s: tuple[float, float]) -> None:
+    strip.text_right(3, 0, str(unit), unit_ink(unit) | BOLD)
+    if train.median_s is None:
+        return
+    top_s = round_up(TOP_OF_SCALE * train.median_s)
+    strip.text_right(GUTTER - 1, 0, f"{1000 * top_s:.0f}", FAINT)
+    plot = Plot(strip.part(GUTTER), range_s, (0.0, top_s))
+    times_s, heights_s, odd = train.time_s[1:], train.intervals_s.clip(0, top_s), train.outliers
+    plot.scatter(times_s[~odd], heights_s[~odd], unit_ink(unit))
+    if odd.sum() > MAX_MARKS_PER_COLUMN * plot.canvas.width:
+        plot.scatter(times_s[odd], heights_s[odd], ALERT)
+        return
+    for time_s, long in zip(times_s[odd], (train.intervals_s > train.usual_s)[odd], strict=True):
+        row, mark = (0, "▲") if long else (strip.height - 1, "▼")
+        plot.canvas.text(plot.column(time_s), row, mark, ALERT)
+
+
+def _draw_force(strip: Canvas, force: Channel, range_s: tuple[float, float]) -> None:
+    times_s, values = _outline(force)
+    gutter = strip.part(0, 0, GUTTER - 1)
+    gutter.text(0, min(strip.height - 1, 1), force.unit if strip.height > 1 else "force", FAINT)
+    if not values.size:
+        return
+    low, high = min(float(values.min()), 0), max(float(values.max()), 0)
+    if strip.height > 1:
+        gutter.text(0, 0, "force", FAINT)
+        gutter.text_right(gutter.width, 0, f" {high:.2g}" if high < 10 else f" {high:.0f}", FAINT)
+    plot = Plot(strip.part(GUTTER), range_s, (low, high if high > low else low + 1))
+    plot.line(times_s, values, PLAIN)
+
+
+@lru_cache(maxsize=1)
+def _outline(force: Channel) -> tuple[Times, Samples]:
+    """Return evenly spread samples of the force. Reading them all would delay a long record."""
+    places = np.unique(np.linspace(0, force.samples - 1, FORCE_POINTS).astype(int))
+    values = np.concatenate([force.read(place, place + 1) for place in places.tolist()])
+    known = np.isfinite(values)
+    return force.start_s + places[: values.size][known] / force.rate_hz, values[known]
+
+
+def _draw_cursor(canvas: Canvas, state: State) -> None:
+    for unit, strip in _strips(canvas, state).items():
+        if unit in state.units_in_focus:
+            strip.text_right(3, 0, str(unit), unit_ink(unit) | REVERSE)
+    plot = Plot(canvas.part(GUTTER, 1), (0.0, state.recording.duration_s))
+    draw_cursor(plot, state.place.time_s)
+
+
+INTERVALS = Display(
+    "intervals",
+    _draw,
+    lambda canvas, state: (state.trains, list(_strips(canvas, state))),
+    _draw_cursor,
+)

@@ -1,0 +1,98 @@
+"""The signal, a lane to a channel, with the units over it and the residual under it."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...engine.model import MarkKind
+from ..plotting.axes import Plot, draw_cursor, draw_x_axis, split_evenly, voltage_label
+from ..plotting.canvas import Canvas
+from ..plotting.ink import BOLD, FAINT, NOTICE, PLAIN, REVERSE, Ink, unit_ink
+from ..widgets.pane import Display
+from ..workbench.state import State
+from .frame import framed, joined
+
+GUTTER = 6  # columns for the lanes' names
+COLOURED_S = 0.0012  # on each side of a firing, the trace has its unit's colour
+MIN_ROWS_FOR_OWN_RESIDUAL = 2  # with less for each lane, the channels share one residual lane
+
+
+def _draw(canvas: Canvas, state: State) -> None:
+    stretch, channels = state.stretch, state.recording.emg_channels
+    rows = canvas.height - 3
+    shown = min(len(channels), max(rows - 1, 1))
+    low_hz = state.decomposition.settings.band.low_hz
+    note = joined(
+        f"±{voltage_label(stretch.scale_mv)}",
+        f"high-pass {low_hz:g} Hz" if low_hz else "",
+        f"{shown} of {len(channels)} channels" if shown < len(channels) else "",
+    )
+    body = framed(canvas, "signal", note)
+    draw_x_axis(body.part(GUTTER, max(body.height - 1, 0)), stretch.range_s, "s")
+    inks = _trace_inks(Plot(body.part(GUTTER), stretch.range_s), state)
+    names = [c.name if len(c.name) < GUTTER else f"ch {i}" for i, c in enumerate(channels, 1)]
+    lanes = [(names[i], stretch.signal[i : i + 1], inks) for i in range(shown)]
+    plain = np.full_like(inks, PLAIN)
+    if shown > 1 and rows >= 2 * shown * MIN_ROWS_FOR_OWN_RESIDUAL:
+        lanes += [(f"res {i + 1}", stretch.residual[i : i + 1], plain) for i in range(shown)]
+    else:
+        lanes.append(("resid", stretch.residual, plain))
+    # The signal's lanes are of one height, and so are the residual's, which take what is left.
+    tall = max(-(-rows // len(lanes)), 1)
+    tall -= tall > 1 and tall * shown + len(lanes) - shown > rows
+    areas = split_evenly(tall * shown, shown)
+    left = split_evenly(max(rows - tall * shown, 0), len(lanes) - shown)
+    areas += [(tall * shown + top, min(height, tall)) for top, height in left]
+    for (name, waves, ink), (top, height) in zip(lanes, areas, strict=True):
+        lane = body.part(0, 1 + top, None, height)
+        lane.part(0, 0, GUTTER - 1).text(0, (height - 1) // 2, name, FAINT)
+        scale_mv = stretch.scale_mv * max(height, 1) / tall  # a millivolt is as tall in each
+        plot = Plot(lane.part(GUTTER), stretch.range_s, (-scale_mv, scale_mv))
+        for wave in waves:
+            plot.line(stretch.times_s, wave, ink)
+
+
+def _trace_inks(plot: Plot, state: State) -> NDArray[np.uint8]:
+    times_s = plot.x_of_dots()
+    inks = np.full(times_s.size, PLAIN, np.uint8)
+    firings = state.decomposition.firings.between(*plot.x_range)
+    if len(firings):
+        distance_s = np.abs(times_s[:, None] - firings.time_s)
+        near = distance_s.min(axis=1) < COLOURED_S
+        colours = np.array([unit_ink(unit) for unit in firings.unit.tolist()])
+        inks[near] = colours[distance_s.argmin(axis=1)[near]]
+    return inks
+
+
+def _draw_labels_and_cursor(canvas: Canvas, state: State) -> None:
+    plot = Plot(canvas.part(GUTTER, 1), state.stretch.range_s)
+    end = -1
+    for time_s, label, ink in _labels(state):
+        column = plot.column(time_s)
+        if column <= end:
+            column = plot.canvas.text(end, 0, "·", FAINT)
+        end = plot.canvas.text(column, 0, label, ink)
+    draw_cursor(plot, state.place.time_s)
+
+
+def _labels(state: State) -> list[tuple[float, str, Ink]]:
+    start_s, stop_s = state.stretch.range_s
+    firings = state.decomposition.firings.between(start_s, stop_s)
+    asked = np.isin(firings.time_s, state.query.firings.time_s)
+    labels = [
+        (time_s, f"{unit}{'+' * updated}", unit_ink(unit) | (REVERSE if here else BOLD))
+        for time_s, unit, updated, here in zip(
+            firings.time_s.tolist(),
+            firings.unit.tolist(),
+            firings.updated_template.tolist(),
+            asked.tolist(),
+            strict=True,
+        )
+    ]
+    marks = state.decomposition.marks.between(start_s, stop_s)
+    labels += [(at_s, "×", FAINT) for at_s in marks.time_s[marks.kind == MarkKind.SKIPPED].tolist()]
+    if state.pending and start_s <= state.pending.time_s < stop_s:
+        labels.append((state.pending.time_s, "?", NOTICE | REVERSE))
+    return sorted(labels)
+
+
+SIGNAL = Display("signal", _draw, lambda _, state: state.stretch, _draw_labels_and_cursor)

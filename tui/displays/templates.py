@@ -1,0 +1,85 @@
+"""A small plot of each unit's template at the cursor, with its rate and regularity."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...engine.model import Samples
+from ..plotting.axes import Plot, round_up, split_evenly, voltage_label
+from ..plotting.canvas import Canvas
+from ..plotting.ink import BOLD, FAINT, REVERSE, unit_ink
+from ..widgets.pane import Display
+from ..workbench.state import State
+from ..workbench.trains import Train
+from .frame import framed, joined, page_of_units, shown_of
+from .lanes import strongest_channels
+
+MIN_TILE = 8, 3  # columns and rows, with its label
+GOOD_ASPECT = 3  # columns to a row, for one channel
+MIN_CHANNEL_COLUMNS = 6
+MIN_INTERVALS = 3  # fewer give no rate worth showing
+SHOWN_HALF_S = 0.002  # a sharpened potential's shape lies within this
+
+
+def _tiles(canvas: Canvas, state: State) -> Iterator[tuple[int, Canvas]]:
+    """Give each unit that fits a part of the pane, in the grid whose tiles are largest."""
+    body, units = canvas.part(2, 1), list(state.decomposition.units)
+    most_across, most_down = max(body.width // MIN_TILE[0], 1), max(body.height // MIN_TILE[1], 1)
+    units = page_of_units(units, state.units_in_focus, most_across * most_down)
+    if not units:
+        return
+    aspect = GOOD_ASPECT * min(len(state.recording.emg_channels), 3) ** 0.5
+    grids = [(-(-len(units) // down), down) for down in range(1, most_down + 1)]
+    across, down = max(
+        (grid for grid in grids if grid[0] <= most_across),
+        key=lambda grid: min(body.width / grid[0] / aspect, body.height // grid[1]),
+    )
+    width, height = min(body.width // across, 30), body.height // down
+    for index, unit in enumerate(units):
+        yield unit, body.part(index % across * width, index // across * height, width - 1, height)
+
+
+def _needs(canvas: Canvas, state: State) -> object:
+    units = state.decomposition.units
+    at = [(unit, units[unit].template_at(state.place.time_s)) for unit, _ in _tiles(canvas, state)]
+    return state.trains, at
+
+
+def _draw(canvas: Canvas, state: State) -> None:
+    tiles, units = dict(_tiles(canvas, state)), state.decomposition.units
+    waves = {unit: units[unit].template_at(state.place.time_s).wave for unit in tiles}
+    scale_mv = round_up(max((float(np.abs(wave).max()) for wave in waves.values()), default=0))
+    note = joined(shown_of(len(tiles), len(units)), f"±{voltage_label(scale_mv)}" if tiles else "")
+    framed(canvas, "templates", note, divided=True)
+    half = max(SHOWN_HALF_S * state.recording.rate_hz, 8)
+    for unit, tile in tiles.items():
+        x = tile.text(0, 0, str(unit), unit_ink(unit) | BOLD)
+        for text in _figures(state.trains[unit]):
+            if x + 1 + len(text) <= tile.width:
+                x = tile.text(x + 1, 0, text, FAINT)
+        _draw_wave(tile.part(0, 1), waves[unit], half, scale_mv, unit)
+
+
+def _figures(train: Train) -> list[str]:
+    if train.median_s is None or train.intervals_s.size < MIN_INTERVALS:
+        return []
+    return [f"{1 / train.median_s:.0f} Hz", f"{1 - train.outliers.mean():.0%}"]
+
+
+def _draw_wave(canvas: Canvas, wave: Samples, half: float, scale_mv: float, unit: int) -> None:
+    channels = strongest_channels(wave, canvas.width // MIN_CHANNEL_COLUMNS)
+    samples = np.arange(wave.shape[1]) - wave.shape[1] // 2
+    for channel, (x, width) in zip(
+        channels, split_evenly(canvas.width, len(channels)), strict=True
+    ):
+        plot = Plot(canvas.part(x, 0, width), (-half, half), (-scale_mv, scale_mv))
+        plot.line(samples, wave[channel], unit_ink(unit))
+
+
+def _mark_focus(canvas: Canvas, state: State) -> None:
+    for unit, tile in _tiles(canvas, state):
+        if unit in state.units_in_focus:
+            tile.text(0, 0, str(unit), unit_ink(unit) | REVERSE)
+
+
+TEMPLATES = Display("templates", _draw, _needs, _mark_focus)

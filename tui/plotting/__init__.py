@@ -1,0 +1,1 @@
+"""Terminal graphics: a canvas of dots and text, its inks, and axes."""

@@ -1,0 +1,113 @@
+"""The list of sessions, to resume one or to open a recording by its path."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import BindingType
+from textual.message import Message
+from textual.widgets import Input
+
+from ...engine.model import MuaptError
+from ...engine.session import Session, default_folder, list_sessions, open_session
+from ..displays.footer import footer_of
+from ..displays.sessions import SESSIONS, SESSIONS_NOTICE, Listing
+from ..keys import Binding, KeyTable
+from ..widgets.pane import Pane
+from ..widgets.paths import PathSuggester
+from .keyed import KeyedScreen
+
+
+class SessionsScreen(KeyedScreen):
+    DEFAULT_CSS = """
+    SessionsScreen #sessions { height: 1fr; }
+    SessionsScreen #problem { height: 3; }
+    SessionsScreen Input { margin: 0 1; }
+    """
+    BINDINGS: ClassVar[list[BindingType]] = [("escape", "leave_input")]
+
+    @dataclass
+    class Opened(Message):
+        session: Session
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._listing = Listing(default_folder(), list_sessions())
+        self._input = Input(compact=True, suggester=PathSuggester(), select_on_focus=False)
+        self._input.cursor_blink = False
+        self._opened = False
+        self.action_leave_input()
+
+    @property
+    def holds_keys(self) -> bool:
+        return self._opened
+
+    def compose(self) -> ComposeResult:
+        yield Pane(SESSIONS, lambda: self._listing)
+        yield Pane(SESSIONS_NOTICE, lambda: self._listing)
+        yield self._input
+        yield Pane(footer_of(KEYS), lambda: None)
+
+    def press(self, key: str) -> None:
+        if binding := KEYS.find(key):
+            self._listing.problem = ""
+            binding.run(self)
+            self.redraw()
+
+    def move(self, step: int) -> None:
+        listing = self._listing
+        listing.chosen = max(min(listing.chosen + step, len(listing.summaries) - 1), 0)
+
+    def resume(self) -> None:
+        if self._listing.summaries:
+            self._open(self._listing.summaries[self._listing.chosen].path)
+        else:
+            self.ask_for_path()
+
+    def ask_for_path(self) -> None:
+        self._input.placeholder = "Path of a recording or a session (right completes, esc returns)"
+        self.set_focus(self._input)
+
+    def action_leave_input(self) -> None:
+        self._input.placeholder = ""
+        if self.focused:
+            self._input.clear()
+            self.set_focus(None)
+
+    def on_input_submitted(self, event: Input.Submitted) -> None:
+        if typed := event.value.strip():
+            self._open(PathSuggester.path_of(typed))
+        else:
+            self.action_leave_input()
+
+    def _open(self, path: Path) -> None:
+        session = None
+        try:
+            session = open_session(path)
+            _ = session.recording  # a missing one is reported here, where another can be chosen
+        except MuaptError as error:
+            if session:
+                session.close()
+            self._listing.problem = str(error)
+            self.redraw()
+        else:
+            self._opened = True
+            self.set_focus(None)
+            self.post_message(self.Opened(session))
+
+
+_BINDINGS: list[Binding[SessionsScreen]] = [
+    Binding("sessions.resume", ("enter",), SessionsScreen.resume, "Resume the session", "resume"),
+    Binding("sessions.up", ("up",), lambda s: s.move(-1), "Choose the session above"),
+    Binding("sessions.down", ("down",), lambda s: s.move(1), "Choose the session below"),
+    Binding(
+        "sessions.open",
+        ("o",),
+        SessionsScreen.ask_for_path,
+        "Open a recording or a session by its path",
+        "open a recording",
+    ),
+    Binding("sessions.quit", ("q",), lambda s: s.app.exit(), "Quit", "quit"),
+]
+KEYS = KeyTable({"Session list": _BINDINGS})

@@ -1,0 +1,77 @@
+"""Ending the process at once when it is told to, or when its terminal is gone.
+
+Every edit is on disk before it is shown, so nothing needs to be saved on the way out. Python runs
+signal handlers only in the main thread, which may be busy or stuck writing, so a thread waits.
+"""
+
+import os
+import select
+import signal
+import sys
+import termios
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any, NoReturn
+
+ENDING_SIGNALS = (signal.SIGTERM, signal.SIGHUP)
+# Turns off what Textual turned on: mouse, focus and paste reports, key protocol, second screen.
+RESET = (
+    b"\x1b[?1000l\x1b[?1003l\x1b[?1015l\x1b[?1006l\x1b[?1016l\x1b[?1004l\x1b[?2004l\x1b[?2048l"
+    b"\x1b[?2026l\x1b[<u\x1b[0m\x1b[?7h\x1b[?1049l\x1b[?25h"
+)
+RESET_PATIENCE_S = 0.2  # a stalled link must not keep the process alive
+
+
+@contextmanager
+def ending_with_the_terminal() -> Iterator[None]:
+    """End the process on SIGTERM, on SIGHUP, or when standard input hangs up."""
+    terminal = sys.stdin.fileno()
+    modes = termios.tcgetattr(terminal)
+    signals, alarm = os.pipe()
+    os.set_blocking(alarm, False)
+    # The handlers do nothing: having one makes Python write the signal's number to the pipe.
+    handlers = {number: signal.signal(number, lambda *_: None) for number in ENDING_SIGNALS}
+    earlier_alarm = signal.set_wakeup_fd(alarm, warn_on_full_buffer=False)
+    watcher = threading.Thread(target=_watch, args=(terminal, modes, signals), daemon=True)
+    watcher.start()
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+        signal.set_wakeup_fd(earlier_alarm)
+        os.close(alarm)
+        watcher.join()
+        os.close(signals)
+
+
+def _watch(terminal: int, modes: list[Any], signals: int) -> None:
+    poller = select.poll()
+    poller.register(terminal, select.POLLHUP)
+    poller.register(signals, select.POLLIN)
+    while True:
+        for source, events in poller.poll():
+            if source == signals:
+                numbers = os.read(signals, 64)
+                if not numbers:
+                    return
+                for number in set(numbers).intersection(ENDING_SIGNALS):
+                    _end(terminal, modes, number)
+            elif events & select.POLLNVAL:  # macOS cannot poll a terminal
+                poller.unregister(terminal)
+            else:
+                _end(terminal, modes, signal.SIGHUP)
+
+
+def _end(terminal: int, modes: list[Any], number: int) -> NoReturn:
+    resetter = threading.Thread(target=_reset, args=(terminal, modes), daemon=True)
+    resetter.start()
+    resetter.join(RESET_PATIENCE_S)
+    os._exit(128 + number)
+
+
+def _reset(terminal: int, modes: list[Any]) -> None:
+    with suppress(OSError, termios.error):
+        termios.tcsetattr(terminal, termios.TCSANOW, modes)
+        os.write(2, RESET)

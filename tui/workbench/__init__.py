@@ -1,0 +1,1 @@
+"""The workbench without its drawing: the state, the actions on it, and their keys."""

@@ -1,0 +1,69 @@
+"""Setting the engine to work, and stopping it."""
+
+from ....engine.model import MuaptError
+from ...commands.output import counted
+from ...jobs import Job
+from ..desk import Desk
+from .moving import to_start
+
+
+def begin(desk: Desk) -> None:
+    """Stand on a waveform, and decompose a recording on which nothing has been done yet."""
+    state = desk.state
+    if state.place.time_s == 0 and state.pending:
+        desk.move_to(state.pending.time_s)
+    elif state.place.time_s == 0:
+        to_start(desk)
+    if state.recording.warnings:
+        desk.show(notice=" ".join(state.recording.warnings), refused=True)
+    if not (state.guided or state.decomposition.method or desk.session.history()):
+        decompose(desk)
+
+
+def decompose(desk: Desk) -> None:
+    def then(job: Job) -> None:
+        found = desk.session.decomposition
+        if found is before and job.cancelled:
+            desk.sync("The automatic run was cancelled. D starts it again.")
+            return
+        counts = f"{counted(len(found.units), 'unit')} and {counted(len(found.firings), 'firing')}"
+        desk.sync(f"The automatic run ended with {counts}. {found.remark}")
+
+    before = desk.session.decomposition
+    desk.start(
+        "decomposing",
+        lambda progress: desk.session.decompose(progress=progress),
+        then,
+        holds_keys=False,
+    )
+
+
+def cancel(desk: Desk) -> None:
+    """Stop the job, or without one drop what has been chosen for this waveform."""
+    if desk.job:
+        desk.job.cancel()
+    else:
+        desk.sync()
+
+
+def to_query(desk: Desk) -> None:
+    """Return to the scan's query. If the cursor is there, scan on as far as no answer is needed."""
+    state = desk.state
+    if not state.guided:
+        raise MuaptError("Only the guided scan has a query to go to. g starts it.")
+    if state.pending is None:
+        raise MuaptError("The scan has reached the end of the record.")
+    if state.place.time_s != state.pending.time_s:
+        desk.move_to(state.pending.time_s)
+    else:
+        desk.start(
+            "scanning",
+            lambda progress: desk.workbench.resume_scan(progress=progress),
+            lambda _: desk.sync(),
+        )
+
+
+def switch_mode(desk: Desk) -> None:
+    desk.require_no_job()
+    desk.workbench.set_mode("review" if desk.state.guided else "guided")
+    desk.sync()

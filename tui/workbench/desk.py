@@ -1,0 +1,129 @@
+"""What actions work with: the session, the state that is shown, and the one job at a time."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, TypeAlias
+
+from textual.timer import Timer
+
+from ...engine.model import MuaptError, Progress
+from ...engine.session import Session, Workbench
+from ..jobs import Job
+from ..screens.keyed import KeyedScreen
+from .state import Activity, State
+from .stretch import Stretch
+from .trains import trains_of
+
+SECONDS_PER_COLUMN = 0.0005  # 80 ms across 160 columns: a potential keeps its shape
+PROGRESS_EVERY_S = 0.2  # a job that ends sooner is never shown
+SAVE_PLACE_AFTER_S = 0.3  # of rest, so that a held arrow key writes nothing
+
+Action: TypeAlias = Callable[["Desk"], object]
+"""What a key does. It refuses by raising `MuaptError`, whose message is shown."""
+
+
+class Desk:
+    def __init__(self, session: Session, screen: KeyedScreen) -> None:
+        self.session = session
+        self.workbench = Workbench(session)
+        self.screen = screen
+        self.job: Job | None = None
+        self.key = ""  # the one being acted on
+        self.digits_before = ""  # those of a unit's number that came just before it
+        self._span_s = 160 * SECONDS_PER_COLUMN
+        self._saving: Timer | None = None
+        self.state = self._read_state(None)
+
+    def press(self, key: str, action: Action) -> None:
+        self.key, self.digits_before = key, self.state.digits
+        self.show(notice="", refused=False, digits="")
+        self.attempt(action)
+
+    def attempt(self, action: Action) -> None:
+        try:
+            action(self)
+        except MuaptError as error:
+            self.show(notice=str(error), refused=True)
+
+    def show(self, **changes: Any) -> None:
+        """Change fields of the state."""
+        self.state = replace(self.state, **changes)
+        self.screen.redraw()
+
+    def sync(self, notice: str = "") -> None:
+        """Show the session as it now is, with the best candidate highlighted."""
+        self.state = self._read_state(self.state)
+        self.show(notice=notice)
+
+    def move_to(self, time_s: float) -> None:
+        time_s = min(max(time_s, 0.0), self.session.recording.duration_s)
+        self.change_place(time_s=time_s)
+        self.sync()
+
+    def change_place(self, **changes: Any) -> None:
+        """Change fields of the operator's place, and save it once the keys rest."""
+        self.session.move_to(replace(self.session.place, **changes), save=False)
+        self.show(place=self.session.place)
+        if self._saving:
+            self._saving.stop()
+        self._saving = self.screen.set_timer(SAVE_PLACE_AFTER_S, self._save_place)
+
+    def fit_to(self, columns: int) -> None:
+        self._span_s = max(columns, 20) * SECONDS_PER_COLUMN
+        state = self.state
+        stretch = state.stretch.showing(state.decomposition, state.place.time_s, self._span_s)
+        self.show(stretch=stretch)
+
+    def require_no_job(self) -> None:
+        if self.job:
+            raise MuaptError("The automatic run is under way. Wait for it, or cancel it with esc.")
+
+    def start(
+        self,
+        stage: str,
+        work: Callable[[Progress], object],
+        then: Callable[[Job], object],
+        *,
+        holds_keys: bool = True,
+    ) -> None:
+        """Run `work` in a thread, and afterwards `then`, unless it failed."""
+        self.require_no_job()
+        app = self.screen.app
+        ticker = self.screen.set_interval(PROGRESS_EVERY_S, self._show_progress)
+
+        def finish(_: Desk) -> None:
+            ticker.stop()
+            self.job = None
+            self.show(activity=None)
+            self.screen.post_message(KeyedScreen.Ready())
+            if job.error:
+                raise job.error
+            then(job)
+
+        job = self.job = Job(
+            stage, work, lambda: app.call_later(self.attempt, finish), holds_keys=holds_keys
+        )
+
+    def _show_progress(self) -> None:
+        if job := self.job:
+            self.show(activity=Activity("cancelling" if job.cancelled else job.stage, job.share))
+
+    def _save_place(self) -> None:
+        if not (self.job and self.job.holds_keys):  # such a job saves the place with its edit
+            self.attempt(lambda _: self.session.move_to(self.session.place))
+
+    def _read_state(self, old: State | None) -> State:
+        recording, decomposition = self.session.recording, self.session.decomposition
+        place, query = self.session.place, self.workbench.query()
+        stretch = old.stretch if old else Stretch(recording, decomposition, 0.0, self._span_s)
+        return State(
+            recording,
+            decomposition,
+            old.trains if old and old.decomposition is decomposition else trains_of(decomposition),
+            place,
+            stretch.showing(decomposition, place.time_s, self._span_s),
+            query,
+            self.workbench.pending() if place.mode == "guided" else None,
+            highlighted=next(iter(query.candidates), None),
+            activity=old.activity if old else None,
+        )
