@@ -14,6 +14,8 @@ from .waveforms import SAME_FIRING_S, ScanSignal, running_max
 TEMPLATE_HALF_S = 0.005
 MOST_AVERAGED = 4  # the greatest N of the update
 UPDATE_GATE = 0.15  # the normalised error, tails included, from which the scan does not update
+FOUNDING_WAVEFORMS = 7  # a young template is the median of its waveforms, up to this many
+FOUNDING_S = 5.0  # older waveforms may have had another shape
 EPOCH_S = 0.5  # updates change the current template for this long, and then begin another
 QUIET_SD = 3.0  # a potential has ended where the signal stays below this,
 QUIET_SHARE = 0.08  # or below this share of its peak
@@ -60,18 +62,41 @@ def replaced_template(signal: ScanSignal, rest: Decomposition, firing: Member) -
 def updated_template(
     signal: ScanSignal, rest: Decomposition, firing: Member, gate: float = np.inf
 ) -> Unit:
-    """Return the unit after it has learnt from a firing, or itself if the error reaches `gate`."""
+    """Return the unit after it has learnt from a firing, or itself if the error reaches `gate`.
+
+    The gate does not hold for a young template, which may itself be what is wrong.
+    """
     unit = rest.units[firing.unit]
     old = unit.template_at(firing.time_s)
     waveform = _waveform(signal, rest, firing.time_s, old.half)
-    own = _own_share(signal, rest.settings, waveform, core_of(old.wave))
-    waveform = own * waveform + (1 - own) * old.wave
-    if compare(waveform, old.wave).error >= gate:
-        return unit
-    new = averaged(old, waveform)
+    if earlier := _founding_waveforms(signal, rest, firing, old):
+        new = Template(old.from_s, np.median([*earlier, waveform], axis=0), old.count + 1)
+    else:
+        own = _own_share(signal, rest.settings, waveform, core_of(old.wave))
+        waveform = own * waveform + (1 - own) * old.wave
+        if compare(waveform, old.wave).error >= gate and old.count > 1:
+            return unit
+        new = averaged(old, waveform)
     if firing.time_s - old.from_s > EPOCH_S:
         new = replace(new, from_s=firing.time_s - SAME_FIRING_S)
     return unit.with_template(new)
+
+
+def _founding_waveforms(
+    signal: ScanSignal, rest: Decomposition, firing: Member, template: Template
+) -> list[Samples]:
+    """Return the waveforms that a young template was made from, if there are two or more.
+
+    One waveform cannot tell a potential's outlying phases from its neighbours. A median can.
+    """
+    if not 2 <= template.count < FOUNDING_WAVEFORMS:
+        return []
+    own = rest.firings.between(firing.time_s - FOUNDING_S, firing.time_s).of_unit(firing.unit)
+    used = own[own.updated_template][-template.count :]
+    if len(used) < template.count:
+        return []
+    others = replace(rest, firings=rest.firings.minus(used))
+    return [_waveform(signal, others, time_s, template.half) for time_s in used.time_s.tolist()]
 
 
 def _latest_start_s(old: Template, firing: Member) -> float:

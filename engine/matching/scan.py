@@ -19,8 +19,9 @@ from ..model import (
 )
 from .asking import ask
 from .learning import UPDATE_GATE, updated_template
-from .waveforms import SEPARATION_LOBES, ScanSignal, peaks_from
+from .waveforms import SEPARATION_LOBES, Peak, ScanSignal, peaks_between, peaks_from
 
+LOOK_AHEAD_S = 0.004  # how long before its peak a potential may cross the threshold
 SKIPPED_LOBES = 1.0  # a peak this near a skip is the waveform that was skipped
 ANSWERED_LOBES = 0.5  # and this near an answer, it is not asked about again
 COST_SCALE = 0.05  # a candidate that costs this much more is e times less likely
@@ -33,39 +34,61 @@ def scan(
     """Go on to the next query or the end. If `progress` cancels, return what has been found."""
     duration_s = signal.recording.duration_s
     with suppress(CancelledError):
-        while query := _next_step(signal, decomposition):
-            decomposition = _advanced(signal, decomposition, query.time_s)
-            if not _is_clear(query):
+        while step := _next_step(signal, decomposition):
+            first_s, query = step
+            decomposition = _advanced(signal, decomposition, first_s)
+            if query is None:
                 return decomposition
             decomposition = _accepted(signal, decomposition, query)
-            progress(query.time_s / duration_s, "scanning")
+            progress(first_s / duration_s, "scanning")
         return replace(decomposition, scanned_s=duration_s)
     return decomposition
 
 
 def pending_query(signal: ScanSignal, decomposition: Decomposition) -> Query | None:
-    """Return the first waveform from the scan's place on that has had no answer."""
-    for time_s in _unskipped_s(signal, decomposition):
-        if not _is_marked(signal, decomposition, time_s, MarkKind.ANSWERED, ANSWERED_LOBES):
-            return ask(signal, decomposition, time_s, Firings())
+    """Return the next waveform from the scan's place on that has had no answer."""
+    for group_s in _groups_s(signal, decomposition):
+        for time_s in group_s:
+            if not _is_answered(signal, decomposition, time_s):
+                return ask(signal, decomposition, time_s, Firings())
     return None
 
 
-def _next_step(signal: ScanSignal, decomposition: Decomposition) -> Query | None:
-    """Return the next waveform to accept or ask about. What an answer left is only accepted."""
-    for time_s in _unskipped_s(signal, decomposition):
-        query = ask(signal, decomposition, time_s, Firings())
-        answered = _is_marked(signal, decomposition, time_s, MarkKind.ANSWERED, ANSWERED_LOBES)
-        if _is_clear(query) or not answered:
-            return query
+def _next_step(
+    signal: ScanSignal, decomposition: Decomposition
+) -> tuple[float, Query | None] | None:
+    """Return where the next open group begins, with a waveform in it that is clear, if any is."""
+    for group_s in _groups_s(signal, decomposition):
+        for time_s in group_s:
+            query = ask(signal, decomposition, time_s, Firings())
+            if query.candidates and query.candidates[0].acceptable:
+                return min(group_s), query
+        if not all(_is_answered(signal, decomposition, time_s) for time_s in group_s):
+            return min(group_s), None
     return None
 
 
-def _unskipped_s(signal: ScanSignal, decomposition: Decomposition) -> Iterator[float]:
-    for peak in peaks_from(signal, decomposition, round(decomposition.scanned_s * signal.rate_hz)):
-        time_s = peak / signal.rate_hz
-        if not _is_marked(signal, decomposition, time_s, MarkKind.SKIPPED, SKIPPED_LOBES):
-            yield time_s
+def _groups_s(signal: ScanSignal, decomposition: Decomposition) -> Iterator[list[float]]:
+    """Yield each unskipped peak with those just after it, highest first.
+
+    A small peak is often the early phase of a later, higher one, and goes when that is subtracted.
+    """
+    rate_hz = signal.rate_hz
+
+    def is_open(peak: Peak) -> bool:
+        time_s = peak.sample / rate_hz
+        return not _is_marked(signal, decomposition, time_s, MarkKind.SKIPPED, SKIPPED_LOBES)
+
+    start = round(decomposition.scanned_s * rate_hz)
+    for first in filter(is_open, peaks_from(signal, decomposition, start)):
+        stop = min(first.sample + 1 + round(LOOK_AHEAD_S * rate_hz), signal.recording.samples)
+        later = filter(is_open, peaks_between(signal, decomposition, first.sample + 1, stop))
+        group = sorted([first, *later], key=lambda peak: -peak.height_sd)
+        yield [peak.sample / rate_hz for peak in group]
+
+
+def _is_answered(signal: ScanSignal, decomposition: Decomposition, time_s: float) -> bool:
+    return _is_marked(signal, decomposition, time_s, MarkKind.ANSWERED, ANSWERED_LOBES)
 
 
 def _is_marked(
@@ -73,10 +96,6 @@ def _is_marked(
 ) -> bool:
     reach_s = lobes * signal.lobe_s(decomposition.settings)
     return kind in decomposition.marks.between(time_s - reach_s, time_s + reach_s).kind
-
-
-def _is_clear(query: Query) -> bool:
-    return bool(query.candidates) and query.candidates[0].acceptable
 
 
 def _advanced(signal: ScanSignal, decomposition: Decomposition, time_s: float) -> Decomposition:

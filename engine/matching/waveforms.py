@@ -1,6 +1,7 @@
 """Finding the waveforms that a decomposition leaves unexplained."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,11 @@ REMNANT_SHARE = 0.3  # of a subtracted template's height, which its variation ma
 SAME_FIRING_S = 0.002  # two firings of a unit that are closer than this are one
 LEAST_NOISE_MV = 1e-6  # stands in for the noise of a flat channel
 STRETCH_S = (0.04, 2.0)  # a search reads a short stretch first, and doubles it while all is quiet
+
+
+class Peak(NamedTuple):
+    sample: int
+    height_sd: float
 
 
 class ScanSignal:
@@ -57,8 +63,8 @@ def running_max(values: Samples, reach: int) -> Samples:
 
 def peaks_between(
     signal: ScanSignal, decomposition: Decomposition, start: int, stop: int
-) -> list[int]:
-    """Return the sample at which each unexplained waveform is highest."""
+) -> list[Peak]:
+    """Return where each unexplained waveform is highest."""
     settings = decomposition.settings
     apart = signal.span(settings, SEPARATION_LOBES)
     first, last = start - 2 * apart, stop + 2 * apart
@@ -67,19 +73,21 @@ def peaks_between(
     remnant = REMNANT_SHARE * running_max(signal.in_sd(settings, fit), signal.span(settings, 0.5))
     size = signal.in_sd(settings, residual)
     height = np.where(size > np.hypot(settings.threshold_sd, remnant), size, 0).max(axis=0)
-    peaks = np.flatnonzero((height > 0) & (height == running_max(height, apart))) + first
-    return [peak for peak in peaks.tolist() if start <= peak < stop]
+    peaks = np.flatnonzero((height > 0) & (height == running_max(height, apart))).tolist()
+    return [Peak(first + at, float(height[at])) for at in peaks if start <= first + at < stop]
 
 
 def peaks_from(
-    signal: ScanSignal, decomposition: Decomposition, start: int, direction: int = 1
-) -> Iterator[int]:
-    """Yield the peaks from a sample on (1) or back (-1), to the end of the record."""
+    signal: ScanSignal, decomposition: Decomposition, start: int, direction: int = 1, end: int | None = None
+) -> Iterator[Peak]:
+    """Yield the peaks from a sample on (1) or back (-1), to the end or the stretch that holds `end`."""
     samples = signal.recording.samples
     edge = min(max(start if direction > 0 else start + 1, 0), samples)
     length, longest = (max(round(each_s * signal.rate_hz), 1) for each_s in STRETCH_S)
     while (far := min(max(edge + direction * length, 0), samples)) != edge:
         yield from peaks_between(signal, decomposition, *sorted((edge, far)))[::direction]
+        if end is not None and direction * (far - end) > 0:
+            return
         edge, length = far, min(2 * length, longest)
 
 
@@ -91,12 +99,7 @@ def nearest_waveform_s(
     index = int(np.searchsorted(times_s, time_s + direction * 0.5 / rate_hz)) - (direction < 0)
     found = [float(times_s[index])] if 0 <= index < len(times_s) else []
     start = round(time_s * rate_hz) + direction
-    if found:  # no need to look past the firing
-        first, last = sorted((start, round(found[0] * rate_hz)))
-        if last - first < STRETCH_S[1] * rate_hz:
-            peaks = peaks_between(signal, decomposition, first, last + 1)
-            ahead = [peak / rate_hz for peak in peaks if direction * (peak - start) >= 0]
-            return min(found + ahead, key=lambda each_s: direction * each_s)
-    if (peak := next(peaks_from(signal, decomposition, start, direction), None)) is not None:
-        found.append(peak / rate_hz)
+    end = round(found[0] * rate_hz) if found else None
+    if peak := next(peaks_from(signal, decomposition, start, direction, end), None):
+        found.append(peak.sample / rate_hz)
     return min(found, key=lambda each_s: direction * each_s, default=None)
