@@ -19,7 +19,13 @@ def export(
     elsewhere.
     """
     from ...engine import exports
-    from ...engine.session import Session
+    from ...engine.model import MuaptError
+    from ...engine.session import Session, is_session
 
+    if session.exists() and not is_session(session):
+        raise MuaptError(
+            f"{session} is not a session. Name a .muapt file: muapt alone lists them, "
+            "and muapt decompose makes one."
+        )
     with Session.open(session, read_only=True) as opened:
         exports.export(opened, file, overwrite=overwrite)
