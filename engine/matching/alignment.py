@@ -9,13 +9,15 @@ from .acceptance import compare
 from .interpolation import cut
 
 CORE_SHARE = 0.2  # of a template's peak: its tails, which are left out, stay below this
+CORE_NOISE_SD = 4.0  # or below this, so that noise does not lengthen a small template
 GRID_HZ = 80_000.0  # a step this fine adds under 1% of error to a spike at 2.5 kHz
 
 
-def core_of(wave: Samples) -> slice:
-    """Return the samples of the shortened template."""
-    height = np.abs(wave).max(axis=0)
-    high = np.flatnonzero(height >= CORE_SHARE * height.max())
+def core_of(size_sd: Samples) -> slice:
+    """Return the samples of a shortened template, given its size in units of the noise."""
+    height = size_sd.max(axis=0)
+    peak = float(height.max())
+    high = np.flatnonzero(height >= max(CORE_SHARE * peak, min(CORE_NOISE_SD, peak / 2)))
     return slice(max(int(high[0]) - 1, 0), min(int(high[-1]) + 2, height.size))
 
 
@@ -28,12 +30,11 @@ class Aligner:
         half = waveform.shape[1] // 2
         self._phases = cut(waveform, half + np.arange(self._steps) / self._steps, half)
 
-    def align(self, wave: Samples, peak: int) -> tuple[float, Match]:
+    def align(self, wave: Samples, core: slice, peak: int) -> tuple[float, Match]:
         """Return the best sample for a template's middle, with the peak kept inside its core.
 
         The waveform must reach a template's whole length past the peak on each side.
         """
-        core = core_of(wave)
         short = wave[:, core]
         length = short.shape[1]
         first = max(peak - length + 1, 0)

@@ -44,7 +44,20 @@ def lifted_query(
 
 
 def ask(signal: ScanSignal, decomposition: Decomposition, time_s: float, lifted: Firings) -> Query:
-    """Rank every unit for the waveform that is left at a time, without the `lifted` firings."""
+    """Return `rank`'s query as the operator sees it, with the fit of each candidate."""
+    query = rank(signal, decomposition, time_s, lifted)
+    drawn = [
+        replace(each, fit=_fit(signal, decomposition, query, each.members))
+        for each in query.candidates
+    ]
+    return replace(query, candidates=tuple(drawn))
+
+
+def rank(signal: ScanSignal, decomposition: Decomposition, time_s: float, lifted: Firings) -> Query:
+    """Rank every unit for the waveform that is left at a time, without the `lifted` firings.
+
+    The fits of single units are left empty: they take a third of the time, and a scan needs none.
+    """
     rest, rate_hz = _without(decomposition, lifted), signal.rate_hz
     templates = {id_: unit.template_at(time_s) for id_, unit in rest.units.items()}
     half = max([math.ceil(QUERY_HALF_S * rate_hz), *(2 * t.half for t in templates.values())])
@@ -55,7 +68,7 @@ def ask(signal: ScanSignal, decomposition: Decomposition, time_s: float, lifted:
     aligner, peak = Aligner(waveform, rate_hz), peak_near(signal, rest.settings, waveform, half)
     candidates = []
     for id_, template in templates.items():
-        centre, match = aligner.align(template.wave, peak)
+        centre, match = aligner.align(template.wave, judge.core(template.wave), peak)
         candidates.append(judge.candidate([judge.member(id_, centre)], match))
     present = list(map(Member, lifted.unit.tolist(), lifted.time_s.tolist()))
     if len({member.unit for member in present}) > 1:
@@ -110,10 +123,9 @@ class _Judge:
         self, members: Sequence[Member], match: Match | None = None, window: Flags | None = None
     ) -> Candidate:
         """Without a match, one is measured over the members' cores and the window."""
-        settings, fit = self._rest.settings, np.zeros_like(self._query.waveform)
-        for member in members:
-            place(fit, *self._laid(member))
+        settings, fit = self._rest.settings, self._query.waveform[:, :0]
         if match is None:
+            fit = _fit(self._signal, self._rest, self._query, members)
             over = self.cores(members) if window is None else self.cores(members) | window
             match = compare(self._query.waveform[:, over], fit[:, over])
         priors = [self._prior(member.unit) for member in members]
@@ -128,20 +140,20 @@ class _Judge:
             fit,
         )
 
+    def core(self, wave: Samples) -> slice:
+        return core_of(self._signal.in_sd(self._rest.settings, wave))
+
     def cores(self, members: Sequence[Member]) -> Flags:
         """Return which of the query's samples the members' shortened templates cover."""
         covered = np.zeros(self._query.waveform.shape[1], bool)
-        for wave, centre in map(self._laid, members):
-            core, start = core_of(wave), round(centre) - wave.shape[1] // 2
+        for member in members:
+            wave, centre = _laid(self._signal, self._rest, self._query, member)
+            core, start = self.core(wave), round(centre) - wave.shape[1] // 2
             covered[max(start + core.start, 0) : max(start + core.stop, 0)] = True
         return covered
 
     def is_there(self, member: Member, within_s: float = SAME_FIRING_S) -> bool:
         return bool((np.abs(self._trains[member.unit] - member.time_s) < within_s).any())
-
-    def _laid(self, member: Member) -> tuple[Samples, float]:
-        wave = self._rest.units[member.unit].template_at(member.time_s).wave
-        return wave, (member.time_s - self._query.start_s) * self._signal.rate_hz
 
     def _may_fire(self, member: Member) -> bool:
         span = member.time_s - SAME_FIRING_S, member.time_s + SAME_FIRING_S
@@ -166,6 +178,23 @@ class _Judge:
                 prior = max(hazard_hz * statistics.mean_s, LEAST_PRIOR)
             self._priors[unit] = prior
         return self._priors[unit]
+
+
+def _laid(
+    signal: ScanSignal, decomposition: Decomposition, query: Query, member: Member
+) -> tuple[Samples, float]:
+    """Return a member's template, and the fractional sample of the query at its middle."""
+    wave = decomposition.units[member.unit].template_at(member.time_s).wave
+    return wave, (member.time_s - query.start_s) * signal.rate_hz
+
+
+def _fit(
+    signal: ScanSignal, decomposition: Decomposition, query: Query, members: Sequence[Member]
+) -> Samples:
+    fit = np.zeros_like(query.waveform)
+    for member in members:
+        place(fit, *_laid(signal, decomposition, query, member))
+    return fit
 
 
 def _without(decomposition: Decomposition, firings: Firings) -> Decomposition:

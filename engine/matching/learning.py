@@ -55,7 +55,7 @@ def replaced_template(signal: ScanSignal, rest: Decomposition, firing: Member) -
     """Return the unit with the firing's waveform as its template, until its next one begins."""
     unit = rest.units[firing.unit]
     old = unit.template_at(firing.time_s)
-    new = _fresh(signal, rest, firing.time_s, old.half, core_of(old.wave))
+    new = _fresh(signal, rest, firing.time_s, old.half, core_of(signal.in_sd(rest.settings, old.wave)))
     return unit.with_template(replace(new, from_s=max(new.from_s, _latest_start_s(old, firing))))
 
 
@@ -72,7 +72,7 @@ def updated_template(
     if earlier := _founding_waveforms(signal, rest, firing, old):
         new = Template(old.from_s, np.median([*earlier, waveform], axis=0), old.count + 1)
     else:
-        own = _own_share(signal, rest.settings, waveform, core_of(old.wave))
+        own = _own_share(signal, rest.settings, waveform, core_of(signal.in_sd(rest.settings, old.wave)))
         waveform = own * waveform + (1 - own) * old.wave
         if compare(waveform, old.wave).error >= gate and old.count > 1:
             return unit

@@ -17,7 +17,7 @@ from ..model import (
     Query,
     no_progress,
 )
-from .asking import ask
+from .asking import ask, rank
 from .learning import UPDATE_GATE, updated_template
 from .waveforms import SEPARATION_LOBES, Peak, ScanSignal, peaks_between, peaks_from
 
@@ -60,7 +60,7 @@ def _next_step(
     """Return where the next open group begins, with a waveform in it that is clear, if any is."""
     for group_s in _groups_s(signal, decomposition):
         for time_s in group_s:
-            query = ask(signal, decomposition, time_s, Firings())
+            query = rank(signal, decomposition, time_s, Firings())
             if query.candidates and query.candidates[0].acceptable:
                 return min(group_s), query
         if not all(_is_answered(signal, decomposition, time_s) for time_s in group_s):
