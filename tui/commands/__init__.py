@@ -17,6 +17,8 @@ from .open import open_
 from .output import say
 from .sessions import show_sessions
 
+ALLOCATIONS_PER_COLLECTION = 50_000  # Python's default has it collect again and again on import
+
 
 def build_app() -> typer.Typer:
     app = typer.Typer(
@@ -36,6 +38,7 @@ def build_app() -> typer.Typer:
 
 def main() -> None:
     """Run the process's command, and exit."""
+    gc.set_threshold(ALLOCATIONS_PER_COLLECTION)
     try:
         run(sys.argv[1:])
     finally:
