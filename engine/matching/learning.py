@@ -55,8 +55,12 @@ def replaced_template(signal: ScanSignal, rest: Decomposition, firing: Member) -
     """Return the unit with the firing's waveform as its template, until its next one begins."""
     unit = rest.units[firing.unit]
     old = unit.template_at(firing.time_s)
-    new = _fresh(signal, rest, firing.time_s, old.half, core_of(signal.in_sd(rest.settings, old.wave)))
-    return unit.with_template(replace(new, from_s=max(new.from_s, _latest_start_s(old, firing))))
+    new = _fresh(
+        signal, rest, firing.time_s, old.half, core_of(signal.in_sd(rest.settings, old.wave))
+    )
+    if new.from_s < old.from_s <= firing.time_s:  # the old one would still hold at the firing
+        new = replace(new, from_s=old.from_s)
+    return unit.with_template(new)
 
 
 def updated_template(
@@ -72,7 +76,9 @@ def updated_template(
     if earlier := _founding_waveforms(signal, rest, firing, old):
         new = Template(old.from_s, np.median([*earlier, waveform], axis=0), old.count + 1)
     else:
-        own = _own_share(signal, rest.settings, waveform, core_of(signal.in_sd(rest.settings, old.wave)))
+        own = _own_share(
+            signal, rest.settings, waveform, core_of(signal.in_sd(rest.settings, old.wave))
+        )
         waveform = own * waveform + (1 - own) * old.wave
         if compare(waveform, old.wave).error >= gate and old.count > 1:
             return unit
@@ -97,11 +103,6 @@ def _founding_waveforms(
         return []
     others = replace(rest, firings=rest.firings.minus(used))
     return [_waveform(signal, others, time_s, template.half) for time_s in used.time_s.tolist()]
-
-
-def _latest_start_s(old: Template, firing: Member) -> float:
-    """Return the earliest start at which a new template, and not `old`, holds at the firing."""
-    return old.from_s if old.from_s <= firing.time_s else -np.inf
 
 
 def _fresh(

@@ -78,9 +78,13 @@ def peaks_between(
 
 
 def peaks_from(
-    signal: ScanSignal, decomposition: Decomposition, start: int, direction: int = 1, end: int | None = None
+    signal: ScanSignal,
+    decomposition: Decomposition,
+    start: int,
+    direction: int = 1,
+    end: int | None = None,
 ) -> Iterator[Peak]:
-    """Yield the peaks from a sample on (1) or back (-1), to the end or the stretch that holds `end`."""
+    """Yield the peaks from a sample on (1) or back (-1), at least as far as `end`, if given."""
     samples = signal.recording.samples
     edge = min(max(start if direction > 0 else start + 1, 0), samples)
     length, longest = (max(round(each_s * signal.rate_hz), 1) for each_s in STRETCH_S)

@@ -62,12 +62,12 @@ def table_rows(decomposition: Decomposition) -> dict[str, list[Row]]:
 def decomposition_from(state: Json, tables: Mapping[str, Sequence[Row]]) -> Decomposition:
     """Invert `state_json` and `table_rows`."""
     templates: dict[int, list[Template]] = {row[0]: [] for row in tables["units"]}
-    for unit, from_s, count, channels, wave in sorted(tables["templates"]):
+    for unit, from_s, count, channels, wave in sorted(map(tuple, tables["templates"])):
         samples = np.frombuffer(wave, _SAMPLE).reshape(channels, -1)
         templates[unit].append(Template(from_s, samples, count))
     units = {
         id_: Unit(id_, tuple(templates[id_]), **known(Unit, json.loads(stored)))
-        for id_, stored in sorted(tables["units"])
+        for id_, stored in sorted(map(tuple, tables["units"]))
     }
     settings = known(Settings, state["settings"])
     settings["band"] = Band(**known(Band, settings.get("band", {})))

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
+import numpy as np
+
 from ..model import MuaptError, Recording
 from ..readers import ReadOptions, read_with_options
 
@@ -13,6 +15,8 @@ from ..readers import ReadOptions, read_with_options
 _WHOLE_BYTES = 16 << 20  # a larger file is sampled, so that its length does not slow a resume
 _PIECES = 256
 _PIECE_BYTES = _WHOLE_BYTES // _PIECES
+_LEVEL_SAMPLES = 10_000
+_LEVEL_TOLERANCE = 1e-3  # far above a reader's rounding
 
 
 @dataclass(frozen=True)
@@ -24,7 +28,7 @@ class Link:
     options: dict[str, Any]
     rate_hz: float
     samples: int
-    emg_channels: int
+    levels_mv: list[float]  # of each EMG channel: they show a change of gain in a header
 
     @classmethod
     def to(cls, recording: Recording, options: ReadOptions, session: Path) -> Self:
@@ -34,7 +38,16 @@ class Link:
             path = str(first.parent.resolve() / first.name)
             relative = os.path.relpath(path, session.resolve().parent)
         stamp = fingerprint(recording)
-        return cls(recording.name, path, relative, stamp, options.to_json(), *_shape(recording))
+        return cls(
+            recording.name,
+            path,
+            relative,
+            stamp,
+            options.to_json(),
+            recording.rate_hz,
+            recording.samples,
+            _levels_mv(recording),
+        )
 
     @property
     def duration_s(self) -> float:
@@ -57,8 +70,12 @@ class Link:
         return [place for place in dict.fromkeys(places) if os.path.isfile(place)]  # noqa: PTH113
 
     def matches(self, recording: Recording) -> bool:
-        shape = (self.rate_hz, self.samples, self.emg_channels)
-        return _shape(recording) == shape and fingerprint(recording) == self.fingerprint
+        return (
+            (recording.rate_hz, recording.samples) == (self.rate_hz, self.samples)
+            and len(recording.emg_channels) == len(self.levels_mv)
+            and np.allclose(_levels_mv(recording), self.levels_mv, _LEVEL_TOLERANCE, 0)
+            and fingerprint(recording) == self.fingerprint
+        )
 
     def follow(self, session: Path) -> Recording:
         if not self.path:
@@ -112,5 +129,8 @@ def fingerprint(recording: Recording) -> str:
     return f"sha256:{digest.hexdigest()}"
 
 
-def _shape(recording: Recording) -> tuple[float, int, int]:
-    return recording.rate_hz, recording.samples, len(recording.emg_channels)
+def _levels_mv(recording: Recording) -> list[float]:
+    """Return the largest size of each EMG channel's samples just after the record's middle."""
+    start = recording.samples // 2
+    pieces = [channel.read(start, start + _LEVEL_SAMPLES) for channel in recording.emg_channels]
+    return [float(np.abs(piece[np.isfinite(piece)]).max(initial=0)) for piece in pieces]
