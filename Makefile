@@ -12,7 +12,7 @@ demo: $(INSTALLED)
 	$(BIN)/muapt demo
 
 test: $(INSTALLED)
-	$(BIN)/python -m pytest $(PYTEST_ARGS)
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal $(PYTEST_ARGS)
 
 lint: $(INSTALLED) build/typing/muapt
 	$(BIN)/ruff check .
