@@ -1,10 +1,16 @@
 """The settings that a recording starts with."""
 
-from ..model import Band, Recording, Settings
+from dataclasses import replace
 
-SHARPENING_HZ = 1000.0  # shortens near potentials and suppresses distant ones
-MAX_SHARE_OF_RATE = 1 / 8  # leaves two octaves below Nyquist
+from ..model import Recording, Settings
+from .spectrum import measure_spectra, sharpening_band
+
+WORTH_CUTTING = 0.3  # of the rate: above a lower top frequency lies much of the noise
 
 
 def choose_settings(recording: Recording) -> Settings:
-    return Settings(Band(low_hz=min(SHARPENING_HZ, MAX_SHARE_OF_RATE * recording.rate_hz)))
+    band = sharpening_band(recording.rate_hz)
+    top_hz = round(measure_spectra(recording).top_hz, -2)
+    if top_hz < WORTH_CUTTING * recording.rate_hz:
+        band = replace(band, high_hz=top_hz)
+    return Settings(band)

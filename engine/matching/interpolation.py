@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..model import Samples
+from ..model import Samples, Times
 
 REACH = 6  # samples on each side: the error stays under 1% up to 0.7 of Nyquist
 
@@ -25,9 +25,17 @@ def cut(signal: Samples, centres: ArrayLike, half: int) -> Samples:
     places = whole[:, None] + np.arange(1 - REACH - half, REACH + half + 1)
     wide = signal.take(places, axis=1, mode="clip")
     wide *= (places >= 0) & (places < signal.shape[1])
-    windows = np.lib.stride_tricks.sliding_window_view(wide, 2 * REACH, axis=2)
-    waves: Samples = np.einsum("cnlt,nt->ncl", windows, sinc_taps(centres - whole))
-    return waves
+    return _between(wide.swapaxes(0, 1), centres - whole)
+
+
+def _between(waves: Samples, fractions: Times) -> Samples:
+    """Read each of (wave, channel, sample) at its own fraction, losing REACH samples a side."""
+    taps = sinc_taps(fractions)[:, None, None]
+    length = waves.shape[2] - 2 * REACH + 1
+    total: Samples = waves[..., :length] * taps[..., 0]
+    for tap in range(1, 2 * REACH):
+        total += waves[..., tap : tap + length] * taps[..., tap]
+    return total
 
 
 def delayed(wave: Samples, delays: ArrayLike) -> Samples:
@@ -37,11 +45,16 @@ def delayed(wave: Samples, delays: ArrayLike) -> Samples:
 
 
 def place(signal: Samples, wave: Samples, centres: ArrayLike, gain: float = 1.0) -> None:
-    """Add a wave into the signal, with its middle at each fractional sample."""
+    """Add a wave into the signal, with its middle at each fractional sample.
+
+    `wave` is by (channel, sample), or by (centre, channel, sample) if each centre has its own.
+    """
     centres = np.atleast_1d(np.asarray(centres, float))
-    whole = np.round(centres).astype(int)
-    length = wave.shape[1]
-    copies = delayed(wave, centres - whole) * np.float32(gain)
+    whole = np.ceil(centres).astype(int)
+    length = wave.shape[-1]
+    padded = np.zeros((*wave.shape[:-1], length + 2 * REACH - 1), np.float32)
+    padded[..., REACH - 1 : -REACH] = wave * np.float32(gain)
+    copies = _between(padded.reshape(-1, *padded.shape[-2:]), whole - centres)
     for start, copy in zip((whole - length // 2).tolist(), copies, strict=True):
         first, last = max(start, 0), min(start + length, signal.shape[1])
         if first < last:

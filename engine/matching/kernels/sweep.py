@@ -17,6 +17,7 @@ from .likelihood import MAX_MODES, SHIFT_SD, Bank, Fit, surprise
 GRID, FIXED, MARGIN_NATS, LEFT_OVER, MIX = range(5)
 COLUMNS = MIX + MAX_MODES
 BINS_PER_PERIOD = 32
+WELL_FITTED = 3.0  # standard deviations of a piece's energy, above the noise's
 PRIOR_STEP = 4 * STEPS  # grid points that share one prior
 
 
@@ -63,22 +64,22 @@ def _log_density(table: Times, periods: float) -> float:
 @kernel
 def _free(
     residual: Samples, bank: Bank, trains: Trains, low: int, high: int, freed: Indices
-) -> int:
-    """Take out the firings between two grid points, and return them as a hypothesis's size."""
-    size = 0
+) -> tuple[int, float]:
+    """Take out the firings between two grid points. Return their count and least margin."""
+    size, least = 0, FORBIDDEN
     for unit in range(trains.counts.size):
         rows, kept = trains.rows[unit], 0
         for i in range(trains.counts[unit]):
             if low <= rows[i, GRID] < high and not rows[i, FIXED] and size < MAX_MEMBERS:
                 add_firing(residual, bank, unit, rows[i], 1.0)
                 freed[size] = unit << GRID_BITS | int(rows[i, GRID]) - low + REACH * STEPS
-                size += 1
+                size, least = size + 1, min(least, rows[i, MARGIN_NATS])
             else:
                 if kept != i:
                     copy(rows[kept], rows[i])
                 kept += 1
         trains.counts[unit] = kept
-    return size
+    return size, least
 
 
 @kernel
@@ -133,11 +134,11 @@ def _keep(
     choice: Choice,
     low: int,
     tolerance: int,
+    most_nats: float,
 ) -> None:
-    """Enter the best hypothesis in the trains, and subtract it."""
+    """Enter the best hypothesis, whose fit is the last one, in the trains, and subtract it."""
     best = choice.state[1]
     members = choice.members[best, : choice.sizes[best]]
-    surprise(bank, fit, members, choice.state[3])
     mixed, piece = 0, int(fit.tuning[0])
     for code in members:
         unit, at = code >> GRID_BITS, (code & GRID_MASK) + low - REACH * STEPS
@@ -148,7 +149,7 @@ def _keep(
         trains.counts[unit] += 1
         row = rows[place]
         row[GRID], row[FIXED] = at, 0
-        row[MARGIN_NATS] = max(margin(choice, code, tolerance), 1e-6)
+        row[MARGIN_NATS] = max(min(margin(choice, code, tolerance), most_nats), 1e-6)
         centre = (code & GRID_MASK) // STEPS + bank.waves.shape[2] // 2
         row[LEFT_OVER] = 0
         for channel in range(residual.shape[0]):
@@ -158,6 +159,22 @@ def _keep(
             row[MIX + mode] = fit.mix[mixed + mode] if mode < bank.modes[unit] else 0.0
         mixed += bank.modes[unit]
         add_firing(residual, bank, unit, row, -1.0)
+
+
+@kernel
+def _fit_best(bank: Bank, fit: Fit, choice: Choice) -> float:
+    """Fit the best hypothesis. Return by how many deviations its worst piece exceeds the noise."""
+    best = choice.state[1]
+    surprise(bank, fit, choice.members[best, : choice.sizes[best]], choice.state[3])
+    piece, most = int(fit.tuning[0]), 0.0
+    first = REACH + bank.waves.shape[2] // 2 - piece // 2
+    for start in range(first, first + choice.state[2] // STEPS, piece // 2):
+        energy = 0.0
+        for channel in range(fit.left.shape[0]):
+            part = fit.left[channel, start : start + piece]
+            energy += dot(part, part)
+        most = max(most, energy)
+    return float((most - fit.tuning[1]) / math.sqrt(2 * fit.tuning[1]))
 
 
 @kernel
@@ -172,18 +189,20 @@ def sweep(
     beam: Beam,
     refractory: int,
     tolerance: int,
+    settled_nats: float,
 ) -> None:
     """Choose anew the firings of each window, given as its first and last sample.
 
     `residual` lacks every firing of `trains`, before and after. `levels` is each window's noise
     variance. `refractory` and `tolerance`, within which two firings are one, are grid points.
+    A window that fits well, with every margin above `settled_nats`, is only fitted again.
     """
     length = bank.waves.shape[2]
     for w in range(windows.shape[0]):
         first, last = windows[w, 0], windows[w, 1]
         low, points = first * STEPS, (last - first) * STEPS
         origin, samples = first - REACH - length // 2, last - first + length + MARGIN
-        size = _free(residual, bank, trains, low, low + points, beam.child)
+        size, least = _free(residual, bank, trains, low, low + points, beam.child)
         for channel in range(residual.shape[0]):
             copy(fit.signal[channel, :samples], residual[channel, origin:])
         _set_noise(bank, trains, fit.noise[:samples], origin, levels[w])
@@ -191,5 +210,8 @@ def sweep(
         choice.state[0], choice.state[1], choice.state[2], choice.state[3] = 0, 0, points, samples
         judge(bank, fit, choice, beam.child[:0])
         judge(bank, fit, choice, beam.child[:size])
-        choose(bank, fit, choice, beam)
-        _keep(residual, bank, trains, fit, choice, low, tolerance)
+        if least <= settled_nats or _fit_best(bank, fit, choice) > WELL_FITTED:
+            choose(bank, fit, choice, beam)
+            _fit_best(bank, fit, choice)
+            least = FORBIDDEN
+        _keep(residual, bank, trains, fit, choice, low, tolerance, least)

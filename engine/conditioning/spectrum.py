@@ -1,0 +1,73 @@
+"""The spectra of a record's background and of its potentials, from a sample of the record."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model import Band, Recording, Times
+from .filters import band_gain, read_filtered
+from .noise import excerpts
+
+SHARPENING_HZ = 1000.0  # shortens near potentials and suppresses distant ones
+MAX_SHARE_OF_RATE = 1 / 8  # for that corner, which leaves two octaves below Nyquist
+FRAME_S = 0.005  # about as long as the gaps between potentials at a moderate force
+QUIET_SHARE = 0.3  # of the frames, which stand for the background
+USEFUL_RATIO = 1.6  # of all power to the background's, below which a frequency tells little
+TOP_RANGE_HZ = (2500.0, 10_000.0)  # where the spectrum of a needle's potentials may end
+
+
+def sharpening_band(rate_hz: float) -> Band:
+    return Band(low_hz=min(SHARPENING_HZ, MAX_SHARE_OF_RATE * rate_hz))
+
+
+@dataclass(frozen=True)
+class Spectra:
+    """Cross-spectra by (frequency, channel, channel), of the signal in the sharpening band."""
+
+    frequency_hz: Times
+    sharpening: Times  # the gain of that band
+    quiet: Times
+    whole: Times
+
+    def pooled(self, spectra: Times) -> Times:
+        """Return a power by frequency, to which each live channel's background adds the same."""
+        level = np.einsum("fcc->c", self.quiet)
+        share = np.divide(1, level, out=np.zeros_like(level), where=level > 0)
+        power: Times = np.einsum("fcc,c->f", spectra, share) + 1e-12
+        return power
+
+    @property
+    def top_hz(self) -> float:
+        """The frequency above which the potentials no longer stand out."""
+        whole, quiet = (np.convolve(self.pooled(s), np.ones(3), "same") for s in self._both)
+        ratio = whole / quiet
+        faded = (ratio < USEFUL_RATIO) & (np.arange(ratio.size) > ratio.argmax())
+        top_hz = self.frequency_hz[faded.argmax() if faded.any() else -1]
+        return float(min(np.clip(top_hz, *TOP_RANGE_HZ), self.frequency_hz[-1]))
+
+    @property
+    def _both(self) -> tuple[Times, Times]:
+        return self.whole, self.quiet
+
+
+def measure_spectra(recording: Recording) -> Spectra:
+    band = sharpening_band(recording.rate_hz)
+    half = max(round(FRAME_S * recording.rate_hz / 2), 8)
+    frames = []
+    for start, stop in excerpts(recording):
+        signal = read_filtered(recording, band, start, max(stop, start + 2 * half))
+        frames.append(np.lib.stride_tricks.sliding_window_view(signal, 2 * half, axis=1)[:, ::half])
+    spectra = np.fft.rfft(np.concatenate(frames, axis=1) * np.hanning(2 * half)).transpose(2, 0, 1)
+    energy = np.square(np.abs(spectra)).sum(axis=0)
+    typical = np.median(energy, axis=1, keepdims=True) + 1e-6 * energy.mean(axis=1, keepdims=True)
+    loudness = (energy / (typical + 1e-30)).sum(axis=0)
+    live = np.flatnonzero(loudness > 1e-6)  # a gap or a disconnected stretch is no background
+    order = live[np.argsort(loudness[live], kind="stable")] if live.size else np.arange(1)
+
+    def cross(chosen: np.ndarray) -> Times:
+        part = spectra[:, :, chosen]
+        return np.asarray((part @ part.conj().transpose(0, 2, 1)).real / chosen.size, float)
+
+    frequency_hz = np.fft.rfftfreq(2 * half, 1 / recording.rate_hz).astype(float)
+    quiet = cross(order[: max(round(QUIET_SHARE * order.size), 1)])
+    return Spectra(frequency_hz, band_gain(band, frequency_hz), quiet, cross(order))

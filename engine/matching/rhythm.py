@@ -1,0 +1,82 @@
+"""The timing of a whole train: its period through time, and the law of its intervals.
+
+An interval is one, two or three periods, as firings were missed, or it is stray: a doublet, a
+pause, or the work of a false firing. The shares of the four are fitted.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..model import Times
+
+NEIGHBOURS = 7  # intervals on each side, which give the period at a place
+MIN_INTERVALS = 5
+MIN_PERIOD_S = 0.022  # no unit keeps up a higher rate
+MAX_PERIOD_S = 0.3
+VARIATION_RANGE = (0.08, 0.28)  # of the intervals' standard deviation over their mean
+PRIOR_COUNTS = np.array([0.5, 0.3, 0.1, 1.0])
+MULTIPLES = np.array([1.0, 2.0, 3.0])
+_OFFSETS = np.arange(-NEIGHBOURS, NEIGHBOURS + 1)
+_NEARNESS = np.where(_OFFSETS == 0, 0, np.exp(-0.5 * (_OFFSETS / (0.6 * NEIGHBOURS)) ** 2))
+
+
+@dataclass(frozen=True, eq=False)
+class Rhythm:
+    knots_s: Times
+    periods_s: Times
+    variation: float
+    shares: Times  # of intervals of one, two and three periods, and of stray ones
+    evidence: float  # nats by which this law explains the train better than chance does
+
+    def period_s(self, time_s: ArrayLike) -> Times:
+        return np.asarray(np.interp(time_s, self.knots_s, self.periods_s))
+
+    def log_density(self, periods: Times) -> Times:
+        """Return the log density of intervals, which are given in periods."""
+        return np.asarray(np.log(_components(periods, self.variation) @ self.shares))
+
+
+def _stray(periods: Times) -> Times:
+    return np.asarray(0.85 * np.exp(-periods) + 0.15 / (1 + periods / 2) ** 2 / 2)
+
+
+def _components(periods: Times, variation: float) -> Times:
+    spread = variation * np.sqrt(MULTIPLES)
+    parts = np.empty((periods.size, 4))
+    distance = np.minimum(np.abs(periods[:, None] - MULTIPLES) / spread, 30)
+    parts[:, :3] = np.exp(-0.5 * distance**2) / (2.5066 * spread)
+    parts[:, 3] = _stray(periods)
+    return parts
+
+
+def _periods_s(intervals: Times) -> Times:
+    """Return the period at each interval, from its neighbours alone."""
+    places = np.abs(np.arange(intervals.size)[:, None] + _OFFSETS)
+    places = np.abs(np.minimum(places, 2 * (intervals.size - 1) - places))
+    near = intervals[np.minimum(places, intervals.size - 1)]
+    middle = np.sort(near, axis=1)[:, NEIGHBOURS, None]
+    weight = _NEARNESS * (np.abs(near / middle - 1) < 0.4)
+    periods = ((weight * near).sum(axis=1) + 0.1 * middle[:, 0]) / (weight.sum(axis=1) + 0.1)
+    return np.asarray(np.clip(periods, MIN_PERIOD_S, MAX_PERIOD_S))
+
+
+def fit_rhythm(times_s: Times) -> Rhythm:
+    intervals = np.maximum(np.diff(times_s), 1e-6)
+    if intervals.size < MIN_INTERVALS:
+        return Rhythm(np.zeros(1), np.full(1, MAX_PERIOD_S), 0.2, np.array([0, 0, 0, 1.0]), 0.0)
+    periods_s = _periods_s(intervals)
+    periods = intervals / periods_s
+    variation, shares = 0.18, np.array([0.7, 0.1, 0.02, 0.18])
+    for _ in range(5):
+        parts = _components(periods, variation) * shares
+        parts /= parts.sum(axis=1, keepdims=True)
+        counts = parts.sum(axis=0)
+        shares = (counts + PRIOR_COUNTS) / (periods.size + PRIOR_COUNTS.sum())
+        spread = (parts[:, 0] @ (periods - 1) ** 2 + 3 * 0.18**2) / (counts[0] + 3)
+        variation = min(max(spread**0.5, VARIATION_RANGE[0]), VARIATION_RANGE[1])
+    density = _components(periods, variation) @ shares
+    chance = 0.7 * _stray(periods * 0.7)  # random times, whose median interval is 0.7 of the mean
+    evidence = float(np.log(density / chance).sum())
+    return Rhythm(times_s[1:] - intervals / 2, periods_s, variation, shares, evidence)

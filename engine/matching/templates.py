@@ -1,0 +1,71 @@
+"""Averaging the templates that are shown and stored, from the firings, through time."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from ..conditioning.filters import read_filtered
+from ..model import Decomposition, Progress, Recording, Samples, Template, no_progress
+from .interpolation import cut, place
+from .residual import reconstruct
+
+HALF_S = 0.005
+PIECE_S = 3.5  # of the record for each template: a shape drifts by a few percent in it
+MIN_FIRINGS = 8  # in a piece, for a unit to get another template there
+CARRIED_FIRINGS = 3  # what the template before counts for
+FADE_S = 0.001  # at each end, so that subtracting it makes no step
+
+
+def average_templates(
+    recording: Recording,
+    decomposition: Decomposition,
+    units: Collection[int] | None = None,
+    progress: Progress = no_progress,
+) -> Decomposition:
+    """Give units (by default all) the means of their potentials, with the others subtracted.
+
+    A unit that has no firing keeps its templates.
+    """
+    chosen = [id_ for id_ in decomposition.units if units is None or id_ in units]
+    firings = decomposition.firings
+    others = replace(decomposition, firings=firings[~np.isin(firings.unit, chosen)])
+    rate_hz, half = recording.rate_hz, max(round(HALF_S * recording.rate_hz), 8)
+    edge = np.minimum(np.arange(2 * half + 1), np.arange(2 * half + 1)[::-1])
+    fade = np.clip(edge / (FADE_S * rate_hz), 0, 1).astype(np.float32)
+    edges_s = np.linspace(
+        0, recording.duration_s, 1 + max(round(recording.duration_s / PIECE_S), 1)
+    )
+    made: dict[int, list[Template]] = {id_: [] for id_ in chosen}
+    for start_s, stop_s in pairwise(edges_s.tolist()):
+        progress(start_s / recording.duration_s, "averaging templates")
+        near = firings.between(start_s - HALF_S, stop_s + HALF_S)
+        start, stop = int(start_s * rate_hz) - 3 * half, int(stop_s * rate_hz) + 3 * half
+        centres = {id_: near.time_s[near.unit == id_] * rate_hz - start for id_ in chosen}
+        centres = {id_: places for id_, places in centres.items() if places.size}
+        if not centres:
+            continue
+        residual = read_filtered(recording, decomposition.settings.band, start, stop)
+        residual -= reconstruct(recording, others, start, stop)
+        waves: dict[int, Samples] = {}
+        for id_, places in centres.items():
+            if made[id_]:
+                waves[id_] = made[id_][-1].wave
+            else:
+                first = np.sort(cut(residual, places, half), axis=0)
+                waves[id_] = first[len(first) // 2] * fade
+            place(residual, waves[id_], places, -1)
+        for id_, places in centres.items():
+            carried = min(made[id_][-1].count, CARRIED_FIRINGS) if made[id_] else 0
+            if carried and places.size < MIN_FIRINGS <= made[id_][-1].count:
+                continue
+            change = cut(residual, places, half).sum(axis=0) * fade / (places.size + carried)
+            place(residual, change, places, -1)
+            from_s = start_s if made[id_] else 0.0
+            made[id_].append(Template(from_s, waves[id_] + change, places.size))
+    renewed = {
+        id_: replace(unit, templates=tuple(made[id_])) if made.get(id_) else unit
+        for id_, unit in decomposition.units.items()
+    }
+    return replace(decomposition, units=renewed)

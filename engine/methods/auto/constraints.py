@@ -1,0 +1,72 @@
+"""What a run takes as given: earlier units to start from, and the operator's decisions."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ...matching.interpolation import cut
+from ...matching.kernels.correlation import STEPS
+from ...matching.kernels.sweep import FIXED
+from ...model import Decomposition, Firings, Flags, Indices, MarkKind
+from .source import rows_at
+from .span import Span
+
+BAN_S = 0.001  # on each side of a skip or a rejection
+
+
+@dataclass(frozen=True)
+class Constraints:
+    """A run may change the firings from `start_s` to `stop_s` that no operator decided."""
+
+    given: Decomposition
+    start_s: float
+    stop_s: float
+
+    @cached_property
+    def kept(self) -> Firings:
+        return self.given.firings[self._is_kept(self.given.firings)]
+
+    @cached_property
+    def kept_units(self) -> set[int]:
+        """The units that stay whatever the run finds."""
+        units = self.given.units.values()
+        owned = {unit.id for unit in units if unit.by_operator or unit.accepted or unit.name}
+        marked = self.given.units.keys() & self.given.marks.unit.tolist()
+        return owned | marked | set(self.kept.unit.tolist())
+
+    @cached_property
+    def _accepted(self) -> list[int]:
+        return [unit.id for unit in self.given.units.values() if unit.accepted]
+
+    def _is_kept(self, firings: Firings) -> Flags:
+        outside = (firings.time_s < self.start_s) | (firings.time_s >= self.stop_s)
+        return firings.by_operator | np.isin(firings.unit, self._accepted) | outside
+
+    def bans(self, start: int, stop: int, rate_hz: float) -> Indices:
+        """Return rows of first and last grid point, and a unit's id or -1 for all."""
+        marks = self.given.marks.between(start / rate_hz, stop / rate_hz)
+        marks = marks[marks.kind != MarkKind.ANSWERED]
+        points = np.add.outer(marks.time_s, [-BAN_S, BAN_S]) * rate_hz * STEPS
+        units = np.where(marks.kind == MarkKind.SKIPPED, -1, marks.unit)
+        whole = np.array([(start * STEPS, stop * STEPS, id_) for id_ in self._accepted])
+        rows = np.concatenate([np.column_stack([points, units]), whole.reshape(-1, 3)])
+        return rows.round().astype(np.int64)
+
+    def enter(self, span: Span, start: int, stop: int) -> None:
+        """Add the given firings from start to stop to a span's sources."""
+        stretch = span.stretch
+        firings = self.given.firings.between(start / stretch.rate_hz, stop / stretch.rate_hz)
+        for id_ in np.unique(firings.unit).tolist():
+            own = firings.of_unit(id_)
+            times = own.time_s * stretch.rate_hz
+            rows = rows_at(times)
+            rows[:, FIXED] = self._is_kept(own)
+            if id_ in span.sources:
+                source = span.sources[id_]
+                span.remove(source)
+                rows = np.concatenate([source.rows[source.times < start], rows])
+            else:
+                source = span.seed(times, cut(span.residual, times - stretch.origin, span.half))
+            given = id_ in self.kept_units
+            span.add(replace(source, id=id_, rows=rows, age=2, given=given, anchored=True))

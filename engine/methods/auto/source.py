@@ -1,0 +1,63 @@
+"""A source: a shape that recurs, with its firings. The regular ones are reported as units."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from ...matching.kernels.correlation import STEPS
+from ...matching.kernels.likelihood import SHIFT_SD
+from ...matching.kernels.sweep import COLUMNS, GRID, MIX
+from ...matching.shape import Shape
+from ...model import Flags, Samples, Times
+
+
+def rows_at(times: Times) -> Times:
+    """Return the rows of firings at fractional samples, of which nothing else is known."""
+    rows = np.zeros((len(times), COLUMNS))
+    set_times(rows, times)
+    return rows
+
+
+def set_times(rows: Times, times: Times) -> None:
+    rows[:, GRID] = np.round(times * STEPS)
+    rows[:, MIX] = (times - rows[:, GRID] / STEPS) / SHIFT_SD
+
+
+def times_of(rows: Times) -> Times:
+    return np.asarray(rows[:, GRID] / STEPS + rows[:, MIX] * SHIFT_SD)
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    id: int
+    shape: Shape
+    rows: Times = field(default_factory=lambda: np.zeros((0, COLUMNS)))
+    age: int = 0  # the searches that it has been through
+    splits: int = 0  # that were tried on it and its ancestors
+    given: bool = False  # it is the operator's, so it stays
+    proven: bool = False  # it has fired regularly, so it stays through a silence
+    anchored: bool = False  # it has firings elsewhere, so its middle must stay where it is
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @cached_property
+    def times(self) -> Times:
+        """Its firings, in fractional samples."""
+        return times_of(self.rows)
+
+    def only(self, which: Flags) -> "Source":
+        return replace(self, rows=self.rows[which])
+
+    def potentials(self) -> Samples:
+        """Return each firing as it was fitted, by (firing, channel, sample)."""
+        modes = self.shape.modes
+        mix = self.rows[:, MIX + 1 : MIX + 1 + len(modes)].astype(np.float32)
+        return np.asarray(self.shape.at(self.times) + np.tensordot(mix, modes, 1))
+
+    def later(self, samples: int) -> "Source":
+        """Return it with its firing times that much later in the same potentials."""
+        rows = self.rows.copy()
+        rows[:, GRID] += samples * STEPS
+        return replace(self, shape=self.shape.earlier(samples), rows=rows)

@@ -1,0 +1,109 @@
+"""A few seconds of the record, the sources found there, and what they leave unexplained."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from ...matching.interpolation import cut, place
+from ...matching.rhythm import Rhythm, fit_rhythm
+from ...matching.search import Effort, Sought, Stretch, noise_levels, search, smoothed
+from ...model import Samples, Times
+from .averaging import first_shape, reaverage
+from .source import Source, rows_at
+
+TEMPLATE_HALF_S = 0.005
+OFF_CENTRE_S = 0.0007  # a template whose energy peaks further from its middle is moved
+MIN_TO_AVERAGE = 3
+MIN_TO_RESHAPE = 8  # firings, for a source that had a shape before this span
+FIRING_PENALTY = 1.0  # nats, because no model of the noise is exact
+TRUST_BY_AGE = (0.0, 0.6, 1.0)  # in a rhythm: at first it would only preserve mistakes
+
+
+class Span:
+    """`residual` is always the signal less the fitted potentials of `sources`."""
+
+    def __init__(self, stretch: Stretch, start: int, stop: int, new_id: Callable[[], int]) -> None:
+        self.stretch, self.start, self.stop = stretch, start, stop
+        self.half = max(stretch.samples(TEMPLATE_HALF_S), 24)
+        self.residual = stretch.signal.copy()
+        self.sources: dict[int, Source] = {}
+        self.new_id = new_id
+        self.mergers: list[tuple[int, int, float]] = []  # who went, the heir, and the lag
+        self._rhythms: WeakKeyDictionary[Source, Rhythm] = WeakKeyDictionary()
+        self.measure_noise()
+
+    def measure_noise(self) -> None:
+        self._level_times = np.linspace(self.start, self.stop, 200)
+        self._levels = noise_levels(self.stretch, self.residual, self._level_times)
+
+    def levels(self, times: Times) -> Samples:
+        return np.asarray(np.interp(times, self._level_times, self._levels), np.float32)
+
+    def level_of(self, source: Source) -> float:
+        return float(self.levels(source.times).mean() if len(source) else self._levels.mean())
+
+    def strength(self, source: Source) -> float:
+        """Return the norm of its potential, in standard deviations of the noise."""
+        return float((source.shape.energy / self.level_of(source)) ** 0.5)
+
+    def rhythm(self, source: Source) -> Rhythm:
+        if source not in self._rhythms:
+            self._rhythms[source] = fit_rhythm(source.times / self.stretch.rate_hz)
+        return self._rhythms[source]
+
+    def waveforms(self, source: Source) -> Samples:
+        """Return its potentials as recorded, with all the others subtracted."""
+        left = cut(self.residual, source.times - self.stretch.origin, self.half)
+        return left + source.potentials()
+
+    def paint(self, signal: Samples, source: Source, gain: float) -> None:
+        if len(source):
+            place(signal, source.potentials(), source.times - self.stretch.origin, gain)
+
+    def add(self, source: Source) -> None:
+        self.sources[source.id] = source
+        self.paint(self.residual, source, -1)
+
+    def remove(self, source: Source) -> None:
+        self.paint(self.residual, self.sources.pop(source.id), 1)
+
+    def seed(self, times: Times, waveforms: Samples, *, claim: bool = False) -> Source:
+        """Return a new source for aligned waveforms. Unless it claims them, it has no firing."""
+        level = float(self.levels(times).mean())
+        shape = first_shape(self.stretch, waveforms, float(times.mean()), level)
+        source = Source(self.new_id(), shape, rows_at(times if claim else times[:0]))
+        return reaverage(self.stretch, source, waveforms, level) if claim else source
+
+    def averaged(self, source: Source, waveforms: Samples) -> Source:
+        if len(source) < (MIN_TO_RESHAPE if source.anchored else MIN_TO_AVERAGE):
+            return source
+        return reaverage(self.stretch, source, waveforms, self.level_of(source))
+
+    def search(self, effort: Effort, start: int | None = None, stop: int | None = None) -> None:
+        """Average every shape again, and then choose the firings anew."""
+        if not self.sources:
+            return
+        sources = [self._renewed(source) for source in self.sources.values()]
+        units = []
+        for source, before in zip(sources, self.sources.values(), strict=True):
+            trust = TRUST_BY_AGE[min(source.age, len(TRUST_BY_AGE) - 1)]
+            rhythm = self.rhythm(before)
+            units.append(
+                Sought(source.id, source.shape, source.rows, rhythm, trust, FIRING_PENALTY)
+            )
+        start, stop = self.start if start is None else start, self.stop if stop is None else stop
+        found = search(self.stretch, self.residual, units, start, stop, effort)
+        self.sources = {
+            source.id: replace(source, rows=rows, age=source.age + 1)
+            for source, rows in zip(sources, found, strict=True)
+        }
+        self.measure_noise()
+
+    def _renewed(self, source: Source) -> Source:
+        source = self.averaged(source, self.waveforms(source)) if len(source) else source
+        power = smoothed(np.square(source.shape.waves).sum(axis=(0, 1)), 2 * self.stretch.piece)
+        off = int(power.argmax()) - self.half
+        far = abs(off) > self.stretch.samples(OFF_CENTRE_S) and power.max() > 1.5 * power[self.half]
+        return source.later(off) if far and not source.anchored else source

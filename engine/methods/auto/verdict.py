@@ -1,0 +1,60 @@
+"""Which sources are motor units, and how sure each firing is."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...matching.kernels.sweep import FIXED, LEFT_OVER, MARGIN_NATS
+from ...matching.rhythm import fit_rhythm
+from ...model import Samples, Times
+from .ledger import Ledger
+from .relations import locked_pairs
+from .revision import LOCKED_SHARE
+from .source import Source
+
+MIN_FIRINGS = 8
+REGULAR_NATS = 0.45  # for each firing: two units in one train, or noise, stay below
+MIN_REGULAR_NATS = 8.0
+CLEAR_NATS = 4.0  # the median margin, below which a train rests on its timing more than its shape
+DISTINCT_NATS = 25.0  # the median margin, above which a shape needs no regular timing
+SATELLITE_S = 0.03  # the latest that a part of a potential comes
+SATELLITE_JITTER_S = 0.002
+
+
+def whole_sources(ledger: Ledger) -> list[Source]:
+    """Return each source with all its firings, and its shape where it fired most."""
+    fullest: dict[int, Source] = {}
+    for step in ledger.steps:
+        for id_, source in step.items():
+            fullest[id_] = max(fullest.get(id_, source), source, key=len)
+    return [replace(source, rows=ledger.rows(id_)) for id_, source in fullest.items()]
+
+
+def motor_units(sources: list[Source], rate_hz: float) -> list[Source]:
+    """Return the sources to report, the largest first. The rest are background."""
+    units = [s for s in sources if s.given or _is_train(s, rate_hz)]
+    refused = set()
+    reach, width = SATELLITE_S * rate_hz, SATELLITE_JITTER_S * rate_hz
+    for a, b, in_a, _ in locked_pairs(units, reach, width, MIN_FIRINGS // 2):
+        part = min(a, b, key=lambda source: source.shape.energy)
+        if len(part) > 1.5 * max(len(a) + len(b) - len(part), 1):
+            part = b if part is a else a
+        if in_a.size >= LOCKED_SHARE * len(part) and not part.given:
+            refused.add(part.id)
+    return sorted((s for s in units if s.id not in refused), key=lambda s: -s.shape.energy)
+
+
+def _is_train(source: Source, rate_hz: float) -> bool:
+    if len(source) < MIN_FIRINGS:
+        return False
+    evidence = fit_rhythm(source.times / rate_hz).evidence
+    margin = np.median(source.rows[:, MARGIN_NATS])
+    regular = evidence >= max(REGULAR_NATS * len(source), MIN_REGULAR_NATS)
+    fits = np.median(source.rows[:, LEFT_OVER]) < 2
+    return bool(margin >= (CLEAR_NATS if regular else DISTINCT_NATS) and (regular or fits))
+
+
+def confidences(rows: Times) -> Samples:
+    """Return the probability that each firing is right."""
+    odds = np.minimum(0.5 * rows[:, MARGIN_NATS], 14)
+    return np.asarray(np.where(rows[:, FIXED], 1, 1 / (1 + np.exp(-odds))), np.float32)
