@@ -31,7 +31,7 @@ class Rhythm:
     evidence: float  # nats by which this law explains the train better than chance does
 
     def period_s(self, time_s: ArrayLike) -> Times:
-        return np.asarray(np.interp(time_s, self.knots_s, self.periods_s))
+        return np.asarray(np.interp(np.asarray(time_s, float), self.knots_s, self.periods_s))
 
     def log_density(self, periods: Times) -> Times:
         """Return the log density of intervals, which are given in periods."""

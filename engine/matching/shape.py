@@ -23,7 +23,7 @@ class Shape:
 
     def at(self, times: ArrayLike) -> Samples:
         """Return the wave at one time, or the waves at several."""
-        place = np.interp(times, self.knots, np.arange(self.knots.size))
+        place = np.interp(np.asarray(times, float), self.knots, np.arange(self.knots.size))
         low = np.asarray(place).astype(int)
         high = np.minimum(low + 1, self.knots.size - 1)
         share = np.asarray(place - low, np.float32)[..., None, None]

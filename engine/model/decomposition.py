@@ -23,7 +23,7 @@ class Decomposition:
 
     def train(self, unit: int) -> Times:
         """Return a unit's firing times in seconds."""
-        return self.firings.time_s[self.firings.unit == unit]
+        return self.firings.of_unit(unit).time_s
 
     @property
     def next_unit_id(self) -> int:

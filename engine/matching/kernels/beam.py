@@ -95,8 +95,8 @@ def fingerprint(members: Indices) -> int:
     """Return a number that tells hypotheses apart, whatever the order of their members."""
     total = 0
     for code in members:
-        mixed = (np.int64(code) + 1) * 2654435761 % 4294967291
-        total += mixed * (mixed >> 3) % 1000000000039
+        mixed = (np.int64(code) + 1) * 2654435761 & 0xFFFFFFF
+        total += int(mixed * (mixed ^ mixed >> 13))
     return total
 
 

@@ -123,7 +123,7 @@ def _set_gains(bank: Bank, fit: Fit, choice: Choice) -> float:
 @kernel
 def _search(bank: Bank, fit: Fit, choice: Choice, beam: Beam, energy: float) -> None:
     """Grow the beam while that pays, and judge the best of each generation."""
-    width, parents, best, failures = beam.scores.size, np.int64(1), 0.0, 0
+    width, parents, best, failures = beam.scores.size, beam.scores[:1].size, 0.0, 0
     for size in range(MAX_MEMBERS):
         points = choice.state[2]
         parents = grow(choice.gain, bank.overlap, points, energy, beam, parents, size, width)
@@ -150,7 +150,7 @@ def _try_without(
         realign(choice.gain, bank.overlap, rest, points)
     _judge_proposal(bank, fit, choice, rest)
     width = min(beam.scores.size, 4)
-    for i in range(grow(choice.gain, bank.overlap, points, energy, beam, np.int64(1), size, width)):
+    for i in range(grow(choice.gain, bank.overlap, points, energy, beam, min(width, 1), size, width)):
         _judge_proposal(bank, fit, choice, beam.members[i, : size + 1])
 
 

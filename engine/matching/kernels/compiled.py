@@ -5,6 +5,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numpy.typing import NDArray
 
 from ...model import Samples
 
@@ -23,11 +24,11 @@ def kernel(function: Function) -> Function:
 
 
 @kernel
-def dot(a: Samples, b: Samples) -> np.float32:
+def dot(a: Samples, b: Samples) -> float:
     total = np.float32(0)
     for i in range(a.size):
         total += a[i] * b[i]
-    return total
+    return total  # type: ignore[return-value]  # numba widens it only where it must
 
 
 @kernel
@@ -43,6 +44,6 @@ def fill(target: Samples, value: np.float32) -> None:
 
 
 @kernel
-def copy(target: Samples, source: Samples) -> None:
+def copy(target: NDArray[Any], source: NDArray[Any]) -> None:
     for i in range(target.size):
         target[i] = source[i]

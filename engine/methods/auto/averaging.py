@@ -92,7 +92,7 @@ def _trend(stretch: Stretch, times: Times, waveforms: Samples) -> tuple[Times, S
     if terms == 1:
         return np.array([times.mean()]), waveforms.mean(axis=0)[None]
     inner = times[[2, -3]]  # a stray firing far from the others must not bend it
-    knots = np.linspace(*inner, 2 + int(extent / stretch.samples(KNOT_S)))
+    knots = np.linspace(inner[0], inner[1], 2 + int(extent / stretch.samples(KNOT_S)))
     places = (np.clip(np.concatenate([times, knots]), *inner) - times.mean()) / extent
     powers = np.vander(places, terms, increasing=True)
     basis = (powers @ np.linalg.pinv(np.linalg.qr(powers[:count], mode="r"))).astype(np.float32)

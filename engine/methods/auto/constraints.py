@@ -32,7 +32,7 @@ class Constraints:
         """The units that stay whatever the run finds."""
         units = self.given.units.values()
         owned = {unit.id for unit in units if unit.by_operator or unit.accepted or unit.name}
-        marked = self.given.units.keys() & self.given.marks.unit.tolist()
+        marked = set(self.given.units).intersection(self.given.marks.unit.tolist())
         return owned | marked | set(self.kept.unit.tolist())
 
     @cached_property

@@ -22,7 +22,7 @@ def discover(span: Span) -> int:
     signal = span.residual.copy()
     for source in span.sources.values():
         span.paint(signal, source.only(_doubtful(span, source)), 1)
-    levels = span.levels(np.arange(signal.shape[1]) + float(stretch.origin))
+    levels = span.levels(np.arange(signal.shape[1], dtype=float) + stretch.origin)
     spikes, levels = find_spikes(stretch, signal, levels)
     inside = (spikes >= span.start - stretch.origin) & (spikes < span.stop - stretch.origin)
     seeds = []
