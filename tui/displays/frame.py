@@ -5,13 +5,15 @@ from ..plotting.ink import BOLD, FAINT
 
 
 def framed(canvas: Canvas, title: str, note: str = "", *, divided: bool = False) -> Canvas:
-    """Draw the title, and a note if it fits, and return the room that is left.
+    """Draw the title, and as many clauses of a note as fit, and return the room that is left.
 
     A divided pane also has a line down its left side.
     """
     canvas.text(0, 0, "─" * canvas.width, FAINT)
     end = canvas.text(1, 0, f" {title} ", BOLD)
-    if note and end + len(note) + 2 <= canvas.width:
+    while note and end + len(note) + 1 > canvas.width:
+        note = note.rpartition(", ")[0]
+    if note:
         canvas.text(end, 0, f"{note} ", FAINT)
     if divided:
         canvas.text(0, 0, "┬", FAINT)

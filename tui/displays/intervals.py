@@ -14,18 +14,28 @@ from ..workbench.trains import Train
 from .frame import framed, joined, page_of_units, shown_of
 
 GUTTER = 10  # columns for a unit's number and the top of its scale
-MAX_STRIP_ROWS = 5
+MAX_STRIP_ROWS = 4
+FORCE_ROWS = 3
 TOP_OF_SCALE = 1.8  # times the median interval, at least
 FORCE_POINTS = 1000
 MAX_MARKS_PER_COLUMN = 0.2  # beyond this, outliers are red dots, or they would hide the rest
 
 
-def _force_rows(canvas: Canvas, state: State) -> int:
-    return max(min((canvas.height - 2) // 4, 4), 1) if state.recording.force else 0
+def rows_wanted(state: State, most: int) -> int:
+    """Return the height, up to `most`, that strips of one size fill. Other panes get the rest."""
+    fixed, units = 2 + _force_rows(most, state), max(len(state.trains), 1)
+    strip = min(max((most - fixed) // units, 1), MAX_STRIP_ROWS)
+    return min(max(fixed + units * strip, most // 2 + 1), most)
+
+
+def _force_rows(height: int, state: State) -> int:
+    if not state.recording.force:
+        return 0
+    return FORCE_ROWS if height > 3 * FORCE_ROWS else 1
 
 
 def _strips(canvas: Canvas, state: State) -> dict[int, Canvas]:
-    rows = max(canvas.height - 2 - _force_rows(canvas, state), 0)
+    rows = max(canvas.height - 2 - _force_rows(canvas.height, state), 0)
     units = page_of_units(list(state.trains), state.units_in_focus, rows) if rows else []
     height = min(rows // max(len(units), 1), MAX_STRIP_ROWS)
     return {unit: canvas.part(0, 1 + i * height, None, height) for i, unit in enumerate(units)}
@@ -39,7 +49,7 @@ def _draw(canvas: Canvas, state: State) -> None:
     for unit, strip in strips.items():
         _draw_train(strip, unit, state.trains[unit], range_s)
     if state.recording.force:
-        rows = _force_rows(canvas, state)
+        rows = _force_rows(canvas.height, state)
         strip = canvas.part(0, max(canvas.height - 1 - rows, 1), None, rows)
         _draw_force(strip, state.recording.force, range_s)
 

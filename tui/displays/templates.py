@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...engine.model import Samples
-from ..plotting.axes import Plot, round_up, split_evenly, voltage_label
+from ..plotting.axes import Plot, split_evenly, voltage_label
 from ..plotting.canvas import Canvas
 from ..plotting.ink import BOLD, FAINT, REVERSE, unit_ink
 from ..widgets.pane import Display
@@ -47,9 +47,7 @@ def _needs(canvas: Canvas, state: State) -> object:
 
 def _draw(canvas: Canvas, state: State) -> None:
     tiles, units = dict(_tiles(canvas, state)), state.decomposition.units
-    waves = {unit: units[unit].template_at(state.place.time_s).wave for unit in tiles}
-    scale_mv = round_up(max((float(np.abs(wave).max()) for wave in waves.values()), default=0))
-    note = joined(shown_of(len(tiles), len(units)), f"±{voltage_label(scale_mv)}" if tiles else "")
+    note = joined(shown_of(len(tiles), len(units)), "each to its own peak" if tiles else "")
     framed(canvas, "templates", note, divided=True)
     half = max(SHOWN_HALF_S * state.recording.rate_hz, 8)
     for unit, tile in tiles.items():
@@ -57,7 +55,7 @@ def _draw(canvas: Canvas, state: State) -> None:
         for text in _figures(state.trains[unit]):
             if x + 1 + len(text) <= tile.width:
                 x = tile.text(x + 1, 0, text, FAINT)
-        _draw_wave(tile.part(0, 1), waves[unit], half, scale_mv, unit)
+        _draw_wave(tile.part(0, 1), units[unit].template_at(state.place.time_s).wave, half, unit)
 
 
 def _figures(train: Train) -> list[str]:
@@ -66,7 +64,9 @@ def _figures(train: Train) -> list[str]:
     return [f"{1 / train.median_s:.0f} Hz", f"{1 - train.outliers.mean():.0%}"]
 
 
-def _draw_wave(canvas: Canvas, wave: Samples, half: float, scale_mv: float, unit: int) -> None:
+def _draw_wave(canvas: Canvas, wave: Samples, half: float, unit: int) -> None:
+    """On one scale for all, small units would be flat lines. So each says how tall it is."""
+    scale_mv = float(np.abs(wave).max()) or 1.0
     channels = strongest_channels(wave, canvas.width // MIN_CHANNEL_COLUMNS)
     samples = np.arange(wave.shape[1]) - wave.shape[1] // 2
     for channel, (x, width) in zip(
@@ -74,6 +74,12 @@ def _draw_wave(canvas: Canvas, wave: Samples, half: float, scale_mv: float, unit
     ):
         plot = Plot(canvas.part(x, 0, width), (-half, half), (-scale_mv, scale_mv))
         plot.line(samples, wave[channel], unit_ink(unit))
+    label = voltage_label(float(f"{scale_mv:.2g}"))
+    corners = [(x, y) for y in (canvas.height - 1, 0) for x in (0, canvas.width - len(label))]
+    for x, y in corners:
+        if min(x, y) >= 0 and canvas.part(x, y, len(label), 1).is_blank:
+            canvas.text(x, y, label, FAINT)
+            break
 
 
 def _mark_focus(canvas: Canvas, state: State) -> None:

@@ -11,7 +11,7 @@ from .ink import BOLD, FAINT, NOTICE, PLAIN
 
 ROUND_STEPS = (1, 2, 5)
 FINE_STEPS = (1, 1.5, 2, 3, 4, 5, 6, 8)
-CELLS_PER_TICK = 11  # leaves a gap between labels such as "123.456"
+TICK_GAP = 6  # cells from one tick to the next, besides those of its label's whole part
 
 
 @dataclass(frozen=True)
@@ -39,13 +39,14 @@ class Plot:
 
     def _across(self, x: ArrayLike) -> NDArray[np.float64]:
         left, right = self.x_range
-        return (np.asarray(x, float) - left) * (self.canvas.width * DOTS_ACROSS / (right - left))
+        scale = self.canvas.width * DOTS_ACROSS / (right - left)
+        return np.asarray((np.asarray(x, float) - left) * scale)
 
     def _down(self, y: ArrayLike) -> NDArray[np.float64]:
         """Map the ends of the range to the outer dots, and its middle to the centre of a dot."""
         low, high = self.y_range
         dots = self.canvas.height * DOTS_DOWN
-        return 0.5 + (high - np.asarray(y, float)) * (max(dots - 2, 1) / (high - low))
+        return np.asarray(0.5 + (high - np.asarray(y, float)) * (max(dots - 2, 1) / (high - low)))
 
 
 def round_up(value: float, steps: tuple[float, ...] = FINE_STEPS) -> float:
@@ -59,7 +60,8 @@ def round_up(value: float, steps: tuple[float, ...] = FINE_STEPS) -> float:
 def draw_x_axis(row: Canvas, x_range: tuple[float, float], unit: str) -> None:
     """Fill a row with ticks at round values. Each label follows its tick."""
     left, right = x_range
-    step = round_up((right - left) * CELLS_PER_TICK / max(row.width, 1), ROUND_STEPS)
+    cells = TICK_GAP + len(f"{max(abs(left), abs(right)):.0f}") + (2 if right - left < 1 else 0)
+    step = round_up((right - left) * cells / max(row.width, 1), ROUND_STEPS)
     decimals = max(-math.floor(math.log10(step) + 1e-9), 0)
     plot = Plot(row, x_range)
     end = row.text_right(row.width, 0, unit, FAINT)

@@ -41,6 +41,10 @@ class Canvas:
     def height(self) -> int:
         return int(self._chars.shape[0])
 
+    @property
+    def is_blank(self) -> bool:
+        return not (self._chars.any() or self._dots.any())
+
     def part(
         self, x: int = 0, y: int = 0, width: int | None = None, height: int | None = None
     ) -> "Canvas":

@@ -48,7 +48,7 @@ class HelpScreen(KeyedScreen):
                 lines += [("", "" if row else keys, part) for row, part in enumerate(wrapped)]
         hidden = max(len(lines) - canvas.height + 1, 0)
         self._top = min(max(self._top, 0), hidden)
-        page = framed(canvas, "help", "more below" if self._top < hidden else "")
+        page = framed(canvas, "help", "(more below)" if self._top < hidden else "")
         for y, (heading, keys, text) in enumerate(lines[self._top :]):
             page.text(1, y, heading, BOLD)
             page.text(3, y, keys, ACCENT | BOLD)

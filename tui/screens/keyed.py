@@ -37,11 +37,12 @@ class KeyedScreen(Screen[None], inherit_bindings=False):
         return False
 
     def redraw(self) -> None:
+        """Redraw once the keys that have already arrived are dealt with."""
         if not self._stale:
             self._stale = True
-            self.call_later(self._redraw_panes)
+            self.call_later(self.redraw_now)
 
-    def _redraw_panes(self) -> None:
+    def redraw_now(self) -> None:
         self._stale = False
         for pane in self.query(Pane):
             pane.redraw()

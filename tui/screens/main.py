@@ -8,7 +8,7 @@ from ...engine.session import Session
 from ..displays.candidates import CANDIDATES
 from ..displays.closeup import CLOSEUP
 from ..displays.footer import footer_of
-from ..displays.intervals import INTERVALS
+from ..displays.intervals import INTERVALS, rows_wanted
 from ..displays.signal import SIGNAL
 from ..displays.status import HEADER, NOTICE_LINE
 from ..displays.templates import TEMPLATES
@@ -22,16 +22,14 @@ from .keyed import KeyedScreen
 
 class MainScreen(KeyedScreen):
     DEFAULT_CSS = """
-    MainScreen #signal { height: 15fr; }
-    MainScreen #query { height: 13fr; }
-    MainScreen #intervals { height: 17fr; }
-    MainScreen.many-channels #signal { height: 21fr; }
-    MainScreen.many-channels #query { height: 15fr; }
+    MainScreen #signal, MainScreen #query { height: 1fr; }
+    MainScreen.many-channels #signal { height: 1.3fr; }
     MainScreen #closeup, MainScreen #templates { width: 1fr; height: 100%; }
     MainScreen #candidates { width: 35; height: 100%; }
     MainScreen.narrow #candidates { width: 24; }
     """
     NARROW_COLUMNS = 120
+    ROWS_ABOVE_INTERVALS = 12  # are kept for the other panes, with half of all further rows
 
     def __init__(self, session: Session) -> None:
         super().__init__(classes="many-channels" if len(session.recording.emg_channels) > 1 else "")
@@ -67,6 +65,12 @@ class MainScreen(KeyedScreen):
     def on_unmount(self) -> None:
         if self.desk.job:
             self.desk.job.cancel()
+
+    def redraw_now(self) -> None:
+        most = max((self.size.height - self.ROWS_ABOVE_INTERVALS) // 2, 3)
+        for pane in self.query("#intervals"):
+            pane.styles.height = rows_wanted(self.desk.state, most)
+        super().redraw_now()
 
     def press(self, key: str) -> None:
         if binding := KEYS.find(key):

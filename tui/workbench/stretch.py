@@ -14,7 +14,7 @@ from ..plotting.axes import round_up
 
 MARGIN = 0.1  # of the span: the view stands still until the cursor comes this near its edge
 LEAD = 0.25  # of the span: where the cursor lies after the view has moved on
-PEAK_QUANTILE = 0.9998  # of the samples fit in a lane, so that one artefact flattens nothing
+PEAK_QUANTILE = 0.9995  # of the samples fit in a lane, so that one artefact flattens nothing
 
 
 @dataclass(frozen=True, eq=False)

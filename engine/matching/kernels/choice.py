@@ -150,7 +150,8 @@ def _try_without(
         realign(choice.gain, bank.overlap, rest, points)
     _judge_proposal(bank, fit, choice, rest)
     width = min(beam.scores.size, 4)
-    for i in range(grow(choice.gain, bank.overlap, points, energy, beam, min(width, 1), size, width)):
+    parents = min(width, 1)  # not a literal, for which numba would compile `grow` again
+    for i in range(grow(choice.gain, bank.overlap, points, energy, beam, parents, size, width)):
         _judge_proposal(bank, fit, choice, beam.members[i, : size + 1])
 
 

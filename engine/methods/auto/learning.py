@@ -13,7 +13,6 @@ QUICK = Effort(beam=4, settled_nats=12.0)
 THOROUGH = Effort(beam=10, settled_nats=25.0)
 MOST_ROUNDS = 8
 PROOF_NATS = 20.0  # of regular timing, after which a source is remembered through its silences
-LOG = None
 
 
 def learn(span: Span, start: int, stop: int, report: Callable[[float], None]) -> None:
@@ -21,16 +20,12 @@ def learn(span: Span, start: int, stop: int, report: Callable[[float], None]) ->
     if not span.sources:
         discover(span)
     span.search(FIRST, start, stop)
-    if LOG:
-        LOG(span, "first")
     revise(span)
     for round_ in range(MOST_ROUNDS):
         report((round_ + 1) / (MOST_ROUNDS + 1))
         known = set(span.sources)
-        new = discover(span)
+        discover(span)
         span.search(QUICK, *((start, stop) if round_ == 0 else (span.start, span.stop)))
-        if LOG:
-            LOG(span, f"new {new}")
         changes = revise(span)
         if not changes and span.sources.keys() <= known:
             break
@@ -39,11 +34,9 @@ def learn(span: Span, start: int, stop: int, report: Callable[[float], None]) ->
 def revise(span: Span) -> int:
     """Mend the set of sources, and return the number of changes that call for a new search."""
     old = {source.id for source in span.sources.values() if source.age > 1}
-    merged = merge(span)
+    merge(span)
     prune(span)
     changes = unlock(span) + split(span) + len(old - span.sources.keys())
-    if LOG:
-        print("   merged", merged, "changes", changes, "gone", old - span.sources.keys())
     for source in list(span.sources.values()):
         if not source.proven and source.age > 1 and span.rhythm(source).evidence > PROOF_NATS:
             span.sources[source.id] = replace(source, proven=True)
@@ -53,9 +46,5 @@ def revise(span: Span) -> int:
 def finish(span: Span, start: int, stop: int) -> None:
     """Settle the firings from start to stop."""
     span.search(THOROUGH, start, stop)
-    if LOG:
-        LOG(span, "final")
     if revise(span):
         span.search(THOROUGH)
-        if LOG:
-            LOG(span, "final")

@@ -39,11 +39,13 @@ def superpose(desk: Desk) -> None:
     if query is desk.state.superposed:
         _highlight_next_combination(desk, query, desk.state.highlighted)
         return
+    # What the scan asks about may be the rest of a superposition that it has already misread.
+    whole = desk.workbench.query_at(query.time_s)
     found: list[Query] = []
     desk.start(
         "superposing (a first run compiles the search)",
-        lambda _: found.append(desk.workbench.superpose(query)),
-        lambda job: job.cancelled or _highlight_next_combination(desk, found[0], None),
+        lambda _: found.append(desk.workbench.superpose(whole if len(whole.firings) else query)),
+        lambda job: None if job.cancelled else _highlight_next_combination(desk, found[0], None),
     )
 
 

@@ -39,7 +39,9 @@ def to_waveform_near(desk: Desk, time_s: float, direction: int) -> None:
 
 
 def _land(desk: Desk, time_s: float) -> None:
-    """Move there, or to the scan's own query if that is about the same waveform."""
-    pending = desk.state.pending
-    same = pending and abs(pending.time_s - time_s) < SAME_WAVEFORM_S
+    """Move there, or to the scan's own query if that is the same unexplained waveform."""
+    pending, firings = desk.state.pending, desk.state.decomposition.firings
+    same = (
+        pending and abs(pending.time_s - time_s) < SAME_WAVEFORM_S and time_s not in firings.time_s
+    )
     desk.move_to(pending.time_s if pending and same else time_s)

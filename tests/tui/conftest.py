@@ -1,0 +1,151 @@
+"""Operators for the workbench: one on Textual's pilot, and one on a real pseudo-terminal."""
+
+import asyncio
+import fcntl
+import os
+import select
+import struct
+import subprocess
+import sys
+import termios
+import time
+from contextlib import asynccontextmanager, suppress
+
+import pyte
+import pytest
+from textual import events
+
+from muapt.tui.app import MuaptApp
+from muapt.tui.widgets.pane import Pane
+
+PATIENCE_S = 240  # only bounds a failure; a first run compiles the kernels
+
+
+class Operator:
+    def __init__(self, app, pilot):
+        self.app, self.pilot = app, pilot
+
+    @property
+    def state(self):
+        return self.app.screen.desk.state
+
+    def pane(self, name):
+        return self.app.screen.query_one(f"#{name}", Pane).text
+
+    def type_ahead(self, *keys):
+        for key in keys:
+            self.app.post_message(events.Key(key, key if len(key) == 1 else None))
+
+    async def press(self, *keys):
+        """Send keys in one burst, and wait until all have had their effect."""
+        self.type_ahead(*keys)
+        await self.until(lambda: self.app.settled)
+
+    async def until(self, condition):
+        async with asyncio.timeout(PATIENCE_S):
+            await self.pilot.pause()
+            while not condition():
+                await asyncio.sleep(0.01)
+            await self.pilot.pause()
+
+
+@pytest.fixture
+def operate(monkeypatch):
+    """`async with operate(session) as operator` runs the app, and closes its session after."""
+    monkeypatch.setenv("LC_ALL", "C.UTF-8")
+
+    @asynccontextmanager
+    async def run(session=None, size=(160, 48)):
+        app = MuaptApp(session)
+        try:
+            async with app.run_test(size=size) as pilot:
+                await pilot.pause()
+                yield Operator(app, pilot)
+        finally:
+            if app.session:
+                app.session.close()
+
+    return run
+
+
+class Terminal:
+    """The command on a pseudo-terminal that is its controlling one, as under sshd."""
+
+    LAUNCH = (
+        "import fcntl, termios; fcntl.ioctl(0, termios.TIOCSCTTY, 0); {prelude}"
+        "from muapt.tui.commands import main; raise SystemExit(main())"
+    )
+
+    def __init__(self, *arguments, ignore_hangup=False):
+        self.screen = pyte.Screen(120, 36)
+        self._stream = pyte.ByteStream(self.screen)
+        self.output = b""
+        self._master, slave = os.openpty()
+        fcntl.ioctl(slave, termios.TIOCSWINSZ, struct.pack("HHHH", 36, 120, 0, 0))
+        prelude = "import signal; signal.signal(signal.SIGHUP, signal.SIG_IGN); " * ignore_hangup
+        kept = {k: v for k, v in os.environ.items() if k not in ("COLUMNS", "LINES")}
+        self.process = subprocess.Popen(
+            [sys.executable, "-c", self.LAUNCH.format(prelude=prelude), *map(str, arguments)],
+            stdin=slave,
+            stdout=slave,
+            stderr=slave,
+            start_new_session=True,
+            env=kept | {"TERM": "xterm-256color", "LC_ALL": "C.UTF-8"},
+        )
+        os.close(slave)
+
+    @property
+    def text(self):
+        return "\n".join(self.screen.display)
+
+    def send(self, keys):
+        os.write(self._master, keys.encode())
+
+    def wait_for(self, words):
+        """Read until the screen shows the words, and then until it is at rest."""
+        deadline = time.monotonic() + PATIENCE_S
+        while words not in self.text:
+            alive = self.process.poll() is None
+            assert self.read(0.1) or (alive and time.monotonic() < deadline), self.text
+        while self.read(0.3):
+            pass
+
+    def read(self, wait_s):
+        data = b""
+        if select.select([self._master], [], [], wait_s)[0]:
+            with suppress(OSError):  # the other side has closed
+                data = os.read(self._master, 1 << 16)
+        self.output += data
+        self._stream.feed(data)
+        return data
+
+    def hang_up(self):
+        if self._master is not None:
+            os.close(self._master)
+            self._master = None
+
+    def wait_for_exit(self):
+        deadline = time.monotonic() + 30
+        while self._master is not None and self.process.poll() is None:
+            assert time.monotonic() < deadline, self.text
+            self.read(0.05)
+        status = self.process.wait(30)
+        with pytest.raises(ProcessLookupError):  # nothing is left in its process group
+            os.killpg(self.process.pid, 0)
+        return status
+
+
+@pytest.fixture
+def terminal():
+    """`terminal("open", path)` starts the command. Whatever still runs is ended afterwards."""
+    started = []
+
+    def start(*arguments, **options):
+        started.append(Terminal(*arguments, **options))
+        return started[-1]
+
+    yield start
+    for each in started:
+        each.process.kill()
+        each.process.wait()
+        each.hang_up()

@@ -1,0 +1,36 @@
+"""The screen that `muapt` alone opens."""
+
+from muapt.engine.session import Workbench, open_session
+
+
+async def test_enter_resumes_a_session_where_it_was_left(operate, record_path):
+    with open_session(record_path, guided=True) as session:
+        workbench = Workbench(session)
+        workbench.new_unit(workbench.pending())
+        left_s = session.place.time_s
+    async with operate() as operator:
+        assert "▸ small" in operator.pane("sessions")
+        await operator.press("enter")
+        await operator.until(lambda: hasattr(operator.app.screen, "desk"))
+        assert f"guided   {left_s:.3f} s   1 unit " in operator.pane("header")
+
+
+async def test_a_path_opens_after_a_wrong_one_is_refused(operate, record_path, tmp_path):
+    open_session(record_path, session_path=tmp_path / "q.muapt", guided=True).close()
+    async with operate() as operator:
+        assert "no session yet" in operator.pane("sessions")
+        await operator.press("o", *"[b]q.hea", "enter")
+        await operator.until(lambda: "[b]q.hea" in operator.pane("problem"))
+        await operator.press("escape")
+        await operator.press("o", *str(tmp_path / "q.muapt"), "enter")
+        await operator.until(lambda: hasattr(operator.app.screen, "desk"))
+        assert "small   guided" in operator.pane("header")
+
+
+async def test_a_session_without_its_recording_stays_in_the_list(operate, record_path):
+    open_session(record_path, guided=True).close()
+    record_path.unlink()
+    async with operate() as operator:
+        await operator.press("enter")
+        assert "small.hea" in operator.pane("problem").replace("\n", "").replace(" ", "")
+        assert operator.app.session is None
