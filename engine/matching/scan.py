@@ -88,7 +88,17 @@ def _groups_s(signal: ScanSignal, decomposition: Decomposition) -> Iterator[list
 
 
 def _is_answered(signal: ScanSignal, decomposition: Decomposition, time_s: float) -> bool:
-    return _is_marked(signal, decomposition, time_s, MarkKind.ANSWERED, ANSWERED_LOBES)
+    """An early or late phase of a skipped waveform counts too: its best match lies on the skip."""
+    if _is_marked(signal, decomposition, time_s, MarkKind.ANSWERED, ANSWERED_LOBES):
+        return True
+    near = decomposition.marks.between(time_s - LOOK_AHEAD_S, time_s + LOOK_AHEAD_S)
+    if MarkKind.SKIPPED not in near.kind:
+        return False
+    best = rank(signal, decomposition, time_s, Firings()).candidates[:1]
+    return any(
+        _is_marked(signal, decomposition, each.members[0].time_s, MarkKind.SKIPPED, SKIPPED_LOBES)
+        for each in best
+    )
 
 
 def _is_marked(
