@@ -1,11 +1,13 @@
 """Fixtures that tests in every folder share."""
 
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 from muapt.engine.readers import read_recording
 from muapt.engine.simulation import Scenario, simulate, write_wfdb
+from muapt.tui.commands import run
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
@@ -40,6 +42,17 @@ def record_path(simulation, tmp_path):
     header = tmp_path / "small.hea"
     write_wfdb(simulation.recording, header)
     return header
+
+
+@pytest.fixture
+def muapt(capsys):
+    def call(*arguments):
+        with pytest.raises(SystemExit) as ended:
+            run([str(argument) for argument in arguments])
+        out, err = capsys.readouterr()
+        return SimpleNamespace(code=ended.value.code, out=out, err=err)
+
+    return call
 
 
 @pytest.fixture

@@ -45,26 +45,30 @@ def read_with_options(path: Path, options: ReadOptions) -> Recording:
             raise MuaptError(f"{path} is a folder. Name a recording in it.")
         for format_ in FORMATS:
             if found := format_.find(path):
-                _require_content(found)
+                require_content(found)
                 contents = format_.read(found, options)
                 break
         else:
-            _require_content(path)
+            require_content(path)
             known = ", ".join(format_.description for format_ in FORMATS)
             raise MuaptError(f"{path} is not a recording that muapt reads. It reads {known}.")
     except OSError as error:
-        raise MuaptError(
-            f"{error.filename or path} cannot be read: {error.strerror}. "
-            "Check its path and permissions."
-        ) from error
+        raise unreadable(path, error) from error
     files = tuple(file.absolute() for file in contents.files)
     return assign_roles(replace(contents, files=files), options)
 
 
-def _require_content(path: Path) -> None:
+def unreadable(path: Path, error: OSError) -> MuaptError:
+    return MuaptError(
+        f"{error.filename or path} cannot be read: {error.strerror}. "
+        "Check its path and permissions."
+    )
+
+
+def require_content(path: Path) -> None:
     if not path.exists():
         raise MuaptError(f"{path} does not exist. Check the name and the folder.")
     if not path.is_file():
-        raise MuaptError(f"{path} is not a regular file. Save the recording to disk first.")
+        raise MuaptError(f"{path} is not a regular file. Name a file on disk.")
     if not path.stat().st_size:
         raise MuaptError(f"{path} is empty. Copy it again from its source.")

@@ -8,27 +8,14 @@ import subprocess
 import sys
 from contextlib import suppress
 from dataclasses import replace
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from muapt.engine import open_session
 from muapt.engine.model import Firings, Template, Unit
-from muapt.tui.commands import run
 
 MUAPT = [sys.executable, "-c", "from muapt.tui.commands import main; main()"]
-
-
-@pytest.fixture
-def muapt(capsys):
-    def call(*arguments):
-        with pytest.raises(SystemExit) as ended:
-            run([str(argument) for argument in arguments])
-        out, err = capsys.readouterr()
-        return SimpleNamespace(code=ended.value.code, out=out, err=err)
-
-    return call
 
 
 @pytest.fixture

@@ -9,6 +9,7 @@ from typing import Annotated
 
 import typer
 
+from .compare import compare
 from .decompose import decompose
 from .demo import demo
 from .export import export
@@ -33,6 +34,7 @@ def build_app() -> typer.Typer:
     app.command("decompose")(decompose)
     app.command("export")(export)
     app.command("info")(info)
+    app.command("compare")(compare)
     return app
 
 

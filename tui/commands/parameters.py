@@ -12,6 +12,7 @@ SessionPath: TypeAlias = Annotated[
     Path | None,
     Option("--session", metavar="PATH", help="The session file, instead of the default one."),
 ]
+AsJson: TypeAlias = Annotated[bool, Option("--json", help="Print JSON, for programs.")]
 Overwrite: TypeAlias = Annotated[
     bool, Option("--overwrite", help="Let an export replace a file that exists.")
 ]

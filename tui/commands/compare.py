@@ -1,0 +1,111 @@
+"""`muapt compare`."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from .output import counted, say, say_table, warn
+from .parameters import AsJson
+
+if TYPE_CHECKING:
+    from ...engine.analysis.comparison import Comparison
+    from ...engine.readers.annotation import Annotation
+
+SHOWN_DISAGREEMENTS = 20  # so that the units stay on the screen
+
+
+def compare(
+    a: Annotated[Path, Argument(metavar="A", readable=False)],
+    b: Annotated[Path, Argument(metavar="B", readable=False)],
+    as_json: AsJson = False,
+    everything: Annotated[bool, Option("--all", help="List every disagreement.")] = False,
+) -> None:
+    """Show where two decompositions agree and differ.
+
+    Each is a session, or an annotation file: .eaf, .ann, or CSV with the columns time_s and unit.
+    A is the reference: a firing that only A has is missed, and one that only B has is extra.
+    """
+    from ...engine.analysis import comparison
+
+    side_a, side_b = _read(a), _read(b)
+    warn(side_a.warnings + side_b.warnings)
+    facts = _facts(comparison.compare(side_a.firings, side_b.firings), side_a, side_b)
+    for key, path, side in (("a", a, side_a), ("b", b, side_b)):
+        facts[key] = {"path": str(path), "units": len(side.labels), "firings": len(side.firings)}
+    if as_json:
+        print(json.dumps(facts, indent=2), flush=True)
+    else:
+        _say_units(facts)
+        _say_disagreements(facts["disagreements"], None if everything else SHOWN_DISAGREEMENTS)
+
+
+def _read(path: Path) -> "Annotation":
+    from ...engine.readers.annotation import Annotation
+    from ...engine.readers.annotation_formats import read_annotation
+    from ...engine.session import Session, is_session
+
+    if not is_session(path):
+        return read_annotation(path)
+    with Session.open(path, read_only=True) as session:
+        firings = session.decomposition.firings
+    return Annotation(firings, {unit: str(unit) for unit in sorted(set(firings.unit.tolist()))})
+
+
+def _facts(found: "Comparison", a: "Annotation", b: "Annotation") -> dict[str, Any]:
+    def labelled(fields: dict[str, Any]) -> dict[str, Any]:
+        unit_a, unit_b = a.labels.get(fields["unit_a"]), b.labels.get(fields["unit_b"])
+        return fields | {"unit_a": unit_a, "unit_b": unit_b}
+
+    ignored = a.unscored & found.only_a.keys()
+    only_a = {unit: count for unit, count in found.only_a.items() if unit not in ignored}
+    listed = [d for d in found.disagreements if d.kind != "missed" or d.unit_a not in ignored]
+    return {
+        "agreement": found.agreement(ignoring=a.unscored),
+        "unscored": [a.labels[unit] for unit in sorted(a.unscored)],
+        "pairs": [labelled(vars(pair)) | {"agreement": pair.agreement} for pair in found.pairs],
+        "only_a": [{"unit": a.labels[unit], "firings": n} for unit, n in only_a.items()],
+        "only_b": [{"unit": b.labels[unit], "firings": n} for unit, n in found.only_b.items()],
+        "disagreements": [labelled(vars(each)) for each in listed],
+    }
+
+
+def _say_units(facts: dict[str, Any]) -> None:
+    for key in "ab":
+        side = facts[key]
+        counts = f"{counted(side['units'], 'unit')}, {counted(side['firings'], 'firing')}"
+        say(f"{key.upper()}: {side['path']}: {counts}")
+    rows: list[tuple[object, ...]] = [("A", "B", "agreement", "hits", "missed", "extra", "lag")]
+    for pair in facts["pairs"]:
+        counts_ = pair["hits"], pair["missed"], pair["extra"]
+        lag = f"{1000 * pair['lag_s']:+z.2f} ms"
+        rows.append((pair["unit_a"], pair["unit_b"], f"{pair['agreement']:.1%}", *counts_, lag))
+    rows += [(each["unit"], "-", "-", 0, each["firings"], 0, "") for each in facts["only_a"]]
+    rows += [("-", each["unit"], "-", 0, 0, each["firings"], "") for each in facts["only_b"]]
+    say("")
+    say_table(rows)
+    say("")
+    agreement = "" if facts["agreement"] is None else f"{facts['agreement']:.1%} agreement; "
+    say(
+        f"{agreement}{counted(len(facts['pairs']), 'unit')} paired, "
+        f"{len(facts['only_a'])} only in A, {len(facts['only_b'])} only in B; "
+        f"{counted(len(facts['disagreements']), 'disagreement')}"
+    )
+    if facts["unscored"]:
+        say(f"The agreement leaves out A's {counted(len(facts['unscored']), 'unscored unit')}.")
+    if facts["only_a"] and facts["only_b"] and not facts["pairs"]:
+        say("Check that both are of one recording, with times in seconds from its start.")
+
+
+def _say_disagreements(disagreements: list[dict[str, Any]], limit: int | None) -> None:
+    if not disagreements:
+        return
+    rows = [
+        (f"{each['time_s']:.4f} s", each["kind"], each["unit_a"] or "-", each["unit_b"] or "-")
+        for each in disagreements[:limit]
+    ]
+    say("")
+    say_table([("time", "kind", "A", "B"), *rows])
+    if len(rows) < len(disagreements):
+        say(f"and {len(disagreements) - len(rows):,} more, which --all lists")
