@@ -1,22 +1,20 @@
 """`muapt info`."""
 
 import json
-from typing import TYPE_CHECKING, Annotated, Any
-
-from typer import Option
+from typing import TYPE_CHECKING, Any
 
 from .output import counted, say, say_table, warn
-from .parameters import Channels, Force, Rate, RecordingOrSession, Unit
+from .parameters import AsJson, Channels, Force, Rate, RecordingOrSession, Unit
 
 if TYPE_CHECKING:
-    from ...engine.model import Recording
+    from ...engine.model import Decomposition, Recording
 
 _COUNTS = {"units": "unit", "firings": "firing", "edits": "edit"}
 
 
 def info(
     path: RecordingOrSession,
-    as_json: Annotated[bool, Option("--json", help="Print JSON, for programs.")] = False,
+    as_json: AsJson = False,
     rate: Rate = None,
     channels: Channels = None,
     force: Force = None,
@@ -37,6 +35,7 @@ def info(
         with Session.open(path, read_only=True) as session:
             summary = session.summary()
             facts = _facts(session.recording) | {key: getattr(summary, key) for key in _COUNTS}
+            facts |= _quality_facts(session.decomposition)
     else:
         facts = _facts(read_with_options(path, options))
     warn(facts["warnings"])
@@ -68,6 +67,27 @@ def _facts(recording: "Recording") -> dict[str, Any]:
     }
 
 
+def _quality_facts(decomposition: "Decomposition") -> dict[str, Any]:
+    from ...engine.analysis.quality import pooled, unit_quality
+
+    qualities = {unit: unit_quality(decomposition, unit) for unit in decomposition.units}
+    whole = pooled(qualities.values())
+    return {
+        "estimated_accuracy": whole.accuracy,
+        "estimated_errors": whole.errors,
+        "unit_quality": [
+            {
+                "unit": unit,
+                "firings": quality.firings,
+                "estimated_accuracy": quality.accuracy,
+                "estimated_missed": quality.missed,
+                "estimated_false": quality.false,
+            }
+            for unit, quality in qualities.items()
+        ],
+    }
+
+
 def _say_facts(facts: dict[str, Any]) -> None:
     say(
         f"{facts['name']}: {facts['duration_s']:.3f} s, "
@@ -81,3 +101,18 @@ def _say_facts(facts: dict[str, Any]) -> None:
     say_table(rows)
     if "units" in facts:
         say(", ".join(counted(facts[key], noun) for key, noun in _COUNTS.items()))
+        if facts["estimated_accuracy"] is not None:
+            _say_quality(facts)
+
+
+def _say_quality(facts: dict[str, Any]) -> None:
+    say(
+        f"Estimated: {facts['estimated_accuracy']:.1%} accuracy, "
+        f"{counted(round(facts['estimated_errors']), 'error')} to review"
+    )
+    rows = [("unit", "firings", "accuracy", "missed", "false")]
+    for each in facts["unit_quality"]:
+        accuracy = f"{each['estimated_accuracy']:.1%}" if each["firings"] else "-"
+        missed, false = f"{each['estimated_missed']:.1f}", f"{each['estimated_false']:.1f}"
+        rows.append((each["unit"], f"{each['firings']:,}", accuracy, missed, false))
+    say_table(rows)

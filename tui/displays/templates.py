@@ -1,16 +1,16 @@
-"""A small plot of each unit's template at the cursor, with its rate and regularity."""
+"""A small plot of each unit's template at the cursor, with its rate and estimated accuracy."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
+from ...engine.analysis.quality import unit_quality
 from ...engine.model import Samples
 from ..plotting.axes import Plot, split_evenly, voltage_label
 from ..plotting.canvas import Canvas
 from ..plotting.ink import BOLD, FAINT, REVERSE, unit_ink
 from ..widgets.pane import Display
 from ..workbench.state import State
-from ..workbench.trains import Train
 from .frame import framed, joined, page_of_units, shown_of
 from .lanes import strongest_channels
 
@@ -52,16 +52,18 @@ def _draw(canvas: Canvas, state: State) -> None:
     half = max(SHOWN_HALF_S * state.recording.rate_hz, 8)
     for unit, tile in tiles.items():
         x = tile.text(0, 0, str(unit), unit_ink(unit) | BOLD)
-        for text in _figures(state.trains[unit]):
-            if x + 1 + len(text) <= tile.width:
-                x = tile.text(x + 1, 0, text, FAINT)
+        tile.text(x + 1, 0, _figures(state, unit, tile.width - x - 1), FAINT)
         _draw_wave(tile.part(0, 1), units[unit].template_at(state.place.time_s).wave, half, unit)
 
 
-def _figures(train: Train) -> list[str]:
+def _figures(state: State, unit: int, room: int) -> str:
+    """Where both do not fit, the accuracy stays: it says which unit to look at."""
+    train = state.trains[unit]
     if train.median_s is None or train.intervals_s.size < MIN_INTERVALS:
-        return []
-    return [f"{1 / train.median_s:.0f} Hz", f"{1 - train.outliers.mean():.0%}"]
+        return ""
+    accuracy = f"{unit_quality(state.decomposition, unit).accuracy:.0%}"
+    both = f"{1 / train.median_s:.0f} Hz {accuracy}"
+    return next((text for text in (both, accuracy) if len(text) <= room), "")
 
 
 def _draw_wave(canvas: Canvas, wave: Samples, half: float, unit: int) -> None:

@@ -14,7 +14,7 @@ LEGEND = {
     "A, XN": "The waveform's part along the template (1 is best), and across it (0 is best)",
     "due": "Whether the unit's intervals lead one to expect it now",
     "ok": "Inside the acceptance region",
-    "11 Hz 98%": "A unit's median firing rate, and the share of its intervals that are regular",
+    "11 Hz 98%": "A unit's median firing rate, and its estimated accuracy",
     "▲ ▼": "An interval that is too long, or too short, among its neighbours",
 }
 
