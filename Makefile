@@ -6,13 +6,17 @@ PYTHON ?= $(shell for name in python3 python3.14 python3.13 python3.12 python3.1
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: demo test lint format setup clean-kernels
+.PHONY: demo test benchmark lint format setup clean-kernels
 
 demo: $(INSTALLED)
 	$(BIN)/muapt demo
 
 test: $(INSTALLED)
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal $(PYTEST_ARGS)
+
+# Markdown on standard output. See the options with BENCHMARK_ARGS="automatic --help".
+benchmark: $(INSTALLED)
+	@$(BIN)/python -m benchmarks $(BENCHMARK_ARGS)
 
 lint: $(INSTALLED) build/typing/muapt
 	$(BIN)/ruff check .

@@ -1,32 +1,30 @@
-"""Run the guided scan with a scripted operator who answers from a reference annotation.
-
-python benchmarks/guided_scan.py RECORDING REFERENCE [--region K1 K2 K3] [--until SECONDS]
-
-The reference is an EMGLAB .eaf, or a CSV file whose rows begin with a time in seconds and a unit.
-"""
+"""The guided scan, with a scripted operator who answers from a reference annotation."""
 
 import argparse
-import re
 import tempfile
 import time
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from muapt.engine.matching.acceptance import REGIONS, AcceptanceRegion
 from muapt.engine.matching.superposition import warm_up
-from muapt.engine.model import Query, Times
+from muapt.engine.model import Firings, Query
+from muapt.engine.readers.annotation_formats import read_annotation
 from muapt.engine.session import Workbench, open_session
+
+from .report import table
+from .scoring import Score
 
 SEEN_S = 0.003  # reference firings this near a query are part of its waveform
 SAME_S = 0.0015  # a reference may time a potential by another of its peaks
-RIGHT_S = 0.0005  # once a unit's constant lag is removed
 CLEAN_ERROR = 0.6  # the operator updates a template from a waveform that fits better than this
 
 
 class Operator:
-    def __init__(self, bench: Workbench, reference: Times) -> None:
+    def __init__(self, bench: Workbench, reference: Firings) -> None:
         self.bench, self.reference = bench, reference
         self.units: dict[int, int] = {}  # the session's, by the reference's
 
@@ -52,54 +50,49 @@ class Operator:
 
     def _unexplained(self, query: Query) -> dict[int, float]:
         found = self.bench.session.decomposition
+        seen = self.reference.between(query.time_s - SEEN_S, query.time_s + SEEN_S)
         return {
             int(unit): abs(time_s - query.time_s)
-            for time_s, unit in self.reference[abs(self.reference[:, 0] - query.time_s) < SEEN_S]
+            for time_s, unit in zip(seen.time_s, seen.unit, strict=True)
             if not (abs(found.train(self.units.get(int(unit), 0)) - time_s) < SAME_S).any()
         }
 
 
-def report_accuracy(operator: Operator, until_s: float) -> None:
-    firings = operator.bench.session.decomposition.firings.between(0, until_s)
-    reference = operator.reference[operator.reference[:, 0] < until_s]
-    right = wrong_unasked = 0
-    for true_unit, unit in operator.units.items():
-        own = firings.of_unit(unit)
-        lags_s = own.time_s[:, None] - reference[reference[:, 1] == true_unit, 0]
-        lags_s = lags_s[np.arange(len(own)), abs(lags_s).argmin(axis=1)]
-        is_right = abs(lags_s - np.median(lags_s)) < RIGHT_S
-        right += is_right.sum()
-        wrong_unasked += (~is_right & ~own.by_operator).sum()
-    print(f"{right} of {len(reference)} firings found, and {len(firings) - right} false")
-    print(f"{(~firings.by_operator).sum()} accepted unasked, {wrong_unasked} of them false")
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("recording", type=Path)
     parser.add_argument("reference", type=Path)
-    parser.add_argument("--region", type=float, nargs=3)
-    parser.add_argument("--until", type=float, default=np.inf)
-    arguments = parser.parse_args()
+    parser.add_argument("--region", type=float, nargs=3, metavar=("K1", "K2", "K3"))
+    parser.add_argument("--until", type=float, default=np.inf, metavar="SECONDS")
+
+
+def run(arguments: argparse.Namespace) -> None:
     if arguments.region:
         REGIONS["normal"] = AcceptanceRegion(*arguments.region)
-    rows = re.findall(r"^([\d.]+)[ ,](\d+)\b", arguments.reference.read_text(), re.MULTILINE)
+    reference = read_annotation(arguments.reference)
     warm_up()
     with (
         tempfile.TemporaryDirectory() as folder,
-        open_session(arguments.recording, session_path=f"{folder}/run.muapt", guided=True) as run,
+        open_session(arguments.recording, session_path=f"{folder}/s.muapt", guided=True) as scan,
     ):
-        operator = Operator(Workbench(run), np.array(rows, float))
+        operator = Operator(Workbench(scan), reference.firings)
         answers, waits_ms = Counter[str](), []
         while (query := operator.bench.pending()) and query.time_s < arguments.until:
             began_s = time.perf_counter()
             answers[operator.answer(query)] += 1
             waits_ms.append(1000 * (time.perf_counter() - began_s))
-        report_accuracy(operator, arguments.until)
-    median_ms, slow_ms = np.percentile(waits_ms, (50, 95))
-    print(f"{answers.total()} queries: {dict(answers)}")
-    print(f"an answer and its scan: median {median_ms:.0f} ms, 95% within {slow_ms:.0f} ms")
-
-
-if __name__ == "__main__":
-    main()
+        found = scan.decomposition.firings.between(0, arguments.until)
+    score = Score(replace(reference, firings=reference.firings.between(0, arguments.until)), found)
+    false, unasked = score.is_false, ~found.by_operator
+    figures = {
+        "Queries": answers.total(),
+        "Firings": len(score.reference.firings),
+        "Right": (~false).sum(),
+        "False": false.sum(),
+        "Accepted unasked": unasked.sum(),
+        "Of those, false": (false & unasked).sum(),
+    }
+    table("Guided scan", list(figures), [list(figures.values())])
+    if waits_ms:
+        median_ms, slow_ms = np.percentile(waits_ms, (50, 95))
+        print(f"\nAnswers: {', '.join(f'{count} {kind}' for kind, count in answers.items())}.")
+        print(f"An answer and its scan: median {median_ms:.0f} ms, 95% within {slow_ms:.0f} ms.")

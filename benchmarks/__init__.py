@@ -1,0 +1,1 @@
+"""Measurements of the product. Each benchmark is a module, and a row in `__main__.BENCHMARKS`."""

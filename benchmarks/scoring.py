@@ -1,0 +1,53 @@
+"""A decomposition against its record's reference."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from muapt.engine.analysis.comparison import Comparison, Pair, compare
+from muapt.engine.model import Firings, Flags
+from muapt.engine.readers.annotation import Annotation
+
+GOOD_UNIT = 0.95
+
+
+@dataclass(frozen=True)
+class Score:
+    reference: Annotation
+    found: Firings
+
+    @cached_property
+    def comparison(self) -> Comparison:
+        return compare(self.reference.firings, self.found)
+
+    @property
+    def accuracy(self) -> float:
+        """Hits over hits, missed and false firings, pooled over the reference's scored units."""
+        return self.comparison.agreement(ignoring=self.reference.unscored) or 0.0
+
+    @property
+    def scored_units(self) -> int:
+        return len(self.reference.labels) - len(self.reference.unscored)
+
+    @property
+    def scored_pairs(self) -> list[Pair]:
+        return [p for p in self.comparison.pairs if p.unit_a not in self.reference.unscored]
+
+    @property
+    def good_units(self) -> int:
+        return sum(pair.agreement >= GOOD_UNIT for pair in self.scored_pairs)
+
+    @property
+    def extra_units(self) -> int:
+        return len(self.comparison.only_b)
+
+    @property
+    def is_false(self) -> Flags:
+        """For each firing found, whether the reference lacks it."""
+        return self.comparison.partners < 0
+
+    @property
+    def is_scored(self) -> Flags:
+        """For each firing found, whether its unit is the partner of a scored one."""
+        return np.isin(self.found.unit, [pair.unit_b for pair in self.scored_pairs])
