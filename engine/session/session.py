@@ -1,5 +1,6 @@
 """A recording's decomposition and history, kept in a file."""
 
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from threading import RLock
@@ -119,14 +120,39 @@ class Session:
             self._decomposition = after
             self._place = self._saved_place = place
 
-    def decompose(self, method: str = "auto", *, progress: Progress = no_progress) -> None:
-        """Run an automatic method as one edit. It builds on what the operator has decided."""
+    def decompose(
+        self,
+        method: str = "auto",
+        *,
+        within_s: tuple[float, float] | None = None,
+        progress: Progress = no_progress,
+    ) -> None:
+        """Run an automatic method as one edit. It builds on what the operator has decided.
+
+        With `within_s`, only firings from its first time up to its second may change. A long run
+        that was interrupted resumes, if the call and the decomposition are the same.
+        """
         from ..methods import decompose  # numba is slow to import
 
         self._store.check_writable()
         before = self._decomposition
-        after = decompose(self.recording, method, given=before, progress=progress)
-        self.commit(f"decompose ({method})", before, after)
+        checkpoint = self.path.with_name(f"{self.path.name}-resume")
+        after = decompose(
+            self.recording,
+            method,
+            given=before,
+            within_s=within_s,
+            checkpoint=checkpoint,
+            progress=progress,
+        )
+        label = f"decompose ({method})"
+        if within_s:
+            label += (
+                f" {max(within_s[0], 0):g} to {min(within_s[1], self.recording.duration_s):g} s"
+            )
+        self.commit(label, before, after)
+        with suppress(OSError):
+            checkpoint.unlink()
 
     def undo(self) -> HistoryEntry | None:
         """Take back the last edit and return it, or None if there is none."""

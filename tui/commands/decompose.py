@@ -1,5 +1,6 @@
 """`muapt decompose`."""
 
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -17,6 +18,16 @@ def decompose(
     method: Annotated[
         str, Option("--method", metavar="NAME", help="The automatic method.")
     ] = "auto",
+    from_s: Annotated[
+        float | None, Option("--from", metavar="SECONDS", help="Change no firing before this time.")
+    ] = None,
+    to_s: Annotated[
+        float | None, Option("--to", metavar="SECONDS", help="Change no firing from this time on.")
+    ] = None,
+    keep_edits: Annotated[
+        bool,
+        Option("--keep-edits", help="Run on an edited session, and keep what was decided there."),
+    ] = False,
     session_path: SessionPath = None,
     exports: Annotated[
         list[Path] | None,
@@ -35,7 +46,8 @@ def decompose(
 ) -> None:
     """Find the units and their firings, and save a session.
 
-    A session that an operator has edited is left as it is.
+    A session that an operator has edited is left as it is, unless --keep-edits is given. A long
+    run that was interrupted resumes when the command is repeated.
     """
     from ...engine.exports import STANDARD_OUTPUT, export, require_exportable
     from ...engine.readers import ReadOptions
@@ -45,20 +57,30 @@ def decompose(
     for target in targets:
         require_exportable(target, overwrite=overwrite)
     options = ReadOptions.of(rate, channels, force, unit)
+    within_s = None
+    if from_s is not None or to_s is not None:
+        within_s = (from_s or 0.0, math.inf if to_s is None else to_s)
     with open_session(path, session_path=session_path, options=options) as session:
-        _require_unedited(session)
-        decompose_and_report(session, method, aside=Path(STANDARD_OUTPUT) in targets)
+        if not keep_edits:
+            _require_unedited(session)
+        decompose_and_report(session, method, within_s, aside=Path(STANDARD_OUTPUT) in targets)
         for target in targets:
             export(session, target, overwrite=overwrite)
 
 
-def decompose_and_report(session: "Session", method: str = "auto", *, aside: bool = False) -> None:
+def decompose_and_report(
+    session: "Session",
+    method: str = "auto",
+    within_s: tuple[float, float] | None = None,
+    *,
+    aside: bool = False,
+) -> None:
     from .progress import progress_bar
 
     recording = session.recording
     warn(recording.warnings)
     with progress_bar(recording.name) as progress:
-        session.decompose(method, progress=progress)
+        session.decompose(method, within_s=within_s, progress=progress)
     found = session.decomposition
     say(
         f"{recording.name}: {counted(len(found.units), 'unit')} and "
@@ -76,6 +98,6 @@ def _require_unedited(session: "Session") -> None:
 
     if any(not entry.label.startswith("decompose") for entry in session.history()):
         raise MuaptError(
-            f"{session.path} holds an operator's edits, so it is left as it is. Write them out "
-            "with muapt export, or decompose the recording afresh with --session NEW.muapt."
+            f"{session.path} holds an operator's edits, so it is left as it is. Build on them "
+            "with --keep-edits, or decompose the recording afresh with --session NEW.muapt."
         )

@@ -1,7 +1,7 @@
 """The automatic method. docs/engine.md describes it."""
 
-import math
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -10,7 +10,9 @@ from ...conditioning.whitening import WhitenedSignal
 from ...matching.kernels.sweep import FIXED
 from ...matching.templates import average_templates
 from ...model import Decomposition, Firings, Progress, Recording, Template, Unit
+from .checkpoint import Checkpoint
 from .constraints import Constraints
+from .duplicates import join_duplicates
 from .source import Source
 from .tracking import new_ledger, track
 from .verdict import confidences, motor_units, whole_sources
@@ -23,32 +25,39 @@ def decompose(
     recording: Recording,
     given: Decomposition,
     progress: Progress,
-    within_s: tuple[float, float] = (0.0, math.inf),
+    within_s: tuple[float, float],
+    checkpoint_path: Path | None,
 ) -> Decomposition:
     if recording.duration_s < MIN_DURATION_S:
         remark = f"No unit: the recording lasts under {MIN_DURATION_S} s, too short for a train."
         return replace(given, remark=remark)
-    constraints = Constraints(given, *within_s)
+    constraints = Constraints(given, within_s, recording.duration_s)
     with threadpool_limits(1, "blas"):  # the matrices are small, and the search has the cores
         signal = WhitenedSignal(recording)
         ledger = new_ledger(signal, constraints)
+        checkpoint = Checkpoint(checkpoint_path, recording, constraints, ledger)
+        prefix = "resuming: " if checkpoint.restore() else ""
         track(
             signal,
             constraints,
             ledger,
-            lambda share, stage: progress(SEARCH_SHARE * share, stage),
-            lambda: None,
+            lambda share, stage: progress(SEARCH_SHARE * share, prefix + stage),
+            checkpoint.save,
         )
         sources = whole_sources(ledger)
-        result = _assemble(recording, constraints, motor_units(sources, signal.rate_hz), signal)
-        shaped = {id_ for id_, unit in given.units.items() if unit.by_operator}
-        result = average_templates(
+        units = motor_units(sources, signal.rate_hz)
+        result = _assemble(recording, constraints, units, signal)
+        result = _with_templates(
             recording,
             result,
-            result.units.keys() - shaped,
-            lambda share, stage: progress(SEARCH_SHARE + (1 - SEARCH_SHARE) * share, stage),
+            lambda share, stage: progress(
+                SEARCH_SHARE + (1 - SEARCH_SHARE) * share, prefix + stage
+            ),
         )
-    return replace(result, remark="" if result.units else _why_none(sources))
+        joined = join_duplicates(result, constraints, recording.rate_hz)
+        if joined is not result:
+            result = _with_templates(recording, joined, lambda _, stage: progress(1, stage))
+    return replace(result, remark="" if result.units else _why_none(sources, bool(units)))
 
 
 def _assemble(
@@ -61,17 +70,26 @@ def _assemble(
     blank = (Template(0.0, np.zeros((len(recording.emg_channels), 1), np.float32)),)
     next_id = given.next_unit_id
     for source in found:
-        unit = given.units.get(source.id)
-        if unit is None:
-            unit, next_id = Unit(next_id, blank), next_id + 1
-        units[unit.id] = unit
-        times_s = source.times / signal.rate_hz
-        new = (source.rows[:, FIXED] == 0) & (times_s >= 0) & (times_s < recording.duration_s)
-        firings = firings.plus(Firings.of(times_s[new], unit.id, confidences(source.rows)[new]))
+        unit = given.units.get(source.id) or Unit(next_id, blank)
+        free = source.only(source.rows[:, FIXED] == 0)
+        new = Firings.of(free.times / signal.rate_hz, unit.id, confidences(free.rows))
+        new = constraints.admitted(new, constraints.kept)
+        if len(new):
+            units[unit.id], firings = unit, firings.plus(new)
+            next_id = max(next_id, unit.id + 1)
     return replace(given, units=dict(sorted(units.items())), firings=firings)
 
 
-def _why_none(sources: list[Source]) -> str:
+def _with_templates(
+    recording: Recording, found: Decomposition, progress: Progress
+) -> Decomposition:
+    unshaped = [id_ for id_, unit in found.units.items() if not unit.by_operator]
+    return average_templates(recording, found, unshaped, progress)
+
+
+def _why_none(sources: list[Source], units_nearby: bool) -> str:
+    if units_nearby:
+        return "No unit: none fires in this range, though some do beside it. Widen the range."
     if any(len(source) for source in sources):
         return (
             "No unit: some shapes recur, but too faintly or too irregularly for a motor unit. "

@@ -8,20 +8,36 @@ import numpy as np
 from ...matching.interpolation import cut
 from ...matching.kernels.correlation import STEPS
 from ...matching.kernels.sweep import FIXED
-from ...model import Decomposition, Firings, Flags, Indices, MarkKind
+from ...matching.search import REFRACTORY_S
+from ...model import Decomposition, Firings, Flags, Indices, MarkKind, Times
 from .source import rows_at
 from .span import Span
 
 BAN_S = 0.001  # on each side of a skip or a rejection
+EDGE_S = 0.02  # searched beyond a range, so that no superposition is cut in two
+LEAST_SEARCHED_S = 4.0  # around a shorter range, which has too few firings to judge a train
 
 
 @dataclass(frozen=True)
 class Constraints:
-    """A run may change the firings from `start_s` to `stop_s` that no operator decided."""
+    """A run may change the firings in `within_s` that no operator decided.
+
+    It searches from `start_s` to `stop_s`, which is a little more.
+    """
 
     given: Decomposition
-    start_s: float
-    stop_s: float
+    within_s: tuple[float, float]  # inside the record
+    duration_s: float
+
+    @property
+    def start_s(self) -> float:
+        first_s, last_s = self.within_s
+        centred_s = min((first_s + last_s - LEAST_SEARCHED_S) / 2, first_s - EDGE_S)
+        return max(min(centred_s, self.duration_s - LEAST_SEARCHED_S), 0.0)
+
+    @property
+    def stop_s(self) -> float:
+        return min(max(self.start_s + LEAST_SEARCHED_S, self.within_s[1] + EDGE_S), self.duration_s)
 
     @cached_property
     def kept(self) -> Firings:
@@ -40,8 +56,23 @@ class Constraints:
         return [unit.id for unit in self.given.units.values() if unit.accepted]
 
     def _is_kept(self, firings: Firings) -> Flags:
-        outside = (firings.time_s < self.start_s) | (firings.time_s >= self.stop_s)
+        outside = (firings.time_s < self.within_s[0]) | (firings.time_s >= self.within_s[1])
         return firings.by_operator | np.isin(firings.unit, self._accepted) | outside
+
+    def admitted(self, new: Firings, present: Firings) -> Firings:
+        """Return the new firings that go against no decision, and repeat none that is present.
+
+        The search obeys `bans`, but a merger of sources can still move a firing into one.
+        """
+        marks = self.given.marks
+        skipped_s = marks.time_s[marks.kind == MarkKind.SKIPPED]
+        refused = self._is_kept(new) | _near(new.time_s, skipped_s, BAN_S)
+        rejected = marks[marks.kind == MarkKind.REJECTED]
+        for id_ in np.unique(new.unit).tolist():
+            own = new.unit == id_
+            refused[own] |= _near(new.time_s[own], rejected.of_unit(id_).time_s, BAN_S)
+            refused[own] |= _near(new.time_s[own], present.of_unit(id_).time_s, REFRACTORY_S / 2)
+        return new[~refused]
 
     def bans(self, start: int, stop: int, rate_hz: float) -> Indices:
         """Return rows of first and last grid point, and a unit's id or -1 for all."""
@@ -70,3 +101,8 @@ class Constraints:
                 source = span.seed(times, cut(span.residual, times - stretch.origin, span.half))
             given = id_ in self.kept_units
             span.add(replace(source, id=id_, rows=rows, age=2, given=given, anchored=True))
+
+
+def _near(times_s: Times, others_s: Times, reach_s: float) -> Flags:
+    first, last = np.searchsorted(others_s, [times_s - reach_s, times_s + reach_s])
+    return np.asarray(first < last)
