@@ -13,11 +13,13 @@ from ...model import Decomposition, Firings, Progress, Recording, Template, Unit
 from .checkpoint import Checkpoint
 from .constraints import Constraints
 from .duplicates import join_duplicates
+from .scouting import scouted
 from .source import Source
 from .tracking import new_ledger, track
 from .verdict import confidences, motor_units, whole_sources
 
 SEARCH_SHARE = 0.95  # of the work; averaging the templates is the rest
+SCOUTING = "looking for the given units"
 MIN_DURATION_S = 0.3  # a unit fires too seldom in less
 
 
@@ -31,7 +33,13 @@ def decompose(
     if recording.duration_s < MIN_DURATION_S:
         remark = f"No unit: the recording lasts under {MIN_DURATION_S} s, too short for a train."
         return replace(given, remark=remark)
+
+    def scout(window_s: tuple[float, float]) -> Decomposition:
+        afresh = Decomposition(given.settings)
+        return decompose(recording, afresh, lambda *_: progress(0, SCOUTING), window_s, None)
+
     constraints = Constraints(given, within_s, recording.duration_s)
+    constraints = scouted(constraints, scout, recording.rate_hz)
     with threadpool_limits(1, "blas"):  # the matrices are small, and the search has the cores
         signal = WhitenedSignal(recording)
         ledger = new_ledger(signal, constraints)

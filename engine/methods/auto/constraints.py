@@ -66,12 +66,12 @@ class Constraints:
         """
         marks = self.given.marks
         skipped_s = marks.time_s[marks.kind == MarkKind.SKIPPED]
-        refused = self._is_kept(new) | _near(new.time_s, skipped_s, BAN_S)
+        refused = self._is_kept(new) | near(new.time_s, skipped_s, BAN_S)
         rejected = marks[marks.kind == MarkKind.REJECTED]
         for id_ in np.unique(new.unit).tolist():
             own = new.unit == id_
-            refused[own] |= _near(new.time_s[own], rejected.of_unit(id_).time_s, BAN_S)
-            refused[own] |= _near(new.time_s[own], present.of_unit(id_).time_s, REFRACTORY_S / 2)
+            refused[own] |= near(new.time_s[own], rejected.of_unit(id_).time_s, BAN_S)
+            refused[own] |= near(new.time_s[own], present.of_unit(id_).time_s, REFRACTORY_S / 2)
         return new[~refused]
 
     def bans(self, start: int, stop: int, rate_hz: float) -> Indices:
@@ -103,6 +103,7 @@ class Constraints:
             span.add(replace(source, id=id_, rows=rows, age=2, given=given, anchored=True))
 
 
-def _near(times_s: Times, others_s: Times, reach_s: float) -> Flags:
+def near(times_s: Times, others_s: Times, reach_s: float) -> Flags:
+    """Tell for each time whether one of the others, which are in order, lies within reach."""
     first, last = np.searchsorted(others_s, [times_s - reach_s, times_s + reach_s])
     return np.asarray(first < last)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...matching.interpolation import centred
 from ...matching.rhythm import fit_rhythm
-from ...model import Decomposition, Firings
+from ...model import Decomposition, Firings, Unit
 from .constraints import Constraints
 from .relations import shape_distances
 
@@ -36,22 +36,24 @@ def _original(
     found: Decomposition, id_: int, kept: Collection[int], rate_hz: float
 ) -> tuple[int, float] | None:
     """Return the unit that this one repeats, and how much later that marks the same potential."""
-    times_s, half = found.train(id_), round(COMPARED_S * rate_hz)
-    offers = []
+    times_s, offers = found.train(id_), []
     for other in kept:
         theirs_s = found.train(other)
         middle_s = np.median(theirs_s if theirs_s.size else times_s)
         meeting_s = float(np.clip(middle_s, times_s[0], times_s[-1]))
-        mine, theirs = (
-            centred(found.units[each].template_at(meeting_s).wave, half)[None]
-            for each in (id_, other)
-        )
-        distance, lag = shape_distances(theirs, mine, round(MAX_LAG_S * rate_hz))
-        if distance[0, 0] < SAME_DISTANCE:
-            lag_s = float(lag[0, 0]) / rate_hz
+        distance, lag_s = likeness(found.units[id_], found.units[other], meeting_s, rate_hz)
+        if distance < SAME_DISTANCE:
             theirs_s = theirs_s[(theirs_s > times_s[0]) & (theirs_s < times_s[-1])]
             apart = fit_rhythm(times_s).evidence + fit_rhythm(theirs_s).evidence
             joined = fit_rhythm(np.sort(np.concatenate([times_s + lag_s, theirs_s]))).evidence
             if apart - joined < CLASH_NATS:
-                offers.append((float(distance[0, 0]), other, lag_s))
+                offers.append((distance, other, lag_s))
     return min(offers)[1:] if offers else None
+
+
+def likeness(unit: Unit, other: Unit, time_s: float, rate_hz: float) -> tuple[float, float]:
+    """Return the distance of two templates, and how much later the other marks one potential."""
+    half = round(COMPARED_S * rate_hz)
+    mine, theirs = (centred(each.template_at(time_s).wave, half)[None] for each in (unit, other))
+    distance, lag = shape_distances(theirs, mine, round(MAX_LAG_S * rate_hz))
+    return float(distance[0, 0]), float(lag[0, 0]) / rate_hz
