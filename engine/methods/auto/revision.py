@@ -106,7 +106,7 @@ def split(span: Span) -> int:
     """Divide each source whose train is more regular as two."""
     made = 0
     for source in list(span.sources.values()):
-        if len(source) < MIN_TO_SPLIT or source.given or source.splits >= MOST_SPLITS:
+        if len(source) < MIN_TO_SPLIT or source.splits >= MOST_SPLITS:
             continue
         rhythm = span.rhythm(source)
         if rhythm.shares[3] < 0.1 and rhythm.variation < 0.24:
@@ -114,18 +114,22 @@ def split(span: Span) -> int:
         waveforms = span.waveforms(source)
         times_s = source.times / span.stretch.rate_hz
         best, chosen = rhythm.evidence + SPLIT_NATS, None
+        fixed = source.rows[:, FIXED] > 0
         for side in _divisions(source, waveforms):
+            if side[fixed].any() and not side[fixed].all():
+                continue
             evidence = fit_rhythm(times_s[side]).evidence + fit_rhythm(times_s[~side]).evidence
             if evidence > best:
                 best, chosen = evidence, side
         if chosen is None:
             continue
         span.remove(source)
-        larger = chosen if chosen.mean() >= 0.5 else ~chosen
+        larger = chosen if (chosen[fixed] if fixed.any() else chosen).mean() >= 0.5 else ~chosen
         for id_, side in ((source.id, larger), (span.new_id(), ~larger)):
             rows = source.rows[side]
             rows[:, MARGIN_NATS] = 1
             part = replace(source, id=id_, rows=rows, splits=source.splits + 1, proven=False)
+            part = replace(part, given=source.given and id_ == source.id)
             span.add(span.averaged(part, waveforms[side]))
         made += 1
     return made
