@@ -1,5 +1,6 @@
 """The methods that decompose a recording with no operator."""
 
+import math
 from dataclasses import replace
 from pathlib import Path
 
@@ -39,8 +40,9 @@ def decompose(
 def _inside(recording: Recording, start_s: float, stop_s: float) -> tuple[float, float]:
     first_s, last_s = max(float(start_s), 0.0), min(float(stop_s), recording.duration_s)
     if not first_s < last_s:
+        end = "the end" if stop_s == math.inf else f"{stop_s:g} s"
         raise MuaptError(
-            f"There is no signal from {start_s:g} s to {stop_s:g} s. "
+            f"There is no signal from {start_s:g} s to {end}. "
             f"Give a start before the end, between 0 and {recording.duration_s:g} s."
         )
     return first_s, last_s
