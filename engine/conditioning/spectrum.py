@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..model import Band, Recording, Times
-from .filters import band_gain, read_filtered
+from .filters import read_filtered
 from .noise import excerpts
 
 SHARPENING_HZ = 1000.0  # shortens near potentials and suppresses distant ones
@@ -14,10 +14,8 @@ FRAME_S = 0.005  # about as long as the gaps between potentials at a moderate fo
 QUIET_SHARE = 0.3  # of the frames, which stand for the background
 USEFUL_RATIO = 1.6  # of all power to the background's, below which a frequency tells little
 TOP_RANGE_HZ = (2500.0, 10_000.0)  # where the spectrum of a needle's potentials may end
-
-
-def sharpening_band(rate_hz: float) -> Band:
-    return Band(low_hz=min(SHARPENING_HZ, MAX_SHARE_OF_RATE * rate_hz))
+SLOW_TOP_HZ = 1900.0  # if it ends lower, the potentials are slow, as a large electrode's are
+MAX_SLOWNESS = 3.0
 
 
 @dataclass(frozen=True)
@@ -25,7 +23,8 @@ class Spectra:
     """Cross-spectra by (frequency, channel, channel), of the signal in the sharpening band."""
 
     frequency_hz: Times
-    sharpening: Times  # the gain of that band
+    band: Band
+    slowness: float  # how many times longer the potentials' phases last than a needle's
     quiet: Times
     whole: Times
 
@@ -37,22 +36,34 @@ class Spectra:
         return power
 
     @property
-    def top_hz(self) -> float:
-        """The frequency above which the potentials no longer stand out."""
-        whole, quiet = (np.convolve(self.pooled(s), np.ones(3), "same") for s in self._both)
+    def fading_hz(self) -> float:
+        """The frequency above which the potentials no longer stand out; inf if there is none."""
+        whole, quiet = (
+            np.convolve(self.pooled(each), np.ones(3), "same") for each in (self.whole, self.quiet)
+        )
         ratio = whole / quiet
         faded = (ratio < USEFUL_RATIO) & (np.arange(ratio.size) > ratio.argmax())
-        top_hz = self.frequency_hz[faded.argmax() if faded.any() else -1]
-        return float(min(np.clip(top_hz, *TOP_RANGE_HZ), self.frequency_hz[-1]))
+        return float(self.frequency_hz[faded.argmax()]) if faded.any() else np.inf
 
     @property
-    def _both(self) -> tuple[Times, Times]:
-        return self.whole, self.quiet
+    def top_hz(self) -> float:
+        """The highest frequency that is worth keeping."""
+        top_hz = np.clip(self.fading_hz, TOP_RANGE_HZ[0] / self.slowness, TOP_RANGE_HZ[1])
+        return float(min(top_hz, self.frequency_hz[-1]))
 
 
 def measure_spectra(recording: Recording) -> Spectra:
-    band = sharpening_band(recording.rate_hz)
-    half = max(round(FRAME_S * recording.rate_hz / 2), 8)
+    """Measure as for a needle, and again on a longer scale if the potentials prove slow."""
+    spectra = _measure(recording, 1.0)
+    stands_out = spectra.pooled(spectra.whole) > 2 * USEFUL_RATIO * spectra.pooled(spectra.quiet)
+    if spectra.fading_hz > SLOW_TOP_HZ or not stands_out.any():
+        return spectra
+    return _measure(recording, min(TOP_RANGE_HZ[0] / spectra.fading_hz, MAX_SLOWNESS))
+
+
+def _measure(recording: Recording, slowness: float) -> Spectra:
+    band = Band(min(round(SHARPENING_HZ / slowness**2, -1), MAX_SHARE_OF_RATE * recording.rate_hz))
+    half = max(round(slowness * FRAME_S * recording.rate_hz / 2), 8)
     frames = []
     for start, stop in excerpts(recording):
         signal = read_filtered(recording, band, start, max(stop, start + 2 * half))
@@ -70,4 +81,4 @@ def measure_spectra(recording: Recording) -> Spectra:
 
     frequency_hz = np.fft.rfftfreq(2 * half, 1 / recording.rate_hz).astype(float)
     quiet = cross(order[: max(round(QUIET_SHARE * order.size), 1)])
-    return Spectra(frequency_hz, band_gain(band, frequency_hz), quiet, cross(order))
+    return Spectra(frequency_hz, band, slowness, quiet, cross(order))

@@ -6,14 +6,15 @@ import math
 import numpy as np
 
 from ..model import Band, Recording, Samples, Times
+from .extent import potential_extent_s
 from .filters import band_gain
-from .spectrum import measure_spectra, sharpening_band
+from .spectrum import measure_spectra
 
 UP = 4  # the working rate is the recording's, times this, over a whole number
 PASSED_SHARE = 0.43  # of the working rate: interpolation between samples holds up to about here
 LOWEST_HZ = 300.0  # below this, a potential is longer than a template
 VARIATION = 0.003  # of the potentials' power, which is as unforeseeable as the background
-WHITENING = 1.0
+MOST_LIFT = 3.0  # in the log of the power: the amplifier's stop band holds nothing worth lifting
 FRAME = 8192  # working samples that are filtered at once
 EDGE = 256  # of them on each side, which the filter's response spoils
 
@@ -26,24 +27,25 @@ class WhitenedSignal:
         spectra = measure_spectra(recording)
         self._down = max(UP, math.floor(UP * recording.rate_hz * PASSED_SHARE / spectra.top_hz))
         self.rate_hz = recording.rate_hz * UP / self._down
+        self.slowness = spectra.slowness
         self.samples = recording.samples * UP // self._down
 
         background = spectra.quiet + VARIATION * spectra.whole
         power = np.log(spectra.pooled(background))
         power = np.convolve(np.pad(power, 1, mode="edge"), [0.25, 0.5, 0.25], "valid")
-        above = spectra.frequency_hz > spectra.frequency_hz[1:][power[1:].argmax()]
-        flat = np.minimum.accumulate(np.where(above, power, np.inf))
-        power = np.maximum(power, np.where(above, np.maximum(flat, power.max() - 3), -np.inf))
-        power = WHITENING * (power - power.max())
+        power -= power.max()
+        falling = power[2 + power[1:].argmax() :]
+        falling[:] = np.maximum(falling, -MOST_LIFT)
+        lowest_hz = min(LOWEST_HZ / spectra.slowness**2, self.rate_hz / 30)
 
         def gain_at(frequency_hz: Times) -> Times:
-            edges = Band(min(LOWEST_HZ, self.rate_hz / 30), PASSED_SHARE * self.rate_hz, 12, 120)
+            edges = Band(lowest_hz, PASSED_SHARE * self.rate_hz, 12, 120)
             flatten = np.exp(-0.5 * np.interp(frequency_hz, spectra.frequency_hz, power))
             fade = np.clip((0.5 - frequency_hz / self.rate_hz) / 0.05, 0, 1)
             return np.asarray(flatten * band_gain(edges, frequency_hz) * fade)
 
         frequency_hz = np.fft.rfftfreq(FRAME, 1 / self.rate_hz).astype(float)
-        gain = gain_at(frequency_hz) * band_gain(sharpening_band(recording.rate_hz), frequency_hz)
+        gain = gain_at(frequency_hz) * band_gain(spectra.band, frequency_hz)
         self._gain = gain.astype(np.float32)
         passed = np.square(gain_at(spectra.frequency_hz))
         left = passed * spectra.pooled(spectra.quiet)
@@ -51,7 +53,9 @@ class WhitenedSignal:
         self.share = float(left.sum() ** 2 / np.square(left).sum() / bins)  # that is independent
         self._unmixing = _unmixing(np.einsum("f,fcd->cd", passed, background))
         self.channels = len(self._unmixing)
-        self._unmixing *= np.float32(self._scale())
+        excerpts = self._excerpts()
+        self._unmixing *= np.float32(self._scale(excerpts))
+        self.extent_s = potential_extent_s(excerpts, self.rate_hz)
 
     def read(self, start: int, stop: int) -> Samples:
         """Return samples by (channel, sample). Any range gives the same values for a sample."""
@@ -68,11 +72,14 @@ class WhitenedSignal:
         spectrum = np.fft.rfft(mixed)[:, : self._gain.size] * self._gain
         return np.asarray(np.fft.irfft(spectrum, FRAME)[:, EDGE:-EDGE], np.float32)
 
-    def _scale(self) -> float:
+    def _excerpts(self) -> Samples:
         step = FRAME - 2 * EDGE
         starts = np.unique(np.linspace(0, (self.samples - 1) // step, 8).astype(int)) * step
         parts = [self._frame(start)[:, : self.samples - start] for start in starts.tolist()]
-        size = np.abs(np.concatenate(parts, axis=1))
+        return np.concatenate(parts, axis=1)
+
+    def _scale(self, excerpts: Samples) -> float:
+        size = np.abs(excerpts)
         size = size[size > 1e-5 * size.max(initial=0)]
         return math.sqrt(self.share) * 0.6745 / float(np.median(size)) if size.size else 1.0
 

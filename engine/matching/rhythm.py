@@ -15,6 +15,7 @@ NEIGHBOURS = 7  # intervals on each side, which give the period at a place
 MIN_INTERVALS = 5
 MIN_PERIOD_S = 0.022  # no unit keeps up a higher rate
 MAX_PERIOD_S = 0.3
+LONGEST_INTERVAL = 4  # periods, beyond which all are equally likely
 VARIATION_RANGE = (0.08, 0.28)  # of the intervals' standard deviation over their mean
 PRIOR_COUNTS = np.array([0.5, 0.3, 0.1, 1.0])
 MULTIPLES = np.array([1.0, 2.0, 3.0])
@@ -36,6 +37,22 @@ class Rhythm:
     def log_density(self, periods: Times) -> Times:
         """Return the log density of intervals, which are given in periods."""
         return np.asarray(np.log(_components(periods, self.variation) @ self.shares))
+
+    def expectation(self, times_s: Times, before_s: Times, after_s: Times) -> Times:
+        """Return the nats in favour of firings, given the intervals that each would make."""
+        period_s = self.period_s(times_s)
+        before, after, both = (
+            self.log_density(np.minimum(interval_s / period_s, LONGEST_INTERVAL))
+            for interval_s in (before_s, after_s, before_s + after_s)
+        )
+        return before + after - both
+
+
+def intervals_around(train_s: Times, times_s: Times) -> tuple[Times, Times]:
+    """Return how long before and after each time the train's nearest other firings lie."""
+    padded = np.concatenate([[-np.inf], train_s, [np.inf]])
+    before = padded[np.searchsorted(train_s, times_s)]
+    return times_s - before, padded[np.searchsorted(train_s, times_s, "right") + 1] - times_s
 
 
 def _stray(periods: Times) -> Times:

@@ -18,7 +18,7 @@ from .kernels.choice import new_choice
 from .kernels.correlation import MARGIN, STEPS
 from .kernels.likelihood import new_fit
 from .kernels.sweep import BINS_PER_PERIOD, COLUMNS, GRID, Trains, add_firings, sweep
-from .rhythm import Rhythm
+from .rhythm import LONGEST_INTERVAL, Rhythm
 from .shape import Shape, build_bank
 
 BLOCK_S = 1.3  # a shape changes little within this
@@ -30,7 +30,6 @@ REFRACTORY_S = 0.004
 SAME_FIRING_S = 0.0005
 NOISE_STEP_S = 0.25  # the background follows the force, and so changes no faster
 CONTEXT_S = 1.2  # on each side of a block: firings further away say nothing of its timing
-LONGEST_INTERVAL = 4  # periods, beyond which all are equally likely
 WORKERS = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
 
 
@@ -43,13 +42,18 @@ class Stretch:
     rate_hz: float
     share: float  # of the samples that are independent: a noise level of 1 has this variance
     banned: Indices = field(default_factory=lambda: np.zeros((0, 3), np.int64))  # by id; see Trains
+    slowness: float = 1.0  # how many times longer the potentials' phases last than a needle's
 
     def samples(self, seconds: float) -> int:
         return max(round(seconds * self.rate_hz), 1)
 
+    def paced(self, seconds: float) -> int:
+        """Return the samples that stand here for so many seconds of a needle's potential."""
+        return self.samples(seconds * self.slowness)
+
     @property
     def piece(self) -> int:
-        return max(self.samples(PIECE_S), 6)
+        return max(self.paced(PIECE_S), 6)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +72,7 @@ class Sought:
 class Effort:
     beam: int
     settled_nats: float = np.inf  # a window that fits, with every margin above this, is left alone
+    wide_beam: int = 1  # for the windows that the first beam leaves tangled
 
 
 def smoothed(values: Samples, width: int) -> Samples:
@@ -124,11 +129,11 @@ def search(
         first = near - slack - origin
         edges.append(origin + first + int(loudness[first : first + 2 * slack + 1].argmin()))
     edges.append(stop)
-    least, most = (stretch.samples(seconds) for seconds in WINDOW_S)
+    least, most = (stretch.paced(seconds) for seconds in WINDOW_S)
     blocks = []
     for first, last in pairwise(edges):
         cuts = np.array(_quiet_cuts(loudness, first - origin, last - origin, least, most)) + origin
-        ends = np.minimum(cuts[1:] + stretch.samples(OVERLAP_S), last)
+        ends = np.minimum(cuts[1:] + stretch.paced(OVERLAP_S), last)
         blocks.append(np.column_stack([cuts[:-1], ends]))
     middles = np.concatenate(blocks).mean(axis=1)
     levels = np.split(noise_levels(stretch, residual, middles), np.cumsum([*map(len, blocks)])[:-1])
@@ -215,6 +220,7 @@ def _search_block(
         new_fit(channels, longest + length + MARGIN, stretch.piece, freedom, TAILS),
         new_choice(len(units), longest),
         new_beam(effort.beam),
+        new_beam(effort.wide_beam),
         refractory * STEPS,
         stretch.samples(SAME_FIRING_S) * STEPS,
         float(effort.settled_nats),

@@ -11,12 +11,13 @@ from .compiled import copy, dot, kernel
 from .correlation import MARGIN, STEPS, correlate
 from .likelihood import SHIFT_SD, Bank, Fit, surprise
 
-POOL = 256  # hypotheses judged in one window, at most
+POOL = 512  # hypotheses judged in one window, at most
 FORBIDDEN = 1e4  # a prior cost that nothing can pay
 DOUBLET_COST = 6.0  # of one unit twice in a window, in nats
 VARIATION = 0.02  # of the local power: how much the beam expects large potentials to vary
 CLOSE_CALL = 12.0  # nats behind the best, within which a hypothesis is worth aligning better
 REPAIRS = 4
+MOST_JUDGED = 16  # of a generation
 
 
 class Choice(NamedTuple):
@@ -128,7 +129,7 @@ def _search(bank: Bank, fit: Fit, choice: Choice, beam: Beam, energy: float) -> 
         points = choice.state[2]
         parents = grow(choice.gain, bank.overlap, points, energy, beam, parents, size, width)
         before = choice.state[1]
-        for i in range(min(parents, 1 + width // 2)):
+        for i in range(min(parents, 1 + width // 2, MOST_JUDGED)):
             _judge_proposal(bank, fit, choice, beam.members[i, : size + 1])
         if beam.scores[0] <= best and choice.state[1] == before:
             failures += 1

@@ -18,6 +18,8 @@ GRID, FIXED, MARGIN_NATS, LEFT_OVER, MIX = range(5)
 COLUMNS = MIX + MAX_MODES
 BINS_PER_PERIOD = 32
 WELL_FITTED = 3.0  # standard deviations of a piece's energy, above the noise's
+TANGLE = 5  # potentials in one window, which a narrow beam often gets wrong
+UNDUE_NATS = 9.0  # the prior cost of a firing that its train does not expect
 PRIOR_STEP = 4 * STEPS  # grid points that share one prior
 
 
@@ -178,6 +180,16 @@ def _fit_best(bank: Bank, fit: Fit, choice: Choice) -> float:
 
 
 @kernel
+def _is_tangled(choice: Choice, best: int, excess: float) -> bool:
+    """Tell whether a wider search might do better: in an overlap, something is amiss."""
+    members = choice.members[best, : choice.sizes[best]]
+    amiss = excess > WELL_FITTED
+    for code in members:
+        amiss |= choice.prior[code >> GRID_BITS, (code & GRID_MASK) - REACH * STEPS] > UNDUE_NATS
+    return members.size >= TANGLE or (amiss and members.size > 1)
+
+
+@kernel
 def sweep(
     residual: Samples,
     bank: Bank,
@@ -187,6 +199,7 @@ def sweep(
     fit: Fit,
     choice: Choice,
     beam: Beam,
+    wide: Beam,
     refractory: int,
     tolerance: int,
     settled_nats: float,
@@ -196,6 +209,7 @@ def sweep(
     `residual` lacks every firing of `trains`, before and after. `levels` is each window's noise
     variance. `refractory` and `tolerance`, within which two firings are one, are grid points.
     A window that fits well, with every margin above `settled_nats`, is only fitted again.
+    One that `beam` leaves tangled is searched again with `wide`.
     """
     length = bank.waves.shape[2]
     for w in range(windows.shape[0]):
@@ -211,7 +225,10 @@ def sweep(
         judge(bank, fit, choice, beam.child[:0])
         judge(bank, fit, choice, beam.child[:size])
         if least <= settled_nats or _fit_best(bank, fit, choice) > WELL_FITTED:
-            choose(bank, fit, choice, beam)
-            _fit_best(bank, fit, choice)
+            best = choose(bank, fit, choice, beam)
+            excess = _fit_best(bank, fit, choice)
+            if wide.scores.size > beam.scores.size and _is_tangled(choice, best, excess):
+                choose(bank, fit, choice, wide)
+                _fit_best(bank, fit, choice)
             least = FORBIDDEN
         _keep(residual, bank, trains, fit, choice, low, tolerance, least)

@@ -10,7 +10,7 @@ from .span import Span
 
 FIRST = Effort(beam=3)
 QUICK = Effort(beam=4, settled_nats=12.0)
-THOROUGH = Effort(beam=10, settled_nats=25.0)
+THOROUGH = Effort(beam=6, settled_nats=35.0, wide_beam=96)
 MOST_ROUNDS = 8
 PROOF_NATS = 20.0  # of regular timing, after which a source is remembered through its silences
 

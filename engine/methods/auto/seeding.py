@@ -36,7 +36,7 @@ def find_clusters(
     stretch: Stretch, signal: Samples, spikes: Times, levels: Samples
 ) -> list[tuple[Times, float]]:
     """Return the aligned places of each group of like spikes, and its noise level."""
-    half = max(stretch.samples(COMPARED_S), 6)
+    half = max(stretch.paced(COMPARED_S), 6)
     sizes = np.square(cut(signal, spikes, half)).sum(axis=(1, 2))
     order = np.argsort(-sizes, kind="stable")
     groups = []
@@ -51,7 +51,7 @@ def find_clusters(
 def _cluster(
     stretch: Stretch, signal: Samples, spikes: Times, levels: Samples, half: int
 ) -> list[tuple[Times, float]]:
-    count, reach = len(spikes), stretch.samples(MAX_LAG_S)
+    count, reach = len(spikes), stretch.paced(MAX_LAG_S)
     wide = [cut(signal, spikes + step, half + reach) for step in (0, 0.5)]
     lags = np.arange(-2 * reach, 2 * reach + 1) / 2
     moved = np.stack([wide[i % 2][..., i // 2 : i // 2 + 2 * half + 1] for i in range(lags.size)])

@@ -6,6 +6,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from ...conditioning.whitening import WhitenedSignal
 from ...matching.interpolation import cut, place
 from ...matching.rhythm import Rhythm, fit_rhythm
 from ...matching.search import Effort, Sought, Stretch, noise_levels, search, smoothed
@@ -13,7 +14,7 @@ from ...model import Samples, Times
 from .averaging import first_shape, reaverage
 from .source import Source, rows_at
 
-TEMPLATE_HALF_S = 0.005
+TEMPLATE_HALF_S = (0.005, 0.012)  # the shortest and the longest
 OFF_CENTRE_S = 0.0007  # a template whose energy peaks further from its middle is moved
 MIN_TO_AVERAGE = 3
 MIN_TO_RESHAPE = 8  # firings, for a source that had a shape before this span
@@ -21,12 +22,19 @@ FIRING_PENALTY = 1.0  # nats, because no model of the noise is exact
 TRUST_BY_AGE = (0.0, 0.6, 1.0)  # in a rhythm: at first it would only preserve mistakes
 
 
+def template_half_s(signal: WhitenedSignal) -> float:
+    """Return how far a template reaches on each side. Its peak may lie at either end."""
+    return min(max(2 * signal.extent_s, TEMPLATE_HALF_S[0] * signal.slowness), TEMPLATE_HALF_S[1])
+
+
 class Span:
     """`residual` is always the signal less the fitted potentials of `sources`."""
 
-    def __init__(self, stretch: Stretch, start: int, stop: int, new_id: Callable[[], int]) -> None:
+    def __init__(
+        self, stretch: Stretch, start: int, stop: int, half_s: float, new_id: Callable[[], int]
+    ) -> None:
         self.stretch, self.start, self.stop = stretch, start, stop
-        self.half = max(stretch.samples(TEMPLATE_HALF_S), 24)
+        self.half = max(stretch.samples(half_s), 24)
         self.residual = stretch.signal.copy()
         self.sources: dict[int, Source] = {}
         self.new_id = new_id
@@ -105,5 +113,5 @@ class Span:
         source = self.averaged(source, self.waveforms(source)) if len(source) else source
         power = smoothed(np.square(source.shape.waves).sum(axis=(0, 1)), 2 * self.stretch.piece)
         off = int(power.argmax()) - self.half
-        far = abs(off) > self.stretch.samples(OFF_CENTRE_S) and power.max() > 1.5 * power[self.half]
+        far = abs(off) > self.stretch.paced(OFF_CENTRE_S) and power.max() > 1.5 * power[self.half]
         return source.later(off) if far and not source.anchored else source

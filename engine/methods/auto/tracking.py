@@ -14,7 +14,7 @@ from ...model import Progress
 from .constraints import Constraints
 from .learning import QUICK, finish, learn
 from .ledger import Ledger
-from .span import Span
+from .span import Span, template_half_s
 
 STEP_S = 5.0  # two of them hold enough firings to judge a train, and little drift
 MARGIN_S = 0.05  # of signal beyond a span, for the potentials on its edge
@@ -73,8 +73,10 @@ def _open_span(
     low = max(start - context, 0) - margin
     high = min(stop + context, signal.samples) + margin
     bans = constraints.bans(low, high, signal.rate_hz)
-    stretch = Stretch(signal.read(low, high), low, signal.rate_hz, signal.share, bans)
-    span = Span(stretch, start, stop, ledger.new_id)
+    stretch = Stretch(
+        signal.read(low, high), low, signal.rate_hz, signal.share, bans, signal.slowness
+    )
+    span = Span(stretch, start, stop, template_half_s(signal), ledger.new_id)
     newest, other = (first, first + 1) if forward else (first + 1, first)
     for source in ledger.recall(newest, other, low, high):
         span.add(source)
