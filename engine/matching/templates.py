@@ -23,15 +23,19 @@ def average_templates(
     decomposition: Decomposition,
     units: Collection[int] | None = None,
     progress: Progress = no_progress,
+    half_s: float = HALF_S,
 ) -> Decomposition:
     """Give units (by default all) the means of their potentials, with the others subtracted.
 
-    A unit that has no firing keeps its templates.
+    A unit that has no firing keeps its templates. Templates reach `half_s` to each side, or as far
+    as the longest one did before.
     """
     chosen = [id_ for id_ in decomposition.units if units is None or id_ in units]
     firings = decomposition.firings
     others = replace(decomposition, firings=firings[~np.isin(firings.unit, chosen)])
-    rate_hz, half = recording.rate_hz, max(round(HALF_S * recording.rate_hz), 8)
+    rate_hz = recording.rate_hz
+    before = [decomposition.units[id_].templates[0].half for id_ in chosen]
+    half = max(round(half_s * rate_hz), 8, *before)
     edge = np.minimum(np.arange(2 * half + 1), np.arange(2 * half + 1)[::-1])
     fade = np.clip(edge / (FADE_S * rate_hz), 0, 1).astype(np.float32)
     edges_s = np.linspace(
@@ -40,7 +44,7 @@ def average_templates(
     made: dict[int, list[Template]] = {id_: [] for id_ in chosen}
     for start_s, stop_s in pairwise(edges_s.tolist()):
         progress(start_s / recording.duration_s, "averaging templates")
-        near = firings.between(start_s - HALF_S, stop_s + HALF_S)
+        near = firings.between(start_s - half / rate_hz, stop_s + half / rate_hz)
         start, stop = int(start_s * rate_hz) - 3 * half, int(stop_s * rate_hz) + 3 * half
         centres = {id_: near.time_s[near.unit == id_] * rate_hz - start for id_ in chosen}
         centres = {id_: places for id_, places in centres.items() if places.size}

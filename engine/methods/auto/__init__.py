@@ -11,16 +11,19 @@ from ...matching.kernels.sweep import FIXED
 from ...matching.templates import average_templates
 from ...model import Decomposition, Firings, Progress, Recording, Template, Unit
 from .checkpoint import Checkpoint
+from .confidence import confidences
 from .constraints import Constraints
 from .duplicates import join_duplicates
 from .scouting import scouted
 from .source import Source
+from .span import template_half_s
 from .tracking import new_ledger, track
-from .verdict import confidences, motor_units, whole_sources
+from .verdict import motor_units, whole_sources
 
 SEARCH_SHARE = 0.95  # of the work; averaging the templates is the rest
 SCOUTING = "looking for the given units"
-MIN_DURATION_S = 0.3  # a unit fires too seldom in less
+MIN_DURATION_S = 1  # a unit fires too seldom in less
+MIN_CONFIDENCE = 0.4  # a firing below this is more often false than right
 
 
 def decompose(
@@ -54,22 +57,27 @@ def decompose(
         )
         sources = whole_sources(ledger)
         units = motor_units(sources, signal.rate_hz)
-        result = _assemble(recording, constraints, units, signal)
+        result = _assemble(recording, constraints, units, sources, signal.rate_hz)
         result = _with_templates(
             recording,
             result,
+            signal,
             lambda share, stage: progress(
                 SEARCH_SHARE + (1 - SEARCH_SHARE) * share, prefix + stage
             ),
         )
         joined = join_duplicates(result, constraints, recording.rate_hz)
         if joined is not result:
-            result = _with_templates(recording, joined, lambda _, stage: progress(1, stage))
+            result = _with_templates(recording, joined, signal, lambda _, stage: progress(1, stage))
     return replace(result, remark="" if result.units else _why_none(sources, bool(units)))
 
 
 def _assemble(
-    recording: Recording, constraints: Constraints, found: list[Source], signal: WhitenedSignal
+    recording: Recording,
+    constraints: Constraints,
+    found: list[Source],
+    sources: list[Source],
+    rate_hz: float,
 ) -> Decomposition:
     """Join what was kept and what was found. New units are numbered from the largest down."""
     given = constraints.given
@@ -77,10 +85,12 @@ def _assemble(
     firings = constraints.kept
     blank = (Template(0.0, np.zeros((len(recording.emg_channels), 1), np.float32)),)
     next_id = given.next_unit_id
-    for source in found:
+    everyone_s = np.sort(np.concatenate([[], *(source.times for source in sources)])) / rate_hz
+    for source in filter(len, found):
         unit = given.units.get(source.id) or Unit(next_id, blank)
-        free = source.only(source.rows[:, FIXED] == 0)
-        new = Firings.of(free.times / signal.rate_hz, unit.id, confidences(free.rows))
+        confidence = confidences(source, everyone_s, rate_hz)
+        free = (source.rows[:, FIXED] == 0) & (confidence >= MIN_CONFIDENCE)
+        new = Firings.of(source.times[free] / rate_hz, unit.id, confidence[free])
         new = constraints.admitted(new, constraints.kept)
         if len(new):
             units[unit.id], firings = unit, firings.plus(new)
@@ -89,10 +99,10 @@ def _assemble(
 
 
 def _with_templates(
-    recording: Recording, found: Decomposition, progress: Progress
+    recording: Recording, found: Decomposition, signal: WhitenedSignal, progress: Progress
 ) -> Decomposition:
     unshaped = [id_ for id_, unit in found.units.items() if not unit.by_operator]
-    return average_templates(recording, found, unshaped, progress)
+    return average_templates(recording, found, unshaped, progress, template_half_s(signal))
 
 
 def _why_none(sources: list[Source], units_nearby: bool) -> str:

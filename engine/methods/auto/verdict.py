@@ -1,16 +1,17 @@
-"""Which sources are motor units, and how sure each firing is."""
+"""Which sources are motor units."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from ...matching.kernels.sweep import FIXED, LEFT_OVER, MARGIN_NATS
+from ...matching.kernels.sweep import LEFT_OVER, MARGIN_NATS
 from ...matching.rhythm import fit_rhythm
-from ...model import Samples, Times
+from ...model import Times
 from .ledger import Ledger
 from .relations import locked_pairs
 from .revision import LOCKED_SHARE
 from .source import Source
+from .variants import join_variants
 
 MIN_FIRINGS = 8
 REGULAR_NATS = 0.45  # for each firing: two units in one train, or noise, stay below
@@ -19,6 +20,8 @@ CLEAR_NATS = 4.0  # the median margin, below which a train rests on its timing m
 DISTINCT_NATS = 25.0  # the median margin, above which a shape needs no regular timing
 SATELLITE_S = 0.03  # the latest that a part of a potential comes
 SATELLITE_JITTER_S = 0.002
+MAINS_HARMONIC_HZ = 600.0  # of the half cycles of both 50 and 60 Hz
+MAINS_LOCKING = 0.6  # a unit's intervals give about 0
 
 
 def whole_sources(ledger: Ledger) -> list[Source]:
@@ -32,6 +35,7 @@ def whole_sources(ledger: Ledger) -> list[Source]:
 
 def motor_units(sources: list[Source], rate_hz: float) -> list[Source]:
     """Return the sources to report, the largest first. The rest are background."""
+    sources = join_variants(sources, rate_hz)
     units = [s for s in sources if s.given or _is_train(s, rate_hz)]
     refused = set()
     reach, width = SATELLITE_S * rate_hz, SATELLITE_JITTER_S * rate_hz
@@ -45,7 +49,7 @@ def motor_units(sources: list[Source], rate_hz: float) -> list[Source]:
 
 
 def _is_train(source: Source, rate_hz: float) -> bool:
-    if len(source) < MIN_FIRINGS:
+    if len(source) < MIN_FIRINGS or _is_mains(source.times / rate_hz):
         return False
     evidence = fit_rhythm(source.times / rate_hz).evidence
     margin = np.median(source.rows[:, MARGIN_NATS])
@@ -54,7 +58,6 @@ def _is_train(source: Source, rate_hz: float) -> bool:
     return bool(margin >= (CLEAR_NATS if regular else DISTINCT_NATS) and (regular or fits))
 
 
-def confidences(rows: Times) -> Samples:
-    """Return the probability that each firing is right."""
-    odds = np.minimum(0.5 * rows[:, MARGIN_NATS], 14)
-    return np.asarray(np.where(rows[:, FIXED], 1, 1 / (1 + np.exp(-odds))), np.float32)
+def _is_mains(times_s: Times) -> bool:
+    """Tell whether the intervals are whole cycles of the mains, as a dimmer's spikes are."""
+    return bool(np.cos(2 * np.pi * MAINS_HARMONIC_HZ * np.diff(times_s)).mean() > MAINS_LOCKING)
