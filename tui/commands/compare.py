@@ -28,8 +28,9 @@ def compare(
     A is the reference: a firing that only A has is missed, and one that only B has is extra.
     """
     from ...engine.analysis import comparison
+    from ...engine.session.others import read_other
 
-    side_a, side_b = _read(a), _read(b)
+    side_a, side_b = read_other(a), read_other(b)
     warn(side_a.warnings + side_b.warnings)
     facts = _facts(comparison.compare(side_a.firings, side_b.firings), side_a, side_b)
     for key, path, side in (("a", a, side_a), ("b", b, side_b)):
@@ -39,18 +40,6 @@ def compare(
     else:
         _say_units(facts)
         _say_disagreements(facts["disagreements"], None if everything else SHOWN_DISAGREEMENTS)
-
-
-def _read(path: Path) -> "Annotation":
-    from ...engine.readers.annotation import Annotation
-    from ...engine.readers.annotation_formats import read_annotation
-    from ...engine.session import Session, is_session
-
-    if not is_session(path):
-        return read_annotation(path)
-    with Session.open(path, read_only=True) as session:
-        firings = session.decomposition.firings
-    return Annotation(firings, {unit: str(unit) for unit in sorted(set(firings.unit.tolist()))})
 
 
 def _facts(found: "Comparison", a: "Annotation", b: "Annotation") -> dict[str, Any]:
