@@ -1,13 +1,15 @@
 """An operator's work on one recording: the file, its history, and the queries and answers."""
 
 from .folder import default_folder, is_session, list_sessions, open_session
-from .records import HistoryEntry, Mode, Place, Summary
+from .records import Checkpoint, HistoryEntry, Mode, Note, Place, Summary
 from .session import Session
 from .workbench import Workbench
 
 __all__ = [
+    "Checkpoint",
     "HistoryEntry",
     "Mode",
+    "Note",
     "Place",
     "Session",
     "Summary",

@@ -47,7 +47,7 @@ class Database:
             raise MuaptError(f"{path} {cause}. Check the name and the folder.")
         if not path.stat().st_size:
             raise MuaptError(f"{path} is empty. Restore it from a copy, or remove it.")
-        with ExitStack() as held, self._explaining_reads():
+        with ExitStack() as held, self.explaining_reads():
             self._connection = held.enter_context(closing(connect(path)))
             outdated = is_outdated(self._connection, path)
             if not read_only:
@@ -72,7 +72,7 @@ class Database:
     @contextmanager
     def reading(self) -> Iterator[sqlite3.Connection]:
         """Yield one consistent state of the file."""
-        with self._turn, self._explaining_reads():
+        with self._turn, self.explaining_reads():
             self._check_open()
             with self._transaction("BEGIN"):
                 yield self._connection
@@ -127,7 +127,8 @@ class Database:
             self._connection.rollback()
 
     @contextmanager
-    def _explaining_reads(self) -> Iterator[None]:
+    def explaining_reads(self) -> Iterator[None]:
+        """Report what goes wrong with the file's contents as a `MuaptError`."""
         try:
             yield
         except _MALFORMED as error:

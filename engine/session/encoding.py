@@ -21,6 +21,13 @@ Row: TypeAlias = Sequence[Any]
 FIRING_COLUMNS = ("time_s", "unit", "confidence", "by_operator", "updated_template")
 MARK_COLUMNS = ("time_s", "kind", "unit")
 TEMPLATE_COLUMNS = ("unit", "from_s", "count", "channels", "wave")
+# Each state table's columns, and how many of the first make its key.
+TABLES = {
+    "units": (("id", "fields"), 1),
+    "templates": (TEMPLATE_COLUMNS, 2),
+    "firings": (FIRING_COLUMNS, len(FIRING_COLUMNS)),
+    "marks": (MARK_COLUMNS, len(MARK_COLUMNS)),
+}
 _SAMPLE = "<f4"
 
 
@@ -87,10 +94,39 @@ def pack_edit(edit: Edit) -> bytes:
 
 
 def unpack_edit(packed: bytes) -> Edit:
-    sides = json.loads(zlib.decompress(packed))
+    return Edit(*(decomposition_from(side["state"], side) for side in _sides(packed)))
+
+
+class Replay:
+    """A decomposition as rows by key, so that crossing an edit costs only that edit's size."""
+
+    def __init__(self, start: Decomposition) -> None:
+        self._state = state_json(start)
+        self._rows = {
+            table: {tuple(row[: TABLES[table][1]]): row for row in rows}
+            for table, rows in table_rows(start).items()
+        }
+
+    def cross(self, packed: bytes, forward: bool) -> None:
+        removed, added = _sides(packed)[:: 1 if forward else -1]
+        for table, (_, key) in TABLES.items():
+            rows = self._rows[table]
+            for row in removed[table]:
+                del rows[tuple(row[:key])]
+            for row in added[table]:
+                rows[tuple(row[:key])] = row
+        self._state = added["state"]
+
+    def decomposition(self) -> Decomposition:
+        tables = {table: list(rows.values()) for table, rows in self._rows.items()}
+        return decomposition_from(self._state, tables)
+
+
+def _sides(packed: bytes) -> list[Json]:
+    sides: list[Json] = json.loads(zlib.decompress(packed))
     for side in sides:
         side["templates"] = [(*row[:-1], b64decode(row[-1])) for row in side["templates"]]
-    return Edit(*(decomposition_from(side["state"], side) for side in sides))
+    return sides
 
 
 def _template_row(unit: Unit, template: Template) -> Row:

@@ -33,6 +33,28 @@ class HistoryEntry:
 
 
 @dataclass(frozen=True)
+class Checkpoint:
+    """A name for the state after an edit."""
+
+    name: str
+    edit: int
+    user: str
+    made: datetime
+
+
+@dataclass(frozen=True)
+class Note:
+    """A line of the log book."""
+
+    id: int
+    time_s: float
+    text: str
+    user: str
+    made: datetime
+    deleted: bool = False
+
+
+@dataclass(frozen=True)
 class Summary:
     """A line of the session list. It is read without the recording or the firings."""
 

@@ -11,9 +11,11 @@ from ..matching.scan import pending_query
 from ..matching.waveforms import ScanSignal
 from ..model import Decomposition, Edit, MuaptError, Progress, Recording, no_progress
 from ..readers.options import ReadOptions
+from .book import Book
 from .link import Link
 from .records import HistoryEntry, Place, Summary
 from .store import Store
+from .tree import Tree
 
 
 class Session:
@@ -75,12 +77,42 @@ class Session:
     def place(self) -> Place:
         return self._place
 
+    @property
+    def tree(self) -> Tree:
+        return self._store.tree
+
+    @property
+    def book(self) -> Book:
+        return self._store.book
+
     def summary(self) -> Summary:
         return self._store.summary()
 
     def history(self) -> list[HistoryEntry]:
         """Return every edit ever made, oldest first, with those that were undone."""
-        return self._store.history()
+        return self.tree.entries(1, self.tree.count())
+
+    def decomposition_at(self, edit: int, *, progress: Progress = no_progress) -> Decomposition:
+        """Return the decomposition after an edit, on any branch, or for 0 the first one."""
+        with self._changing:
+            head, present = self.tree.head(), self._decomposition
+        return self.tree.follow(self.tree.route(head, edit), present, progress)
+
+    def jump_to(self, edit: int, *, progress: Progress = no_progress) -> None:
+        """Stand at the state after an edit, in one transaction. No edit is added or lost."""
+        self._store.check_writable()
+        with self._changing:
+            route = self.tree.route(self.tree.head(), edit)
+            if route.back[0] == edit:
+                return
+            after = self.tree.follow(route, self._decomposition, progress)
+            (entry,) = self.tree.entries(max(edit, 1), max(edit, 1))
+            place = entry.place_after if edit else entry.place_before
+            place = replace(place, view=self._place.view)
+            progress(1.0, "saving")
+            self._store.jump(route, Edit.between(self._decomposition, after), place)
+            self._decomposition = after
+            self._place = self._saved_place = place
 
     def move_to(self, place: Place, *, save: bool = True) -> None:
         """Move the operator. Unsaved, the place is written by the next save, edit or `close`."""

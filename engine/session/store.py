@@ -1,34 +1,27 @@
 """The current state and the history, in a session file's tables."""
 
-import json
 import os
 import secrets
 import sqlite3
 from contextlib import closing
 from dataclasses import asdict, replace
-from datetime import UTC, datetime
+from itertools import pairwise
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
 from ..model import Decomposition, Edit, MuaptError
-from . import encoding
+from . import encoding, facts
+from .book import Book
 from .database import Database, connect
 from .link import Link
 from .lock import current_user
 from .records import HistoryEntry, Place, Summary
 from .schema import migrate
+from .tree import ENTRY_COLUMNS, Route, Tree, entry_from, last_edit
 
-# Each state table's columns, and how many of the first make its key.
-_TABLES = {
-    "units": (("id", "fields"), 1),
-    "templates": (encoding.TEMPLATE_COLUMNS, 2),
-    "firings": (encoding.FIRING_COLUMNS, len(encoding.FIRING_COLUMNS)),
-    "marks": (encoding.MARK_COLUMNS, len(encoding.MARK_COLUMNS)),
-}
 _COUNTED = ("units", "firings")  # in the fact "head", for the session list
-_ENTRY = "id, parent, label, user, made, place_before, place_after"
 
 
 class Store:
@@ -37,6 +30,8 @@ class Store:
     def __init__(self, database: Database) -> None:
         self._database = database
         self.path = database.path
+        self.tree = Tree(database)
+        self.book = Book(database)
 
     @classmethod
     def create(cls, path: Path, link: Link, start: Decomposition, place: Place) -> Self:
@@ -50,7 +45,7 @@ class Store:
                     connection.execute("BEGIN")
                     migrate(connection)
                     head = {"edit": 0, "edits": 0, "units": 0, "firings": 0}
-                    _set(connection, recording=asdict(link), head=head)
+                    facts.put(connection, recording=asdict(link), head=head)
                     _apply(connection, Edit.between(Decomposition(), start), 0, 0, place)
                     connection.commit()
                 _name_anew(scratch, path)
@@ -81,11 +76,11 @@ class Store:
         with self._database.reading() as connection:
             tables = {
                 table: connection.execute(f"SELECT {', '.join(columns)} FROM {table}").fetchall()
-                for table, (columns, _) in _TABLES.items()
+                for table, (columns, _) in encoding.TABLES.items()
             }
-            loaded = encoding.decomposition_from(_get(connection, "state"), tables)
-            _check_whole(loaded, _get(connection, "head"))
-            return loaded, encoding.place_from(_get(connection, "place"))
+            loaded = encoding.decomposition_from(facts.get(connection, "state"), tables)
+            _check_whole(loaded, facts.get(connection, "head"))
+            return loaded, encoding.place_from(facts.get(connection, "place"))
 
     def link(self) -> Link:
         with self._database.reading() as connection:
@@ -93,44 +88,39 @@ class Store:
 
     def summary(self) -> Summary:
         with self._database.reading() as connection:
-            link, head = _link(connection), _get(connection, "head")
+            link, head = _link(connection), facts.get(connection, "head")
             return Summary(
                 self.path,
-                datetime.fromisoformat(_get(connection, "modified")).astimezone(),
+                facts.local_date(facts.get(connection, "modified")),
                 link.name,
                 link.location(self.path),
                 link.duration_s,
-                encoding.place_from(_get(connection, "place")),
+                encoding.place_from(facts.get(connection, "place")),
                 head["units"],
                 head["firings"],
                 head["edits"],
             )
-
-    def history(self) -> list[HistoryEntry]:
-        with self._database.reading() as connection:
-            rows = connection.execute(f"SELECT {_ENTRY} FROM history ORDER BY id").fetchall()
-            return [_entry(row) for row in rows]
 
     def adjacent_edit(self, forward: bool) -> tuple[HistoryEntry, Edit] | None:
         """Return the entry that redo or undo would cross, and the change that it would make."""
         which = "(SELECT child FROM redo WHERE parent = ?)" if forward else "?"
         with self._database.reading() as connection:
             row = connection.execute(
-                f"SELECT {_ENTRY}, change FROM history JOIN edits USING (id) WHERE id = {which}",
-                (_get(connection, "head")["edit"],),
+                f"SELECT {ENTRY_COLUMNS}, change FROM history JOIN edits USING (id) WHERE id = {which}",
+                (facts.get(connection, "head")["edit"],),
             ).fetchone()
             if row is None:
                 return None
             edit = encoding.unpack_edit(row[-1])
-            return _entry(row[:-1]), edit if forward else edit.inverse()
+            return entry_from(row[:-1]), edit if forward else edit.inverse()
 
     def save_link(self, link: Link) -> None:
         with self._database.writing() as connection:
-            _set(connection, recording=asdict(link))
+            facts.put(connection, recording=asdict(link))
 
     def save_place(self, place: Place) -> None:
         with self._database.writing() as connection:
-            _set(connection, place=encoding.place_json(place), modified=_now())
+            facts.put(connection, place=encoding.place_json(place), modified=facts.now())
 
     def append(self, edit: Edit, label: str, place_before: Place, place_after: Place) -> None:
         """Make an edit, as a child of the current state."""
@@ -140,10 +130,17 @@ class Store:
         ]
         change = encoding.pack_edit(edit)
         with self._database.writing() as connection:
-            (id_,) = connection.execute("SELECT coalesce(max(id), 0) + 1 FROM history").fetchone()
+            id_ = last_edit(connection) + 1
             connection.execute(
-                f"INSERT INTO history ({_ENTRY}) VALUES (?, ?, ?, ?, ?, ?, ?)",
-                (id_, _get(connection, "head")["edit"], label, current_user(), _now(), *places),
+                f"INSERT INTO history ({ENTRY_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?)",
+                (
+                    id_,
+                    facts.get(connection, "head")["edit"],
+                    label,
+                    current_user(),
+                    facts.now(),
+                    *places,
+                ),
             )
             connection.execute("INSERT INTO edits VALUES (?, ?)", (id_, change))
             _apply(connection, edit, id_, 1, place_after)
@@ -155,11 +152,19 @@ class Store:
             head, steps = (entry.id, 1) if forward else (entry.parent, -1)
             _apply(connection, edit, head, steps, place)
 
+    def jump(self, route: Route, edit: Edit, place: Place) -> None:
+        """Make the change that a route sums up. Redo then retraces it, as after single steps."""
+        with self._database.writing() as connection:
+            links = [*pairwise(reversed(route.back)), *pairwise(route.on)]
+            connection.executemany("REPLACE INTO redo VALUES (?, ?)", links)
+            facts.put(connection, before_jump=route.back[0])
+            _apply(connection, edit, route.on[-1], len(route.on) - len(route.back), place)
+
 
 def _apply(connection: sqlite3.Connection, edit: Edit, head: int, steps: int, place: Place) -> None:
     """Change the state tables, and stand at the history entry `head`, `steps` further on."""
     removed, added = encoding.table_rows(edit.removed), encoding.table_rows(edit.added)
-    for table, (columns, key) in _TABLES.items():
+    for table, (columns, key) in encoding.TABLES.items():
         where = " AND ".join(f"{column} = ?" for column in columns[:key])
         connection.executemany(
             f"DELETE FROM {table} WHERE {where}", (row[:key] for row in removed[table])
@@ -168,14 +173,14 @@ def _apply(connection: sqlite3.Connection, edit: Edit, head: int, steps: int, pl
         connection.executemany(
             f"INSERT INTO {table} ({', '.join(columns)}) VALUES ({slots})", added[table]
         )
-    old = _get(connection, "head")
+    old = facts.get(connection, "head")
     counts = {name: old[name] + len(added[name]) - len(removed[name]) for name in _COUNTED}
-    _set(
+    facts.put(
         connection,
         head={"edit": head, "edits": old["edits"] + steps, **counts},
         state=encoding.state_json(edit.added),
         place=encoding.place_json(place),
-        modified=_now(),
+        modified=facts.now(),
     )
 
 
@@ -198,26 +203,5 @@ def _name_anew(scratch: Path, path: Path) -> None:
         scratch.rename(path)  # this file system has no hard links
 
 
-def _get(connection: sqlite3.Connection, key: str) -> Any:
-    (value,) = connection.execute("SELECT value FROM facts WHERE key = ?", (key,)).fetchone()
-    return json.loads(value)
-
-
-def _set(connection: sqlite3.Connection, **facts: object) -> None:
-    rows = [(key, encoding.dumps(value)) for key, value in facts.items()]
-    connection.executemany("REPLACE INTO facts VALUES (?, ?)", rows)
-
-
 def _link(connection: sqlite3.Connection) -> Link:
-    return Link(**encoding.known(Link, _get(connection, "recording")))
-
-
-def _entry(row: encoding.Row) -> HistoryEntry:
-    id_, parent, label, user, made, *places = row
-    before, after = (encoding.place_from(json.loads(place)) for place in places)
-    when = datetime.fromisoformat(made).astimezone()
-    return HistoryEntry(id_, parent, label, user, when, before, after)
-
-
-def _now() -> str:
-    return datetime.now(UTC).isoformat()
+    return Link(**encoding.known(Link, facts.get(connection, "recording")))

@@ -1,0 +1,121 @@
+"""Reading the tree of edits: a page of it, and the way from one state to another.
+
+A state has the number of the edit that made it, and 0 is the start. Edits are numbered without
+gaps, each after its parent, and none is ever changed or removed.
+"""
+
+import json
+import sqlite3
+from dataclasses import dataclass
+
+from ..model import Decomposition, MuaptError, Progress
+from . import encoding, facts
+from .database import Database
+from .records import HistoryEntry
+
+ENTRY_COLUMNS = "id, parent, label, user, made, place_before, place_after"
+EDITS_PER_READ = 500  # so that a long way never keeps the file from the screen
+
+_PARENT = "(SELECT parent FROM history WHERE id = {0} AND parent < id)"
+# The later of two states steps back to its parent, until they meet.
+_WALK = f"""WITH RECURSIVE walk(a, b) AS (VALUES (?, ?) UNION ALL SELECT
+    CASE WHEN a > b THEN {_PARENT.format("a")} ELSE a END,
+    CASE WHEN b > a THEN {_PARENT.format("b")} ELSE b END
+    FROM walk WHERE a != b) SELECT a, b FROM walk"""
+_LINE = f"""WITH RECURSIVE line(edit) AS (VALUES (:head) UNION ALL
+    SELECT {_PARENT.format("edit")} FROM line WHERE edit > :first)
+    SELECT edit FROM line WHERE edit BETWEEN :first AND :last"""
+
+
+@dataclass(frozen=True)
+class Route:
+    """The states on the way between two. Both lists hold the one at which their branches meet."""
+
+    back: list[int]  # from the origin to the meeting
+    on: list[int]  # from the meeting to the goal
+
+
+class Tree:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def head(self) -> int:
+        """Return the present state."""
+        with self._database.reading() as connection:
+            return int(facts.get(connection, "head")["edit"])
+
+    def count(self) -> int:
+        """Return how many edits were ever made, which is also the number of the last."""
+        with self._database.reading() as connection:
+            return last_edit(connection)
+
+    def before_jump(self) -> int | None:
+        """Return the state that the last jump left."""
+        with self._database.reading() as connection:
+            state: int | None = facts.get_or(connection, "before_jump", None)
+            return state
+
+    def automatic_result(self) -> int | None:
+        """Return the state after the latest automatic run on the whole record."""
+        with self._database.reading() as connection:
+            row = connection.execute(
+                "SELECT id FROM history WHERE label GLOB 'decompose (*)' ORDER BY id DESC"
+            ).fetchone()
+            return int(row[0]) if row else None
+
+    def entries(self, first: int, last: int) -> list[HistoryEntry]:
+        """Return the edits from one number to another, both included."""
+        with self._database.reading() as connection:
+            rows = connection.execute(
+                f"SELECT {ENTRY_COLUMNS} FROM history WHERE id BETWEEN ? AND ? ORDER BY id",
+                (first, last),
+            )
+            return [entry_from(row) for row in rows]
+
+    def in_effect(self, first: int, last: int) -> set[int]:
+        """Return those states from `first` to `last` that lead to the present one."""
+        with self._database.reading() as connection:
+            bounds = {"head": facts.get(connection, "head")["edit"], "first": first, "last": last}
+            return {edit for (edit,) in connection.execute(_LINE, bounds)}
+
+    def route(self, origin: int, goal: int) -> Route:
+        with self._database.reading() as connection:
+            check_state(connection, goal)
+            steps = connection.execute(_WALK, (origin, goal)).fetchall()
+            back, on = (list(dict.fromkeys(side)) for side in zip(*steps, strict=True))
+            if back[-1] != on[-1]:
+                raise ValueError("The branches never meet.")
+            return Route(back, on[::-1])
+
+    def follow(self, route: Route, start: Decomposition, progress: Progress) -> Decomposition:
+        """Return the decomposition at a route's goal, given the one at its origin."""
+        steps = [(edit, False) for edit in route.back[:-1]]
+        steps += [(edit, True) for edit in route.on[1:]]
+        if not steps:
+            return start
+        replay = encoding.Replay(start)
+        for done in range(0, len(steps), EDITS_PER_READ):
+            progress(done / len(steps), "crossing the history")
+            with self._database.reading() as connection:
+                for edit, forward in steps[done : done + EDITS_PER_READ]:
+                    (change,) = connection.execute(
+                        "SELECT change FROM edits WHERE id = ?", (edit,)
+                    ).fetchone()
+                    replay.cross(change, forward)
+        with self._database.explaining_reads():
+            return replay.decomposition()
+
+
+def last_edit(connection: sqlite3.Connection) -> int:
+    return int(connection.execute("SELECT coalesce(max(id), 0) FROM history").fetchone()[0])
+
+
+def check_state(connection: sqlite3.Connection, edit: int) -> None:
+    if not 0 <= edit <= (last := last_edit(connection)):
+        raise MuaptError(f"There is no edit {edit}. Give a number from 0 to {last}.")
+
+
+def entry_from(row: encoding.Row) -> HistoryEntry:
+    id_, parent, label, user, made, *places = row
+    before, after = (encoding.place_from(json.loads(place)) for place in places)
+    return HistoryEntry(id_, parent, label, user, facts.local_date(made), before, after)
