@@ -16,6 +16,7 @@ from .screens.keyed import KeyedScreen
 from .screens.main import MainScreen
 from .screens.sessions import SessionsScreen
 from .terminal import ending_with_the_terminal
+from .widgets.pane import Pane
 
 SWITCH_INTERVAL_S = 0.0005  # drawing gives up the GIL often, and must get it back from a job soon
 JOB_PATIENCE_S = 1.0  # how long quitting waits for a cancelled job
@@ -52,7 +53,9 @@ class MuaptApp(App[None], inherit_bindings=False):
         await self._apply_keys()
 
     async def on_event(self, event: events.Event) -> None:
-        if not isinstance(event, events.Key) or event.is_forwarded:
+        if isinstance(event, events.MouseEvent):
+            self._point(event)
+        elif not isinstance(event, events.Key) or event.is_forwarded:
             await super().on_event(event)
         elif event.key == "ctrl+c":
             self.exit()
@@ -62,6 +65,19 @@ class MuaptApp(App[None], inherit_bindings=False):
             self._typed_ahead.append(event)
             await self._apply_keys()
 
+    def _point(self, event: events.MouseEvent) -> None:
+        """A click means what is on the screen now, so one that would have to wait is dropped."""
+        screen = self.screen
+        if not isinstance(screen, KeyedScreen) or screen.holds_keys or self._typed_ahead:
+            return
+        for pane in screen.query(Pane):
+            if pane.id and pane.region.contains(event.x, event.y):
+                if isinstance(event, events.MouseDown) and event.button == 1:
+                    screen.click(pane.id, event.x - pane.region.x, event.y - pane.region.y)
+                elif isinstance(event, events.MouseScrollDown | events.MouseScrollUp):
+                    screen.scrolled(pane.id, 1 if isinstance(event, events.MouseScrollDown) else -1)
+                return
+
     async def _apply_keys(self) -> None:
         while self._typed_ahead and self.return_code is None:
             screen = self.screen
@@ -70,7 +86,8 @@ class MuaptApp(App[None], inherit_bindings=False):
             elif screen.holds_keys:
                 return
             else:
-                screen.press(self._typed_ahead.popleft().key)
+                event = self._typed_ahead.popleft()
+                screen.press(event.character or "" if event.is_printable else event.key)
 
 
 def run_workbench(session: Session) -> None:

@@ -1,18 +1,27 @@
 """A binding ties keys to an action. Dispatch, help and the footer all read the same table."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
+
+from textual.keys import key_to_character
 
 Target = TypeVar("Target")
 
-_KEY_NAMES = {"question_mark": "?", "escape": "esc", "pageup": "pgup", "pagedown": "pgdn"}
+_SHORT_NAMES = {"escape": "esc", "pageup": "pgup", "pagedown": "pgdn", " ": "space"}
+
+
+def key_name(key: str) -> str:
+    """Return a key as the operator reads it: `?` for Textual's `question_mark`."""
+    character = key if len(key) == 1 else key_to_character(key)
+    name = character if character and character.isprintable() else key
+    return _SHORT_NAMES.get(name, name)
 
 
 @dataclass(frozen=True)
 class Binding(Generic[Target]):
     id: str  # stable, so that a user's configuration can name it
-    keys: tuple[str, ...]  # as Textual names them; the footer shows the first
+    keys: tuple[str, ...]  # characters, or Textual's names; the footer shows the first
     run: Callable[[Target], object]
     help: str
     footer: str = ""  # its words in the footer; empty keeps it out
@@ -21,7 +30,10 @@ class Binding(Generic[Target]):
     def key_names(self) -> list[str]:
         if len(self.keys) > 2 and all(key.isdigit() for key in self.keys):
             return [f"{self.keys[0]}-{self.keys[-1]}"]
-        return [_KEY_NAMES.get(key, key) for key in self.keys]
+        return [key_name(key) for key in self.keys]
+
+    def answers_to(self, key: str) -> bool:
+        return key_name(key) in map(key_name, self.keys)
 
 
 @dataclass(frozen=True)
@@ -33,4 +45,12 @@ class KeyTable(Generic[Target]):
         return [binding for group in self.groups.values() for binding in group]
 
     def find(self, key: str) -> Binding[Target] | None:
-        return next((binding for binding in self.bindings if key in binding.keys), None)
+        return next((binding for binding in self.bindings if binding.answers_to(key)), None)
+
+    def rebound(self, keys_by_id: Mapping[str, tuple[str, ...]]) -> "KeyTable[Target]":
+        return KeyTable(
+            {
+                heading: [replace(each, keys=keys_by_id.get(each.id, each.keys)) for each in group]
+                for heading, group in self.groups.items()
+            }
+        )

@@ -1,8 +1,13 @@
 """What all screens share: keys that act in order, and one redraw for a burst of them."""
 
+from functools import cached_property
+from typing import Any, ClassVar
+
+from textual import events
 from textual.message import Message
 from textual.screen import Screen
 
+from ..keys import Binding, KeyTable
 from ..widgets.pane import Pane
 
 
@@ -14,11 +19,20 @@ class KeyedScreen(Screen[None], inherit_bindings=False):
     KeyedScreen { overflow: hidden; }
     KeyedScreen #header, KeyedScreen #notice, KeyedScreen #footer { height: 1; }
     """
+    KEYS: ClassVar[KeyTable[Any]] = KeyTable({})
 
     class Ready(Message):
         """The screen takes keys again."""
 
     _stale = False
+
+    @classmethod
+    def default_keys(cls) -> KeyTable[Any]:
+        return cls.KEYS
+
+    @cached_property
+    def keys(self) -> KeyTable[Any]:
+        return self.default_keys()
 
     @property
     def working(self) -> bool:
@@ -30,11 +44,30 @@ class KeyedScreen(Screen[None], inherit_bindings=False):
         return False
 
     def press(self, key: str) -> None:
-        raise NotImplementedError
+        if binding := self.keys.find(key):
+            self.act(binding, key)
+
+    def act(self, binding: Binding[Any], key: str) -> None:
+        binding.run(self)
+        self.redraw()
 
     def interrupt(self, key: str) -> bool:
         """Act on a key ahead of those that wait, which drops them, or return False."""
         return False
+
+    def click(self, pane: str, column: int, row: int) -> None:
+        self.clicked(pane, column, row)
+        self.redraw()
+
+    def clicked(self, pane: str, column: int, row: int) -> None:
+        """Act on a click, which is placed from the top left of the pane with that id."""
+
+    def scrolled(self, pane: str, direction: int) -> None:
+        """Act on the wheel, which turns down (1) or up (-1)."""
+        self.press("down" if direction > 0 else "up")
+
+    def on_screen_resume(self, _: events.ScreenResume) -> None:
+        self.redraw()
 
     def redraw(self) -> None:
         """Redraw once the keys that have already arrived are dealt with."""

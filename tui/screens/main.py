@@ -1,5 +1,7 @@
 """The workbench's main screen: where its panes lie."""
 
+from typing import Any
+
 from textual import events
 from textual.app import ComposeResult
 from textual.containers import Horizontal
@@ -7,20 +9,17 @@ from textual.containers import Horizontal
 from ...engine.session import Session
 from ..displays.candidates import CANDIDATES
 from ..displays.closeup import CLOSEUP
-from ..displays.footer import footer_of
 from ..displays.intervals import INTERVALS, rows_wanted
 from ..displays.signal import SIGNAL
-from ..displays.status import HEADER, NOTICE_LINE
 from ..displays.templates import TEMPLATES
-from ..widgets.pane import Pane
+from ..keys import Binding, KeyTable
 from ..workbench.actions.running import begin
-from ..workbench.bindings import KEYS
+from ..workbench.bindings import KEYS, LEGEND
 from ..workbench.desk import Desk
-from ..workbench.state import State
-from .keyed import KeyedScreen
+from .desk_screen import DeskScreen
 
 
-class MainScreen(KeyedScreen):
+class MainScreen(DeskScreen):
     DEFAULT_CSS = """
     MainScreen #signal, MainScreen #query { height: 1fr; }
     MainScreen.many-channels #signal { height: 1.3fr; }
@@ -28,32 +27,23 @@ class MainScreen(KeyedScreen):
     MainScreen #candidates { width: 35; height: 100%; }
     MainScreen.narrow #candidates { width: 24; }
     """
+    LEGEND = LEGEND
     NARROW_COLUMNS = 120
     ROWS_ABOVE_INTERVALS = 12  # are kept for the other panes, with half of all further rows
 
     def __init__(self, session: Session) -> None:
-        super().__init__(classes="many-channels" if len(session.recording.emg_channels) > 1 else "")
-        self.desk = Desk(session, self)
+        super().__init__(Desk(session, self))
+        self.set_class(len(session.recording.emg_channels) > 1, "many-channels", update=False)
 
-    @property
-    def working(self) -> bool:
-        return self.desk.job is not None
+    @classmethod
+    def default_keys(cls) -> KeyTable[Any]:
+        return KEYS
 
-    @property
-    def holds_keys(self) -> bool:
-        return self.desk.job is not None and self.desk.job.holds_keys
-
-    def compose(self) -> ComposeResult:
-        def state() -> State:
-            return self.desk.state
-
-        yield Pane(HEADER, state)
-        yield Pane(SIGNAL, state)
+    def panes(self) -> ComposeResult:
+        yield self.pane(SIGNAL)
         with Horizontal(id="query"):
-            yield from (Pane(display, state) for display in (CLOSEUP, CANDIDATES, TEMPLATES))
-        yield Pane(INTERVALS, state)
-        yield Pane(NOTICE_LINE, state)
-        yield Pane(footer_of(KEYS), state)
+            yield from map(self.pane, (CLOSEUP, CANDIDATES, TEMPLATES))
+        yield self.pane(INTERVALS)
 
     def on_mount(self) -> None:
         self.desk.attempt(begin)
@@ -72,13 +62,9 @@ class MainScreen(KeyedScreen):
             pane.styles.height = rows_wanted(self.desk.state, most)
         super().redraw_now()
 
-    def press(self, key: str) -> None:
-        if binding := KEYS.find(key):
-            self.desk.press(key, binding.run)
+    def act(self, binding: Binding[Any], key: str) -> None:
+        self.desk.press(key, binding.run)
 
-    def interrupt(self, key: str) -> bool:
-        binding = KEYS.find(key)
-        if not (binding and binding.id == "cancel" and self.desk.state.activity):
-            return False
-        self.press(key)
-        return True
+    def cancels(self, key: str) -> bool:
+        binding = self.keys.find(key)
+        return binding is not None and binding.id == "cancel"

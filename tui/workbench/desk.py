@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from textual.timer import Timer
 
@@ -10,9 +10,13 @@ from ...engine.model import MuaptError, Progress
 from ...engine.session import Session, Workbench
 from ..jobs import Job
 from ..screens.keyed import KeyedScreen
+from .prompt import Prompt
 from .state import Activity, State
 from .stretch import Stretch
 from .trains import trains_of
+
+if TYPE_CHECKING:
+    from ..screens.desk_screen import DeskScreen
 
 SECONDS_PER_COLUMN = 0.0005  # 80 ms across 160 columns: a potential keeps its shape
 PROGRESS_EVERY_S = 0.2  # a job that ends sooner is never shown
@@ -23,10 +27,10 @@ Action: TypeAlias = Callable[["Desk"], object]
 
 
 class Desk:
-    def __init__(self, session: Session, screen: KeyedScreen) -> None:
+    def __init__(self, session: Session, screen: "DeskScreen") -> None:
         self.session = session
         self.workbench = Workbench(session)
-        self.screen = screen
+        self.screen = screen  # the main one
         self.job: Job | None = None
         self.key = ""  # the one being acted on
         self.digits_before = ""  # those of a unit's number that came just before it
@@ -48,7 +52,23 @@ class Desk:
     def show(self, **changes: Any) -> None:
         """Change fields of the state."""
         self.state = replace(self.state, **changes)
-        self.screen.redraw()
+        if isinstance(shown := self.screen.app.screen, KeyedScreen):
+            shown.redraw()
+
+    def open(self, screen: KeyedScreen) -> None:
+        """Show another screen. The keys that follow are its own."""
+        self.screen.app.push_screen(screen)
+
+    def ask(self, label: str, then: Callable[[str], object], initial: str = "") -> None:
+        """Ask for a line of text. Enter passes it, stripped, to `then`, and esc drops it."""
+        self.show(prompt=Prompt(label, then, initial))
+
+    def type(self, key: str) -> None:
+        """Give a key to the prompt."""
+        if prompt := self.state.prompt:
+            self.show(prompt=None if key in ("enter", "esc") else prompt.edited(key))
+            if key == "enter":
+                self.attempt(lambda _: prompt.then(prompt.text.strip()))
 
     def sync(self, notice: str = "") -> None:
         """Show the session as it now is, with the best candidate highlighted."""
@@ -126,4 +146,5 @@ class Desk:
             self.workbench.pending() if place.mode == "guided" else None,
             highlighted=next(iter(query.candidates), None),
             activity=old.activity if old else None,
+            prompt=old.prompt if old else None,
         )

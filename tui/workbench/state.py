@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ...engine.model import Candidate, Decomposition, Query, Recording
 from ...engine.session import Place
+from .prompt import Prompt
 from .stretch import Stretch
 from .trains import Train
 
@@ -32,6 +33,7 @@ class State:
     notice: str = ""  # what the last key did
     refused: bool = False  # the notice says why it did nothing
     activity: Activity | None = None
+    prompt: Prompt | None = None  # while it is open, it takes every key
 
     @property
     def units_in_focus(self) -> tuple[int, ...]:

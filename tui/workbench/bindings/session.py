@@ -1,0 +1,23 @@
+"""The keys that act on the session as a whole."""
+
+from ...keys import Binding
+from ..actions import history, running
+from ..desk import Desk
+
+SESSION: list[Binding[Desk]] = [
+    Binding("undo", ("u",), history.undo, "Undo an answer, with the scan after it", "undo"),
+    Binding("redo", ("U",), history.redo, "Redo", "redo"),
+    Binding("mode", ("g",), running.switch_mode, "Switch between guided and review mode"),
+    Binding(
+        "decompose", ("D",), running.decompose, "Decompose automatically, keeping your answers"
+    ),
+    Binding("cancel", ("escape",), running.cancel, "Cancel the work under way, or your choice"),
+    Binding("help", ("?",), lambda desk: desk.screen.show_help(), "Show the keys", "help"),
+    Binding(
+        "quit",
+        ("q",),
+        lambda desk: desk.screen.app.exit(),
+        "Quit; everything is already saved",
+        "quit",
+    ),
+]
