@@ -103,6 +103,13 @@ def superposed(signal: ScanSignal, decomposition: Decomposition, query: Query) -
     return replace(query, candidates=_ranked(best.values()))
 
 
+def judged(
+    signal: ScanSignal, decomposition: Decomposition, query: Query, members: Sequence[Member]
+) -> Candidate:
+    """Return firings, just where they are, as a candidate for a query."""
+    return _Judge(signal, _without(decomposition, query.firings), query).candidate(members)
+
+
 class _Judge:
     """Weighs explanations of one query against the firings around it."""
 

@@ -8,6 +8,8 @@ from ..conditioning.choice import choose_settings
 from ..matching.search import is_compiled
 from ..model import Decomposition, MuaptError, Progress, Recording, no_progress
 from . import auto
+from .auto.constraints import Constraints
+from .retired import without_retired
 
 METHODS = {"auto": auto.decompose}
 
@@ -33,6 +35,7 @@ def decompose(
     report = progress if is_compiled() else _announcing_compilation(progress)
     given = given or Decomposition(choose_settings(recording))
     result = METHODS[method](recording, given, report, within_s, checkpoint)
+    result = without_retired(result, Constraints(given, within_s, recording.duration_s))
     progress(1.0, "done")
     return replace(result, method=method)
 

@@ -130,7 +130,7 @@ class MarkKind(IntEnum):
     """Sessions store these numbers, so none may change."""
 
     SKIPPED = 1  # the waveform here belongs to no unit
-    REJECTED = 2  # this unit does not fire here
+    REJECTED = 2  # this unit does not fire here; with ANY_UNIT, no new unit is made of this
     ANSWERED = 3  # the operator has looked here, so it is not asked again
 
 
