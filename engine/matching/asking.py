@@ -70,7 +70,7 @@ def rank(signal: ScanSignal, decomposition: Decomposition, time_s: float, lifted
     for id_, template in templates.items():
         centre, match = aligner.align(template.wave, judge.core(template.wave), peak)
         candidates.append(judge.candidate([judge.member(id_, centre)], match))
-    present = list(map(Member, lifted.unit.tolist(), lifted.time_s.tolist()))
+    present = query.members
     if len({member.unit for member in present}) > 1:
         candidates.append(judge.candidate(present))
     return replace(query, candidates=_ranked(candidates))
@@ -108,6 +108,22 @@ def judged(
 ) -> Candidate:
     """Return firings, just where they are, as a candidate for a query."""
     return _Judge(signal, _without(decomposition, query.firings), query).candidate(members)
+
+
+def with_sums(
+    signal: ScanSignal, decomposition: Decomposition, query: Query, sums: Sequence[Sequence[Member]]
+) -> Query:
+    """Put sums first, in their own order, and measure all candidates over the same samples."""
+    judge = _Judge(signal, _without(decomposition, query.firings), query)
+    present = map(Member, query.firings.unit.tolist(), query.firings.time_s.tolist())
+    window = judge.cores([*sums[0], *present])
+    middle, reach = window.size // 2, signal.span(decomposition.settings, 1)
+    window[middle - reach : middle + reach + 1] = True
+    first: dict[tuple[int, ...], Candidate] = {}
+    for members in [*sums, *(each.members for each in query.candidates)]:
+        if (units := tuple(sorted(member.unit for member in members))) not in first:
+            first[units] = judge.candidate(members, window=window)
+    return replace(query, candidates=tuple(first.values()))
 
 
 class _Judge:

@@ -26,6 +26,9 @@ def resolve(
     last: float,
     rate_hz: float,
     count: int = 8,
+    *,
+    width: int = BEAM_WIDTH,
+    most: int = MOST_MEMBERS,
 ) -> list[Combination]:
     """Return the best combinations of different waves, best first.
 
@@ -46,9 +49,9 @@ def resolve(
     energy = float(np.square(excerpt).sum()) + 1e-30
 
     found: dict[tuple[int, ...], tuple[float, Combination]] = {}
-    beam, parents = new_beam(BEAM_WIDTH), 1
-    for size in range(min(MOST_MEMBERS, len(waves))):
-        parents = grow(gain, overlap, gain.shape[1], energy, beam, parents, size, BEAM_WIDTH)
+    beam, parents = new_beam(width), 1
+    for size in range(min(most, len(waves))):
+        parents = grow(gain, overlap, gain.shape[1], energy, beam, parents, size, width)
         for row, worth in zip(beam.members[:parents], beam.scores[:parents], strict=True):
             codes = sorted(row[: size + 1].tolist())
             units = tuple(code >> GRID_BITS for code in codes)

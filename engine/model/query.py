@@ -44,7 +44,7 @@ class Candidate:
 
     @property
     def label(self) -> str:
-        return "+".join(map(str, self.units))
+        return "+".join(map(str, self.units)) or "none"
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +56,11 @@ class Query:
     waveform: Samples = field(repr=False)  # mV by (channel, sample), at the recording's rate
     candidates: tuple[Candidate, ...] = ()  # best first; every unit has one of its own
     firings: Firings = field(default_factory=Firings)  # those here now, which an answer replaces
+
+    @property
+    def members(self) -> tuple[Member, ...]:
+        """The firings that are here now."""
+        return tuple(map(Member, self.firings.unit.tolist(), self.firings.time_s.tolist()))
 
     def candidate_of(self, unit: int) -> Candidate | None:
         """Return the candidate that is this unit alone."""

@@ -47,6 +47,11 @@ class Unit:
     name: str = ""
     accepted: bool = False  # the operator vouches for its whole train
     by_operator: bool = False  # the operator made or shaped it, so a rerun keeps it
+    unmixed: bool = False  # the operator has said that it is one unit, not two
+    distinct_from: tuple[int, ...] = ()  # and that it is none of these look-alikes
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "distinct_from", tuple(self.distinct_from))  # JSON gives a list
 
     def template_at(self, time_s: float) -> Template:
         index = bisect_right(self.templates, time_s, key=lambda template: template.from_s)

@@ -8,6 +8,8 @@ from ..matching.waveforms import ScanSignal, nearest_waveform_s
 from ..model import Candidate, Decomposition, MuaptError, Progress, Query, no_progress
 from . import answers
 from .records import Mode
+from .review.doubt import Remedy
+from .review.remedies import settled
 from .session import Session
 
 
@@ -107,6 +109,8 @@ class Workbench:
         after: Decomposition,
         progress: Progress,
     ) -> None:
+        if isinstance(query, Remedy) and query.doubt.is_local:
+            after = settled(after, query.doubt)
         asked = moved = replace(self.session.place, time_s=query.time_s)
         if asked.mode == "guided":
             after = scan(self._signal, after, progress)

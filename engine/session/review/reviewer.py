@@ -1,0 +1,78 @@
+"""Going through the doubts of a session. The keys and scripted operators both call this."""
+
+from dataclasses import replace
+
+from ...matching.waveforms import ScanSignal
+from ...model import Candidate, Decomposition, MuaptError
+from .. import answers
+from ..session import Session
+from .doubt import Doubt, Remedy
+from .queue import DoubtQueue
+from .remedies import remedy_for, settled, vouched
+
+
+class Reviewer:
+    """Each answer is one edit, on disk when it returns. Call it from one thread at a time."""
+
+    def __init__(self, session: Session) -> None:
+        self.session = session
+        self._signal = ScanSignal(session.recording)
+        self.queue = DoubtQueue(self._signal)
+        self._passed: list[Doubt] = []  # left open for now, the latest last
+
+    def doubts(self) -> tuple[Doubt, ...]:
+        """Return those known so far, worst first. `queue.survey` finds the residual's."""
+        self.queue.follow(self.session.decomposition)
+        return self.queue.doubts
+
+    def next(self, passing: Doubt | None = None) -> Remedy | None:
+        """Return the worst doubt that has not been passed over, and after the last the first."""
+        doubts = self.doubts()
+        if passing:
+            self._passed.append(passing)
+        passed = set(self._passed)
+        if passed.issuperset(doubts):
+            passed, self._passed = set(), []
+        return next((self.remedy(doubt) for doubt in doubts if doubt not in passed), None)
+
+    def previous(self, shown: Doubt | None = None) -> Remedy | None:
+        """Return the doubt that was last passed over, or else the one above that shown."""
+        doubts = self.doubts()
+        while self._passed:
+            if (doubt := self._passed.pop()) in doubts and doubt != shown:
+                return self.remedy(doubt)
+        above = doubts.index(shown) - 1 if shown in doubts else -1
+        return self.remedy(doubts[above]) if doubts else None
+
+    def remedy(self, doubt: Doubt) -> Remedy:
+        """Work out what is best done about a doubt. The first call loads the search kernels."""
+        if doubt not in self.doubts():
+            raise MuaptError("An edit has settled this doubt. Go to the next.")
+        return remedy_for(self._signal, self.session.decomposition, self.queue.rhythm, doubt)
+
+    def accept(self, remedy: Remedy, candidate: Candidate | None = None) -> str:
+        """Apply the remedy, or another candidate for its place. Return the edit's label."""
+        before, chosen = remedy.basis, candidate or remedy.proposed
+        if chosen is not remedy.proposed and not remedy.doubt.is_local:
+            raise MuaptError("This doubt is about a whole train. Assign one waveform instead.")
+        if chosen is remedy.proposed and not remedy.action:
+            return self.keep(remedy)
+        if remedy.outcome is not None:
+            return self._commit(remedy.action, remedy, remedy.outcome)
+        assert chosen is not None  # a local remedy always has a proposal
+        after = answers.assign(self._signal, before, remedy, chosen, update=False)
+        label = remedy.action if chosen is remedy.proposed else f"assign {chosen.label}"
+        return self._commit(label, remedy, settled(after, remedy.doubt))
+
+    def keep(self, remedy: Remedy) -> str:
+        """Say that it is right as it is. Return the edit's label."""
+        doubt, before = remedy.doubt, remedy.basis
+        after = vouched(before, remedy.firings) if doubt.is_local else before
+        return self._commit("keep as it is", remedy, settled(after, doubt))
+
+    def _commit(self, label: str, remedy: Remedy, after: Decomposition) -> str:
+        asked = replace(self.session.place, time_s=remedy.time_s)
+        moved = asked if asked.unit in after.units else replace(asked, unit=None)
+        self.session.commit(label, remedy.basis, after, place_before=asked, place_after=moved)
+        self.queue.follow(after)
+        return label
