@@ -5,11 +5,11 @@ import sys
 
 from muapt.engine import MuaptError
 
-from . import automatic, guided_scan
+from . import automatic, guided_scan, history
 from .report import hardware
 
 # Each module has `add_arguments(parser)` and `run(arguments)`. The first is the default.
-BENCHMARKS = {"automatic": automatic, "guided": guided_scan}
+BENCHMARKS = {"automatic": automatic, "guided": guided_scan, "history": history}
 
 
 def main(words: list[str]) -> None:

@@ -74,7 +74,7 @@ class Book:
         """Write a note and return its number. The one that it rewords counts as deleted."""
         text = _text(text, "A note needs some text.")
         with self._database.writing() as connection:
-            duration_s = facts.get(connection, "recording")["duration_s"]
+            duration_s = facts.link(connection).duration_s
             if not 0 <= time_s <= duration_s:
                 raise MuaptError(f"A note needs a time from 0 to {duration_s:g} s, not {time_s:g}.")
             added = connection.execute(

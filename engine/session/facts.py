@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from . import encoding
+from .link import Link
 
 
 def get(connection: sqlite3.Connection, key: str) -> Any:
@@ -23,6 +24,10 @@ def get_or(connection: sqlite3.Connection, key: str, default: object) -> Any:
 def put(connection: sqlite3.Connection, **facts: object) -> None:
     rows = [(key, encoding.dumps(value)) for key, value in facts.items()]
     connection.executemany("REPLACE INTO facts VALUES (?, ?)", rows)
+
+
+def link(connection: sqlite3.Connection) -> Link:
+    return Link(**encoding.known(Link, get(connection, "recording")))
 
 
 def now() -> str:

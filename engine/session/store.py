@@ -84,11 +84,11 @@ class Store:
 
     def link(self) -> Link:
         with self._database.reading() as connection:
-            return _link(connection)
+            return facts.link(connection)
 
     def summary(self) -> Summary:
         with self._database.reading() as connection:
-            link, head = _link(connection), facts.get(connection, "head")
+            link, head = facts.link(connection), facts.get(connection, "head")
             return Summary(
                 self.path,
                 facts.local_date(facts.get(connection, "modified")),
@@ -106,7 +106,8 @@ class Store:
         which = "(SELECT child FROM redo WHERE parent = ?)" if forward else "?"
         with self._database.reading() as connection:
             row = connection.execute(
-                f"SELECT {ENTRY_COLUMNS}, change FROM history JOIN edits USING (id) WHERE id = {which}",
+                f"SELECT {ENTRY_COLUMNS}, change FROM history JOIN edits USING (id) "
+                f"WHERE id = {which}",
                 (facts.get(connection, "head")["edit"],),
             ).fetchone()
             if row is None:
@@ -201,7 +202,3 @@ def _name_anew(scratch: Path, path: Path) -> None:
         if os.path.lexists(path):
             raise MuaptError(f"{path} already exists. Open it, or choose another name.") from None
         scratch.rename(path)  # this file system has no hard links
-
-
-def _link(connection: sqlite3.Connection) -> Link:
-    return Link(**encoding.known(Link, facts.get(connection, "recording")))

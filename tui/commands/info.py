@@ -8,6 +8,7 @@ from .parameters import AsJson, Channels, Force, Rate, RecordingOrSession, Unit
 
 if TYPE_CHECKING:
     from ...engine.model import Decomposition, Recording
+    from ...engine.session import Session
 
 _COUNTS = {"units": "unit", "firings": "firing", "edits": "edit"}
 
@@ -35,7 +36,7 @@ def info(
         with Session.open(path, read_only=True) as session:
             summary = session.summary()
             facts = _facts(session.recording) | {key: getattr(summary, key) for key in _COUNTS}
-            facts |= _quality_facts(session.decomposition)
+            facts |= _quality_facts(session.decomposition) | _book_facts(session)
     else:
         facts = _facts(read_with_options(path, options))
     warn(facts["warnings"])
@@ -88,6 +89,24 @@ def _quality_facts(decomposition: "Decomposition") -> dict[str, Any]:
     }
 
 
+def _book_facts(session: "Session") -> dict[str, Any]:
+    return {
+        "checkpoints": [
+            {"name": each.name, "edit": each.edit, "user": each.user, "made": each.made.isoformat()}
+            for each in session.book.checkpoints()
+        ],
+        "notes": [
+            {
+                "time_s": each.time_s,
+                "text": each.text,
+                "user": each.user,
+                "made": each.made.isoformat(),
+            }
+            for each in session.book.notes()
+        ],
+    }
+
+
 def _say_facts(facts: dict[str, Any]) -> None:
     say(
         f"{facts['name']}: {facts['duration_s']:.3f} s, "
@@ -103,6 +122,19 @@ def _say_facts(facts: dict[str, Any]) -> None:
         say(", ".join(counted(facts[key], noun) for key, noun in _COUNTS.items()))
         if facts["estimated_accuracy"] is not None:
             _say_quality(facts)
+        _say_book(facts)
+
+
+def _say_book(facts: dict[str, Any]) -> None:
+    def signed(each: dict[str, Any]) -> tuple[str, str]:
+        return each["user"], each["made"][:16].replace("T", " ")
+
+    if facts["checkpoints"]:
+        rows = [(each["edit"], *signed(each), each["name"]) for each in facts["checkpoints"]]
+        say_table([("edit", "who", "when", "checkpoint"), *rows])
+    if facts["notes"]:
+        rows = [(f"{each['time_s']:.3f} s", *signed(each), each["text"]) for each in facts["notes"]]
+        say_table([("at", "who", "when", "note"), *rows])
 
 
 def _say_quality(facts: dict[str, Any]) -> None:
