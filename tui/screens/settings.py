@@ -1,0 +1,110 @@
+"""The settings screen. Changes are previewed, and then applied together as one edit."""
+
+from textual.app import ComposeResult
+
+from ...engine.conditioning.choice import choose_settings
+from ...engine.model import MuaptError, Settings
+from ...engine.session.tuning import Dial, Value, change_settings, check_band, dials
+from ..displays.settings import DIALS, PREVIEW, SPECTRUM, Draft
+from ..jobs import Job
+from ..keys import Binding, KeyTable
+from ..widgets.pane import Pane
+from ..workbench.desk import Desk
+from .chooser import Chooser, row_keys
+
+
+class SettingsScreen(Chooser):
+    DEFAULT_CSS = "SettingsScreen #list { height: 8; }"
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self._dials = dials(desk.state.recording.rate_hz)
+        self._changes: dict[Dial, Value] = {}
+        self._warned = False  # that leaving would drop the changes
+
+    @property
+    def count(self) -> int:
+        return len(self._dials)
+
+    @property
+    def room(self) -> int:
+        return self.count
+
+    @property
+    def draft(self) -> Settings:
+        settings = self.desk.state.decomposition.settings
+        for dial, value in self._changes.items():
+            settings = dial.set(settings, value)
+        return settings
+
+    def panes(self) -> ComposeResult:
+        def shown() -> Draft:
+            return Draft(self.desk.state, self._dials, self.draft, self.chosen)
+
+        yield from (Pane(display, shown) for display in (DIALS, PREVIEW, SPECTRUM))
+
+    def turn(self, direction: int) -> None:
+        dial = self._dials[self.chosen]
+        self._set(dial, dial.stepped(dial.value_in(self.draft), direction))
+
+    def type_value(self) -> None:
+        dial, key = self._dials[self.chosen], self.desk.key
+        self.desk.ask(
+            f"{dial.name.capitalize()} ({dial.allowed})",
+            lambda text: self._set(dial, dial.parsed(text)),
+            key if key.isdigit() else "",
+        )
+
+    def reset(self) -> None:
+        dial = self._dials[self.chosen]
+        self._set(dial, dial.value_in(choose_settings(self.desk.state.recording)))
+
+    def apply(self) -> None:
+        desk, settings = self.desk, self.draft
+        before = desk.state.decomposition.settings
+        if settings == before:
+            raise MuaptError("Nothing has changed. Step or type a value first.")
+
+        def then(_: Job) -> None:
+            if desk.session.decomposition.settings != settings:
+                desk.sync("Cancelled. The settings are as they were.")
+                return
+            self._changes.clear()
+            averaged = settings.band != before.band and desk.session.decomposition.units
+            desk.sync("Applied, and the templates averaged anew." if averaged else "Applied.")
+
+        desk.start(
+            "applying", lambda progress: change_settings(desk.session, settings, progress), then
+        )
+
+    def back(self) -> None:
+        if self.draft != self.desk.state.decomposition.settings and not self._warned:
+            self._warned = True
+            raise MuaptError(
+                "The changes are not applied. Apply them, or go back again to drop them."
+            )
+        super().back()
+
+    def _set(self, dial: Dial, value: Value) -> None:
+        check_band(dial.set(self.draft, value).band)
+        self._changes[dial], self._warned = value, False
+
+    KEYS = KeyTable(
+        {
+            "Settings": [
+                Binding("settings.less", ("left",), lambda s: s.turn(-1), "A step down", "less"),
+                Binding("settings.more", ("right",), lambda s: s.turn(1), "A step up", "more"),
+                Binding("settings.type", ("enter",), type_value, "Type a value", "type"),
+                Binding("settings.digit", tuple("0123456789"), type_value, "Start typing a number"),
+                Binding("settings.apply", ("a",), apply, "Apply the changes, as one edit", "apply"),
+                Binding(
+                    "settings.default",
+                    ("d",),
+                    reset,
+                    "The value that this recording starts with",
+                    "default",
+                ),
+                *row_keys("settings"),
+            ]
+        }
+    )
