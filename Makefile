@@ -6,7 +6,7 @@ PYTHON ?= $(shell for name in python3 python3.14 python3.13 python3.12 python3.1
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: demo test benchmark lint format setup clean-kernels
+.PHONY: demo keys test benchmark lint format setup clean-kernels
 
 demo: $(INSTALLED)
 	$(BIN)/muapt demo
@@ -29,6 +29,9 @@ format: $(INSTALLED)
 	$(BIN)/ruff format .
 
 setup: $(INSTALLED)
+
+keys: $(INSTALLED)
+	$(BIN)/python -m muapt.tui.key_tables > docs/keys.md
 
 # numba renews a cached kernel only when its own file changes, not when one that it calls does.
 clean-kernels:

@@ -1,5 +1,6 @@
 """Fixtures that tests in every folder share."""
 
+import os
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -17,6 +18,7 @@ def sessions_folder(tmp_path_factory, monkeypatch):
     """Each test has its own default folder for sessions, which child processes inherit."""
     folder = tmp_path_factory.mktemp("sessions")
     monkeypatch.setenv("MUAPT_SESSIONS", str(folder))
+    monkeypatch.setenv("MUAPT_CONFIG", os.devnull)  # nor does it read the user's configuration
     return folder
 
 

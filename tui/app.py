@@ -6,12 +6,16 @@ import sys
 from collections import deque
 from typing import ClassVar
 
+from rich.color import ColorSystem
 from textual import events
 from textual.app import App
 from textual.binding import BindingType
 
 from ..engine.session import Session
+from .driver import QuietMouseDriver
 from .jobs import wait_for_jobs
+from .plotting.ink import WIDE
+from .preferences import Preferences
 from .screens.keyed import KeyedScreen
 from .screens.main import MainScreen
 from .screens.sessions import SessionsScreen
@@ -28,12 +32,17 @@ class MuaptApp(App[None], inherit_bindings=False):
     ENABLE_COMMAND_PALETTE = False
     BINDINGS: ClassVar[list[BindingType]] = []
 
-    def __init__(self, session: Session | None = None) -> None:
-        super().__init__(ansi_color=True)
+    def __init__(
+        self, session: Session | None = None, preferences: Preferences | None = None
+    ) -> None:
+        self.preferences = preferences or Preferences()
+        super().__init__(QuietMouseDriver, ansi_color=True)
+        if self.preferences.palette is WIDE and self.console.color_system == "standard":
+            self.console._color_system = ColorSystem.EIGHT_BIT  # TERM understates the terminal
         self.theme = "ansi-dark"
         self.session = session
         self._first: KeyedScreen = MainScreen(session) if session else SessionsScreen()
-        self._typed_ahead: deque[events.Key] = deque()
+        self._typed_ahead: deque[events.Key | events.Paste] = deque()
 
     @property
     def settled(self) -> bool:
@@ -55,6 +64,9 @@ class MuaptApp(App[None], inherit_bindings=False):
     async def on_event(self, event: events.Event) -> None:
         if isinstance(event, events.MouseEvent):
             self._point(event)
+        elif isinstance(event, events.Paste) and not self.screen.focused:
+            self._typed_ahead.append(event)
+            await self._apply_keys()
         elif not isinstance(event, events.Key) or event.is_forwarded:
             await super().on_event(event)
         elif event.key == "ctrl+c":
@@ -85,27 +97,20 @@ class MuaptApp(App[None], inherit_bindings=False):
                 await super().on_event(self._typed_ahead.popleft())
             elif screen.holds_keys:
                 return
-            else:
-                event = self._typed_ahead.popleft()
-                screen.press(event.character or "" if event.is_printable else event.key)
+            elif isinstance(event := self._typed_ahead.popleft(), events.Key):
+                screen.press((event.is_printable and event.character) or event.key)
+            elif screen.typing:
+                for character in filter(str.isprintable, " ".join(event.text.split())):
+                    screen.press(character)
 
 
-def run_workbench(session: Session) -> None:
-    """Work on a session until the operator quits, and close it."""
-    _run(session)
-
-
-def run_session_list() -> None:
-    """Let the operator resume a session, or open a recording by its path."""
-    _run(None)
-
-
-def _run(session: Session | None) -> None:
-    app = MuaptApp(session)
+def run_workbench(session: Session | None, preferences: Preferences) -> None:
+    """Work on a session, or on one chosen from the list, until the operator quits, and close it."""
+    app = MuaptApp(session, preferences)
     sys.setswitchinterval(SWITCH_INTERVAL_S)
     with ending_with_the_terminal():
         try:
-            app.run(mouse=False)
+            app.run(mouse=preferences.mouse)
         finally:
             if not wait_for_jobs(JOB_PATIENCE_S):
                 # Tearing the interpreter down under a running compiler can crash it.

@@ -4,6 +4,7 @@ Textual's own thread workers are joined when the app ends, so quitting would wai
 """
 
 import threading
+import time
 from collections.abc import Callable
 
 from ..engine.model import CancelledError, Progress
@@ -27,7 +28,12 @@ class Job:
         self.stage = stage
         self.cancelled = False
         self.error: Exception | None = None
+        self._began_s = time.monotonic()
         threading.Thread(None, self._run, _THREAD_NAME, (work, ended), daemon=True).start()
+
+    @property
+    def age_s(self) -> float:
+        return time.monotonic() - self._began_s
 
     def cancel(self) -> None:
         self.cancelled = True

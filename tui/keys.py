@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Generic, TypeVar
 
 from textual.keys import key_to_character
@@ -11,6 +12,7 @@ Target = TypeVar("Target")
 _SHORT_NAMES = {"escape": "esc", "pageup": "pgup", "pagedown": "pgdn", " ": "space"}
 
 
+@lru_cache(maxsize=1024)
 def key_name(key: str) -> str:
     """Return a key as the operator reads it: `?` for Textual's `question_mark`."""
     character = key if len(key) == 1 else key_to_character(key)
@@ -27,8 +29,12 @@ class Binding(Generic[Target]):
     footer: str = ""  # its words in the footer; empty keeps it out
 
     @property
+    def takes_digits(self) -> bool:
+        return len(self.keys) > 2 and all(key.isdigit() for key in self.keys)
+
+    @property
     def key_names(self) -> list[str]:
-        if len(self.keys) > 2 and all(key.isdigit() for key in self.keys):
+        if self.takes_digits:
             return [f"{self.keys[0]}-{self.keys[-1]}"]
         return [key_name(key) for key in self.keys]
 

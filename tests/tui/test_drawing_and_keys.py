@@ -3,12 +3,11 @@
 from pathlib import Path
 
 import numpy as np
-import pytest
 
+from muapt.tui.key_tables import all_tables, manual
+from muapt.tui.keys import key_name
 from muapt.tui.plotting.axes import Plot
 from muapt.tui.plotting.canvas import Canvas
-from muapt.tui.screens import sessions
-from muapt.tui.workbench import bindings
 from muapt.tui.workbench.trains import Train
 
 
@@ -36,11 +35,16 @@ def test_a_missed_and_an_extra_firing_are_outliers_but_a_ramp_is_not():
     assert np.flatnonzero(Train(np.insert(ramp, 21, ramp[20] + 0.02)).outliers).tolist() == [20]
 
 
-@pytest.mark.parametrize("table", [bindings.KEYS, sessions.KEYS])
-def test_each_key_has_one_binding_and_its_line_in_the_manual(table):
-    manual = (Path(__file__).parents[2] / "docs" / "keys.md").read_text()
-    keys = [key for binding in table.bindings for key in binding.keys]
-    assert len(set(keys)) == len(keys)
-    assert len({binding.id for binding in table.bindings}) == len(table.bindings)
-    for binding in table.bindings:
-        assert f"| `{'`, `'.join(binding.key_names)}` | {binding.help} |" in manual
+def test_no_key_does_two_things_on_a_screen_and_no_id_names_two_actions():
+    helps = {}
+    for table in all_tables():
+        keys = [key_name(key) for binding in table.bindings for key in binding.keys]
+        assert sorted(set(keys)) == sorted(keys)
+        for binding in table.bindings:
+            assert helps.setdefault(binding.id, binding.help) == binding.help
+
+
+def test_the_manuals_page_of_keys_is_what_the_bindings_give():
+    page = (Path(__file__).parents[2] / "docs" / "keys.md").read_text()
+    assert "| `s` | Skip: this waveform belongs to no unit | `skip` |" in page
+    assert page == manual(), "Run: make keys"

@@ -226,7 +226,11 @@ async def test_a_name_is_shown_as_text(operate, record_path, tmp_path):
 async def test_help_lists_every_binding(operate, reviewed):
     async with operate(reviewed) as operator:
         await operator.press("question_mark")
-        assert all(binding.help in operator.pane("help") for binding in KEYS.bindings)
+        seen = operator.pane("help")
+        while "below)" in operator.pane("help"):
+            await operator.press("space")
+            seen += operator.pane("help")
+        assert all(binding.help[:45] in seen for binding in KEYS.bindings)
 
 
 async def test_every_pane_is_drawn_at_any_size_with_many_channels(operate, tmp_path):

@@ -16,6 +16,7 @@ from .export import export
 from .info import info
 from .open import open_
 from .output import say
+from .parameters import Ascii
 from .sessions import show_sessions
 
 ALLOCATIONS_PER_COLLECTION = 50_000  # Python's default has it collect again and again on import
@@ -63,6 +64,7 @@ def run(arguments: list[str]) -> None:
 def _alone(
     context: typer.Context,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+    ascii_only: Ascii = False,
 ) -> None:
     """Decompose needle and fine-wire EMG into the firings of its motor units.
 
@@ -74,4 +76,4 @@ def _alone(
         say(f"muapt {metadata.version('muapt')}")
         raise typer.Exit
     if context.invoked_subcommand is None:
-        show_sessions()
+        show_sessions(ascii_only)

@@ -1,12 +1,15 @@
 """`muapt demo`."""
 
+from typer import Context
+
 from .decompose import decompose_and_report
 from .output import on_terminal, say
+from .parameters import Ascii, wants_ascii
 
 RECORD = "muapt-demo.hea"
 
 
-def demo() -> None:
+def demo(context: Context, ascii_only: Ascii = False) -> None:
     """Simulate a three-channel record, decompose it and open it.
 
     The record and its session stay in the sessions folder, so the next demo resumes them.
@@ -23,7 +26,8 @@ def demo() -> None:
             decompose_and_report(session)
         if on_terminal():
             from ..app import run_workbench
+            from ..preferences import read_preferences
 
-            run_workbench(session)
+            run_workbench(session, read_preferences(ascii_only=wants_ascii(context, ascii_only)))
         else:
             say(f"On a terminal, see it with: muapt open {session.path}")

@@ -2,13 +2,23 @@
 
 from typing import Annotated
 
-from typer import Option
+from typer import Context, Option
 
 from .output import on_terminal
-from .parameters import Channels, Force, Rate, RecordingOrSession, SessionPath, Unit
+from .parameters import (
+    Ascii,
+    Channels,
+    Force,
+    Rate,
+    RecordingOrSession,
+    SessionPath,
+    Unit,
+    wants_ascii,
+)
 
 
 def open_(
+    context: Context,
     path: RecordingOrSession,
     guided: Annotated[
         bool, Option("--guided", help="Scan forward, and ask at each waveform in doubt.")
@@ -18,6 +28,7 @@ def open_(
     channels: Channels = None,
     force: Force = None,
     unit: Unit = None,
+    ascii_only: Ascii = False,
 ) -> None:
     """Work on a recording, or resume its session.
 
@@ -37,7 +48,9 @@ def open_(
         raise MuaptError(
             "The workbench needs a terminal. Over SSH, use ssh -t; in a script, muapt decompose."
         )
-    with open_session(path, session_path=session_path, options=options, guided=guided) as session:
-        from ..app import run_workbench
+    from ..app import run_workbench
+    from ..preferences import read_preferences
 
-        run_workbench(session)
+    preferences = read_preferences(ascii_only=wants_ascii(context, ascii_only))
+    with open_session(path, session_path=session_path, options=options, guided=guided) as session:
+        run_workbench(session, preferences)

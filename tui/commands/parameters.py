@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, TypeAlias
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
 RecordingOrSession: TypeAlias = Annotated[
     Path, Argument(metavar="RECORDING|SESSION", readable=False, show_default=False)
@@ -11,6 +11,9 @@ RecordingOrSession: TypeAlias = Annotated[
 SessionPath: TypeAlias = Annotated[
     Path | None,
     Option("--session", metavar="PATH", help="The session file, instead of the default one."),
+]
+Ascii: TypeAlias = Annotated[
+    bool, Option("--ascii", help="Draw with ASCII only, for a font that lacks braille.")
 ]
 AsJson: TypeAlias = Annotated[bool, Option("--json", help="Print JSON, for programs.")]
 Overwrite: TypeAlias = Annotated[
@@ -30,3 +33,8 @@ Force: TypeAlias = Annotated[
 Unit: TypeAlias = Annotated[
     str | None, Option("--unit", metavar="V|mV|uV|nV", help="The EMG's unit in the file.")
 ]
+
+
+def wants_ascii(context: Context, after_command: bool) -> bool:
+    """`--ascii` may stand before the command's name as well as after it."""
+    return after_command or bool(context.find_root().params["ascii_only"])

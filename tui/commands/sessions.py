@@ -3,12 +3,13 @@
 from .output import on_terminal, say, say_table, warn
 
 
-def show_sessions() -> None:
+def show_sessions(ascii_only: bool) -> None:
     """Show the list as a screen on a terminal, and as a table anywhere else."""
     if on_terminal():
-        from ..app import run_session_list
+        from ..app import run_workbench
+        from ..preferences import read_preferences
 
-        run_session_list()
+        run_workbench(None, read_preferences(ascii_only=ascii_only))
         return
     from ...engine.session import default_folder, list_sessions
 

@@ -34,9 +34,19 @@ def _draw(canvas: Canvas, state: State) -> None:
             ink = GOOD if name == "ok" else BOLD if candidate is chosen else PLAIN
             x = body.text(x, y, cells[name].rjust(COLUMN_CELLS[name]), ink)
         x = body.text(0, y, "▸ " if candidate is chosen else "  ", BOLD)
+        if not candidate.units:
+            body.text(x, y, candidate.label, REVERSE if candidate is chosen else PLAIN)
         for place, unit in enumerate(candidate.units):
             x = body.text(x, y, "+" if place else "")
             x = body.text(x, y, str(unit), unit_ink(unit) | (REVERSE if candidate is chosen else 0))
+
+
+def candidate_at(state: State, height: int, row: int) -> Candidate | None:
+    """Return the candidate in a row of the pane, whose title and heading take two."""
+    candidates = state.query.candidates
+    index = candidates.index(state.highlighted) if state.highlighted in candidates else 0
+    page = candidates[page_with(index, len(candidates), height - 2)]
+    return page[row - 2] if 0 <= row - 2 < len(page) else None
 
 
 def _cells(candidate: Candidate) -> dict[str, str]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..plotting.axes import Plot, draw_x_axis, round_up, split_evenly, voltage_label
 from ..plotting.canvas import Canvas
-from ..plotting.ink import FAINT, PLAIN, units_ink
+from ..plotting.ink import FAINT, PLAIN, REVERSE, unit_ink, units_ink
 from ..widgets.pane import Display
 from ..workbench.state import State
 from .frame import framed, joined
@@ -29,7 +29,7 @@ def _draw(canvas: Canvas, state: State) -> None:
     peak_mv = max(np.abs(waveform).max(initial=0), np.abs(fit).max(initial=0))
     scale_mv = round_up(float(peak_mv))
     rows = canvas.height - 3
-    channels = strongest_channels(waveform, rows // MIN_LANE_ROWS)
+    channels = strongest_channels(waveform, rows // MIN_LANE_ROWS, state.view.hidden_channels)
     numbers = " ".join(str(channel + 1) for channel in channels)
     which = f"ch {numbers}" if len(channels) < len(waveform) else ""
     body = framed(canvas, "close-up", joined(f"±{voltage_label(scale_mv)}", which))
@@ -53,6 +53,11 @@ def _draw(canvas: Canvas, state: State) -> None:
             under.line(times_ms, waveform[channel] - fit[channel], PLAIN)
     for side in (left, right):
         draw_x_axis(side.part(0, max(body.height - 1, 0)), range_ms, "ms")
+    axis, end = Plot(left.part(0, max(body.height - 1, 0)), range_ms), 0
+    for member in sorted(chosen.members, key=lambda each: each.time_s) if chosen else ():
+        column = max(axis.column(1000 * (member.time_s - query.time_s)), end)
+        axis.canvas.erase_word(column, 0)
+        end = axis.canvas.text(column, 0, str(member.unit), unit_ink(member.unit) | REVERSE) + 1
 
 
-CLOSEUP = Display("closeup", _draw, lambda _, state: (state.query, state.highlighted))
+CLOSEUP = Display("closeup", _draw, lambda _, state: (state.query, state.highlighted, state.view))

@@ -12,7 +12,8 @@ KEPT = 2  # the last entries, help and quit, stay however narrow the screen is
 
 def footer_of(table: KeyTable[Any]) -> Display[Any]:
     def draw(canvas: Canvas, _: object) -> None:
-        entries = [(each.key_names[0], each.footer) for each in table.bindings if each.footer]
+        shown = [each for each in table.bindings if each.footer and each.keys]
+        entries = [(each.key_names[0], each.footer) for each in shown]
         if _width(entries) > canvas.width:
             entries = [
                 (key, words if len(words) < 10 else words.split()[0]) for key, words in entries

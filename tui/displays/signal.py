@@ -8,34 +8,40 @@ from ..plotting.axes import Plot, draw_cursor, draw_x_axis, split_evenly, voltag
 from ..plotting.canvas import Canvas
 from ..plotting.ink import BOLD, FAINT, NOTICE, PLAIN, REVERSE, Ink, unit_ink
 from ..widgets.pane import Display
+from ..workbench.expected import expected_times_s
 from ..workbench.state import State
 from .frame import framed, joined
+from .notes import mark_notes
 
 GUTTER = 6  # columns for the lanes' names
 COLOURED_S = 0.0012  # on each side of a firing, the trace has its unit's colour
+MAX_LABEL_SHIFT = 6  # columns; zoomed far out, a label that would stray further is left out
+MIN_COLUMNS_FOR_KEY = 76  # the title has room to say what ◇ means
 MIN_ROWS_FOR_OWN_RESIDUAL = 2  # with less for each lane, the channels share one residual lane
 
 
 def _draw(canvas: Canvas, state: State) -> None:
     stretch, channels = state.stretch, state.recording.emg_channels
+    full_scale_mv = stretch.scale_mv / state.view.gain
     rows = canvas.height - 3
-    shown = min(len(channels), max(rows - 1, 1))
+    indices = state.channels[: max(rows - 1, 1)]
+    shown = len(indices)
     low_hz = state.decomposition.settings.band.low_hz
     note = joined(
-        f"±{voltage_label(stretch.scale_mv)}",
-        f"high-pass {low_hz:g} Hz" if low_hz else "",
+        f"±{voltage_label(full_scale_mv)}",
         f"{shown} of {len(channels)} channels" if shown < len(channels) else "",
+        f"high-pass {low_hz:g} Hz" if low_hz else "",
     )
     body = framed(canvas, "signal", note)
     draw_x_axis(body.part(GUTTER, max(body.height - 1, 0)), stretch.range_s, "s")
     inks = _trace_inks(Plot(body.part(GUTTER), stretch.range_s), state)
     names = [c.name if len(c.name) < GUTTER else f"ch {i}" for i, c in enumerate(channels, 1)]
-    lanes = [(names[i], stretch.signal[i : i + 1], inks) for i in range(shown)]
+    lanes = [(names[i], stretch.signal[i : i + 1], inks) for i in indices]
     plain = np.full_like(inks, PLAIN)
     if shown > 1 and rows >= 2 * shown * MIN_ROWS_FOR_OWN_RESIDUAL:
-        lanes += [(f"res {i + 1}", stretch.residual[i : i + 1], plain) for i in range(shown)]
+        lanes += [(f"res {i + 1}", stretch.residual[i : i + 1], plain) for i in indices]
     else:
-        lanes.append(("resid", stretch.residual, plain))
+        lanes.append(("resid", stretch.residual[indices], plain))
     # The signal's lanes are of one height, and so are the residual's, which take what is left.
     tall = max(-(-rows // len(lanes)), 1)
     tall -= tall > 1 and tall * shown + len(lanes) - shown > rows
@@ -45,7 +51,7 @@ def _draw(canvas: Canvas, state: State) -> None:
     for (name, waves, ink), (top, height) in zip(lanes, areas, strict=True):
         lane = body.part(0, 1 + top, None, height)
         lane.part(0, 0, GUTTER - 1).text(0, (height - 1) // 2, name, FAINT)
-        scale_mv = stretch.scale_mv * max(height, 1) / tall  # a millivolt is as tall in each
+        scale_mv = full_scale_mv * max(height, 1) / tall  # a millivolt is as tall in each
         plot = Plot(lane.part(GUTTER), stretch.range_s, (-scale_mv, scale_mv))
         for wave in waves:
             plot.line(stretch.times_s, wave, ink)
@@ -57,7 +63,7 @@ def _trace_inks(plot: Plot, state: State) -> NDArray[np.uint8]:
     firings = state.decomposition.firings.between(*plot.x_range)
     if len(firings):
         distance_s = np.abs(times_s[:, None] - firings.time_s)
-        near = distance_s.min(axis=1) < COLOURED_S
+        near = distance_s.min(axis=1) < max(COLOURED_S, state.view.column_s / 2)
         colours = np.array([unit_ink(unit) for unit in firings.unit.tolist()])
         inks[near] = colours[distance_s.argmin(axis=1)[near]]
     return inks
@@ -68,10 +74,25 @@ def _draw_labels_and_cursor(canvas: Canvas, state: State) -> None:
     end = -1
     for time_s, label, ink in _labels(state):
         column = plot.column(time_s)
+        if column < end - MAX_LABEL_SHIFT:
+            continue
         if column <= end:
             column = plot.canvas.text(end, 0, "·", FAINT)
         end = plot.canvas.text(column, 0, label, ink)
     draw_cursor(plot, state.place.time_s)
+    _draw_expected(canvas, plot, state)
+    mark_notes(canvas, plot, state.notes, state.place.time_s)
+
+
+def _draw_expected(canvas: Canvas, plot: Plot, state: State) -> None:
+    unit = state.selected_unit
+    if unit is None:
+        return
+    ink, note = unit_ink(unit), f" ◇ unit {unit} expected "
+    if canvas.width > MIN_COLUMNS_FOR_KEY:
+        canvas.text_right(canvas.width - 1, 0, note, ink)
+    for time_s in expected_times_s(state.trains[unit], *plot.x_range):
+        plot.canvas.text(plot.column(time_s), plot.canvas.height - 2, "◇", ink | BOLD)
 
 
 def _labels(state: State) -> list[tuple[float, str, Ink]]:
@@ -90,9 +111,15 @@ def _labels(state: State) -> list[tuple[float, str, Ink]]:
     ]
     marks = state.decomposition.marks.between(start_s, stop_s)
     labels += [(at_s, "×", FAINT) for at_s in marks.time_s[marks.kind == MarkKind.SKIPPED].tolist()]
+    held = (state.mark_s, "v"), (state.carried.time_s if state.carried else None, "m")
+    for at_s, sign in held:
+        if at_s is not None and start_s <= at_s < stop_s:
+            labels.append((at_s, sign, NOTICE | REVERSE))
     if state.pending and start_s <= state.pending.time_s < stop_s:
         labels.append((state.pending.time_s, "?", NOTICE | REVERSE))
     return sorted(labels)
 
 
-SIGNAL = Display("signal", _draw, lambda _, state: state.stretch, _draw_labels_and_cursor)
+SIGNAL = Display(
+    "signal", _draw, lambda _, state: (state.stretch, state.view), _draw_labels_and_cursor
+)

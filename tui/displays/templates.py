@@ -13,6 +13,7 @@ from ..widgets.pane import Display
 from ..workbench.state import State
 from .frame import framed, joined, page_of_units, shown_of
 from .lanes import strongest_channels
+from .names import unit_note
 
 MIN_TILE = 8, 3  # columns and rows, with its label
 GOOD_ASPECT = 3  # columns to a row, for one channel
@@ -39,10 +40,17 @@ def _tiles(canvas: Canvas, state: State) -> Iterator[tuple[int, Canvas]]:
         yield unit, body.part(index % across * width, index // across * height, width - 1, height)
 
 
+def unit_at(state: State, width: int, height: int, column: int, row: int) -> int | None:
+    """Return the unit whose tile covers a cell of the pane."""
+    probe = Canvas.blank(width, height)
+    probe.text(column, row, "x")
+    return next((unit for unit, tile in _tiles(probe, state) if not tile.is_blank), None)
+
+
 def _needs(canvas: Canvas, state: State) -> object:
     units = state.decomposition.units
     at = [(unit, units[unit].template_at(state.place.time_s)) for unit, _ in _tiles(canvas, state)]
-    return state.trains, at
+    return state.trains, at, state.view.hidden_channels
 
 
 def _draw(canvas: Canvas, state: State) -> None:
@@ -52,8 +60,11 @@ def _draw(canvas: Canvas, state: State) -> None:
     half = max(SHOWN_HALF_S * state.recording.rate_hz, 8)
     for unit, tile in tiles.items():
         x = tile.text(0, 0, str(unit), unit_ink(unit) | BOLD)
+        if words := unit_note(units[unit]):
+            x = tile.text(x + 1, 0, words, unit_ink(unit))
         tile.text(x + 1, 0, _figures(state, unit, tile.width - x - 1), FAINT)
-        _draw_wave(tile.part(0, 1), units[unit].template_at(state.place.time_s).wave, half, unit)
+        wave = units[unit].template_at(state.place.time_s).wave[state.channels]
+        _draw_wave(tile.part(0, 1), wave, half, unit)
 
 
 def _figures(state: State, unit: int, room: int) -> str:

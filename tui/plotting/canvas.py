@@ -10,7 +10,7 @@ from rich.segment import Segment
 from textual.strip import Strip
 
 from .glyphs import ASCII_CELLS, ASCII_SYMBOLS, BRAILLE_CELLS, DOT_BITS, printable
-from .ink import PLAIN, REVERSE, Ink, style_of
+from .ink import PLAIN, REVERSE, WIDE, Ink, Palette, styles_of
 
 DOTS_ACROSS, DOTS_DOWN = 2, 4  # in one cell
 _COVERED = 1  # marks the second cell of a wide character
@@ -141,7 +141,7 @@ class Canvas:
         inks = np.asarray(ink, np.uint8)
         self.dots(dot_columns + first, dot_rows, inks[dot_columns + first] if inks.ndim else inks)
 
-    def strips(self) -> list[Strip]:
+    def strips(self, palette: Palette = WIDE) -> list[Strip]:
         """Return the rows, in as few runs of one style as they allow: each run costs bytes."""
         if not self.width:
             return [Strip([], 0)] * self.height
@@ -149,12 +149,12 @@ class Canvas:
         codes = np.where(self._chars, self._chars, cells[self._dots]).astype("<u4")
         inks = self._inks_through_blanks(codes == ord(" "))
         page = codes.tobytes().decode("utf-32-le")
-        strips = []
+        strips, styles = [], styles_of(palette)
         for y, row in enumerate(inks):
             line = page[y * self.width : (y + 1) * self.width]
             cuts = [0, *(np.flatnonzero(row[1:] != row[:-1]) + 1).tolist(), self.width]
             runs = [
-                Segment(line[start:stop].replace(chr(_COVERED), ""), style_of(int(row[start])))
+                Segment(line[start:stop].replace(chr(_COVERED), ""), styles[int(row[start])])
                 for start, stop in pairwise(cuts)
             ]
             strips.append(Strip(runs, self.width))

@@ -2,6 +2,7 @@
 
 from typing import Any, ClassVar
 
+from textual import events
 from textual.app import ComposeResult
 
 from ..displays.footer import footer_of
@@ -14,6 +15,10 @@ from ..workbench.desk import Desk
 from ..workbench.state import State
 from .help import HelpScreen
 from .keyed import KeyedScreen
+from .palette import PaletteScreen
+
+INTERRUPT_AFTER_S = 0.2  # an esc that comes sooner was typed ahead, and waits its turn
+LINES = ("header", "notice", "footer")  # stay when a pane fills the screen
 
 
 class DeskScreen(KeyedScreen):
@@ -24,8 +29,13 @@ class DeskScreen(KeyedScreen):
     It may give `LEGEND` and `clicked`. `desk.open(screen)` shows it.
     """
 
-    DEFAULT_CSS = "DeskScreen Pane { height: 1fr; }"
+    DEFAULT_CSS = """
+    DeskScreen Pane { height: 1fr; }
+    DeskScreen .put-away { display: none; }
+    """
     LEGEND: ClassVar[dict[str, str]] = {}  # for help: what the marks on the screen mean
+
+    filled: str | None = None  # the id of the pane that has the screen to itself
 
     def __init__(self, desk: Desk) -> None:
         super().__init__()
@@ -33,15 +43,24 @@ class DeskScreen(KeyedScreen):
 
     @classmethod
     def default_keys(cls) -> KeyTable[Any]:
-        return KeyTable(cls.KEYS.groups | COMMON.groups)
+        own = {key_name(key) for binding in cls.KEYS.bindings for key in binding.keys}
+        left = {
+            each.id: tuple(key for key in each.keys if key_name(key) not in own)
+            for each in COMMON.bindings
+        }
+        return KeyTable(cls.KEYS.groups | COMMON.rebound(left).groups)
 
     @property
     def working(self) -> bool:
-        return self.desk.job is not None
+        return self.desk.job is not None or self.desk.lookout.busy
 
     @property
     def holds_keys(self) -> bool:
         return self.desk.job is not None and self.desk.job.holds_keys
+
+    @property
+    def typing(self) -> bool:
+        return self.desk.state.prompt is not None
 
     def panes(self) -> ComposeResult:
         """Yield what lies between the header and the notice."""
@@ -67,12 +86,12 @@ class DeskScreen(KeyedScreen):
         self.desk.press(key, lambda _: binding.run(self))
 
     def click(self, pane: str, column: int, row: int) -> None:
-        if not self.desk.state.prompt:
+        if not self.typing:
             self.desk.press("", lambda _: self.clicked(pane, column, row))
 
     def interrupt(self, key: str) -> bool:
-        job, state = self.desk.job, self.desk.state
-        if not (job and state.activity) or state.prompt or not self.cancels(key):
+        job = self.desk.job
+        if not (job and job.age_s > INTERRUPT_AFTER_S) or self.typing or not self.cancels(key):
             return False
         job.cancel()
         return True
@@ -87,10 +106,41 @@ class DeskScreen(KeyedScreen):
     def show_help(self) -> None:
         self.app.push_screen(HelpScreen(self.keys, self.LEGEND))
 
+    def show_palette(self) -> None:
+        self.app.push_screen(PaletteScreen(self))
+
+    def fill_next(self) -> None:
+        """Give the screen to each pane in turn, and then to all again."""
+        names = [pane.id for pane in self.query(Pane) if pane.id not in LINES]
+        order = [None, *names] if len(names) > 1 else [None]
+        index = order.index(self.filled) if self.filled in order else -1
+        self.fill(order[(index + 1) % len(order)])
+        if self.filled:
+            self.desk.show(notice=f"Pane {index + 1} of {len(names)} fills the screen.")
+
+    def fill(self, name: str | None) -> None:
+        self.filled = name
+        kept = self.query_one(f"#{name}").ancestors_with_self if name else []
+        for widget in self.query("*"):
+            if widget.id not in LINES:
+                widget.set_class(bool(kept) and widget not in kept, "put-away")
+                # A least size overrides whatever size the screen gives its panes.
+                widget.styles.min_width = self.size.width if widget in kept else None
+                rows = max(self.size.height - len(LINES), 0)
+                widget.styles.min_height = rows if widget in kept else None
+
+    def on_resize(self, event: events.Resize) -> None:
+        if self.filled:
+            self.fill(self.filled)
+
 
 _COMMON: list[Binding[DeskScreen]] = [
     Binding("screen.undo", ("u",), lambda s: history.undo(s.desk), "Undo"),
     Binding("screen.redo", ("U",), lambda s: history.redo(s.desk), "Redo"),
+    Binding(
+        "screen.fill", ("F",), lambda s: s.fill_next(), "Fill the screen with each pane in turn"
+    ),
+    Binding("screen.palette", (":",), lambda s: s.show_palette(), "Find a command by its words"),
     Binding("screen.help", ("?",), lambda s: s.show_help(), "Show the keys", "help"),
     Binding("screen.back", ("q", "escape"), lambda s: s.back(), "Go back", "back"),
 ]

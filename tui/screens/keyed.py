@@ -1,7 +1,7 @@
 """What all screens share: keys that act in order, and one redraw for a burst of them."""
 
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, cast
 
 from textual import events
 from textual.message import Message
@@ -9,6 +9,9 @@ from textual.screen import Screen
 
 from ..keys import Binding, KeyTable
 from ..widgets.pane import Pane
+
+if TYPE_CHECKING:
+    from ..app import MuaptApp
 
 
 class KeyedScreen(Screen[None], inherit_bindings=False):
@@ -32,7 +35,12 @@ class KeyedScreen(Screen[None], inherit_bindings=False):
 
     @cached_property
     def keys(self) -> KeyTable[Any]:
-        return self.default_keys()
+        return self.default_keys().rebound(cast("MuaptApp", self.app).preferences.keys)
+
+    @property
+    def typing(self) -> bool:
+        """Whether characters are text now, so that a paste can do no harm."""
+        return False
 
     @property
     def working(self) -> bool:
@@ -64,7 +72,8 @@ class KeyedScreen(Screen[None], inherit_bindings=False):
 
     def scrolled(self, pane: str, direction: int) -> None:
         """Act on the wheel, which turns down (1) or up (-1)."""
-        self.press("down" if direction > 0 else "up")
+        if binding := self.default_keys().find("down" if direction > 0 else "up"):
+            self.act(binding, "")
 
     def on_screen_resume(self, _: events.ScreenResume) -> None:
         self.redraw()

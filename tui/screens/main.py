@@ -7,16 +7,22 @@ from textual.app import ComposeResult
 from textual.containers import Horizontal
 
 from ...engine.session import Session
-from ..displays.candidates import CANDIDATES
+from ..displays import intervals, signal
+from ..displays.candidates import CANDIDATES, candidate_at
 from ..displays.closeup import CLOSEUP
 from ..displays.intervals import INTERVALS, rows_wanted
 from ..displays.signal import SIGNAL
-from ..displays.templates import TEMPLATES
+from ..displays.templates import TEMPLATES, unit_at
 from ..keys import Binding, KeyTable
+from ..workbench.actions.choosing import highlight
+from ..workbench.actions.moving import by_seconds
+from ..workbench.actions.pointing import click_time
 from ..workbench.actions.running import begin
 from ..workbench.bindings import KEYS, LEGEND
 from ..workbench.desk import Desk
 from .desk_screen import DeskScreen
+
+WHEEL_SHARE = 0.2  # of the span in view, for one notch
 
 
 class MainScreen(DeskScreen):
@@ -53,17 +59,48 @@ class MainScreen(DeskScreen):
         self.desk.fit_to(event.size.width)
 
     def on_unmount(self) -> None:
+        self.desk.lookout.stop()
         if self.desk.job:
             self.desk.job.cancel()
 
     def redraw_now(self) -> None:
         most = max((self.size.height - self.ROWS_ABOVE_INTERVALS) // 2, 3)
         for pane in self.query("#intervals"):
-            pane.styles.height = rows_wanted(self.desk.state, most)
+            # A guided scan adds units as it goes, and the close-up must not move meanwhile.
+            state, steady = self.desk.state, most - most // 4
+            pane.styles.height = steady if state.guided else rows_wanted(state, most)
         super().redraw_now()
 
     def act(self, binding: Binding[Any], key: str) -> None:
+        if binding.id == "cancel" and self.filled and not self.working:
+            self.fill(None)
         self.desk.press(key, binding.run)
+
+    def clicked(self, pane: str, column: int, row: int) -> None:
+        desk, state, size = self.desk, self.desk.state, self.query_one(f"#{pane}").size
+        if pane == "signal":
+            click_time(
+                desk, state.stretch.range_s, column - signal.GUTTER, size.width - signal.GUTTER
+            )
+        elif pane == "intervals":
+            whole_s = 0.0, state.recording.duration_s
+            click_time(desk, whole_s, column - intervals.GUTTER, size.width - intervals.GUTTER)
+        elif pane == "candidates":
+            if candidate := candidate_at(state, size.height, row):
+                highlight(desk, candidate)
+        elif pane == "templates":
+            unit = unit_at(state, size.width, size.height, column, row)
+            if unit and (candidate := state.query.candidate_of(unit)):
+                highlight(desk, candidate)
+
+    def scrolled(self, pane: str, direction: int) -> None:
+        if self.typing:
+            return
+        if pane in ("signal", "intervals", "closeup"):
+            step_s = 1.0 if pane == "intervals" else WHEEL_SHARE * self.desk.state.stretch.span_s
+            self.desk.press("", lambda desk: by_seconds(desk, direction * step_s))
+        else:
+            super().scrolled(pane, direction)
 
     def cancels(self, key: str) -> bool:
         binding = self.keys.find(key)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from textual.app import ComposeResult
 from textual.binding import BindingType
@@ -12,6 +12,7 @@ from textual.widgets import Input
 from ...engine.model import MuaptError
 from ...engine.session import Session, default_folder, list_sessions, open_session
 from ..displays.footer import footer_of
+from ..displays.frame import page_with
 from ..displays.sessions import SESSIONS, SESSIONS_NOTICE, Listing
 from ..keys import Binding, KeyTable
 from ..widgets.pane import Pane
@@ -39,6 +40,10 @@ class SessionsScreen(KeyedScreen):
         self._opened = False
         self.action_leave_input()
 
+    @classmethod
+    def default_keys(cls) -> KeyTable[Any]:
+        return KEYS
+
     @property
     def holds_keys(self) -> bool:
         return self._opened
@@ -47,17 +52,24 @@ class SessionsScreen(KeyedScreen):
         yield Pane(SESSIONS, lambda: self._listing)
         yield Pane(SESSIONS_NOTICE, lambda: self._listing)
         yield self._input
-        yield Pane(footer_of(KEYS), lambda: None)
+        yield Pane(footer_of(self.keys), lambda: None)
 
-    def press(self, key: str) -> None:
-        if binding := KEYS.find(key):
-            self._listing.problem = ""
-            binding.run(self)
-            self.redraw()
+    def act(self, binding: Binding[Any], key: str) -> None:
+        self._listing.problem = ""
+        super().act(binding, key)
 
     def move(self, step: int) -> None:
         listing = self._listing
         listing.chosen = max(min(listing.chosen + step, len(listing.summaries) - 1), 0)
+
+    def clicked(self, pane: str, column: int, row: int) -> None:
+        """Choose a session, or resume the one that is chosen."""
+        listing, room = self._listing, self.query_one("#sessions").size.height - 2
+        index = page_with(listing.chosen, len(listing.summaries), room).start + row - 2
+        if pane == "sessions" and row >= 2 and index < len(listing.summaries):
+            if index == listing.chosen:
+                self.resume()
+            listing.chosen = index
 
     def resume(self) -> None:
         if self._listing.summaries:

@@ -2,14 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import TYPE_CHECKING, Generic, TypeVar, cast
 
 from textual.geometry import Region
 from textual.strip import Strip
 from textual.widget import Widget
 
 from ..plotting.canvas import Canvas
-from ..plotting.glyphs import locale_lacks_braille
+
+if TYPE_CHECKING:
+    from ..app import MuaptApp
 
 Shown = TypeVar("Shown")
 
@@ -33,7 +35,7 @@ class Pane(Widget, Generic[Shown]):
         self._drawing = display
         self._state = state
         self._needed: object = None
-        self._base = self._canvas = Canvas.blank(0, 0, locale_lacks_braille())
+        self._base = self._canvas = Canvas.blank(0, 0)
         self._strips: list[Strip] = []
 
     @property
@@ -43,9 +45,12 @@ class Pane(Widget, Generic[Shown]):
 
     def redraw(self) -> None:
         width, height = self.size
+        if not (width and height):  # not yet laid out, or put away
+            return
         display, state, old = self._drawing, self._state(), self._canvas
         resized = (width, height) != (old.width, old.height)
-        blank = Canvas.blank(width, height, old.ascii_only)
+        preferences = cast("MuaptApp", self.app).preferences
+        blank = Canvas.blank(width, height, preferences.ascii)
         needed = display.needs(blank, state) if display.needs else None
         if resized or needed is None or needed != self._needed:
             self._base, self._needed = blank, needed
@@ -55,7 +60,7 @@ class Pane(Widget, Generic[Shown]):
             display.overlay(self._canvas, state)
         rows = range(height) if resized else self._canvas.changed_rows(old)
         if rows:
-            self._strips = self._canvas.strips()
+            self._strips = self._canvas.strips(preferences.palette)
             self.refresh(*(Region(0, row, width, 1) for row in rows))
 
     def on_resize(self) -> None:
@@ -63,10 +68,7 @@ class Pane(Widget, Generic[Shown]):
 
     def render_lines(self, crop: Region) -> list[Strip]:
         """Bypass Textual's styling of each segment, which costs more than the drawing."""
-        rows = [self._row(y).crop_extend(crop.x, crop.right, None) for y in crop.line_range]
-        for line_filter in self.get_line_filters():  # such as the one for NO_COLOR
-            rows = [row.apply_filter(line_filter, self.styles.background) for row in rows]
-        return rows
+        return [self._row(y).crop_extend(crop.x, crop.right, None) for y in crop.line_range]
 
     def _row(self, y: int) -> Strip:
         return self._strips[y] if y < len(self._strips) else Strip.blank(self.size.width)

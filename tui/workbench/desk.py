@@ -8,18 +8,22 @@ from textual.timer import Timer
 
 from ...engine.model import MuaptError, Progress
 from ...engine.session import Session, Workbench
+from ...engine.session.editor import Editor
+from ...engine.session.review import Reviewer
 from ..jobs import Job
 from ..screens.keyed import KeyedScreen
+from .lookout import Lookout
 from .prompt import Prompt
 from .state import Activity, State
 from .stretch import Stretch
 from .trains import trains_of
+from .viewport import Viewport
 
 if TYPE_CHECKING:
     from ..screens.desk_screen import DeskScreen
 
-SECONDS_PER_COLUMN = 0.0005  # 80 ms across 160 columns: a potential keeps its shape
-PROGRESS_EVERY_S = 0.2  # a job that ends sooner is never shown
+PROGRESS_AFTER_S = 0.02  # a job that ends sooner is never shown
+PROGRESS_EVERY_S = 0.2
 SAVE_PLACE_AFTER_S = 0.3  # of rest, so that a held arrow key writes nothing
 
 Action: TypeAlias = Callable[["Desk"], object]
@@ -30,15 +34,19 @@ class Desk:
     def __init__(self, session: Session, screen: "DeskScreen") -> None:
         self.session = session
         self.workbench = Workbench(session)
+        self.reviewer = Reviewer(session)
+        self.lookout = Lookout(self.reviewer, self._hear_from_lookout)
+        self.editor = Editor(session)
         self.screen = screen  # the main one
         self.job: Job | None = None
         self.key = ""  # the one being acted on
         self.digits_before = ""  # those of a unit's number that came just before it
-        self._span_s = 160 * SECONDS_PER_COLUMN
+        self._columns = 160
         self._saving: Timer | None = None
         self.state = self._read_state(None)
 
     def press(self, key: str, action: Action) -> None:
+        self.lookout.stand_back()
         self.key, self.digits_before = key, self.state.digits
         self.show(notice="", refused=False, digits="")
         self.attempt(action)
@@ -51,7 +59,9 @@ class Desk:
 
     def show(self, **changes: Any) -> None:
         """Change fields of the state."""
-        self.state = replace(self.state, **changes)
+        self.state = replace(self.state, tally=self.lookout.tally(), **changes)
+        if not (self.job or self.state.guided):
+            self.lookout.watch(self.session.decomposition)
         if isinstance(shown := self.screen.app.screen, KeyedScreen):
             shown.redraw()
 
@@ -88,11 +98,15 @@ class Desk:
             self._saving.stop()
         self._saving = self.screen.set_timer(SAVE_PLACE_AFTER_S, self._save_place)
 
+    def change_view(self, **changes: Any) -> None:
+        """Change entries of `Place.view`."""
+        self.change_place(view={**self.session.place.view, **changes})
+        self.fit_to(self._columns)
+
     def fit_to(self, columns: int) -> None:
-        self._span_s = max(columns, 20) * SECONDS_PER_COLUMN
-        state = self.state
-        stretch = state.stretch.showing(state.decomposition, state.place.time_s, self._span_s)
-        self.show(stretch=stretch)
+        self._columns, state = columns, self.state
+        span_s = state.view.span_s(columns)
+        self.show(stretch=state.stretch.showing(state.decomposition, state.place.time_s, span_s))
 
     def require_no_job(self) -> None:
         if self.job:
@@ -109,9 +123,11 @@ class Desk:
         """Run `work` in a thread, and afterwards `then`, unless it failed."""
         self.require_no_job()
         app = self.screen.app
+        first_tick = self.screen.set_timer(PROGRESS_AFTER_S, self._show_progress)
         ticker = self.screen.set_interval(PROGRESS_EVERY_S, self._show_progress)
 
         def finish(_: Desk) -> None:
+            first_tick.stop()
             ticker.stop()
             self.job = None
             self.show(activity=None)
@@ -124,6 +140,13 @@ class Desk:
             stage, work, lambda: app.call_later(self.attempt, finish), holds_keys=holds_keys
         )
 
+    def _hear_from_lookout(self, then: Callable[[], None]) -> None:
+        def heard(_: Desk) -> None:
+            then()
+            self.show()
+
+        self.screen.call_later(self.attempt, heard)
+
     def _show_progress(self) -> None:
         if job := self.job:
             self.show(activity=Activity("cancelling" if job.cancelled else job.stage, job.share))
@@ -135,16 +158,20 @@ class Desk:
     def _read_state(self, old: State | None) -> State:
         recording, decomposition = self.session.recording, self.session.decomposition
         place, query = self.session.place, self.workbench.query()
-        stretch = old.stretch if old else Stretch(recording, decomposition, 0.0, self._span_s)
+        span_s = Viewport.of(place.view, len(recording.emg_channels)).span_s(self._columns)
+        stretch = old.stretch if old else Stretch(recording, decomposition, 0.0, span_s)
         return State(
             recording,
             decomposition,
             old.trains if old and old.decomposition is decomposition else trains_of(decomposition),
             place,
-            stretch.showing(decomposition, place.time_s, self._span_s),
+            stretch.showing(decomposition, place.time_s, span_s),
             query,
             self.workbench.pending() if place.mode == "guided" else None,
             highlighted=next(iter(query.candidates), None),
             activity=old.activity if old else None,
+            notes=self.session.book.notes(),
             prompt=old.prompt if old else None,
+            mark_s=old.mark_s if old else None,
+            carried=old.carried if old and old.decomposition is decomposition else None,
         )

@@ -3,11 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from ...engine.model import Candidate, Decomposition, Query, Recording
-from ...engine.session import Place
+from ...engine.model import Candidate, Decomposition, Member, Query, Recording
+from ...engine.session import Note, Place
+from ...engine.session.review import Doubt, Remedy
 from .prompt import Prompt
 from .stretch import Stretch
 from .trains import Train
+from .viewport import Viewport
 
 
 @dataclass(frozen=True)
@@ -16,6 +18,14 @@ class Activity:
 
     stage: str
     share: float | None  # None if it cannot tell
+
+
+@dataclass(frozen=True)
+class Tally:
+    """The doubts that are known, worst first."""
+
+    doubts: tuple[Doubt, ...]
+    complete: bool  # the residual has been searched to its end
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,11 +43,38 @@ class State:
     notice: str = ""  # what the last key did
     refused: bool = False  # the notice says why it did nothing
     activity: Activity | None = None
+    tally: Tally | None = None  # None until the trains have been looked at
+    notes: tuple[Note, ...] = ()
+    mark_s: float | None = None  # one end of a stretch to rerun
+    carried: Member | None = None  # a firing that was picked up, to be moved
     prompt: Prompt | None = None  # while it is open, it takes every key
 
     @property
     def units_in_focus(self) -> tuple[int, ...]:
-        return self.highlighted.units if self.highlighted else ()
+        """A unit that a remedy would make is not yet one of them."""
+        units = self.highlighted.units if self.highlighted else ()
+        return tuple(unit for unit in units if unit in self.decomposition.units)
+
+    @property
+    def remedy(self) -> Remedy | None:
+        """The query, if it puts a doubt."""
+        return self.query if isinstance(self.query, Remedy) else None
+
+    @property
+    def selected_unit(self) -> int | None:
+        """The one that the operator chose last, or until then the highlighted one."""
+        known = (u for u in (self.place.unit, *self.units_in_focus) if u in self.trains)
+        return next(known, None)
+
+    @property
+    def view(self) -> Viewport:
+        return Viewport.of(self.place.view, len(self.recording.emg_channels))
+
+    @property
+    def channels(self) -> list[int]:
+        """The indices of those that are not hidden."""
+        hidden = self.view.hidden_channels
+        return [index for index in range(len(self.recording.emg_channels)) if index not in hidden]
 
     @property
     def guided(self) -> bool:

@@ -54,8 +54,8 @@ class Stretch:
 
     def showing(self, decomposition: Decomposition, time_s: float, span_s: float) -> "Stretch":
         """Return a stretch that holds a time: this very one if it can, which saves a redraw."""
-        start_s = self.start_s
-        at = (time_s - start_s) / span_s
+        at = (time_s - self.start_s) / self.span_s  # a zoom leaves the cursor where it is
+        start_s = self.start_s if span_s == self.span_s else time_s - at * span_s
         if not MARGIN <= at <= 1 - MARGIN:
             start_s = time_s - span_s * (1 - LEAD if -1 < at < MARGIN else LEAD)
         start_s = max(min(start_s, self.recording.duration_s - span_s), 0)

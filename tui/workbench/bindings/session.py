@@ -12,6 +12,13 @@ SESSION: list[Binding[Desk]] = [
         "decompose", ("D",), running.decompose, "Decompose automatically, keeping your answers"
     ),
     Binding("cancel", ("escape",), running.cancel, "Cancel the work under way, or your choice"),
+    Binding(
+        "palette",
+        (":",),
+        lambda desk: desk.screen.show_palette(),
+        "Find a command by its words",
+        "commands",
+    ),
     Binding("help", ("?",), lambda desk: desk.screen.show_help(), "Show the keys", "help"),
     Binding(
         "quit",

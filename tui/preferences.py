@@ -1,0 +1,95 @@
+"""What the operator's terminal can do and which keys they like: the configuration file."""
+
+import os
+import tomllib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from platformdirs import user_config_path
+
+from ..engine.model import MuaptError
+from .key_tables import check_rebinding
+from .plotting.glyphs import locale_lacks_braille
+from .plotting.ink import DARK, LIGHT, NO_COLOURS, WIDE, Palette
+
+CHOICES: dict[str, tuple[object, ...]] = {
+    "ascii": (True, False),
+    "mouse": (True, False),
+    "colours": (0, 16, 256),
+    "background": ("dark", "light"),
+}
+
+
+def _colours_of_terminal() -> int:
+    if os.environ.get("NO_COLOR"):
+        return 0
+    described = os.environ.get("TERM", "") + os.environ.get("COLORTERM", "")
+    signs = ("256", "truecolor", "24bit", "direct", "kitty", "alacritty", "ghostty", "foot")
+    return 256 if any(sign in described for sign in signs) else 16
+
+
+def _background_of_terminal() -> str:
+    return "light" if os.environ.get("COLORFGBG", "").split(";")[-1] in ("7", "15") else "dark"
+
+
+@dataclass(frozen=True)
+class Preferences:
+    """What is not given is taken from the environment."""
+
+    ascii: bool = field(default_factory=locale_lacks_braille)
+    mouse: bool = True
+    colours: int = field(default_factory=_colours_of_terminal)
+    background: str = field(default_factory=_background_of_terminal)
+    keys: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # by the binding's id
+
+    @property
+    def palette(self) -> Palette:
+        sixteen = LIGHT if self.background == "light" else DARK
+        return {0: NO_COLOURS, 16: sixteen, 256: WIDE}[self.colours]
+
+
+def read_preferences(*, ascii_only: bool = False) -> Preferences:
+    """Read the file that MUAPT_CONFIG names, or else the usual one if it is there."""
+    named = os.environ.get("MUAPT_CONFIG")
+    path = Path(named) if named else user_config_path("muapt") / "config.toml"
+    try:
+        given = tomllib.loads(path.read_text("utf-8-sig")) if named or path.exists() else {}
+        return _checked(given | ({"ascii": True} if ascii_only else {}))
+    except OSError as error:
+        raise MuaptError(
+            f"{path} cannot be read: {error.strerror}. Name another file in MUAPT_CONFIG."
+        ) from error
+    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+        raise MuaptError(f"{path} is not valid TOML: {error}. Mend or remove it.") from error
+    except MuaptError as error:
+        raise MuaptError(f"{path}: {error}") from error
+
+
+def _checked(given: dict[str, Any]) -> Preferences:
+    keys = given.pop("keys", {})
+    for name, value in given.items():
+        if name not in CHOICES:
+            raise MuaptError(f"There is no setting {name!r}. Use {', '.join(CHOICES)} or [keys].")
+        if not any(value == each and type(value) is type(each) for each in CHOICES[name]):
+            allowed = " or ".join(repr(each).lower() for each in CHOICES[name])
+            raise MuaptError(f"{name} cannot be {value!r}. Use {allowed}.")
+    if not isinstance(keys, dict):
+        raise MuaptError('keys must be a table. Write [keys], and under it lines like skip = "j".')
+    keys_by_id = dict(_flattened(keys))
+    if keys_by_id:
+        check_rebinding(keys_by_id)
+    return Preferences(**given, keys=keys_by_id)
+
+
+def _flattened(table: dict[str, Any], prefix: str = "") -> Iterable[tuple[str, tuple[str, ...]]]:
+    """TOML reads an id with a dot in it as a table within a table."""
+    for name, value in table.items():
+        keys = value if isinstance(value, list) else [value]
+        if isinstance(value, dict):
+            yield from _flattened(value, f"{prefix}{name}.")
+        elif all(isinstance(key, str) for key in keys):
+            yield prefix + name, tuple(keys)
+        else:
+            raise MuaptError(f'{prefix}{name} needs keys in quotes, such as "j" or ["j", "f2"].')
