@@ -5,11 +5,11 @@ import sys
 
 from muapt.engine import MuaptError
 
-from . import automatic, guided_scan, history
+from . import automatic, guided_scan, history, review
 from .report import hardware
 
 # Each module has `add_arguments(parser)` and `run(arguments)`. The first is the default.
-BENCHMARKS = {"automatic": automatic, "guided": guided_scan, "history": history}
+BENCHMARKS = {"automatic": automatic, "guided": guided_scan, "review": review, "history": history}
 
 
 def main(words: list[str]) -> None:

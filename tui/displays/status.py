@@ -2,9 +2,10 @@
 
 from rich.cells import cell_len, set_cell_size
 
+from ...engine.session.review import Remedy
 from ..commands.output import counted
 from ..plotting.canvas import Canvas
-from ..plotting.ink import ACCENT, ALERT, BOLD, FAINT, GOOD, NOTICE, PLAIN
+from ..plotting.ink import ACCENT, ALERT, BOLD, FAINT, GOOD, NOTICE, PLAIN, Ink
 from ..widgets.pane import Display
 from ..workbench.state import Activity, State
 
@@ -23,6 +24,7 @@ def _draw_header(canvas: Canvas, state: State) -> None:
         (name, BOLD),
         (state.place.mode, ACCENT),
         (f"{state.place.time_s:.3f} s", PLAIN),
+        _doubts_left(state),
         (counted(len(decomposition.units), "unit"), PLAIN),
         (counted(len(decomposition.firings), "firing"), PLAIN),
         (f"scanned {scanned:.0%}" if state.guided else "", PLAIN),
@@ -34,15 +36,42 @@ def _draw_header(canvas: Canvas, state: State) -> None:
             x = canvas.text(x, 0, text, ink) + gap
 
 
+def _doubts_left(state: State) -> tuple[str, Ink]:
+    tally = state.tally
+    if state.guided or tally is None or not (tally.doubts or state.decomposition.units):
+        return "", PLAIN
+    if not tally.complete:
+        return f"{len(tally.doubts):,}+ doubts left", NOTICE
+    if not tally.doubts:
+        return "no doubt left", GOOD
+    return f"{counted(len(tally.doubts), 'doubt')} left", NOTICE
+
+
 def _draw_notice(canvas: Canvas, state: State) -> None:
     if state.activity and not state.refused:
         _draw_activity(canvas, state.activity)
     elif state.refused:
         canvas.text(1, 0, state.notice, ALERT | BOLD)
+    elif state.remedy and not (state.notice and state.superposed is state.query):
+        _draw_doubt(canvas, state, state.remedy)
     else:
         x = canvas.text(1, 0, state.notice) + bool(state.notice)
         if x + len(advice := _advice(state)) <= canvas.width or not state.notice:
             canvas.text(x, 0, advice, NOTICE)
+
+
+def _draw_doubt(canvas: Canvas, state: State, remedy: Remedy) -> None:
+    """On a narrow screen the reason gives way, because what enter will do must be seen."""
+    chosen, action = state.highlighted, remedy.action
+    if chosen and chosen is not remedy.proposed:
+        action = f"assign {chosen.label}"
+    offer = f"enter: {action or 'keep as it is'}"
+    reason, room = f"{remedy.doubt.reason}.", max(canvas.width - len(offer) - 3, 1)
+    x = canvas.text(1, 0, reason if len(reason) <= room else reason[: room - 1] + "…", NOTICE)
+    x = canvas.text(x + 1, 0, offer, ACCENT | BOLD)
+    for text, ink in (("k: keep" if action else "", ACCENT), (state.notice, FAINT)):
+        if text and x + 2 + cell_len(text) <= canvas.width:
+            x = canvas.text(x + 2, 0, text, ink)
 
 
 def _draw_activity(canvas: Canvas, activity: Activity) -> None:
@@ -55,6 +84,10 @@ def _draw_activity(canvas: Canvas, activity: Activity) -> None:
 
 
 def _advice(state: State) -> str:
+    if firing := state.carried:
+        return f"Moving {firing.unit} from {firing.time_s:.4f} s. m puts it down, esc leaves it."
+    if state.mark_s is not None:
+        return f"Mark at {state.mark_s:.3f} s. d reruns from there to here, esc unmarks."
     if not state.guided:
         return "" if state.notice else state.decomposition.remark
     if state.pending is None:

@@ -48,6 +48,11 @@ class DoubtQueue:
         """Whether the whole residual has been searched."""
         return not self._unread and self._shapes is not None
 
+    @property
+    def surveyed(self) -> float:
+        """The share of the residual that has been searched."""
+        return 1 - len(self._unread) / self._blocks
+
     def rhythm(self, unit: int) -> Rhythm:
         return self._rhythms[unit]
 

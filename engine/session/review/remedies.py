@@ -88,30 +88,26 @@ def _for_place(
 
 def _for_train(signal: ScanSignal, decomposition: Decomposition, doubt: Doubt) -> Remedy:
     """Show a typical potential, under the template that would be its own."""
-    query = lifted_query(signal, decomposition, doubt.time_s, doubt.unit or None)
+    time_s, unit = doubt.time_s, doubt.other or decomposition.next_unit_id
     if doubt.kind == "recurring":
         outcome = with_new_unit(signal, decomposition, np.array(doubt.times_s))
-        unit = decomposition.next_unit_id
         action = f"make it MU {unit}"
     else:
         try:
             outcome, action = mended(signal, decomposition, doubt)
-        except MuaptError:  # no two shapes can be told apart in it
+        except MuaptError:  # no two trains can be told apart in it
+            query = lifted_query(signal, decomposition, time_s, doubt.unit)
             return _remedy(query, doubt, query.candidate_of(doubt.unit), "", decomposition)
-        unit = doubt.other or doubt.unit
+    if doubt.kind == "mixed":
+        time_s = float(np.quantile(outcome.train(unit), 0.5, method="lower"))
+    query = lifted_query(signal, decomposition, time_s, doubt.unit or unit)
     proposed = query.candidate_of(unit)
-    if proposed is None:
-        query = lifted_query(signal, decomposition, doubt.time_s, unit)
-        proposed = lifted_query(signal, outcome, doubt.time_s, unit).candidate_of(unit)
-        proposed = _on_samples_of(query, proposed)
+    if proposed is None:  # the new unit's template may be the longest, and so its query
+        new = lifted_query(signal, outcome, time_s, unit).candidate_of(unit)
+        assert new is not None  # every unit has a candidate
+        proposed = replace(new, fit=centred(new.fit, query.waveform.shape[1] // 2))
+        query = replace(query, candidates=(proposed, *query.candidates))
     return replace(_remedy(query, doubt, proposed, action, decomposition), outcome=outcome)
-
-
-def _on_samples_of(query: Query, candidate: Candidate | None) -> Candidate | None:
-    """A new unit's template may be the longest, and its query then has more samples."""
-    if candidate is None:
-        return None
-    return replace(candidate, fit=centred(candidate.fit, query.waveform.shape[1] // 2))
 
 
 def _remedy(

@@ -7,6 +7,7 @@ from ....engine.model import Candidate, Decomposition, MuaptError, Progress, Que
 from ...commands.output import counted
 from ...jobs import Job
 from ..desk import Desk
+from . import reviewing
 
 
 def assign(desk: Desk, *, update_template: bool = False) -> None:
@@ -17,6 +18,10 @@ def assign(desk: Desk, *, update_template: bool = False) -> None:
 
 
 def new_unit(desk: Desk) -> None:
+    if (remedy := desk.state.remedy) and remedy.doubt.kind == "recurring":
+        desk.show(highlighted=remedy.proposed)
+        reviewing.accept(desk)
+        return
     done = f"New MU {desk.state.decomposition.next_unit_id}"
     _answer(desk, done, partial(desk.workbench.new_unit, _question(desk)))
 
@@ -27,7 +32,7 @@ def skip(desk: Desk) -> None:
 
 def replace_template(desk: Desk) -> None:
     query, units = _question(desk), _highlighted(desk).units
-    if len(units) > 1:
+    if len(units) != 1:
         raise MuaptError("A template belongs to one unit. Choose it by its number first.")
     work = partial(desk.workbench.replace_template, query, units[0])
     _answer(desk, f"Replaced the template of {units[0]}", work)
@@ -40,13 +45,25 @@ def superpose(desk: Desk) -> None:
         _highlight_next_combination(desk, query, desk.state.highlighted)
         return
     # What the scan asks about may be the rest of a superposition that it has already misread.
-    whole = desk.workbench.query_at(query.time_s)
+    whole = desk.state.remedy or desk.workbench.query_at(query.time_s)
     found: list[Query] = []
     desk.start(
         "superposing (a first run compiles the search)",
         lambda _: found.append(desk.workbench.superpose(whole if len(whole.firings) else query)),
-        lambda job: None if job.cancelled else _highlight_next_combination(desk, found[0], None),
+        lambda job: None if job.cancelled else _highlight_best(desk, found[0]),
     )
+
+
+def _highlight_best(desk: Desk, query: Query) -> None:
+    """Highlight the best combination, unless one unit alone both ranks and fits better."""
+    best = query.candidates[0]
+    rival = next((each for each in query.candidates if len(each.members) > 1), None)
+    if rival is None or len(best.members) != 1 or best.match.error >= rival.match.error:
+        _highlight_next_combination(desk, query, None)
+        return
+    notice = f"{best.label} alone fits better than {rival.label}: {best.match.error:.2f} against "
+    notice += f"{rival.match.error:.2f}. p shows the combinations."
+    desk.show(query=query, superposed=query, highlighted=best, notice=notice)
 
 
 def _highlight_next_combination(desk: Desk, query: Query, after: Candidate | None) -> None:
@@ -63,6 +80,10 @@ def _highlight_next_combination(desk: Desk, query: Query, after: Candidate | Non
 def _question(desk: Desk) -> Query:
     desk.require_no_job()
     state = desk.state
+    if state.remedy and not state.remedy.doubt.is_local:
+        raise MuaptError(
+            "This doubt is about a whole train: enter accepts, k keeps, esc leaves."
+        )
     if state.guided and not state.pending and state.place.time_s >= state.decomposition.scanned_s:
         raise MuaptError("The scan has reached the end. Move to a waveform to change it.")
     return state.query
@@ -84,6 +105,9 @@ def _answer(desk: Desk, done: str, answer: Callable[..., object]) -> None:
 
     def then(job: Job) -> None:
         notice = f"{done} at {before.query.time_s:.3f} s."
+        if before.remedy:
+            reviewing.move_on(desk, notice)
+            return
         if before.guided:
             found = _found_unasked(desk.session.decomposition) - _found_unasked(
                 before.decomposition

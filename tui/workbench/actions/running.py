@@ -16,7 +16,7 @@ def begin(desk: Desk) -> None:
         to_start(desk)
     if state.recording.warnings:
         desk.show(notice=" ".join(state.recording.warnings), refused=True)
-    if not (state.guided or state.decomposition.method or desk.session.history()):
+    if not (state.guided or state.decomposition.method or desk.session.tree.count()):
         decompose(desk)
 
 
@@ -43,14 +43,13 @@ def cancel(desk: Desk) -> None:
     if desk.job:
         desk.job.cancel()
     else:
+        desk.show(mark_s=None, carried=None)
         desk.sync()
 
 
 def to_query(desk: Desk) -> None:
     """Return to the scan's query. If the cursor is there, scan on as far as no answer is needed."""
     state = desk.state
-    if not state.guided:
-        raise MuaptError("Only the guided scan has a query to go to. g starts it.")
     if state.pending is None:
         raise MuaptError("The scan has reached the end of the record.")
     if state.place.time_s != state.pending.time_s:

@@ -1,0 +1,144 @@
+"""Errors left against doubts answered, by an operator who knows the truth."""
+
+import argparse
+import hashlib
+import shutil
+import tempfile
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from muapt.engine import Session
+from muapt.engine.matching.templates import average_templates
+from muapt.engine.model import Decomposition, Firings
+from muapt.engine.session.review import Reviewer
+
+from .processes import MUAPT, run_python
+from .records import ROOT, Record, add_record_arguments, chosen_records
+from .report import note, share, table
+from .review_operator import Answer, answer, errors
+from .scoring import Score
+
+SETS = ["clinical", "crowded"]
+BUDGETS = (0.0, 0.005, 0.01, 0.02, 0.05)  # queries, as shares of the firings
+DAMAGE = 0.01  # of the firings are removed, and half as many each relabelled and invented
+METHOD = ("methods/auto", "matching/kernels", "matching/search.py", "matching/templates.py")
+
+
+@dataclass
+class Run:
+    firings: int
+    scores: list[Score] = field(default_factory=list)  # at each budget
+    answers: list[Answer] = field(default_factory=list)
+    waits_s: list[float] = field(default_factory=list)  # for each remedy
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_record_arguments(parser)
+    parser.set_defaults(sets=SETS)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    runs: dict[str, list[Run]] = {}
+    for damage in (False, True):
+        for record in chosen_records(arguments):
+            name = record.set_name + ", damaged" * damage
+            runs.setdefault(name, []).append(done := review(record, damage))
+            note(f"{record.header.stem}: {len(done.answers)} queries")
+    heads = ("Set", "Units", *(f"{100 * budget:g}%" for budget in BUDGETS), "Errors gone")
+    rows = [_row(name, own, scored) for name, own in runs.items() for scored in (True, False)]
+    table("Errors left (accuracy), by queries as a share of the firings", heads, rows)
+    heads = ("Set", "Firings", "Queries", "At an error", "Remedy right", "Truth listed")
+    rows = [_remedies(name, own) for name, own in runs.items()]
+    table("Remedies", (*heads, "Right where no error", "Wait, ms (median, 95%)"), rows)
+
+
+def review(record: Record, damage: bool) -> Run:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(shutil.copy(decomposed(record), folder))
+        with Session.open(path) as session:
+            if damage:
+                session.commit("damage", session.decomposition, damaged(session))
+            return _answer_doubts(Reviewer(session), record)
+
+
+def decomposed(record: Record) -> Path:
+    """Return the automatic result, which is kept until the method's code changes."""
+    parts = [ROOT / "engine" / part for part in METHOD]
+    files = [file for part in parts for file in sorted(part.glob("*.py")) or [part]]
+    code = hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:10]
+    path = ROOT / "build" / "reviewed" / code / record.header.parent.parent.name
+    path = path / f"{record.header.parent.name}-{record.header.stem}.muapt"
+    if not path.exists():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        partial = path.with_stem("partial")
+        partial.unlink(missing_ok=True)
+        run_python(*MUAPT, "decompose", record.header, "--session", partial)
+        partial.rename(path)
+    return path
+
+
+def damaged(session: Session) -> Decomposition:
+    """Add errors that no confidence shows, cut one unit in two, and mix two others."""
+    before, random = session.decomposition, np.random.default_rng(0)
+    ids, firings = list(before.units), before.firings
+    units, lot = firings.unit.copy(), random.random(len(firings))
+    relabelled = lot > 1 - DAMAGE / 2
+    units[relabelled] = random.choice(ids, relabelled.sum())
+    cut, host, guest = random.choice(ids[: len(ids) // 2 + 2], 3, replace=False).tolist()
+    units[(units == cut) & (random.random(len(firings)) < 0.4)] = before.next_unit_id
+    units[units == guest] = host
+    count = round(DAMAGE / 2 * len(firings))
+    false_s = random.uniform(0, session.recording.duration_s, count)
+    false = Firings.of(false_s, random.choice([id_ for id_ in ids if id_ != guest], count))
+    after = before.with_unit(replace(before.units[cut], id=before.next_unit_id))
+    kept = Firings.of(firings.time_s, units, firings.confidence)[lot > DAMAGE]
+    after = replace(after.without_unit(guest), firings=kept.plus(false))
+    return average_templates(session.recording, after, [host])
+
+
+def _answer_doubts(reviewer: Reviewer, record: Record) -> Run:
+    session = reviewer.session
+    done = Run(len(session.decomposition.firings))
+    score = Score(record.reference, session.decomposition.firings)
+    for budget in BUDGETS:
+        while len(done.answers) < int(budget * done.firings):
+            reviewer.doubts()
+            while reviewer.queue.survey():
+                pass
+            began_s = time.perf_counter()
+            if (remedy := reviewer.next()) is None:
+                break
+            done.waits_s.append(time.perf_counter() - began_s)
+            done.answers.append(answer(reviewer, remedy, score))
+            if not remedy.doubt.is_local:  # the units may now pair differently
+                score = Score(record.reference, session.decomposition.firings)
+        done.scores.append(Score(record.reference, session.decomposition.firings))
+    return done
+
+
+def _row(name: str, runs: Sequence[Run], scored: bool) -> tuple[object, ...]:
+    counts = np.sum([[errors(s, scored_only=scored) for s in each.scores] for each in runs], axis=0)
+    cells = [f"{wrong} ({hits / (hits + wrong):.4f})" for hits, wrong in counts.tolist()]
+    gone = share(counts[0, 1] - counts[-1, 1], counts[0, 1])
+    return name, "scored" if scored else "all paired", *cells, gone
+
+
+def _remedies(name: str, runs: Sequence[Run]) -> tuple[object, ...]:
+    answers = [each for done in runs for each in done.answers]
+    wrong = [each for each in answers if each.was_wrong]
+    right = [each for each in answers if not each.was_wrong]
+    waits_ms = 1000 * np.quantile([s for done in runs for s in done.waits_s] or [0], [0.5, 0.95])
+    return (
+        name,
+        sum(done.firings for done in runs),
+        len(answers),
+        len(wrong),
+        share(sum(each.remedy_right for each in wrong), len(wrong)),
+        share(sum(each.listed for each in wrong), len(wrong)),
+        share(sum(each.remedy_right for each in right), len(right)),
+        f"{waits_ms[0]:.0f}, {waits_ms[1]:.0f}",
+    )

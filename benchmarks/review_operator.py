@@ -1,0 +1,88 @@
+"""A simulated operator who knows the truth, and answers only about the place that is asked."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from muapt.engine.analysis.comparison import TOLERANCE_S
+from muapt.engine.model import Decomposition, Firings, Member
+from muapt.engine.readers.annotation import Annotation
+from muapt.engine.session.review import Remedy, Reviewer
+
+from .scoring import Score
+
+SEEN_S = 0.001  # on each side of the cursor, besides the firings that the query and remedy name
+
+
+@dataclass(frozen=True)
+class Answer:
+    kind: str  # of the doubt
+    was_wrong: bool  # the place held an error
+    remedy_right: bool  # the proposal was the truth, even if that is to change nothing
+    listed: bool  # the truth was one of the candidates, or what was there
+
+
+def errors(score: Score, *, scored_only: bool) -> tuple[int, int]:
+    """Return the hits, and the missed and false firings. A scored unit without a partner counts."""
+    unpaired = score.comparison.only_a.items()
+    lost = sum(count for unit, count in unpaired if unit not in score.reference.unscored)
+    pairs = score.scored_pairs if scored_only else score.comparison.pairs
+    return sum(p.hits for p in pairs), sum(p.missed + p.extra for p in pairs) + lost
+
+
+def answer(reviewer: Reviewer, remedy: Remedy, score: Score) -> Answer:
+    """Accept the remedy if it is right, or keep what is right, or else give the true firings."""
+    if not remedy.doubt.is_local:
+        return _answer_train(reviewer, remedy, score)
+    assert remedy.proposed is not None
+    present = list(map(Member, remedy.firings.unit.tolist(), remedy.firings.time_s.tolist()))
+    truth = _true_members(remedy, present, score)
+    kind, was_wrong = remedy.doubt.kind, not _agree(present, truth)
+    if _agree(remedy.proposed.members, truth):
+        reviewer.accept(remedy)
+        return Answer(kind, was_wrong, True, True)
+    if not was_wrong:
+        reviewer.keep(remedy)
+        return Answer(kind, False, False, True)
+    listed = next((each for each in remedy.candidates if _agree(each.members, truth)), None)
+    reviewer.accept(remedy, listed or replace(remedy.proposed, members=tuple(truth)))
+    return Answer(kind, True, False, listed is not None)
+
+
+def _answer_train(reviewer: Reviewer, remedy: Remedy, score: Score) -> Answer:
+    better = remedy.outcome is not None and _all_errors(
+        score.reference, remedy.outcome
+    ) < _all_errors(score.reference, remedy.basis)
+    (reviewer.accept if better else reviewer.keep)(remedy)
+    return Answer(remedy.doubt.kind, better, better or not remedy.action, True)
+
+
+def _all_errors(reference: Annotation, decomposition: Decomposition) -> int:
+    hits = errors(Score(reference, decomposition.firings), scored_only=False)[0]
+    return len(reference.firings) + len(decomposition.firings) - 2 * hits
+
+
+def _true_members(remedy: Remedy, present: Sequence[Member], score: Score) -> list[Member]:
+    """Return the true firings at the cursor and under those named, less the ones that stand."""
+    assert remedy.proposed is not None
+    named = [*present, *remedy.proposed.members]
+    near = remedy.time_s - 0.02, remedy.time_s + 0.02
+    standing = remedy.basis.firings.between(*near).minus(remedy.firings)
+    paired = {pair.unit_b for pair in score.comparison.pairs}
+    truth = [member for member in present if member.unit not in paired]  # it cannot judge these
+    for pair in score.comparison.pairs:
+        true: Firings = score.reference.firings.between(*near).of_unit(pair.unit_a)
+        seen_s = np.array([remedy.time_s, *(m.time_s for m in named if m.unit == pair.unit_b)])
+        for time_s in (true.time_s + pair.lag_s).tolist():
+            stands = np.abs(standing.of_unit(pair.unit_b).time_s - time_s) <= TOLERANCE_S
+            if np.abs(seen_s - time_s).min() <= SEEN_S and not stands.any():
+                truth.append(Member(pair.unit_b, max(time_s, 0.0)))
+    return truth
+
+
+def _agree(members: Sequence[Member], truth: Sequence[Member]) -> bool:
+    return len(members) == len(truth) and all(
+        any(m.unit == t.unit and abs(m.time_s - t.time_s) <= TOLERANCE_S for m in members)
+        for t in truth
+    )
