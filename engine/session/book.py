@@ -25,7 +25,10 @@ class Book:
             rows = connection.execute(
                 "SELECT name, edit, user, made FROM checkpoints ORDER BY edit, made"
             )
-            return [Checkpoint(*row[:3], facts.local_date(row[3])) for row in rows]
+            return [
+                Checkpoint(name, edit, user, facts.local_date(made))
+                for name, edit, user, made in rows
+            ]
 
     def add_checkpoint(self, name: str, edit: int) -> None:
         name = _text(name, "A checkpoint needs a name.")
