@@ -4,7 +4,7 @@ Side A is the reference in the words "missed" and "extra". Nothing else favours 
 """
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import Literal, NamedTuple
 
@@ -60,6 +60,20 @@ class Comparison:
         total = sum(pair.hits + pair.missed + pair.extra for pair in pairs)
         total += sum(count for unit, count in self.only_a.items() if unit not in ignoring)
         return sum(pair.hits for pair in pairs) / total if total else None
+
+    def settled(self, disagreement: Disagreement) -> "Comparison":
+        """Return the counts and the list once A has B's version. `partners` is not renewed."""
+        pairs = []
+        for pair in self.pairs:
+            lost, won = pair.unit_a == disagreement.unit_a, pair.unit_b == disagreement.unit_b
+            pairs.append(
+                replace(
+                    pair, hits=pair.hits + won, missed=pair.missed - lost, extra=pair.extra - won
+                )
+            )
+        only_a = {unit: n - (unit == disagreement.unit_a) for unit, n in self.only_a.items()}
+        left = tuple(each for each in self.disagreements if each is not disagreement)
+        return replace(self, pairs=tuple(pairs), only_a=only_a, disagreements=left)
 
 
 class _Link(NamedTuple):

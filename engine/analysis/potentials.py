@@ -8,7 +8,6 @@ from ..matching.residual import reconstruct
 from ..model import Decomposition, Firings, Recording, Samples, Times, Unit
 
 OVERLAP_S = 0.003  # two sharpened potentials this near each other distort one another
-EXTENT_SHARE = 0.97  # of a template's energy lies within its extent
 
 
 def read_potentials(
@@ -63,10 +62,3 @@ def template_change(unit: Unit) -> tuple[Times, Times]:
     waves = template_waves(unit).astype(float)
     distance = np.sqrt(np.square(waves - waves[0]).sum(axis=(1, 2)))
     return np.ptp(waves, axis=2).max(axis=1), distance / (np.linalg.norm(waves[0]) or 1.0)
-
-
-def extent(wave: Samples) -> int:
-    """Return the samples, on each side of a template's middle, that hold nearly all its energy."""
-    half = wave.shape[1] // 2
-    by_distance = np.bincount(np.abs(np.arange(-half, half + 1)), np.square(wave).sum(axis=0))
-    return int(np.searchsorted(np.cumsum(by_distance), EXTENT_SHARE * by_distance.sum()))

@@ -2,8 +2,7 @@
 
 from functools import lru_cache
 
-import numpy as np
-
+from ...engine.analysis.signals import channel_outline
 from ...engine.model import Channel, Samples, Times
 from ..plotting.axes import Plot, draw_cursor, draw_x_axis, round_up
 from ..plotting.canvas import Canvas
@@ -60,19 +59,26 @@ def _draw_train(strip: Canvas, unit: int, train: Train, range_s: tuple[float, fl
         return
     top_s = round_up(TOP_OF_SCALE * train.median_s)
     strip.text_right(GUTTER - 1, 0, f"{1000 * top_s:.0f}", FAINT)
-    plot = Plot(strip.part(GUTTER), range_s, (0.0, top_s))
-    times_s, heights_s, odd = train.time_s[1:], train.intervals_s.clip(0, top_s), train.outliers
+    draw_dots(Plot(strip.part(GUTTER), range_s, (0.0, top_s)), unit, train)
+
+
+def draw_dots(plot: Plot, unit: int, train: Train) -> None:
+    """Draw a dot for each interval in the plot's range, and mark the outliers."""
+    shown = slice(*train.time_s[1:].searchsorted(plot.x_range))
+    times_s, odd = train.time_s[1:][shown], train.outliers[shown]
+    heights_s = train.intervals_s[shown].clip(*plot.y_range)
     plot.scatter(times_s[~odd], heights_s[~odd], unit_ink(unit))
     if odd.sum() > MAX_MARKS_PER_COLUMN * plot.canvas.width:
         plot.scatter(times_s[odd], heights_s[odd], ALERT)
         return
-    for time_s, long in zip(times_s[odd], (train.intervals_s > train.usual_s)[odd], strict=True):
-        row, mark = (0, "▲") if long else (strip.height - 1, "▼")
+    longer = (train.intervals_s > train.usual_s)[shown]
+    for time_s, long in zip(times_s[odd], longer[odd], strict=True):
+        row, mark = (0, "▲") if long else (plot.canvas.height - 1, "▼")
         plot.canvas.text(plot.column(time_s), row, mark, ALERT)
 
 
 def _draw_force(strip: Canvas, force: Channel, range_s: tuple[float, float]) -> None:
-    times_s, values = _outline(force)
+    times_s, values = force_outline(force, range_s)
     gutter = strip.part(0, 0, GUTTER - 1)
     gutter.text(0, min(strip.height - 1, 1), force.unit if strip.height > 1 else "force", FAINT)
     if not values.size:
@@ -85,13 +91,9 @@ def _draw_force(strip: Canvas, force: Channel, range_s: tuple[float, float]) -> 
     plot.line(times_s, values, PLAIN)
 
 
-@lru_cache(maxsize=1)
-def _outline(force: Channel) -> tuple[Times, Samples]:
-    """Return evenly spread samples of the force. Reading them all would delay a long record."""
-    places = np.unique(np.linspace(0, force.samples - 1, FORCE_POINTS).astype(int))
-    values = np.concatenate([force.read(place, place + 1) for place in places.tolist()])
-    known = np.isfinite(values)
-    return force.start_s + places[: values.size][known] / force.rate_hz, values[known]
+@lru_cache(maxsize=8)
+def force_outline(force: Channel, range_s: tuple[float, float]) -> tuple[Times, Samples]:
+    return channel_outline(force, *range_s, FORCE_POINTS)
 
 
 def _draw_cursor(canvas: Canvas, state: State) -> None:

@@ -1,0 +1,132 @@
+"""A session's decomposition against another, and taking over what the other says."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..analysis.comparison import Comparison, Disagreement, compare
+from ..matching.templates import average_templates
+from ..matching.waveforms import SAME_FIRING_S
+from ..model import (
+    Decomposition,
+    Firings,
+    MarkKind,
+    Marks,
+    MuaptError,
+    Progress,
+    Recording,
+    Template,
+    Unit,
+    no_progress,
+)
+from ..readers.annotation import Annotation
+from .session import Session
+
+
+@dataclass(frozen=True, eq=False)
+class Versus:
+    """Side A of the comparison is ours, and side B the other's."""
+
+    name: str  # of the other
+    ours: Decomposition
+    other: Annotation
+    comparison: Comparison
+    passed: frozenset[tuple[int | None, int | None]] = frozenset()  # lone units, as (A, B)
+
+    @classmethod
+    def of(cls, session: Session, name: str, other: Annotation) -> "Versus":
+        """The other's firings that lie outside the recording are left out."""
+        ours, duration_s = session.decomposition, session.recording.duration_s
+        inside = other.firings.between(0, duration_s)
+        if outside := len(other.firings) - len(inside):
+            warning = f"{name} has {outside:,} firings outside the record, which are left out."
+            if not len(inside):
+                raise MuaptError(
+                    f"{name} has no firing from 0 to {duration_s:g} s. "
+                    "Check that it is of this recording, with times in seconds."
+                )
+            other = replace(other, firings=inside, warnings=(*other.warnings, warning))
+        return cls(name, ours, other, compare(ours.firings, inside))
+
+    def renewed(self, session: Session) -> "Versus":
+        """Compare again, with the session's decomposition as it now is."""
+        return Versus.of(session, self.name, self.other)._without_units(self.passed)
+
+    def passing_over(self, disagreement: Disagreement) -> "Versus":
+        """Stop listing the firings of a unit that only one side has."""
+        if self.brings_unit(disagreement):
+            return self._without_units(self.passed | {(None, disagreement.unit_b)})
+        if disagreement.unit_a in self.comparison.only_a:
+            return self._without_units(self.passed | {(disagreement.unit_a, None)})
+        raise MuaptError(
+            "Both sides have this unit. Only one that a side lacks can be passed over."
+        )
+
+    def _without_units(self, passed: frozenset[tuple[int | None, int | None]]) -> "Versus":
+        listed = tuple(
+            each
+            for each in self.comparison.disagreements
+            if (each.unit_a, each.unit_b) not in passed and (None, each.unit_b) not in passed
+        )
+        comparison = replace(self.comparison, disagreements=listed)
+        return replace(self, comparison=comparison, passed=passed)
+
+    def partner(self, unit_b: int | None) -> tuple[int, float] | None:
+        """Return our unit that is the same as one of the other's, and the other's lag."""
+        pairs = self.comparison.pairs
+        return next(((each.unit_a, each.lag_s) for each in pairs if each.unit_b == unit_b), None)
+
+    def brings_unit(self, disagreement: Disagreement) -> bool:
+        """Tell whether the other's version has a unit that we lack."""
+        return disagreement.unit_b is not None and self.partner(disagreement.unit_b) is None
+
+    def with_firing_of(self, disagreement: Disagreement) -> Decomposition:
+        """Return ours with the other's version of one firing, of a unit that we have."""
+        after = _without(self.ours, [disagreement])
+        partner = self.partner(disagreement.unit_b)
+        if partner is None or disagreement.time_b_s is None:
+            return after
+        unit, time_s = partner[0], max(disagreement.time_b_s - partner[1], 0.0)
+        span_s = time_s - SAME_FIRING_S, time_s + SAME_FIRING_S
+        firings = after.firings.minus(after.firings.between(*span_s).of_unit(unit))
+        near = after.marks.between(*span_s)
+        overruled = near[(near.unit == unit) | (near.kind == MarkKind.SKIPPED)]
+        return replace(
+            after,
+            firings=firings.plus(Firings.of(time_s, unit, by_operator=True)),
+            marks=after.marks.minus(overruled).plus(Marks.of(time_s, MarkKind.ANSWERED)),
+        )
+
+    def take(
+        self, session: Session, disagreement: Disagreement, progress: Progress = no_progress
+    ) -> "Versus":
+        """Take the other's version as one edit. A unit that we lack comes with all its firings."""
+        if disagreement.unit_b is not None and self.brings_unit(disagreement):
+            after = self._with_unit_of(session.recording, disagreement.unit_b, progress)
+            session.commit(f"take MU {self.ours.next_unit_id} from {self.name}", self.ours, after)
+            return self.renewed(session)
+        after = self.with_firing_of(disagreement)
+        session.commit(f"take a firing's version from {self.name}", self.ours, after)
+        gained = (disagreement.unit_b is not None) - (disagreement.unit_a is not None)
+        if len(after.firings) != len(self.ours.firings) + gained:  # it displaced a near firing
+            return self.renewed(session)
+        return replace(self, ours=after, comparison=self.comparison.settled(disagreement))
+
+    def _with_unit_of(self, recording: Recording, unit_b: int, progress: Progress) -> Decomposition:
+        listed = [each for each in self.comparison.disagreements if each.unit_b == unit_b]
+        blank = Template(0.0, np.zeros((len(recording.emg_channels), 1), np.float32))
+        unit = Unit(self.ours.next_unit_id, (blank,), by_operator=True)
+        train = Firings.of(self.other.firings.of_unit(unit_b).time_s, unit.id, by_operator=True)
+        after = _without(self.ours, listed).with_unit(unit)
+        after = replace(after, firings=after.firings.plus(train))
+        return average_templates(recording, after, [unit.id], progress)
+
+
+def _without(ours: Decomposition, disagreements: list[Disagreement]) -> Decomposition:
+    """Remove our side's firings, and mark them so that a rerun does not bring them back."""
+    doomed = {(each.time_s, each.unit_a) for each in disagreements}
+    near = ours.firings[np.isin(ours.firings.time_s, [time_s for time_s, _ in doomed])]
+    rows = zip(near.time_s.tolist(), near.unit.tolist(), strict=True)
+    lost = near[np.array([row in doomed for row in rows], bool)]
+    marks = ours.marks.plus(Marks.of(lost.time_s, MarkKind.REJECTED, lost.unit))
+    return replace(ours, firings=ours.firings.minus(lost), marks=marks)

@@ -1,0 +1,1 @@
+"""The displays that fill the screen. Each also says what lies under a click."""

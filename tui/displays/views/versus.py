@@ -1,0 +1,116 @@
+"""Another decomposition under the signal, the list of disagreements, and the pairs of units."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from ...commands.output import counted
+from ...plotting.axes import Plot
+from ...plotting.canvas import Canvas
+from ...plotting.ink import BOLD, FAINT, NOTICE, PLAIN, REVERSE, unit_ink
+from ...widgets.pane import Display
+from ...workbench.scene import Scene
+from ..frame import framed, joined, page_with, shown_of
+from ..signal import GUTTER
+
+if TYPE_CHECKING:
+    from ....engine.analysis.comparison import Disagreement
+    from ....engine.session.versus import Versus
+
+
+def at_cursor(scene: Scene) -> "Disagreement | None":
+    """Return the chosen disagreement, unless the comparison is out of date."""
+    versus = scene.versus
+    if versus is None or versus.ours is not scene.state.decomposition:
+        return None
+    return next(iter(versus.comparison.disagreements[scene.disagreement :]), None)
+
+
+def their_name(versus: "Versus", unit_b: int | None) -> str:
+    """Call one of the other's units by our number for it, or else by its own, with a prime."""
+    if unit_b is None:
+        return "-"
+    partner = versus.partner(unit_b)
+    return str(partner[0]) if partner else f"{versus.other.labels[unit_b][:8]}'"
+
+
+def _draw_theirs(canvas: Canvas, scene: Scene) -> None:
+    versus, stretch, chosen = scene.versus, scene.state.stretch, at_cursor(scene)
+    if versus is None:
+        return
+    tried = chosen is not None and not versus.brings_unit(chosen)
+    note = joined(versus.name, "over the residual if you take this one" if tried else "")
+    body = framed(canvas, "theirs", note)
+    plot, end = Plot(body.part(GUTTER), stretch.range_s), -1
+    firings = versus.other.firings.between(*stretch.range_s)
+    labels = []
+    for time_s, unit in zip(firings.time_s.tolist(), firings.unit.tolist(), strict=True):
+        ours, lag_s = versus.partner(unit) or (0, 0.0)
+        here = chosen is not None and (chosen.unit_b, chosen.time_b_s) == (unit, time_s)
+        ink = (unit_ink(ours) if ours else PLAIN) | (REVERSE if here else BOLD)
+        labels.append((time_s - lag_s, their_name(versus, unit), ink))
+    if chosen and chosen.unit_b is None:
+        labels.append((chosen.time_s, "-", NOTICE | REVERSE))
+    for time_s, label, ink in sorted(labels):
+        if (column := plot.column(time_s)) <= end:
+            column = plot.canvas.text(end, 0, "·", FAINT)
+        end = plot.canvas.text(column, 0, label, ink)
+    if chosen and tried:
+        residual = replace(stretch, decomposition=versus.with_firing_of(chosen)).residual
+        lane = body.part(0, 1)
+        lane.text(0, (lane.height - 1) // 2, "resid", FAINT)
+        plot = Plot(lane.part(GUTTER), stretch.range_s, (-stretch.scale_mv, stretch.scale_mv))
+        for wave in residual:
+            plot.line(stretch.times_s, wave)
+
+
+def listed(canvas: Canvas, scene: Scene) -> range:
+    """Return the indices of the disagreements on the page, which starts in the third row."""
+    count = len(scene.versus.comparison.disagreements) if scene.versus else 0
+    return range(count)[page_with(scene.disagreement, count, canvas.height - 2)]
+
+
+def _draw_list(canvas: Canvas, scene: Scene) -> None:
+    if (versus := scene.versus) is None:
+        framed(canvas, "disagreements").text(1, 0, "Nothing is being compared.")
+        return
+    every = versus.comparison.disagreements
+    body = framed(
+        canvas, "disagreements", f"{scene.disagreement + 1} of {len(every):,}" * bool(every)
+    )
+    body.text(1, 0, f"{'time s':>10}  ours  theirs" if every else "None.", FAINT)
+    for row, index in enumerate(listed(canvas, scene), 1):
+        each = every[index]
+        line = (
+            f"{each.time_s:10.4f}  {each.unit_a or '-':>4}  {their_name(versus, each.unit_b):>6} "
+        )
+        body.text(1, row, line, REVERSE if index == scene.disagreement else PLAIN)
+
+
+def _draw_pairs(canvas: Canvas, scene: Scene) -> None:
+    if (versus := scene.versus) is None:
+        return
+    found, labels = versus.comparison, versus.other.labels
+    rows = [
+        (p.unit_a, labels[p.unit_b], f"{p.agreement:.1%}", p.missed, p.extra)
+        for p in sorted(found.pairs, key=lambda pair: pair.agreement)
+    ]
+    rows[:0] = [(unit, "-", "", count, 0) for unit, count in found.only_a.items()]
+    rows[:0] = [(0, their_name(versus, unit), "", 0, count) for unit, count in found.only_b.items()]
+    room, agreement = max(canvas.height - 2, 0), found.agreement()
+    note = joined(
+        "" if agreement is None else f"{agreement:.1%} agreement",
+        counted(len(found.pairs), "pair"),
+        shown_of(room, len(rows)) and "worst first",
+    )
+    body = framed(canvas, "units", note, divided=True)
+    body.text(1, 0, "ours  theirs   agree  only ours  only theirs", FAINT)
+    for row, (unit, label, share, missed, extra) in enumerate(rows[:room], 1):
+        x = body.text(1, row, f"{unit or '-':>4}", unit_ink(unit) | BOLD if unit else PLAIN)
+        body.text(x, row, f"{label[:7]:>8}{share:>8}{missed:11}{extra:13}")
+
+
+THEIRS = Display(
+    "theirs", _draw_theirs, lambda _, scene: (scene.versus, scene.disagreement, scene.state.stretch)
+)
+DISAGREEMENTS = Display("disagreements", _draw_list)
+PAIRS = Display("pairs", _draw_pairs, lambda _, scene: (scene.versus,))

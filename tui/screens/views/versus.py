@@ -1,0 +1,214 @@
+"""The screen that steps through the disagreements with another decomposition."""
+
+from bisect import bisect_left
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, ClassVar
+
+from textual.app import ComposeResult
+from textual.containers import Horizontal
+
+from ....engine.model import MuaptError, Progress
+from ....engine.readers.annotation import Annotation
+from ....engine.session import Session
+from ....engine.session.others import numbered, read_other
+from ...commands.output import counted
+from ...displays.signal import SIGNAL
+from ...displays.views import versus as drawn
+from ...keys import Binding, KeyTable
+from ...plotting.canvas import Canvas
+from ...workbench.actions.viewing import zoom_time
+from ...workbench.scene import Scene
+from .base import TO_SIGNAL, ViewScreen, both_ways
+
+if TYPE_CHECKING:
+    from ....engine.analysis.comparison import Disagreement
+    from ....engine.session.versus import Versus
+
+QUESTION = "Compare with (file or checkpoint; empty for the automatic result)"
+
+
+def _read(session: Session, text: str, progress: Progress) -> tuple[str, Annotation]:
+    """Return the name and the firings of what the operator asked for."""
+    if not text:
+        name, edit = "the automatic result", session.tree.automatic_result()
+        if edit is None:
+            raise MuaptError("This session has had no automatic run. Name a file or a checkpoint.")
+    else:
+        name, edit = text, {each.name: each.edit for each in session.book.checkpoints()}.get(text)
+    if edit is not None:
+        return name, numbered(session.decomposition_at(edit, progress=progress).firings)
+    folders = [Path(), session.path.parent, *(file.parent for file in session.recording.files[:1])]
+    try:
+        paths = [folder / Path(text).expanduser() for folder in folders]
+        path = next((each for each in paths if each.exists()), None)
+    except (OSError, RuntimeError):  # a name that is too long, or an unknown user's home
+        path = None
+    if path is None:
+        raise MuaptError(f"There is no checkpoint or file {text}. Give its name or its path.")
+    if path.samefile(session.path):
+        raise MuaptError("That is this session. Name one of its checkpoints, or another file.")
+    return path.name, read_other(path)
+
+
+class VersusScreen(ViewScreen):
+    DEFAULT_CSS = """
+    VersusScreen #signal { height: 5fr; }
+    VersusScreen #theirs { height: 2fr; min-height: 4; }
+    VersusScreen #tables { height: 3fr; }
+    VersusScreen #disagreements { width: 33; height: 100%; }
+    VersusScreen #pairs { width: 1fr; height: 100%; }
+    """
+    NAME = "versus"
+    KEYS = KeyTable(
+        {
+            "Two decompositions": [
+                Binding(
+                    "versus.take", ("a",), lambda s: s.take(), "Take their version", "take theirs"
+                ),
+                Binding(
+                    "versus.next",
+                    ("tab", "down", "right", "k"),
+                    lambda s: s.step(1),
+                    "Keep ours, and go to the next disagreement",
+                    "next",
+                ),
+                Binding(
+                    "versus.previous",
+                    ("shift+tab", "up", "left"),
+                    lambda s: s.step(-1),
+                    "The previous disagreement",
+                ),
+                *both_ways(
+                    "versus.page", ("pageup", "pagedown"), "by_page", ("A page back", "A page on")
+                ),
+                Binding(
+                    "versus.ignore",
+                    ("x",),
+                    lambda s: s.pass_over(),
+                    "Pass over all disagreements of this unit, which only one side has",
+                    "pass unit",
+                ),
+                *both_ways(
+                    "versus.zoom", ("-", "+"), "zoom", ("Zoom out in time", "Zoom in in time")
+                ),
+                Binding("versus.other", ("o",), lambda s: s.ask(), "Compare with another", "other"),
+                TO_SIGNAL,
+            ]
+        }
+    )
+    LEGEND: ClassVar[dict[str, str]] = {
+        "theirs": "Their firings, under our numbers for the units and with their lag removed",
+        "7'": "Their unit 7, which is none of ours. Taking it takes its whole train",
+        "-": "That side has no firing here",
+    }
+    _asked = False
+
+    def plots(self) -> ComposeResult:
+        yield self.pane(SIGNAL)
+        yield self.scene_pane(drawn.THEIRS)
+        with Horizontal(id="tables"):
+            yield from map(self.scene_pane, (drawn.DISAGREEMENTS, drawn.PAIRS))
+
+    def prepare(self) -> None:
+        """Ask what to compare with, or compare again if the decomposition has changed."""
+        versus, first, self._asked = self.scene.versus, not self._asked, True
+        if self.desk.job or self.desk.state.prompt:
+            return
+        if versus is None and first:
+            self.ask()
+        elif versus and versus.ours is not self.desk.state.decomposition:
+            self._work(lambda _: versus.renewed(self.desk.session), self.desk.state.notice)
+        elif versus and first:
+            self._show(versus, "")
+
+    def ask(self) -> None:
+        def compare(text: str, progress: Progress) -> "Versus":
+            from ....engine.session.versus import Versus  # scipy is slow to import
+
+            return Versus.of(self.desk.session, *_read(self.desk.session, text, progress))
+
+        self.desk.ask(QUESTION, lambda text: self._work(lambda progress: compare(text, progress)))
+
+    def take(self) -> None:
+        (versus, chosen), session = self._chosen(), self.desk.session
+        notice = f"Took {self._change()}. u undoes it."
+        self._work(lambda progress: versus.take(session, chosen, progress), notice)
+
+    def pass_over(self) -> None:
+        versus, chosen = self._chosen()
+        self._show(versus.passing_over(chosen), "That unit is no longer listed. o starts afresh.")
+
+    def step(self, count: int) -> None:
+        index = self.scene.disagreement + count
+        last = len(self._chosen()[0].comparison.disagreements) - 1
+        self._go(min(max(index, 0), last))
+        if not 0 <= index <= last:
+            self.desk.show(notice=f"This is the {'last' if count > 0 else 'first'} disagreement.")
+
+    def by_page(self, direction: int) -> None:
+        self.step(direction * len(drawn.listed(self.canvas("disagreements"), self.scene)))
+
+    def zoom(self, direction: int) -> None:
+        zoom_time(self.desk, direction)
+
+    def landing_s(self) -> float:
+        return self.scene.time_s
+
+    def clicked(self, pane: str, column: int, row: int) -> None:
+        page = drawn.listed(self.canvas("disagreements"), self.scene)
+        if pane == "disagreements" and 0 <= row - 2 < len(page):
+            self._go(page[row - 2])
+        elif pane in ("signal", "theirs"):
+            self.to_signal()
+
+    def _chosen(self) -> "tuple[Versus, Disagreement]":
+        self.desk.require_no_job()
+        versus, chosen = self.scene.versus, drawn.at_cursor(self.scene)
+        if versus is None or chosen is None:
+            raise MuaptError("There is no disagreement. o compares with something else.")
+        return versus, chosen
+
+    def _change(self) -> str:
+        """Say what taking their version would take."""
+        versus, chosen = self.scene.versus, drawn.at_cursor(self.scene)
+        if versus is None or chosen is None:
+            return ""
+        theirs = drawn.their_name(versus, chosen.unit_b)
+        if chosen.unit_b is None:
+            return f"away this firing of unit {chosen.unit_a}"
+        if versus.brings_unit(chosen):
+            count = counted(versus.comparison.only_b[chosen.unit_b], "firing")
+            return f"their unit {theirs} as new unit {versus.ours.next_unit_id}, with its {count}"
+        instead = f", in place of unit {chosen.unit_a}" if chosen.unit_a else ""
+        return f"their firing of unit {theirs}{instead}"
+
+    def _draw_readout(self, canvas: Canvas, scene: Scene) -> None:
+        if change := self._change():
+            canvas.text(1, 0, f"Their version takes {change}.")
+
+    def _work(self, find: Callable[[Progress], "Versus"], notice: str | None = None) -> None:
+        found: list[Versus] = []
+
+        def then(_: object) -> None:
+            self.desk.sync()
+            if found:
+                self._show(
+                    found[0], " ".join(found[0].other.warnings) if notice is None else notice
+                )
+
+        self.desk.start("comparing", lambda progress: found.append(find(progress)), then)
+
+    def _show(self, versus: "Versus", notice: str) -> None:
+        """Stand on the first disagreement from the cursor on, or else on the last."""
+        self.change(versus=versus, disagreement=0)
+        if every := versus.comparison.disagreements:
+            index = bisect_left(every, self.scene.time_s, key=lambda each: each.time_s)
+            self._go(min(index, len(every) - 1))
+        self.desk.show(notice=notice)
+
+    def _go(self, index: int) -> None:
+        self.change(disagreement=index)
+        if chosen := drawn.at_cursor(self.scene):
+            self.change(unit=chosen.unit_a or self.scene.unit)
+            self.desk.move_to(chosen.time_s)
