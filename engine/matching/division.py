@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..model import Flags, Progress, Samples, Times
-from .rhythm import LONGEST_INTERVAL, MIN_INTERVALS, fit_rhythm
+from .rhythm import LONGEST_INTERVAL, MIN_INTERVALS, NEIGHBOURS, fit_rhythm
 
 COMPONENTS = 4  # of the shapes' variation, which are kept
 TRIED_AXES = 2
@@ -16,6 +16,7 @@ MEANS_ROUNDS = 8
 TIMING_ROUNDS = 3
 MEMORY = 6  # firings in a row of one part, after which the other's last firing is forgotten
 MOST_SHAPE_NATS = 6.0  # so that timing can overrule a potential that another lies on
+ONE_SHAPE_SD = 3.0  # the separation that halving a single shape gives
 SAME_SHARE = 0.95  # of the firings, on which two divisions agree that are offered as one
 
 
@@ -29,11 +30,11 @@ class Division:
 def divisions(
     times_s: Times, views: list[Samples], least: int, progress: Progress
 ) -> list[Division]:
-    """Return divisions with `least` firings in each part, the most regular first.
+    """Return divisions with `least` firings in each part, the likeliest first.
 
     Each view holds the potentials by (firing, value).
     """
-    whole, found = fit_rhythm(times_s).evidence, []
+    found = []
     starts = [(scores, side) for scores in map(_scores, views) for side in _by_shape(scores)]
     starts.append((starts[0][0], np.arange(times_s.size) % 2 == 0))
     for index, (scores, side) in enumerate(starts):
@@ -43,15 +44,36 @@ def divisions(
                 break
             side = _by_timing(times_s, side, _shape_nats(scores, side)[0])
         if _smaller(side) >= least:
-            apart = fit_rhythm(times_s[side]).evidence + fit_rhythm(times_s[~side]).evidence
             leaving = side if side.mean() < 0.5 else ~side
-            found.append(Division(leaving, apart - whole, _shape_nats(scores, side)[1]))
+            found.append(Division(leaving, nats_apart(times_s, side), _shape_nats(scores, side)[1]))
     offered: list[Division] = []
-    for each in sorted(found, key=lambda each: -each.gain_nats):
+    for each in sorted(found, key=_merit, reverse=True):
         shares = [(each.leaving == other.leaving).mean() for other in offered]
         if all(1 - SAME_SHARE < share < SAME_SHARE for share in shares):
             offered.append(each)
     return offered
+
+
+def nats_apart(times_s: Times, side: Flags) -> float:
+    """Return the nats by which two trains explain the times better than one does.
+
+    The labels have a price, or every second firing of one unit would pass for a steadier unit.
+    """
+    if not times_s.size:
+        return 0.0
+    window = np.ones(2 * NEIGHBOURS + 1)
+    around, count = (
+        np.convolve(each, window)[NEIGHBOURS:-NEIGHBOURS] for each in (side, np.ones(side.size))
+    )
+    price = -float(np.log(np.where(side, around, count - around) / count).sum())
+    apart = fit_rhythm(times_s[side]).evidence + fit_rhythm(times_s[~side]).evidence
+    return apart - price - fit_rhythm(times_s).evidence
+
+
+def _merit(division: Division) -> float:
+    """Shapes that clearly differ count for up to a few nats for each firing that leaves."""
+    clear = min(max(division.separation - ONE_SHAPE_SD, 0), ONE_SHAPE_SD)
+    return division.gain_nats + clear * float(division.leaving.sum())
 
 
 def _smaller(side: Flags) -> int:

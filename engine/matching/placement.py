@@ -8,7 +8,8 @@ import numpy as np
 from ..model import Indices, Samples, Times
 from .interpolation import cut
 
-COARSE_STEP = 0.5  # samples
+LEAST_STEP = 0.5  # samples, of the coarse search
+MOST_STEPS = 60  # to each side: at a high rate, a spike is many samples wide
 FINE_STEPS = 8  # to each coarse one
 MOST_SWEEPS = 6
 
@@ -21,9 +22,9 @@ def best_centres(
     The waveform's length is odd. Waves move in pairs, since two that overlap each hide where the
     other belongs.
     """
-    found = np.array(centres, float)
-    for step, most in ((COARSE_STEP, reach), (COARSE_STEP / FINE_STEPS, COARSE_STEP)):
-        count = int(most / step)
+    found, coarse = np.array(centres, float), max(LEAST_STEP, reach / MOST_STEPS)
+    for step, most in ((coarse, reach), (coarse / FINE_STEPS, coarse)):
+        count = round(most / step)
         shifts = step * np.arange(-count, count + 1)
         copies = [
             laid(wave, centre + shifts, waveform.shape[1]).reshape(shifts.size, -1)

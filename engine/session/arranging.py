@@ -33,7 +33,7 @@ def added(
     unit: int,
     reach_s: float,
 ) -> Member:
-    """Place a unit where it best fits what the members leave, or at the query if it fits nowhere."""
+    """Place a unit where it best fits what the members leave, or else at the query."""
     left = query.waveform - _sum(signal, decomposition, query, members)
     asked, rest = Member(unit, query.time_s), Query(query.time_s, query.start_s, left)
     best = fitted(signal, decomposition, rest, [asked], reach_s)

@@ -58,6 +58,12 @@ class Editor:
         self._commit(f"nudge firing of {firing.unit}", before, after, new)
         return new
 
+    def surroundings(self, time_s: float) -> Query:
+        """Question all the firings within the reach of a fit."""
+        now = self.session.decomposition
+        lifted = now.firings.between(time_s - self._reach_s, time_s + self._reach_s)
+        return ask(self._signal, now, time_s, lifted)
+
     def arranged(self, query: Query, members: Sequence[Member]) -> Candidate:
         """Return templates, just where they are laid, as a candidate for `Workbench.assign`."""
         return judged(self._signal, self.session.decomposition, query, members)

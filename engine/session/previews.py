@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..matching.division import divisions
+from ..matching.division import divisions, nats_apart
 from ..matching.interpolation import centred, cut
 from ..matching.residual import read_residual
-from ..matching.rhythm import fit_rhythm
+from ..matching.waveforms import SAME_FIRING_S
 from ..model import (
     Decomposition,
     Flags,
@@ -20,7 +20,7 @@ from ..model import (
 )
 from .unit_edits import aligned_templates, existing, joint_train
 
-DISTANCE_NATS = 1.0  # for each firing of the smaller train, that unlike shapes count against it
+TIMING_WEIGHT = 0.5  # the distance of shapes that timing can make up for, at a nat for each firing
 LEAST_IN_PART = 2
 COMPARED_S = 0.003  # on each side of a firing
 LEAST_COMPARED = 15  # samples on each side: at a low rate, potentials last longer
@@ -63,15 +63,13 @@ def merge_previews(
     if not others:
         raise MuaptError(f"There is no other unit to merge with unit {unit}.")
     own_s, found = decomposition.train(unit), []
-    own_nats = fit_rhythm(own_s).evidence
     for index, other in enumerate(others):
         progress(index / len(others), "comparing units")
         mine, theirs, lag_s = aligned_templates(recording, decomposition, unit, other)
         theirs_s = decomposition.train(other) + lag_s
         joint_s = joint_train(recording, decomposition, unit, other, lag_s).time_s
-        twice = own_s.size + theirs_s.size - joint_s.size  # these must not count twice apart
-        theirs_nats = fit_rhythm(theirs_s).evidence * (1 - twice / max(theirs_s.size, 1))
-        gain = fit_rhythm(joint_s).evidence - own_nats - theirs_nats
+        first, last = np.searchsorted(own_s, [joint_s - SAME_FIRING_S, joint_s + SAME_FIRING_S])
+        gain = -nats_apart(joint_s, first == last)  # a firing that both have counts once
         found.append(
             MergePreview((unit, other), (mine, theirs), (own_s, theirs_s), joint_s, gain, lag_s)
         )
@@ -80,8 +78,8 @@ def merge_previews(
 
 def _unlikeliness(merger: MergePreview) -> float:
     fewer = max(min(train.size for train in merger.trains), 1)
-    timing = float(np.clip(merger.gain_nats / fewer, -DISTANCE_NATS, DISTANCE_NATS))
-    return DISTANCE_NATS * merger.distance - timing / 2
+    timing = float(np.clip(merger.gain_nats / fewer, -1, 1))
+    return merger.distance - TIMING_WEIGHT * timing
 
 
 def split_previews(

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..matching.interpolation import centred
+from ..matching.lags import MAX_LAG_S, repeating_lag_s
 from ..matching.placement import best_centres, laid
 from ..matching.templates import average_templates
 from ..matching.waveforms import SAME_FIRING_S
@@ -24,7 +25,6 @@ from ..model import (
     no_progress,
 )
 
-MAX_LAG_S = 0.004  # between the points of one potential that two templates mark
 LONGEST_NAME = 40  # characters
 
 
@@ -116,7 +116,8 @@ def aligned_templates(
 ) -> tuple[Samples, Samples, float]:
     """Return two templates, laid on each other, and the lag to add to the other's firings.
 
-    They are taken where the trains are nearest in time, since shapes drift.
+    They are taken where the trains are nearest in time, since shapes drift. Where one train
+    repeats the other, its template holds only what the other leaves, and the firings give the lag.
     """
     trains = [train for id_ in (keeper, other) if (train := decomposition.train(id_)).size]
     first_s, last_s = (
@@ -129,8 +130,14 @@ def aligned_templates(
     reach = round(MAX_LAG_S * recording.rate_hz)
     half = max(mine.shape[1], theirs.shape[1]) // 2 + reach
     mine = centred(mine, half)
-    centre = best_centres(mine, [theirs], [half], reach)
-    return mine, laid(theirs, centre, 2 * half + 1)[0], float(half - centre[0]) / recording.rate_hz
+    lag_s = repeating_lag_s(decomposition.train(other), decomposition.train(keeper))
+    if lag_s is None:
+        back_s = repeating_lag_s(decomposition.train(keeper), decomposition.train(other))
+        lag_s = None if back_s is None else -back_s
+    if lag_s is None:
+        lag_s = float(half - best_centres(mine, [theirs], [half], reach)[0]) / recording.rate_hz
+    centre = np.array([half - lag_s * recording.rate_hz])
+    return mine, laid(theirs, centre, 2 * half + 1)[0], lag_s
 
 
 def joint_train(

@@ -1,0 +1,229 @@
+"""Edits of firings and units, on a record whose trains are known."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from muapt.engine.analysis.comparison import compare
+from muapt.engine.matching.residual import read_residual
+from muapt.engine.matching.templates import average_templates
+from muapt.engine.model import (
+    CancelledError,
+    Channel,
+    Decomposition,
+    Firings,
+    MarkKind,
+    Marks,
+    Member,
+    MuaptError,
+    Recording,
+    Template,
+    Unit,
+)
+from muapt.engine.readers import read_recording
+from muapt.engine.session import Session, Workbench
+from muapt.engine.session.editor import Editor
+from muapt.engine.session.previews import merge_previews, split_previews
+from muapt.engine.session.unit_edits import merge_units
+from muapt.engine.simulation import write_wfdb
+
+RATE_HZ, DURATION_S = 10_000, 5
+SHAPES = {1: (1500, 0.0, 0.6), 2: (2200, 1.5, 0.4), 3: (1100, 3.0, 0.3)}  # Hz, phase, mV
+
+
+def train(seed, rate_hz):
+    times_s = np.cumsum(np.random.default_rng(seed).normal(1, 0.1, 100) / rate_hz)
+    return times_s[times_s < DURATION_S - 0.02]
+
+
+TRAINS = {1: train(1, 9), 2: train(2, 11), 3: train(3, 13)}
+OVERLAP_S = TRAINS[1][20]
+TRAINS[2] = TRAINS[2] + OVERLAP_S + 0.0004 - TRAINS[2][np.abs(TRAINS[2] - OVERLAP_S).argmin()]
+
+
+def drawn(shapes):
+    values = np.random.default_rng(0).normal(0, 0.01, DURATION_S * RATE_HZ)
+    times_s = np.arange(values.size) / RATE_HZ
+    for unit, (hz, phase, peak_mv) in shapes.items():
+        for firing_s in TRAINS[unit]:
+            near = slice(*np.searchsorted(times_s, (firing_s - 0.004, firing_s + 0.004)))
+            t = times_s[near] - firing_s
+            values[near] += (
+                peak_mv * np.exp(-0.5 * (t / 4e-4) ** 2) * np.cos(6.283 * hz * t + phase)
+            )
+    return Recording("drawn", (Channel.from_array("EMG", "emg", "mV", RATE_HZ, values),))
+
+
+def decomposed(recording, trains):
+    blank = (Template(0.0, np.zeros((1, 1))),)
+    firings = Firings()
+    for unit, times_s in trains.items():
+        firings = firings.plus(Firings.of(times_s, unit, 0.9))
+    units = {unit: Unit(unit, blank) for unit in trains}
+    return average_templates(recording, Decomposition(units=units, firings=firings))
+
+
+@pytest.fixture
+def edit(tmp_path):
+    """`edit(trains)` gives an editor of a session that holds those trains."""
+    write_wfdb(drawn(SHAPES), tmp_path / "drawn.hea")
+    with Session.create(tmp_path / "s.muapt", read_recording(tmp_path / "drawn.hea")) as session:
+
+        def start(trains=TRAINS):
+            session.commit("start", session.decomposition, decomposed(session.recording, trains))
+            return Editor(session)
+
+        yield start
+
+
+def now(editor):
+    return editor.session.decomposition
+
+
+def agreement(true_s, found_s):
+    return compare(Firings.of(true_s, 1), Firings.of(found_s, 1)).agreement()
+
+
+def test_each_edit_is_one_step_that_undo_takes_back(edit):
+    editor, firing = edit(), Member(1, TRAINS[1][5])
+    start = now(editor)
+    for change in (
+        lambda: editor.delete_firing(firing),
+        lambda: editor.add_firing(2, firing.time_s),
+        lambda: editor.move_firing(firing, 3, firing.time_s),
+        lambda: editor.nudge_firing(firing, 1e-4),
+        lambda: editor.merge_units(1, 2),
+        lambda: editor.split_unit(1, TRAINS[1] > 3),
+        lambda: editor.delete_unit(2),
+        lambda: editor.name_unit(2, "tall"),
+        lambda: editor.accept_unit(3),
+    ):
+        change()
+        assert now(editor) != start
+        editor.session.undo()
+        assert now(editor) == start
+
+
+def test_a_firing_added_near_its_potential_lands_on_it_and_lifts_the_rejection(edit):
+    editor, true_s = edit(), TRAINS[1][5]
+    editor.delete_firing(Member(1, true_s))
+    assert now(editor).marks == Marks.of(true_s, MarkKind.REJECTED, 1)
+    assert editor.add_firing(1, true_s + 0.0006).time_s == pytest.approx(true_s, abs=2e-5)
+    assert not len(now(editor).marks)
+    assert now(editor).firings.by_operator.sum() == 1
+
+
+def test_a_firing_added_where_nothing_fits_stays_at_the_cursor(edit):
+    assert edit().add_firing(1, 0.02) == Member(1, 0.02)
+
+
+def test_impossible_edits_are_refused_and_change_nothing(edit):
+    editor, firing = edit(), Member(1, TRAINS[1][5])
+    start = now(editor)
+    for change, words in (
+        (lambda: editor.add_firing(1, firing.time_s), "already fires"),
+        (lambda: editor.add_firing(9, 1.0), "no unit 9"),
+        (lambda: editor.nudge_firing(firing, -10), "between 0 and 5"),
+        (lambda: editor.delete_firing(Member(2, firing.time_s)), "no longer fires"),
+        (lambda: editor.merge_units(1, 1), "itself"),
+        (lambda: editor.split_unit(1, TRAINS[1] > 9), "does not part"),
+        (lambda: editor.name_unit(1, "\x1b[2J"), "printable"),
+    ):
+        with pytest.raises(MuaptError, match=words):
+            change()
+    assert now(editor) is start
+
+
+def test_templates_laid_wrongly_on_an_overlap_are_fitted_together(edit):
+    editor = edit()
+    query = editor.surroundings(OVERLAP_S)
+    laid = editor.fitted(query, [Member(1, OVERLAP_S + 0.0015), Member(2, OVERLAP_S - 0.001)])
+    assert [m.time_s - OVERLAP_S for m in laid] == pytest.approx([0, 0.0004], abs=2e-5)
+    Workbench(editor.session).assign(query, editor.arranged(query, laid))
+    assert now(editor).firings[now(editor).firings.by_operator].unit.tolist() == [1, 2]
+
+
+def test_merging_removes_the_lag_and_makes_coinciding_firings_one(edit):
+    editor = edit({1: TRAINS[1][:30], 2: TRAINS[2], 3: TRAINS[3], 4: TRAINS[1][25:] + 0.00123})
+    best = merge_previews(editor.session.recording, now(editor), 1)[0]
+    assert best.units == (1, 4)
+    assert best.lag_s == pytest.approx(-0.00123, abs=2e-5)
+    editor.merge_units(1, 4)
+    assert list(now(editor).units) == [1, 2, 3]
+    assert now(editor).train(1) == pytest.approx(TRAINS[1], abs=2e-5)
+
+
+def test_of_coinciding_firings_a_merger_keeps_the_operators():
+    recording = drawn(SHAPES)
+    before = decomposed(recording, {1: TRAINS[1], 2: TRAINS[1][::2]})
+    first = before.firings.of_unit(2)[:1]
+    decided = before.firings.minus(first).plus(Firings.of(first.time_s, 2, 0.5, by_operator=True))
+    after = merge_units(recording, replace(before, firings=decided), 1, 2)
+    assert after.firings.by_operator.tolist() == [True] + [False] * (TRAINS[1].size - 1)
+
+
+@pytest.mark.parametrize(("second", "floor"), [(SHAPES[3], 0.98), ((1500, 0.0, 0.585), 0.85)])
+def test_a_mixed_unit_splits_into_its_trains_even_if_they_look_alike(second, floor):
+    recording = drawn({1: SHAPES[1], 3: second})
+    mixed = decomposed(recording, {1: np.concatenate([TRAINS[1], TRAINS[3]])})
+    best = split_previews(recording, mixed, 1)[0]
+    assert best.gain_nats > 0
+    assert agreement(TRAINS[3], best.trains[0]) >= floor
+    assert agreement(TRAINS[1], best.trains[1]) >= floor
+
+
+def test_splitting_a_true_unit_is_shown_to_harm_its_timing(edit):
+    editor = edit()
+    assert split_previews(editor.session.recording, now(editor), 3)[0].gain_nats < 0
+
+
+def test_reaveraging_mends_a_spoilt_template(edit):
+    editor = edit()
+    good = now(editor)
+    spoilt = good.with_unit(Unit(1, (Template(0.0, good.units[2].templates[0].wave),)))
+    editor.session.commit("spoil", good, spoilt)
+    editor.reaverage_unit(1)
+    assert read_residual(editor.session.recording, now(editor), 0, 50_000).std() < 0.011
+
+
+def test_a_deleted_unit_does_not_return_in_a_rerun(edit):
+    editor = edit()
+    editor.delete_unit(3)
+    editor.session.decompose()
+    editor.search_residual()
+    assert list(now(editor).units) == [1, 2]
+    assert agreement(TRAINS[2], now(editor).train(2)) > 0.95
+
+
+@pytest.mark.parametrize("within_s", [None, (1, 3)])
+def test_a_rerun_does_not_split_a_merged_unit_even_if_it_is_two(edit, within_s):
+    editor = edit()
+    editor.merge_units(1, 3)
+    merged_s = now(editor).train(1)
+    editor.session.decompose(within_s=within_s)
+    assert list(now(editor).units) == [1, 2]
+    assert agreement(merged_s, now(editor).train(1)) > 0.9
+
+
+def test_searching_the_residual_keeps_every_firing_and_finds_the_rest(edit):
+    editor = edit({1: np.delete(TRAINS[1], [7, 30]), 2: TRAINS[2]})
+    editor.delete_firing(Member(2, TRAINS[2][9]))
+    before = now(editor)
+    editor.search_residual()
+    assert not len(before.firings.minus(now(editor).firings))
+    assert now(editor).train(1).size == TRAINS[1].size
+    assert now(editor).train(2).size == TRAINS[2].size - 1
+    assert agreement(TRAINS[3], now(editor).train(3)) > 0.95
+
+
+def test_a_cancelled_edit_changes_nothing(edit):
+    def cancel(share, stage):
+        raise CancelledError("Cancelled.")
+
+    editor = edit()
+    start = now(editor)
+    for work in (editor.search_residual, lambda progress: editor.merge_units(1, 2, progress)):
+        with pytest.raises(CancelledError):
+            work(cancel)
+    assert now(editor) is start
