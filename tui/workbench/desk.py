@@ -14,6 +14,7 @@ from ..jobs import Job
 from ..screens.keyed import KeyedScreen
 from .lookout import Lookout
 from .prompt import Prompt
+from .scene import Scene
 from .state import Activity, State
 from .stretch import Stretch
 from .trains import trains_of
@@ -39,6 +40,7 @@ class Desk:
         self.editor = Editor(session)
         self.screen = screen  # the main one
         self.job: Job | None = None
+        self.scene: Scene | None = None  # of the full-screen displays, once one has been opened
         self.key = ""  # the one being acted on
         self.digits_before = ""  # those of a unit's number that came just before it
         self._columns = 160

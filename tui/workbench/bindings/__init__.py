@@ -1,7 +1,7 @@
 """Every key of the main screen. Help, the footer and docs/keys.md follow this table."""
 
 from ...keys import KeyTable
-from . import answers, editing, history, moving, review, session
+from . import answers, editing, history, moving, review, session, views
 
 KEYS = KeyTable(
     {
@@ -13,6 +13,7 @@ KEYS = KeyTable(
         "Edit a firing": editing.FIRINGS,
         "Edit the highlighted unit": editing.UNITS,
         "Rerun": editing.RERUN,
+        "Displays": views.DISPLAYS,
         "History and settings": history.HISTORY,
         "Session": session.SESSION,  # last, so that the footer ends in help and quit
     }
