@@ -8,7 +8,7 @@ import pytest
 
 from muapt.engine.model import Band, Channel, Firings, Recording, Settings, Template, Unit
 from muapt.engine.readers import read_recording
-from muapt.engine.session import Place, Session, facts
+from muapt.engine.session import Place, Session, facts, open_session
 from muapt.engine.simulation import write_wfdb
 
 SNAPSHOTS = Path(__file__).with_name("snapshots")
@@ -119,6 +119,13 @@ async def test_settings_are_previewed_then_applied_as_one_edit(session, operate)
         await operator.press("u")
         assert session.decomposition == before
         assert "100 Hz" in operator.pane("list")
+
+
+async def test_the_cursor_stays_on_the_scans_query_when_a_setting_moves_it(record_path, operate):
+    async with operate(open_session(record_path, guided=True)) as operator:
+        asked_s = operator.state.pending.time_s
+        await operator.press("o", "down", "down", *typed("2"), "a")
+        assert operator.state.place.time_s == operator.state.pending.time_s != asked_s
 
 
 @pytest.mark.parametrize(

@@ -59,12 +59,14 @@ def _draw_chosen(canvas: Canvas, shown: NotePage) -> None:
 
 
 def mark_notes(title: Canvas, plot: Plot, notes: Sequence[Note], cursor_s: float) -> None:
-    """Mark the notes in a plot's second row, and quote the one nearest the cursor in the title."""
+    """Mark the notes on a plot's axis, and quote the one nearest the cursor in the title."""
     start_s, stop_s = plot.x_range
     in_view = [note for note in notes if start_s <= note.time_s <= stop_s]
+    last, row = plot.canvas.width - 1, plot.canvas.height - 1
     for note in in_view:
-        column = min(plot.column(note.time_s), plot.canvas.width - 1)
-        plot.canvas.text(column, 1, MARK, GOOD | REVERSE)
+        column = min(plot.column(note.time_s), last)
+        plot.canvas.erase_word(column, row)
+        plot.canvas.text(column, row, MARK, GOOD | REVERSE)
     if in_view:
         nearest = min(reversed(in_view), key=lambda note: abs(note.time_s - cursor_s))
         text = _shortened(nearest.text, title.width // 2 - 8)

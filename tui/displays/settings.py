@@ -96,7 +96,8 @@ def _draw_spectrum(canvas: Canvas, draft: Draft) -> None:
         body.text_right(GUTTER - 1, y, f"{level_db:.0f} dB", FAINT)
     dots = plot.x_of_dots()[::2]
     plot.scatter(dots, np.interp(dots, decades, raw_db), FAINT)
-    plot.line(decades, power_db(recording, band)[1], ACCENT)
+    passed_db = power_db(recording, band)[1]
+    plot.line(decades, np.where(passed_db < plot.y_range[0], np.nan, passed_db), ACCENT)
     for corner_hz in filter(None, (band.low_hz, band.high_hz)):
         plot.canvas.rule(plot.column(math.log10(corner_hz)), NOTICE)
     axis = body.part(GUTTER, rows)

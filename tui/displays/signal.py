@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ...engine.model import MarkKind
+from ...engine.model import Band, MarkKind
 from ..plotting.axes import Plot, draw_cursor, draw_x_axis, split_evenly, voltage_label
 from ..plotting.canvas import Canvas
 from ..plotting.ink import BOLD, FAINT, NOTICE, PLAIN, REVERSE, Ink, unit_ink
@@ -26,11 +26,11 @@ def _draw(canvas: Canvas, state: State) -> None:
     rows = canvas.height - 3
     indices = state.channels[: max(rows - 1, 1)]
     shown = len(indices)
-    low_hz = state.decomposition.settings.band.low_hz
+    band = state.decomposition.settings.band
     note = joined(
         f"±{voltage_label(full_scale_mv)}",
         f"{shown} of {len(channels)} channels" if shown < len(channels) else "",
-        f"high-pass {low_hz:g} Hz" if low_hz else "",
+        _band_words(band),
     )
     body = framed(canvas, "signal", note)
     draw_x_axis(body.part(GUTTER, max(body.height - 1, 0)), stretch.range_s, "s")
@@ -55,6 +55,12 @@ def _draw(canvas: Canvas, state: State) -> None:
         plot = Plot(lane.part(GUTTER), stretch.range_s, (-scale_mv, scale_mv))
         for wave in waves:
             plot.line(stretch.times_s, wave, ink)
+
+
+def _band_words(band: Band) -> str:
+    if not band.high_hz:
+        return f"high-pass {band.low_hz:g} Hz" if band.low_hz else "unfiltered"
+    return f"{band.low_hz or 0:g}-{band.high_hz:g} Hz"
 
 
 def _trace_inks(plot: Plot, state: State) -> NDArray[np.uint8]:

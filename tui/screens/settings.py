@@ -61,7 +61,8 @@ class SettingsScreen(Chooser):
 
     def apply(self) -> None:
         desk, settings = self.desk, self.draft
-        before = desk.state.decomposition.settings
+        before, asked = desk.state.decomposition.settings, desk.state.pending
+        on_query = asked is not None and asked.time_s == desk.state.place.time_s
         if settings == before:
             raise MuaptError("Nothing has changed. Step or type a value first.")
 
@@ -70,6 +71,8 @@ class SettingsScreen(Chooser):
                 desk.sync("Cancelled. The settings are as they were.")
                 return
             self._changes.clear()
+            if on_query and (query := desk.workbench.pending()):  # which the settings may move
+                desk.change_place(time_s=query.time_s)
             averaged = settings.band != before.band and desk.session.decomposition.units
             desk.sync("Applied, and the templates averaged anew." if averaged else "Applied.")
 
