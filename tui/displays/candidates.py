@@ -32,7 +32,9 @@ def _draw(canvas: Canvas, state: State) -> None:
         cells, x = _cells(candidate), start
         for name in names:
             ink = GOOD if name == "ok" else BOLD if candidate is chosen else PLAIN
-            x = body.text(x, y, cells[name].rjust(COLUMN_CELLS[name]), ink)
+            text = cells[name].rjust(COLUMN_CELLS[name])
+            covered = x + len(text) - len(cells[name]) <= len(candidate.label) + 2
+            x = body.text(x, y, " " * len(text) if covered else text, ink)
         x = body.text(0, y, "▸ " if candidate is chosen else "  ", BOLD)
         if not candidate.units:
             body.text(x, y, candidate.label, REVERSE if candidate is chosen else PLAIN)

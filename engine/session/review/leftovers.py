@@ -46,7 +46,7 @@ def residual_doubts(
         time_s = sample / rate_hz
         marks = decomposition.marks.between(time_s - reach_s, time_s + reach_s)
         if height_sd >= least_sd and ANY_UNIT not in marks.unit:
-            severity = MOST_SEVERITY * (1 - least_sd / height_sd) ** 2
+            severity = MOST_SEVERITY * (1 - settings.threshold_sd / height_sd) ** 2
             reason = f"A peak of {height_sd:.0f} SD is unexplained"
             doubts.append(Doubt("residual", ANY_UNIT, (time_s,), severity, reason))
     return doubts

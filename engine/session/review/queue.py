@@ -115,13 +115,13 @@ class DoubtQueue:
         sides = edit.removed, edit.added
         times_s = np.concatenate([t.time_s for side in sides for t in (side.firings, side.marks)])
         edges_s = np.add.outer(times_s, [-MAX_TEMPLATE_HALF_S, MAX_TEMPLATE_HALF_S])
-        blocks = np.unique(self._block_at(edges_s)).tolist()
+        blocks: list[int] = np.unique(self._block_at(edges_s)).tolist()
         if times_s.size and np.ptp(times_s) < LOCAL_S:
             for block in set(blocks) - self._unread:
                 self._read(new, block)
             blocks = []
         if new.settings != old.settings or new.units.keys() != old.units.keys():
-            blocks = range(self._blocks)
+            blocks = list(range(self._blocks))
         else:
             for span_s in (*_spans_s(edit.removed, old), *_spans_s(edit.added, new)):
                 first, last = self._block_at(np.array(span_s)).tolist()

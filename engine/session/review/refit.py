@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 
 from ...matching.asking import REFRACTORY_S
-from ...matching.interpolation import place
+from ...matching.interpolation import centred, place
 from ...matching.residual import read_residual
 from ...matching.rhythm import Rhythm, intervals_around
 from ...matching.waveforms import SAME_FIRING_S, ScanSignal, running_max
@@ -23,7 +23,8 @@ JUDGED_LOBES = 6.0
 NEAR_S = 1.5  # firings further away say nothing of the timing
 BEAM = 12
 WIDE_BEAM = 64  # for a tangle, in which the best sum of a few is seldom part of the best of all
-TANGLE = 3  # potentials
+TANGLE = 5  # potentials
+DUE_NATS = 0.0  # of timing in favour of a firing, above which its unit is expected
 MOST_MEMBERS = 8
 SUMS = 40  # that the beam proposes
 VARIATION = 0.06  # of a potential's height: what its template cannot foresee
@@ -43,13 +44,18 @@ class Refit:
     def __init__(
         self, signal: ScanSignal, decomposition: Decomposition, rhythms: Rhythms, time_s: float
     ) -> None:
-        self._signal, self._rhythms, self.time_s = signal, rhythms, time_s
+        self._signal, self.time_s = signal, time_s
         settings, rate_hz = decomposition.settings, signal.rate_hz
         near = decomposition.firings.between(time_s - NEAR_S, time_s + NEAR_S)
         reach_s = FREED_LOBES * signal.lobe_s(settings)
         self.freed = near.between(time_s - reach_s, time_s + reach_s)
         self._rest = replace(decomposition, firings=near.minus(self.freed))
         self._trains = {id_: self._rest.train(id_) for id_ in decomposition.units}
+        at_s = np.array([time_s])
+        self._expected = {
+            id_: float(rhythms(id_).expectation(at_s, *intervals_around(train_s, at_s))[0])
+            for id_, train_s in self._trains.items()
+        }
         self._half = signal.span(settings, JUDGED_LOBES)
         self._start = round(time_s * rate_hz) - self._half
         stop = self._start + 2 * self._half + 1
@@ -60,29 +66,35 @@ class Refit:
         )
         height_sd = running_max(signal.in_sd(settings, whole), signal.span(settings, 0.3))
         self._weight = self._per_sd**2 / (1 + (VARIATION * height_sd) ** 2)
+        marks = decomposition.marks.between(time_s - 2 * reach_s, time_s + 2 * reach_s)
+        marks = marks[marks.kind == MarkKind.REJECTED]
+        self._rejected = list(map(Member, marks.unit.tolist(), marks.time_s.tolist()))
         self._laid: dict[Member, tuple[Samples, float]] = {}
         self.present: Sum = tuple(map(Member, self.freed.unit.tolist(), self.freed.time_s.tolist()))
 
     def ranked(self) -> list[tuple[float, Sum]]:
         """Return sums with the nats by which each is worse than the present one, best first."""
-        sums = {self.present, *self._searched()}
+        possible = [id_ for id_ in self._trains if self._may_fire(id_)]
+        due = [id_ for id_ in possible if self._expected[id_] > DUE_NATS]
+        sums = {self.present, *self._searched(possible, len(self.present) + 2)}
+        if len(due) > 1 and set(due) != set(self.freed.unit.tolist()):
+            sums.update(self._searched(due, MOST_MEMBERS))  # a beam itself knows no timing
         sums |= {tuple(m for m in self.present if m is not gone) for gone in self.present}
         now = self._cost(self.present)
         costs = [(self._cost(each) - now, each) for each in sums if self._is_allowed(each)]
         return sorted(costs, key=lambda each: (each[0], len(each[1])))
 
-    def _searched(self) -> Iterator[Sum]:
+    def _may_fire(self, unit: int) -> bool:
+        just_fired = (np.abs(self._trains[unit] - self.time_s) < REFRACTORY_S).any()
+        return unit in self.freed.unit or not (just_fired or self._rest.units[unit].accepted)
+
+    def _searched(self, ids: Sequence[int], most: int) -> Iterator[Sum]:
         from ...matching.superposition import resolve  # numba is slow to import
 
         units, rate_hz = self._rest.units, self._signal.rate_hz
-        ids = [
-            id_
-            for id_, train_s in self._trains.items()
-            if id_ in self.freed.unit
-            or not (units[id_].accepted or (np.abs(train_s - self.time_s) < REFRACTORY_S).any())
-        ]
-        waves = [units[id_].template_at(self.time_s).wave * self._per_sd for id_ in ids]
         reach = self._signal.span(self._rest.settings, FREED_LOBES + SLACK_LOBES)
+        templates = [units[id_].template_at(self.time_s) for id_ in ids]
+        waves = [centred(each.wave, min(each.half, reach)) * self._per_sd for each in templates]
         found = resolve(
             self._waveform * self._per_sd,
             waves,
@@ -90,8 +102,8 @@ class Refit:
             self._half + reach,
             rate_hz,
             SUMS,
-            width=WIDE_BEAM if len(self.present) >= TANGLE else BEAM,
-            most=min(len(self.present) + 2, MOST_MEMBERS),
+            width=WIDE_BEAM if min(most, len(ids)) >= TANGLE else BEAM,
+            most=min(most, MOST_MEMBERS),
         )
         last_s = (self._signal.recording.samples - 1) / rate_hz
         for each in found:
@@ -112,12 +124,12 @@ class Refit:
         for member, decided in zip(self.present, self.freed.by_operator, strict=True):
             if member not in kept and (decided or self._rest.units[member.unit].accepted):
                 return False
-        for member in kept.difference(self.present):
-            span_s = member.time_s - SAME_FIRING_S / 2, member.time_s + SAME_FIRING_S / 2
-            marks = self._rest.marks.between(*span_s)
-            if member.unit in marks.unit[marks.kind == MarkKind.REJECTED]:
-                return False
-        return True
+        new = kept.difference(self.present)
+        return not any(
+            each.unit == ban.unit and abs(each.time_s - ban.time_s) < SAME_FIRING_S / 2
+            for each in new
+            for ban in self._rejected
+        )
 
     def _cost(self, members: Sum) -> float:
         left, nats = self._waveform, 0.0
@@ -130,12 +142,10 @@ class Refit:
     def _lay(self, member: Member) -> tuple[Samples, float]:
         """Return a firing's potential, and the nats against it before the signal is seen."""
         if member not in self._laid:
-            fit, at_s = np.zeros_like(self._waveform), np.array([member.time_s])
+            fit = np.zeros_like(self._waveform)
             wave = self._rest.units[member.unit].template_at(member.time_s).wave
-            place(fit, wave, at_s * self._signal.rate_hz - self._start)
-            around = intervals_around(self._trains[member.unit], at_s)
-            expected = float(self._rhythms(member.unit).expectation(at_s, *around)[0])
-            price = FIRING_NATS - max(expected, UNTIMELY_NATS)
+            place(fit, wave, member.time_s * self._signal.rate_hz - self._start)
+            price = FIRING_NATS - max(self._expected[member.unit], UNTIMELY_NATS)
             if (known := self._as_present(member)) in self.present:
                 doubt = 1 - float(self.freed.confidence[self.present.index(known)])
                 price -= min(-STANDING_NATS * np.log(max(doubt, 1e-9)), MOST_STANDING_NATS)
@@ -156,7 +166,9 @@ def places_s(
     if doubt.kind == "short":
         ends_s = np.array(doubt.times_s)
         near = decomposition.firings.between(ends_s[0] - NEAR_S, ends_s[1] + NEAR_S)
-        around = intervals_around(near.of_unit(doubt.unit).time_s, ends_s)
+        own = near.of_unit(doubt.unit)
+        ends_s = ends_s[~np.isin(ends_s, own.time_s[own.by_operator])]
+        around = intervals_around(own.time_s, ends_s)
         return list(ends_s[rhythms(doubt.unit).expectation(ends_s, *around).argsort()].tolist())
     return doubt.times_s
 

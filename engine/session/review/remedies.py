@@ -15,6 +15,7 @@ from .refit import Refit, Rhythms, Sum, is_same, places_s
 from .units import cleared, mended
 
 OFFERED = 6  # sums, besides the single units
+CONVINCING_NATS = 12.0  # after a remedy that gains this much, no other place is tried
 NEXT_PLACE_NATS = 1.0  # by which a less likely place must do better
 
 
@@ -31,6 +32,8 @@ def remedy_for(
         mends = _mends(doubt, refit.present, ranked[0][1])
         if best is None or (mends and nats < best[0]):
             best = nats if mends else 0.0, refit, [members for _, members in ranked]
+        if best[0] < -CONVINCING_NATS:
+            break
     assert best is not None  # every doubt has a place
     return _for_place(signal, decomposition, doubt, *best[1:])
 

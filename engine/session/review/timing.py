@@ -4,9 +4,9 @@ import numpy as np
 
 from ...matching.rhythm import MIN_INTERVALS, Rhythm, intervals_around
 from ...model import Firings, Times
-from .doubt import Doubt
+from .doubt import Doubt, Kind
 
-SURE = 0.995  # a firing with this confidence is not asked about
+SURE = 0.99  # a firing with this confidence is not asked about
 LONG_SD = 3.5  # an interval this far beyond the period is a gap,
 LONG_RANGE = (1.45, 1.7)  # within these bounds, in periods
 SHORT_SD = 4.0
@@ -50,10 +50,11 @@ def _interval_doubts(unit: int, firings: Firings, rhythm: Rhythm, answered_s: Ti
             severity = weight * _hides_a_firing(float(periods[at]), variation)
             reason = f"Unit {unit} has a gap of {lengths}"
         else:
-            against = -rhythm.expectation(ends_s, *intervals_around(times_s, ends_s)).min()
+            open_s = ends_s[~firings.by_operator[at : at + 2]]
+            against = -rhythm.expectation(open_s, *intervals_around(times_s, open_s)).min()
             severity = weight / (1 + float(np.exp(-against)))
             reason = f"Unit {unit} fires again after {lengths}"
-        kind = "gap" if long[at] else "short"
+        kind: Kind = "gap" if long[at] else "short"
         doubts.append(Doubt(kind, unit, tuple(ends_s.tolist()), severity, reason))
     return doubts
 

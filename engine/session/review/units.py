@@ -15,7 +15,7 @@ from ..unit_edits import aligned_templates, joint_train, merge_units, split_unit
 from .doubt import Doubt
 
 ALIKE = 0.2  # the squared distance of two templates, over their mean energy
-CLASH_NATS = 8.0  # of regularity that joining loses, above which both fire at the same time
+CLASH_NATS = 8.0  # of regularity that a train loses by joining; more means a second unit
 LEAST_MIXED = 30  # firings, in which a lack of rhythm shows
 MIXED_NATS = 0.4  # for each interval; one unit's train shows more evidence of a rhythm
 MIXED_SHORT_SHARE = 0.12  # of the intervals are under half the median; gaps alone cause none
@@ -79,9 +79,7 @@ def _duplicate(
     if (distance := _distance(mine, theirs)) > ALIKE:
         return None
     joint_s = joint_train(signal.recording, decomposition, keeper, other, lag_s).time_s
-    shared = sum(train.size for train in pair) - joint_s.size
-    apart = rhythms[keeper].evidence + rhythms[other].evidence * (1 - shared / pair[1].size)
-    if apart - fit_rhythm(joint_s).evidence > CLASH_NATS:
+    if rhythms[keeper].evidence - fit_rhythm(joint_s).evidence > CLASH_NATS:
         return None
     reason = f"Units {keeper} and {other} differ by {distance:.0%} and make one train"
     return Doubt("duplicate", other, _middle_s(pair[1]), pair[1].size, reason, keeper)
