@@ -68,6 +68,20 @@ def operate(monkeypatch):
     return run
 
 
+@pytest.fixture
+def snapshot(request):
+    """`snapshot(name, text)` compares with snapshots/NAME.txt, which UPDATE_SNAPSHOTS=1 writes."""
+
+    def check(name, text):
+        shown = "\n".join(line.rstrip() for line in text.splitlines()).rstrip() + "\n"
+        path = request.path.parent / "snapshots" / f"{name}.txt"
+        if os.environ.get("UPDATE_SNAPSHOTS"):
+            path.write_text(shown, "utf-8")
+        assert shown == path.read_text("utf-8")
+
+    return check
+
+
 class Terminal:
     """The command on a pseudo-terminal that is its controlling one, as under sshd."""
 
