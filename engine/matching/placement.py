@@ -43,7 +43,7 @@ def _best_copies(target: Samples, copies: list[Samples]) -> Indices:
     """Choose one row of each matrix, starting from the middle ones, to sum to the target."""
     chosen = np.array([len(each) // 2 for each in copies], int)
     energies = [np.square(each).sum(axis=1) for each in copies]
-    groups = list(combinations(range(len(copies)), 2)) or [(0,)] * len(copies)
+    groups = list(combinations(range(len(copies)), min(len(copies), 2))) if copies else []
     for _ in range(MOST_SWEEPS):
         before = chosen.copy()
         for group in groups:

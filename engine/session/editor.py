@@ -49,7 +49,9 @@ class Editor:
         new = self._snapped(firing_edits.delete_firing(before, firing), unit, time_s)
         after = firing_edits.move_firing(self._recording, before, firing, new)
         label = f"reassign firing of {firing.unit} to {unit}"
-        self._commit(f"move firing of {unit}" if unit == firing.unit else label, before, after, new)
+        self._commit(
+            f"move firing of {unit}" if unit == firing.unit else label, before, after, new, firing
+        )
         return new
 
     def nudge_firing(self, firing: Member, by_s: float) -> Member:
@@ -126,11 +128,18 @@ class Editor:
         return arranging.added(self._signal, decomposition, query, (), unit, reach_s)
 
     def _commit(
-        self, label: str, before: Decomposition, after: Decomposition, at: Member | None = None
+        self,
+        label: str,
+        before: Decomposition,
+        after: Decomposition,
+        at: Member | None = None,
+        was: Member | None = None,
     ) -> None:
+        """The cursor goes to `at`, and an undo takes it to `was`."""
         place = self.session.place
+        back = replace(place, time_s=was.time_s) if was else place
         if at:
             place = replace(place, time_s=at.time_s, unit=at.unit)
         if place.unit not in after.units:
             place = replace(place, unit=None)
-        self.session.commit(label, before, after, place_after=place)
+        self.session.commit(label, before, after, place_before=back, place_after=place)

@@ -16,11 +16,15 @@ MIN_LANE_ROWS = 3
 FIT_SHARE = 0.6  # of the width; what would remain has the rest
 
 
+def shown_half_ms(rate_hz: float) -> float:
+    return max(HALF_MS, 1000 * MIN_HALF_SAMPLES / rate_hz)
+
+
 def _draw(canvas: Canvas, state: State) -> None:
     query, chosen = state.query, state.highlighted
     rate_hz = state.recording.rate_hz
     times_ms = 1000 * (query.start_s - query.time_s + np.arange(query.waveform.shape[1]) / rate_hz)
-    half_ms = max(HALF_MS, 1000 * MIN_HALF_SAMPLES / rate_hz)
+    half_ms = shown_half_ms(rate_hz)
     for member in chosen.members if chosen else ():
         half_ms = max(half_ms, np.ceil(1000 * abs(member.time_s - query.time_s) + HALF_MS / 2))
     shown, range_ms = np.abs(times_ms) <= half_ms, (-half_ms, half_ms)

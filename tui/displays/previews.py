@@ -7,18 +7,18 @@ import numpy as np
 
 from ...engine.model import Times
 from ...engine.session.previews import MergePreview, Preview, SplitPreview
+from ..commands.output import counted
 from ..plotting.axes import Plot, draw_x_axis, round_up, split_evenly, voltage_label
 from ..plotting.canvas import Canvas
 from ..plotting.ink import ALERT, BOLD, FAINT, PLAIN, REVERSE, unit_ink
 from ..widgets.pane import Display
 from ..workbench.state import State
 from ..workbench.trains import Train
+from .closeup import shown_half_ms
 from .frame import framed, joined, page_with
 from .lanes import strongest_channels
 from .names import unit_label
 
-HALF_MS = 3.0
-MIN_HALF_SAMPLES = 15  # at a low rate, potentials last longer
 MIN_CHANNEL_COLUMNS = 14
 GUTTER = 7  # columns for the labels of the intervals' axis
 CELL = 9  # columns for each figure of the list
@@ -55,8 +55,8 @@ def _cells(preview: Preview) -> dict[str, str]:
 def _draw_list(canvas: Canvas, offer: Offer) -> None:
     merging, units = isinstance(offer.chosen, MergePreview), offer.state.decomposition.units
     own = unit_label(units[offer.chosen.units[0]])
-    title = f"merge into {own}" if merging else f"split {own}"
-    body = framed(canvas, title, f"{offer.index + 1} of {len(offer.previews)}, likeliest first")
+    title = f"merge into MU {own}" if merging else f"split MU {own}"
+    body = framed(canvas, title, "likeliest first")
     body.text(2, 0, "unit" if merging else "firings", FAINT)
     heading = "".join(name.rjust(CELL) for name in _cells(offer.chosen))
     start = body.text_right(body.width - 1, 0, heading, FAINT)
@@ -79,16 +79,17 @@ def _draw_shapes(canvas: Canvas, offer: Offer) -> None:
     body = framed(canvas, "shapes", joined(f"±{voltage_label(scale_mv)}", lag), divided=True)
     length = preview.waves[0].shape[1]
     times_ms = 1000 * (np.arange(length) - length // 2) / rate_hz
-    half_ms = max(HALF_MS, 1000 * MIN_HALF_SAMPLES / rate_hz)
+    half_ms = shown_half_ms(rate_hz)
     channels = strongest_channels(both, body.width // MIN_CHANNEL_COLUMNS)
     for channel, (x, width) in zip(channels, split_evenly(body.width, len(channels)), strict=True):
         lane = body.part(x + 1, 0, max(width - 1, 0))
         area = lane.part(0, 1, None, max(lane.height - 2, 0))
-        end = lane.text(0, 0, f"ch {channel + 1}", FAINT)
-        for unit, wave in zip(preview.units, preview.waves, strict=True):
+        end = lane.text(0, 0, f"ch {channel + 1}:", FAINT)
+        inks = PLAIN, unit_ink(preview.units[1])  # two units may have like colours
+        for unit, wave, ink in zip(preview.units, preview.waves, inks, strict=True):
             plot = Plot(area, (-half_ms, half_ms), (-scale_mv, scale_mv))
-            plot.line(times_ms, wave[channel], unit_ink(unit))
-            end = lane.text(end + 1, 0, str(unit), unit_ink(unit) | BOLD)
+            plot.line(times_ms, wave[channel], ink)
+            end = lane.text(end + 1, 0, str(unit), ink | BOLD)
         draw_x_axis(lane.part(0, max(lane.height - 1, 0)), (-half_ms, half_ms), "ms")
 
 
@@ -121,7 +122,8 @@ def _draw_intervals(canvas: Canvas, offer: Offer) -> None:
 def _summary(train_s: Times) -> str:
     train = Train(train_s)
     rate = f"{1 / train.median_s:.1f} Hz" if train.median_s else ""
-    return joined(f"{train_s.size} firings", rate, f"{train.outliers.sum()} odd intervals")
+    odd = counted(int(train.outliers.sum()), "odd interval")
+    return joined(counted(train_s.size, "firing"), rate, odd)
 
 
 def _needs(_: Canvas, offer: Offer) -> object:

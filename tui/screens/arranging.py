@@ -39,7 +39,8 @@ class ArrangingScreen(ProposalScreen):
         """Begin with the superposition on offer, the firings here, or the best candidate."""
         super().__init__(desk)
         state = desk.state
-        offered = state.highlighted.members if state.highlighted else ()
+        members = state.highlighted.members if state.highlighted else ()
+        offered = [member for member in members if member.unit in state.decomposition.units]
         on_offer = state.query is state.superposed
         self.asked = state.query if on_offer else desk.editor.surroundings(state.query.time_s)
         self._lay(offered if on_offer else self.asked.members or offered)

@@ -41,7 +41,7 @@ def move(desk: Desk) -> None:
 
 
 def reassign(desk: Desk) -> None:
-    """Give the firing to the highlighted unit. If that already fires here, ask for another."""
+    """Give the firing to the unit that the operator has just chosen, or else ask for one."""
     firing = _nearest_firing(desk)
 
     def give(unit: int) -> None:
@@ -49,12 +49,13 @@ def reassign(desk: Desk) -> None:
         _show(desk, new, f"Gave the firing of {firing.unit} at {new.time_s:.4f} s to {unit}.")
 
     def give_typed(text: str) -> None:
-        if not text.isdecimal():
-            raise MuaptError(f"'{text}' is not a unit's number. Nothing was changed.")
+        if text not in map(str, desk.state.decomposition.units):
+            raise MuaptError(f"There is no unit '{text}'. Nothing was changed.")
         give(int(text))
 
-    units = desk.state.units_in_focus
-    if len(units) == 1 and units[0] not in desk.state.query.firings.unit:
+    state, units = desk.state, desk.state.units_in_focus
+    chosen = desk.digits_before or state.highlighted not in state.query.candidates[:1]
+    if chosen and len(units) == 1 and units[0] not in state.query.firings.unit:
         give(units[0])
     else:
         desk.ask(f"Give the firing of {firing.unit} to unit", give_typed)

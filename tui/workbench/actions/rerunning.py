@@ -46,7 +46,7 @@ def _rerun(desk: Desk, what: str, work: Callable[[Progress], object]) -> None:
             desk.sync("The rerun was cancelled. Nothing was changed.")
             return
         more = len(after.firings) - len(before.firings)
-        changes = [f"{counted(abs(more), 'firing')} {'fewer' if more < 0 else 'more'}"]
+        changes = [counted(len(after.firings), "firing") + f" ({more:+})"]
         for word, one, other in (("new", after, before), ("lost", before, after)):
             if units := sorted(one.units.keys() - other.units.keys()):
                 changes.append(f"{word} MU {' '.join(map(str, units))}")
