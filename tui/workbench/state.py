@@ -51,9 +51,11 @@ class State:
 
     @property
     def units_in_focus(self) -> tuple[int, ...]:
-        """A unit that a remedy would make is not yet one of them."""
+        """Where a remedy names no unit that exists yet, the doubted one stands in."""
         units = self.highlighted.units if self.highlighted else ()
-        return tuple(unit for unit in units if unit in self.decomposition.units)
+        units = tuple(unit for unit in units if unit in self.decomposition.units)
+        doubted = self.remedy.doubt.unit if self.remedy and self.highlighted else None
+        return (doubted,) if doubted and not units else units
 
     @property
     def remedy(self) -> Remedy | None:

@@ -204,7 +204,8 @@ def _places_in_gap_s(
     # A gain is trusted only so far: in a tangle, several firings must change before it shows.
     scale = max(2 * rate_hz / INDEPENDENT_HZ, 0.05 * float(np.square(wave).sum()))
     worth = gain / scale + rhythm.expectation(times_s, times_s - first_s, last_s - times_s)
-    apart, found = signal.span(settings, FREED_LOBES), []
+    apart = signal.span(settings, FREED_LOBES)
+    found: list[float] = []
     while len(found) < GAP_PLACES and np.isfinite(worth.max()):
         best = int(worth.argmax())
         found.append(float(times_s[best]))

@@ -1,5 +1,7 @@
 """The doubts in one train: unsure firings, gaps and short intervals."""
 
+import math
+
 import numpy as np
 
 from ...matching.rhythm import MIN_INTERVALS, Rhythm, intervals_around
@@ -62,6 +64,6 @@ def _interval_doubts(unit: int, firings: Firings, rhythm: Rhythm, answered_s: Ti
 def _hides_a_firing(periods: float, variation: float) -> float:
     """Return the probability that a long interval is several, rather than a slow one."""
     multiple = max(round(periods), 2)
-    spread = variation * multiple**0.5
+    spread = variation * math.sqrt(multiple)
     density = 0.1 * float(np.exp(-0.5 * ((periods - multiple) / spread) ** 2)) / spread
-    return (density + CHANCE_DENSITY) / (density + 4 * CHANCE_DENSITY) / (multiple - 1) ** 0.5
+    return (density + CHANCE_DENSITY) / (density + 4 * CHANCE_DENSITY) / math.sqrt(multiple - 1)
