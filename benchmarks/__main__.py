@@ -5,11 +5,17 @@ import sys
 
 from muapt.engine import MuaptError
 
-from . import automatic, guided_scan, history, review
+from . import automatic, guided_scan, history, review, terminal
 from .report import hardware
 
 # Each module has `add_arguments(parser)` and `run(arguments)`. The first is the default.
-BENCHMARKS = {"automatic": automatic, "guided": guided_scan, "review": review, "history": history}
+BENCHMARKS = {
+    "automatic": automatic,
+    "guided": guided_scan,
+    "review": review,
+    "history": history,
+    "terminal": terminal,
+}
 
 
 def main(words: list[str]) -> None:

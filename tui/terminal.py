@@ -20,6 +20,7 @@ RESET = (
     b"\x1b[?1000l\x1b[?1003l\x1b[?1015l\x1b[?1006l\x1b[?1016l\x1b[?1004l\x1b[?2004l\x1b[?2048l"
     b"\x1b[?2026l\x1b[<u\x1b[0m\x1b[?7h\x1b[?1049l\x1b[?25h"
 )
+CANCEL = b"\x18"  # ends an escape sequence that was cut short
 RESET_PATIENCE_S = 0.2  # a stalled link must not keep the process alive
 
 
@@ -74,4 +75,8 @@ def _end(terminal: int, modes: list[Any], number: int) -> NoReturn:
 def _reset(terminal: int, modes: list[Any]) -> None:
     with suppress(OSError, termios.error):
         termios.tcsetattr(terminal, termios.TCSANOW, modes)
-        os.write(2, RESET)
+        # Textual's thread may still be writing frames, which must not follow the reset.
+        screen, nowhere = os.dup(2), os.open(os.devnull, os.O_WRONLY)
+        os.dup2(nowhere, 2)
+        termios.tcflush(screen, termios.TCOFLUSH)
+        os.write(screen, CANCEL + RESET)

@@ -1,20 +1,14 @@
 """Operators for the workbench: one on Textual's pilot, and one on a real pseudo-terminal."""
 
 import asyncio
-import fcntl
 import os
-import select
-import struct
-import subprocess
-import sys
-import termios
 import time
-from contextlib import asynccontextmanager, suppress
+from contextlib import asynccontextmanager
 
-import pyte
 import pytest
 from textual import events
 
+from benchmarks.pseudo_terminal import PseudoTerminal
 from muapt.tui.app import MuaptApp
 from muapt.tui.widgets.pane import Pane
 
@@ -55,8 +49,8 @@ def operate(monkeypatch):
     monkeypatch.setenv("LC_ALL", "C.UTF-8")
 
     @asynccontextmanager
-    async def run(session=None, size=(160, 48)):
-        app = MuaptApp(session)
+    async def run(session=None, size=(160, 48), preferences=None):
+        app = MuaptApp(session, preferences)
         try:
             async with app.run_test(size=size) as pilot:
                 await pilot.pause()
@@ -82,38 +76,10 @@ def snapshot(request):
     return check
 
 
-class Terminal:
-    """The command on a pseudo-terminal that is its controlling one, as under sshd."""
-
-    LAUNCH = (
-        "import fcntl, termios; fcntl.ioctl(0, termios.TIOCSCTTY, 0); {prelude}"
-        "from muapt.tui.commands import main; raise SystemExit(main())"
-    )
-
-    def __init__(self, *arguments, ignore_hangup=False):
-        self.screen = pyte.Screen(120, 36)
-        self._stream = pyte.ByteStream(self.screen)
-        self.output = b""
-        self._master, slave = os.openpty()
-        fcntl.ioctl(slave, termios.TIOCSWINSZ, struct.pack("HHHH", 36, 120, 0, 0))
+class Terminal(PseudoTerminal):
+    def __init__(self, *arguments, ignore_hangup=False, **options):
         prelude = "import signal; signal.signal(signal.SIGHUP, signal.SIG_IGN); " * ignore_hangup
-        kept = {k: v for k, v in os.environ.items() if k not in ("COLUMNS", "LINES")}
-        self.process = subprocess.Popen(
-            [sys.executable, "-c", self.LAUNCH.format(prelude=prelude), *map(str, arguments)],
-            stdin=slave,
-            stdout=slave,
-            stderr=slave,
-            start_new_session=True,
-            env=kept | {"TERM": "xterm-256color", "LC_ALL": "C.UTF-8"},
-        )
-        os.close(slave)
-
-    @property
-    def text(self):
-        return "\n".join(self.screen.display)
-
-    def send(self, keys):
-        os.write(self._master, keys.encode())
+        super().__init__(*arguments, prelude=prelude, **options)
 
     def wait_for(self, words):
         """Read until the screen shows the words, and then until it is at rest."""
@@ -124,26 +90,14 @@ class Terminal:
         while self.read(0.3):
             pass
 
-    def read(self, wait_s):
-        data = b""
-        if select.select([self._master], [], [], wait_s)[0]:
-            with suppress(OSError):  # the other side has closed
-                data = os.read(self._master, 1 << 16)
-        self.output += data
-        self._stream.feed(data)
-        return data
-
-    def hang_up(self):
-        if self._master is not None:
-            os.close(self._master)
-            self._master = None
-
     def wait_for_exit(self):
         deadline = time.monotonic() + 30
-        while self._master is not None and self.process.poll() is None:
+        while self.open and self.process.poll() is None:
             assert time.monotonic() < deadline, self.text
             self.read(0.05)
         status = self.process.wait(30)
+        while self.open and self.read(0):  # its last words may take several reads
+            pass
         with pytest.raises(ProcessLookupError):  # nothing is left in its process group
             os.killpg(self.process.pid, 0)
         return status
@@ -160,6 +114,4 @@ def terminal():
 
     yield start
     for each in started:
-        each.process.kill()
-        each.process.wait()
-        each.hang_up()
+        each.end()

@@ -72,7 +72,6 @@ def test_sigterm_during_the_automatic_run_gives_the_terminal_back(terminal, reco
         assert running.read(0.1) or running.process.poll() is None, running.text
     running.process.terminate()
     assert running.wait_for_exit() == 128 + signal.SIGTERM
-    running.read(0.1)
     assert running.output.endswith(b"\x1b[?1049l\x1b[?25h")
 
 

@@ -1,0 +1,76 @@
+"""The command on a pseudo-terminal that is its controlling one, as under sshd."""
+
+import fcntl
+import os
+import select
+import struct
+import subprocess
+import sys
+import termios
+from contextlib import suppress
+
+import pyte
+
+LAUNCH = (
+    "import fcntl, termios; fcntl.ioctl(0, termios.TIOCSCTTY, 0); {prelude}"
+    "from muapt.tui.commands import main; raise SystemExit(main())"
+)
+_NOT_INHERITED = ("COLUMNS", "LINES", "NO_COLOR", "COLORTERM", "COLORFGBG")
+
+
+class PseudoTerminal:
+    def __init__(
+        self,
+        *arguments: object,
+        size: tuple[int, int] = (120, 36),
+        prelude: str = "",
+        **environment: str,
+    ) -> None:
+        self.screen = pyte.Screen(*size)
+        self._stream = pyte.ByteStream(self.screen)
+        self.output = b""
+        self.master, slave = os.openpty()
+        self.open = True
+        fcntl.ioctl(slave, termios.TIOCSWINSZ, struct.pack("HHHH", size[1], size[0], 0, 0))
+        kept = {name: value for name, value in os.environ.items() if name not in _NOT_INHERITED}
+        self.process = subprocess.Popen(
+            [sys.executable, "-c", LAUNCH.format(prelude=prelude), *map(str, arguments)],
+            stdin=slave,
+            stdout=slave,
+            stderr=slave,
+            start_new_session=True,
+            env=kept | {"TERM": "xterm-256color", "LC_ALL": "C.UTF-8"} | environment,
+        )
+        os.close(slave)
+
+    @property
+    def text(self) -> str:
+        return "\n".join(self.screen.display)
+
+    def send(self, keys: str) -> None:
+        os.write(self.master, keys.encode())
+
+    def receive(self, wait_s: float) -> bytes:
+        """Return what has been sent, and leave it to the caller to `show` it, which is slow."""
+        if select.select([self.master], [], [], wait_s)[0]:
+            with suppress(OSError):  # the other side has closed
+                return os.read(self.master, 1 << 16)
+        return b""
+
+    def show(self, data: bytes) -> None:
+        self.output += data
+        self._stream.feed(data)
+
+    def read(self, wait_s: float) -> bytes:
+        self.show(data := self.receive(wait_s))
+        return data
+
+    def hang_up(self) -> None:
+        if self.open:
+            os.close(self.master)
+            self.open = False
+
+    def end(self) -> None:
+        self.process.kill()
+        self.process.wait()
+        self.hang_up()

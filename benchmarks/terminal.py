@@ -1,0 +1,179 @@
+"""How soon keys show on a pseudo-terminal, what they send, and what idling and resuming cost."""
+
+import argparse
+import os
+import shutil
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import cycle, islice
+from pathlib import Path
+
+import numpy as np
+
+from muapt.engine import MuaptError
+
+from .processes import MUAPT, run_python
+from .pseudo_terminal import PseudoTerminal
+from .records import GENERATOR, generated
+from .report import note, table
+
+SIZE = 160, 48
+QUIET_S = 0.12  # without output, after which a key has had its effect
+SETTLED_S = 2.0  # without output, after which the doubts have been counted
+IDLE_S = 5.0
+BUSY = "esc cancels"  # on the progress line
+RIGHT, LEFT, SCREEN_ON, SECOND_ON = "\x1b[C", "\x1b[D", "\x1b[1;2C", "\x1b[6~"
+
+
+@dataclass(frozen=True)
+class Task:
+    name: str
+    steps: tuple[tuple[str, str], ...]  # in a cycle: a key that prepares, and one that is timed
+    progress_counts: bool = False  # a guided scan may go on for as long as nothing is in doubt
+
+
+ON_DECOMPOSED = (
+    Task("pan by a waveform", (("", RIGHT), ("", RIGHT), ("", RIGHT), ("", LEFT))),
+    Task("pan by a screen or a second", (("", SCREEN_ON), ("", SECOND_ON))),
+    Task("answer, review", ((SECOND_ON, "s"), ("", "a"), (SECOND_ON, "A"), (RIGHT, "r"))),
+    Task("next doubt", (("", "\t"),)),
+    Task("answer a doubt", (("", "\r"), ("", "k"))),
+)
+GUIDED = Task("answer, guided", tuple(("", key) for key in "nasaasas"), progress_counts=True)
+
+
+@dataclass(frozen=True)
+class Press:
+    shown_s: float
+    sent_bytes: int
+    cpu_s: float
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--seconds", nargs="+", type=float, default=[65, 650])
+    parser.add_argument("--keys", type=int, default=60, help="timed presses for each task")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    keys, rests = [], []
+    for duration_s in arguments.seconds:
+        header = generated("drift", 1, duration_s, own=not GENERATOR.exists()).header
+        label = f"{duration_s:g} s"
+        with _opened(header, _decomposed(header)) as (terminal, resumed_s):
+            _settle(terminal)
+            keys += [[label, *_timed(terminal, task, arguments.keys)] for task in ON_DECOMPOSED]
+            rests.append([label, f"{resumed_s:.2f}", *_idle(terminal)])
+        with _opened(header, None) as (terminal, _):
+            keys.append([label, *_timed(terminal, GUIDED, arguments.keys)])
+    heads = "Record", "Keys", "Median ms", "95% ms", "Worst ms", "CPU ms", "Mean kB", "Most kB"
+    table(f"Keys at {SIZE[0]}x{SIZE[1]}", heads, keys)
+    heads = "Record", "Resume s", f"Bytes in {IDLE_S:g} s idle", f"CPU ms in {IDLE_S:g} s idle"
+    table("At rest", heads, rests)
+
+
+def _decomposed(header: Path) -> Path:
+    session = header.with_name("decomposed.muapt")
+    if not session.exists():
+        note(f"decomposing {header.parent.name}")
+        partial = header.with_name("partial.muapt")
+        run_python(*MUAPT, "decompose", header, "--session", partial)
+        partial.rename(session)
+    return session
+
+
+@contextmanager
+def _opened(header: Path, session: Path | None) -> Iterator[tuple[PseudoTerminal, float]]:
+    """Resume a copy of a session, or begin a guided one. Also give the time to a full screen."""
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder) / "session.muapt"
+        if session:
+            shutil.copy(session, copy)
+        words = "open", header, "--session", copy, *(() if session else ("--guided",))
+        began_s = time.perf_counter()
+        terminal = PseudoTerminal(*words, size=SIZE, MUAPT_CONFIG=os.devnull)
+        try:
+            data = b""
+            while not all(word in data for word in (b"resid", b"close-up", b"intervals", b"quit")):
+                data += terminal.receive(0.1)
+                if terminal.process.poll() is not None:
+                    raise MuaptError(f"The workbench ended: {data.decode(errors='replace')}")
+            resumed_s = time.perf_counter() - began_s
+            terminal.show(data)
+            yield terminal, resumed_s
+        finally:
+            terminal.end()
+
+
+def _settle(terminal: PseudoTerminal) -> None:
+    while terminal.read(SETTLED_S):
+        _require_alive(terminal)
+
+
+def _require_alive(terminal: PseudoTerminal) -> None:
+    if terminal.process.poll() is not None:
+        raise MuaptError(f"The workbench ended:\n{terminal.text}")
+
+
+def _timed(terminal: PseudoTerminal, task: Task, count: int) -> list[str]:
+    note(task.name)
+    presses = []
+    while terminal.read(QUIET_S):
+        pass
+    for first, key in islice(cycle(task.steps), count):
+        if first:
+            _press(terminal, first, task)
+        presses += filter(None, [_press(terminal, key, task)])
+    if len(presses) < count / 2:
+        raise MuaptError(f"Most keys of '{task.name}' changed nothing:\n{terminal.text}")
+    shown_ms = np.percentile([1000 * each.shown_s for each in presses], (50, 95, 100))
+    sent_kb = [each.sent_bytes / 1000 for each in presses]
+    cpu_ms = 1000 * np.mean([each.cpu_s for each in presses])
+    times = [f"{each:.0f}" for each in (*shown_ms, cpu_ms)]
+    return [task.name, *times, f"{np.mean(sent_kb):.1f}", f"{max(sent_kb):.1f}"]
+
+
+def _press(terminal: PseudoTerminal, key: str, task: Task) -> Press | None:
+    """Time a key to the last byte that it changes below the header, where doubts are counted."""
+    cpu_s, began_s = _cpu_s(terminal), time.perf_counter()
+    terminal.send(key)
+    changed_s, progress_s, sent, wait_s = None, np.inf, 0, SETTLED_S
+    while True:
+        arrivals = []
+        while data := terminal.receive(wait_s):
+            arrivals.append((time.perf_counter() - began_s, data))
+            wait_s = QUIET_S
+        for at_s, data in arrivals:
+            terminal.screen.dirty.clear()
+            terminal.show(data)
+            sent += len(data)
+            if terminal.screen.dirty - {0}:
+                changed_s = at_s
+            if task.progress_counts and BUSY in _notice(terminal):
+                progress_s = min(progress_s, at_s)
+        _require_alive(terminal)
+        if BUSY not in _notice(terminal):
+            break
+    if changed_s is None:
+        return None
+    return Press(min(changed_s, progress_s), sent, _cpu_s(terminal) - cpu_s)
+
+
+def _notice(terminal: PseudoTerminal) -> str:
+    row = terminal.screen.buffer[SIZE[1] - 2]
+    return "".join(row[column].data for column in range(SIZE[0]))
+
+
+def _idle(terminal: PseudoTerminal) -> list[str]:
+    _settle(terminal)
+    cpu_s, before, end_s = _cpu_s(terminal), len(terminal.output), time.monotonic() + IDLE_S
+    while (left_s := end_s - time.monotonic()) > 0:
+        terminal.read(left_s)
+    return [str(len(terminal.output) - before), f"{1000 * (_cpu_s(terminal) - cpu_s):.1f}"]
+
+
+def _cpu_s(terminal: PseudoTerminal) -> float:
+    """Read the clock of the process's CPU time, whose id Linux derives from the process's."""
+    return time.clock_gettime((~terminal.process.pid << 3) | 2)
