@@ -5,7 +5,7 @@ import sys
 
 from muapt.engine import MuaptError
 
-from . import automatic, guided_scan, history, review, terminal
+from . import automatic, displays, guided_scan, history, review, terminal
 from .report import hardware
 
 # Each module has `add_arguments(parser)` and `run(arguments)`. The first is the default.
@@ -14,6 +14,7 @@ BENCHMARKS = {
     "guided": guided_scan,
     "review": review,
     "history": history,
+    "displays": displays,
     "terminal": terminal,
 }
 

@@ -35,7 +35,10 @@ class Versus:
 
     @classmethod
     def of(cls, session: Session, name: str, other: Annotation) -> "Versus":
-        """The other's firings that lie outside the recording are left out."""
+        """The other's firings that lie outside the recording are left out.
+
+        Its unscored units, which are too small to demand, are passed over if we lack them.
+        """
         ours, duration_s = session.decomposition, session.recording.duration_s
         inside = other.firings.between(0, duration_s)
         if outside := len(other.firings) - len(inside):
@@ -46,7 +49,9 @@ class Versus:
                     "Check that it is of this recording, with times in seconds."
                 )
             other = replace(other, firings=inside, warnings=(*other.warnings, warning))
-        return cls(name, ours, other, compare(ours.firings, inside))
+        comparison = compare(ours.firings, inside)
+        unscored = frozenset((None, unit) for unit in other.unscored & comparison.only_b.keys())
+        return cls(name, ours, other, comparison)._without_units(unscored)
 
     def renewed(self, session: Session) -> "Versus":
         """Compare again, with the session's decomposition as it now is."""
@@ -63,6 +68,9 @@ class Versus:
         )
 
     def _without_units(self, passed: frozenset[tuple[int | None, int | None]]) -> "Versus":
+        passed = frozenset(
+            (a, b) for a, b in passed if a in self.comparison.only_a or b in self.comparison.only_b
+        )
         listed = tuple(
             each
             for each in self.comparison.disagreements

@@ -24,7 +24,7 @@ class Scene:
     unit: int = 0  # the selected one; 0 if there is none
     start_s: float = 0.0  # of the stretch along a time axis
     span_s: float = np.inf
-    half_s: float = 0.003  # shown on each side of a potential's firing time
+    half_s: float = 0.002  # shown on each side of a potential's firing time
     bin_s: float | None = None  # of the histograms; None suits it to the trains
     column_s: float = 0.00025  # of the compressed signal
     page_s: float = 0.0  # where its page begins

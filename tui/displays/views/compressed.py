@@ -50,7 +50,7 @@ class Page:
 def _shape(canvas: Canvas, scene: Scene) -> tuple[int, int, int]:
     """Return the number of lines, of channels in each, and of rows for a channel."""
     room = max(canvas.height - 1, LABEL_ROWS + 1)
-    channels = min(len(scene.state.recording.emg_channels), room - LABEL_ROWS)
+    channels = min(len(scene.state.channels), room - LABEL_ROWS)
     lines = max(room // (LABEL_ROWS + channels * LANE_ROWS), 1)
     return lines, channels, (room // lines - LABEL_ROWS) // channels
 
@@ -119,17 +119,17 @@ def _draw(canvas: Canvas, scene: Scene) -> None:
         if piece.column == 1:
             line.text(0, 0, "skip ms", FAINT)
             line.text(0, 1, f"{piece.range_s[0]:.3f} s")
-            for channel in range(channels):
+            for index, channel in enumerate(state.channels[:channels]):
                 name = channel_name(scene, channel, GUTTER - 1)
-                line.text(0, LABEL_ROWS + channel * rows + (rows - 1) // 2, name, FAINT)
+                line.text(0, LABEL_ROWS + index * rows + (rows - 1) // 2, name, FAINT)
         if (skipped_ms := 1000 * piece.skipped_s) >= 0.05:
             line.rule(GUTTER + piece.column - 1, FAINT, "│")
             label = f"{skipped_ms:.1f}" if skipped_ms < 0.95 else f"{skipped_ms:.0f}"
             line.text(GUTTER + piece.column, 0, label, FAINT)
         first, last = (round(time_s * rate_hz) for time_s in piece.range_s)
         signal = read_filtered(state.recording, settings.band, first, last + 1)
-        for channel in range(channels):
-            lane = plot.canvas.part(0, LABEL_ROWS + channel * rows, None, rows)
+        for index, channel in enumerate(state.channels[:channels]):
+            lane = plot.canvas.part(0, LABEL_ROWS + index * rows, None, rows)
             times_s = np.arange(first, last + 1) / rate_hz
             Plot(lane, plot.x_range, (-scale_mv, scale_mv)).line(times_s, signal[channel])
         firings, end = state.decomposition.firings.between(*piece.range_s), -1

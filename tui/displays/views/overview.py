@@ -23,7 +23,7 @@ def _draw(canvas: Canvas, scene: Scene) -> None:
     area, recording = timeline.plot_area(canvas, scene), scene.state.recording
     fixed = 2 + bool(recording.force)  # the lanes of the residual, the firings and the force
     room = max(area.height - COUNT_ROWS, 1)
-    channels = min(len(recording.emg_channels), max(room - fixed, 1))
+    channels = min(len(scene.state.channels), max(room - fixed, 1))
     rows = max(room // (channels + fixed), 1)
     lanes = [Region(0, 1 + i * rows, area.right, rows) for i in range(channels + fixed)]
     shown, scale = shown_of(channels, len(recording.emg_channels)), ""
@@ -31,7 +31,7 @@ def _draw(canvas: Canvas, scene: Scene) -> None:
         scale_mv = round_up(float(scene.survey.peak_mv.max()))
         scale = f"peaks within ±{voltage_label(scale_mv)}"
         peaks_mv = scene.survey.peaks_mv(np.linspace(*scene.range_s, area.width * DOTS_ACROSS + 1))
-        for channel, lane in enumerate(lanes[:channels]):
+        for channel, lane in zip(scene.state.channels, lanes[:channels], strict=False):
             name = channel_name(scene, channel, LEFT - 2)
             _draw_envelope(within(canvas, lane), scene, name, peaks_mv[channel], scale_mv, PLAIN)
         lane_canvas = within(canvas, lanes[channels])

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from textual.geometry import Region
 
-from ....engine.analysis.potentials import overlapping_units, read_potentials, template_waves
+from ....engine.analysis.potentials import overlapping_units, read_potentials
 from ....engine.model import Samples
 from ...plotting.axes import round_up, voltage_label
 from ...plotting.canvas import Canvas
@@ -21,20 +21,15 @@ LABEL_COLUMNS = 10
 CHANNEL_COLUMNS = 8, 22  # the least for each channel, and what shows a shape well
 ROWS = 3  # of a stacked potential, or one less on a low screen
 OVERLAID = 40  # potentials on a page; more make a blot
-HEADROOM = 1.1  # over the template's peak
+HEADROOM = 1.2  # over the templates' peak, where potentials are overlaid
 
 
 class Layout:
     def __init__(self, canvas: Canvas, scene: Scene) -> None:
-        unit = scene.state.decomposition.units.get(scene.unit)
-        count = len(scene.state.recording.emg_channels)
-        peaks = (
-            np.abs(template_waves(unit)).max(axis=0) if unit else np.zeros((count, 1), np.float32)
-        )
-        self.scale_mv = round_up(HEADROOM * float(peaks.max()))
-        self.channels = strongest_channels(
-            peaks, (canvas.width - LABEL_COLUMNS) // CHANNEL_COLUMNS[0]
-        )
+        unit, shown = scene.state.decomposition.units.get(scene.unit), list(scene.state.channels)
+        first = unit.templates[0].wave[shown] if unit else np.zeros((len(shown), 1), np.float32)
+        fitting = strongest_channels(first, (canvas.width - LABEL_COLUMNS) // CHANNEL_COLUMNS[0])
+        self.channels = [shown[index] for index in fitting]
         height = max(canvas.height - 3, 1)
         wanted = LABEL_COLUMNS + len(self.channels) * CHANNEL_COLUMNS[1]
         across = 1 if scene.overlaid else max(canvas.width // wanted, 1)
@@ -44,6 +39,10 @@ class Layout:
         firings = scene.train.time_s.size
         self.page = range(firings)[page_with(scene.firing or 0, firings, self.room)]
         self._stacked = not scene.overlaid
+        times_s = scene.train.time_s[self.page].tolist()
+        templates = {id(each): each for each in map(unit.template_at, times_s)} if unit else {}
+        peaks_mv = [float(np.abs(each.wave[self.channels]).max()) for each in templates.values()]
+        self.scale_mv = round_up(max(peaks_mv, default=0) * (HEADROOM if scene.overlaid else 1))
 
     def region(self, firing: int) -> Region:
         column, row = divmod((firing - self.page.start) * self._stacked, self.down)
@@ -128,7 +127,7 @@ def hit(canvas: Canvas, scene: Scene, column: int, row: int) -> Hit | None:
 
 
 def _needs(canvas: Canvas, scene: Scene) -> object:
-    settings = scene.unit, scene.half_s, scene.alone, scene.overlaid
+    settings = scene.unit, scene.half_s, scene.alone, scene.overlaid, scene.state.channels
     return scene.state.trains, settings, Layout(canvas, scene).page
 
 

@@ -25,9 +25,11 @@ def unit_strips(canvas: Canvas, scene: Scene, least_rows: int) -> dict[int, Regi
     if not scene.units:
         return {}
     units = page_of_units(scene.units, (scene.unit,), area.height // least_rows)
-    rows = min(area.height // len(units), MAX_STRIP_ROWS)
-    top = area.bottom - rows * len(units)
-    return {unit: Region(0, top + i * rows, area.right, rows) for i, unit in enumerate(units)}
+    rows = min(area.height, MAX_STRIP_ROWS * len(units))
+    tops = [area.bottom - rows + i * rows // len(units) for i in range(len(units) + 1)]
+    return {
+        unit: Region(0, tops[i], area.right, tops[i + 1] - tops[i]) for i, unit in enumerate(units)
+    }
 
 
 def draw_time_axis(canvas: Canvas, scene: Scene) -> None:

@@ -11,7 +11,7 @@ from ....engine.analysis.firing import Train
 from ....engine.model import Times
 from ...plotting.axes import Plot, round_up
 from ...plotting.canvas import DOTS_ACROSS, DOTS_DOWN, Canvas
-from ...plotting.ink import BOLD, FAINT, unit_ink
+from ...plotting.ink import BOLD, FAINT, PLAIN, Ink, unit_ink
 from ...widgets.pane import Display
 from ...workbench.scene import Scene
 from ..frame import framed, joined, shown_of
@@ -21,6 +21,7 @@ from .parts import NO_UNIT, Hit, label_unit, mark_selected, unit_at, within
 from .timeline import LEFT
 
 POINTS_PER_WINDOW = 6  # at least, so that a wide view misses no dip of a rate
+MAX_COLOURED = 8  # with more rates overlaid, only the selected one has its colour
 BAR_SHARE = 0.75  # of a strip's height; the rest parts it from the next
 
 
@@ -61,10 +62,12 @@ class Strips:
         return Display("view", self.draw, self.needs, self.overlay)
 
 
-def _draw_frame(canvas: Canvas, scene: Scene, title: str, *notes: str) -> None:
+def _draw_frame(
+    canvas: Canvas, scene: Scene, title: str, *notes: str, force_ink: Ink = FAINT
+) -> None:
     framed(canvas, title, joined(*notes, timeline.force_note(scene)))
     timeline.draw_time_axis(canvas, scene)
-    timeline.draw_force(canvas, scene, timeline.plot_area(canvas, scene), FAINT)
+    timeline.draw_force(canvas, scene, timeline.plot_area(canvas, scene), force_ink)
     if not scene.units:
         canvas.text(1, 1, NO_UNIT)
 
@@ -130,12 +133,13 @@ def _draw_rates(canvas: Canvas, scene: Scene) -> None:
     if scene.rates_apart:
         RATES_APART.draw(canvas, scene)
         return
-    _draw_frame(canvas, scene, "firing rates", _rate_note(scene))
+    _draw_frame(canvas, scene, "firing rates", _rate_note(scene), force_ink=PLAIN)
     plot = _rates_plot(canvas, scene)
     if scene.units:
         timeline.draw_scale(canvas.part(0, 1, LEFT, plot.canvas.height), *plot.y_range)
     for unit in scene.units:
-        plot.line(*_rate_of(scene, unit, plot.canvas.width), unit_ink(unit))
+        ink = unit_ink(unit) if len(scene.units) <= MAX_COLOURED else FAINT
+        plot.line(*_rate_of(scene, unit, plot.canvas.width), ink)
 
 
 def _overlay_rates(canvas: Canvas, scene: Scene) -> None:

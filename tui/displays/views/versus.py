@@ -44,6 +44,8 @@ def _draw_theirs(canvas: Canvas, scene: Scene) -> None:
     firings = versus.other.firings.between(*stretch.range_s)
     labels = []
     for time_s, unit in zip(firings.time_s.tolist(), firings.unit.tolist(), strict=True):
+        if (None, unit) in versus.passed:
+            continue
         ours, lag_s = versus.partner(unit) or (0, 0.0)
         here = chosen is not None and (chosen.unit_b, chosen.time_b_s) == (unit, time_s)
         ink = (unit_ink(ours) if ours else PLAIN) | (REVERSE if here else BOLD)
@@ -89,6 +91,7 @@ def _draw_list(canvas: Canvas, scene: Scene) -> None:
 def _draw_pairs(canvas: Canvas, scene: Scene) -> None:
     if (versus := scene.versus) is None:
         return
+    passed = {their_name(versus, unit_b) for _, unit_b in versus.passed if unit_b}
     found, labels = versus.comparison, versus.other.labels
     rows = [
         (p.unit_a, labels[p.unit_b], f"{p.agreement:.1%}", p.missed, p.extra)
@@ -96,10 +99,12 @@ def _draw_pairs(canvas: Canvas, scene: Scene) -> None:
     ]
     rows[:0] = [(unit, "-", "", count, 0) for unit, count in found.only_a.items()]
     rows[:0] = [(0, their_name(versus, unit), "", 0, count) for unit, count in found.only_b.items()]
+    rows.sort(key=lambda row: (row[0], None) in versus.passed or row[1] in passed)
     room, agreement = max(canvas.height - 2, 0), found.agreement()
     note = joined(
         "" if agreement is None else f"{agreement:.1%} agreement",
         counted(len(found.pairs), "pair"),
+        f"{len(versus.passed)} passed over" if versus.passed else "",
         shown_of(room, len(rows)) and "worst first",
     )
     body = framed(canvas, "units", note, divided=True)

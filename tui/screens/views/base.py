@@ -11,9 +11,10 @@ from ....engine.model import MuaptError
 from ...displays.views.parts import NO_UNIT, Hit
 from ...keys import Binding, KeyTable
 from ...plotting.canvas import Canvas
-from ...plotting.ink import BOLD, unit_ink
+from ...plotting.ink import BOLD, FAINT, unit_ink
 from ...widgets.pane import Display, Pane
 from ...workbench.actions.choosing import typed_unit
+from ...workbench.actions.moving import ask_for_time
 from ...workbench.desk import Desk
 from ...workbench.scene import Scene
 from ..desk_screen import COMMON, DeskScreen
@@ -186,9 +187,14 @@ class ViewScreen(DeskScreen):
         self.to_firing(later - (direction < 0))
 
     def _draw_readout(self, canvas: Canvas, scene: Scene) -> None:
+        """Where there is room, the line also names the keys of the other displays."""
+        x = 0
         if scene.unit:
             x = canvas.text(1, 0, f"unit {scene.unit}", unit_ink(scene.unit) | BOLD)
-            canvas.text(x + 2, 0, self.readout())
+            x = canvas.text(x + 2, 0, self.readout())
+        keys = [key for each in self.keys.groups["Displays"] for key in each.key_names[:1]]
+        if x + len(hint := f"   displays: {' '.join(keys)}") < canvas.width:
+            canvas.text_right(canvas.width - 1, 0, hint, FAINT)
 
 
 def both_ways(
@@ -233,6 +239,7 @@ EVERY_DISPLAY: dict[str, Sequence[Binding[Any]]] = {
         *both_ways(
             "display.zoom", ("-", "+"), "zoom", ("Zoom out in time", "Zoom in in time"), "zoom"
         ),
+        Binding("display.go_to", ("G",), lambda s: ask_for_time(s.desk), "Go to a time"),
         Binding(
             "display.start", ("home",), lambda s: s.desk.move_to(0.0), "The start of the record"
         ),

@@ -132,7 +132,7 @@ class VersusScreen(ViewScreen):
 
     def take(self) -> None:
         (versus, chosen), session = self._chosen(), self.desk.session
-        notice = f"Took {self._change()}. u undoes it."
+        notice = f"Took their version: {self._change()}."
         self._work(lambda progress: versus.take(session, chosen, progress), notice)
 
     def pass_over(self) -> None:
@@ -170,22 +170,23 @@ class VersusScreen(ViewScreen):
         return versus, chosen
 
     def _change(self) -> str:
-        """Say what taking their version would take."""
+        """Say what taking their version would do."""
         versus, chosen = self.scene.versus, drawn.at_cursor(self.scene)
         if versus is None or chosen is None:
             return ""
         theirs = drawn.their_name(versus, chosen.unit_b)
         if chosen.unit_b is None:
-            return f"away this firing of unit {chosen.unit_a}"
+            return f"remove this firing of unit {chosen.unit_a}"
         if versus.brings_unit(chosen):
             count = counted(versus.comparison.only_b[chosen.unit_b], "firing")
-            return f"their unit {theirs} as new unit {versus.ours.next_unit_id}, with its {count}"
-        instead = f", in place of unit {chosen.unit_a}" if chosen.unit_a else ""
-        return f"their firing of unit {theirs}{instead}"
+            return f"add their unit {theirs} as unit {versus.ours.next_unit_id}, with its {count}"
+        if chosen.unit_a is None:
+            return f"add a firing of unit {theirs}"
+        return f"give this firing of unit {chosen.unit_a} to unit {theirs}"
 
     def _draw_readout(self, canvas: Canvas, scene: Scene) -> None:
         if change := self._change():
-            canvas.text(1, 0, f"Their version takes {change}.")
+            canvas.text(1, 0, f"Their version: {change}.")
 
     def _work(self, find: Callable[[Progress], "Versus"], notice: str | None = None) -> None:
         found: list[Versus] = []
