@@ -164,6 +164,13 @@ def test_what_was_kept_is_not_asked_after_a_restart_until_it_is_undone(true, spo
         assert remedy.doubt in surveyed(reviewer).doubts()
 
 
+def test_keeping_a_gap_also_settles_the_peak_that_was_shown_in_it(true):
+    reviewer = missed(true)
+    remedy = reviewer.remedy(first_of(reviewer, "gap"))
+    reviewer.keep(remedy)
+    assert all(abs(doubt.time_s - remedy.time_s) > 0.002 for doubt in reviewer.doubts())
+
+
 def test_one_of_the_five_answers_settles_the_doubt_too(true):
     reviewer = missed(true)
     remedy = reviewer.remedy(first_of(reviewer, "gap"))

@@ -52,12 +52,18 @@ def _draw_notice(canvas: Canvas, state: State) -> None:
         _draw_activity(canvas, state.activity)
     elif state.refused:
         canvas.text(1, 0, state.notice, ALERT | BOLD)
-    elif state.remedy and not (state.notice and state.superposed is state.query):
-        _draw_doubt(canvas, state, state.remedy)
     else:
         x = canvas.text(1, 0, state.notice) + bool(state.notice)
         if x + len(advice := _advice(state)) <= canvas.width or not state.notice:
             canvas.text(x, 0, advice, NOTICE)
+
+
+def _draw_notice_or_doubt(canvas: Canvas, state: State) -> None:
+    superposing = state.notice and state.superposed is state.query
+    if state.remedy and not (state.activity or state.refused or superposing):
+        _draw_doubt(canvas, state, state.remedy)
+    else:
+        _draw_notice(canvas, state)
 
 
 def _draw_doubt(canvas: Canvas, state: State, remedy: Remedy) -> None:
@@ -101,3 +107,4 @@ def _advice(state: State) -> str:
 
 HEADER = Display("header", _draw_header)
 NOTICE_LINE = Display("notice", _draw_notice)
+DOUBT_LINE = Display("notice", _draw_notice_or_doubt)  # where enter accepts a remedy

@@ -33,6 +33,7 @@ class DeskScreen(KeyedScreen):
     DeskScreen Pane { height: 1fr; }
     DeskScreen .put-away { display: none; }
     """
+    NOTICE: ClassVar[Display[State]] = NOTICE_LINE
     LEGEND: ClassVar[dict[str, str]] = {}  # for help: what the marks on the screen mean
 
     filled: str | None = None  # the id of the pane that has the screen to itself
@@ -73,7 +74,7 @@ class DeskScreen(KeyedScreen):
     def compose(self) -> ComposeResult:
         yield self.pane(HEADER)
         yield from self.panes()
-        yield self.pane(or_prompt(NOTICE_LINE))
+        yield self.pane(or_prompt(self.NOTICE))
         yield self.pane(footer_of(self.keys))
 
     def press(self, key: str) -> None:
@@ -88,6 +89,12 @@ class DeskScreen(KeyedScreen):
     def click(self, pane: str, column: int, row: int) -> None:
         if not self.typing:
             self.desk.press("", lambda _: self.clicked(pane, column, row))
+
+    def redraw_now(self) -> None:
+        if self.holds_keys and not self.desk.state.activity:
+            self._stale = False  # a frame would only slow the job, whose end or progress brings one
+        else:
+            super().redraw_now()
 
     def interrupt(self, key: str) -> bool:
         job = self.desk.job

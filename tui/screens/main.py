@@ -12,6 +12,7 @@ from ..displays.candidates import CANDIDATES, candidate_at
 from ..displays.closeup import CLOSEUP
 from ..displays.intervals import INTERVALS, rows_wanted
 from ..displays.signal import SIGNAL
+from ..displays.status import DOUBT_LINE
 from ..displays.templates import TEMPLATES, unit_at
 from ..keys import Binding, KeyTable
 from ..workbench.actions.choosing import highlight
@@ -34,6 +35,7 @@ class MainScreen(DeskScreen):
     MainScreen.narrow #candidates { width: 24; }
     """
     LEGEND = LEGEND
+    NOTICE = DOUBT_LINE
     NARROW_COLUMNS = 120
     ROWS_ABOVE_INTERVALS = 12  # are kept for the other panes, with half of all further rows
 

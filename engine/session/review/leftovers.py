@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...matching.interpolation import cut
-from ...matching.residual import read_residual
+from ...matching.residual import read_residual, reconstruct
 from ...matching.templates import average_templates
 from ...matching.waveforms import ScanSignal, peaks_between
 from ...model import (
@@ -23,6 +23,7 @@ from .doubt import Doubt
 
 ANSWERED_LOBES = 1.5  # a peak this near an answer was part of what the operator saw
 SMALLEST_SHARE = 0.8  # of the smallest unit's height; what is lower is background
+JITTER_SHARE = 0.4  # of a neighbour's height, which the jitter of its fibres may leave behind
 MOST_SEVERITY = 0.5  # of a peak that towers over the threshold
 COMPARED_LOBES = 1.5  # on each side of a peak
 MOST_COMPARED = 600  # peaks; the rest of a new unit's firings are then found as its gaps
@@ -40,12 +41,15 @@ def residual_doubts(
         for unit in decomposition.units.values()
     ]
     least_sd = max(SMALLEST_SHARE * min(heights_sd, default=0), settings.threshold_sd)
-    reach_s = ANSWERED_LOBES * signal.lobe_s(settings)
+    reach_s, reach = ANSWERED_LOBES * signal.lobe_s(settings), signal.span(settings, 1.5)
     doubts = []
     for sample, height_sd in peaks_between(signal, decomposition, start, stop):
         time_s = sample / rate_hz
         marks = decomposition.marks.between(time_s - reach_s, time_s + reach_s)
-        if height_sd >= least_sd and ANY_UNIT not in marks.unit:
+        if height_sd < least_sd or ANY_UNIT in marks.unit:
+            continue
+        fit = reconstruct(signal.recording, decomposition, sample - reach, sample + reach + 1)
+        if height_sd > JITTER_SHARE * signal.in_sd(settings, fit).max():
             severity = MOST_SEVERITY * (1 - settings.threshold_sd / height_sd) ** 2
             reason = f"A peak of {height_sd:.0f} SD is unexplained"
             doubts.append(Doubt("residual", ANY_UNIT, (time_s,), severity, reason))

@@ -53,10 +53,12 @@ def settled(decomposition: Decomposition, doubt: Doubt) -> Decomposition:
     return replace(decomposition, marks=decomposition.marks.plus(marks))
 
 
-def vouched(decomposition: Decomposition, firings: Firings) -> Decomposition:
-    """Make firings the operator's own, exactly where they are."""
+def vouched(before: Decomposition, query: Query) -> Decomposition:
+    """Make a query's firings the operator's own, exactly where they are, and mark the place."""
+    firings = query.firings
     own = Firings.of(firings.time_s, firings.unit, 1.0, True, firings.updated_template)
-    return replace(decomposition, firings=decomposition.firings.minus(firings).plus(own))
+    marks = before.marks.plus(Marks.of(query.time_s, MarkKind.ANSWERED))
+    return replace(before, firings=before.firings.minus(firings).plus(own), marks=marks)
 
 
 def _mends(doubt: Doubt, present: Sum, proposed: Sum) -> bool:

@@ -67,7 +67,7 @@ class Reviewer:
     def keep(self, remedy: Remedy) -> str:
         """Say that it is right as it is. Return the edit's label."""
         doubt, before = remedy.doubt, remedy.basis
-        after = vouched(before, remedy.firings) if doubt.is_local else before
+        after = vouched(before, remedy) if doubt.is_local else before
         return self._commit("keep as it is", remedy, settled(after, doubt))
 
     def _commit(self, label: str, remedy: Remedy, after: Decomposition) -> str:
