@@ -7,27 +7,43 @@ firings.
 
 from dataclasses import replace
 
+import numpy as np
+
+from ..matching.division import nats_apart
 from ..matching.lags import JITTER_S, MIN_SHARE, repeating_lag_s
-from ..model import ANY_UNIT, Decomposition, Firings, MarkKind
+from ..matching.waveforms import SAME_FIRING_S
+from ..model import ANY_UNIT, Decomposition, Firings, MarkKind, Times
 from .auto.constraints import Constraints, near
 
 
 def without_retired(found: Decomposition, constraints: Constraints) -> Decomposition:
-    """Drop each new unit that is a deleted one, and return a merged one's firings to its heir."""
+    """Drop each deleted unit that was found again, and give a merged one's firings to its heir."""
     given = constraints.given
     marks = given.marks.of_unit(ANY_UNIT)
     marked_s = marks.time_s[marks.kind == MarkKind.REJECTED]
-    for id_ in sorted(found.units.keys() - given.units.keys()) if marked_s.size else ():
+    for id_ in sorted(found.units, reverse=True) if marked_s.size else ():  # the new ones first
         own = found.firings.of_unit(id_)
-        lag_s = repeating_lag_s(own.time_s, marked_s)
+        gained = own[~near(own.time_s, given.train(id_), SAME_FIRING_S)]
+        lag_s = repeating_lag_s(gained.time_s, marked_s)
         if lag_s is None:
             continue
-        times_s = own.time_s + lag_s
-        on_marks_s = times_s[near(times_s, marked_s, JITTER_S)]
-        found = found.without_unit(id_)
-        shared = {u: near(on_marks_s, given.train(u), JITTER_S).sum() for u in found.units}
-        heir = max(shared, key=shared.__getitem__, default=None)
-        if heir is not None and shared[heir] > MIN_SHARE * on_marks_s.size:
-            moved = constraints.admitted(Firings.of(times_s, heir, own.confidence), found.firings)
+        marked = gained[near(gained.time_s + lag_s, marked_s, JITTER_S)]
+        if id_ not in given.units:
+            found, taken = found.without_unit(id_), own
+        elif nats_apart(own.time_s, np.isin(own.time_s, marked.time_s)) > 0:
+            # A known unit may fill its gaps with a deleted fragment, but not take a second train.
+            found, taken = replace(found, firings=found.firings.minus(marked)), marked
+        else:
+            continue
+        heir = _heir(given, marked.time_s + lag_s)
+        if heir is not None and heir in found.units:
+            moved = Firings.of(taken.time_s + lag_s, heir, taken.confidence)
+            moved = constraints.admitted(moved, found.firings)
             found = replace(found, firings=found.firings.plus(moved))
     return found
+
+
+def _heir(given: Decomposition, times_s: Times) -> int | None:
+    """Return the unit that had most of these firings before the run."""
+    shared = {id_: near(times_s, given.train(id_), JITTER_S).sum() for id_ in given.units}
+    return next((id_ for id_, count in shared.items() if count > MIN_SHARE * times_s.size), None)

@@ -8,6 +8,8 @@ import pytest
 from muapt.engine.analysis.comparison import compare
 from muapt.engine.matching.residual import read_residual
 from muapt.engine.matching.templates import average_templates
+from muapt.engine.methods.auto.constraints import Constraints
+from muapt.engine.methods.retired import without_retired
 from muapt.engine.model import (
     CancelledError,
     Channel,
@@ -25,7 +27,7 @@ from muapt.engine.readers import read_recording
 from muapt.engine.session import Session, Workbench
 from muapt.engine.session.editor import Editor
 from muapt.engine.session.previews import merge_previews, split_previews
-from muapt.engine.session.unit_edits import merge_units
+from muapt.engine.session.unit_edits import delete_unit, merge_units
 from muapt.engine.simulation import write_wfdb
 
 RATE_HZ, DURATION_S = 10_000, 5
@@ -194,6 +196,18 @@ def test_a_deleted_unit_does_not_return_in_a_rerun(edit):
     editor.search_residual()
     assert list(now(editor).units) == [1, 2]
     assert agreement(TRAINS[2], now(editor).train(2)) > 0.95
+
+
+def test_a_unit_may_take_a_deleted_fragment_of_itself_but_not_a_deleted_train():
+    recording = drawn(SHAPES)
+    for kept_s, deleted_s, expected_s in (
+        (np.delete(TRAINS[1], np.s_[::4]), TRAINS[1][::4], TRAINS[1]),
+        (TRAINS[1], TRAINS[3], TRAINS[1]),
+    ):
+        given = delete_unit(decomposed(recording, {1: kept_s, 2: deleted_s}), 2)
+        found = replace(given, firings=given.firings.plus(Firings.of(deleted_s, 1)))
+        after = without_retired(found, Constraints(given, (0, DURATION_S), DURATION_S))
+        assert agreement(expected_s, after.train(1)) > 0.9
 
 
 @pytest.mark.parametrize("within_s", [None, (1, 3)])
