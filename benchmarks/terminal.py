@@ -22,7 +22,8 @@ from .report import note, table
 
 SIZE = 160, 48
 QUIET_S = 0.12  # without output, after which a key has had its effect
-SETTLED_S = 2.0  # without output, after which the doubts have been counted
+SETTLED_S = 1.0
+MOST_SETTLING = 60
 IDLE_S = 5.0
 BUSY = "esc cancels"  # on the progress line
 RIGHT, LEFT, SCREEN_ON, SECOND_ON = "\x1b[C", "\x1b[D", "\x1b[1;2C", "\x1b[6~"
@@ -63,9 +64,8 @@ def run(arguments: argparse.Namespace) -> None:
         header = generated("drift", 1, duration_s, own=not GENERATOR.exists()).header
         label = f"{duration_s:g} s"
         with _opened(header, _decomposed(header)) as (terminal, resumed_s):
-            _settle(terminal)
-            keys += [[label, *_timed(terminal, task, arguments.keys)] for task in ON_DECOMPOSED]
             rests.append([label, f"{resumed_s:.2f}", *_idle(terminal)])
+            keys += [[label, *_timed(terminal, task, arguments.keys)] for task in ON_DECOMPOSED]
         with _opened(header, None) as (terminal, _):
             keys.append([label, *_timed(terminal, GUIDED, arguments.keys)])
     heads = "Record", "Keys", "Median ms", "95% ms", "Worst ms", "CPU ms", "Mean kB", "Most kB"
@@ -108,8 +108,11 @@ def _opened(header: Path, session: Path | None) -> Iterator[tuple[PseudoTerminal
 
 
 def _settle(terminal: PseudoTerminal) -> None:
-    while terminal.read(SETTLED_S):
-        _require_alive(terminal)
+    """Wait for the count of doubts. A process that never rests is measured all the same."""
+    for _ in range(MOST_SETTLING):
+        cpu_s = _cpu_s(terminal)
+        if not terminal.read(SETTLED_S) and _cpu_s(terminal) - cpu_s < 0.02 * SETTLED_S:
+            return
 
 
 def _require_alive(terminal: PseudoTerminal) -> None:

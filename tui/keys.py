@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Generic, TypeVar
 
-from textual.keys import key_to_character
+from textual.keys import REPLACED_KEYS, key_to_character
 
 Target = TypeVar("Target")
 
@@ -15,8 +15,8 @@ _SHORT_NAMES = {"escape": "esc", "pageup": "pgup", "pagedown": "pgdn", " ": "spa
 @lru_cache(maxsize=1024)
 def key_name(key: str) -> str:
     """Return a key as the operator reads it: `?` for Textual's `question_mark`."""
-    character = key if len(key) == 1 else key_to_character(key)
-    name = character if character and character.isprintable() else key
+    character = key_to_character(key) or key_to_character(REPLACED_KEYS.get(key, key))
+    name = character if character and character.isascii() and character.isprintable() else key
     return _SHORT_NAMES.get(name, name)
 
 

@@ -27,6 +27,9 @@ class Template:
         wave.flags.writeable = False
         object.__setattr__(self, "wave", wave)
 
+    def __hash__(self) -> int:
+        return hash((self.from_s, self.count, float(self.wave.sum())))
+
     def __eq__(self, other: object) -> bool:
         return self is other or (
             isinstance(other, Template)

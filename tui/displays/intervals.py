@@ -46,11 +46,11 @@ def _draw(canvas: Canvas, state: State) -> None:
     framed(canvas, "intervals", note if strips else "")
     draw_x_axis(canvas.part(GUTTER, max(canvas.height - 1, 1)), range_s, "s")
     for unit, strip in strips.items():
-        _draw_train(strip, unit, state.trains[unit], range_s)
+        strip.remembered(_draw_train, unit, state.trains[unit], range_s)
     if state.recording.force:
         rows = _force_rows(canvas.height, state)
         strip = canvas.part(0, max(canvas.height - 1 - rows, 1), None, rows)
-        _draw_force(strip, state.recording.force, range_s)
+        strip.remembered(_draw_force, state.recording.force, range_s)
 
 
 def _draw_train(strip: Canvas, unit: int, train: Train, range_s: tuple[float, float]) -> None:

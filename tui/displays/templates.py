@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...engine.analysis.quality import unit_quality
-from ...engine.model import Samples
+from ...engine.model import Template
 from ..plotting.axes import Plot, split_evenly, voltage_label
 from ..plotting.canvas import Canvas
 from ..plotting.ink import BOLD, FAINT, REVERSE, unit_ink
@@ -63,8 +62,8 @@ def _draw(canvas: Canvas, state: State) -> None:
         if words := unit_note(units[unit]):
             x = tile.text(x + 1, 0, words, unit_ink(unit))
         tile.text(x + 1, 0, _figures(state, unit, tile.width - x - 1), FAINT)
-        wave = units[unit].template_at(state.place.time_s).wave[state.channels]
-        _draw_wave(tile.part(0, 1), wave, half, unit)
+        template, under = units[unit].template_at(state.place.time_s), tile.part(0, 1)
+        under.remembered(_draw_template, template, tuple(state.channels), half, unit)
 
 
 def _figures(state: State, unit: int, room: int) -> str:
@@ -72,13 +71,17 @@ def _figures(state: State, unit: int, room: int) -> str:
     train = state.trains[unit]
     if train.median_s is None or train.intervals_s.size < MIN_INTERVALS:
         return ""
-    accuracy = f"{unit_quality(state.decomposition, unit).accuracy:.0%}"
+    accepted = state.decomposition.units[unit].accepted
+    accuracy = f"{1 if accepted else train.quality().accuracy:.0%}"
     both = f"{1 / train.median_s:.0f} Hz {accuracy}"
     return next((text for text in (both, accuracy) if len(text) <= room), "")
 
 
-def _draw_wave(canvas: Canvas, wave: Samples, half: float, unit: int) -> None:
+def _draw_template(
+    canvas: Canvas, template: Template, shown: tuple[int, ...], half: float, unit: int
+) -> None:
     """On one scale for all, small units would be flat lines. So each says how tall it is."""
+    wave = template.wave[list(shown)]
     scale_mv = float(np.abs(wave).max()) or 1.0
     channels = strongest_channels(wave, canvas.width // MIN_CHANNEL_COLUMNS)
     samples = np.arange(wave.shape[1]) - wave.shape[1] // 2

@@ -1,7 +1,10 @@
 """A grid of terminal cells that holds dots and text."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
+from typing import TypeVarTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,6 +17,8 @@ from .ink import PLAIN, REVERSE, WIDE, Ink, Palette, styles_of
 
 DOTS_ACROSS, DOTS_DOWN = 2, 4  # in one cell
 _COVERED = 1  # marks the second cell of a wide character
+
+Given = TypeVarTuple("Given")
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +62,11 @@ class Canvas:
     def copy(self) -> "Canvas":
         return Canvas(self._chars.copy(), self._dots.copy(), self._inks.copy(), self.ascii_only)
 
+    def remembered(self, draw: Callable[["Canvas", *Given], None], *given: *Given) -> None:
+        """Replace all that is here with a drawing, which is made once for the same arguments."""
+        drawn = _drawing(self.width, self.height, self.ascii_only, draw, *given)
+        self._chars[:], self._dots[:], self._inks[:] = drawn._chars, drawn._dots, drawn._inks
+
     def changed_rows(self, other: "Canvas") -> list[int]:
         """Return the rows that differ from those of a canvas of the same size."""
         differs = (self._chars != other._chars) | (self._dots != other._dots)
@@ -64,10 +74,7 @@ class Canvas:
 
     def text(self, x: int, y: int, text: str, ink: Ink = PLAIN) -> int:
         """Write text as it is, never as markup, and return the column after it."""
-        text = printable(text)
-        if self.ascii_only:
-            text = text.translate(ASCII_SYMBOLS).encode("ascii", "replace").decode()
-        codes = [ord(char) for char in text] if text.isascii() else _cell_codes(text)
+        codes = _cell_codes(text, self.ascii_only)
         first, last = max(x, 0), min(x + len(codes), self.width)
         if 0 <= y < self.height and first < last:
             shown = codes[first - x : last - x]
@@ -168,5 +175,18 @@ class Canvas:
         return inks
 
 
-def _cell_codes(text: str) -> list[int]:
+@lru_cache(maxsize=256)
+def _drawing(
+    width: int, height: int, ascii_only: bool, draw: Callable[..., None], *given: object
+) -> Canvas:
+    canvas = Canvas.blank(width, height, ascii_only)
+    draw(canvas, *given)
+    return canvas
+
+
+@lru_cache(maxsize=1024)
+def _cell_codes(text: str, ascii_only: bool) -> list[int]:
+    text = printable(text)
+    if ascii_only:
+        text = text.translate(ASCII_SYMBOLS).encode("ascii", "replace").decode()
     return [code for char in text for code in (ord(char), _COVERED)[: cell_len(char)]]

@@ -131,8 +131,9 @@ class DeskScreen(KeyedScreen):
         for widget in self.query("*"):
             if widget.id not in LINES:
                 widget.set_class(bool(kept) and widget not in kept, "put-away")
-                # A least size overrides whatever size the screen gives its panes.
-                widget.styles.min_width = self.size.width if widget in kept else None
+                # Limits override whatever size the screen gives its panes.
+                columns = self.size.width if widget in kept else None
+                widget.styles.min_width = widget.styles.max_width = columns
                 rows = max(self.size.height - len(LINES), 0)
                 widget.styles.min_height = rows if widget in kept else None
 

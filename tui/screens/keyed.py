@@ -86,5 +86,7 @@ class KeyedScreen(Screen[None], inherit_bindings=False):
 
     def redraw_now(self) -> None:
         self._stale = False
-        for pane in self.query(Pane):
-            pane.redraw()
+        if changed := [pane for pane in self.query(Pane) if pane.redraw()]:
+            # Textual would send them at the next tick of its own clock, up to 17 ms later.
+            self._dirty_widgets.update(changed)
+            self._on_timer_update()

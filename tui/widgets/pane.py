@@ -43,10 +43,11 @@ class Pane(Widget, Generic[Shown]):
         """What the pane shows, without its colours."""
         return "\n".join(strip.text for strip in self._strips)
 
-    def redraw(self) -> None:
+    def redraw(self) -> bool:
+        """Draw, and tell whether anything has changed."""
         width, height = self.size
         if not (width and height):  # not yet laid out, or put away
-            return
+            return False
         display, state, old = self._drawing, self._state(), self._canvas
         resized = (width, height) != (old.width, old.height)
         preferences = cast("MuaptApp", self.app).preferences
@@ -62,6 +63,7 @@ class Pane(Widget, Generic[Shown]):
         if rows:
             self._strips = self._canvas.strips(preferences.palette)
             self.refresh(*(Region(0, row, width, 1) for row in rows))
+        return bool(rows)
 
     def on_resize(self) -> None:
         self.redraw()

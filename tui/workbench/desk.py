@@ -1,5 +1,6 @@
 """What actions work with: the session, the state that is shown, and the one job at a time."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -17,13 +18,13 @@ from .prompt import Prompt
 from .scene import Scene
 from .state import Activity, State
 from .stretch import Stretch
-from .trains import trains_of
+from .trains import trains_after, trains_of
 from .viewport import Viewport
 
 if TYPE_CHECKING:
     from ..screens.desk_screen import DeskScreen
 
-PROGRESS_AFTER_S = 0.02  # a job that ends sooner is never shown
+PROGRESS_AFTER_S = 0.025  # a job that ends sooner is never shown
 PROGRESS_EVERY_S = 0.2
 SAVE_PLACE_AFTER_S = 0.3  # of rest, so that a held arrow key writes nothing
 
@@ -124,6 +125,8 @@ class Desk:
     ) -> None:
         """Run `work` in a thread, and afterwards `then`, unless it failed."""
         self.require_no_job()
+        if holds_keys:
+            self.lookout.stand_back(math.inf)
         app = self.screen.app
         first_tick = self.screen.set_timer(PROGRESS_AFTER_S, self._show_progress)
         ticker = self.screen.set_interval(PROGRESS_EVERY_S, self._show_progress)
@@ -131,6 +134,7 @@ class Desk:
         def finish(_: Desk) -> None:
             first_tick.stop()
             ticker.stop()
+            self.lookout.stand_back()
             self.job = None
             self.show(activity=None)
             self.screen.post_message(KeyedScreen.Ready())
@@ -165,7 +169,9 @@ class Desk:
         return State(
             recording,
             decomposition,
-            old.trains if old and old.decomposition is decomposition else trains_of(decomposition),
+            trains_after(old.trains, old.decomposition, decomposition)
+            if old
+            else trains_of(decomposition),
             place,
             stretch.showing(decomposition, place.time_s, span_s),
             query,

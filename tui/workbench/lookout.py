@@ -42,8 +42,8 @@ class Lookout:
     def begin_review(self) -> None:
         self._thorough = True
 
-    def stand_back(self) -> None:
-        self._resume_s = time.monotonic() + STAND_BACK_S
+    def stand_back(self, for_s: float = STAND_BACK_S) -> None:
+        self._resume_s = time.monotonic() + for_s
 
     def stop(self) -> None:
         self._stopped = True
@@ -54,7 +54,8 @@ class Lookout:
         reported_s = time.monotonic()
         while True:
             while (wait_s := self._resume_s - time.monotonic()) > 0:
-                time.sleep(wait_s)
+                progress(0, "")
+                time.sleep(min(wait_s, STAND_BACK_S))
             progress(0, "")
             self._reviewer.doubts()
             if not (self._thorough and self._reviewer.queue.survey()):

@@ -8,7 +8,7 @@ from ...engine.session import Note, Place
 from ...engine.session.review import Doubt, Remedy
 from .prompt import Prompt
 from .stretch import Stretch
-from .trains import Train
+from .trains import JudgedTrain
 from .viewport import Viewport
 
 
@@ -32,7 +32,7 @@ class Tally:
 class State:
     recording: Recording
     decomposition: Decomposition
-    trains: Mapping[int, Train]
+    trains: Mapping[int, JudgedTrain]
     place: Place
     stretch: Stretch  # what the signal pane covers
     query: Query  # at the cursor
