@@ -149,6 +149,13 @@ def test_a_recurring_unexplained_shape_becomes_a_new_unit(true, simulation):
     assert np.abs(found[:, None] - train).min(axis=1).max() < 0.001
 
 
+def test_a_recurring_shape_is_proposed_though_it_is_smaller_than_every_unit(true):
+    before = true.decomposition
+    smallest = min(before.units.values(), key=lambda unit: np.abs(unit.templates[0].wave).max())
+    reviewer = damage(true, after=before.without_unit(smallest.id))
+    assert reviewer.next().doubt.kind == "recurring"
+
+
 @pytest.mark.parametrize("spoil", [missed, halved, mixed, unfound])
 def test_what_was_kept_is_not_asked_after_a_restart_until_it_is_undone(true, spoil):
     reviewer = spoil(true)

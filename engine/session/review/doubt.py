@@ -18,6 +18,7 @@ class Doubt:
     severity: float = field(compare=False)  # about how many errors lie behind it
     reason: str = field(compare=False)
     other: int = ANY_UNIT  # the unit that `unit` may repeat
+    faint: bool = field(default=False, compare=False)  # a peak that is asked only if it recurs
 
     @property
     def time_s(self) -> float:

@@ -22,7 +22,7 @@ from ...model import (
 from .doubt import Doubt
 
 ANSWERED_LOBES = 1.5  # a peak this near an answer was part of what the operator saw
-SMALLEST_SHARE = 0.8  # of the smallest unit's height; what is lower is background
+SMALLEST_SHARE = 0.8  # of the smallest unit's height; what is lower is background, unless it recurs
 JITTER_SHARE = 0.4  # of a neighbour's height, which the jitter of its fibres may leave behind
 MOST_SEVERITY = 0.5  # of a peak that towers over the threshold
 COMPARED_LOBES = 1.5  # on each side of a peak
@@ -40,19 +40,20 @@ def residual_doubts(
         float(signal.in_sd(settings, unit.template_at(start / rate_hz).wave).max())
         for unit in decomposition.units.values()
     ]
-    least_sd = max(SMALLEST_SHARE * min(heights_sd, default=0), settings.threshold_sd)
+    least_sd = SMALLEST_SHARE * min(heights_sd, default=0)
     reach_s, reach = ANSWERED_LOBES * signal.lobe_s(settings), signal.span(settings, 1.5)
     doubts = []
     for sample, height_sd in peaks_between(signal, decomposition, start, stop):
         time_s = sample / rate_hz
         marks = decomposition.marks.between(time_s - reach_s, time_s + reach_s)
-        if height_sd < least_sd or ANY_UNIT in marks.unit:
+        if ANY_UNIT in marks.unit:
             continue
         fit = reconstruct(signal.recording, decomposition, sample - reach, sample + reach + 1)
         if height_sd > JITTER_SHARE * signal.in_sd(settings, fit).max():
             severity = MOST_SEVERITY * (1 - settings.threshold_sd / height_sd) ** 2
             reason = f"A peak of {height_sd:.0f} SD is unexplained"
-            doubts.append(Doubt("residual", ANY_UNIT, (time_s,), severity, reason))
+            faint = height_sd < least_sd
+            doubts.append(Doubt("residual", ANY_UNIT, (time_s,), severity, reason, faint=faint))
     return doubts
 
 

@@ -150,10 +150,9 @@ class DoubtQueue:
             times_s = tuple(time_s for time_s in shape_s.tolist() if time_s in peaks)
             if len(times_s) >= LEAST_RECURRENCES:
                 reason = f"An unexplained shape recurs {len(times_s)} times"
-                doubts.append(Doubt("recurring", ANY_UNIT, times_s, len(times_s) / 2, reason))
-                for time_s in times_s:
-                    del peaks[time_s]
-        doubts += peaks.values()
+                severity = sum(peaks.pop(time_s).severity for time_s in times_s)
+                doubts.append(Doubt("recurring", ANY_UNIT, times_s, severity, reason))
+        doubts += [peak for peak in peaks.values() if not peak.faint]
         self.doubts = tuple(sorted(doubts, key=lambda d: (-d.severity, d.times_s[0], d.unit)))
 
 

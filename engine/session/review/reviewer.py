@@ -61,8 +61,11 @@ class Reviewer:
             return self._commit(remedy.action, remedy, remedy.outcome)
         assert chosen is not None  # a local remedy always has a proposal
         after = answers.assign(self._signal, before, remedy, chosen, update=False)
-        label = remedy.action if chosen is remedy.proposed else f"assign {chosen.label}"
-        return self._commit(label, remedy, settled(after, remedy.doubt))
+        if chosen is not remedy.proposed:
+            return self._commit(f"assign {chosen.label}", remedy, settled(after, remedy.doubt))
+        # A remedy may mend another unit's error instead, and then the interval is still open.
+        after = after if remedy.doubt.is_interval else settled(after, remedy.doubt)
+        return self._commit(remedy.action, remedy, after)
 
     def keep(self, remedy: Remedy) -> str:
         """Say that it is right as it is. Return the edit's label."""
