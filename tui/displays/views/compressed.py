@@ -50,7 +50,7 @@ class Page:
 def _shape(canvas: Canvas, scene: Scene) -> tuple[int, int, int]:
     """Return the number of lines, of channels in each, and of rows for a channel."""
     room = max(canvas.height - 1, LABEL_ROWS + 1)
-    channels = min(len(scene.state.channels), room - LABEL_ROWS)
+    channels = min(len(scene.state.channels), max((room - LABEL_ROWS) // 2, 1))
     lines = max(room // (LABEL_ROWS + channels * LANE_ROWS), 1)
     return lines, channels, (room // lines - LABEL_ROWS) // channels
 
@@ -162,7 +162,7 @@ COMPRESSED = Display(
     "view",
     _draw,
     lambda _, scene: (
-        scene.state.trains,
+        scene.state.decomposition,
         scene.page_s,
         scene.column_s,
         scene.state.stretch.scale_mv,

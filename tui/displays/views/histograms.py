@@ -83,6 +83,6 @@ def hit(canvas: Canvas, scene: Scene, column: int, row: int) -> Hit | None:
 HISTOGRAMS = Display(
     "view",
     _draw,
-    lambda canvas, scene: (scene.state.trains, scene.bin_s, Layout(canvas, scene).tiles),
+    lambda canvas, scene: (scene.state.decomposition, scene.bin_s, Layout(canvas, scene).tiles),
     _overlay,
 )

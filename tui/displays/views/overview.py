@@ -16,6 +16,7 @@ from .timeline import LEFT
 
 UNSURE = 0.9  # a firing of less confidence is counted as unsure
 COUNT_ROWS = 3
+LEAST_ROWS = 2  # of a lane: in one row, an envelope is a flat line
 MIN_COUNT_S = 0.25  # firings are counted over at least this, so that the line is a rate
 
 
@@ -23,7 +24,7 @@ def _draw(canvas: Canvas, scene: Scene) -> None:
     area, recording = timeline.plot_area(canvas, scene), scene.state.recording
     fixed = 2 + bool(recording.force)  # the lanes of the residual, the firings and the force
     room = max(area.height - COUNT_ROWS, 1)
-    channels = min(len(scene.state.channels), max(room - fixed, 1))
+    channels = min(len(scene.state.channels), max(room // LEAST_ROWS - fixed, 1))
     rows = max(room // (channels + fixed), 1)
     lanes = [Region(0, 1 + i * rows, area.right, rows) for i in range(channels + fixed)]
     shown, scale = shown_of(channels, len(recording.emg_channels)), ""
@@ -93,6 +94,6 @@ def _draw_counts(rows: Canvas, scene: Scene) -> None:
 OVERVIEW = Display(
     "view",
     _draw,
-    lambda _, scene: (scene.state.trains, scene.range_s, scene.survey),
+    lambda _, scene: (scene.state.decomposition, scene.range_s, scene.survey),
     timeline.draw_time_cursor,
 )

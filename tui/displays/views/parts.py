@@ -76,5 +76,7 @@ def draw_lag_axis(row: Canvas, half_s: float) -> None:
     if row.width > len(left) + len(right):
         row.text(0, 0, left, FAINT)
         row.text_right(row.width, 0, right, FAINT)
-    if row.width // 2 > len(right) + 2 or row.width <= len(left) + len(right):
+    else:
+        row.text(0, 0, f"±{1000 * half_s:g} ms", FAINT)
+    if row.width // 2 > len(right) + 2:
         row.text(row.width // 2, 0, "│0", FAINT)

@@ -128,7 +128,7 @@ def hit(canvas: Canvas, scene: Scene, column: int, row: int) -> Hit | None:
 
 def _needs(canvas: Canvas, scene: Scene) -> object:
     settings = scene.unit, scene.half_s, scene.alone, scene.overlaid, scene.state.channels
-    return scene.state.trains, settings, Layout(canvas, scene).page
+    return scene.state.decomposition, settings, Layout(canvas, scene).page
 
 
 RASTER = Display("view", _draw, _needs, _overlay)

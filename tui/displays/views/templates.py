@@ -131,12 +131,17 @@ def hit_step(canvas: Canvas, scene: Scene, column: int, row: int) -> Hit | None:
 ALL_TEMPLATES = Display(
     "view",
     _draw_all,
-    lambda canvas, scene: (scene.state.trains, scene.half_s, _at_cursor(canvas, scene)),
+    lambda canvas, scene: (scene.state.decomposition, scene.half_s, _at_cursor(canvas, scene)),
     lambda canvas, scene: parts.mark_selected(canvas, _tiles(canvas, scene), scene),
 )
 THROUGH_TIME = Display(
     "through-time",
     _draw_through_time,
-    lambda canvas, scene: (scene.state.trains, scene.half_s, scene.unit, _steps(canvas, scene)),
+    lambda canvas, scene: (
+        scene.state.decomposition,
+        scene.half_s,
+        scene.unit,
+        _steps(canvas, scene),
+    ),
     _mark_step,
 )

@@ -1,5 +1,7 @@
 """The frame of a display along the record's time: its axis, its cursor, and the force."""
 
+from math import isclose
+
 from textual.geometry import Region
 
 from ...plotting.axes import Plot, draw_cursor, draw_x_axis, round_up
@@ -11,6 +13,7 @@ from ..intervals import force_outline
 
 LEFT, RIGHT = 10, 7  # columns for the scale on each side
 MAX_STRIP_ROWS = 12
+STEPS = (1, 2, 2.5, 3, 4, 5)  # from one label of a scale to the next
 
 
 def plot_area(canvas: Canvas, scene: Scene) -> Region:
@@ -48,8 +51,9 @@ def time_at(canvas: Canvas, scene: Scene, column: int) -> float:
 
 
 def draw_scale(gutter: Canvas, low: float, high: float, *, right: bool = False) -> None:
-    """Label the top of a plot's range, and its foot and quarters as there is room."""
-    parts = 4 if gutter.height > 16 else 2 if gutter.height > 8 else 1
+    """Label the top of a plot's range, and its foot and round values between as there is room."""
+    steps = {parts: (high - low) / parts for parts in range(2, min(gutter.height // 3, 6) + 1)}
+    parts = max((n for n, step in steps.items() if isclose(round_up(step, STEPS), step)), default=1)
     for part in range(gutter.height < 3, parts + 1):
         row = min(int((1 - part / parts) * gutter.height), gutter.height - 1)
         value = low + (high - low) * part / parts

@@ -22,6 +22,7 @@ from .timeline import LEFT
 
 POINTS_PER_WINDOW = 6  # at least, so that a wide view misses no dip of a rate
 MAX_COLOURED = 8  # with more rates overlaid, only the selected one has its colour
+LABEL_COLUMNS = 5  # for each unit, or their numbers would run into one another
 BAR_SHARE = 0.75  # of a strip's height; the rest parts it from the next
 
 
@@ -47,7 +48,7 @@ class Strips:
             self.draw_strip(within(canvas, region), scene, unit)
 
     def needs(self, canvas: Canvas, scene: Scene) -> object:
-        return scene.state.trains, scene.range_s, self.regions(canvas, scene)
+        return scene.state.decomposition, scene.range_s, self.regions(canvas, scene)
 
     def overlay(self, canvas: Canvas, scene: Scene) -> None:
         mark_selected(canvas, self.regions(canvas, scene), scene)
@@ -120,7 +121,7 @@ def _draw_rate(strip: Canvas, scene: Scene, unit: int) -> None:
 
 BARS = Strips("firing bars", lambda _: "", 1, _draw_bars)
 DOTS = Strips("IPI dots", lambda _: "intervals in ms", 2, _draw_dots)
-RATES_APART = Strips("firing rates", _rate_note, 2, _draw_rate)
+RATES_APART = Strips("firing rates", _rate_note, 4, _draw_rate)
 
 
 def _rates_plot(canvas: Canvas, scene: Scene) -> Plot:
@@ -152,7 +153,8 @@ def _overlay_rates(canvas: Canvas, scene: Scene) -> None:
         times_s, rate_hz = _rate_of(scene, unit, plot.canvas.width)
         if unit == scene.unit:
             plot.line(times_s, rate_hz, unit_ink(unit) | BOLD)
-        if (active := np.flatnonzero(rate_hz)).size:
+        labelled = unit == scene.unit or plot.canvas.width > LABEL_COLUMNS * len(scene.units)
+        if labelled and (active := np.flatnonzero(rate_hz)).size:
             at = active[(index + 1) * active.size // (len(scene.units) + 1)]
             row = int((1 - rate_hz[at] / plot.y_range[1]) * (plot.canvas.height - 0.5))
             label_unit(plot.canvas.part(0, row), plot.column(times_s[at]), unit, unit == scene.unit)

@@ -88,13 +88,18 @@ def _draw_list(canvas: Canvas, scene: Scene) -> None:
         body.text(1, row, line, REVERSE if index == scene.disagreement else PLAIN)
 
 
+def _percent(agreement: float) -> str:
+    """Only full agreement reads 100%."""
+    return f"{agreement if agreement == 1 else min(agreement, 0.999):.1%}"
+
+
 def _draw_pairs(canvas: Canvas, scene: Scene) -> None:
     if (versus := scene.versus) is None:
         return
     passed = {their_name(versus, unit_b) for _, unit_b in versus.passed if unit_b}
     found, labels = versus.comparison, versus.other.labels
     rows = [
-        (p.unit_a, labels[p.unit_b], f"{p.agreement:.1%}", p.missed, p.extra)
+        (p.unit_a, labels[p.unit_b], _percent(p.agreement), p.missed, p.extra)
         for p in sorted(found.pairs, key=lambda pair: pair.agreement)
     ]
     rows[:0] = [(unit, "-", "", count, 0) for unit, count in found.only_a.items()]
@@ -102,7 +107,7 @@ def _draw_pairs(canvas: Canvas, scene: Scene) -> None:
     rows.sort(key=lambda row: (row[0], None) in versus.passed or row[1] in passed)
     room, agreement = max(canvas.height - 2, 0), found.agreement()
     note = joined(
-        "" if agreement is None else f"{agreement:.1%} agreement",
+        "" if agreement is None else f"{_percent(agreement)} agreement",
         counted(len(found.pairs), "pair"),
         f"{len(versus.passed)} passed over" if versus.passed else "",
         shown_of(room, len(rows)) and "worst first",

@@ -15,6 +15,7 @@ from ...plotting.ink import BOLD, FAINT, unit_ink
 from ...widgets.pane import Display, Pane
 from ...workbench.actions.choosing import typed_unit
 from ...workbench.actions.moving import ask_for_time
+from ...workbench.actions.viewing import zoom_amplitude
 from ...workbench.desk import Desk
 from ...workbench.scene import Scene
 from ..desk_screen import COMMON, DeskScreen
@@ -68,21 +69,22 @@ class ViewScreen(DeskScreen):
 
     @classmethod
     def default_keys(cls) -> KeyTable[Any]:
-        switches = {"Displays": switch_keys(lambda screen: screen.desk)}
-        return KeyTable(cls.KEYS.groups | switches | COMMON.groups)
+        switches: list[Binding[ViewScreen]] = switch_keys(lambda screen: screen.desk)
+        return KeyTable(cls.KEYS.groups | {"Displays": switches} | COMMON.groups)
 
     @classmethod
     def show_on(cls, desk: Desk) -> None:
         app, state = desk.screen.app, desk.state
-        screen = shown = app.screen
+        shown = app.screen
         if not isinstance(shown, ViewScreen):
             scene = desk.scene or Scene(state)
             unit = next(iter(state.units_in_focus), scene.unit)
             desk.scene = replace(scene, origin_s=state.place.time_s, unit=unit)
-        if not isinstance(screen, cls):
+        screen = shown if isinstance(shown, cls) else cls(desk)
+        if screen is not shown:
             if isinstance(shown, ViewScreen):
                 app.pop_screen()
-            desk.open(screen := cls(desk))
+            desk.open(screen)
         screen.prepare()
 
     @property
@@ -218,6 +220,14 @@ TO_SIGNAL: Binding[ViewScreen] = Binding(
     "Go to the signal at the cursor",
     "signal",
 )
+AMPLITUDE: list[Binding[ViewScreen]] = [
+    Binding(
+        "display.taller", ("shift+up",), lambda s: zoom_amplitude(s.desk, 1), "A taller signal"
+    ),
+    Binding(
+        "display.lower", ("shift+down",), lambda s: zoom_amplitude(s.desk, -1), "A lower signal"
+    ),
+]
 EVERY_DISPLAY: dict[str, Sequence[Binding[Any]]] = {
     "In a display": [
         TO_SIGNAL,

@@ -1,10 +1,14 @@
 """The screen of the time-compressed signal."""
 
+from textual.app import ComposeResult
+
 from ...displays.views import compressed
 from ...displays.views.parts import Hit
 from ...keys import KeyTable
+from ...widgets.pane import Pane
 from ...workbench.actions import moving
-from .base import EVERY_DISPLAY, ViewScreen, both_ways, stepped
+from ...workbench.scene import Scene
+from .base import AMPLITUDE, EVERY_DISPLAY, ViewScreen, both_ways, stepped
 
 COLUMNS_S = (0.0000625, 0.000125, 0.00025, 0.0005, 0.001)
 LEAD_S = 0.003  # of a page, before the waveform that it is turned to
@@ -30,6 +34,7 @@ class CompressedScreen(ViewScreen):
                     ("A page back", "A page on"),
                     "page",
                 ),
+                *AMPLITUDE,
             ]
         }
     )
@@ -56,12 +61,12 @@ class CompressedScreen(ViewScreen):
         self.change(page_s=start_s)
         moving.to_waveform_near(self.desk, start_s, 1)
 
-    def redraw_now(self) -> None:
-        self._page()
-        super().redraw_now()
+    def plots(self) -> ComposeResult:
+        def turned() -> Scene:
+            self._page()
+            return self.scene
 
-    def on_resize(self) -> None:
-        self.redraw()
+        yield Pane(self.DISPLAY, turned)
 
     def _page(self) -> compressed.Page:
         """Return the page, after turning it to the cursor if that has left it."""

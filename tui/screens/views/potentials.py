@@ -90,7 +90,7 @@ class RasterScreen(ShapeScreen):
                     ("s",),
                     lambda s: s.change(alone=not s.scene.alone),
                     "Subtract the other units, or leave them in",
-                    "subtract others",
+                    "subtract",
                 ),
             ]
         }

@@ -13,6 +13,7 @@ from ....engine.session.tuning import change_settings
 from ...displays.views import histograms, overview, timeline, trains
 from ...displays.views.parts import Hit
 from ...keys import Binding, KeyTable
+from ...workbench.desk import Desk
 from .base import EVERY_DISPLAY, ViewScreen, both_ways, stepped
 
 LEAST_SPAN_S = 0.25
@@ -164,6 +165,10 @@ class OverviewScreen(TimeScreen):
         "odd IPIs": "The intervals that are too long or too short among their neighbours",
         "decided": "The firings that an operator decided",
     }
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        desk.scene = replace(self.scene, span_s=np.inf)  # it opens on the whole record
 
     def hit(self, pane: str, column: int, row: int) -> Hit:
         return Hit(timeline.time_at(self.canvas(), self.scene, column), self.scene.unit)

@@ -19,7 +19,7 @@ from ...keys import Binding, KeyTable
 from ...plotting.canvas import Canvas
 from ...workbench.actions.viewing import zoom_time
 from ...workbench.scene import Scene
-from .base import TO_SIGNAL, ViewScreen, both_ways
+from .base import AMPLITUDE, TO_SIGNAL, ViewScreen, both_ways
 
 if TYPE_CHECKING:
     from ....engine.analysis.comparison import Disagreement
@@ -93,6 +93,7 @@ class VersusScreen(ViewScreen):
                     "versus.zoom", ("-", "+"), "zoom", ("Zoom out in time", "Zoom in in time")
                 ),
                 Binding("versus.other", ("o",), lambda s: s.ask(), "Compare with another", "other"),
+                *AMPLITUDE,
                 TO_SIGNAL,
             ]
         }
