@@ -1,6 +1,7 @@
 """The Textual app. It hands keys to the screen in the order they were typed."""
 
 import atexit
+import gc
 import os
 import sys
 from collections import deque
@@ -22,7 +23,7 @@ from .screens.sessions import SessionsScreen
 from .terminal import ending_with_the_terminal
 from .widgets.pane import Pane
 
-SWITCH_INTERVAL_S = 0.0005  # drawing gives up the GIL often, and must get it back from a job soon
+SWITCH_INTERVAL_S = 0.0001  # drawing gives up the GIL often, and must get it back from a job soon
 JOB_PATIENCE_S = 1.0  # how long quitting waits for a cancelled job
 
 
@@ -107,6 +108,7 @@ class MuaptApp(App[None], inherit_bindings=False):
 def run_workbench(session: Session | None, preferences: Preferences) -> None:
     """Work on a session, or on one chosen from the list, until the operator quits, and close it."""
     app = MuaptApp(session, preferences)
+    gc.freeze()  # a full collection of the libraries' objects would hold up some key
     sys.setswitchinterval(SWITCH_INTERVAL_S)
     with ending_with_the_terminal():
         try:

@@ -17,15 +17,17 @@ GUTTER = 6  # columns for the lanes' names
 COLOURED_S = 0.0012  # on each side of a firing, the trace has its unit's colour
 MAX_LABEL_SHIFT = 6  # columns; zoomed far out, a label that would stray further is left out
 MIN_COLUMNS_FOR_KEY = 76  # the title has room to say what ◇ means
+ONE_ROW_GAIN = 4  # a lane of four dots cuts the tall potentials off, or the others would be flat
 MIN_ROWS_FOR_OWN_RESIDUAL = 2  # with less for each lane, the channels share one residual lane
 
 
 def _draw(canvas: Canvas, state: State) -> None:
     stretch, channels = state.stretch, state.recording.emg_channels
-    full_scale_mv = stretch.scale_mv / state.view.gain
     rows = canvas.height - 3
     indices = state.channels[: max(rows - 1, 1)]
     shown = len(indices)
+    one_row_each = rows < 2 * shown + 1
+    full_scale_mv = stretch.scale_mv / state.view.gain / (ONE_ROW_GAIN if one_row_each else 1)
     band = state.decomposition.settings.band
     note = joined(
         f"±{voltage_label(full_scale_mv)}",

@@ -49,7 +49,7 @@ def unit_at(state: State, width: int, height: int, column: int, row: int) -> int
 def _needs(canvas: Canvas, state: State) -> object:
     units = state.decomposition.units
     at = [(unit, units[unit].template_at(state.place.time_s)) for unit, _ in _tiles(canvas, state)]
-    return state.trains, at, state.view.hidden_channels
+    return state.trains, units, at, state.view.hidden_channels
 
 
 def _draw(canvas: Canvas, state: State) -> None:

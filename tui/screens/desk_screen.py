@@ -119,7 +119,7 @@ class DeskScreen(KeyedScreen):
     def fill_next(self) -> None:
         """Give the screen to each pane in turn, and then to all again."""
         names = [pane.id for pane in self.query(Pane) if pane.id not in LINES]
-        order = [None, *names] if len(names) > 1 else [None]
+        order: list[str | None] = [None, *names] if len(names) > 1 else [None]
         index = order.index(self.filled) if self.filled in order else -1
         self.fill(order[(index + 1) % len(order)])
         if self.filled:

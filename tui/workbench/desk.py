@@ -24,7 +24,7 @@ from .viewport import Viewport
 if TYPE_CHECKING:
     from ..screens.desk_screen import DeskScreen
 
-PROGRESS_AFTER_S = 0.025  # a job that ends sooner is never shown
+PROGRESS_AFTER_S = 0.015  # a job that ends sooner is never shown
 PROGRESS_EVERY_S = 0.2
 SAVE_PLACE_AFTER_S = 0.3  # of rest, so that a held arrow key writes nothing
 
