@@ -81,9 +81,7 @@ def _question(desk: Desk) -> Query:
     desk.require_no_job()
     state = desk.state
     if state.remedy and not state.remedy.doubt.is_local:
-        raise MuaptError(
-            "This doubt is about a whole train: enter accepts, k keeps, esc leaves."
-        )
+        raise MuaptError("This doubt is about a whole train: enter accepts, k keeps, esc leaves.")
     if state.guided and not state.pending and state.place.time_s >= state.decomposition.scanned_s:
         raise MuaptError("The scan has reached the end. Move to a waveform to change it.")
     return state.query
