@@ -23,6 +23,7 @@ from .report import note, table
 SIZE = 160, 48
 QUIET_S = 0.12  # without output, after which a key has had its effect
 SETTLED_S = 1.0
+READING_S = 0.4  # the least in which anyone reads a doubt and judges its remedy
 MOST_SETTLING = 60
 IDLE_S = 5.0
 BUSY = "esc cancels"  # on the progress line
@@ -34,14 +35,15 @@ class Task:
     name: str
     steps: tuple[tuple[str, str], ...]  # in a cycle: a key that prepares, and one that is timed
     progress_counts: bool = False  # a guided scan may go on for as long as nothing is in doubt
+    pause_s: float = 0.0  # before each timed key
 
 
 ON_DECOMPOSED = (
     Task("pan by a waveform", (("", RIGHT), ("", RIGHT), ("", RIGHT), ("", LEFT))),
     Task("pan by a screen or a second", (("", SCREEN_ON), ("", SECOND_ON))),
     Task("answer, review", ((SECOND_ON, "s"), ("", "a"), (SECOND_ON, "A"), (RIGHT, "r"))),
-    Task("next doubt", (("", "\t"),)),
-    Task("answer a doubt", (("", "\r"), ("", "k"))),
+    Task("next doubt", (("", "\t"),), pause_s=READING_S),
+    Task("answer a doubt", (("", "\r"), ("", "k")), pause_s=READING_S),
 )
 GUIDED = Task("answer, guided", tuple(("", key) for key in "nasaasas"), progress_counts=True)
 
@@ -128,6 +130,9 @@ def _timed(terminal: PseudoTerminal, task: Task, count: int) -> list[str]:
     for first, key in islice(cycle(task.steps), count):
         if first:
             _press(terminal, first, task)
+        pause_ends_s = time.perf_counter() + task.pause_s
+        while (left_s := pause_ends_s - time.perf_counter()) > 0:
+            terminal.read(left_s)
         presses += filter(None, [_press(terminal, key, task)])
     if len(presses) < count / 2:
         raise MuaptError(f"Most keys of '{task.name}' changed nothing:\n{terminal.text}")

@@ -36,6 +36,7 @@ class Lookout:
         """Set to work, if something is not yet known of this decomposition."""
         queue = self._reviewer.queue
         known = queue.basis is decomposition and (queue.is_complete or not self._thorough)
+        known = known and not self._reviewer.can_look_ahead
         if not (known or self._job or self._stopped):
             self._job = Job("", self._look, lambda: self._report(self._ended), holds_keys=False)
 
@@ -58,6 +59,8 @@ class Lookout:
                 time.sleep(min(wait_s, STAND_BACK_S))
             progress(0, "")
             self._reviewer.doubts()
+            if self._reviewer.can_look_ahead:
+                self._reviewer.look_ahead()
             if not (self._thorough and self._reviewer.queue.survey()):
                 return
             if time.monotonic() - reported_s > REPORT_EVERY_S:

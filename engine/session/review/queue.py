@@ -92,7 +92,8 @@ class DoubtQueue:
         touched = {*np.unique(changed).tolist(), *edit.removed.units, *edit.added.units}
         touched.update(unit for side in sides for unit in side.marks.unit.tolist())
         answered = decomposition.marks[decomposition.marks.kind == MarkKind.ANSWERED]
-        reshaped = bool(edit.removed.units or edit.added.units)
+        # One more waveform in a template changes no unit's kinship; whatever else changes may.
+        reshaped = bool(edit.removed.units or edit.added.units) and not _is_update(edit)
         for id_ in touched:
             self._of_trains.pop(id_, None)
             if id_ not in decomposition.units:
@@ -154,6 +155,15 @@ class DoubtQueue:
                 doubts.append(Doubt("recurring", ANY_UNIT, times_s, severity, reason))
         doubts += [peak for peak in peaks.values() if not peak.faint]
         self.doubts = tuple(sorted(doubts, key=lambda d: (-d.severity, d.times_s[0], d.unit)))
+
+
+def _is_update(edit: Edit) -> bool:
+    firings = edit.added.firings
+    learnt = set(firings[firings.updated_template].unit.tolist())
+    return (
+        len(firings) < REFIT_FIRINGS
+        and edit.added.units.keys() == edit.removed.units.keys() == learnt
+    )
 
 
 def _spans_s(fragment: Decomposition, whole: Decomposition) -> Iterator[tuple[float, float]]:

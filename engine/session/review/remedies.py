@@ -11,7 +11,7 @@ from ...matching.waveforms import ScanSignal
 from ...model import Candidate, Decomposition, Firings, MarkKind, Marks, Member, MuaptError, Query
 from .doubt import Doubt, Remedy
 from .leftovers import with_new_unit
-from .refit import Refit, Rhythms, Sum, is_same, places_s
+from .refit import NEAR_S, Refit, Rhythms, Sum, is_same, places_s
 from .units import cleared, mended
 
 OFFERED = 6  # sums, besides the single units
@@ -36,6 +36,21 @@ def remedy_for(
             break
     assert best is not None  # every doubt has a place
     return _for_place(signal, decomposition, doubt, *best[1:])
+
+
+def carried_over(remedy: Remedy, now: Decomposition) -> Remedy | None:
+    """Return a remedy for a later decomposition, if nothing that it rests on has changed."""
+    then, times_s = remedy.basis, remedy.doubt.times_s
+    if then is now:
+        return remedy
+    near_s = times_s[0] - NEAR_S, times_s[-1] + NEAR_S
+    same = (
+        remedy.doubt.is_local
+        and (then.settings, then.units) == (now.settings, now.units)
+        and then.firings.between(*near_s) == now.firings.between(*near_s)
+        and then.marks.between(*near_s) == now.marks.between(*near_s)
+    )
+    return replace(remedy, basis=now) if same else None
 
 
 def settled(decomposition: Decomposition, doubt: Doubt) -> Decomposition:

@@ -1,5 +1,6 @@
 """Going through the doubts of a session. The keys and scripted operators both call this."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 from ...matching.waveforms import ScanSignal
@@ -8,7 +9,7 @@ from .. import answers
 from ..session import Session
 from .doubt import Doubt, Remedy
 from .queue import DoubtQueue
-from .remedies import remedy_for, settled, vouched
+from .remedies import carried_over, remedy_for, settled, vouched
 
 
 class Reviewer:
@@ -19,6 +20,8 @@ class Reviewer:
         self._signal = ScanSignal(session.recording)
         self.queue = DoubtQueue(self._signal)
         self._passed: list[Doubt] = []  # left open for now, the latest last
+        self._shown: Doubt | None = None  # whose successors have not been worked out
+        self._ahead: dict[Doubt, Remedy] = {}
 
     def doubts(self) -> tuple[Doubt, ...]:
         """Return those known so far, worst first. `queue.survey` finds the residual's."""
@@ -48,7 +51,26 @@ class Reviewer:
         """Work out what is best done about a doubt. The first call loads the search kernels."""
         if doubt not in self.doubts():
             raise MuaptError("An edit has settled this doubt. Go to the next.")
-        return remedy_for(self._signal, self.session.decomposition, self.queue.rhythm, doubt)
+        self._shown = doubt
+        return self._worked_out(doubt)
+
+    @property
+    def can_look_ahead(self) -> bool:
+        return self._shown is not None
+
+    def look_ahead(self) -> None:
+        """Work out the next remedy while the operator judges this one. Any thread may call it."""
+        shown, self._shown = self._shown, None
+        passed = {shown, *self._passed}
+        doubt = next((each for each in self.doubts() if each not in passed), None)
+        if shown and doubt and doubt.is_local:
+            with suppress(KeyError):  # an edit has meanwhile removed a unit, and its rhythm
+                self._ahead = {doubt: self._worked_out(doubt)}
+
+    def _worked_out(self, doubt: Doubt) -> Remedy:
+        now, known = self.session.decomposition, self._ahead.get(doubt)
+        remedy = carried_over(known, now) if known else None
+        return remedy or remedy_for(self._signal, now, self.queue.rhythm, doubt)
 
     def accept(self, remedy: Remedy, candidate: Candidate | None = None) -> str:
         """Apply the remedy, or another candidate for its place. Return the edit's label."""
