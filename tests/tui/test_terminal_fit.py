@@ -42,6 +42,20 @@ def configure(tmp_path, monkeypatch):
     return write
 
 
+async def test_a_few_giant_potentials_do_not_set_the_scale(operate, crowded):
+    async with operate(crowded) as operator:
+        stretch = operator.state.stretch
+        assert 0.03 < stretch.scale_mv < 0.1 < np.abs(stretch.signal).max()
+
+
+async def test_the_main_screen_keeps_its_advice_to_itself(operate, crowded):
+    async with operate(crowded) as operator:
+        await operator.press("v", "right")
+        assert "d reruns" in operator.pane("notice")
+        await operator.press("H")
+        assert "d reruns" not in operator.pane("notice")
+
+
 async def test_zoom_and_channels_outlast_the_session(operate, crowded):
     async with operate(crowded) as operator:
         await operator.press("plus", "shift+up", "shift+up", "#", *"2,4-5", "enter")

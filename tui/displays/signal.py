@@ -1,5 +1,7 @@
 """The signal, a lane to a channel, with the units over it and the residual under it."""
 
+from itertools import pairwise
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -50,6 +52,9 @@ def _draw(canvas: Canvas, state: State) -> None:
     areas = split_evenly(tall * shown, shown)
     left = split_evenly(max(rows - tall * shown, 0), len(lanes) - shown)
     areas += [(tall * shown + top, min(height, tall)) for top, height in left]
+    if one_row_each and rows > len(lanes):  # a spare row lets a lane cut off less
+        edges = [-(-rows * index // len(lanes)) for index in range(len(lanes) + 1)]
+        areas = [(top, bottom - top) for top, bottom in pairwise(edges)]
     for (name, waves, ink), (top, height) in zip(lanes, areas, strict=True):
         lane = body.part(0, 1 + top, None, height)
         lane.part(0, 0, GUTTER - 1).text(0, (height - 1) // 2, name, FAINT)

@@ -47,14 +47,14 @@ def _doubts_left(state: State) -> tuple[str, Ink]:
     return f"{counted(len(tally.doubts), 'doubt')} left", NOTICE
 
 
-def _draw_notice(canvas: Canvas, state: State) -> None:
+def _draw_notice(canvas: Canvas, state: State, advice: str = "") -> None:
     if state.activity and not state.refused:
         _draw_activity(canvas, state.activity)
     elif state.refused:
         canvas.text(1, 0, state.notice, ALERT | BOLD)
     else:
         x = canvas.text(1, 0, state.notice) + bool(state.notice)
-        if x + len(advice := _advice(state)) <= canvas.width or not state.notice:
+        if x + len(advice) <= canvas.width or not state.notice:
             canvas.text(x, 0, advice, NOTICE)
 
 
@@ -63,7 +63,7 @@ def _draw_notice_or_doubt(canvas: Canvas, state: State) -> None:
     if state.remedy and not (state.activity or state.refused or superposing):
         _draw_doubt(canvas, state, state.remedy)
     else:
-        _draw_notice(canvas, state)
+        _draw_notice(canvas, state, _advice(state))
 
 
 def _draw_doubt(canvas: Canvas, state: State, remedy: Remedy) -> None:
@@ -90,6 +90,7 @@ def _draw_activity(canvas: Canvas, activity: Activity) -> None:
 
 
 def _advice(state: State) -> str:
+    """It names keys of the main screen, so no other screen shows it."""
     if firing := state.carried:
         return f"Moving {firing.unit} from {firing.time_s:.4f} s. m puts it down, esc leaves it."
     if state.mark_s is not None:

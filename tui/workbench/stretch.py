@@ -15,6 +15,8 @@ from ..plotting.axes import round_up
 MARGIN = 0.1  # of the span: the view stands still until the cursor comes this near its edge
 LEAD = 0.25  # of the span: where the cursor lies after the view has moved on
 PEAK_QUANTILE = 0.9995  # of the samples fit in a lane, so that one artefact flattens nothing
+MEDIAN_PEAKS = 2  # half a lane is at most this many, so that one giant unit flattens no others
+MIN_UNITS_FOR_MEDIAN = 5  # with fewer, each new unit of a guided scan would change the scale
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,10 +44,15 @@ class Stretch:
     def residual(self) -> Samples:
         return self.signal - reconstruct(self.recording, self.decomposition, *self._samples)
 
-    @property
+    @cached_property
     def scale_mv(self) -> float:
         """The height of half a lane. It is the same all through a record."""
-        return _scale_mv(self.recording, self.decomposition.settings.band)
+        whole_mv = _scale_mv(self.recording, self.decomposition.settings.band)
+        units = self.decomposition.units.values()
+        if len(units) < MIN_UNITS_FOR_MEDIAN:
+            return whole_mv
+        peaks_mv = sorted(float(np.abs(unit.templates[0].wave).max()) for unit in units)
+        return min(whole_mv, round_up(MEDIAN_PEAKS * peaks_mv[len(peaks_mv) // 2]))
 
     def residual_share(self) -> float | None:
         """Return the residual's share of the signal's energy, or None if the signal is flat."""
