@@ -20,7 +20,7 @@ from ..model import (
 from .acceptance import REGIONS, compare, weighted_error
 from .alignment import Aligner, core_of
 from .hazard import recent_statistics
-from .interpolation import place
+from .interpolation import place_each
 from .learning import peak_near
 from .residual import read_residual
 from .waveforms import SAME_FIRING_S, ScanSignal
@@ -46,17 +46,15 @@ def lifted_query(
 def ask(signal: ScanSignal, decomposition: Decomposition, time_s: float, lifted: Firings) -> Query:
     """Return `rank`'s query as the operator sees it, with the fit of each candidate."""
     query = rank(signal, decomposition, time_s, lifted)
-    drawn = [
-        replace(each, fit=_fit(signal, decomposition, query, each.members))
-        for each in query.candidates
-    ]
+    fits = _fits(signal, decomposition, query, [each.members for each in query.candidates])
+    drawn = [replace(each, fit=fit) for each, fit in zip(query.candidates, fits, strict=True)]
     return replace(query, candidates=tuple(drawn))
 
 
 def rank(signal: ScanSignal, decomposition: Decomposition, time_s: float, lifted: Firings) -> Query:
     """Rank every unit for the waveform that is left at a time, without the `lifted` firings.
 
-    The fits of single units are left empty: they take a third of the time, and a scan needs none.
+    The fits of single units are left empty: a scan needs none.
     """
     rest, rate_hz = _without(decomposition, lifted), signal.rate_hz
     templates = {id_: unit.template_at(time_s) for id_, unit in rest.units.items()}
@@ -148,7 +146,7 @@ class _Judge:
         """Without a match, one is measured over the members' cores and the window."""
         settings, fit = self._rest.settings, self._query.waveform[:, :0]
         if match is None:
-            fit = _fit(self._signal, self._rest, self._query, members)
+            [fit] = _fits(self._signal, self._rest, self._query, [members])
             over = self.cores(members) if window is None else self.cores(members) | window
             match = compare(self._query.waveform[:, over], fit[:, over])
         priors = [self._prior(member.unit) for member in members]
@@ -211,13 +209,13 @@ def _laid(
     return wave, (member.time_s - query.start_s) * signal.rate_hz
 
 
-def _fit(
-    signal: ScanSignal, decomposition: Decomposition, query: Query, members: Sequence[Member]
-) -> Samples:
-    fit = np.zeros_like(query.waveform)
-    for member in members:
-        place(fit, *_laid(signal, decomposition, query, member))
-    return fit
+def _fits(
+    signal: ScanSignal, decomposition: Decomposition, query: Query, sums: Sequence[Sequence[Member]]
+) -> list[Samples]:
+    fits = [np.zeros_like(query.waveform) for _ in sums]
+    pairs = [(fit, member) for fit, members in zip(fits, sums, strict=True) for member in members]
+    place_each([(fit, *_laid(signal, decomposition, query, member)) for fit, member in pairs])
+    return fits
 
 
 def _without(decomposition: Decomposition, firings: Firings) -> Decomposition:

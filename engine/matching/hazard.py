@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from statistics import median
 
 from ..model import Times
@@ -46,7 +47,11 @@ def recent_statistics(train_s: Times) -> IntervalStatistics | None:
     The statistics depend on the firings alone, so they follow every edit and survive a restart.
     """
     recent = train_s[-RECENT_INTERVALS - 1 :]
-    intervals_s = (recent[1:] - recent[:-1]).tolist()
+    return _statistics(tuple((recent[1:] - recent[:-1]).tolist()))
+
+
+@lru_cache(maxsize=256)  # from one query to the next, most units have not fired
+def _statistics(intervals_s: tuple[float, ...]) -> IntervalStatistics | None:
     if len(intervals_s) < FEWEST_INTERVALS or not (usual_s := median(intervals_s)):
         return None
     statistics = IntervalStatistics(usual_s, (FIRST_CV * usual_s) ** 2)

@@ -1,11 +1,14 @@
 """Reading and placing waveforms between samples, by windowed-sinc interpolation."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..model import Samples, Times
 
 REACH = 6  # samples on each side: the error stays under 1% up to 0.7 of Nyquist
+BATCH = 64  # waves that are shifted together: many, yet few enough for the cache
 
 
 def sinc_taps(fraction: ArrayLike) -> Samples:
@@ -56,9 +59,27 @@ def place(signal: Samples, wave: Samples, centres: ArrayLike, gain: float = 1.0)
     padded[..., REACH - 1 : -REACH] = wave * np.float32(gain)
     copies = _between(padded.reshape(-1, *padded.shape[-2:]), whole - centres)
     for start, copy in zip((whole - length // 2).tolist(), copies, strict=True):
-        first, last = max(start, 0), min(start + length, signal.shape[1])
-        if first < last:
-            signal[:, first:last] += copy[:, first - start : last - start]
+        _add(signal, copy, start)
+
+
+def place_each(placements: Sequence[tuple[Samples, Samples, float]]) -> None:
+    """Do as `place` for each (signal, wave, centre), at far less cost for each of many waves."""
+    for first in range(0, len(placements), BATCH):
+        signals, waves, centres = zip(*placements[first : first + BATCH], strict=True)
+        longest = max(wave.shape[1] for wave in waves)
+        padded = np.zeros((len(waves), len(waves[0]), longest + 2 * REACH - 1), np.float32)
+        for row, wave in zip(padded, waves, strict=True):
+            row[:, REACH - 1 : REACH - 1 + wave.shape[1]] = wave
+        whole = np.ceil(centres).astype(int)
+        copies = _between(padded, whole - np.array(centres, float))
+        for signal, wave, middle, copy in zip(signals, waves, whole.tolist(), copies, strict=True):
+            _add(signal, copy[:, : wave.shape[1]], middle - wave.shape[1] // 2)
+
+
+def _add(signal: Samples, wave: Samples, start: int) -> None:
+    first, last = max(start, 0), min(start + wave.shape[1], signal.shape[1])
+    if first < last:
+        signal[:, first:last] += wave[:, first - start : last - start]
 
 
 def centred(wave: Samples, half: int) -> Samples:

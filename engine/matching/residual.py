@@ -6,7 +6,7 @@ import numpy as np
 
 from ..conditioning.filters import read_filtered
 from ..model import Decomposition, Recording, Samples
-from .interpolation import place
+from .interpolation import place_each
 
 MAX_TEMPLATE_HALF_S = 0.025  # no template reaches further from its firing
 
@@ -20,12 +20,11 @@ def reconstruct(
     near = decomposition.firings.between(
         start / rate_hz - MAX_TEMPLATE_HALF_S, stop / rate_hz + MAX_TEMPLATE_HALF_S
     )
-    centres = defaultdict(list)
+    by_template = defaultdict(list)
     for time_s, unit in zip(near.time_s.tolist(), near.unit.tolist(), strict=True):
-        from_s = decomposition.units[unit].template_at(time_s).from_s
-        centres[unit, from_s].append(time_s * rate_hz - start)
-    for (unit, from_s), places in centres.items():
-        place(fit, decomposition.units[unit].template_at(from_s).wave, places)
+        template = decomposition.units[unit].template_at(time_s)
+        by_template[unit, template.from_s].append((fit, template.wave, time_s * rate_hz - start))
+    place_each([each for placements in by_template.values() for each in placements])
     return fit
 
 

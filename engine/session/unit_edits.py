@@ -1,6 +1,7 @@
 """What each edit of a whole unit does to a decomposition."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from ..model import (
     Progress,
     Recording,
     Samples,
+    Template,
     Times,
     Unit,
     no_progress,
@@ -124,9 +126,8 @@ def aligned_templates(
         max((t[0] for t in trains), default=0),
         min((t[-1] for t in trains), default=0),
     )
-    mine, theirs = (
-        decomposition.units[id_].template_at((first_s + last_s) / 2).wave for id_ in (keeper, other)
-    )
+    pair = [decomposition.units[id_].template_at((first_s + last_s) / 2) for id_ in (keeper, other)]
+    mine, theirs = (template.wave for template in pair)
     reach = round(MAX_LAG_S * recording.rate_hz)
     half = max(mine.shape[1], theirs.shape[1]) // 2 + reach
     mine = centred(mine, half)
@@ -135,9 +136,14 @@ def aligned_templates(
         back_s = repeating_lag_s(decomposition.train(keeper), decomposition.train(other))
         lag_s = None if back_s is None else -back_s
     if lag_s is None:
-        lag_s = float(half - best_centres(mine, [theirs], [half], reach)[0]) / recording.rate_hz
+        lag_s = _fitted_lag(pair[0], pair[1], half, reach) / recording.rate_hz
     centre = np.array([half - lag_s * recording.rate_hz])
     return mine, laid(theirs, centre, 2 * half + 1)[0], lag_s
+
+
+@lru_cache(maxsize=256)  # the review compares the same pairs again and again
+def _fitted_lag(mine: Template, theirs: Template, half: int, reach: int) -> float:
+    return float(half - best_centres(centred(mine.wave, half), [theirs.wave], [half], reach)[0])
 
 
 def joint_train(

@@ -206,3 +206,16 @@ def test_an_accepted_unit_raises_no_doubt_about_its_train(true):
     before = true.decomposition
     true.commit("accept", before, before.with_unit(replace(before.units[2], accepted=True)))
     assert 2 not in {doubt.unit for doubt in reviewer.doubts()}
+
+
+def test_remedies_worked_out_ahead_are_ready_and_the_same(true, monkeypatch):
+    reviewer = damage(true, remove=lone_firing(true, 1).plus(lone_firing(true, 2)))
+    shown = reviewer.next()
+    coming = reviewer.doubts()[1:4]
+    expected = [surveyed(Reviewer(true)).remedy(doubt).action for doubt in coming]
+    while reviewer.can_look_ahead:
+        reviewer.look_ahead()
+    monkeypatch.setattr("muapt.engine.session.review.reviewer.remedy_for", None)
+    actions = [(shown := reviewer.next(shown.doubt)).action for _ in coming]
+    assert len(actions) > 1
+    assert actions == expected

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from textual.timer import Timer
 
-from ...engine.model import MuaptError, Progress
+from ...engine.model import MuaptError, Progress, Query
 from ...engine.session import Session, Workbench
 from ...engine.session.editor import Editor
 from ...engine.session.review import Reviewer
@@ -24,7 +24,8 @@ from .viewport import Viewport
 if TYPE_CHECKING:
     from ..screens.desk_screen import DeskScreen
 
-PROGRESS_AFTER_S = 0.015  # a job that ends sooner is never shown
+PROGRESS_AFTER_S = 0.05  # a job that ends sooner is never shown: the frame would hold it up
+GUIDED_PROGRESS_AFTER_S = 0.015  # a scan that has not ended by then may go on for long
 PROGRESS_EVERY_S = 0.2
 SAVE_PLACE_AFTER_S = 0.3  # of rest, so that a held arrow key writes nothing
 
@@ -83,9 +84,9 @@ class Desk:
             if key == "enter":
                 self.attempt(lambda _: prompt.then(prompt.text.strip()))
 
-    def sync(self, notice: str = "") -> None:
-        """Show the session as it now is, with the best candidate highlighted."""
-        self.state = self._read_state(self.state)
+    def sync(self, notice: str = "", query: Query | None = None) -> None:
+        """Show the session as it now is, with the best candidate of a query, or the cursor's."""
+        self.state = self._read_state(self.state, query)
         self.show(notice=notice)
 
     def move_to(self, time_s: float) -> None:
@@ -128,7 +129,8 @@ class Desk:
         if holds_keys:
             self.lookout.stand_back(math.inf)
         app = self.screen.app
-        first_tick = self.screen.set_timer(PROGRESS_AFTER_S, self._show_progress)
+        after_s = GUIDED_PROGRESS_AFTER_S if self.state.guided else PROGRESS_AFTER_S
+        first_tick = self.screen.set_timer(after_s, self._show_progress)
         ticker = self.screen.set_interval(PROGRESS_EVERY_S, self._show_progress)
 
         def finish(_: Desk) -> None:
@@ -161,9 +163,9 @@ class Desk:
         if not (self.job and self.job.holds_keys):  # such a job saves the place with its edit
             self.attempt(lambda _: self.session.move_to(self.session.place))
 
-    def _read_state(self, old: State | None) -> State:
+    def _read_state(self, old: State | None, query: Query | None = None) -> State:
         recording, decomposition = self.session.recording, self.session.decomposition
-        place, query = self.session.place, self.workbench.query()
+        place, query = self.session.place, query or self.workbench.query()
         span_s = Viewport.of(place.view, len(recording.emg_channels)).span_s(self._columns)
         stretch = old.stretch if old else Stretch(recording, decomposition, 0.0, span_s)
         return State(

@@ -61,7 +61,7 @@ class Lookout:
             self._reviewer.doubts()
             if self._reviewer.can_look_ahead:
                 self._reviewer.look_ahead()
-            if not (self._thorough and self._reviewer.queue.survey()):
+            elif not (self._thorough and self._reviewer.queue.survey()):
                 return
             if time.monotonic() - reported_s > REPORT_EVERY_S:
                 reported_s = time.monotonic()

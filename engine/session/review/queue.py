@@ -57,6 +57,8 @@ class DoubtQueue:
         return self._rhythms[unit]
 
     def follow(self, decomposition: Decomposition) -> None:
+        if decomposition is self.basis:  # without waiting for a step of the survey
+            return
         with self._lock:
             if decomposition is self.basis:
                 return
@@ -64,8 +66,8 @@ class DoubtQueue:
             edit = Edit.between(old, decomposition) if self.basis else Edit(old, decomposition)
             self._follow_trains(decomposition, edit)
             self._follow_residual(decomposition, old, edit)
-            self.basis = decomposition
             self._publish()
+            self.basis = decomposition
 
     def survey(self) -> bool:
         """Take one short step through the residual. Return False if none was left."""

@@ -2,6 +2,8 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
+from threading import Lock
 
 from ...matching.waveforms import ScanSignal
 from ...model import Candidate, Decomposition, MuaptError
@@ -10,6 +12,8 @@ from ..session import Session
 from .doubt import Doubt, Remedy
 from .queue import DoubtQueue
 from .remedies import carried_over, remedy_for, settled, vouched
+
+LOOK_AHEAD = 3  # remedies: a whole train's takes longer than the reading of one doubt
 
 
 class Reviewer:
@@ -20,8 +24,11 @@ class Reviewer:
         self._signal = ScanSignal(session.recording)
         self.queue = DoubtQueue(self._signal)
         self._passed: list[Doubt] = []  # left open for now, the latest last
-        self._shown: Doubt | None = None  # whose successors have not been worked out
+        self._shown: Doubt | None = None  # whose successors may still change
+        self._foreseen: tuple[Doubt | None, tuple[Doubt, ...]] | None = None  # no more to do for it
         self._ahead: dict[Doubt, Remedy] = {}
+        self._in_hand: Doubt | None = None  # the last that `look_ahead` took up
+        self._looking = Lock()
 
     def doubts(self) -> tuple[Doubt, ...]:
         """Return those known so far, worst first. `queue.survey` finds the residual's."""
@@ -51,26 +58,39 @@ class Reviewer:
         """Work out what is best done about a doubt. The first call loads the search kernels."""
         if doubt not in self.doubts():
             raise MuaptError("An edit has settled this doubt. Go to the next.")
-        self._shown = doubt
+        self._shown, self._foreseen = doubt, None
         return self._worked_out(doubt)
 
     @property
     def can_look_ahead(self) -> bool:
-        return self._shown is not None
+        return self._shown is not None and self._foreseen != (self._shown, self.queue.doubts)
 
     def look_ahead(self) -> None:
-        """Work out the next remedy while the operator judges this one. Any thread may call it."""
-        shown, self._shown = self._shown, None
+        """Work out one coming remedy while the operator judges this one. Any thread may call it."""
+        now, shown, doubts = self.session.decomposition, self._shown, self.doubts()
         passed = {shown, *self._passed}
-        doubt = next((each for each in self.doubts() if each not in passed), None)
-        if shown and doubt and doubt.is_local:
-            with suppress(KeyError):  # an edit has meanwhile removed a unit, and its rhythm
-                self._ahead = {doubt: self._worked_out(doubt)}
+        coming = list(islice((each for each in doubts if each not in passed), LOOK_AHEAD))
+        ahead = {d: r for d, r in self._ahead.items() if d in coming and r.basis is now}
+        if doubt := next((each for each in coming if each not in ahead), None):
+            # An edit may meanwhile have removed a unit. A refusal is told when the doubt is shown.
+            with self._looking, suppress(KeyError, MuaptError):
+                self._in_hand = doubt
+                remedy = remedy_for(self._signal, now, self.queue.rhythm, doubt)
+                self._ahead = ahead | {doubt: remedy}
+                return
+        self._foreseen = shown, doubts
+        if self.queue.is_complete and (self._shown, self.queue.doubts) == self._foreseen:
+            self._shown = None  # or each edit would set it to work, long after the review
 
     def _worked_out(self, doubt: Doubt) -> Remedy:
+        if doubt == self._in_hand:
+            with self._looking:  # to do the same work alongside would take twice as long
+                pass
         now, known = self.session.decomposition, self._ahead.get(doubt)
         remedy = carried_over(known, now) if known else None
-        return remedy or remedy_for(self._signal, now, self.queue.rhythm, doubt)
+        if remedy:
+            return replace(remedy, doubt=doubt)  # which may since have been worded anew
+        return remedy_for(self._signal, now, self.queue.rhythm, doubt)
 
     def accept(self, remedy: Remedy, candidate: Candidate | None = None) -> str:
         """Apply the remedy, or another candidate for its place. Return the edit's label."""

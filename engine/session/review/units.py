@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import lru_cache
 from itertools import combinations
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from ...matching.interpolation import centred
 from ...matching.rhythm import Rhythm, fit_rhythm
 from ...matching.waveforms import ScanSignal
-from ...model import Decomposition, MuaptError, Samples, Times
+from ...model import Decomposition, MuaptError, Samples, Template, Times
 from ..previews import split_previews
 from ..unit_edits import aligned_templates, joint_train, merge_units, split_unit
 from .doubt import Doubt
@@ -70,10 +71,7 @@ def _duplicate(
         return None
     pair = trains[keeper], trains[other]
     meeting_s = (max(train[0] for train in pair) + min(train[-1] for train in pair)) / 2
-    waves = [unit.template_at(meeting_s).wave for unit in (one, two)]
-    half = max(wave.shape[1] for wave in waves) // 2
-    spectra = np.abs(np.fft.rfft([centred(wave, half) for wave in waves]))
-    if _distance(*spectra) > ALIKE:  # no lag brings two waves nearer than their spectra are
+    if _least_distance(one.template_at(meeting_s), two.template_at(meeting_s)) > ALIKE:
         return None
     mine, theirs, lag_s = aligned_templates(signal.recording, decomposition, keeper, other)
     if (distance := _distance(mine, theirs)) > ALIKE:
@@ -83,6 +81,13 @@ def _duplicate(
         return None
     reason = f"Units {keeper} and {other} differ by {distance:.0%} and make one train"
     return Doubt("duplicate", other, _middle_s(pair[1]), pair[1].size, reason, keeper)
+
+
+@lru_cache(maxsize=4096)
+def _least_distance(one: Template, two: Template) -> float:
+    """No lag brings two waves nearer than their spectra are."""
+    half = max(one.half, two.half)
+    return _distance(*np.abs(np.fft.rfft([centred(each.wave, half) for each in (one, two)])))
 
 
 def _mixed(unit: int, train_s: Times, rhythm: Rhythm) -> Doubt | None:

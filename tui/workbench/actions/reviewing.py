@@ -87,7 +87,7 @@ def _seek(desk: Desk, find: Callable[[], Remedy | None], done: str = "") -> None
             return
         unit = remedy.doubt.unit or desk.session.place.unit
         desk.change_place(time_s=remedy.time_s, unit=unit)
-        desk.sync(done)
-        desk.show(query=remedy, highlighted=remedy.proposed)
+        desk.sync(done, remedy)
+        desk.show(highlighted=remedy.proposed)
 
     desk.start("seeking a remedy", work, then)
