@@ -3,7 +3,7 @@
 from .arrays import Flags, Indices, Samples, Times
 from .decomposition import Decomposition
 from .edit import Edit
-from .errors import CancelledError, MuaptError
+from .errors import CancelledError, MissingOptionError, MuaptError
 from .progress import Progress, no_progress
 from .query import Candidate, Match, Member, Query
 from .recording import Channel, ChannelKind, Recording
@@ -27,6 +27,7 @@ __all__ = [
     "Marks",
     "Match",
     "Member",
+    "MissingOptionError",
     "MuaptError",
     "Progress",
     "Query",

@@ -16,6 +16,7 @@ class Signal:
     samples: int
     read: Callable[[int, int], NDArray[Any]]  # from start up to stop, in `unit`; NaN if missing
     start_s: float = 0.0  # on the file's own clock
+    clips_at: tuple[float, float] | None = None  # the converter's two ends, in `unit`
 
 
 @dataclass(frozen=True)

@@ -29,14 +29,35 @@ def read_recording(
     channels: str | Sequence[str | int] | None = None,
     force: str | int | None = None,
     unit: str | None = None,
+    variable: str | None = None,
+    layout: str | None = None,
+    time_unit: str | None = None,
+    decimal: str | None = None,
+    force_file: str | PathLike[str] | None = None,
+    force_rate_hz: float | None = None,
+    force_max: float | None = None,
 ) -> Recording:
     """Open a recording, whose samples are then read as they are needed.
 
     The options overrule the file: `rate_hz` and `unit` are those of the EMG, `channels` are the
     ones that hold it, and `force` is the force channel or "none". A channel is given by its name
-    or its number from 1. Raises `MuaptError` if the file cannot be read.
+    or its number from 1. The others mean what the command line's flags of those names do.
+    Raises `MuaptError` if the file cannot be read.
     """
-    return read_with_options(Path(path), ReadOptions.of(rate_hz, channels, force, unit))
+    options = ReadOptions.of(
+        rate_hz,
+        channels,
+        force,
+        unit,
+        variable=variable,
+        layout=layout,
+        time_unit=time_unit,
+        decimal=decimal,
+        force_file=force_file,
+        force_rate_hz=force_rate_hz,
+        force_max=force_max,
+    )
+    return read_with_options(Path(path), options)
 
 
 def read_with_options(path: Path, options: ReadOptions) -> Recording:

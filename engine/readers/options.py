@@ -1,13 +1,16 @@
 """What an operator says about a file that the file does not say, or says wrongly."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
+from os import PathLike
+from pathlib import Path
 from typing import Any, Self
 
 from ..model import MuaptError
+from .limits import MAX_RATE_HZ
 from .units import millivolts_per
 
-MAX_RATE_HZ = 1e7  # a hundred times what any EMG amplifier delivers
 NO_FORCE = "none"
 
 
@@ -19,17 +22,38 @@ class ReadOptions:
     channels: tuple[str, ...] | None = None  # those that are EMG
     force: str | None = None  # a channel, or `NO_FORCE`
     unit: str | None = None  # of the EMG
+    variable: str | None = None  # which variable or stream of the file holds the signal
+    layout: str | None = None  # of raw binary
+    time_unit: str | None = None  # of a time column: "s" or "ms"
+    decimal: str | None = None  # the decimal mark of text: "." or ","
+    force_file: str | None = None  # a second file; `force` then names a channel of that one
+    force_rate_hz: float | None = None  # of the second file
+    force_max: float | None = None  # the maximal force in the channel's unit, which becomes 100%
 
     def __post_init__(self) -> None:
-        if self.rate_hz is not None and not 1 <= self.rate_hz <= MAX_RATE_HZ:
-            raise MuaptError(
-                f"--rate {self.rate_hz:g} is not a sampling rate. "
-                f"Give it in Hz, from 1 to {MAX_RATE_HZ:,.0f}, such as --rate 20000."
-            )
+        for flag, rate_hz in (("--rate", self.rate_hz), ("--force-rate", self.force_rate_hz)):
+            if rate_hz is not None and not 1 <= rate_hz <= MAX_RATE_HZ:
+                raise MuaptError(
+                    f"{flag} {rate_hz:g} is not a sampling rate. "
+                    f"Give it in Hz, from 1 to {MAX_RATE_HZ:,.0f}, such as {flag} 20000."
+                )
         if self.unit is not None and millivolts_per(self.unit) is None:
             raise MuaptError(f"--unit {self.unit!r} is not a voltage. Give V, mV, uV or nV.")
         if self.channels == ():
             raise MuaptError("--channels names no channel. Give some, such as --channels 1,2.")
+        if self.time_unit not in (None, "s", "ms"):
+            raise MuaptError(f"--time-unit {self.time_unit!r} is not known. Give s or ms.")
+        if self.decimal not in (None, ".", ","):
+            raise MuaptError(f"--decimal {self.decimal!r} is no decimal mark. Give '.' or ','.")
+        if self.force_max is not None and not 0 < abs(self.force_max) < math.inf:
+            raise MuaptError(
+                f"--force-max {self.force_max:g} cannot be the maximal force. "
+                "Give it in the force channel's unit, such as --force-max 250."
+            )
+        if self.force_file is None and self.force_rate_hz is not None:
+            raise MuaptError("--force-rate is the rate of --force-file. Give both, or neither.")
+        if self.force_file is not None and (self.force or "").casefold() == NO_FORCE:
+            raise MuaptError("--force none contradicts --force-file. Leave one of them out.")
 
     @classmethod
     def of(
@@ -38,6 +62,14 @@ class ReadOptions:
         channels: str | int | Sequence[str | int] | None = None,
         force: str | int | None = None,
         unit: str | None = None,
+        *,
+        variable: str | None = None,
+        layout: str | None = None,
+        time_unit: str | None = None,
+        decimal: str | None = None,
+        force_file: str | PathLike[str] | None = None,
+        force_rate_hz: float | None = None,
+        force_max: float | None = None,
     ) -> Self:
         """Build from values as people give them, such as the channels `"1,3"` or `[1, 3]`."""
         if isinstance(channels, str | int):
@@ -47,6 +79,13 @@ class ReadOptions:
             None if channels is None else tuple(str(channel).strip() for channel in channels),
             None if force is None else str(force).strip(),
             unit,
+            variable,
+            layout,
+            None if time_unit is None else time_unit.strip().casefold(),
+            decimal,
+            None if force_file is None else str(Path(force_file).resolve()),
+            None if force_rate_hz is None else float(force_rate_hz),
+            None if force_max is None else float(force_max),
         )
 
     def to_json(self) -> dict[str, Any]:

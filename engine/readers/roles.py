@@ -30,17 +30,24 @@ def assign_roles(contents: Contents, options: ReadOptions) -> Recording:
     ]
     emg, force, warnings = _choose(signals, options, file.name)
     clock = signals[emg[0]]
-    channels = []
+    channels, unitless = [], []
     for index, signal in enumerate(signals):
         kind: ChannelKind = "emg" if index in emg else "force" if index == force else "other"
         if kind == "emg":
-            signal = _in_millivolts(signal, options.unit or signal.unit, file.name)
+            if not (options.unit or signal.unit):
+                unitless.append(signal.name)
+            signal = _in_millivolts(signal, options.unit or signal.unit or "mV", file.name)
         rate_hz, start_s = signal.rate_hz, signal.start_s - clock.start_s
         if options.rate_hz is not None:
             rate_hz = options.rate_hz * (rate_hz / clock.rate_hz)
             start_s *= clock.rate_hz / options.rate_hz
         channels.append(
             Channel(signal.name, kind, signal.unit, rate_hz, signal.samples, signal.read, start_s)
+        )
+    if unitless:
+        warnings.append(
+            f"{file.name} gives no unit for {', '.join(unitless[:_LISTED_CHANNELS])}, so the values "
+            "are shown as if in mV. Give the true unit with --unit, such as --unit uV."
         )
     return Recording(
         printable(file.stem), tuple(channels), contents.files, (*contents.warnings, *warnings)

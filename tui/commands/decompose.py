@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from .output import counted, say, warn
-from .parameters import Channels, Force, Overwrite, Rate, RecordingOrSession, SessionPath, Unit
+from .parameters import Overwrite, ReadFlags, RecordingOrSession, SessionPath, with_read_flags
 
 if TYPE_CHECKING:
     from ...engine.session import Session
 
 
+@with_read_flags
 def decompose(
     path: RecordingOrSession,
     method: Annotated[
@@ -39,10 +40,8 @@ def decompose(
         ),
     ] = None,
     overwrite: Overwrite = False,
-    rate: Rate = None,
-    channels: Channels = None,
-    force: Force = None,
-    unit: Unit = None,
+    *,
+    read_flags: ReadFlags,
 ) -> None:
     """Find the units and their firings, and save a session.
 
@@ -56,7 +55,7 @@ def decompose(
     targets = dict.fromkeys(exports or ())
     for target in targets:
         require_exportable(target, overwrite=overwrite)
-    options = ReadOptions.of(rate, channels, force, unit)
+    options = ReadOptions.of(**read_flags)
     within_s = None
     if from_s is not None or to_s is not None:
         within_s = (from_s or 0.0, math.inf if to_s is None else to_s)

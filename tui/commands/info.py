@@ -4,7 +4,7 @@ import json
 from typing import TYPE_CHECKING, Any
 
 from .output import counted, say, say_table, warn
-from .parameters import AsJson, Channels, Force, Rate, RecordingOrSession, Unit
+from .parameters import AsJson, ReadFlags, RecordingOrSession, with_read_flags
 
 if TYPE_CHECKING:
     from ...engine.model import Decomposition, Recording
@@ -13,25 +13,24 @@ if TYPE_CHECKING:
 _COUNTS = {"units": "unit", "firings": "firing", "edits": "edit"}
 
 
+@with_read_flags
 def info(
     path: RecordingOrSession,
     as_json: AsJson = False,
-    rate: Rate = None,
-    channels: Channels = None,
-    force: Force = None,
-    unit: Unit = None,
+    *,
+    read_flags: ReadFlags,
 ) -> None:
     """Describe a recording or a session."""
     from ...engine.model import MuaptError
     from ...engine.readers import ReadOptions, read_with_options
     from ...engine.session import Session, is_session
 
-    options = ReadOptions.of(rate, channels, force, unit)
+    options = ReadOptions.of(**read_flags)
     if is_session(path):
         if options != ReadOptions():
             raise MuaptError(
                 f"{path} is a session, which keeps the options that it began with. "
-                "Leave out --rate, --channels, --force and --unit, or name the recording."
+                "Leave out --rate, --channels and the like, or name the recording."
             )
         with Session.open(path, read_only=True) as session:
             summary = session.summary()

@@ -7,16 +7,15 @@ from typer import Context, Option
 from .output import on_terminal
 from .parameters import (
     Ascii,
-    Channels,
-    Force,
-    Rate,
+    ReadFlags,
     RecordingOrSession,
     SessionPath,
-    Unit,
     wants_ascii,
+    with_read_flags,
 )
 
 
+@with_read_flags
 def open_(
     context: Context,
     path: RecordingOrSession,
@@ -24,11 +23,9 @@ def open_(
         bool, Option("--guided", help="Scan forward, and ask at each waveform in doubt.")
     ] = False,
     session_path: SessionPath = None,
-    rate: Rate = None,
-    channels: Channels = None,
-    force: Force = None,
-    unit: Unit = None,
     ascii_only: Ascii = False,
+    *,
+    read_flags: ReadFlags,
 ) -> None:
     """Work on a recording, or resume its session.
 
@@ -38,7 +35,7 @@ def open_(
     from ...engine.readers import ReadOptions, read_with_options
     from ...engine.session import Session, is_session, open_session
 
-    options = ReadOptions.of(rate, channels, force, unit)
+    options = ReadOptions.of(**read_flags)
     if not on_terminal():
         # A fault of the file is the more useful message, so look for one first.
         if is_session(path):

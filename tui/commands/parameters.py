@@ -1,7 +1,10 @@
 """The parameters that several commands share."""
 
+from collections.abc import Callable, Mapping
+from functools import wraps
+from inspect import Parameter, Signature, signature
 from pathlib import Path
-from typing import Annotated, TypeAlias
+from typing import Annotated, Any, TypeAlias
 
 from typer import Argument, Context, Option
 
@@ -19,20 +22,53 @@ AsJson: TypeAlias = Annotated[bool, Option("--json", help="Print JSON, for progr
 Overwrite: TypeAlias = Annotated[
     bool, Option("--overwrite", help="Let an export replace a file that exists.")
 ]
-Rate: TypeAlias = Annotated[
-    float | None, Option("--rate", metavar="HZ", help="The EMG's sampling rate.")
+Annotation: TypeAlias = Annotated[
+    Path | None,
+    Option(
+        "--annotation",
+        metavar="FILE",
+        readable=False,
+        help="Begin the session with the firings of an .eaf, .ann or CSV file.",
+    ),
 ]
-Channels: TypeAlias = Annotated[
-    str | None,
-    Option("--channels", metavar="LIST", help="The EMG channels, by name or number, such as 1,3."),
-]
-Force: TypeAlias = Annotated[
-    str | None,
-    Option("--force", metavar="CHANNEL", help="The force channel, by name or number, or none."),
-]
-Unit: TypeAlias = Annotated[
-    str | None, Option("--unit", metavar="V|mV|uV|nV", help="The EMG's unit in the file.")
-]
+ReadFlags: TypeAlias = Mapping[str, Any]  # the keywords of `ReadOptions.of`
+
+# By keyword: the type, the flag, its value's name and its help.
+_READ_FLAGS = {
+    "rate_hz": (float, "--rate", "HZ", "The EMG's sampling rate."),
+    "channels": (str, "--channels", "LIST", "The EMG channels, by name or number, such as 1,3."),
+    "force": (str, "--force", "CHANNEL", "The force channel, by name or number, or none."),
+    "unit": (str, "--unit", "V|mV|uV|nV", "The EMG's unit in the file."),
+    "variable": (str, "--variable", "NAME", "The variable or stream that holds the signal."),
+    "layout": (str, "--layout", "LAYOUT", "How raw binary is stored, such as int16,channels=3."),
+    "time_unit": (str, "--time-unit", "s|ms", "The unit of a time column."),
+    "decimal": (str, "--decimal", ".|,", "The decimal mark of a text file."),
+    "force_file": (str, "--force-file", "FILE", "A second file, which holds the force."),
+    "force_rate_hz": (float, "--force-rate", "HZ", "The sampling rate of that file."),
+    "force_max": (float, "--force-max", "VALUE", "The maximal force, to show force in % of it."),
+}
+
+
+def with_read_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command a flag for each read option. It gets them in its keyword `read_flags`."""
+
+    @wraps(command)
+    def gathering(**given: Any) -> None:
+        read_flags = {name: given.pop(name) for name in _READ_FLAGS}
+        command(**given, read_flags=read_flags)
+
+    own = [each for each in signature(command).parameters.values() if each.name != "read_flags"]
+    added = [
+        Parameter(
+            name,
+            Parameter.KEYWORD_ONLY,
+            default=Option(None, flag, metavar=value, help=help_),
+            annotation=kind | None,
+        )
+        for name, (kind, flag, value, help_) in _READ_FLAGS.items()
+    ]
+    vars(gathering)["__signature__"] = Signature([*own, *added])
+    return gathering
 
 
 def wants_ascii(context: Context, after_command: bool) -> bool:
