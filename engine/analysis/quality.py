@@ -5,6 +5,7 @@ if its confidence says so, or if the train is more regular without it. How readi
 believed depends on how often it happens in that train, which is fitted.
 """
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
@@ -51,6 +52,15 @@ def pooled(qualities: Iterable[Quality]) -> Quality:
     return Quality(
         sum(q.firings for q in each), sum(q.false for q in each), sum(q.missed for q in each)
     )
+
+
+def whole_quality(decomposition: Decomposition) -> Quality:
+    return pooled(unit_quality(decomposition, unit) for unit in decomposition.units)
+
+
+def need_of_review(units: int, errors: float) -> float:
+    """Return what to rank recordings by. One with no unit has all its work ahead."""
+    return errors if units else math.inf
 
 
 def unit_quality(decomposition: Decomposition, unit: int) -> Quality:

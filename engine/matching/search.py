@@ -1,6 +1,5 @@
 """The search for every firing of known shapes in a stretch of signal, block by block."""
 
-import os
 import sys
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -12,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..model import Indices, Samples, Times
+from ..model.cores import cores
 from .interpolation import REACH
 from .kernels.beam import MAX_MEMBERS, new_beam
 from .kernels.choice import new_choice
@@ -30,7 +30,7 @@ REFRACTORY_S = 0.004
 SAME_FIRING_S = 0.0005
 NOISE_STEP_S = 0.25  # the background follows the force, and so changes no faster
 CONTEXT_S = 1.2  # on each side of a block: firings further away say nothing of its timing
-WORKERS = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+WORKERS = cores()
 
 
 @dataclass(frozen=True, eq=False)

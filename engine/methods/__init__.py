@@ -29,8 +29,7 @@ def decompose(
     its state in the file `checkpoint`, and resumes from it. The caller removes that file, once the
     result is safe.
     """
-    if method not in METHODS:
-        raise MuaptError(f"There is no method '{method}'. Choose from: {', '.join(METHODS)}.")
+    require_method(method)
     within_s = _inside(recording, *(within_s or (0.0, recording.duration_s)))
     report = progress if is_compiled() else _announcing_compilation(progress)
     given = given or Decomposition(choose_settings(recording))
@@ -38,6 +37,11 @@ def decompose(
     result = without_retired(result, Constraints(given, within_s, recording.duration_s))
     progress(1.0, "done")
     return replace(result, method=method)
+
+
+def require_method(method: str) -> None:
+    if method not in METHODS:
+        raise MuaptError(f"There is no method '{method}'. Choose from: {', '.join(METHODS)}.")
 
 
 def _inside(recording: Recording, start_s: float, stop_s: float) -> tuple[float, float]:

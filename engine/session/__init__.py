@@ -1,6 +1,6 @@
 """An operator's work on one recording: the file, its history, and the queries and answers."""
 
-from .folder import default_folder, is_session, list_sessions, open_session
+from .folder import by_need_of_review, default_folder, is_session, list_sessions, open_session
 from .records import Checkpoint, HistoryEntry, Mode, Note, Place, Summary
 from .session import Session
 from .workbench import Workbench
@@ -14,6 +14,7 @@ __all__ = [
     "Session",
     "Summary",
     "Workbench",
+    "by_need_of_review",
     "default_folder",
     "is_session",
     "list_sessions",

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from platformdirs import user_data_path
 
+from ..analysis.quality import need_of_review
 from ..model import MuaptError, Recording
 from ..readers import ReadOptions, read_with_options
 from .link import Link, changed_error
@@ -56,6 +57,16 @@ def list_sessions(folder: str | Path | None = None) -> list[Summary]:
     return sorted(summaries, key=lambda summary: summary.modified, reverse=True)
 
 
+def by_need_of_review(summaries: list[Summary]) -> list[Summary]:
+    """Return the neediest first, and last those whose need is not known."""
+
+    def need(summary: Summary) -> float:
+        errors = summary.estimated_errors
+        return -1 if errors is None else need_of_review(summary.units, errors)
+
+    return sorted(summaries, key=need, reverse=True)
+
+
 def open_session(
     path: str | Path,
     *,
@@ -95,7 +106,7 @@ def _resume(session: Path, named: Path | None, options: ReadOptions) -> Session:
     store = Store.open(session)
     try:
         link, recording = store.link(), None
-        if not _agree(options, link):
+        if not agree(options, link):
             raise MuaptError(
                 f"{session} reads its recording with other options. Leave them out to resume it, "
                 "or open the recording with --session and a new name."
@@ -126,7 +137,7 @@ def _session_of(path: Path, options: ReadOptions) -> Path | None:
             continue
         places = link.locations(session)
         here = any(place.parent.resolve() == path.parent.resolve() for place in places)
-        if (here or Path(link.path).stem == path.stem) and _agree(options, link):
+        if (here or Path(link.path).stem == path.stem) and agree(options, link):
             try:
                 recording = read_with_options(path, link.read_options)
             except MuaptError:
@@ -140,7 +151,7 @@ def _session_of(path: Path, options: ReadOptions) -> Path | None:
     return max(found)[-1] if found else None
 
 
-def _agree(options: ReadOptions, link: Link) -> bool:
+def agree(options: ReadOptions, link: Link) -> bool:
     """Say whether each option that is given is the session's own."""
     own = {"rate_hz": link.rate_hz, **link.read_options.to_json()}
     return options.to_json().items() <= own.items()

@@ -14,6 +14,10 @@ from ..readers import printable
 _NO_LOCKING = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP)
 
 
+class InUseError(MuaptError):
+    """Another process has the session open for writing."""
+
+
 def current_user() -> str:
     try:
         return printable(getpass.getuser())
@@ -65,7 +69,7 @@ class WriterLock:
             fcntl.flock(self._descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
             holder = printable(os.read(self._descriptor, 200).decode(errors="replace"))
-            raise MuaptError(
+            raise InUseError(
                 f"{session} is in use by {holder or 'another process'}. Close it there first."
             ) from None
         except OSError as error:

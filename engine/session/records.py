@@ -67,4 +67,5 @@ class Summary:
     units: int = 0
     firings: int = 0
     edits: int = 0  # that lead to the current state
+    estimated_errors: float | None = None  # None if not stored for the current state
     problem: str = ""  # why the file cannot be read; then only `path` and `modified` hold

@@ -6,6 +6,7 @@ from pathlib import Path
 from threading import RLock
 from typing import Self
 
+from ..analysis.quality import whole_quality
 from ..conditioning.choice import choose_settings
 from ..matching.scan import pending_query
 from ..matching.waveforms import ScanSignal
@@ -63,6 +64,11 @@ class Session:
         return self._store.path
 
     @property
+    def link(self) -> Link:
+        """What is known of the recording, even while that is away."""
+        return self._store.link()
+
+    @property
     def recording(self) -> Recording:
         """It is read at first use, and refused if it is missing or has changed."""
         if self._recording is None:
@@ -84,6 +90,11 @@ class Session:
     @property
     def book(self) -> Book:
         return self._store.book
+
+    @property
+    def edited(self) -> bool:
+        """Whether an operator has made an edit, even one that was undone since."""
+        return any(not entry.label.startswith("decompose") for entry in self.history())
 
     def summary(self) -> Summary:
         return self._store.summary()
@@ -199,6 +210,7 @@ class Session:
         with self._changing:
             try:
                 self.move_to(self._place)
+                self._save_estimate()
             finally:
                 self._store.close()
 
@@ -207,6 +219,12 @@ class Session:
 
     def __exit__(self, *exception: object) -> None:
         self.close()
+
+    def _save_estimate(self) -> None:
+        """Done once on closing, so that neither an edit nor the session list waits for it."""
+        with suppress(MuaptError):  # the list can do without
+            if self._store.writable and self.summary().estimated_errors is None:
+                self._store.save_errors(whole_quality(self._decomposition).errors)
 
     def _step(self, forward: bool) -> HistoryEntry | None:
         with self._changing:

@@ -99,6 +99,7 @@ class Store:
                 head["units"],
                 head["firings"],
                 head["edits"],
+                _errors(connection, head),
             )
 
     def adjacent_edit(self, forward: bool) -> tuple[HistoryEntry, Edit] | None:
@@ -118,6 +119,12 @@ class Store:
     def save_link(self, link: Link) -> None:
         with self._database.writing() as connection:
             facts.put(connection, recording=asdict(link))
+
+    def save_errors(self, errors: float) -> None:
+        """Keep the current state's need of review for the list. It is no change to the work."""
+        with self._database.writing() as connection:
+            edit = facts.get(connection, "head")["edit"]
+            facts.put(connection, estimate={"edit": edit, "errors": errors})
 
     def save_place(self, place: Place) -> None:
         with self._database.writing() as connection:
@@ -183,6 +190,14 @@ def _apply(connection: sqlite3.Connection, edit: Edit, head: int, steps: int, pl
         place=encoding.place_json(place),
         modified=facts.now(),
     )
+
+
+def _errors(connection: sqlite3.Connection, head: encoding.Json) -> float | None:
+    """An estimate names its edit, since a crash or an older release may leave it behind."""
+    estimate = facts.get_or(connection, "estimate", {"edit": None})
+    if estimate["edit"] == head["edit"]:
+        return float(estimate["errors"])
+    return None if head["firings"] else 0.0
 
 
 def _check_whole(loaded: Decomposition, head: encoding.Json) -> None:

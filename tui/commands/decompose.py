@@ -48,13 +48,13 @@ def decompose(
     A session that an operator has edited is left as it is, unless --keep-edits is given. A long
     run that was interrupted resumes when the command is repeated.
     """
-    from ...engine.exports import STANDARD_OUTPUT, export, require_exportable
+    from ...engine.exports import STANDARD_OUTPUT, export, in_writing_order, require_exportable
     from ...engine.readers import ReadOptions
     from ...engine.session import open_session
 
-    targets = dict.fromkeys(exports or ())
+    targets = in_writing_order(exports or ())
     for target in targets:
-        require_exportable(target, overwrite=overwrite)
+        require_exportable(target, overwrite=overwrite, inputs=[path])
     options = ReadOptions.of(**read_flags)
     within_s = None
     if from_s is not None or to_s is not None:
@@ -95,7 +95,7 @@ def _require_unedited(session: "Session") -> None:
     """Undone edits count too, because a new run would take away their redo."""
     from ...engine.model import MuaptError
 
-    if any(not entry.label.startswith("decompose") for entry in session.history()):
+    if session.edited:
         raise MuaptError(
             f"{session.path} holds an operator's edits, so it is left as it is. Build on them "
             "with --keep-edits, or decompose the recording afresh with --session NEW.muapt."

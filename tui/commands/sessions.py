@@ -26,12 +26,13 @@ def show_sessions(ascii_only: bool) -> None:
             summary.units,
             summary.firings,
             summary.edits,
+            "?" if summary.estimated_errors is None else f"{summary.estimated_errors:.0f}",
             f"{summary.modified.astimezone():%Y-%m-%d %H:%M}",
             summary.path,
         )
         for summary in summaries
         if not summary.problem
     ]
-    heading = ("recording", "mode", "place_s", "units", "firings", "edits", "changed", "session")
-    say_table([heading, *rows])
+    figures = ("place_s", "units", "firings", "edits", "errors")
+    say_table([("recording", "mode", *figures, "changed", "session"), *rows])
     warn(summary.problem for summary in summaries if summary.problem)

@@ -10,8 +10,8 @@ from ..plotting.ink import ALERT, BOLD, FAINT, PLAIN
 from ..widgets.pane import Display
 from .frame import framed, page_with
 
-_ROW = "{:<7}{:>16}{:>6}{:>8}{:>6}  {:<16}"
-_HEADING = _ROW.format("mode", "at", "units", "firings", "edits", "changed")
+_ROW = "{:<7}{:>16}{:>6}{:>8}{:>6}{:>7}  {:<16}"
+_HEADING = _ROW.format("mode", "at", "units", "firings", "edits", "errors", "changed")
 MAX_NAME_COLUMNS = 50
 
 
@@ -20,11 +20,13 @@ class Listing:
     folder: Path
     summaries: list[Summary]
     chosen: int = 0
+    ranked: bool = False  # by need of review, or else the last used first
     problem: str = ""  # why the last one did not open
 
 
 def _draw(canvas: Canvas, listing: Listing) -> None:
-    body = framed(canvas, "sessions", str(listing.folder))
+    title = "sessions by need of review" if listing.ranked else "sessions"
+    body = framed(canvas, title, str(listing.folder))
     if not listing.summaries:
         body.text(2, 1, "There is no session yet. Press o and give the path of a recording,")
         body.text(2, 2, "or quit and try a simulated one with: muapt demo")
@@ -47,6 +49,7 @@ def _figures(summary: Summary) -> str:
         summary.units,
         summary.firings,
         summary.edits,
+        "?" if summary.estimated_errors is None else f"{summary.estimated_errors:.0f}",
         f"{summary.modified.astimezone():%Y-%m-%d %H:%M}",
     )
 

@@ -10,7 +10,7 @@ from textual.message import Message
 from textual.widgets import Input
 
 from ...engine.model import MuaptError
-from ...engine.session import Session, default_folder, list_sessions, open_session
+from ...engine.session import Session, by_need_of_review, default_folder, list_sessions, open_session
 from ..displays.footer import footer_of
 from ..displays.frame import page_with
 from ..displays.sessions import SESSIONS, SESSIONS_NOTICE, Listing
@@ -18,6 +18,8 @@ from ..keys import Binding, KeyTable
 from ..widgets.pane import Pane
 from ..widgets.paths import PathSuggester
 from .keyed import KeyedScreen
+
+PAGE = 10
 
 
 class SessionsScreen(KeyedScreen):
@@ -61,6 +63,13 @@ class SessionsScreen(KeyedScreen):
     def move(self, step: int) -> None:
         listing = self._listing
         listing.chosen = max(min(listing.chosen + step, len(listing.summaries) - 1), 0)
+
+    def rank(self) -> None:
+        listing = self._listing
+        listing.ranked, listing.chosen = not listing.ranked, 0
+        listing.summaries.sort(key=lambda summary: summary.modified, reverse=True)
+        if listing.ranked:
+            listing.summaries = by_need_of_review(listing.summaries)
 
     def clicked(self, pane: str, column: int, row: int) -> None:
         """Choose a session, or resume the one that is chosen."""
@@ -119,6 +128,15 @@ _BINDINGS: list[Binding[SessionsScreen]] = [
         SessionsScreen.ask_for_path,
         "Open a recording or a session by its path",
         "open a recording",
+    ),
+    Binding("sessions.page_up", ("pageup",), lambda s: s.move(-PAGE), "Go ten sessions up"),
+    Binding("sessions.page_down", ("pagedown",), lambda s: s.move(PAGE), "Go ten sessions down"),
+    Binding(
+        "sessions.rank",
+        ("r",),
+        SessionsScreen.rank,
+        "Rank by need of review, or again by last use",
+        "rank",
     ),
     Binding("sessions.quit", ("q",), lambda s: s.app.exit(), "Quit", "quit"),
 ]
