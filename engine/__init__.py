@@ -13,6 +13,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from .batch import Outcome, run_batch
     from .exports import export
     from .model import Decomposition, MuaptError, Recording
     from .readers import ReadOptions, read_recording
@@ -21,23 +22,27 @@ if TYPE_CHECKING:
 __all__ = [
     "Decomposition",
     "MuaptError",
+    "Outcome",
     "ReadOptions",
     "Recording",
     "Session",
     "export",
     "open_session",
     "read_recording",
+    "run_batch",
 ]
 
 _HOMES = {
     "Decomposition": ".model",
     "MuaptError": ".model",
+    "Outcome": ".batch",
     "ReadOptions": ".readers",
     "Recording": ".model",
     "Session": ".session",
     "export": ".exports",
     "open_session": ".session",
     "read_recording": ".readers",
+    "run_batch": ".batch",
 }
 
 

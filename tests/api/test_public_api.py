@@ -20,12 +20,14 @@ def test_the_public_names_are_these():
     assert engine.__all__ == [
         "Decomposition",
         "MuaptError",
+        "Outcome",
         "ReadOptions",
         "Recording",
         "Session",
         "export",
         "open_session",
         "read_recording",
+        "run_batch",
     ]
     assert set(engine.__all__) <= set(dir(engine))
     assert not hasattr(engine, "Workbench")

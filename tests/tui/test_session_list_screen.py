@@ -1,5 +1,9 @@
 """The screen that `muapt` alone opens."""
 
+from dataclasses import replace
+
+import numpy as np
+
 from muapt.engine.session import Workbench, open_session
 
 
@@ -34,3 +38,20 @@ async def test_a_session_without_its_recording_stays_in_the_list(operate, record
         await operator.press("enter")
         assert "small.hea" in operator.pane("problem").replace("\n", "").replace(" ", "")
         assert operator.app.session is None
+
+
+async def test_r_ranks_the_sessions_by_their_estimated_errors(
+    operate, record_path, sessions_folder
+):
+    for name, kept in (("gappy", [0, 1, 2, 4]), ("whole", [0, 1, 2, 3, 4])):
+        with open_session(record_path, session_path=sessions_folder / f"{name}.muapt") as session:
+            session.decompose()
+            found = session.decomposition
+            thinned = found.firings[np.isin(np.arange(len(found.firings)) % 5, kept)]
+            session.commit("thin", found, replace(found, firings=thinned))
+    async with operate() as operator:
+        assert "▸ whole" in operator.pane("sessions")
+        await operator.press("r")
+        assert "▸ gappy" in operator.pane("sessions")
+        await operator.press("r")
+        assert "▸ whole" in operator.pane("sessions")

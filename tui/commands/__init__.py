@@ -9,6 +9,7 @@ from typing import Annotated
 
 import typer
 
+from .batch import batch
 from .compare import compare
 from .decompose import decompose
 from .demo import demo
@@ -33,6 +34,7 @@ def build_app() -> typer.Typer:
     app.command("demo")(demo)
     app.command("open")(open_)
     app.command("decompose")(decompose)
+    app.command("batch")(batch)
     app.command("export")(export)
     app.command("info")(info)
     app.command("compare")(compare)

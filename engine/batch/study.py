@@ -1,0 +1,151 @@
+"""A batch from start to end: plan the jobs, run them, retry, and rank."""
+
+import math
+import os
+from collections import Counter, defaultdict
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import TypeAlias
+
+from ..analysis.quality import need_of_review
+from ..exports import require_exportable
+from ..model import MuaptError, Progress, no_progress
+from ..readers import ReadOptions
+from ..session import default_folder, list_sessions
+from .cluster import connected, run_there
+from .finding import find_recordings
+from .local import run_here
+from .records import Answer, Death, Job, Outcome, Preparation, Task
+
+PathLike: TypeAlias = str | os.PathLike[str]
+Runner: TypeAlias = Callable[
+    [Sequence[Task], int | None], Generator[tuple[Task, Answer], None, None]
+]
+
+MAX_NAME_BYTES = 200  # leaves room for the endings of a session's lock and its exports
+
+
+def run_batch(
+    paths: PathLike | Iterable[PathLike],
+    *,
+    options: ReadOptions | None = None,
+    method: str = "auto",
+    jobs: int | None = None,
+    sessions: PathLike | None = None,
+    exports: str | Iterable[str] = (),
+    export_folder: PathLike | None = None,
+    overwrite: bool = False,
+    scheduler: str | None = None,
+    progress: Progress = no_progress,
+) -> list[Outcome]:
+    """Decompose the recordings in folders or files, and return them by need of review.
+
+    Work that is done is not repeated. A recording that fails is an outcome, not an exception.
+    """
+    if jobs is not None and jobs < 1:
+        raise MuaptError(f"--jobs {jobs} would run nothing. Give 1 or more.")
+    options = options or ReadOptions()
+    named = [paths] if isinstance(paths, str | os.PathLike) else paths
+    recordings = find_recordings([Path(path) for path in named], options)
+    folder = _made(Path(sessions) if sessions else default_folder())
+    target = _made(Path(export_folder)) if export_folder else folder
+    endings = _endings([exports] if isinstance(exports, str) else exports, target)
+    known = defaultdict(list)
+    for summary in list_sessions(folder):
+        if summary.recording_path:
+            known[summary.recording_path.resolve()].append(summary.path)
+    common = Job(Path(), options, method, folder, "", (), endings, target, overwrite)
+    planned = [
+        replace(common, recording=path, name=name, known=tuple(known[path.resolve()]))
+        for path, name in session_names(recordings).items()
+    ]
+    outcomes: list[Outcome] = []
+    with ExitStack() as held:
+        runner: Runner = run_here
+        if scheduler is not None:
+            runner = partial(run_there, held.enter_context(connected(scheduler)))
+            progress(0, "waiting for a worker of the cluster")
+        else:
+            progress(0, "starting; the first run after installing compiles the search")
+        _prepare(runner, method)
+        progress(0, f"0 of {len(planned)}")
+        for outcome in held.enter_context(closing(_outcomes(runner, planned, jobs))):
+            outcomes.append(outcome)
+            stage = f"{len(outcomes)} of {len(planned)}: {outcome.recording.name} {outcome.status}"
+            progress(len(outcomes) / len(planned), stage)
+    return sorted(outcomes, key=_rank)
+
+
+def session_names(recordings: Sequence[Path]) -> dict[Path, str]:
+    """Name each by its stem. Namesakes get the folders that tell them apart, or their endings."""
+    namesakes = defaultdict(list)
+    for path in recordings:
+        namesakes[path.stem.casefold()].append(path)
+    names = {}
+    for group in namesakes.values():
+        root = os.path.commonpath([path.parent for path in group])
+        siblings = Counter(path.parent for path in group)
+        for path in group:
+            ending = [path.suffix[1:]] if siblings[path.parent] > 1 else []
+            name = "-".join([*path.parent.relative_to(root).parts, path.stem, *ending])
+            names[path] = os.fsencode(name)[-MAX_NAME_BYTES:].decode(errors="ignore").lstrip(".")
+    return {path: names[path] or "recording" for path in recordings}
+
+
+def _prepare(runner: Runner, method: str) -> None:
+    for _ in range(2):
+        ((_, answer),) = runner([Preparation(method)], 1)
+        if not isinstance(answer, Death):
+            if answer:
+                raise MuaptError(str(answer))
+            return
+    raise MuaptError(f"No worker starts ({answer.cause}). Try muapt decompose on one recording.")
+
+
+def _outcomes(
+    runner: Runner, planned: Sequence[Job], jobs: int | None
+) -> Generator[Outcome, None, None]:
+    """A job whose worker died runs again at the end and alone, in case memory was short."""
+    dead: dict[Job, Death] = {}
+
+    def attempt(tasks: Sequence[Job], width: int | None) -> Iterator[Outcome]:
+        dead.clear()
+        with closing(runner(tasks, width)) as answers:
+            for task, answer in answers:
+                if isinstance(answer, Outcome):
+                    yield answer
+                elif isinstance(task, Job) and isinstance(answer, Death):
+                    dead[task] = answer
+
+    yield from attempt(planned, jobs)
+    yield from attempt(list(dead), 1)
+    for job, death in dead.items():
+        message = f"Its worker died twice ({death.cause}). Check the file and the free memory."
+        yield Outcome(job.recording, "failed", message=message)
+
+
+def _rank(outcome: Outcome) -> tuple[bool, float, Path]:
+    errors = outcome.estimated_errors
+    need = math.inf if errors is None else need_of_review(outcome.units or 0, errors)
+    return outcome.ok, -need, outcome.recording
+
+
+def _made(folder: Path) -> Path:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise MuaptError(
+            f"The folder {folder} cannot be made: {error.strerror}. Choose another."
+        ) from error
+    return folder.absolute()
+
+
+def _endings(given: Iterable[str], folder: Path) -> tuple[str, ...]:
+    parts = (part.strip().lstrip(".") for each in given for part in each.split(","))
+    endings = tuple(dict.fromkeys(f".{part}" for part in parts if part))
+    for ending in endings:
+        require_exportable(folder / f"NAME{ending}", overwrite=True)
+    return endings

@@ -1,0 +1,49 @@
+"""A batch's outcomes as rows, for programs."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import asdict, fields
+from pathlib import Path
+
+from ..exports.files import replacing, require_writable
+from ..exports.text import text_cell
+from .records import Outcome
+
+HEADER = ",".join(field.name for field in fields(Outcome)) + "\n"
+
+
+def rows(outcomes: Sequence[Outcome]) -> list[dict[str, object]]:
+    return [
+        {name: str(value) if isinstance(value, Path) else value for name, value in row.items()}
+        for row in map(asdict, outcomes)
+    ]
+
+
+def require_table(path: Path, *, overwrite: bool) -> None:
+    """Fail now, rather than after the whole study, if `write_table` would refuse `path`."""
+    require_writable(path, overwrite=overwrite or _is_table(path))
+
+
+def write_table(outcomes: Sequence[Outcome], path: Path, *, overwrite: bool) -> None:
+    with (
+        replacing(path, overwrite=overwrite or _is_table(path)) as scratch,
+        scratch.open("w", encoding="utf-8", newline="") as file,
+    ):
+        file.write(HEADER)
+        for row in rows(outcomes):
+            file.write(",".join(map(_cell, row.values())) + "\n")
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, str):
+        return text_cell(value)
+    return "" if value is None else str(value)
+
+
+def _is_table(path: Path) -> bool:
+    """An earlier run's table may be replaced, or the same command could not resume."""
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return file.read(len(HEADER)) == HEADER.encode()
+    return False

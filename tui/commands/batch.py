@@ -1,0 +1,141 @@
+"""`muapt batch`."""
+
+import json
+import os
+import signal
+import sys
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Exit, Option
+
+from .output import counted, say, say_table
+from .parameters import AsJson, Overwrite, ReadFlags, with_read_flags
+
+if TYPE_CHECKING:
+    from ...engine.batch import Outcome
+
+INCOMPLETE = 3  # the exit status if some recording has no result
+
+
+@with_read_flags
+def batch(
+    paths: Annotated[
+        list[Path], Argument(metavar="FOLDER|FILES", readable=False, show_default=False)
+    ],
+    method: Annotated[
+        str, Option("--method", metavar="NAME", help="The automatic method.")
+    ] = "auto",
+    jobs: Annotated[
+        int | None,
+        Option("--jobs", metavar="N", help="Recordings at a time, instead of one for each core."),
+    ] = None,
+    sessions: Annotated[
+        Path | None,
+        Option("--sessions", metavar="FOLDER", help="For the sessions, instead of the default."),
+    ] = None,
+    exports: Annotated[
+        list[str] | None,
+        Option("--export", metavar="ENDING", help="Also export each, such as csv. Repeatable."),
+    ] = None,
+    export_folder: Annotated[
+        Path | None,
+        Option("--export-folder", metavar="FOLDER", help="For exports, instead of the sessions'."),
+    ] = None,
+    table: Annotated[
+        Path | None, Option("--table", metavar="FILE", help="Also write the ranking as CSV.")
+    ] = None,
+    as_json: AsJson = False,
+    overwrite: Overwrite = False,
+    scheduler: Annotated[
+        str | None,
+        Option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers."),
+    ] = None,
+    *,
+    read_flags: ReadFlags,
+) -> None:
+    """Decompose a whole study, and rank it by need of review.
+
+    Repeat the command to resume. A session that is edited or in use is left as it is. The exit
+    status is 3 if some recording has no result.
+    """
+    from ...engine.batch import run_batch
+    from ...engine.batch.table import require_table, rows, write_table
+    from ...engine.readers import ReadOptions
+    from .progress import progress_bar
+
+    options = ReadOptions.of(**read_flags)
+    if table:
+        require_table(table, overwrite=overwrite)
+    with _stoppable(), progress_bar("batch") as bar:
+        outcomes = run_batch(
+            paths,
+            options=options,
+            method=method,
+            jobs=jobs,
+            sessions=sessions,
+            exports=exports or (),
+            export_folder=export_folder,
+            overwrite=overwrite,
+            scheduler=scheduler,
+            progress=bar if sys.stderr.isatty() else lambda _, stage: say(stage, aside=True),
+        )
+    if as_json:
+        print(json.dumps(rows(outcomes), indent=2))
+    else:
+        _say_ranking(outcomes)
+    if table:
+        write_table(outcomes, table, overwrite=overwrite)
+    if not all(outcome.ok for outcome in outcomes):
+        raise Exit(INCOMPLETE)
+
+
+@contextmanager
+def _stoppable() -> Iterator[None]:
+    """Unwind on a signal, which ends the workers. One that is ignored, as by nohup, stays so."""
+
+    def stop(number: int, _: object) -> None:
+        raise SystemExit(128 + number)
+
+    heard = [n for n in (signal.SIGINT, signal.SIGTERM) if signal.getsignal(n) != signal.SIG_IGN]
+    before = {number: signal.signal(number, stop) for number in heard}
+    try:
+        yield
+    except SystemExit:
+        say("muapt: stopped. Repeat the command to resume.", aside=True)
+        raise
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+def _say_ranking(outcomes: Sequence["Outcome"]) -> None:
+    root = os.path.commonpath([outcome.recording.parent for outcome in outcomes])
+    rows = [
+        (
+            outcome.recording.relative_to(root),
+            outcome.status,
+            _figure(outcome.estimated_errors, ".0f"),
+            _figure(outcome.estimated_accuracy, ".3f"),
+            _figure(outcome.units, "d"),
+            _figure(outcome.firings, "d"),
+            outcome.session.name if outcome.session else "-",
+        )
+        for outcome in outcomes
+    ]
+    say_table([("recording", "status", "errors", "accuracy", "units", "firings", "session"), *rows])
+    for row, outcome in reversed(list(zip(rows, outcomes, strict=True))):  # failures stay in view
+        if outcome.message:
+            say(f"{row[0]}: {outcome.message}", aside=True)
+    counts = Counter(outcome.status for outcome in outcomes)
+    tally = ", ".join(f"{count} {status}" for status, count in counts.items())
+    folder = next((outcome.session.parent for outcome in outcomes if outcome.session), None)
+    where = f" The sessions are in {folder}" if folder else ""
+    say(f"{counted(len(outcomes), 'recording')}: {tally}.{where}", aside=True)
+
+
+def _figure(value: float | None, form: str) -> str:
+    return "-" if value is None else format(value, form)
