@@ -17,6 +17,7 @@ class Signal:
     read: Callable[[int, int], NDArray[Any]]  # from start up to stop, in `unit`; NaN if missing
     start_s: float = 0.0  # on the file's own clock
     clips_at: tuple[float, float] | None = None  # the converter's two ends, in `unit`
+    auxiliary: bool = False  # a side input of the amplifier, which is EMG only if there is no other
 
 
 @dataclass(frozen=True)
@@ -24,3 +25,4 @@ class Contents:
     signals: tuple[Signal, ...]
     files: tuple[Path, ...]  # the first one opens the recording
     warnings: tuple[str, ...] = ()
+    name: str = ""  # of the recording, if the first file's name is not it

@@ -7,8 +7,16 @@ from pathlib import Path
 
 from ..model import MuaptError, Recording
 from .contents import Contents
+from .edf import read_edf
+from .intan import read_intan
+from .matlab import read_matlab
+from .numpy_files import read_npy, read_npz
+from .open_ephys import find_open_ephys, read_open_ephys
 from .options import ReadOptions
+from .raw import read_raw
 from .roles import assign_roles
+from .spike2 import read_spike2
+from .wav import read_wav
 from .wfdb_record import find_header, read_wfdb
 
 
@@ -19,7 +27,22 @@ class Format:
     read: Callable[[Path, ReadOptions], Contents]
 
 
-FORMATS = (Format("WFDB (a .hea header beside its data file)", find_header, read_wfdb),)
+def _ending(*endings: str) -> Callable[[Path], Path | None]:
+    return lambda path: path if path.suffix.lower() in endings else None
+
+
+FORMATS = (
+    Format("WFDB (a .hea header beside its data file)", find_header, read_wfdb),
+    Format("EDF and BDF", _ending(".edf", ".bdf"), read_edf),
+    Format("Spike2 .smr", _ending(".smr"), read_spike2),
+    Format("Intan", _ending(".rhd", ".rhs"), read_intan),
+    Format("Open Ephys binary", find_open_ephys, read_open_ephys),
+    Format("MATLAB", _ending(".mat"), read_matlab),
+    Format("WAV", _ending(".wav"), read_wav),
+    Format(".npy", _ending(".npy"), read_npy),
+    Format(".npz", _ending(".npz"), read_npz),
+    Format("raw binary (with --layout)", _ending(".bin", ".dat", ".raw"), read_raw),
+)
 
 
 def read_recording(
@@ -62,21 +85,28 @@ def read_recording(
 
 def read_with_options(path: Path, options: ReadOptions) -> Recording:
     try:
-        if path.is_dir():
-            raise MuaptError(f"{path} is a folder. Name a recording in it.")
-        for format_ in FORMATS:
-            if found := format_.find(path):
-                require_content(found)
-                contents = format_.read(found, options)
-                break
-        else:
-            require_content(path)
-            known = ", ".join(format_.description for format_ in FORMATS)
-            raise MuaptError(f"{path} is not a recording that muapt reads. It reads {known}.")
+        contents = _read(path, options)
     except OSError as error:
         raise unreadable(path, error) from error
     files = tuple(file.absolute() for file in contents.files)
     return assign_roles(replace(contents, files=files), options)
+
+
+def _read(path: Path, options: ReadOptions) -> Contents:
+    if path.is_dir():
+        if not find_open_ephys(path):
+            raise MuaptError(f"{path} is a folder. Name a recording in it.")
+        return read_open_ephys(path, options)
+    if options.layout is not None:
+        require_content(path)
+        return read_raw(path, options)
+    for format_ in FORMATS:
+        if found := format_.find(path):
+            require_content(found)
+            return format_.read(found, options)
+    require_content(path)
+    known = ", ".join(format_.description for format_ in FORMATS)
+    raise MuaptError(f"{path} is not a recording that muapt reads. It reads {known}.")
 
 
 def unreadable(path: Path, error: OSError) -> MuaptError:

@@ -50,7 +50,7 @@ def assign_roles(contents: Contents, options: ReadOptions) -> Recording:
             "are shown as if in mV. Give the true unit with --unit, such as --unit uV."
         )
     return Recording(
-        printable(file.stem), tuple(channels), contents.files, (*contents.warnings, *warnings)
+        printable(contents.name or file.stem), tuple(channels), contents.files, (*contents.warnings, *warnings)
     )
 
 
@@ -104,6 +104,7 @@ def _likely_emg(
             f"No channel of {file} looks like EMG: it has {_listing(signals)}. "
             "Name the EMG with --channels."
         )
+    free = [index for index in free if not signals[index].auxiliary] or free
     voltages = [index for index in free if millivolts_per(signals[index].unit) is not None]
     if options.unit is not None:
         voltages = [index for index in free if index in voltages or not signals[index].unit]

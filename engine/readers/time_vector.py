@@ -1,0 +1,62 @@
+"""The rate and the pauses that a stored vector of times implies, without reading all of it."""
+
+from pathlib import Path
+
+import numpy as np
+
+from ..model import MissingOptionError
+from .damage import damaged
+from .stored import Read, Run, runs_of
+
+_HEAD_SAMPLES = 4096
+_MIN_RATE_HZ = 500.0  # times that give less, if taken as seconds, may well be milliseconds
+
+
+def looks_like_time(read: Read, samples: int) -> bool:
+    """No signal rises by the same step at every sample."""
+    steps = np.diff(read(0, min(samples, _HEAD_SAMPLES)))
+    usual = np.median(steps)
+    return bool(steps.min() > 0 and np.mean(np.abs(steps - usual) < 0.1 * usual) > 0.95)
+
+
+def timing_of(
+    path: Path, read: Read, samples: int, rate_hz: float | None, unit: str | None
+) -> tuple[float, float, list[Run]]:
+    """Return the rate, which stays if it is known, the first time in seconds, and the runs."""
+    head = read(0, min(samples, _HEAD_SAMPLES))
+    steps = np.diff(head)
+    if not np.all(steps > 0):
+        if rate_hz is not None:
+            return rate_hz, 0.0, [(0, samples, 0)]
+        raise damaged(path, "has times that do not rise, and no rate (which --rate can give)")
+    step = float(steps[steps < 1.75 * np.median(steps)].mean())
+
+    single = np.array_equal(head, head.astype(np.float32))
+    last = read(samples - 1, samples)[0]
+    if single and np.any(head % 1) and np.spacing(np.float32(last)) > step / 4:
+        runs, step = [(0, samples, 0)], (last - head[0]) / (samples - 1)  # too coarse to show gaps
+    else:  # rounded times blur the step, and the error adds up, so it takes a second pass
+        runs, step = _sharpened(path, read, samples, _sharpened(path, read, samples, step)[1])
+    if rate_hz is not None:
+        return rate_hz, float(head[0] / step / rate_hz), runs
+    if unit is None and 1 / step < _MIN_RATE_HZ:
+        raise MissingOptionError(
+            f"The times in {path} step by {step:g}, in no stated unit. "
+            "Give --time-unit s or --time-unit ms, or else --rate.",
+            "time_unit",
+            "Are its times in seconds or in milliseconds?",
+            ("s", "ms"),
+        )
+    seconds = 1e-3 if unit == "ms" else 1.0
+    return float(f"{1 / (step * seconds):.{7 if single else 10}g}"), float(head[0] * seconds), runs
+
+
+def _sharpened(path: Path, read: Read, samples: int, step: float) -> tuple[list[Run], float]:
+    """Return the runs at about this step, and the exact step of the longest."""
+
+    def time(index: int) -> float:
+        return float(read(index, index + 1)[0])
+
+    runs = runs_of(path, lambda index: (time(index) - time(0)) / step, samples)
+    first, count, _ = max(runs, key=lambda run: run[1])
+    return runs, (time(first + count - 1) - time(first)) / (count - 1) if count > 1 else step

@@ -1,0 +1,266 @@
+"""Find a recording among named arrays, as MATLAB and NumPy files hold them."""
+
+import math
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Self, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..model import MissingOptionError, MuaptError
+from .contents import Contents, Signal
+from .damage import parsing
+from .limits import require_channels
+from .options import ReadOptions
+from .stored import Piece, Read, joined
+from .text import printable
+from .time_vector import looks_like_time, timing_of
+
+_MIN_SAMPLES = 32  # a shorter array is a setting
+_LISTED = 12  # more names would not fit a message of one line
+_RATE = (
+    r"(?:fs|sf|sr|fsamp(?:le)?|srate|sfreq|rate|freq(?:uency)?"
+    r"|samp(?:le|ling)?(?:rate|freq(?:uency)?))(?:hz)?"
+)
+_INTERVAL = r"dt|interval|samp(?:le|ling)(?:interval|period)"
+_TIME = r"(?:t|times?|timestamps?|timevec(?:tor)?|tvec)(s|sec|ms)?"
+_FORCE = r"force|torque|refsignal"
+_UNITS = r"units?"
+_NAMES = r"labels?|titles?|channels|ch(?:an(?:nel)?)?(?:names?|labels?)"
+_RESULTS = r"spikeindexesseg0|templatetimesms"  # in the files that muapt exports
+
+
+@dataclass(frozen=True)
+class Array:
+    """A variable whose values stay in the file until `load`, and if possible until sliced."""
+
+    shape: tuple[int, ...]
+    kind: str  # as NumPy's dtypes have it
+    load: Callable[[], Any]
+
+    @classmethod
+    def of(cls, values: NDArray[Any]) -> Self:
+        return cls(values.shape, values.dtype.kind, lambda: values)
+
+    @property
+    def samples(self) -> int:
+        return max(self.shape, default=1)
+
+    @property
+    def is_signal(self) -> bool:
+        flat = sum(length > 1 for length in self.shape) <= 2 and all(self.shape)
+        return self.kind in "iuf" and flat and self.samples >= _MIN_SAMPLES
+
+    def numbers(self) -> NDArray[np.float64]:
+        return np.asarray(self.load(), np.float64).ravel()
+
+    def texts(self) -> list[str]:
+        return [text.strip() for text in np.asarray(self.load()).astype(str).ravel().tolist()]
+
+
+Variables: TypeAlias = dict[str, Array]  # a struct's fields are named as in `trial.emg`
+
+
+def missing_rate(path: Path, fault: str = "gives no sampling rate") -> MissingOptionError:
+    return MissingOptionError(
+        f"{path} {printable(fault)}. Give it with --rate, such as --rate 20000.",
+        "rate_hz",
+        "What is its sampling rate, in Hz?",
+    )
+
+
+def read_variables(path: Path, variables: Variables, options: ReadOptions) -> Contents:
+    arrays = [name for name, array in variables.items() if array.is_signal]
+    arrays = [name for name in arrays if not re.fullmatch(_TIME, _leaf(name))]
+    if options.variable is None and any(re.fullmatch(_RESULTS, _leaf(n)) for n in variables):
+        raise MuaptError(f"{path} holds firings, not a recording. Open the EMG that they are of.")
+    if not arrays:
+        raise MuaptError(
+            f"{path} holds no signal. Save the EMG as a vector or matrix of at least "
+            f"{_MIN_SAMPLES} real numbers, outside any pickle or object."
+        )
+    chosen, warnings = _choose(path, arrays, options.variable)
+    signals = [s for name in chosen for s in _signals(path, variables, name, options, warnings)]
+    for name in arrays:
+        if name not in chosen and _is_force(name) and _goes_with(name, chosen[0], arrays):
+            if force := _force(path, variables, name, chosen[0], signals[0], options):
+                signals += force
+            else:
+                warnings.append(f"{printable(name)} has no rate of its own, so it is left out.")
+    return Contents(tuple(signals), (path,), tuple(warnings))
+
+
+def _choose(path: Path, arrays: list[str], wanted: str | None) -> tuple[list[str], list[str]]:
+    if wanted is not None:
+        parts = [wanted] if wanted in arrays else [part.strip() for part in wanted.split(",")]
+        found = [_named(arrays, part) for part in parts]
+        if not all(found):
+            raise MuaptError(
+                f"{path} has no signal {wanted!r}. Give --variable one of: {_listing(arrays)}."
+            )
+        return list(dict.fromkeys(name for names in found for name in names)), []
+    free = [name for name in arrays if not _is_force(name)] or arrays
+    likely = [name for name in free if "emg" in name.casefold()] or free
+    if len(likely) > 1:
+        raise MissingOptionError(
+            f"{path} holds {len(free)} signals. Name the EMG with --variable: {_listing(free)}.",
+            "variable",
+            "Which variable holds the EMG?",
+            tuple(free),
+        )
+    others = [name for name in free if name not in likely]
+    note = f"{_listing(likely)} is read, and not {_listing(others)}. --variable chooses otherwise."
+    return likely, [note] if others else []
+
+
+def _named(arrays: list[str], wanted: str) -> list[str]:
+    """A struct's name stands for all of its signals."""
+    if wanted in arrays:
+        return [wanted]
+    return [n for n in arrays if f"{n}.".casefold().startswith(f"{wanted}.".casefold())]
+
+
+def _signals(
+    path: Path, variables: Variables, name: str, options: ReadOptions, warnings: list[str]
+) -> list[Signal]:
+    array = variables[name]
+    reads = columns(path, array)
+    names = _texts(variables, name, _NAMES, len(reads), shared=False)
+    units = _texts(variables, name, _UNITS, len(reads), shared=True)
+    clock, clock_unit = _time_vector(path, variables, name)
+    if len(reads) > 1 and looks_like_time(reads[0], array.samples):
+        clock, reads, names, units = reads[0], reads[1:], names[1:], units[1:]
+        warnings.append(f"The first channel in {path.name} rises steadily, so it is taken as time.")
+    rate_hz = _stated_rate(path, variables, name, options) or options.rate_hz
+    runs, start_s = [(0, array.samples, 0)], 0.0
+    if clock is not None:
+        unit = options.time_unit or clock_unit
+        rate_hz, start_s, runs = timing_of(path, clock, array.samples, rate_hz, unit)
+    if rate_hz is None:
+        raise missing_rate(path)
+    signals = []
+    for index, read in enumerate(reads):
+        label = names[index] or (f"{name} {index + 1}" if name and len(reads) > 1 else name)
+        pieces = [Piece(place, count, read, first) for first, count, place in runs]
+        samples, placed = joined(path, pieces, rate_hz)
+        signals.append(Signal(label, units[index], rate_hz, samples, placed, start_s))
+    return signals
+
+
+def _force(
+    path: Path, variables: Variables, name: str, emg: str, beside: Signal, options: ReadOptions
+) -> list[Signal]:
+    """Force of another length than the EMG needs a rate or times that are not the EMG's."""
+    if variables[name].samples == variables[emg].samples:
+        signals = _signals(path, variables, name, options, [])
+    else:
+        taken = _beside(variables, emg, f"{_RATE}|{_INTERVAL}")
+        own = {key: array for key, array in variables.items() if key not in taken}
+        try:
+            signals = _signals(path, own, name, replace(options, rate_hz=None), [])
+        except MissingOptionError:
+            return []
+    shared = _beside(variables, name, _UNITS) == _beside(variables, emg, _UNITS)
+    timed = _time_vector(path, variables, name)[0] is not None
+    return [
+        replace(s, unit="" if shared else s.unit, start_s=s.start_s if timed else beside.start_s)
+        for s in signals
+    ]
+
+
+def columns(path: Path, array: Array) -> list[Read]:
+    """Return a reader for each channel. Time runs along the longest side."""
+    count = math.prod(array.shape) // array.samples
+    require_channels(path, count)
+    values, along = array.load(), array.shape.index(array.samples)
+
+    def column(channel: int) -> Read:
+        def read(start: int, stop: int) -> NDArray[np.float64]:
+            key: list[int | slice] = [min(channel, length - 1) for length in array.shape]
+            key[along] = slice(start, stop)
+            with parsing(path):
+                return np.asarray(values[tuple(key)], np.float64)
+
+        return read
+
+    return [column(channel) for channel in range(count)]
+
+
+def _stated_rate(path: Path, variables: Variables, name: str, options: ReadOptions) -> float | None:
+    rates = {}
+    single = {k: a for k, a in variables.items() if a.kind in "iuf" and math.prod(a.shape) == 1}
+    for key in _beside(single, name, f"{_RATE}|{_INTERVAL}"):
+        value = float(single[key].numbers()[0])
+        if 0 < value < math.inf:
+            rates[key] = rate_from(value) if re.search(_INTERVAL, _leaf(key)) else value
+    if len({f"{rate:.6g}" for rate in rates.values()}) > 1:
+        if options.rate_hz is None:
+            raise missing_rate(path, f"gives different rates in {_listing(rates)}")
+        return None
+    return next(iter(rates.values()), None)
+
+
+def rate_from(interval_s: float) -> float:
+    """Twelve digits undo the rounding of the interval, and keep any real rate."""
+    return float(f"{1 / interval_s:.12g}")
+
+
+def _time_vector(path: Path, variables: Variables, name: str) -> tuple[Read | None, str | None]:
+    samples = variables[name].samples
+    fitting = {k: a for k, a in variables.items() if a.is_signal and math.prod(a.shape) == samples}
+    for key in _beside(fitting, name, _TIME):
+        unit = re.search(r"_(s|ms)(?:ec)?$", key.casefold())
+        return columns(path, fitting[key])[0], unit[1] if unit else None
+    return None, None
+
+
+def _texts(variables: Variables, name: str, pattern: str, count: int, shared: bool) -> list[str]:
+    for key in _beside({k: a for k, a in variables.items() if a.kind in "US"}, name, pattern):
+        texts = variables[key].texts()
+        if len(texts) == count or (shared and len(texts) == 1):
+            return texts * (count // len(texts))
+    return [""] * count
+
+
+def _beside(variables: Variables, name: str, pattern: str) -> list[str]:
+    """Return the variables that describe a signal: its own (`emg_fs`), or else the nearest."""
+    own = re.escape(_leaf(name))
+    scopes = [name[: dot.end()] for dot in re.finditer(r"\.", name)][::-1]
+    for scope in (*scopes, ""):
+        here = [k for k in variables if k != name and _scope(k) == scope]
+        for wanted in (f"{own}(?:{pattern})|(?:{pattern}){own}", pattern):
+            if found := [key for key in here if re.fullmatch(wanted, _leaf(key))]:
+                return found
+    settings = r"(?:^|\.)(?:header|hdr|info|meta(?:data)?|param(?:eter)?s|settings|config)\.$"
+    nested = [key for key in variables if re.search(settings, _scope(key).casefold())]
+    return [key for key in nested if re.fullmatch(pattern, _leaf(key))]
+
+
+def _goes_with(force: str, emg: str, arrays: list[str]) -> bool:
+    """Another trial's force, which has a signal of its own beside it, is not this one's."""
+    rivals = [name for name in arrays if _scope(name) == _scope(force) and not _is_force(name)]
+    numbered = re.findall(r"\((\d+)\)", _scope(force))
+    same_trial = not numbered or numbered == re.findall(r"\((\d+)\)", _scope(emg))
+    return emg in rivals or (not rivals and same_trial)
+
+
+def _is_force(name: str) -> bool:
+    plain = name.casefold().replace("_", "")
+    return "emg" not in _leaf(name) and re.search(_FORCE, plain) is not None
+
+
+def _scope(name: str) -> str:
+    return name[: name.rfind(".") + 1]
+
+
+def _leaf(name: str) -> str:
+    return re.sub(r"[\s_]", "", name.rpartition(".")[2].casefold())
+
+
+def _listing(names: Iterable[str]) -> str:
+    listed = list(names)
+    rest = f" and {len(listed) - _LISTED} more" if len(listed) > _LISTED else ""
+    return printable(", ".join(listed[:_LISTED])) + rest
