@@ -6,13 +6,22 @@ PYTHON ?= $(shell for name in python3 python3.14 python3.13 python3.12 python3.1
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: demo keys test benchmark lint format setup clean-kernels
+.PHONY: demo keys test test-consumers benchmark lint format setup clean-kernels
 
 demo: $(INSTALLED)
 	$(BIN)/muapt demo
 
 test: $(INSTALLED)
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal $(PYTEST_ARGS)
+
+# openhdemg pins older numpy, scipy and pandas, so the exports' consumers get their own environment.
+CONSUMERS ?= build/consumers
+test-consumers: $(INSTALLED)
+	test -d $(CONSUMERS) || $(PYTHON) -m venv --without-pip $(CONSUMERS)
+	$(BIN)/python -m pip --python $(CONSUMERS)/bin/python install --quiet \
+		--editable . openhdemg spikeinterface pytest pytest-asyncio
+	$(CONSUMERS)/bin/python -c "import openhdemg.library, spikeinterface.core"
+	$(CONSUMERS)/bin/python -m pytest tests/exports/test_export_consumers.py
 
 # Markdown on standard output. See the options with BENCHMARK_ARGS="automatic --help".
 benchmark: $(INSTALLED)

@@ -62,3 +62,22 @@ def template_change(unit: Unit) -> tuple[Times, Times]:
     waves = template_waves(unit).astype(float)
     distance = np.sqrt(np.square(waves - waves[0]).sum(axis=(1, 2)))
     return np.ptp(waves, axis=2).max(axis=1), distance / (np.linalg.norm(waves[0]) or 1.0)
+
+
+def evenly_chosen(times_s: Times, most: int) -> Times:
+    """Return up to `most` firings from all along a train."""
+    return times_s[np.linspace(0, times_s.size - 1, min(most, times_s.size)).round().astype(int)]
+
+
+def unfiltered_potential(recording: Recording, times_s: Times, half: int) -> Samples:
+    """Return the median of the recorded mV around firings, by (channel, sample), less its offset.
+
+    Other units overlap only some of the firings, so they hardly move a median.
+    """
+    reach, waves = half + REACH + 1, []
+    for centre in (times_s * recording.rate_hz).tolist():
+        start = int(centre) - reach
+        piece = recording.read_emg(start, start + 2 * reach + 1)
+        waves.append(cut(piece - np.median(piece, axis=1, keepdims=True), centre - start, half)[0])
+    wave = np.median(waves, axis=0)
+    return np.asarray(wave - wave[:, [0, -1]].mean(axis=1, keepdims=True), np.float32)

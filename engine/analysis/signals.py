@@ -35,3 +35,13 @@ def channel_outline(
         values = np.concatenate([channel.read(place, place + 1) for place in places.tolist()])
     known = np.isfinite(values)
     return channel.start_s + places[known] / channel.rate_hz, values[known]
+
+
+def channel_at(channel: Channel, times_s: Times) -> Times:
+    """Return the values at rising times, on a line between samples. The ends are held."""
+    if not channel.samples:
+        return np.full(times_s.size, np.nan)
+    places = ((times_s - channel.start_s) * channel.rate_hz).clip(0, channel.samples - 1)
+    first = math.floor(places[0])
+    values = channel.read(first, math.ceil(places[-1]) + 1)
+    return np.asarray(np.interp(places - first, np.arange(values.size), values))

@@ -1,5 +1,21 @@
-"""Decompositions out. Each format has its own module, and a row in `formats.WRITERS`."""
+"""Decompositions out. Each format has a writer, and a row in `formats.WRITERS`."""
 
-from .formats import STANDARD_OUTPUT, export, require_exportable
+from .formats import (
+    STANDARD_OUTPUT,
+    contents_of,
+    export,
+    in_writing_order,
+    require_exportable,
+    targets_of,
+)
+from .source import files_of
 
-__all__ = ["STANDARD_OUTPUT", "export", "require_exportable"]
+__all__ = [
+    "STANDARD_OUTPUT",
+    "contents_of",
+    "export",
+    "files_of",
+    "in_writing_order",
+    "require_exportable",
+    "targets_of",
+]

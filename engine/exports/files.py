@@ -2,7 +2,7 @@
 
 import os
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -13,6 +13,23 @@ _SQLITE = b"SQLite format 3\0"  # how every session file begins
 
 def require_writable(path: Path, *, overwrite: bool) -> None:
     """Fail now, rather than after long work, if `path` could not be written."""
+    try:
+        _require_writable(path, overwrite)
+    except OSError as error:
+        raise _unwritable(path, error) from error
+
+
+def require_other_than(targets: Iterable[Path], inputs: Iterable[Path]) -> None:
+    """Refuse a target that is one of the recording's files, under whatever name."""
+    taken = [target for target in targets if os.path.isfile(target)]  # noqa: PTH113 (never raises)
+    for kept in inputs if taken else ():  # finding the inputs may take reading them
+        for target in taken:
+            with suppress(OSError):
+                if target.samefile(kept):
+                    raise MuaptError(f"{target} is part of the recording. Choose another name.")
+
+
+def _require_writable(path: Path, overwrite: bool) -> None:
     folder = Path(os.path.realpath(path)).parent
     if path.is_dir():
         raise MuaptError(f"{path} is a folder. Name a file in it.")
@@ -46,9 +63,11 @@ def replacing(path: Path, *, overwrite: bool) -> Iterator[Path]:
         finally:
             scratch.unlink(missing_ok=True)
     except OSError as error:
-        raise MuaptError(
-            f"{path} cannot be written: {error.strerror}. Choose another place."
-        ) from error
+        raise _unwritable(path, error) from error
+
+
+def _unwritable(path: Path, error: OSError) -> MuaptError:
+    return MuaptError(f"{path} cannot be written: {error.strerror or error}. Choose another place.")
 
 
 def _is_database(path: Path) -> bool:

@@ -2,48 +2,141 @@
 
 import os
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
+from typing import TypeAlias
 
-from ..model import MuaptError
-from .files import replacing, require_writable
-from .firings_csv import csv_lines, write_csv
-from .source import Source
+from ..model import MuaptError, Progress, no_progress
+from ..model.extras import require
+from .arrays import write_mat, write_npz
+from .bids import event_rows, sidecar_of, write_sidecar
+from .emglab import ann_rows, write_eaf
+from .files import replacing, require_other_than, require_writable
+from .openhdemg import write_openhdemg
+from .source import Result, Source, files_of
+from .tables import firing_rows, lines_of, note_rows, template_rows, unit_rows, write_table
 
 STANDARD_OUTPUT = "-"
 
-# A writer fills a scratch file, which then takes the target's name.
-WRITERS: Mapping[str, Callable[[Source, Path], None]] = {
-    ".csv": write_csv,
+Writer: TypeAlias = Callable[[Result, Path], None]
+"""It fills a scratch file, which then takes the target's name."""
+
+
+def _write_figure(what: str, result: Result, path: Path) -> None:
+    from .figures import write_figure
+
+    write_figure(what, result, path)
+
+
+_TABLES = {
+    "firings": firing_rows,
+    "templates": template_rows,
+    "units": unit_rows,
+    "notes": note_rows,
+}
+_FIGURES: Mapping[str, Writer] = {
+    what: partial(_write_figure, what) for what in ("bars", "templates", "raster", "dots", "rates")
+}
+
+# By ending, and then by what the file is to hold. The first is the default.
+WRITERS: Mapping[str, Mapping[str, Writer]] = {
+    ".csv": {what: partial(write_table, rows, ",") for what, rows in _TABLES.items()},
+    ".tsv": {
+        what: partial(write_table, rows, "\t")
+        for what, rows in (_TABLES | {"firings": event_rows}).items()
+    },
+    ".eaf": {"firings": write_eaf},
+    ".ann": {"firings": partial(write_table, ann_rows, " ")},
+    ".npz": {"firings": write_npz},
+    ".json": {"firings": write_openhdemg},
+    ".mat": {"firings": write_mat},
+    ".png": _FIGURES,
+    ".svg": _FIGURES,
+    ".pdf": _FIGURES,
 }
 
 
-def export(session: Source, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+def export(
+    session: Source,
+    path: str | os.PathLike[str],
+    *,
+    overwrite: bool = False,
+    what: str | None = None,
+    progress: Progress = no_progress,
+) -> None:
     """Write a session's result, whole or not at all. The ending of `path` picks the format.
 
-    The path "-" gives CSV on standard output. Raises `MuaptError` if the ending is unknown, the
-    file cannot be written, or it exists and `overwrite` is not set.
+    `what` picks a table or a figure, and the path "-" gives CSV on standard output. Raises
+    `MuaptError` if the ending is unknown, the file cannot be written, or it exists and
+    `overwrite` is not set. The session and its recording are never replaced.
     """
+    result = Result(session, progress)
     if os.fspath(path) == STANDARD_OUTPUT:
-        sys.stdout.writelines(csv_lines(session.decomposition.firings))
+        encoding = sys.stdout.encoding or "utf-8"
+        for line in lines_of(_TABLES[_chosen(Path(path), what)](result)):
+            sys.stdout.write(line.encode(encoding, "replace").decode(encoding))
         return
-    write = _writer(Path(path))
-    with replacing(Path(path), overwrite=overwrite) as scratch:
-        write(session, scratch)
+    require_exportable(Path(path), overwrite=overwrite, what=what, inputs=files_of(session))
+    with ExitStack() as stack:  # no file takes its name until all are written
+        for target, write in _writers(Path(path), what).items():
+            write(result, stack.enter_context(replacing(target, overwrite=overwrite)))
+        result.report(1)
 
 
-def require_exportable(path: Path, *, overwrite: bool) -> None:
-    """Fail now, rather than after long work, if `export` would refuse `path`."""
-    if os.fspath(path) != STANDARD_OUTPUT:
-        _writer(path)
-        require_writable(path, overwrite=overwrite)
+def require_exportable(
+    path: Path, *, overwrite: bool, what: str | None = None, inputs: Iterable[Path] = ()
+) -> None:
+    """Fail now, rather than after long work, if `export` would refuse. `inputs` are to be kept."""
+    targets = targets_of(path, what)
+    require_other_than(targets, inputs)
+    for target in targets:
+        require_writable(target, overwrite=overwrite)
 
 
-def _writer(path: Path) -> Callable[[Source, Path], None]:
-    try:
-        return WRITERS[path.suffix.lower()]
-    except KeyError:
+def targets_of(path: Path, what: str | None = None) -> list[Path]:
+    """Return the files that an export would write."""
+    return [] if os.fspath(path) == STANDARD_OUTPUT else list(_writers(path, what))
+
+
+def in_writing_order(paths: Iterable[Path]) -> list[Path]:
+    """Put any .tsv last, so that its sidecar gives way to a .json of the same stem."""
+    return sorted(dict.fromkeys(paths), key=lambda path: _ending(path) == ".tsv")
+
+
+def contents_of(path: Path) -> list[str]:
+    """Return what a file with this ending can hold. The first is the default."""
+    if _ending(path) not in WRITERS:
         raise MuaptError(
             f"{path} has no ending that muapt exports. End it in {', '.join(WRITERS)}, "
             f"or give {STANDARD_OUTPUT} for CSV on standard output."
-        ) from None
+        )
+    return list(WRITERS[_ending(path)])
+
+
+def _writers(path: Path, what: str | None) -> dict[Path, Writer]:
+    what, ending = _chosen(path, what), _ending(path)
+    if WRITERS[ending] is _FIGURES:
+        require("matplotlib", "figures", "A figure")
+    writers = {path: WRITERS[ending][what]}
+    if (ending, what) == (".tsv", "firings"):
+        writers[sidecar_of(path)] = write_sidecar
+    return writers
+
+
+def _chosen(path: Path, what: str | None) -> str:
+    contents = contents_of(path)
+    if what is None:
+        return contents[0]
+    if what.lower() in contents:
+        return what.lower()
+    endings = [ending for ending, writers in WRITERS.items() if what.lower() in writers]
+    raise MuaptError(
+        f"A {_ending(path)} export cannot hold {what!r}. Choose from {', '.join(contents)}"
+        + (f", or end the file's name in {', '.join(endings)}." if endings else ".")
+    )
+
+
+def _ending(path: Path) -> str:
+    return ".csv" if os.fspath(path) == STANDARD_OUTPUT else path.suffix.lower()

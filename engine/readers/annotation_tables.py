@@ -11,7 +11,7 @@ from .text import text_lines
 
 _DELIMITERS = ",;\t "
 _COMMENTS = ("#", "%")
-_SPELLINGS = {"time_sec": "time_s", "time_seconds": "time_s", "unit_id": "unit"}
+_SPELLINGS = {"time_sec": "time_s", "time_seconds": "time_s", "onset": "time_s", "unit_id": "unit"}
 
 
 def read_ann(path: Path) -> Annotation:

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 from .parameters import Overwrite
 
@@ -12,15 +12,27 @@ def export(
     session: Annotated[Path, Argument(metavar="SESSION", readable=False)],
     file: Annotated[Path, Argument(metavar="FILE", readable=False)],
     overwrite: Overwrite = False,
+    what: Annotated[
+        str | None,
+        Option(
+            "--what",
+            metavar="NAME",
+            help="A table: firings (default), templates, units or notes. "
+            "A figure: bars (default), templates, raster, dots or rates.",
+        ),
+    ] = None,
 ) -> None:
-    """Write a session's firings to a file.
+    """Write a session's firings, a table or a figure to a file.
 
-    The ending of FILE picks the format, and - is CSV on standard output. The session may be open
-    elsewhere.
+    The ending of FILE picks the format: .csv, .tsv (BIDS), .eaf and .ann (EMGLAB), .npz
+    (SpikeInterface), .json (openhdemg), .mat, or .png, .svg and .pdf for a figure. - is CSV on
+    standard output. The session may be open elsewhere.
     """
     from ...engine import exports
     from ...engine.model import MuaptError
     from ...engine.session import Session, is_session
+    from .output import say
+    from .progress import progress_bar
 
     if session.exists() and not is_session(session):
         raise MuaptError(
@@ -28,4 +40,10 @@ def export(
             "and muapt decompose makes one."
         )
     with Session.open(session, read_only=True) as opened:
-        exports.export(opened, file, overwrite=overwrite)
+        if not (targets := exports.targets_of(file, what)):
+            exports.export(opened, file, what=what)
+            return
+        with progress_bar(file.name) as progress:
+            exports.export(opened, file, overwrite=overwrite, what=what, progress=progress)
+    for sidecar in targets[1:]:
+        say(f"The sidecar of {file} is {sidecar}.", aside=True)

@@ -1,7 +1,7 @@
 """The keys that act on the session as a whole."""
 
 from ...keys import Binding
-from ..actions import history, running
+from ..actions import exporting, history, running
 from ..desk import Desk
 
 SESSION: list[Binding[Desk]] = [
@@ -11,6 +11,7 @@ SESSION: list[Binding[Desk]] = [
     Binding(
         "decompose", ("D",), running.decompose, "Decompose automatically, keeping your answers"
     ),
+    Binding("export", ("W",), exporting.export, "Export the firings, a table or a figure"),
     Binding("cancel", ("escape",), running.cancel, "Cancel the work under way, or your choice"),
     Binding(
         "palette",

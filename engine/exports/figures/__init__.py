@@ -1,0 +1,45 @@
+"""Figures, drawn with no display. Importing this needs matplotlib, and is slow."""
+
+import warnings
+from pathlib import Path
+
+from matplotlib import style
+from matplotlib.figure import Figure
+
+from ..source import Result
+from ..text import one_line
+from .potentials import draw_raster, draw_templates
+from .trains import draw_bars, draw_dots, draw_rates
+
+_DRAWINGS = {
+    "bars": (draw_bars, "firings"),
+    "templates": (draw_templates, "templates"),
+    "raster": (draw_raster, "potentials in the order of their firings"),
+    "dots": (draw_dots, "inter-pulse intervals"),
+    "rates": (draw_rates, "firing rates"),
+}
+_STYLE = {
+    "text.parse_math": False,  # a name with two dollar signs is still a name
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+    "savefig.dpi": 150,
+    "svg.fonttype": "none",  # text stays text, and can be edited
+    "pdf.fonttype": 42,  # as journals ask
+}
+
+
+def write_figure(what: str, result: Result, path: Path) -> None:
+    draw, title = _DRAWINGS[what]
+    with style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # it is drawn as a box
+        figure = Figure((10, 3), layout="constrained")
+        figure.suptitle(f"{one_line(result.name)}: {title}")
+        if result.units:
+            draw(figure, result)
+        else:
+            figure.text(0.5, 0.5, "There is no unit.", ha="center")
+        result.report(0.9)
+        figure.savefig(path)
