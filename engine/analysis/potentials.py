@@ -66,7 +66,8 @@ def template_change(unit: Unit) -> tuple[Times, Times]:
 
 def evenly_chosen(times_s: Times, most: int) -> Times:
     """Return up to `most` firings from all along a train."""
-    return times_s[np.linspace(0, times_s.size - 1, min(most, times_s.size)).round().astype(int)]
+    places = np.linspace(0, times_s.size - 1, min(most, times_s.size))
+    return times_s.take(places.round().astype(np.intp))
 
 
 def unfiltered_potential(recording: Recording, times_s: Times, half: int) -> Samples:
