@@ -1,8 +1,6 @@
 """MATLAB's .mat files, as flat tables of variables. Version 7.3 is HDF5, and is read in parts."""
 
-import struct
 import warnings
-import zlib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -12,14 +10,12 @@ import numpy as np
 from ..model.extras import require
 from .contents import Contents
 from .damage import damaged, parsing, require_signature
-from .limits import require_size
+from .matlab_elements import HEADER_BYTES, check_version_5
 from .matlab_exports import read_labchart, read_spike2_export
 from .options import ReadOptions
 from .variables import Array, Variables, read_variables
 
-_HEADER_BYTES = 128
 _HDF5_VERSION = b"\x00\x02IM"
-_COMPRESSED = 15  # the type of a version 5 element
 _MAX_DEPTH = 8  # of structs and cells within each other
 _MAX_VARIABLES = 20_000
 _MAX_TEXT = 1 << 16  # characters; a longer text is no name or unit
@@ -31,7 +27,7 @@ def read_matlab(path: Path, options: ReadOptions) -> Contents:
     require_signature(path, "a MATLAB file of version 5 to 7.3", b"IM", b"MI", offset=126)
     with parsing(path):
         with path.open("rb") as file:
-            hdf5 = file.read(_HEADER_BYTES).endswith(_HDF5_VERSION)
+            hdf5 = file.read(HEADER_BYTES).endswith(_HDF5_VERSION)
         variables: Variables = {}
         for count, (name, array) in enumerate(_version_7_3(path) if hdf5 else _version_5(path)):
             if count == _MAX_VARIABLES:
@@ -47,30 +43,13 @@ def read_matlab(path: Path, options: ReadOptions) -> Contents:
 def _version_5(path: Path) -> _Found:
     from scipy.io import loadmat
 
-    require_size(path, _unpacked_bytes(path))
+    check_version_5(path)
     with path.open("rb") as file, warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="scipy")  # of variables that it leaves out
         loaded = loadmat(file)
     for name, value in loaded.items():
         if not name.startswith("__"):
             yield from _flattened(name, value, 0)
-
-
-def _unpacked_bytes(path: Path) -> int:
-    """Add up what the variables claim, before any memory is spent on them."""
-    total, size = 0, path.stat().st_size
-    with path.open("rb") as file:
-        tag = struct.Struct("<II" if file.read(_HEADER_BYTES).endswith(b"IM") else ">II")
-        while file.tell() + tag.size <= size:
-            kind, length = tag.unpack(file.read(tag.size))
-            end = file.tell() + length
-            if end > size or not length:
-                raise damaged(path, "is cut off in the middle of a variable")
-            if kind == _COMPRESSED:
-                _, length = tag.unpack(zlib.decompressobj().decompress(file.read(1024), tag.size))
-            total += length
-            file.seek(end)
-    return total
 
 
 def _flattened(name: str, value: Any, depth: int) -> _Found:
@@ -129,7 +108,7 @@ def _version_7_3(path: Path) -> _Found:
             items = enumerate(targets(node), 1)
             yield from _cell(name, [walk(f"{name}{{{i}}}", v, depth + 1) for i, v in items])
         elif kind in (b"char", "char"):
-            rows = np.atleast_2d(node[()].T) if node.size <= _MAX_TEXT else []
+            rows: Any = np.atleast_2d(node[()].T) if node.size <= _MAX_TEXT else []
             yield name, Array.of(np.array(["".join(map(chr, row)) for row in rows], str))
         elif node.size and not node.id.get_storage_size():
             raise damaged(path, f"claims values for {name} that it does not hold")

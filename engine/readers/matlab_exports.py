@@ -10,7 +10,8 @@ from .contents import Contents, Signal
 from .damage import damaged
 from .limits import require_channels
 from .options import ReadOptions
-from .stored import Read
+from .stored import Piece, Read, joined
+from .time_vector import timing_of
 from .variables import Variables, columns, rate_from
 
 
@@ -91,7 +92,11 @@ def _spike2_wave(path: Path, variables: Variables, name: str) -> Signal:
     if values.kind != "f":  # exported as integers, so not yet scaled
         read = _calibrated(read, 0, number("scale", 1.0), number("offset", 0.0))
     rate_hz, start_s = rate_from(number("interval", 0.0)), number("start", 0.0)
-    return Signal(text("title") or name, text("units"), rate_hz, values.samples, read, start_s)
+    samples, times = values.samples, variables.get(f"{name}.times")
+    if times and times.samples == samples > 1:  # only they show where sampling paused
+        _, _, runs = timing_of(path, columns(path, times)[0], samples, rate_hz, "s")
+        samples, read = joined(path, [Piece(at, n, read, first) for first, n, at in runs], rate_hz)
+    return Signal(text("title") or name, text("units"), rate_hz, samples, read, start_s)
 
 
 def _calibrated(read: Read, first: int, gain: float, offset: float) -> Read:

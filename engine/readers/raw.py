@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -72,7 +72,7 @@ def read_raw(path: Path, options: ReadOptions) -> Contents:
     if layout.offset >= path.stat().st_size:
         raise MuaptError(f"{path} ends before byte {layout.offset:,}. Lower --layout's offset.")
     packed = layout.type == "int24"
-    order = ">" if layout.big_endian else "<"
+    order: Literal["<", ">"] = ">" if layout.big_endian else "<"
     item = np.dtype((np.uint8, (1, 3))) if packed else np.dtype(layout.type).newbyteorder(order)
     values, spare = map_items(path, item, layout.offset)
     samples, extra = divmod(len(values), layout.channels)

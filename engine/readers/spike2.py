@@ -20,7 +20,7 @@ from .stored import Piece, ends_of, joined, map_items, scaled
 
 _SECTOR_BYTES = 512  # the file's header fills one, and version 9 gives places in them
 _CHANNEL_BYTES = 140
-_WAVE_TYPES = {1: np.dtype("<i2"), 9: np.dtype("<f4")}  # by kind; the others are events
+_WAVE_TYPES = {1: "<i2", 9: "<f4"}  # by kind; the others are events
 _WAVE_FIELDS = [("scale", "f4"), ("offset", "f4"), ("unit", "S6"), ("divide", "u2")]
 _STEPS_PER_VOLT = 6553.6  # 16 bits over 10 V
 
@@ -53,7 +53,7 @@ def _blocks(
     data: NDArray[np.uint8], header: Any, channel: Any, layout: np.dtype[Any]
 ) -> tuple[list[tuple[int, NDArray[Any]]], bool]:
     """Return the first tick and the samples of each block, and whether the chain was whole."""
-    dtype = _WAVE_TYPES[channel["kind"]]
+    dtype = np.dtype(_WAVE_TYPES[channel["kind"]])
     step = _SECTOR_BYTES if header["system_id"] == 9 else 1
     blocks: list[tuple[int, NDArray[Any]]] = []
     seen = set()

@@ -15,6 +15,7 @@ from .damage import damaged
 Read: TypeAlias = Callable[[int, int], NDArray[Any]]
 Run: TypeAlias = tuple[int, int, int]  # its first stored item, its count, its place on the clock
 
+_LARGEST_VALUE = 1e30  # in any unit; it still fits single precision once in mV
 MAX_RUNS = 10_000  # a clock that jumps more often is noise
 MAX_PAUSES_S = 86_400.0  # pauses become missing samples, which every later stage walks through
 
@@ -44,6 +45,15 @@ def from_int24(triples: NDArray[np.uint8]) -> NDArray[np.int32]:
     return np.asarray(wide.view("<i4")[:, 0] >> 8, np.int32)
 
 
+def as_floats(stored: NDArray[Any]) -> NDArray[np.float64]:
+    """A value too large to be a measurement is damage, and counts as missing."""
+    with np.errstate(invalid="ignore"):
+        values = np.array(stored, np.float64)
+        if stored.dtype.kind == "f":
+            values[~(np.abs(values) < _LARGEST_VALUE)] = np.nan
+    return values
+
+
 def scaled(
     blocks: NDArray[Any],
     gain: float = 1.0,
@@ -56,7 +66,7 @@ def scaled(
     def read(start: int, stop: int) -> NDArray[np.float64]:
         first, lead = divmod(start, per_block)
         steps = decode(blocks[first : -(-stop // per_block)])[lead : lead + stop - start]
-        return steps.astype(np.float64) * gain + offset
+        return as_floats(steps) * gain + offset
 
     return read
 

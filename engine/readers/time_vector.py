@@ -9,6 +9,7 @@ from .damage import damaged
 from .stored import Read, Run, runs_of
 
 _HEAD_SAMPLES = 4096
+_MOST_DOUBT = 1e-4  # the share by which a rate may move to become a round one
 _MIN_RATE_HZ = 500.0  # times that give less, if taken as seconds, may well be milliseconds
 
 
@@ -29,7 +30,8 @@ def timing_of(
         if rate_hz is not None:
             return rate_hz, 0.0, [(0, samples, 0)]
         raise damaged(path, "has times that do not rise, and no rate (which --rate can give)")
-    step = float(steps[steps < 1.75 * np.median(steps)].mean())
+    steps = steps[steps < 1.75 * np.median(steps)]
+    step = float(steps.mean())
 
     single = np.array_equal(head, head.astype(np.float32))
     last = read(samples - 1, samples)[0]
@@ -48,7 +50,15 @@ def timing_of(
             ("s", "ms"),
         )
     seconds = 1e-3 if unit == "ms" else 1.0
-    return float(f"{1 / (step * seconds):.{7 if single else 10}g}"), float(head[0] * seconds), runs
+    rounding = np.ptp(steps) + np.spacing(np.float32(abs(last)) if single else abs(last))
+    doubt = min(float(rounding / (step * max(count for _, count, _ in runs))), _MOST_DOUBT)
+    return _plainest(1 / (step * seconds), doubt), float(head[0] * seconds), runs
+
+
+def _plainest(rate_hz: float, doubt: float) -> float:
+    """Return the rate with the fewest digits that the rounding of the times allows."""
+    plain = (float(f"{rate_hz:.{digits}g}") for digits in range(1, 13))
+    return next((rate for rate in plain if abs(rate / rate_hz - 1) <= doubt + 1e-11), rate_hz)
 
 
 def _sharpened(path: Path, read: Read, samples: int, step: float) -> tuple[list[Run], float]:

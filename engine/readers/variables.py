@@ -15,7 +15,7 @@ from .contents import Contents, Signal
 from .damage import parsing
 from .limits import require_channels
 from .options import ReadOptions
-from .stored import Piece, Read, joined
+from .stored import Piece, Read, as_floats, joined
 from .text import printable
 from .time_vector import looks_like_time, timing_of
 
@@ -182,7 +182,7 @@ def columns(path: Path, array: Array) -> list[Read]:
             key: list[int | slice] = [min(channel, length - 1) for length in array.shape]
             key[along] = slice(start, stop)
             with parsing(path):
-                return np.asarray(values[tuple(key)], np.float64)
+                return as_floats(values[tuple(key)])
 
         return read
 

@@ -1,0 +1,315 @@
+import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
+
+import edfio
+import neo
+import numpy as np
+import pytest
+import soundfile
+from binary_writers import intan_header, write_intan, write_mat_7_3, write_open_ephys, write_smr
+from numpy.testing import assert_allclose
+from scipy.io import savemat
+
+from muapt.engine import MuaptError, read_recording
+from muapt.engine.model import MissingOptionError
+from muapt.engine.readers import ReadOptions, read_with_options
+
+STEPS = np.random.default_rng(0).integers(-3000, 3000, 1280).astype(np.int16)
+MV = STEPS / 1000
+PAUSED = np.r_[MV[:640], np.full(640, np.nan), MV[640:]]
+PAUSED_STAMPS = np.r_[0:640, 1280:1920]
+
+
+def assert_emg(recording, rate_hz, *channels):
+    assert recording.rate_hz == rate_hz
+    assert_allclose([c.read() for c in recording.emg_channels], channels, atol=2e-4)
+    assert_allclose(recording.emg_channels[0].read(131, 517), channels[0][131:517], atol=2e-4)
+
+
+def warned(recording, words):
+    return any(words in warning for warning in recording.warnings)
+
+
+def asked(path, **options):
+    with pytest.raises(MissingOptionError) as caught:
+        read_recording(path, **options)
+    return caught.value.option, caught.value.choices
+
+
+def write_edf(path):
+    bdf = path.suffix.lower() == ".bdf"
+    file, signal = (edfio.Bdf, edfio.BdfSignal) if bdf else (edfio.Edf, edfio.EdfSignal)
+    signals = [
+        signal(STEPS * 1.0, 1280, label="EMG", physical_dimension="uV"),
+        signal(np.arange(10.0), 10, label="Force", physical_dimension="N"),
+    ]
+    file(signals, data_record_duration=0.5, annotations=[]).write(path)
+    return path
+
+
+@pytest.mark.parametrize("name", ["a.edf", "A.BDF"])
+def test_edf_signals_keep_their_own_rates(tmp_path, name):
+    recording = read_recording(write_edf(tmp_path / name))
+    assert_emg(recording, 1280, MV)
+    assert recording.force.rate_hz == 10
+    assert_allclose(recording.force.read(), np.arange(10), atol=1e-3)
+
+
+@pytest.mark.parametrize("name", ["a.edf", "a.bdf"])
+def test_a_discontinuous_edf_keeps_later_samples_at_their_times(tmp_path, name):
+    path = write_edf(tmp_path / name)
+    path.write_bytes(path.read_bytes().replace(b"DF+C", b"DF+D").replace(b"+0.5\x14", b"+1.0\x14"))
+    assert_emg(read_recording(path), 1280, PAUSED)
+
+
+@pytest.mark.parametrize("version", [5, 6, 9])
+def test_spike2_channels_keep_their_rates_starts_and_pauses(tmp_path, version):
+    emg = ("EMG", "mV", 5, [(100, STEPS[:640]), (100 + 5 * 1280, STEPS[640:])])
+    force = ("Force", "N", 500, [(400, STEPS[:10])])
+    recording = read_recording(write_smr(tmp_path / "a.SMR", [emg, force], version))
+    assert_emg(recording, 20000, PAUSED)
+    assert (recording.force.rate_hz, recording.force.start_s) == (200, pytest.approx(0.003))
+
+
+def test_spike2_agrees_with_neo(tmp_path):
+    path = write_smr(tmp_path / "a.smr", [("EMG", "mV", 5, [(0, STEPS)])])
+    signal = neo.io.Spike2IO(str(path)).read_segment().analogsignals[0]
+    assert_emg(read_recording(path), 20000, signal.magnitude[:, 0])
+
+
+@pytest.mark.parametrize("name", ["a.RHD", "a.rhs"])
+def test_intan_pauses_become_gaps_and_analogue_inputs_are_not_emg(tmp_path, name):
+    recording = read_recording(write_intan(tmp_path / name, STEPS, PAUSED_STAMPS - 77))
+    assert_emg(recording, 20000, PAUSED * 0.195)
+    assert [channel.kind for channel in recording.channels] == ["emg", "other"]
+
+
+@pytest.mark.parametrize("names", [("amplifier", "analogin"), ("amp-A-000", "board-ANALOG-IN-1")])
+def test_intan_samples_may_lie_beside_their_header(tmp_path, names):
+    (tmp_path / "info.rhd").write_bytes(intan_header())
+    np.arange(1280, dtype="<i4").tofile(tmp_path / "time.dat")
+    for name in names:
+        STEPS.tofile(tmp_path / f"{name}.dat")
+    assert_emg(read_recording(tmp_path / "info.rhd"), 20000, MV * 0.195)
+
+
+def write_take(folder, steps, first):
+    fast = ("Rhythm", 30000, ["CH1", "ADC1"], np.c_[steps, steps], first + np.arange(len(steps)))
+    slow = ("DAQ", 3000, ["Force"], steps[:20], first // 10 + 3 + np.arange(20))
+    return write_open_ephys(folder, [fast, slow])
+
+
+def test_open_ephys_recordings_of_an_experiment_share_one_clock(tmp_path):
+    experiment = tmp_path / "day one" / "Record Node 101" / "experiment1"
+    structure = write_take(experiment / "recording2", STEPS[:640], 9000)
+    write_take(experiment / "recording10", STEPS[640:], 10280)
+    for path in (tmp_path / "day one", experiment, structure):
+        recording = read_recording(path)
+        assert_emg(recording, 30000, PAUSED / 2)
+        assert (recording.name, recording.files[0]) == ("day one", structure)
+        assert (recording.force.rate_hz, recording.force.start_s) == (3000, pytest.approx(0.001))
+    assert_emg(read_recording(structure, variable="recording10"), 30000, MV[640:] / 2)
+
+
+def test_several_open_ephys_experiments_are_asked_about(tmp_path):
+    write_take(tmp_path / "experiment1" / "recording1", STEPS, 0)
+    write_take(tmp_path / "experiment2" / "recording1", -STEPS, 0)
+    assert asked(tmp_path) == ("variable", ("experiment1", "experiment2"))
+    assert_emg(read_recording(tmp_path, variable="experiment2"), 30000, -MV / 2)
+
+
+def test_a_renamed_open_ephys_folder_keeps_dropped_samples_in_place(tmp_path):
+    write_open_ephys(tmp_path / "ramp", [("Rhythm", 30000, ["CH1"], STEPS, PAUSED_STAMPS)])
+    assert_emg(read_recording(tmp_path / "ramp"), 30000, PAUSED / 2)
+
+
+@pytest.fixture(params=[savemat, write_mat_7_3], ids=["v5", "v7.3"])
+def mat(request, tmp_path):
+    def save(**variables):
+        request.param(tmp_path / "a.mat", variables)
+        return (tmp_path / "a.mat").rename(tmp_path / "b.MAT")
+
+    return save
+
+
+@pytest.mark.parametrize("matrix", [np.c_[MV, -MV], np.c_[MV, -MV].T])
+@pytest.mark.parametrize("rate", ["Fs", "sampling_rate", "fsamp", "data_fs"])
+def test_a_matlab_matrix_is_read_in_either_orientation(mat, matrix, rate):
+    assert_emg(read_recording(mat(data=matrix, **{rate: 23437.5})), 23437.5, MV, -MV)
+
+
+def test_a_matlab_struct_gives_names_units_and_force(mat):
+    labels = np.array(["tip", "side"], object)
+    trial = {"emg": np.c_[STEPS, -STEPS], "fs": 1e4, "unit": "µV", "labels": labels}
+    recording = read_recording(mat(trial=trial | {"force": MV[:64], "force_fs": 500}))
+    assert_emg(recording, 10000, MV, -MV)
+    assert [channel.name for channel in recording.emg_channels] == ["tip", "side"]
+    assert (recording.force.rate_hz, recording.force.unit) == (500, "")
+
+
+def test_times_give_the_rate_and_the_pauses(mat):
+    assert_emg(read_recording(mat(x=MV, t=5 + PAUSED_STAMPS / 23437.5)), 23437.5, PAUSED)
+    assert_emg(read_recording(mat(x=np.c_[np.arange(1280) / 1e4, MV])), 10000, MV)
+    assert_emg(read_recording(mat(x=MV, t=np.round(np.arange(1280) / 24000, 6))), 24000, MV)
+    assert_emg(read_recording(mat(x=MV, time_ms=np.arange(1280) / 20)), 20000, MV)
+
+
+def test_what_a_matlab_file_leaves_open_is_asked(mat):
+    assert asked(mat(x=MV))[0] == "rate_hz"
+    assert asked(mat(x=MV, fs=1e4, rate=2e4))[0] == "rate_hz"
+    assert asked(mat(x=MV, t=np.arange(1280) / 20)) == ("time_unit", ("s", "ms"))
+    path = mat(a=MV, b=-MV, fs=1e4)
+    assert asked(path) == ("variable", ("a", "b"))
+    assert_emg(read_recording(path, variable="b"), 10000, -MV)
+
+
+def test_labchart_blocks_are_chosen_by_name(mat):
+    path = mat(
+        data=np.r_[MV[:640] / 1000, np.ones(8), MV[640:] / 1000, np.ones(8)],
+        datastart=[[1, 649], [641, 1289]],
+        dataend=[[640, 1288], [648, 1296]],
+        samplerate=[[1e4, 2e4], [100, 200]],
+        titles=["EMG", "Force"],
+        unittext=["V", "N"],
+        unittextmap=[[1, 1], [2, 2]],
+    )
+    assert asked(path) == ("variable", ("block1", "block2"))
+    recording = read_recording(path, variable="block2")
+    assert_emg(recording, 20000, MV[640:])
+    assert (recording.force.rate_hz, recording.force.unit) == (200, "N")
+
+
+def test_a_spike2_export_gives_all_its_waveforms(mat):
+    emg = {"title": "EMG", "units": "uV", "interval": 5e-5, "start": 1.0, "values": STEPS}
+    force = {"title": "Force", "units": "N", "interval": 5e-3, "start": 1.5, "values": MV[:9]}
+    recording = read_recording(
+        mat(Ch1=emg | {"scale": 2, "times": 1 + PAUSED_STAMPS / 2e4}, Ch2=force | {"scale": 9})
+    )
+    assert_emg(recording, 20000, 2 * PAUSED)
+    assert recording.force.start_s == 0.5
+    assert_allclose(recording.force.read(), MV[:9], atol=1e-6)
+
+
+def test_exported_firings_are_not_a_recording(mat):
+    with pytest.raises(MuaptError, match="holds firings"):
+        read_recording(mat(template_times_ms=np.arange(99.0), force=MV, rate_hz=1e4))
+
+
+@pytest.mark.parametrize("save", [np.savez, np.savez_compressed])
+def test_an_npz_file_gives_its_rate(tmp_path, save):
+    save(tmp_path / "a.npz", emg=np.c_[MV, -MV].T, fs=23437.5, note=np.array([{}]))
+    assert_emg(read_recording(tmp_path / "a.npz"), 23437.5, MV, -MV)
+
+
+def test_pickles_are_never_loaded(tmp_path):
+    np.save(tmp_path / "a.npy", np.array([{}] * 99))
+    with pytest.raises(MuaptError, match="pickled"):
+        read_recording(tmp_path / "a.npy", rate_hz=1e4)
+
+
+@pytest.mark.parametrize(
+    ("layout", "data"),
+    [
+        ("int16,gain=0.001", np.c_[STEPS, -STEPS].tobytes()),
+        ("float32,offset=3,planar,big-endian", b"abc" + np.r_[MV, -MV].astype(">f4").tobytes()),
+        ("uint16,zero=4000,gain=1e-3", (np.c_[STEPS, -STEPS] + 4000).tobytes()),
+        (
+            "int24,big-endian,gain=0.001",
+            np.c_[STEPS, -STEPS].astype(">i4").view("u1").reshape(-1, 4)[:, 1:].tobytes(),
+        ),
+    ],
+    ids=["int16", "planar", "uint16", "int24"],
+)
+def test_raw_samples_follow_their_layout(tmp_path, layout, data):
+    path, layout = tmp_path / "a.bin", f"{layout},channels=2"
+    path.write_bytes(data)
+    assert (asked(path)[0], asked(path, layout=layout)[0]) == ("layout", "rate_hz")
+    assert_emg(read_recording(path, layout=layout, rate_hz=1e4), 10000, MV, -MV)
+
+
+@pytest.mark.parametrize("layout", ["int17", "channels=2", "int16,channels=0", "int16,gain=nan"])
+def test_a_wrong_layout_is_explained(tmp_path, layout):
+    STEPS.tofile(tmp_path / "a.bin")
+    with pytest.raises(MuaptError, match="--layout"):
+        read_recording(tmp_path / "a.bin", layout=layout, rate_hz=1e4)
+
+
+WRITERS = {
+    "a.edf": write_edf,
+    "a.bdf": write_edf,
+    "a.smr": lambda path: write_smr(path, [("EMG", "mV", 5, [(0, STEPS)])]),
+    "a.rhd": lambda path: write_intan(path, STEPS, np.arange(1280)),
+    "a.wav": lambda path: soundfile.write(path, np.c_[STEPS, -STEPS], 20000),
+    "a.npy": lambda path: np.save(path, np.c_[MV, -MV]),
+    "a.npz": lambda path: np.savez(path, emg=MV),
+    "5.mat": lambda path: savemat(path, {"emg": MV}, do_compression=True),
+    "7.mat": lambda path: write_mat_7_3(path, {"emg": MV}),
+}
+
+
+@pytest.fixture(params=WRITERS)
+def sample(request, tmp_path):
+    WRITERS[request.param](tmp_path / request.param)
+    return tmp_path / request.param
+
+
+def first_channel(path):
+    recording = read_with_options(path, ReadOptions(rate_hz=2e4))
+    return recording, recording.emg_channels[0]
+
+
+def test_a_cut_off_file_gives_its_intact_part_or_one_line(sample):
+    whole, data = first_channel(sample)[1].read().copy(), sample.read_bytes()
+    cut = sample.with_stem("cut")
+    cut.write_bytes(data[: len(data) * 3 // 4])
+    if sample.suffix in (".mat", ".npz"):
+        with pytest.raises(MuaptError, match="cut off"):
+            first_channel(cut)
+    else:
+        recording, channel = first_channel(cut)
+        assert warned(recording, "cut off")
+        assert 0 < channel.samples < whole.size
+        assert_allclose(channel.read(), whole[: channel.samples])
+
+
+def test_foreign_bytes_and_cut_headers_are_refused_in_one_line(sample):
+    for data in (b"<html>" * 500, sample.read_bytes()[:30]):
+        sample.write_bytes(data)
+        with pytest.raises(MuaptError, match=rf"\A.*{sample.name}.*\.\Z"):
+            first_channel(sample)
+
+
+def test_threads_read_the_same_samples(sample):
+    channel = first_channel(sample)[1]
+    with ThreadPoolExecutor(4) as pool:
+        parts = list(pool.map(lambda start: channel.read(start, start + 10), range(0, 1280, 10)))
+    assert_allclose(np.concatenate(parts), channel.read())
+
+
+def test_a_wav_file_has_a_full_scale_of_one_and_no_unit(tmp_path):
+    soundfile.write(tmp_path / "a.WAV", np.c_[STEPS, -STEPS], 44100, format="WAV")
+    assert warned(read_recording(tmp_path / "a.WAV"), "--unit")
+    assert_emg(read_recording(tmp_path / "a.WAV", unit="V"), 44100, STEPS / 32.768, STEPS / -32.768)
+
+
+def test_a_long_bdf_is_not_loaded(tmp_path):
+    path = write_edf(tmp_path / "a.bdf")
+    with path.open("r+b") as file:
+        file.seek(236)
+        file.write(b"-1      ")
+        file.truncate(400_000_000)
+    tracemalloc.start()
+    recording = read_recording(path)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert recording.samples > 100_000_000 > peak
+
+
+def test_a_matlab_variable_of_an_unknown_type_is_refused_before_it_crashes_scipy(tmp_path):
+    path = tmp_path / "a.mat"
+    savemat(path, {"emg": MV, "fs": 1e4})
+    data = bytearray(path.read_bytes())
+    data[data.index(b"emg") + 4] = 200
+    path.write_bytes(data)
+    with pytest.raises(MuaptError, match="damaged variable"):
+        read_recording(path)
