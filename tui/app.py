@@ -19,6 +19,7 @@ from .plotting.ink import WIDE
 from .preferences import Preferences
 from .screens.keyed import KeyedScreen
 from .screens.main import MainScreen
+from .screens.question import QuestionScreen
 from .screens.sessions import SessionsScreen
 from .terminal import ending_with_the_terminal
 from .widgets.pane import Pane
@@ -28,13 +29,16 @@ JOB_PATIENCE_S = 1.0  # how long quitting waits for a cancelled job
 
 
 class MuaptApp(App[None], inherit_bindings=False):
-    """Opens on a session's workbench, or without one on the list of sessions."""
+    """Opens on a session's workbench, or without one on a question or the list of sessions."""
 
     ENABLE_COMMAND_PALETTE = False
     BINDINGS: ClassVar[list[BindingType]] = []
 
     def __init__(
-        self, session: Session | None = None, preferences: Preferences | None = None
+        self,
+        session: Session | None = None,
+        preferences: Preferences | None = None,
+        question: QuestionScreen | None = None,
     ) -> None:
         self.preferences = preferences or Preferences()
         super().__init__(QuietMouseDriver, ansi_color=True)
@@ -42,7 +46,7 @@ class MuaptApp(App[None], inherit_bindings=False):
             self.console._color_system = ColorSystem.EIGHT_BIT  # TERM understates the terminal
         self.theme = "ansi-dark"
         self.session = session
-        self._first: KeyedScreen = MainScreen(session) if session else SessionsScreen()
+        self._first: KeyedScreen = MainScreen(session) if session else question or SessionsScreen()
         self._typed_ahead: deque[events.Key | events.Paste] = deque()
 
     @property
@@ -58,6 +62,9 @@ class MuaptApp(App[None], inherit_bindings=False):
         self.session = message.session
         await self.push_screen(MainScreen(message.session))
         await self._apply_keys()
+
+    async def on_question_screen_opened(self, message: QuestionScreen.Opened) -> None:
+        await self.on_sessions_screen_opened(SessionsScreen.Opened(message.session))
 
     async def on_keyed_screen_ready(self) -> None:
         await self._apply_keys()
@@ -105,9 +112,11 @@ class MuaptApp(App[None], inherit_bindings=False):
                     screen.press(character)
 
 
-def run_workbench(session: Session | None, preferences: Preferences) -> None:
+def run_workbench(
+    session: Session | None, preferences: Preferences, question: QuestionScreen | None = None
+) -> None:
     """Work on a session, or on one chosen from the list, until the operator quits, and close it."""
-    app = MuaptApp(session, preferences)
+    app = MuaptApp(session, preferences, question)
     gc.freeze()  # a full collection of the libraries' objects would hold up some key
     sys.setswitchinterval(SWITCH_INTERVAL_S)
     with ending_with_the_terminal():

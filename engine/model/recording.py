@@ -25,6 +25,7 @@ class Channel:
     samples: int
     _source: Callable[[int, int], NDArray[Any]] = field(repr=False)
     start_s: float = 0.0  # of its first sample; time 0 is the first EMG sample
+    clips_at: tuple[float, float] | None = None  # the converter's two ends, if the file says
 
     @classmethod
     def from_array(
@@ -48,6 +49,7 @@ class Recording:
     channels: tuple[Channel, ...]
     files: tuple[Path, ...] = ()  # all that it is read from; the first one opens it
     warnings: tuple[str, ...] = ()  # what the reader found amiss, one line each
+    force_files: tuple[Path, ...] = ()  # those of a force that was recorded apart
 
     @cached_property
     def emg_channels(self) -> tuple[Channel, ...]:

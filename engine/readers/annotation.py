@@ -7,9 +7,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..model import Firings, MuaptError, Samples
+from .table_cells import number
 
 MAX_UNITS = 500  # more means that the column holds something else
 MAX_UNIT_ID = 1_000_000
+_BLANK = ("", "na", "nan")
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,17 +40,9 @@ class Row(NamedTuple):
     place: str  # such as "line 7"
     time_s: str
     label: str
-    confidence: str = ""
+    confidence: str = ""  # with none, the firing counts as the operator's own
     by_operator: bool = False
     scored: bool = True
-
-
-def number(text: str) -> float:
-    """Read a number with a decimal point or comma. Anything else is NaN."""
-    try:
-        return float(text.replace(",", "."))
-    except ValueError:
-        return math.nan
 
 
 def plain_label(text: str) -> str:
@@ -64,7 +58,8 @@ def annotation_of(path: Path, rows: Iterable[Row]) -> Annotation:
     ids = _unit_ids(path, list(dict.fromkeys(plain.values())))
     units = [ids[plain[row.label]] for row in rows]
     confidences = [_confidence(path, row) for row in rows]
-    firings = Firings.of(times_s, units, confidences, [row.by_operator for row in rows])
+    own = [row.by_operator or row.confidence.casefold() in _BLANK for row in rows]
+    firings = Firings.of(times_s, units, confidences, own)
     scored = {unit for unit, row in zip(units, rows, strict=True) if row.scored}
     repeats = len(rows) - len(firings)
     return Annotation(
@@ -82,13 +77,13 @@ def _time_s(path: Path, row: Row) -> float:
             f"{path}, {row.place}: {row.time_s[:40]!r} is not a time in seconds. "
             "Correct the row or remove it."
         )
-    if row.label.strip().casefold() in ("", "na", "nan"):
+    if row.label.strip().casefold() in _BLANK:
         raise MuaptError(f"{path}, {row.place}: the firing has no unit. Give it one or remove it.")
     return time_s
 
 
 def _confidence(path: Path, row: Row) -> float:
-    if row.confidence.casefold() in ("", "na", "nan"):
+    if row.confidence.casefold() in _BLANK:
         return 1.0
     confidence = number(row.confidence)
     if not 0 <= confidence <= 1:

@@ -7,6 +7,7 @@ from .annotation import Annotation
 from .annotation_eaf import read_eaf
 from .annotation_tables import read_ann, read_firings_csv
 from .formats import require_content, unreadable
+from .limits import MAX_ANNOTATION_BYTES, require_size
 
 READERS = {
     ".eaf": read_eaf,
@@ -21,6 +22,7 @@ def read_annotation(path: Path) -> Annotation:
     try:
         require_content(path)
         if reader := READERS.get(path.suffix.lower()):
+            require_size(path, limit=MAX_ANNOTATION_BYTES)
             return reader(path)
     except OSError as error:
         raise unreadable(path, error) from error

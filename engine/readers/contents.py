@@ -1,7 +1,7 @@
 """What a format's reader hands over: signals as the file describes them, with no role yet."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +18,15 @@ class Signal:
     start_s: float = 0.0  # on the file's own clock
     clips_at: tuple[float, float] | None = None  # the converter's two ends, in `unit`
     auxiliary: bool = False  # a side input of the amplifier, which is EMG only if there is no other
+
+    def scaled(self, factor: float, unit: str) -> "Signal":
+        ends = self.clips_at
+        return replace(
+            self,
+            unit=unit,
+            read=lambda start, stop: self.read(start, stop) * factor,
+            clips_at=None if ends is None else (ends[0] * factor, ends[1] * factor),
+        )
 
 
 @dataclass(frozen=True)

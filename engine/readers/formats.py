@@ -8,7 +8,9 @@ from pathlib import Path
 from ..model import MuaptError, Recording
 from .contents import Contents
 from .edf import read_edf
+from .force import read_force_file
 from .intan import read_intan
+from .limits import require_within_limits
 from .matlab import read_matlab
 from .numpy_files import read_npy, read_npz
 from .open_ephys import find_open_ephys, read_open_ephys
@@ -16,6 +18,7 @@ from .options import ReadOptions
 from .raw import read_raw
 from .roles import assign_roles
 from .spike2 import read_spike2
+from .table import find_table, read_table
 from .wav import read_wav
 from .wfdb_record import find_header, read_wfdb
 
@@ -41,6 +44,7 @@ FORMATS = (
     Format("WAV", _ending(".wav"), read_wav),
     Format(".npy", _ending(".npy"), read_npy),
     Format(".npz", _ending(".npz"), read_npz),
+    Format("delimited text", find_table, read_table),
     Format("raw binary (with --layout)", _ending(".bin", ".dat", ".raw"), read_raw),
 )
 
@@ -84,12 +88,20 @@ def read_recording(
 
 
 def read_with_options(path: Path, options: ReadOptions) -> Recording:
+    contents, second = _read_contents(path, options), None
+    if options.force_file is not None:
+        second = read_force_file(Path(options.force_file), options, _read_contents)
+    return assign_roles(contents, options, second)
+
+
+def _read_contents(path: Path, options: ReadOptions) -> Contents:
     try:
         contents = _read(path, options)
     except OSError as error:
         raise unreadable(path, error) from error
     files = tuple(file.absolute() for file in contents.files)
-    return assign_roles(replace(contents, files=files), options)
+    require_within_limits(files[0], contents.signals)
+    return replace(contents, files=files)
 
 
 def _read(path: Path, options: ReadOptions) -> Contents:

@@ -1,15 +1,27 @@
 """How much a file may hold or claim. Each limit is far above real use, and checked before work."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from ..model import MuaptError
+from .contents import Signal
 
 MAX_RATE_HZ = 1e7  # a hundred times what any EMG amplifier delivers
 MAX_CHANNELS = 4096  # of any kind, in one file
-MAX_EMG_CHANNELS = 64  # a needle has up to 8, and the longest wire arrays 40
+MAX_EMG_CHANNELS = 256  # a needle has up to 8, and the longest wire arrays 40
 MAX_SAMPLES = 1 << 32  # of one channel: a day at 50 kHz
 MAX_LOADED_BYTES = 4 << 30  # of what cannot be mapped: text, and compressed data once unpacked
 MAX_ANNOTATION_BYTES = 256 << 20  # some five million firings
+
+
+def require_within_limits(path: Path, signals: Sequence[Signal]) -> None:
+    """Every format passes this. A reader checks a claim itself before it acts on one."""
+    require_channels(path, len(signals))
+    if not any(signal.samples for signal in signals):
+        raise MuaptError(f"{path} holds no samples. Copy it again from its source.")
+    for signal in signals:
+        require_samples(path, signal.samples)
+        require_rate(path, signal.rate_hz)
 
 
 def require_size(path: Path, size: int | None = None, limit: int = MAX_LOADED_BYTES) -> None:

@@ -1,6 +1,7 @@
 """What an operator says about a file that the file does not say, or says wrongly."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from os import PathLike
@@ -87,6 +88,15 @@ class ReadOptions:
             None if force_rate_hz is None else float(force_rate_hz),
             None if force_max is None else float(force_max),
         )
+
+    def answered(self, option: str, answer: str) -> Self:
+        """Return these options with one more, as it was typed in reply to a question."""
+        if option in ("rate_hz", "force_rate_hz", "force_max"):
+            typed = answer.casefold().removesuffix("hz").strip()
+            if not re.fullmatch(r"\d+(\.\d*|,\d{1,2})?", typed):  # 20,000 could be either
+                raise MuaptError(f"{answer!r} is not a plain number. Type one such as 23437.5.")
+            answer = typed.replace(",", ".")
+        return self.from_json(self.to_json() | {option: answer})
 
     def to_json(self) -> dict[str, Any]:
         """Return the options that are set, as values that `json.dumps` takes."""

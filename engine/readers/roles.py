@@ -4,23 +4,74 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..model import Channel, ChannelKind, MuaptError, Recording
+from ..model import Channel, ChannelKind, MissingOptionError, MuaptError, Recording
 from .contents import Contents, Signal
+from .force import on_clock_of, unclear_force
+from .limits import MAX_EMG_CHANNELS
 from .options import NO_FORCE, ReadOptions
 from .text import printable
+from .timing import on_one_grid
 from .units import is_force_unit, millivolts_per
 
+PERCENT_OF_MAXIMAL = "%MVC"
+_EMG_NAME = re.compile(r"emg|needle|wire")
 _FORCE_NAME = re.compile(r"force|torque|kraft|dynamom|load.?cell|\b(?:load|tension|mvc|moment)\b")
 _OTHER_NAME = re.compile(
     r"\b(?:trig(?:ger)?|stim(?:ulus)?|sync|ttl|marker|events?|time|target|e[ckeo]g"
     r"|acc(?:el\w*)?|angle|gonio\w*|position|temp(?:erature)?)\b"
 )
+_NEEDLE_RATE_HZ = 8000  # the least at which potentials are usually recorded
 _LISTED_CHANNELS = 12  # more would not fit a message of one line
 
 
-def assign_roles(contents: Contents, options: ReadOptions) -> Recording:
-    file = contents.files[0]
-    signals = [
+def assign_roles(
+    contents: Contents, options: ReadOptions, second: Contents | None = None
+) -> Recording:
+    """`second` is a file that holds the force, in place of any that the first has."""
+    file, signals = contents.files[0], _named(contents)
+    own = replace(options, force=NO_FORCE, force_file=None, force_rate_hz=None)
+    emg, force, warnings = _choose(signals, own if second else options, file.name)
+    if len(emg) > MAX_EMG_CHANNELS:
+        raise MuaptError(
+            f"{file} has {len(emg):,} EMG channels, and the limit is {MAX_EMG_CHANNELS}. "
+            "Choose some with --channels."
+        )
+    if unitless := [signals[i].name for i in emg if not (options.unit or signals[i].unit)]:
+        warnings.append(
+            f"{file.name} gives no unit for {', '.join(unitless[:_LISTED_CHANNELS])}, so values "
+            "are shown as if in mV. Give the true unit with --unit, such as --unit uV."
+        )
+    for index, signal in zip(emg, on_one_grid([signals[i] for i in emg]), strict=True):
+        signals[index] = _in_millivolts(signal, options.unit or signal.unit or "mV", file.name)
+    if options.rate_hz is not None:
+        signals = [_retimed(each, signals[emg[0]].rate_hz, options.rate_hz) for each in signals]
+    clock = signals[emg[0]]
+    if second:
+        added, placing = on_clock_of(clock, _force_of(second, options), second.files[0].name)
+        force, signals = len(signals), [*signals, added]
+        warnings += [*second.warnings, *placing]
+    if options.force_max is not None:
+        if force is None:
+            raise MuaptError(
+                f"--force-max has no force to scale in {file.name}. "
+                "Give one with --force or --force-file."
+            )
+        signals[force] = signals[force].scaled(100 / options.force_max, PERCENT_OF_MAXIMAL)
+    channels = tuple(
+        _channel(signal, "emg" if i in emg else "force" if i == force else "other", clock.start_s)
+        for i, signal in enumerate(signals)
+    )
+    return Recording(
+        printable(contents.name or file.stem),
+        channels,
+        contents.files,
+        (*contents.warnings, *warnings),
+        second.files if second else (),
+    )
+
+
+def _named(contents: Contents) -> list[Signal]:
+    return [
         replace(
             signal,
             name=printable(signal.name).strip() or f"channel {number}",
@@ -28,30 +79,29 @@ def assign_roles(contents: Contents, options: ReadOptions) -> Recording:
         )
         for number, signal in enumerate(contents.signals, 1)
     ]
-    emg, force, warnings = _choose(signals, options, file.name)
-    clock = signals[emg[0]]
-    channels, unitless = [], []
-    for index, signal in enumerate(signals):
-        kind: ChannelKind = "emg" if index in emg else "force" if index == force else "other"
-        if kind == "emg":
-            if not (options.unit or signal.unit):
-                unitless.append(signal.name)
-            signal = _in_millivolts(signal, options.unit or signal.unit or "mV", file.name)
-        rate_hz, start_s = signal.rate_hz, signal.start_s - clock.start_s
-        if options.rate_hz is not None:
-            rate_hz = options.rate_hz * (rate_hz / clock.rate_hz)
-            start_s *= clock.rate_hz / options.rate_hz
-        channels.append(
-            Channel(signal.name, kind, signal.unit, rate_hz, signal.samples, signal.read, start_s)
-        )
-    if unitless:
-        warnings.append(
-            f"{file.name} gives no unit for {', '.join(unitless[:_LISTED_CHANNELS])}, so the values "
-            "are shown as if in mV. Give the true unit with --unit, such as --unit uV."
-        )
-    return Recording(
-        printable(contents.name or file.stem), tuple(channels), contents.files, (*contents.warnings, *warnings)
-    )
+
+
+def _retimed(signal: Signal, stated_hz: float, true_hz: float) -> Signal:
+    rate_hz = true_hz * (signal.rate_hz / stated_hz)
+    return replace(signal, rate_hz=rate_hz, start_s=signal.start_s * (stated_hz / true_hz))
+
+
+def _channel(signal: Signal, kind: ChannelKind, zero_s: float) -> Channel:
+    timing = signal.rate_hz, signal.samples
+    start_s = signal.start_s - zero_s
+    return Channel(signal.name, kind, signal.unit, *timing, signal.read, start_s, signal.clips_at)
+
+
+def _force_of(second: Contents, options: ReadOptions) -> Signal:
+    file, signals = second.files[0], _named(second)
+    likely = [signal for signal in signals if _is_force(signal)] or signals
+    if options.force is not None and len(signals) > 1:
+        force = signals[_find(signals, options.force, "--force", file.name)]
+    elif len(likely) == 1:
+        force = likely[0]
+    else:
+        raise unclear_force(file, tuple(signal.name for signal in likely))
+    return _retimed(force, force.rate_hz, options.force_rate_hz or force.rate_hz)
 
 
 def _choose(
@@ -64,8 +114,8 @@ def _choose(
         force = _find(signals, options.force, "--force", file)
     if options.channels is None:
         likely = _likely_emg(signals, force, options, file)
-        fastest = max((signals[index] for index in likely), key=lambda signal: signal.rate_hz)
-        emg = [index for index in likely if _timing(signals[index]) == _timing(fastest)]
+        fastest = max((signals[index] for index in likely), key=_rank)
+        emg = [index for index in likely if _in_step(signals[index], fastest)]
         warnings += [
             f"{signals[index].name} differs from {fastest.name} in rate or length, so it is "
             "not taken as EMG. To use it instead, give it with --channels."
@@ -76,7 +126,7 @@ def _choose(
         emg = sorted({_find(signals, wanted, "--channels", file) for wanted in options.channels})
         if force in emg:
             raise MuaptError(f"--channels and --force both name {options.force}. Drop it from one.")
-        if len({_timing(signals[index]) for index in emg}) > 1:
+        if not all(_in_step(signals[index], signals[emg[0]]) for index in emg):
             raise MuaptError(
                 f"The --channels of {file} differ in rate or length. Choose some that agree."
             )
@@ -100,9 +150,12 @@ def _likely_emg(
         if index != force and not _is_force(signal) and not _is_named(signal, _OTHER_NAME)
     ]
     if not free:
-        raise MuaptError(
+        raise MissingOptionError(
             f"No channel of {file} looks like EMG: it has {_listing(signals)}. "
-            "Name the EMG with --channels."
+            "Name the EMG with --channels.",
+            "channels",
+            f"Which channels of {file} hold the EMG?",
+            [signal.name for signal in signals],
         )
     free = [index for index in free if not signals[index].auxiliary] or free
     voltages = [index for index in free if millivolts_per(signals[index].unit) is not None]
@@ -123,8 +176,17 @@ def _is_named(signal: Signal, pattern: re.Pattern[str]) -> bool:
     return "emg" not in words and pattern.search(words) is not None
 
 
-def _timing(signal: Signal) -> tuple[float, int, float]:
-    return signal.rate_hz, signal.samples, signal.start_s
+def _rank(signal: Signal) -> tuple[bool, float, int]:
+    """A microphone may be faster than the needle, but a slow "EMG" is a surface or an envelope."""
+    named = _EMG_NAME.search(signal.name.casefold()) is not None
+    return named and signal.rate_hz >= _NEEDLE_RATE_HZ, signal.rate_hz, signal.samples
+
+
+def _in_step(signal: Signal, other: Signal) -> bool:
+    """Say whether two have one rate, and were recorded together for most of the longer one."""
+    lead = (signal.start_s - other.start_s) * other.rate_hz
+    shared = min(lead + signal.samples, other.samples) - max(lead, 0)
+    return signal.rate_hz == other.rate_hz and 2 * shared > max(signal.samples, other.samples)
 
 
 def _find(signals: Sequence[Signal], wanted: str, option: str, file: str) -> int:
@@ -148,8 +210,11 @@ def _listing(signals: Sequence[Signal]) -> str:
 def _in_millivolts(signal: Signal, unit: str, file: str) -> Signal:
     scale = millivolts_per(unit)
     if scale is None:
-        fault = f"is in {unit!r}, which is not a voltage" if unit else "has no unit"
-        raise MuaptError(
-            f"In {file}, {signal.name} {fault}. Give its unit with --unit, such as --unit uV."
+        raise MissingOptionError(
+            f"In {file}, {signal.name} is in {unit!r}, which is not a voltage. "
+            "Give its unit with --unit, such as --unit uV.",
+            "unit",
+            f"What is the unit of {signal.name}?",
+            ("mV", "uV", "V", "nV"),
         )
-    return replace(signal, unit="mV", read=lambda start, stop: signal.read(start, stop) * scale)
+    return signal.scaled(scale, "mV")

@@ -6,11 +6,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..model import MuaptError
-from .options import MAX_RATE_HZ
+from .limits import MAX_CHANNELS, MAX_RATE_HZ
 from .text import printable, text_lines
 
 MAX_HEADER_BYTES = 1 << 20  # a real one has a few hundred
-MAX_SIGNALS = 4096  # the largest electrode grids have a few hundred
 
 _COUNT = r"\d{1,18}"
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
@@ -65,9 +64,9 @@ def read_header(path: Path) -> Header:
             f"signals and the rate, such as 'biceps 1 10000'{found}."
         )
     count = int(record["segments"] or record["signals"])
-    if not 1 <= count <= MAX_SIGNALS:
+    if not 1 <= count <= MAX_CHANNELS:
         raise MuaptError(
-            f"{path} claims {count} signals, and 1 to {MAX_SIGNALS} can be read. "
+            f"{path} claims {count} signals, and 1 to {MAX_CHANNELS} can be read. "
             "Check its first line."
         )
     if len(lines) <= count:

@@ -6,19 +6,14 @@ from typing import Any
 from numpy.typing import NDArray
 
 from ..model import MuaptError
+from ..model.extras import require
 from .contents import Signal
 
 PACKED_FORMATS = frozenset({8, 24, 212, 310, 311, 508, 516, 524})
 
 
 def read_packed(header: Path, frame_rate_hz: float) -> tuple[Signal, ...]:
-    try:
-        import wfdb
-    except ImportError:
-        raise MuaptError(
-            f"{header} is a kind of WFDB record that needs the wfdb package. "
-            "Install it with: pip install 'muapt[wfdb]'"
-        ) from None
+    wfdb = require("wfdb", "wfdb", f"{header} is a kind of WFDB record that")
     try:
         record = wfdb.rdrecord(str(header.absolute().with_suffix("")), smooth_frames=False)
     except Exception as error:  # wfdb has no error class of its own

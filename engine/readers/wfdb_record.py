@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..model import MuaptError
+from ..model import MissingOptionError, MuaptError
 from .contents import Contents, Signal
+from .limits import require_size
 from .options import ReadOptions
 from .wfdb_header import Header, SignalLine, read_header
 from .wfdb_packed import PACKED_FORMATS, read_packed
@@ -54,8 +55,10 @@ def read_wfdb(path: Path, options: ReadOptions) -> Contents:
     header = read_header(path)
     frame_rate_hz = header.frame_rate_hz or options.rate_hz
     if frame_rate_hz is None:
-        raise MuaptError(
-            f"{path} gives no sampling rate. Give it with --rate, such as --rate 20000."
+        raise MissingOptionError(
+            f"{path} gives no sampling rate. Give it with --rate, such as --rate 20000.",
+            "rate_hz",
+            f"What is the sampling rate of {path.name}, in Hz?",
         )
     formats = {line.format for line in header.signals}
     if unknown := formats - _PLAIN_FORMATS.keys() - PACKED_FORMATS:
@@ -71,6 +74,7 @@ def read_wfdb(path: Path, options: ReadOptions) -> Contents:
         if not line.gain
     ]
     if header.segments or formats & PACKED_FORMATS:
+        require_size(path, 8 * (header.frames or 0) * len(header.signals))  # once unpacked
         signals = read_packed(path, frame_rate_hz)
     else:
         signals = _map_signals(header, files, frame_rate_hz)
@@ -160,4 +164,5 @@ def _signal(line: SignalLine, stored: NDArray[Any], frames: int, frame_rate_hz: 
         return values
 
     rate_hz = frame_rate_hz * line.per_frame
-    return Signal(line.name, line.unit, rate_hz, frames * line.per_frame, read)
+    ends = (missing + 1 - zero) / gain, (np.iinfo(stored.dtype).max - zero) / gain
+    return Signal(line.name, line.unit, rate_hz, frames * line.per_frame, read, clips_at=ends)

@@ -11,6 +11,7 @@ from platformdirs import user_data_path
 from ..analysis.quality import need_of_review
 from ..model import MuaptError, Recording
 from ..readers import ReadOptions, read_with_options
+from .importing import annotated, import_into
 from .link import Link, changed_error
 from .records import Summary
 from .schema import APPLICATION_ID
@@ -73,14 +74,17 @@ def open_session(
     session_path: str | Path | None = None,
     options: ReadOptions | None = None,
     guided: bool = False,
+    annotation: str | Path | None = None,
 ) -> Session:
     """Open a session, or a recording's session, which is created if there is none.
 
     A recording's session is `session_path`, or else is found in the default folder. A session is
     resumed with the read options and in the mode that it had, but `guided` turns to guided mode.
+    The firings of an `annotation` file become its first edit, unless an operator has worked in it.
     """
     path, options = Path(path), options or ReadOptions()
     chosen = None if session_path is None else Path(session_path)
+    session = imported = None
     if is_session(path):
         if chosen is not None and chosen.resolve() != path.resolve():
             raise MuaptError(f"{path} is a session already. Leave out --session, or copy the file.")
@@ -90,9 +94,14 @@ def open_session(
         if chosen is None or not os.path.lexists(chosen):
             recording = read_with_options(path, options)
             chosen = chosen or _free_path(recording)
-            return Session.create(chosen, recording, options=options, guided=guided)
-    session = _resume(chosen, named, options)
+            # An annotation that is refused must leave no session behind.
+            imported = None if annotation is None else annotated(recording, Path(annotation))
+            session = Session.create(chosen, recording, options=options, guided=guided)
+    session = session or _resume(chosen, named, options)
     try:
+        if annotation is not None:
+            imported = imported or annotated(session.recording, Path(annotation))
+            import_into(session, imported, Path(annotation))
         if guided and session.place.mode != "guided":
             Workbench(session).set_mode("guided")
     except BaseException:
@@ -106,16 +115,17 @@ def _resume(session: Path, named: Path | None, options: ReadOptions) -> Session:
     store = Store.open(session)
     try:
         link, recording = store.link(), None
-        if not agree(options, link):
+        if not agree(options, link, named or link.location(session)):
             raise MuaptError(
                 f"{session} reads its recording with other options. Leave them out to resume it, "
                 "or open the recording with --session and a new name."
             )
         if named is not None:
-            recording = read_with_options(named, link.read_options)
+            own = link.options_at(named)
+            recording = read_with_options(named, own)
             if not link.matches(recording):
-                raise changed_error(named, session)
-            moved = Link.to(recording, link.read_options, session)
+                raise changed_error(named, session, own)
+            moved = Link.to(recording, own, session)
             if (moved.path, moved.relative_path) != (link.path, link.relative_path):
                 store.save_link(moved)
     except BaseException:
@@ -137,10 +147,12 @@ def _session_of(path: Path, options: ReadOptions) -> Path | None:
             continue
         places = link.locations(session)
         here = any(place.parent.resolve() == path.parent.resolve() for place in places)
-        if (here or Path(link.path).stem == path.stem) and agree(options, link):
+        if (here or Path(link.path).stem == path.stem) and agree(options, link, path):
             try:
-                recording = read_with_options(path, link.read_options)
+                recording = read_with_options(path, link.options_at(path))
             except MuaptError:
+                if link.read_options.force_file and here and Path(link.path).stem == path.stem:
+                    found.append((False, True, modified, session))  # to say that its force is gone
                 continue
             same_file = any(place.samefile(recording.files[0]) for place in places)
             same_name = Path(link.path).name == recording.files[0].name
@@ -151,14 +163,15 @@ def _session_of(path: Path, options: ReadOptions) -> Path | None:
     return max(found)[-1] if found else None
 
 
-def agree(options: ReadOptions, link: Link) -> bool:
+def agree(options: ReadOptions, link: Link, place: Path | None = None) -> bool:
     """Say whether each option that is given is the session's own."""
-    own = {"rate_hz": link.rate_hz, **link.read_options.to_json()}
+    stored = link.options_at(place) if place else link.read_options
+    own = {"rate_hz": link.rate_hz, **stored.to_json()}
     return options.to_json().items() <= own.items()
 
 
 def _free_path(recording: Recording) -> Path:
-    stem = recording.files[0].stem.lstrip(".")
+    stem = recording.name.lstrip(".")
     names = (f"{stem}{f'-{number}' if number > 1 else ''}{SUFFIX}" for number in count(1))
     folder = default_folder()
     return next(folder / name for name in names if not os.path.lexists(folder / name))

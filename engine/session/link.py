@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -57,6 +57,20 @@ class Link:
     def read_options(self) -> ReadOptions:
         return ReadOptions.from_json(self.options)
 
+    def options_at(self, place: Path) -> ReadOptions:
+        """Return the options for the recording at a place. A force file may have moved with it."""
+        options = self.read_options
+        if options.force_file is None:
+            return options
+        relative = os.path.relpath(options.force_file, Path(self.path).parent)
+        beside = Path(relative), Path(Path(relative).name)
+        for moved in (place.parent.resolve() / each for each in beside):
+            if os.path.isfile(moved):  # noqa: PTH113
+                return replace(options, force_file=str(moved.resolve()))
+            if os.path.isfile(options.force_file):  # noqa: PTH113
+                break
+        return options
+
     def location(self, session: Path) -> Path | None:
         """Return where the recording is, or else where it last was."""
         return next(iter(self.locations(session)), Path(self.path) if self.path else None)
@@ -86,10 +100,10 @@ class Link:
         problems = []
         for place in self.locations(session):
             try:
-                recording = read_with_options(place, self.read_options)
+                recording = read_with_options(place, self.options_at(place))
                 if self.matches(recording):
                     return recording
-                raise changed_error(place, session)
+                raise changed_error(place, session, self.options_at(place))
             except MuaptError as error:
                 problems.append(error)
         if problems:
@@ -100,9 +114,10 @@ class Link:
         )
 
 
-def changed_error(recording: Path, session: Path) -> MuaptError:
+def changed_error(recording: Path, session: Path, options: ReadOptions) -> MuaptError:
+    files = f"{recording} or {options.force_file}" if options.force_file else recording
     return MuaptError(
-        f"{recording} differs from the recording that {session} was made on. "
+        f"{files} differs from the recording that {session} was made on. "
         "Restore the original, or start another session with --session."
     )
 
@@ -113,7 +128,8 @@ def fingerprint(recording: Recording) -> str:
     Of several files, the first is a header and is left out: a comment in it may be edited.
     """
     digest = hashlib.sha256()
-    for path in recording.files[1:] or recording.files:
+    groups = recording.files, recording.force_files
+    for path in (path for files in groups for path in files[1:] or files):
         try:
             with path.open("rb") as file:
                 size = os.fstat(file.fileno()).st_size

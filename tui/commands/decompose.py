@@ -7,7 +7,14 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from .output import counted, say, warn
-from .parameters import Overwrite, ReadFlags, RecordingOrSession, SessionPath, with_read_flags
+from .parameters import (
+    Annotation,
+    Overwrite,
+    ReadFlags,
+    RecordingOrSession,
+    SessionPath,
+    with_read_flags,
+)
 
 if TYPE_CHECKING:
     from ...engine.session import Session
@@ -30,6 +37,7 @@ def decompose(
         Option("--keep-edits", help="Run on an edited session, and keep what was decided there."),
     ] = False,
     session_path: SessionPath = None,
+    annotation: Annotation = None,
     exports: Annotated[
         list[Path] | None,
         Option(
@@ -59,9 +67,13 @@ def decompose(
     within_s = None
     if from_s is not None or to_s is not None:
         within_s = (from_s or 0.0, math.inf if to_s is None else to_s)
-    with open_session(path, session_path=session_path, options=options) as session:
+    with open_session(
+        path, session_path=session_path, options=options, annotation=annotation
+    ) as session:
         if not keep_edits:
-            _require_unedited(session)
+            _require_unedited(session, imported=annotation is not None)
+        if annotation is not None and session.decomposition.remark:
+            warn([session.decomposition.remark])
         decompose_and_report(session, method, within_s, aside=Path(STANDARD_OUTPUT) in targets)
         for target in targets:
             export(session, target, overwrite=overwrite)
@@ -74,10 +86,11 @@ def decompose_and_report(
     *,
     aside: bool = False,
 ) -> None:
+    from ...engine.analysis.faults import find_faults
     from .progress import progress_bar
 
     recording = session.recording
-    warn(recording.warnings)
+    warn([*recording.warnings, *(fault.message for fault in find_faults(recording))])
     with progress_bar(recording.name) as progress:
         session.decompose(method, within_s=within_s, progress=progress)
     found = session.decomposition
@@ -91,11 +104,13 @@ def decompose_and_report(
         say(found.remark, aside=True)
 
 
-def _require_unedited(session: "Session") -> None:
+def _require_unedited(session: "Session", *, imported: bool) -> None:
     """Undone edits count too, because a new run would take away their redo."""
     from ...engine.model import MuaptError
+    from ...engine.session.importing import LABEL
 
-    if session.edited:
+    unattended = ("decompose", LABEL) if imported else ("decompose",)
+    if not all(entry.label.startswith(unattended) for entry in session.history()):
         raise MuaptError(
             f"{session.path} holds an operator's edits, so it is left as it is. Build on them "
             "with --keep-edits, or decompose the recording afresh with --session NEW.muapt."

@@ -47,7 +47,9 @@ def info(
 
 def _facts(recording: "Recording") -> dict[str, Any]:
     from ...engine.analysis import channel_rms
+    from ...engine.analysis.faults import find_faults
 
+    faults = find_faults(recording)
     return {
         "name": recording.name,
         "rate_hz": recording.rate_hz,
@@ -60,10 +62,21 @@ def _facts(recording: "Recording") -> dict[str, Any]:
                 "unit": channel.unit,
                 "rate_hz": channel.rate_hz,
                 "rms": channel_rms(channel),
+                "start_s": channel.start_s,
+                "samples": channel.samples,
             }
             for channel in recording.channels
         ],
-        "warnings": recording.warnings,
+        "warnings": [*recording.warnings, *(fault.message for fault in faults)],
+        "faults": [
+            {
+                "channel": recording.channels.index(fault.channel) + 1,
+                "kind": fault.kind,
+                "count": fault.count,
+                "places_s": fault.places_s,
+            }
+            for fault in faults
+        ],
     }
 
 
@@ -115,6 +128,8 @@ def _say_facts(facts: dict[str, Any]) -> None:
     for number, channel in enumerate(facts["channels"], 1):
         rms = "no samples" if channel["rms"] is None else f"{channel['rms']:.4g} {channel['unit']}"
         rate = f"{channel['rate_hz']:.10g} Hz"
+        if abs(channel["start_s"]) >= 0.0005:
+            rate += f" from {channel['start_s']:.3f} s"
         rows.append((str(number), channel["name"], channel["kind"], rate, rms))
     say_table(rows)
     if "units" in facts:

@@ -1,11 +1,13 @@
 """`muapt open`."""
 
+from functools import partial
 from typing import Annotated
 
 from typer import Context, Option
 
 from .output import on_terminal
 from .parameters import (
+    Annotation,
     Ascii,
     ReadFlags,
     RecordingOrSession,
@@ -23,6 +25,7 @@ def open_(
         bool, Option("--guided", help="Scan forward, and ask at each waveform in doubt.")
     ] = False,
     session_path: SessionPath = None,
+    annotation: Annotation = None,
     ascii_only: Ascii = False,
     *,
     read_flags: ReadFlags,
@@ -31,7 +34,7 @@ def open_(
 
     Unless it is guided, a new recording is decomposed while you look at its signal.
     """
-    from ...engine.model import MuaptError
+    from ...engine.model import MissingOptionError, MuaptError
     from ...engine.readers import ReadOptions, read_with_options
     from ...engine.session import Session, is_session, open_session
 
@@ -47,7 +50,17 @@ def open_(
         )
     from ..app import run_workbench
     from ..preferences import read_preferences
+    from ..screens.question import QuestionScreen
 
     preferences = read_preferences(ascii_only=wants_ascii(context, ascii_only))
-    with open_session(path, session_path=session_path, options=options, guided=guided) as session:
-        run_workbench(session, preferences)
+    opener = partial(
+        open_session, path, session_path=session_path, guided=guided, annotation=annotation
+    )
+    try:
+        session = opener(options=options)
+    except MissingOptionError as missing:
+        question = QuestionScreen(missing, opener, options)
+    else:
+        with session:
+            return run_workbench(session, preferences)
+    return run_workbench(None, preferences, question)

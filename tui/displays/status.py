@@ -20,11 +20,13 @@ def _draw_header(canvas: Canvas, state: State) -> None:
         name = set_cell_size(name, room - 1) + "…"
     decomposition, share = state.decomposition, state.stretch.residual_share()
     scanned = min(decomposition.scanned_s / state.recording.duration_s, 1)
+    warnings = len(state.recording.warnings) + len(state.faults)
     fields = [
         (name, BOLD),
         (state.place.mode, ACCENT),
         (f"{state.place.time_s:.3f} s", PLAIN),
         _doubts_left(state),
+        (f"{counted(warnings, 'warning')} (!)" if warnings else "", ALERT),
         (counted(len(decomposition.units), "unit"), PLAIN),
         (counted(len(decomposition.firings), "firing"), PLAIN),
         (f"scanned {scanned:.0%}" if state.guided else "", PLAIN),

@@ -62,8 +62,8 @@ class MainScreen(DeskScreen):
 
     def on_unmount(self) -> None:
         self.desk.lookout.stop()
-        if self.desk.job:
-            self.desk.job.cancel()
+        for job in filter(None, (self.desk.job, self.desk.check)):
+            job.cancel()
 
     def redraw_now(self) -> None:
         most = max((self.size.height - self.ROWS_ABOVE_INTERVALS) // 2, 3)

@@ -1,6 +1,7 @@
 """The list of sessions, to resume one or to open a recording by its path."""
 
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -9,8 +10,14 @@ from textual.binding import BindingType
 from textual.message import Message
 from textual.widgets import Input
 
-from ...engine.model import MuaptError
-from ...engine.session import Session, by_need_of_review, default_folder, list_sessions, open_session
+from ...engine.model import MissingOptionError, MuaptError
+from ...engine.session import (
+    Session,
+    by_need_of_review,
+    default_folder,
+    list_sessions,
+    open_session,
+)
 from ..displays.footer import footer_of
 from ..displays.frame import page_with
 from ..displays.sessions import SESSIONS, SESSIONS_NOTICE, Listing
@@ -18,6 +25,7 @@ from ..keys import Binding, KeyTable
 from ..widgets.pane import Pane
 from ..widgets.paths import PathSuggester
 from .keyed import KeyedScreen
+from .question import QuestionScreen
 
 PAGE = 10
 
@@ -110,6 +118,9 @@ class SessionsScreen(KeyedScreen):
         except MuaptError as error:
             if session:
                 session.close()
+            if isinstance(error, MissingOptionError):
+                self.action_leave_input()
+                self.app.push_screen(QuestionScreen(error, partial(open_session, path)))
             self._listing.problem = str(error)
             self.redraw()
         else:

@@ -42,6 +42,7 @@ class Desk:
         self.editor = Editor(session)
         self.screen = screen  # the main one
         self.job: Job | None = None
+        self.check: Job | None = None  # of a long signal, while it runs
         self.scene: Scene | None = None  # of the full-screen displays, once one has been opened
         self.key = ""  # the one being acted on
         self.digits_before = ""  # those of a unit's number that came just before it
@@ -180,6 +181,7 @@ class Desk:
             self.workbench.pending() if place.mode == "guided" else None,
             highlighted=next(iter(query.candidates), None),
             activity=old.activity if old else None,
+            faults=old.faults if old else (),
             notes=self.session.book.notes(),
             prompt=old.prompt if old else None,
             mark_s=old.mark_s if old else None,

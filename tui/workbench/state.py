@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from ...engine.analysis.faults import Fault
 from ...engine.model import Candidate, Decomposition, Member, Query, Recording
 from ...engine.session import Note, Place
 from ...engine.session.review import Doubt, Remedy
@@ -44,6 +45,7 @@ class State:
     refused: bool = False  # the notice says why it did nothing
     activity: Activity | None = None
     tally: Tally | None = None  # None until the trains have been looked at
+    faults: tuple[Fault, ...] = ()  # of the signal, once it has been checked
     notes: tuple[Note, ...] = ()
     mark_s: float | None = None  # one end of a stretch to rerun
     carried: Member | None = None  # a firing that was picked up, to be moved

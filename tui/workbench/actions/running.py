@@ -3,6 +3,7 @@
 from ....engine.model import MuaptError
 from ...commands.output import counted
 from ...jobs import Job
+from ..checking import check_signal
 from ..desk import Desk
 from .moving import to_start
 
@@ -14,8 +15,7 @@ def begin(desk: Desk) -> None:
         desk.move_to(state.pending.time_s)
     elif state.place.time_s == 0:
         to_start(desk)
-    if state.recording.warnings:
-        desk.show(notice=" ".join(state.recording.warnings), refused=True)
+    check_signal(desk)
     if not (state.guided or state.decomposition.method or desk.session.tree.count()):
         decompose(desk)
 

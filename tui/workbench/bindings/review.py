@@ -2,6 +2,7 @@
 
 from ...keys import Binding
 from ...screens.doubts import open_doubts
+from ...screens.warnings import open_warnings
 from ..actions import reviewing
 from ..desk import Desk
 
@@ -22,4 +23,5 @@ REVIEW: list[Binding[Desk]] = [
     ),
     Binding("keep", ("k",), reviewing.keep, "It is right as it is; go to the next doubt"),
     Binding("doubts", ("Q",), open_doubts, "List the doubts"),
+    Binding("warnings", ("!",), open_warnings, "List the warnings about the recording"),
 ]

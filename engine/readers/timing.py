@@ -1,0 +1,37 @@
+"""Bring EMG channels of one rate to one start and length, with no sample moved in time."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .contents import Signal
+
+RAGGED_SAMPLES = 2  # a converter that takes its channels in turn leaves ends as uneven as this
+
+
+def on_one_grid(signals: Sequence[Signal]) -> list[Signal]:
+    """Each starts at the nearest sample, and what one lacks at either end is missing."""
+    rate_hz, start_s = signals[0].rate_hz, min(signal.start_s for signal in signals)
+    leads = [round((signal.start_s - start_s) * rate_hz) for signal in signals]
+    ends = [lead + signal.samples for lead, signal in zip(leads, signals, strict=True)]
+    first = max(leads) if max(leads) <= RAGGED_SAMPLES else 0
+    last = min(ends) if max(ends) - min(ends) <= RAGGED_SAMPLES else max(ends)
+    return [
+        replace(_window(signal, first - lead, last - first), start_s=start_s + first / rate_hz)
+        for lead, signal in zip(leads, signals, strict=True)
+    ]
+
+
+def _window(signal: Signal, offset: int, samples: int) -> Signal:
+    def read(start: int, stop: int) -> NDArray[np.float64]:
+        values = np.full(stop - start, np.nan)
+        first, last = max(start + offset, 0), min(stop + offset, signal.samples)
+        if first < last:
+            values[first - start - offset : last - start - offset] = signal.read(first, last)
+        return values
+
+    if (offset, samples) == (0, signal.samples):
+        return signal
+    return replace(signal, samples=samples, read=read)
