@@ -10,7 +10,8 @@ from xml.etree import ElementTree
 import numpy as np
 
 from ..model import MuaptError
-from .annotation import Annotation, Row, StoredTemplate, annotation_of, number, plain_label
+from .annotation import Annotation, Row, StoredTemplate, annotation_of, plain_label
+from .table_cells import number
 from .text import text_lines
 from .units import millivolts_per
 

@@ -7,10 +7,10 @@ from pathlib import Path
 
 from ..model import MuaptError
 from .annotation import Annotation, Row, annotation_of
+from .table_cells import DELIMITERS, is_comment, is_empty, split, stated_delimiter
 from .text import text_lines
 
-_DELIMITERS = ",;\t "
-_COMMENTS = ("#", "%")
+_TITLE_LINES = 50  # how far down the names of the columns are sought
 _SPELLINGS = {"time_sec": "time_s", "time_seconds": "time_s", "onset": "time_s", "unit_id": "unit"}
 
 
@@ -24,8 +24,6 @@ def read_ann(path: Path) -> Annotation:
 
 def read_firings_csv(path: Path) -> Annotation:
     lines = _content(path)
-    if lines and re.fullmatch(r'"?sep=."?', lines[0][1]):  # Excel's hint
-        del lines[0]
     try:
         return annotation_of(path, _csv_rows(path, lines))
     except csv.Error as error:
@@ -36,12 +34,13 @@ def _content(path: Path) -> list[tuple[int, str]]:
     return [
         (line_number, line)
         for line_number, line in enumerate(text_lines(path.read_bytes()), 1)
-        if line.strip(_DELIMITERS) and not line.lstrip().startswith(_COMMENTS)
+        if not (is_empty(line) or is_comment(line) or stated_delimiter(line))
     ]
 
 
 def _csv_rows(path: Path, lines: list[tuple[int, str]]) -> Iterator[Row]:
-    delimiter, names = _header(path, lines[0][1] if lines else "")
+    start, delimiter, names = _header(path, [line for _, line in lines[:_TITLE_LINES]])
+    lines = [lines[start], *(row for row in lines[start:] if row[1] != lines[start][1])]
     reader = csv.reader(
         (line for _, line in lines[1:]), delimiter=delimiter, skipinitialspace=True, strict=True
     )
@@ -63,14 +62,16 @@ def _csv_rows(path: Path, lines: list[tuple[int, str]]) -> Iterator[Row]:
         )
 
 
-def _header(path: Path, line: str) -> tuple[str, list[str]]:
+def _header(path: Path, lines: list[str]) -> tuple[int, str, list[str]]:
     """A column called only "time" is refused, because it may hold samples or milliseconds."""
-    for delimiter in _DELIMITERS:
-        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-        words = ["_".join(re.findall(r"[^\W_]+", cell.casefold())) for cell in cells]
-        names = [_SPELLINGS.get(word, word) for word in words]
-        if names.count("time_s") == names.count("unit") == 1:
-            return delimiter, names
+    for index, line in enumerate(lines):
+        for delimiter in DELIMITERS:
+            cells = split(line, delimiter)
+            words = ["_".join(re.findall(r"[^\W_]+", cell.casefold())) for cell in cells]
+            names = [_SPELLINGS.get(word, word) for word in words]
+            if names.count("time_s") == names.count("unit") == 1:
+                return index, delimiter, names
+    line = lines[0] if lines else ""
     raise MuaptError(
         f"{path} begins with {line[:60]!r}, not with the names of its columns. "
         "Name one time_s, for the firing times in seconds, and one unit."

@@ -2,6 +2,12 @@
 
 import codecs
 import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from ..model import MuaptError
+
+PIECE_CHARACTERS = 1 << 20  # read at a time, and the most that one line may hold
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it begins with
@@ -9,12 +15,55 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_MICRO_SPELLINGS = {
+    sign.encode(page, errors="ignore").decode("cp1252", errors="ignore")
+    for sign in "µμ"
+    for page in ("utf-8", "cp437", "cp1253", "cp932", "gbk", "big5", "euc_kr", "euc_jp")
+} - {""}
+_MICRO = re.compile(
+    rf"(?<![^\W_])(?:{'|'.join(map(re.escape, sorted(_MICRO_SPELLINGS)))})"
+    r"(?=(?:[Vv](?:olts?)?|s)\b)"
+)
 
 
 def text_lines(data: bytes) -> list[str]:
     """Decode, and split at LF, CR or CRLF."""
-    text = _decode(data).replace("\ufeff", "").rstrip("\x1a\0")  # DOS ends a file with ctrl+Z
-    return re.split(r"\r*\n|\r", text)
+    return _lines(data.decode(_encoding(data), errors="replace"))
+
+
+def line_pieces(path: Path) -> Iterator[tuple[int, list[str]]]:
+    """Give a long file's lines a piece at a time, each with the number of its first line."""
+    with path.open("rb") as raw:
+        encoding = _encoding(raw.read(PIECE_CHARACTERS))
+    first, rest = 1, ""
+    with path.open(encoding=encoding, errors="replace", newline="") as file:
+        while more := file.read(PIECE_CHARACTERS):
+            text = rest + more
+            end = text.rfind("\n") + 1 or text.rstrip("\r").rfind("\r") + 1
+            rest = text[end:]
+            if len(rest) > PIECE_CHARACTERS:
+                raise MuaptError(
+                    f"{path} has a line of over {PIECE_CHARACTERS:,} characters. "
+                    "Save it with a row for each sample and a column for each channel."
+                )
+            if lines := _lines(text[:end])[:-1]:
+                yield first, lines
+                first += len(lines)
+    if rest:
+        yield first, _lines(rest)
+
+
+def is_text(path: Path) -> bool:
+    with path.open("rb") as file:
+        head = file.read(4096)
+    text = head.decode(_encoding(head), errors="replace").rstrip("\x1a\0")
+    odd = sum(not (sign.isprintable() or sign.isspace()) or sign == "\ufffd" for sign in text)
+    return odd <= 1 + len(text) / 50 and re.search("[0-9A-Za-z]", text) is not None
+
+
+def with_micro_sign(text: str) -> str:
+    """Restore the µ of a unit that was saved in a code page other than the one it was read in."""
+    return _MICRO.sub("µ", text)
 
 
 def printable(text: str) -> str:
@@ -22,15 +71,23 @@ def printable(text: str) -> str:
     return "".join(character if character.isprintable() else " " for character in text)
 
 
-def _decode(data: bytes) -> str:
+def _lines(text: str) -> list[str]:
+    text = text.replace("\ufeff", "").rstrip("\x1a\0")  # DOS ends a file with ctrl+Z
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text.split("\n")
+
+
+def _encoding(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
-            return data.decode(encoding, errors="replace")
+            return encoding
     head = data[:256]
     for high_bytes, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
         if high_bytes.count(0) > len(high_bytes) / 2:
-            return data.decode(encoding, errors="replace")
+            return encoding
     try:
-        return data.decode("utf-8")
+        codecs.getincrementaldecoder("utf-8")().decode(data)  # it may end inside a character
     except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")
+        return "utf-8" if data.startswith(codecs.BOM_UTF8) else "cp1252"
+    return "utf-8"
