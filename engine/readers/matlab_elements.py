@@ -23,7 +23,7 @@ _COMPLEX = 0x800
 
 def check_version_5(path: Path) -> None:
     data = map_items(path, np.uint8)[0].data
-    order = "<" if data[HEADER_BYTES - 2 : HEADER_BYTES] == b"IM" else ">"
+    order = "<" if bytes(data[HEADER_BYTES - 2 : HEADER_BYTES]) == b"IM" else ">"
     total = 0
     for kind, body in _elements(path, data[HEADER_BYTES:], order):
         size = len(body)
