@@ -1,5 +1,6 @@
 """The same workers on a Dask cluster that shares this machine's files."""
 
+import logging
 from collections import deque
 from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import CancelledError
@@ -30,7 +31,10 @@ def connected(address: str) -> Iterator[Any]:
     try:
         yield client
     finally:
+        log = logging.getLogger("distributed.client")
+        log.disabled = True  # closing on a lost scheduler logs pages of traceback
         client.close()
+        log.disabled = False
 
 
 def run_there(
@@ -53,8 +57,8 @@ def run_there(
             answer = Death("Dask lost it")
         except (CancelledError, OSError, ImportError) as error:
             raise MuaptError(
-                f"The cluster has failed: {error} Check that the scheduler runs and that the "
-                "workers have this muapt, and repeat the command to resume."
+                f"The cluster has failed ({type(error).__name__}). Check that the scheduler runs "
+                "and that the workers have this muapt, and repeat the command to resume."
             ) from error
         yield running.pop(future), answer
 

@@ -8,15 +8,15 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..model import MuaptError
-from ..readers import ReadOptions
+from ..readers import ReadOptions, read_with_options
 from ..readers.formats import FORMATS, unreadable
+from ..readers.table import TEXT_ENDINGS
 from ..readers.text import text_lines
 from ..session import is_session
 
 SNIFF_BYTES = 1 << 15  # past any title rows
 MIN_NUMERIC_SHARE = 0.5  # of a signal's lines; notes and lists of subjects have fewer
 
-_TEXT = (".csv", ".tsv", ".txt", ".asc")
 _OPEN_EPHYS = "structure.oebin"
 _RAW = (".bin", ".dat", ".raw")
 _RESULTS = (".eaf", ".ann", ".json", ".png", ".svg", ".pdf", ".muapt-resume", ".muapt-journal")
@@ -36,7 +36,7 @@ def find_recordings(paths: Sequence[Path], options: ReadOptions) -> list[Path]:
             files = [recording_at(file, raw=options.layout is not None) for file in _walk(path)]
         else:
             files = [] if _is_result(path) else [_main_file(path) or path]
-        for file in filter(None, files):
+        for file in (_first_part(file, options) for file in files if file):
             found.setdefault(file.resolve(), file.parent.resolve() / file.name)
     if options.force_file:
         force = Path(options.force_file)
@@ -53,7 +53,7 @@ def find_recordings(paths: Sequence[Path], options: ReadOptions) -> list[Path]:
 def recording_at(path: Path, *, raw: bool = False) -> Path | None:
     """Return the file to open for the recording that `path` is a part of, if it is of any."""
     ending = path.suffix.lower()
-    if _is_result(path) or (ending in _TEXT and not _holds_numbers(path)):
+    if _is_result(path) or (ending in TEXT_ENDINGS and not _holds_numbers(path)):
         return None
     main = _main_file(path)
     if ending in _RAW and main in (None, path):  # no header claims it
@@ -80,6 +80,14 @@ def _walk(folder: Path) -> Iterator[Path]:
         yield from (path for path in paths if path.is_file() or not path.exists())
 
 
+def _first_part(path: Path, options: ReadOptions) -> Path:
+    """The recordings of an Open Ephys experiment are read as one, so they count once."""
+    if path.name == _OPEN_EPHYS:
+        with suppress(MuaptError):
+            return read_with_options(path, options).files[0]
+    return path
+
+
 def _main_file(path: Path) -> Path | None:
     try:
         return next(filter(None, (format_.find(path) for format_ in FORMATS)), None)
@@ -92,7 +100,7 @@ def _is_result(path: Path) -> bool:
     ending = path.suffix.lower()
     if ending in _RESULTS or ".truth." in path.name.lower() or is_session(path):
         return True
-    if ending in _TEXT:
+    if ending in TEXT_ENDINGS:
         header = next((line for line in _first_lines(path) if line[0] not in "#%"), "")
         return bool(_UNIT_COLUMN.search(header)) and "_" in header
     if ending == ".npz":

@@ -96,13 +96,13 @@ def session_names(recordings: Sequence[Path]) -> dict[Path, str]:
 
 
 def _prepare(runner: Runner, method: str) -> None:
-    for _ in range(2):
+    ((_, answer),) = runner([Preparation(method)], 1)
+    if isinstance(answer, Death):
         ((_, answer),) = runner([Preparation(method)], 1)
-        if not isinstance(answer, Death):
-            if answer:
-                raise MuaptError(str(answer))
-            return
-    raise MuaptError(f"No worker starts ({answer.cause}). Try muapt decompose on one recording.")
+    if isinstance(answer, Death):
+        raise MuaptError(f"No worker starts ({answer.cause}). Try muapt decompose on one file.")
+    if answer:
+        raise MuaptError(str(answer))
 
 
 def _outcomes(
