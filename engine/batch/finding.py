@@ -10,7 +10,7 @@ from pathlib import Path
 from ..model import MuaptError
 from ..readers import ReadOptions, read_with_options
 from ..readers.formats import FORMATS, unreadable
-from ..readers.table import TEXT_ENDINGS
+from ..readers.table import TEXT_ENDINGS, find_table
 from ..readers.text import text_lines
 from ..session import is_session
 
@@ -57,7 +57,7 @@ def recording_at(path: Path, *, raw: bool = False) -> Path | None:
         return None
     main = _main_file(path)
     if ending in _RAW and main in (None, path):  # no header claims it
-        return path if raw else None
+        return path if raw or (find_table(path) and _holds_numbers(path)) else None
     return main
 
 

@@ -96,7 +96,7 @@ def _own_session(job: Job) -> tuple[Path, Recording]:
             if link.matches(recording):
                 return path, recording
             if same_file:
-                raise changed_error(job.recording, path)
+                raise changed_error(job.recording, path, link.read_options)
 
 
 def _settled(session: Session, method: str) -> Status | None:

@@ -123,6 +123,7 @@ def test_edits_open_sessions_and_changed_recordings_are_left_alone(records):
         assert not in_use.history()
     assert statuses(outcomes) == {"edited": "edited", "open": "busy", "changed": "failed"}
     assert edited.path.read_bytes() == kept
+    assert any("differs from the recording" in outcome.message for outcome in outcomes)
 
 
 def test_a_killed_job_runs_again_and_is_given_up_the_second_time(records, monkeypatch):
