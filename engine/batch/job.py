@@ -91,12 +91,12 @@ def _own_session(job: Job) -> tuple[Path, Recording]:
         places = link.locations(path)
         same_file = any(place.samefile(job.recording) for place in places)
         moved = not places and Path(link.path).name == job.recording.name
-        if (same_file or moved) and agree(job.options, link):
-            recording = read(link.read_options)
+        if (same_file or moved) and agree(job.options, link, job.recording):
+            recording = read(link.options_at(job.recording))
             if link.matches(recording):
                 return path, recording
             if same_file:
-                raise changed_error(job.recording, path, link.read_options)
+                raise changed_error(job.recording, path, link.options_at(job.recording))
 
 
 def _settled(session: Session, method: str) -> Status | None:
