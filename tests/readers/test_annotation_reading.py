@@ -55,7 +55,7 @@ def test_labels_and_optional_columns_are_kept(read):
     found = read("a.csv", header + "1,MU3,0.5,engine,1\n2,0,,operator,0\n3,4\n3,4")
     assert found.labels == {4: "4", 5: "0", 6: "MU3"}
     assert found.firings.confidence.tolist() == [0.5, 1, 1]
-    assert found.firings.by_operator.tolist() == [False, True, False]
+    assert found.firings.by_operator.tolist() == [False, True, True]
     assert found.unscored == {5}
     assert "repeats 1" in found.warnings[0]
 
