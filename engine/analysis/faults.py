@@ -19,6 +19,7 @@ FLAT_S, FLAT_SAMPLES = 0.05, 100  # noise never holds one value for both of thes
 ONE_PLACE_S = 0.005  # clipped or wrapped samples this close belong to one potential
 AT_END = 2e-5  # of the range: about a step of a 16-bit converter
 PILED_SAMPLES, PILED_RATIO = 4, 3  # at the extreme, and against the next value; a sine has 2.4
+JUDGED_BLOCKS = 16  # of those that hold an extreme; they are enough to tell
 WRAP_JUMP = 2 / 3  # of the range, in one sample; steep potentials at 4 kHz reach one half
 # With no stated range, the signal's own stands in if it is even about 0 and is crossed at a step.
 EVEN_ENDS, CROSSING, USUAL_STEP = 0.02, 0.95, 0.05
@@ -105,6 +106,7 @@ class _Block:
     high: float
     largest_step: float
     mean_step: float
+    piled: tuple[int, int]  # the samples at `low` and at `high`
 
 
 def _read(channel: Channel, start: int) -> tuple[Samples, Samples]:
@@ -128,7 +130,8 @@ def _faults_of(channel: Channel, progress: Progress) -> Iterator[Fault]:
         if not math.isnan(low):
             steps[np.isnan(steps)] = 0
             mean_step = float(steps.sum(dtype=np.float64)) / values.size
-            blocks.append(_Block(start, low, high, float(steps.max(initial=0)), mean_step))
+            piled = int(np.count_nonzero(values == low)), int(np.count_nonzero(values == high))
+            blocks.append(_Block(start, low, high, float(steps.max(initial=0)), mean_step, piled))
     whole_s = ((channel.start_s, channel.start_s + channel.samples / channel.rate_hz),)
     if not blocks:
         yield Fault(channel, "empty", 1, whole_s)
@@ -150,8 +153,10 @@ def _clipped(
 ) -> _Places:
     """An amplifier may clip short of the converter's ends, so the extremes are looked at too."""
     ends = []
-    for extreme in (low, high):
-        holding = [block for block in blocks if extreme in (block.low, block.high)]
+    for side, extreme in enumerate((low, high)):
+        holding = [block for block in blocks if extreme == (block.low, block.high)[side]]
+        if sum(block.piled[side] for block in holding) < 2:
+            continue
         stated = channel.clips_at or ()
         at_end = any(abs(extreme - end) <= AT_END * (max(stated) - min(stated)) for end in stated)
         if _piles_up(channel, holding, extreme, at_end):
@@ -168,7 +173,7 @@ def _piles_up(channel: Channel, holding: list[_Block], extreme: float, at_end: b
     if not (at_end or channel.kind == "emg"):
         return False
     piled = beside = in_a_row = 0
-    for block in holding[: PILED_SAMPLES * 4]:
+    for block in holding[:JUDGED_BLOCKS]:
         values = _read(channel, block.start)[0]
         at = values == extreme
         piled, in_a_row = piled + int(at.sum()), in_a_row + int((at[1:] & at[:-1]).sum())

@@ -24,7 +24,7 @@ def read_force_file(
         except MissingOptionError as error:
             if (value := spare.pop(error.option, None)) is None:
                 raise _about_force(error, path) from None
-            own = replace(own, **{error.option: value})
+            own = own.answered(error.option, value)
 
 
 def _about_force(error: MissingOptionError, path: Path) -> MissingOptionError:

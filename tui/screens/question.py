@@ -26,6 +26,9 @@ class QuestionScreen(KeyedScreen):
 
     DEFAULT_CSS = "QuestionScreen #question { height: 1fr; }"
 
+    _prompt: Prompt
+    _chosen: int  # among the choices
+
     @dataclass
     class Opened(Message):
         session: Session
