@@ -8,6 +8,7 @@ from pathlib import Path
 from ..model import MuaptError
 from .annotation import Annotation, Row, annotation_of
 from .table_cells import DELIMITERS, is_comment, is_empty, split, stated_delimiter
+from .table_head import per_second
 from .text import text_lines
 
 _TITLE_LINES = 50  # how far down the names of the columns are sought
@@ -52,6 +53,8 @@ def _csv_rows(path: Path, lines: list[tuple[int, str]]) -> Iterator[Row]:
                 "If its numbers have decimal commas, save it with semicolons between the columns."
             )
         row = {name: cell.strip() for name, cell in zip(names, cells, strict=False)}
+        if reader.line_num == 1 and per_second(row.get("time_s", "").strip("()[]")) == 1:
+            continue  # a row of units
         yield Row(
             place,
             row.get("time_s", ""),

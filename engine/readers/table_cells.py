@@ -4,6 +4,7 @@ import csv
 import math
 import re
 from collections.abc import Iterable, Sequence
+from unicodedata import normalize
 
 BLANKS = " "
 DELIMITERS = ("\t", ";", "|", ",", BLANKS)  # a tie goes to the earlier
@@ -11,8 +12,10 @@ MISSING = frozenset(
     ("", "nan", "-nan", "na", "n/a", "#n/a", "#nv", "null", "none", "-", "--", ".", "?", "*")
 ) | {"inf", "-inf", "+inf"}
 
+_SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NV|[A-Z/0]+[!?])")
+_ACCOUNTING_MINUS = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")
 _MINUS_SIGNS = "−–‐‑"
-_GROUPING_BLANKS = re.compile(r"(?<=\d)[ '’\xa0\u202f\u2009](?=\d{3}(?!\d))")
+_GROUPING_BLANKS = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 _GROUPED = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?"),
@@ -42,7 +45,7 @@ def is_empty(line: str) -> bool:
 
 def is_comment(line: str) -> bool:
     text = line.lstrip(' \t"')
-    return text.startswith(("#", "%", "//")) and not text.upper().startswith(("#N/A", "#NV"))
+    return text.startswith(("#", "%", "//")) and not _SPREADSHEET_ERROR.match(text)
 
 
 def stated_delimiter(line: str) -> str | None:
@@ -85,6 +88,10 @@ def is_value(cell: str) -> bool:
     return not (math.isnan(number(cell)) and math.isnan(clock_s(cell)))
 
 
+def has_unit(cell: str) -> bool:
+    return re.fullmatch(r"[-+]?[\d.]+(?:,\d+)? ?(?:[mµμu]?[sVv]|N)", cell) is not None
+
+
 def find_delimiter(lines: Sequence[str]) -> str:
     """Choose the delimiter that leaves the least of the lines' text outside numbers."""
 
@@ -92,7 +99,9 @@ def find_delimiter(lines: Sequence[str]) -> str:
         cells = [cell for line in lines for cell in split(line, delimiter)]
         values = [is_value(cell) for cell in cells]
         stray = (cell for cell, value in zip(cells, values, strict=True) if not value)
-        return -sum(sign.isdigit() for cell in stray for sign in cell), sum(values)
+        digits = sum(sum(map(str.isdigit, cell)) for cell in stray if not has_unit(cell))
+        handicap = len(lines) // 2 if delimiter == BLANKS else 0  # blanks also part stray words
+        return -digits - handicap, sum(values)
 
     return max(DELIMITERS, key=fit)
 
@@ -109,4 +118,6 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
 
 
 def _bare(text: str) -> str:
-    return _GROUPING_BLANKS.sub("", with_plain_minus(text.strip().strip("'")))
+    text = _GROUPING_BLANKS.sub("", with_plain_minus(normalize("NFKC", text).strip().strip("'")))
+    negative = _ACCOUNTING_MINUS.fullmatch(text)
+    return f"-{negative[1] or negative[2]}" if negative else text

@@ -42,7 +42,8 @@ def find_clock(
     stated_hz: float | None,
     options: ReadOptions,
 ) -> Clock:
-    channels, warnings = [], []
+    channels: list[int] = []
+    warnings = []
     times: list[tuple[Grid, float | None]] = []  # with the number of its units to a second
     counters = []
     for index, (column, label) in enumerate(zip(columns, labels, strict=True)):

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
+from unicodedata import normalize
 
 from . import table_cells as cells
 from .text import with_micro_sign
@@ -65,7 +66,7 @@ def labels(head: Sequence[str], delimiter: str, filled: Sequence[int]) -> dict[i
         row = _head_cells(line, delimiter, width)
         words = [cell for cell in row if cell.strip("-=")]
         if words and not units and _is_unit_row(words):
-            units = [cell.strip("()[] ") for cell in row]
+            units = [cell.strip("()[] -") for cell in row]
             continue
         prose = _states_timing(line) or (cells.is_comment(line) and len(row) != width)
         if not prose and len(row) >= width and len(words) >= max(len(filled) - 1, 1):
@@ -80,7 +81,8 @@ def labels(head: Sequence[str], delimiter: str, filled: Sequence[int]) -> dict[i
 
 def split_label(text: str) -> Label:
     """Part a name from its unit, as in EMG (µV), EMG [mV], emg_uv or t/ms."""
-    text = " ".join(text[:_LONGEST_LABEL].split())
+    text = " ".join(normalize("NFKC", text[:_LONGEST_LABEL]).split())
+    text = re.sub(r"(?i)(?<![^\W_])([muμ]) (?=v\W?$)", r"\1", text)
     match = re.fullmatch(r"(.*?)[ _]*[(\[{<] ?(?:in )?([^()\[\]]*?) ?[)\]}>]", text)
     if match and (_is_unit(match[2]) or text.endswith("]")):
         return Label(match[1], match[2])

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ..model import MissingOptionError, MuaptError
 from . import table_cells as cells
-from .table_head import is_setting
+from .table_head import is_setting, stated_rate_hz
 
 _SAMPLED_CELLS = 1500  # enough to show a layout, and quick to try with each delimiter
 _COMMON = 0.05  # a share of the rows that is too large to be damage
@@ -57,6 +57,8 @@ def find_shape(path: Path, lines: Sequence[str], decimal: str | None) -> Shape:
             columns.append(index)
             if sum(":" in cell for cell in filled) > len(filled) / 2:
                 clocks.append(index)
+        elif len(filled) > len(rows) / 2:
+            _refuse_units_in_cells(path, filled)
     if not columns:
         raise _no_rows(path)
     decimal = decimal or _decimal(path, [cell for row in rows for cell in row])
@@ -90,9 +92,21 @@ def _first_row(lines: Sequence[str], delimiter: str, usual: set[int]) -> int | N
 def _is_poor_row(row: Sequence[str], length: int) -> bool:
     if all(cell.casefold() in ("nan", "na", "#n/a") for cell in row):
         return True
+    if len(row) != length or stated_rate_hz([" ".join(row)]):
+        return False
     lead = row[0].casefold()
-    begins = cells.is_value(lead) or lead in cells.MISSING - {""}
-    return len(row) == length and begins and not row[-1].casefold().endswith("hz")
+    spoilt = lead in cells.MISSING or re.search(r"\d|^#.*[!?]$", lead) is not None
+    measured = any(cells.is_value(cell) and not cell.isdecimal() for cell in row)
+    return cells.is_value(lead) or (spoilt and measured)
+
+
+def _refuse_units_in_cells(path: Path, column: Sequence[str]) -> None:
+    """Such a column would otherwise pass for remarks, and be left out in silence."""
+    if all(map(cells.has_unit, column)):
+        raise MuaptError(
+            f"{path} has units in its cells, such as {column[0][:40]!r}. "
+            "Leave only the numbers, and put the unit in the column's name."
+        )
 
 
 def _is_one_column(

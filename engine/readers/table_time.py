@@ -33,7 +33,9 @@ class Grid:
         fitted = per_second / self.step
         rates = [stated_hz] if stated_hz else []
         for digits in range(12):
-            rates += [float(f"{fitted:.{digits}e}"), 1 / float(f"{1 / fitted:.{digits}e}")]
+            rates.append(float(f"{fitted:.{digits}e}"))
+            if digits >= 2:  # an interval must be simpler by two digits, since rates are set more
+                rates.append(1 / float(f"{1 / fitted:.{digits - 2}e}"))
         for rate in rates:
             error = per_second / rate - self.step
             if (

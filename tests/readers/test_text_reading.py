@@ -1,10 +1,13 @@
 """Delimited text, as people and programs save it."""
 
+import re
+
 import numpy as np
 import pytest
 
 from muapt.engine import MuaptError, read_recording
 from muapt.engine.model import MissingOptionError
+from muapt.engine.readers.annotation_formats import read_annotation
 
 EMG_MV = np.random.default_rng(5).normal(0, 0.4, 600).round(4)
 
@@ -35,6 +38,8 @@ FORMS = {
     "unit row": "Subject 12, 2024\n\nTIME\tEMG\nMS\tUV\n" + rows("{ms:.2f}\t{uv:.1f}"),
     "quoted": '"t (s)","emg_mv"\n' + rows('"{s}";"{mv}"').replace(".", ",").replace(";", ","),
     "blanks": "# by me\n# Time (s)  EMG (mV)\n" + rows("  {s:.7e}   {mv:.7e}") + "# end\n",
+    "wide brackets": CLEAN.replace("(mV)", "（mV）"),
+    "accounting": re.sub(r"-([\d.]+)", r"(\1)", CLEAN),
     "minus": CLEAN.replace("-", "−"),
     "pandas": ",time,EMG/mV,note\n" + rows("{i},{s},{mv},ok"),
     "index": "Sampling rate: 4 kHz\nSample,EMG (mV)\n" + rows("{i},{mv}", first=1),
@@ -111,6 +116,18 @@ def test_what_the_file_does_not_say_is_asked(read, text, option, answer):
         read(text)
     assert caught.value.option == option
     assert_emg(read(text, **{option: answer}))
+
+
+@pytest.mark.parametrize("cell", ["", "#VALUE!", "about 0.0"])
+def test_a_spoilt_first_time_keeps_its_place_and_the_header(read, cell):
+    recording = read(CLEAN.replace("\n0.0,", f"\n{cell},"))
+    assert_emg(recording, [np.nan, *EMG_MV[1:]])
+    assert recording.channels[0].name == "EMG"
+
+
+def test_firings_are_found_below_a_title_and_a_row_of_units(tmp_path):
+    (tmp_path / "a.csv").write_text("Subject 3\n\nTime (s)|Unit\ns|-\n1,234.5|2\n")
+    assert read_annotation(tmp_path / "a.csv").firings.time_s.tolist() == [1234.5]
 
 
 def test_a_comma_before_three_digits_is_asked_about(read):
