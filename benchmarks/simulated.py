@@ -7,7 +7,6 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-from muapt.engine.exports.firings_csv import csv_lines
 from muapt.engine.model import Firings
 from muapt.engine.simulation import Scenario, simulate, write_wfdb
 
@@ -55,7 +54,8 @@ def write(name: str, seed: str, folder: str, duration_s: str | None = None) -> N
     for unit, train in simulation.trains.items():
         truth = truth.plus(Firings.of(train, unit))
     write_wfdb(simulation.recording, Path(folder, f"{name}-{seed}.hea"), overwrite=True)
-    Path(folder, f"{name}-{seed}.truth.csv").write_text("".join(csv_lines(truth)))
+    lines = (f"{t:.7f},{unit}\n" for t, unit in zip(truth.time_s, truth.unit, strict=True))
+    Path(folder, f"{name}-{seed}.truth.csv").write_text("time_s,unit\n" + "".join(lines))
 
 
 if __name__ == "__main__":

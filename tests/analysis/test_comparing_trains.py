@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 from muapt.engine.analysis.comparison import compare
-from muapt.engine.exports.firings_csv import csv_lines
 from muapt.engine.model import Firings
 
 
@@ -84,7 +83,8 @@ def test_it_agrees_with_the_public_scorer(shared, tmp_path, seed):
     damaged = [train + random.normal(0, 0.00025, train.size) for train in damaged]
     sides = firings(*each), firings(np.r_[damaged[0], damaged[1]], *damaged[2:], each[2][::2])
     for name, side in zip("ab", sides, strict=True):
-        (tmp_path / name).write_text("".join(csv_lines(side)))
+        rows = np.c_[side.time_s, side.unit]
+        np.savetxt(tmp_path / name, rows, "%.7f,%d", header="time_s,unit", comments="")
     score = runpy.run_path(str(shared / "bench/score.py"))["score"](tmp_path / "a", tmp_path / "b")
     found = compare(*sides)
     assert {(str(p.unit_a), str(p.unit_b), p.hits, p.missed, p.extra) for p in found.pairs} == {
