@@ -10,6 +10,8 @@ from pathlib import Path
 from ..analysis.quality import whole_quality
 from ..exports import export
 from ..exports.formats import in_writing_order
+from ..methods import decompose, needs_compiling
+from ..methods.catalogue import run_label, settings_of
 from ..model import MuaptError, Recording
 from ..readers import read_with_options
 from ..session import Session, open_session
@@ -25,14 +27,11 @@ _CLOCK_SLACK_S = 2.0  # some file systems keep times no finer
 
 def prepare(preparation: Preparation) -> str:
     """Compile the kernels if no run has yet. Return what would make every job fail, or ""."""
-    from ..matching.search import is_compiled
-    from ..methods import decompose, require_method
-
     try:
-        require_method(preparation.method)
+        settings_of(preparation.method)
     except MuaptError as error:
         return str(error)
-    if not is_compiled():
+    if needs_compiling(preparation.method):
         from ..simulation import Scenario, simulate
 
         decompose(simulate(Scenario(duration_s=3), "first run").recording, preparation.method)
@@ -45,7 +44,7 @@ def run(job: Job) -> Outcome:
         path, recording = _own_session(job)
         outcome = replace(outcome, session=path, duration_s=recording.duration_s)
         with Session(Store.open(path, read_only=True), recording) as session:
-            status = _settled(session, job.method)
+            status = _settled(session, job)
         status = status or _decompose(job, path)
         with Session(Store.open(path, read_only=True), recording) as session:
             found = session.decomposition
@@ -99,20 +98,21 @@ def _own_session(job: Job) -> tuple[Path, Recording]:
                 raise changed_error(job.recording, path, link.options_at(job.recording))
 
 
-def _settled(session: Session, method: str) -> Status | None:
+def _settled(session: Session, job: Job) -> Status | None:
     """Return why the session is to be left as it is, if it is."""
     history = session.history()
     undone = session.tree.head() != len(history)
     if session.edited or undone or session.place.mode == "guided":
         return "edited"
-    return "kept" if any(entry.label == f"decompose ({method})" for entry in history) else None
+    whole_runs = [entry.label for entry in history if entry.label.endswith(")")]
+    return "kept" if whole_runs[-1:] == [run_label(job.method, dict(job.settings))] else None
 
 
 def _decompose(job: Job, path: Path) -> Status:
     with open_session(job.recording, session_path=path) as session:
-        if status := _settled(session, job.method):  # someone came between the look and the lock
+        if status := _settled(session, job):  # someone came between the look and the lock
             return status
-        session.decompose(job.method)
+        session.decompose(job.method, settings=dict(job.settings))
     return "decomposed"
 
 

@@ -22,6 +22,7 @@ class Job:
     endings: tuple[str, ...]
     export_folder: Path
     overwrite: bool
+    settings: tuple[tuple[str, object], ...] = ()  # of the method, by name
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import math
 import os
 from collections import Counter, defaultdict
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from functools import partial
@@ -12,6 +12,7 @@ from typing import TypeAlias
 
 from ..analysis.quality import need_of_review
 from ..exports import require_exportable
+from ..methods.catalogue import settings_of
 from ..model import MuaptError, Progress, no_progress
 from ..readers import ReadOptions
 from ..session import default_folder, list_sessions
@@ -33,6 +34,7 @@ def run_batch(
     *,
     options: ReadOptions | None = None,
     method: str = "auto",
+    settings: Mapping[str, object] | None = None,
     jobs: int | None = None,
     sessions: PathLike | None = None,
     exports: str | Iterable[str] = (),
@@ -47,6 +49,7 @@ def run_batch(
     """
     if jobs is not None and jobs < 1:
         raise MuaptError(f"--jobs {jobs} would run nothing. Give 1 or more.")
+    settings_of(method, settings)  # refuses now what would make every job fail
     options = options or ReadOptions()
     named = [paths] if isinstance(paths, str | os.PathLike) else paths
     recordings = find_recordings([Path(path) for path in named], options)
@@ -58,6 +61,7 @@ def run_batch(
         if summary.recording_path:
             known[summary.recording_path.resolve()].append(summary.path)
     common = Job(Path(), options, method, folder, "", (), endings, target, overwrite)
+    common = replace(common, settings=tuple((settings or {}).items()))
     planned = [
         replace(common, recording=path, name=name, known=tuple(known[path.resolve()]))
         for path, name in session_names(recordings).items()

@@ -5,19 +5,15 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..conditioning.choice import choose_settings
-from ..matching.search import is_compiled
 from ..model import Decomposition, MuaptError, Progress, Recording, no_progress
-from . import auto
-from .auto.constraints import Constraints
-from .retired import without_retired
-
-METHODS = {"auto": auto.decompose}
+from .catalogue import OWN, PUBLISHED, Changes, package_of, settings_of
 
 
 def decompose(
     recording: Recording,
-    method: str = "auto",
+    method: str = OWN,
     *,
+    settings: Changes | None = None,
     given: Decomposition | None = None,
     within_s: tuple[float, float] | None = None,
     checkpoint: Path | None = None,
@@ -27,21 +23,60 @@ def decompose(
 
     Only firings from the first time of `within_s` up to the second may change. A long run keeps
     its state in the file `checkpoint`, and resumes from it. The caller removes that file, once the
-    result is safe.
+    result is safe. A published method starts from nothing, so it refuses decisions and a range.
     """
-    require_method(method)
-    within_s = _inside(recording, *(within_s or (0.0, recording.duration_s)))
-    report = progress if is_compiled() else _announcing_compilation(progress)
-    given = given or Decomposition(choose_settings(recording))
-    result = METHODS[method](recording, given, report, within_s, checkpoint)
-    result = without_retired(result, Constraints(given, within_s, recording.duration_s))
+    chosen = settings_of(method, settings)
+    whole_s = (0.0, recording.duration_s)
+    within_s = _inside(recording, *(within_s or whole_s))
+    decided = given is not None and _holds_decisions(given)
+    if method == OWN:
+        if given and given.method in PUBLISHED and within_s == whole_s and not decided:
+            given = None
+        result = _run_own(recording, given, within_s, checkpoint, progress)
+    elif within_s != whole_s:
+        raise MuaptError(
+            f"The method {method} decomposes only a whole record. "
+            f"Leave out the range, or use the method {OWN}."
+        )
+    elif decided:
+        raise MuaptError(
+            f"The method {method} starts from nothing, and would lose the operator's decisions. "
+            f"Run it with --session NEW.muapt, or build on them with the method {OWN}."
+        )
+    else:
+        result = package_of(method).decompose(recording, chosen, progress)
     progress(1.0, "done")
     return replace(result, method=method)
 
 
-def require_method(method: str) -> None:
-    if method not in METHODS:
-        raise MuaptError(f"There is no method '{method}'. Choose from: {', '.join(METHODS)}.")
+def needs_compiling(method: str) -> bool:
+    if method != OWN:
+        return False
+    from ..matching.search import is_compiled  # numba is slow to import
+
+    return not is_compiled()
+
+
+def _run_own(
+    recording: Recording,
+    given: Decomposition | None,
+    within_s: tuple[float, float],
+    checkpoint: Path | None,
+    progress: Progress,
+) -> Decomposition:
+    from . import auto  # numba is slow to import
+    from .auto.constraints import Constraints
+    from .retired import without_retired
+
+    report = _announcing_compilation(progress) if needs_compiling(OWN) else progress
+    given = given or Decomposition(choose_settings(recording))
+    result = auto.decompose(recording, given, report, within_s, checkpoint)
+    return without_retired(result, Constraints(given, within_s, recording.duration_s))
+
+
+def _holds_decisions(given: Decomposition) -> bool:
+    owned = any(unit.by_operator or unit.accepted or unit.name for unit in given.units.values())
+    return owned or bool(len(given.marks) or given.firings.by_operator.any())
 
 
 def _inside(recording: Recording, start_s: float, stop_s: float) -> tuple[float, float]:

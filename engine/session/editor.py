@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ..matching.asking import ask, judged
 from ..matching.waveforms import ScanSignal
+from ..methods import decompose
 from ..model import (
     Candidate,
     Decomposition,
@@ -108,8 +109,6 @@ class Editor:
 
     def search_residual(self, progress: Progress = no_progress) -> None:
         """Keep every firing, and search what they leave, for known units and for new ones."""
-        from ..methods import decompose  # numba is slow to import
-
         before = self.session.decomposition
         held = Firings.of(before.firings.time_s, before.firings.unit, by_operator=True)
         found = decompose(self._recording, given=replace(before, firings=held), progress=progress)

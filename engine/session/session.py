@@ -1,5 +1,6 @@
 """A recording's decomposition and history, kept in a file."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -10,6 +11,8 @@ from ..analysis.quality import whole_quality
 from ..conditioning.choice import choose_settings
 from ..matching.scan import pending_query
 from ..matching.waveforms import ScanSignal
+from ..methods import decompose
+from ..methods.catalogue import run_label
 from ..model import Decomposition, Edit, MuaptError, Progress, Recording, no_progress
 from ..readers.options import ReadOptions
 from .book import Book
@@ -167,28 +170,29 @@ class Session:
         self,
         method: str = "auto",
         *,
+        settings: Mapping[str, object] | None = None,
         within_s: tuple[float, float] | None = None,
         progress: Progress = no_progress,
     ) -> None:
         """Run an automatic method as one edit. It builds on what the operator has decided.
 
         With `within_s`, only firings from its first time up to its second may change. A long run
-        that was interrupted resumes, if the call and the decomposition are the same.
+        that was interrupted resumes, if the call and the decomposition are the same. `settings`
+        changes a published method's defaults, by name.
         """
-        from ..methods import decompose  # numba is slow to import
-
         self._store.check_writable()
         before = self._decomposition
         checkpoint = self.path.with_name(f"{self.path.name}-resume")
         after = decompose(
             self.recording,
             method,
+            settings=settings,
             given=before,
             within_s=within_s,
             checkpoint=checkpoint,
             progress=progress,
         )
-        label = f"decompose ({method})"
+        label = run_label(method, settings)
         if within_s:
             label += (
                 f" {max(within_s[0], 0):g} to {min(within_s[1], self.recording.duration_s):g} s"

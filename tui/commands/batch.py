@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option
 
 from .output import counted, say, say_table
-from .parameters import AsJson, Overwrite, ReadFlags, with_read_flags
+from .parameters import AsJson, Assignments, Method, Overwrite, ReadFlags, with_read_flags
 
 if TYPE_CHECKING:
     from ...engine.batch import Outcome
@@ -26,9 +26,8 @@ def batch(
     paths: Annotated[
         list[Path], Argument(metavar="FOLDER|FILES", readable=False, show_default=False)
     ],
-    method: Annotated[
-        str, Option("--method", metavar="NAME", help="The automatic method.")
-    ] = "auto",
+    method: Method = "auto",
+    assignments: Assignments = None,
     jobs: Annotated[
         int | None,
         Option("--jobs", metavar="N", help="Recordings at a time, instead of one for each core."),
@@ -64,6 +63,7 @@ def batch(
     """
     from ...engine.batch import run_batch
     from ...engine.batch.table import require_table, rows, write_table
+    from ...engine.methods.catalogue import changes_in
     from ...engine.readers import ReadOptions
     from .progress import progress_bar
 
@@ -75,6 +75,7 @@ def batch(
             paths,
             options=options,
             method=method,
+            settings=changes_in(assignments),
             jobs=jobs,
             sessions=sessions,
             exports=exports or (),

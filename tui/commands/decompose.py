@@ -9,6 +9,8 @@ from typer import Option
 from .output import counted, say, warn
 from .parameters import (
     Annotation,
+    Assignments,
+    Method,
     Overwrite,
     ReadFlags,
     RecordingOrSession,
@@ -23,9 +25,8 @@ if TYPE_CHECKING:
 @with_read_flags
 def decompose(
     path: RecordingOrSession,
-    method: Annotated[
-        str, Option("--method", metavar="NAME", help="The automatic method.")
-    ] = "auto",
+    method: Method = "auto",
+    assignments: Assignments = None,
     from_s: Annotated[
         float | None, Option("--from", metavar="SECONDS", help="Change no firing before this time.")
     ] = None,
@@ -57,9 +58,12 @@ def decompose(
     run that was interrupted resumes when the command is repeated.
     """
     from ...engine.exports import STANDARD_OUTPUT, export, in_writing_order, require_exportable
+    from ...engine.methods.catalogue import changes_in, settings_of
     from ...engine.readers import ReadOptions
     from ...engine.session import open_session
 
+    settings = changes_in(assignments)
+    settings_of(method, settings)  # a mistyped name must leave no session behind
     targets = in_writing_order(exports or ())
     for target in targets:
         require_exportable(target, overwrite=overwrite, inputs=[path])
@@ -74,7 +78,8 @@ def decompose(
             _require_unedited(session, imported=annotation is not None)
         if annotation is not None and session.decomposition.remark:
             warn([session.decomposition.remark])
-        decompose_and_report(session, method, within_s, aside=Path(STANDARD_OUTPUT) in targets)
+        aside = Path(STANDARD_OUTPUT) in targets
+        decompose_and_report(session, method, within_s, settings=settings, aside=aside)
         for target in targets:
             export(session, target, overwrite=overwrite)
 
@@ -84,6 +89,7 @@ def decompose_and_report(
     method: str = "auto",
     within_s: tuple[float, float] | None = None,
     *,
+    settings: dict[str, str] | None = None,
     aside: bool = False,
 ) -> None:
     from ...engine.analysis.faults import find_faults
@@ -92,7 +98,7 @@ def decompose_and_report(
     recording = session.recording
     warn([*recording.warnings, *(fault.message for fault in find_faults(recording))])
     with progress_bar(recording.name) as progress:
-        session.decompose(method, within_s=within_s, progress=progress)
+        session.decompose(method, settings=settings, within_s=within_s, progress=progress)
     found = session.decomposition
     say(
         f"{recording.name}: {counted(len(found.units), 'unit')} and "

@@ -31,6 +31,13 @@ Annotation: TypeAlias = Annotated[
         help="Begin the session with the firings of an .eaf, .ann or CSV file.",
     ),
 ]
+Method: TypeAlias = Annotated[
+    str, Option("--method", metavar="NAME", help="The method: auto, lefever, nawab or ademg.")
+]
+Assignments: TypeAlias = Annotated[
+    list[str] | None,
+    Option("--set", metavar="NAME=VALUE", help="Change a published method's setting. Repeatable."),
+]
 ReadFlags: TypeAlias = Mapping[str, Any]  # the keywords of `ReadOptions.of`
 
 # By keyword: the type, the flag, its value's name and its help.

@@ -1,5 +1,6 @@
 """Setting the engine to work, and stopping it."""
 
+from ....engine.methods.catalogue import METHODS, OWN, Changes, changes_in, settings_of
 from ....engine.model import MuaptError
 from ...commands.output import counted
 from ...jobs import Job
@@ -20,7 +21,21 @@ def begin(desk: Desk) -> None:
         decompose(desk)
 
 
-def decompose(desk: Desk) -> None:
+def choose_method(desk: Desk) -> None:
+    """Ask for a method, which the changes of its settings may follow."""
+
+    def then(typed: str) -> None:
+        start, *assignments = typed.split() or [OWN]
+        fitting = [method for method in METHODS if method.startswith(start.lower())]
+        method, settings = fitting[0] if len(fitting) == 1 else start, changes_in(assignments)
+        settings_of(method, settings)
+        decompose(desk, method, settings)
+
+    desk.require_no_job()
+    desk.ask(f"Method ({' '.join(METHODS)}), and any NAME=VALUE", then)
+
+
+def decompose(desk: Desk, method: str = OWN, settings: Changes | None = None) -> None:
     def then(job: Job) -> None:
         found = desk.session.decomposition
         if found is before and job.cancelled:
@@ -32,7 +47,7 @@ def decompose(desk: Desk) -> None:
     before = desk.session.decomposition
     desk.start(
         "decomposing",
-        lambda progress: desk.session.decompose(progress=progress),
+        lambda progress: desk.session.decompose(method, settings=settings, progress=progress),
         then,
         holds_keys=False,
     )

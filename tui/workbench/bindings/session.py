@@ -11,6 +11,7 @@ SESSION: list[Binding[Desk]] = [
     Binding(
         "decompose", ("D",), running.decompose, "Decompose automatically, keeping your answers"
     ),
+    Binding("method", ("K",), running.choose_method, "Decompose with a method that you name"),
     Binding("export", ("W",), exporting.export, "Export the firings, a table or a figure"),
     Binding("cancel", ("escape",), running.cancel, "Cancel the work under way, or your choice"),
     Binding(
