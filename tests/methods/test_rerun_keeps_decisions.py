@@ -36,10 +36,9 @@ def assert_same_units(again, first):
     assert min(agreement(first.train(unit), again.train(unit)) for unit in first.units) > 0.95
 
 
-def test_plain_reruns_keep_the_units_and_grow_no_other(made, first):
+def test_a_rerun_with_nothing_to_keep_repeats_the_first_run(made, first):
     assert_finds(first, made.trains.values())
-    again = decompose(made.recording, given=decompose(made.recording, given=first))
-    assert_same_units(again, first)
+    assert decompose(made.recording, given=first) == first
 
 
 def test_the_operators_firings_stay_exactly_even_where_they_are_wrong(made, first):

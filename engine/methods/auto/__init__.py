@@ -42,6 +42,8 @@ def decompose(
         return decompose(recording, afresh, lambda *_: progress(0, SCOUTING), window_s, None)
 
     constraints = Constraints(given, within_s, recording.duration_s)
+    if not (constraints.kept_units or len(given.marks)):  # so it repeats the first run exactly
+        constraints = replace(constraints, given=replace(given, units={}, firings=Firings()))
     constraints = scouted(constraints, scout, recording.rate_hz)
     with threadpool_limits(1, "blas"):  # the matrices are small, and the search has the cores
         signal = WhitenedSignal(recording)
