@@ -1,0 +1,88 @@
+"""The last two interval steps: is a train a unit's, and which of its spikes are erroneous?"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...model import Flags, Times
+from .intervals import MULTIPLES, IntervalFit, IntervalLaw, fit_intervals
+from .settings import AdemgSettings
+
+MOST_IN_A_ROW = 5  # of erroneous spikes
+PAUSE_SHARE = 0.002  # of the true intervals, which follow no mode
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    """What the intervals tell of a train."""
+
+    times_s: Times  # of its valid spikes
+    confidence: Times  # for each, the probability that it is the unit's
+    erroneous: int
+    identified_share: float
+    regular: bool  # the valid spikes were not just picked out of random ones
+
+    def accepted(self, settings: AdemgSettings) -> bool:
+        return (
+            self.regular
+            and self.times_s.size >= settings.min_valid_spikes
+            and self.times_s.size > self.erroneous
+            and self.identified_share > settings.min_identified_share
+        )
+
+
+def examine(times_s: Times) -> Verdict:
+    """Estimate a train's parameters, and reject its erroneous spikes."""
+    fit = fit_intervals(times_s)
+    beats = np.concatenate([[0], np.cumsum(np.diff(times_s) / fit.means_s)])
+    law, error_rate = replace(fit.law, stray=PAUSE_SHARE), _error_rate(fit)
+    valid = likeliest_spikes(beats, law, error_rate)
+    steps = np.maximum(np.rint(np.diff(beats[valid])), 1)
+    steps = steps[steps <= MULTIPLES[-1]]
+    return Verdict(
+        times_s[valid],
+        _posterior(beats[valid], law, error_rate),
+        int((~valid).sum()),
+        steps.size / max(float(steps.sum()), 1),
+        fit.regularity > 0,
+    )
+
+
+def likeliest_spikes(beats: Times, law: IntervalLaw, error_rate: float) -> Flags:
+    """Return the valid spikes of the maximum-a-posteriori division, by dynamic programming.
+
+    Times are in mean intervals. A division's probability is the product of the densities of the
+    valid spikes' intervals, and of `error_rate` for each other spike.
+    """
+    count, cost = beats.size, float(np.log(error_rate))
+    back = np.arange(1, MOST_IN_A_ROW + 2)
+    earlier = np.maximum(np.arange(count)[:, None] - back, 0)
+    links = (law.log_density(beats[:, None] - beats[earlier]) + (back - 1) * cost).tolist()
+    scores: list[float] = []
+    previous = []
+    for index, link in enumerate(links):
+        ways = [
+            (scores[index - 1 - k] + link[k], index - 1 - k) for k in range(min(index, back.size))
+        ]
+        score, before = max([(index * cost, -1), *ways])
+        scores.append(score)
+        previous.append(before)
+    valid = np.zeros(count, bool)
+    index = int(np.argmax(scores + cost * np.arange(count)[::-1]))
+    while index >= 0:
+        valid[index], index = True, previous[index]
+    return valid
+
+
+def _error_rate(fit: IntervalFit) -> float:
+    """Return the erroneous spikes in a mean interval. Each makes about one stray interval."""
+    return fit.law.stray * fit.law.identified
+
+
+def _posterior(beats: Times, law: IntervalLaw, error_rate: float) -> Times:
+    """Return the probability that each spike is valid, given that its neighbours are."""
+    links = np.pad(law.log_density(np.diff(beats)), 1)
+    without = np.zeros(beats.size)
+    without[1:-1] = law.log_density(beats[2:] - beats[:-2])
+    odds = np.exp(links[:-1] + links[1:] - without) / error_rate
+    return np.asarray(odds / (1 + odds))
