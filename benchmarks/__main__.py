@@ -5,14 +5,27 @@ import sys
 
 from muapt.engine import MuaptError
 
-from . import automatic, displays, guided_scan, history, review, terminal
+from . import (
+    automatic,
+    cancellation,
+    displays,
+    guided_scan,
+    history,
+    measures,
+    methods,
+    review,
+    terminal,
+)
 from .report import hardware
 
 # Each module has `add_arguments(parser)` and `run(arguments)`. The first is the default.
 BENCHMARKS = {
     "automatic": automatic,
+    "methods": methods,
     "guided": guided_scan,
     "review": review,
+    "cancellation": cancellation,
+    "measures": measures,
     "history": history,
     "displays": displays,
     "terminal": terminal,

@@ -11,10 +11,12 @@ import numpy as np
 
 from muapt.engine.matching.acceptance import REGIONS, AcceptanceRegion
 from muapt.engine.matching.superposition import warm_up
-from muapt.engine.model import Firings, Query
+from muapt.engine.methods.catalogue import changes_in
+from muapt.engine.model import Firings, MuaptError, Query
 from muapt.engine.readers.annotation_formats import read_annotation
 from muapt.engine.session import Workbench, open_session
 
+from .records import GENERATOR, generated
 from .report import table
 from .scoring import Score
 
@@ -59,8 +61,11 @@ class Operator:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("recording", type=Path)
-    parser.add_argument("reference", type=Path)
+    parser.add_argument("recording", type=Path, nargs="?", help="instead of the set eight")
+    parser.add_argument("reference", type=Path, nargs="?")
+    parser.add_argument("--seed", type=int, default=1, help="of eight")
+    parser.add_argument("--method", default="auto", help="lefever, for the paper's settings")
+    parser.add_argument("--set", action="append", metavar="NAME=VALUE")
     parser.add_argument("--region", type=float, nargs=3, metavar=("K1", "K2", "K3"))
     parser.add_argument("--until", type=float, default=np.inf, metavar="SECONDS")
 
@@ -68,11 +73,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     if arguments.region:
         REGIONS["normal"] = AcceptanceRegion(*arguments.region)
+    if arguments.recording is None:
+        record = generated("eight", arguments.seed, None, own=not GENERATOR.exists())
+        arguments.recording, arguments.reference = record.header, record.reference_path
+    elif arguments.reference is None:
+        raise MuaptError("A recording needs its reference annotation. Name it after the recording.")
     reference = read_annotation(arguments.reference)
     warm_up()
     with (
         tempfile.TemporaryDirectory() as folder,
-        open_session(arguments.recording, session_path=f"{folder}/s.muapt", guided=True) as scan,
+        open_session(
+            arguments.recording,
+            session_path=f"{folder}/s.muapt",
+            guided=True,
+            method=arguments.method,
+            settings=changes_in(arguments.set),
+        ) as scan,
     ):
         operator = Operator(Workbench(scan), reference.firings)
         answers, waits_ms = Counter[str](), []
@@ -85,6 +101,7 @@ def run(arguments: argparse.Namespace) -> None:
     false, unasked = score.is_false, ~found.by_operator
     figures = {
         "Queries": answers.total(),
+        "Accuracy": f"{score.accuracy:.3f}",
         "Firings": len(score.reference.firings),
         "Right": (~false).sum(),
         "False": false.sum(),
@@ -92,6 +109,8 @@ def run(arguments: argparse.Namespace) -> None:
         "Of those, false": (false & unasked).sum(),
     }
     table("Guided scan", list(figures), [list(figures.values())])
+    counts = [(each.unit_a, each.hits, each.missed, each.extra) for each in score.comparison.pairs]
+    table("By reference unit", ["Unit", "Right", "Missed", "False"], counts)
     if waits_ms:
         median_ms, slow_ms = np.percentile(waits_ms, (50, 95))
         print(f"\nAnswers: {', '.join(f'{count} {kind}' for kind, count in answers.items())}.")

@@ -35,6 +35,19 @@ class Score:
         return [p for p in self.comparison.pairs if p.unit_a not in self.reference.unscored]
 
     @property
+    def scored_firings(self) -> int:
+        return int((~np.isin(self.reference.firings.unit, list(self.reference.unscored))).sum())
+
+    @property
+    def hits(self) -> int:
+        return sum(pair.hits for pair in self.scored_pairs)
+
+    @property
+    def false_firings(self) -> int:
+        """Those that were given to the partner of a scored unit."""
+        return sum(pair.extra for pair in self.scored_pairs)
+
+    @property
     def good_units(self) -> int:
         return sum(pair.agreement >= GOOD_UNIT for pair in self.scored_pairs)
 

@@ -24,17 +24,22 @@ class AcceptanceRegion:
         )
 
 
-# Chosen by measurement, as docs/guided.md describes.
+# Chosen by measurement, as docs/benchmarks.md describes.
 REGIONS = {"normal": AcceptanceRegion(0.3, 0.45, 0.5), "tight": AcceptanceRegion(0.2, 0.3, 0.33)}
 
 
 def compare(waveform: Samples, template: Samples) -> Match:
     """Return A and XN. A template of zeros matches nothing."""
-    energy = float(np.vdot(template, template))
+    products = (waveform, waveform), (template, waveform), (template, template)
+    return match_of(*(float(np.vdot(*pair)) for pair in products))
+
+
+def match_of(waveform_energy: float, product: float, energy: float) -> Match:
+    """Return A and XN from |r|², s·r and |s|²."""
     if not energy:
         return Match(0.0, 1.0)
-    gain = float(np.vdot(template, waveform)) / energy
-    return Match(gain, math.sqrt(max(float(np.vdot(waveform, waveform)) / energy - gain**2, 0)))
+    gain = product / energy
+    return Match(gain, math.sqrt(max(waveform_energy / energy - gain**2, 0)))
 
 
 def weighted_error(error: float, prior: float, prior_weight: float) -> float:

@@ -1,11 +1,12 @@
 """Where a shortened template fits a waveform best, between samples."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from ..model import Match, Samples
-from .acceptance import compare
+from ..model import Indices, Match, Samples
+from .acceptance import match_of
 from .interpolation import cut
 
 CORE_SHARE = 0.2  # of a template's peak: its tails, which are left out, stay below this
@@ -35,17 +36,46 @@ class Aligner:
 
         The waveform must reach a template's whole length past the peak on each side.
         """
-        short = wave[:, core]
-        length = short.shape[1]
-        first = max(peak - length + 1, 0)
-        near = self._phases[:, :, first : peak + length]
-        windows = np.lib.stride_tricks.sliding_window_view(near, length, axis=2)
-        energy = np.einsum("pcnl,pcnl->np", windows, windows)
-        errors = (energy - 2 * np.einsum("pcnl,cl->np", windows, short)).ravel()
-        best = int(errors.argmin())
-        shift, phase = divmod(best, self._steps)
-        start = first + (best + _vertex(errors, best)) / self._steps
-        return start - core.start + wave.shape[1] // 2, compare(windows[phase, :, shift], short)
+        return self.align_each([wave], [core], peak)[0]
+
+    def align_each(
+        self, waves: Sequence[Samples], cores: Sequence[slice], peak: int
+    ) -> list[tuple[float, Match]]:
+        """Do as `align` for many templates, at far less cost for each."""
+        if not waves:
+            return []
+        bank, lengths = stacked_cores(waves, cores)
+        count, _, longest = bank.shape
+        first = max(peak - longest + 1, 0)
+        near = self._phases[:, :, first : peak + longest]
+        windows = np.lib.stride_tricks.sliding_window_view(near, longest, axis=2)
+        shifts = np.arange(windows.shape[2])
+        rows = windows.transpose(2, 0, 1, 3).reshape(shifts.size * self._steps, -1)
+        cross = bank.reshape(count, -1) @ rows.T
+        summed = np.zeros((near.shape[2] + 1, self._steps))
+        np.cumsum(np.square(near).sum(axis=1).T, axis=0, dtype=float, out=summed[1:])
+        energy = (summed[shifts + lengths[:, None]] - summed[shifts]).reshape(count, -1)
+        errors, norms = energy - 2 * cross, np.square(bank).sum(axis=(1, 2)).tolist()
+        aligned = []
+        for index, (wave, core) in enumerate(zip(waves, cores, strict=True)):
+            earliest = max(peak - int(lengths[index]) + 1 - first, 0) * self._steps
+            allowed = errors[index, earliest:]
+            best = int(allowed.argmin())
+            start = first + (earliest + best + _vertex(allowed, best)) / self._steps
+            at = index, earliest + best
+            match = match_of(float(energy[at]), float(cross[at]), norms[index])
+            aligned.append((start - core.start + wave.shape[1] // 2, match))
+        return aligned
+
+
+def stacked_cores(waves: Sequence[Samples], cores: Sequence[slice]) -> tuple[Samples, Indices]:
+    """Return the shortened templates, with zeros after all but the longest, and their lengths."""
+    shorts = [wave[:, core] for wave, core in zip(waves, cores, strict=True)]
+    lengths = np.array([short.shape[1] for short in shorts])
+    bank = np.zeros((len(shorts), len(shorts[0]), lengths.max()), np.float32)
+    for row, short in zip(bank, shorts, strict=True):
+        row[:, : short.shape[1]] = short
+    return bank, lengths
 
 
 def _vertex(values: Samples, index: int) -> float:

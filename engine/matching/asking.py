@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -22,7 +23,6 @@ from .alignment import Aligner, core_of
 from .hazard import recent_statistics
 from .interpolation import place_each
 from .learning import peak_near
-from .residual import read_residual
 from .waveforms import SAME_FIRING_S, ScanSignal
 
 QUERY_HALF_S = 0.01  # the least that is shown on each side
@@ -51,23 +51,35 @@ def ask(signal: ScanSignal, decomposition: Decomposition, time_s: float, lifted:
     return replace(query, candidates=tuple(drawn))
 
 
-def rank(signal: ScanSignal, decomposition: Decomposition, time_s: float, lifted: Firings) -> Query:
+def rank(
+    signal: ScanSignal,
+    decomposition: Decomposition,
+    time_s: float,
+    lifted: Firings,
+    most_error: float = math.inf,
+) -> Query:
     """Rank every unit for the waveform that is left at a time, without the `lifted` firings.
 
-    The fits of single units are left empty: a scan needs none.
+    The fits of single units are left empty: a scan needs none. Nor does it need the units that
+    fit worse than `most_error`.
     """
     rest, rate_hz = _without(decomposition, lifted), signal.rate_hz
     templates = {id_: unit.template_at(time_s) for id_, unit in rest.units.items()}
     half = max([math.ceil(QUERY_HALF_S * rate_hz), *(2 * t.half for t in templates.values())])
     start = round(time_s * rate_hz) - half
-    waveform = read_residual(signal.recording, rest, start, start + 2 * half + 1)
+    waveform = signal.residual(rest, start, start + 2 * half + 1)
     query = Query(time_s, start / rate_hz, waveform, (), lifted)
     judge = _Judge(signal, rest, query)
     aligner, peak = Aligner(waveform, rate_hz), peak_near(signal, rest.settings, waveform, half)
-    candidates = []
-    for id_, template in templates.items():
-        centre, match = aligner.align(template.wave, judge.core(template.wave), peak)
-        candidates.append(judge.candidate([judge.member(id_, centre)], match))
+    waves = [template.wave for template in templates.values()]
+    cores = [signal.core(rest.settings, template) for template in templates.values()]
+    candidates = [
+        judge.candidate([judge.member(id_, centre)], match)
+        for id_, (centre, match) in zip(
+            templates, aligner.align_each(waves, cores, peak), strict=True
+        )
+        if match.error < most_error
+    ]
     present = query.members
     if len({member.unit for member in present}) > 1:
         candidates.append(judge.candidate(present))
@@ -130,7 +142,7 @@ class _Judge:
     def __init__(self, signal: ScanSignal, rest: Decomposition, query: Query) -> None:
         self._signal, self._rest, self._query = signal, rest, query
         near = rest.firings.between(query.time_s - LOOK_BACK_S, query.time_s + LOOK_BACK_S)
-        self._trains = {id_: near.time_s[near.unit == id_] for id_ in rest.units}
+        self._train = cache(lambda unit: near.time_s[near.unit == unit])
         marks = rest.marks.between(query.time_s - QUERY_HALF_S, query.time_s + QUERY_HALF_S)
         self._rejected = marks[marks.kind == MarkKind.REJECTED]
         self._priors: dict[int, float | None] = {}
@@ -152,13 +164,16 @@ class _Judge:
         priors = [self._prior(member.unit) for member in members]
         known = [prior for prior in priors if prior is not None]
         due = all(prior >= DUE_PRIOR for prior in known)
+        may_fire = all(map(self._may_fire, members))
         return Candidate(
             tuple(sorted(members, key=lambda member: member.unit)),
             match,
             None if due and len(known) < len(priors) else due,
             weighted_error(match.error, math.prod(known), settings.prior_weight),
-            REGIONS[settings.acceptance].accepts(match) and all(map(self._may_fire, members)),
+            REGIONS[settings.acceptance].accepts(match) and may_fire,
             fit,
+            math.prod(known),
+            may_fire,
         )
 
     def core(self, wave: Samples) -> slice:
@@ -174,7 +189,7 @@ class _Judge:
         return covered
 
     def is_there(self, member: Member, within_s: float = SAME_FIRING_S) -> bool:
-        return bool((np.abs(self._trains[member.unit] - member.time_s) < within_s).any())
+        return bool((np.abs(self._train(member.unit) - member.time_s) < within_s).any())
 
     def _may_fire(self, member: Member) -> bool:
         span = member.time_s - SAME_FIRING_S, member.time_s + SAME_FIRING_S
@@ -187,15 +202,17 @@ class _Judge:
         A firing that follows too soon counts against the unit, as one that came just before does.
         """
         if unit not in self._priors:
-            train_s, time_s = self._trains[unit], self._query.time_s
+            train_s, time_s = self._train(unit), self._query.time_s
             count = int(np.searchsorted(train_s, time_s))
-            statistics = recent_statistics(train_s[:count]) or recent_statistics(train_s)
+            memory, miss = self._rest.settings.interval_memory, self._rest.settings.miss_probability
+            statistics = recent_statistics(train_s[:count], memory)
+            statistics = statistics or recent_statistics(train_s, memory)
             gaps_s = np.abs(train_s[max(count - 1, 0) : count + 1] - time_s).tolist()
             prior = None
             if gaps_s and min(gaps_s) < REFRACTORY_S:
                 prior = LEAST_PRIOR
             elif statistics:
-                hazard_hz = min(statistics.hazard_hz(gap_s) for gap_s in gaps_s)
+                hazard_hz = min(statistics.hazard_hz(gap_s, miss) for gap_s in gaps_s)
                 prior = max(hazard_hz * statistics.mean_s, LEAST_PRIOR)
             self._priors[unit] = prior
         return self._priors[unit]

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from functools import lru_cache
 from statistics import median
 
-from ..model import Times
+from ..model import Settings, Times
 
-MEMORY = 10  # N of the recursive mean and variance
-MISS_PROBABILITY = 0.1  # p: that a firing goes undetected
-RECENT_INTERVALS = 3 * MEMORY  # older ones weigh under 5% together
+MEMORY = Settings.interval_memory
+MISS_PROBABILITY = Settings.miss_probability
+RECENT_MEMORIES = 3  # intervals that are older than this many times N weigh under 5% together
 FEWEST_INTERVALS = 3  # to tell an ordinary interval from one that spans a miss
 ORDINARY = (0.5, 1.6)  # of the median: longer spans a miss, shorter is a doublet or an error
 FIRST_CV = 0.25  # a wide start for the variance, until intervals have narrowed it
@@ -41,22 +41,22 @@ class IntervalStatistics:
         return density / survival if survival else math.inf
 
 
-def recent_statistics(train_s: Times) -> IntervalStatistics | None:
+def recent_statistics(train_s: Times, memory: int = MEMORY) -> IntervalStatistics | None:
     """Run the recursion over a train's last intervals, or return None if it has too few.
 
     The statistics depend on the firings alone, so they follow every edit and survive a restart.
     """
-    recent = train_s[-RECENT_INTERVALS - 1 :]
-    return _statistics(tuple((recent[1:] - recent[:-1]).tolist()))
+    recent = train_s[-RECENT_MEMORIES * memory - 1 :]
+    return _statistics(tuple((recent[1:] - recent[:-1]).tolist()), memory)
 
 
 @lru_cache(maxsize=256)  # from one query to the next, most units have not fired
-def _statistics(intervals_s: tuple[float, ...]) -> IntervalStatistics | None:
+def _statistics(intervals_s: tuple[float, ...], memory: int) -> IntervalStatistics | None:
     if len(intervals_s) < FEWEST_INTERVALS or not (usual_s := median(intervals_s)):
         return None
     statistics = IntervalStatistics(usual_s, (FIRST_CV * usual_s) ** 2)
     for interval_s in intervals_s:
         if ORDINARY[0] < interval_s / usual_s < ORDINARY[1]:
-            statistics = statistics.updated(interval_s)
+            statistics = statistics.updated(interval_s, memory)
     least_s2 = (LEAST_CV * statistics.mean_s) ** 2
     return IntervalStatistics(statistics.mean_s, max(statistics.variance_s2, least_s2))

@@ -6,14 +6,10 @@ import numpy as np
 
 from ..model import Decomposition, Member, MuaptError, Query, Samples, Settings, Template, Unit
 from .acceptance import compare
-from .alignment import core_of
 from .interpolation import REACH, cut
-from .residual import read_residual
 from .waveforms import SAME_FIRING_S, ScanSignal, running_max
 
 TEMPLATE_HALF_S = 0.005
-MOST_AVERAGED = 4  # the greatest N of the update
-UPDATE_GATE = 0.15  # the normalised error, tails included, from which the scan does not update
 FOUNDING_WAVEFORMS = 7  # a young template is the median of its waveforms, up to this many
 FOUNDING_S = 5.0  # older waveforms may have had another shape
 EPOCH_S = 0.5  # updates change the current template for this long, and then begin another
@@ -23,9 +19,9 @@ VALLEY_SHARE = 0.25  # of the peak: a dip below it that is followed by a rise pa
 VALLEY_RISE = 2.5  # times the dip's height
 
 
-def averaged(template: Template, waveform: Samples) -> Template:
+def averaged(template: Template, waveform: Samples, most: int = Settings.most_averaged) -> Template:
     """Return (1 − 1/N)·s + r/N, where N grows with each waveform up to its limit."""
-    share = 1 / min(template.count + 1, MOST_AVERAGED)
+    share = 1 / min(template.count + 1, most)
     wave = (1 - share) * template.wave + share * waveform
     return Template(template.from_s, wave, template.count + 1)
 
@@ -55,9 +51,7 @@ def replaced_template(signal: ScanSignal, rest: Decomposition, firing: Member) -
     """Return the unit with the firing's waveform as its template, until its next one begins."""
     unit = rest.units[firing.unit]
     old = unit.template_at(firing.time_s)
-    new = _fresh(
-        signal, rest, firing.time_s, old.half, core_of(signal.in_sd(rest.settings, old.wave))
-    )
+    new = _fresh(signal, rest, firing.time_s, old.half, signal.core(rest.settings, old))
     if new.from_s < old.from_s <= firing.time_s:  # the old one would still hold at the firing
         new = replace(new, from_s=old.from_s)
     return unit.with_template(new)
@@ -76,13 +70,11 @@ def updated_template(
     if earlier := _founding_waveforms(signal, rest, firing, old):
         new = Template(old.from_s, np.median([*earlier, waveform], axis=0), old.count + 1)
     else:
-        own = _own_share(
-            signal, rest.settings, waveform, core_of(signal.in_sd(rest.settings, old.wave))
-        )
+        own = _own_share(signal, rest.settings, waveform, signal.core(rest.settings, old))
         waveform = own * waveform + (1 - own) * old.wave
         if compare(waveform, old.wave).error >= gate and old.count > 1:
             return unit
-        new = averaged(old, waveform)
+        new = averaged(old, waveform, rest.settings.most_averaged)
     if firing.time_s - old.from_s > EPOCH_S:
         new = replace(new, from_s=firing.time_s - SAME_FIRING_S)
     return unit.with_template(new)
@@ -118,7 +110,7 @@ def _fresh(
 def _waveform(signal: ScanSignal, rest: Decomposition, time_s: float, half: int) -> Samples:
     centre = time_s * signal.rate_hz
     start, stop = int(centre) - half - REACH, int(centre) + half + REACH + 1
-    residual = read_residual(signal.recording, rest, start, stop)
+    residual = signal.residual(rest, start, stop)
     return np.asarray(cut(residual, centre - start, half)[0])
 
 

@@ -4,9 +4,10 @@ All of its state is in the decomposition, so a scan that was interrupted goes on
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 from ..model import (
     CancelledError,
@@ -18,7 +19,8 @@ from ..model import (
     no_progress,
 )
 from .asking import ask, rank
-from .learning import UPDATE_GATE, updated_template
+from .learning import updated_template
+from .pairs import first_of_pair
 from .waveforms import SEPARATION_LOBES, Peak, ScanSignal, peaks_between, peaks_from
 
 LOOK_AHEAD_S = 0.004  # how long before its peak a potential may cross the threshold
@@ -26,6 +28,13 @@ SKIPPED_LOBES = 1.0  # a peak this near a skip is the waveform that was skipped
 ANSWERED_LOBES = 0.5  # and this near an answer, it is not asked about again
 COST_SCALE = 0.05  # a candidate that costs this much more is e times less likely
 UNKNOWN_COST = 0.35  # stands for a unit that has no template yet
+HOPELESS_ERROR = 1.5  # a template that fits worse is neither the waveform nor the main part of it
+
+
+class _Step(NamedTuple):
+    first_s: float  # where the waveform's group begins
+    query: Query
+    clear: bool  # its first candidate is accepted unasked
 
 
 def scan(
@@ -35,13 +44,30 @@ def scan(
     duration_s = signal.recording.duration_s
     with suppress(CancelledError):
         while step := _next_step(signal, decomposition):
-            first_s, query = step
-            decomposition = _advanced(signal, decomposition, first_s)
-            if query is None:
+            decomposition = _advanced(signal, decomposition, step.first_s)
+            if not step.clear:
                 return decomposition
-            decomposition = _accepted(signal, decomposition, query)
-            progress(first_s / duration_s, "scanning")
+            decomposition = _accepted(signal, decomposition, step.query)
+            progress(step.first_s / duration_s, "scanning")
         return replace(decomposition, scanned_s=duration_s)
+    return decomposition
+
+
+def scan_between(
+    signal: ScanSignal,
+    decomposition: Decomposition,
+    start: int,
+    stop: int,
+    answer: Callable[[Decomposition, Query], Decomposition],
+) -> Decomposition:
+    """Scan a range of samples. `answer` takes each query, and must explain it or mark it."""
+    decomposition = replace(decomposition, scanned_s=start / signal.rate_hz)
+    while step := _next_step(signal, decomposition, stop):
+        decomposition = _advanced(signal, decomposition, step.first_s)
+        if step.clear:
+            decomposition = _accepted(signal, decomposition, step.query)
+        else:
+            decomposition = answer(decomposition, step.query)
     return decomposition
 
 
@@ -55,20 +81,26 @@ def pending_query(signal: ScanSignal, decomposition: Decomposition) -> Query | N
 
 
 def _next_step(
-    signal: ScanSignal, decomposition: Decomposition
-) -> tuple[float, Query | None] | None:
-    """Return where the next open group begins, with a waveform in it that is clear, if any is."""
-    for group_s in _groups_s(signal, decomposition):
+    signal: ScanSignal, decomposition: Decomposition, stop: int | None = None
+) -> _Step | None:
+    """Return the next open group's clear waveform, or else its first that has had no answer."""
+    for group_s in _groups_s(signal, decomposition, stop):
+        queries = []
         for time_s in group_s:
-            query = rank(signal, decomposition, time_s, Firings())
+            query = rank(signal, decomposition, time_s, Firings(), HOPELESS_ERROR)
             if query.candidates and query.candidates[0].acceptable:
-                return min(group_s), query
-        if not all(_is_answered(signal, decomposition, time_s) for time_s in group_s):
-            return min(group_s), None
+                return _Step(min(group_s), query, clear=True)
+            queries.append(query)
+        for query in queries:
+            if not _is_answered(signal, decomposition, query.time_s):
+                paired = first_of_pair(signal, decomposition, query)
+                return _Step(min(group_s), paired or query, clear=paired is not None)
     return None
 
 
-def _groups_s(signal: ScanSignal, decomposition: Decomposition) -> Iterator[list[float]]:
+def _groups_s(
+    signal: ScanSignal, decomposition: Decomposition, end: int | None = None
+) -> Iterator[list[float]]:
     """Yield each unskipped peak with those just after it, highest first.
 
     A small peak is often the early phase of a later, higher one, and goes when that is subtracted.
@@ -80,7 +112,12 @@ def _groups_s(signal: ScanSignal, decomposition: Decomposition) -> Iterator[list
         return not _is_marked(signal, decomposition, time_s, MarkKind.SKIPPED, SKIPPED_LOBES)
 
     start = round(decomposition.scanned_s * rate_hz)
-    for first in filter(is_open, peaks_from(signal, decomposition, start)):
+    peaks = (
+        peaks_from(signal, decomposition, start)
+        if end is None
+        else peaks_between(signal, decomposition, start, end)
+    )
+    for first in filter(is_open, peaks):
         stop = min(first.sample + 1 + round(LOOK_AHEAD_S * rate_hz), signal.recording.samples)
         later = filter(is_open, peaks_between(signal, decomposition, first.sample + 1, stop))
         group = sorted([first, *later], key=lambda peak: -peak.height_sd)
@@ -116,7 +153,9 @@ def _advanced(signal: ScanSignal, decomposition: Decomposition, time_s: float) -
 
 def _accepted(signal: ScanSignal, decomposition: Decomposition, query: Query) -> Decomposition:
     (member,) = query.candidates[0].members
-    unit = updated_template(signal, decomposition, member, UPDATE_GATE)
+    unit = decomposition.units[member.unit]
+    if query.candidates[0].acceptable:  # the first of a pair teaches its template nothing
+        unit = updated_template(signal, decomposition, member, decomposition.settings.update_gate)
     updated = unit is not decomposition.units[member.unit]
     firing = Firings.of(member.time_s, member.unit, _confidence(query), updated_template=updated)
     return replace(decomposition.with_unit(unit), firings=decomposition.firings.plus(firing))

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ..conditioning.filters import read_filtered
 from ..conditioning.noise import noise_sd_mv
-from ..model import Band, Decomposition, Recording, Samples, Settings
+from ..model import Band, Decomposition, Recording, Samples, Settings, Template
+from .alignment import core_of
 from .residual import reconstruct
 
 LOBE_RANGE_S = (0.001, 0.002)  # bounds the time scale that the low corner gives
@@ -15,6 +17,7 @@ SEPARATION_LOBES = 2.0  # a peak this near a higher one is part of the same wave
 REMNANT_SHARE = 0.3  # of a subtracted template's height, which its variation may leave behind
 SAME_FIRING_S = 0.002  # two firings of a unit that are closer than this are one
 LEAST_NOISE_MV = 1e-6  # stands in for the noise of a flat channel
+HELD_S = 0.1  # twice this is filtered at a time
 STRETCH_S = (0.04, 2.0)  # a search reads a short stretch first, and doubles it while all is quiet
 
 
@@ -24,12 +27,40 @@ class Peak(NamedTuple):
 
 
 class ScanSignal:
-    """A recording with its noise level, which is measured once for each band."""
+    """A recording with its noise level, which is measured once for each band.
+
+    It keeps the filtered stretch that was last read, because a scan reads each place many times.
+    """
 
     def __init__(self, recording: Recording) -> None:
         self.recording = recording
         self.rate_hz = recording.rate_hz
         self._noise_mv: dict[Band, Samples] = {}
+        self._held: tuple[Band, int, Samples] | None = None
+        self._cores: WeakKeyDictionary[Template, tuple[Band, slice]] = WeakKeyDictionary()
+
+    def filtered(self, band: Band, start: int, stop: int) -> Samples:
+        """Return samples that must not be changed. They do not depend on what was read before."""
+        step = max(round(HELD_S * self.rate_hz), 1)
+        if stop - start > step:
+            return read_filtered(self.recording, band, start, stop)
+        held, first = self._held, start // step * step
+        if held is None or held[:2] != (band, first):
+            samples = read_filtered(self.recording, band, first, first + 2 * step)
+            held = self._held = band, first, samples
+        return held[2][:, start - first : stop - first]
+
+    def residual(self, decomposition: Decomposition, start: int, stop: int) -> Samples:
+        fit = reconstruct(self.recording, decomposition, start, stop)
+        return self.filtered(decomposition.settings.band, start, stop) - fit
+
+    def core(self, settings: Settings, template: Template) -> slice:
+        """Return the samples of the shortened template."""
+        known = self._cores.get(template)
+        if known is None or known[0] != settings.band:
+            core = core_of(self.in_sd(settings, template.wave))
+            known = self._cores[template] = settings.band, core
+        return known[1]
 
     def lobe_s(self, settings: Settings) -> float:
         """Return about how long a potential's main spike lasts in the settings' band."""
@@ -42,10 +73,12 @@ class ScanSignal:
 
     def in_sd(self, settings: Settings, wave: Samples) -> Samples:
         """Return a wave's size in standard deviations of each channel's noise."""
-        band = settings.band
+        return np.asarray(np.abs(wave) / self.noise_mv(settings.band)[:, None])
+
+    def noise_mv(self, band: Band) -> Samples:
         if band not in self._noise_mv:
             self._noise_mv[band] = np.maximum(noise_sd_mv(self.recording, band), LEAST_NOISE_MV)
-        return np.asarray(np.abs(wave) / self._noise_mv[band][:, None])
+        return self._noise_mv[band]
 
 
 def running_max(values: Samples, reach: int) -> Samples:
@@ -69,9 +102,11 @@ def peaks_between(
     apart = signal.span(settings, SEPARATION_LOBES)
     first, last = start - 2 * apart, stop + 2 * apart
     fit = reconstruct(signal.recording, decomposition, first, last)
-    residual = read_filtered(signal.recording, settings.band, first, last) - fit
-    remnant = REMNANT_SHARE * running_max(signal.in_sd(settings, fit), signal.span(settings, 0.5))
+    residual = signal.filtered(settings.band, first, last) - fit
     size = signal.in_sd(settings, residual)
+    if not (size[:, start - first : stop - first] > settings.threshold_sd).any():
+        return []
+    remnant = REMNANT_SHARE * running_max(signal.in_sd(settings, fit), signal.span(settings, 0.5))
     height = np.where(size > np.hypot(settings.threshold_sd, remnant), size, 0).max(axis=0)
     peaks = np.flatnonzero((height > 0) & (height == running_max(height, apart))).tolist()
     return [Peak(first + at, float(height[at])) for at in peaks if start <= first + at < stop]

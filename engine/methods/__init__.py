@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..conditioning.choice import choose_settings
-from ..model import Decomposition, MuaptError, Progress, Recording, no_progress
+from ..model import Decomposition, MuaptError, Progress, Recording, Settings, no_progress
 from .catalogue import OWN, PUBLISHED, Changes, package_of, settings_of
 
 
@@ -47,6 +47,19 @@ def decompose(
         result = package_of(method).decompose(recording, chosen, progress)
     progress(1.0, "done")
     return replace(result, method=method)
+
+
+def guided_settings(recording: Recording, method: str, changes: Changes | None = None) -> Settings:
+    """Return the settings with which a method's guided scan starts."""
+    chosen = settings_of(method, changes)
+    if method == OWN:
+        return choose_settings(recording)
+    if not hasattr(chosen, "for_scan"):
+        raise MuaptError(
+            f"The method {method} has no guided form. Leave out --guided, or choose lefever."
+        )
+    settings: Settings = chosen.for_scan(recording.rate_hz)
+    return settings
 
 
 def needs_compiling(method: str) -> bool:

@@ -9,9 +9,7 @@ from typing import Any, Literal, TypeAlias, get_args, get_origin, get_type_hints
 
 from ..model import MuaptError
 
-Changes: TypeAlias = Mapping[
-    str, object
-]  # settings by name, as values or as the text that was typed
+Changes: TypeAlias = Mapping[str, object]  # settings by name, as values or as typed text
 
 OWN = "auto"
 # Each is a package here, with `decompose(recording, settings, progress)` and this class.

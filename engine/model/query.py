@@ -37,6 +37,8 @@ class Candidate:
     cost: float  # the error less the weighted log prior; the least ranks first
     acceptable: bool  # inside the acceptance region, and no member has only just fired
     fit: Samples = field(repr=False)  # the members' templates, over the query's samples
+    prior: float = 1.0  # P: the product of the members' hazards, each over its unit's mean rate
+    may_fire: bool = True  # no member has only just fired, or is rejected here
 
     @property
     def units(self) -> tuple[int, ...]:

@@ -21,3 +21,8 @@ class Settings:
     acceptance: Literal["normal", "tight"] = "normal"
     prior_weight: float = 0.02  # w in LeFever and De Luca (1982)
     rate_window_s: float = 0.4  # of the Hann window that smooths firing rates
+    interval_memory: int = 10  # N of the scan's recursive mean and variance
+    miss_probability: float = 0.1  # p: that a firing goes undetected
+    most_averaged: int = 4  # the greatest N of a template's update
+    update_gate: float = 0.15  # the normalised error, tails included, from which none is made
+    max_pair_error: float = 0.0  # below which the scan accepts two superposed templates unasked

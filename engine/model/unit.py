@@ -28,7 +28,7 @@ class Template:
         object.__setattr__(self, "wave", wave)
 
     def __hash__(self) -> int:
-        return hash((self.from_s, self.count, float(self.wave.sum())))
+        return hash((self.from_s, self.count, self.wave.item(self.wave.size // 2)))
 
     def __eq__(self, other: object) -> bool:
         return self is other or (

@@ -9,7 +9,9 @@ from pathlib import Path
 from platformdirs import user_data_path
 
 from ..analysis.quality import need_of_review
-from ..model import MuaptError, Recording
+from ..methods import guided_settings
+from ..methods.catalogue import OWN, Changes, settings_of
+from ..model import MuaptError, Recording, Settings
 from ..readers import ReadOptions, read_with_options
 from .importing import annotated, import_into
 from .link import Link, changed_error
@@ -75,13 +77,22 @@ def open_session(
     options: ReadOptions | None = None,
     guided: bool = False,
     annotation: str | Path | None = None,
+    method: str = OWN,
+    settings: Changes | None = None,
 ) -> Session:
     """Open a session, or a recording's session, which is created if there is none.
 
     A recording's session is `session_path`, or else is found in the default folder. A session is
     resumed with the read options and in the mode that it had, but `guided` turns to guided mode.
     The firings of an `annotation` file become its first edit, unless an operator has worked in it.
+    A guided scan starts with the `settings` of a `method`. A session that has others is refused.
     """
+    published = settings_of(method, settings) is not None
+    if published and not guided:
+        raise MuaptError(
+            f"The method {method} opens only a guided scan. Add --guided, "
+            f"or first run muapt decompose --method {method}."
+        )
     path, options = Path(path), options or ReadOptions()
     chosen = None if session_path is None else Path(session_path)
     session = imported = None
@@ -96,9 +107,14 @@ def open_session(
             chosen = chosen or _free_path(recording)
             # An annotation that is refused must leave no session behind.
             imported = None if annotation is None else annotated(recording, Path(annotation))
-            session = Session.create(chosen, recording, options=options, guided=guided)
+            start = guided_settings(recording, method, settings) if published else None
+            session = Session.create(
+                chosen, recording, options=options, guided=guided, settings=start
+            )
     session = session or _resume(chosen, named, options)
     try:
+        if published:
+            _require_start(session, method, guided_settings(session.recording, method, settings))
         if annotation is not None:
             imported = imported or annotated(session.recording, Path(annotation))
             import_into(session, imported, Path(annotation))
@@ -108,6 +124,15 @@ def open_session(
         session.close()
         raise
     return session
+
+
+def _require_start(session: Session, method: str, wanted: Settings) -> None:
+    """The operator may have changed the settings since, so those of the start count too."""
+    if session.decomposition.settings != wanted and session.decomposition_at(0).settings != wanted:
+        raise MuaptError(
+            f"{session.path} was not begun with these settings of {method}. "
+            "Resume it without --method, or start another with --session NEW.muapt."
+        )
 
 
 def _resume(session: Path, named: Path | None, options: ReadOptions) -> Session:

@@ -13,7 +13,7 @@ from ..matching.scan import pending_query
 from ..matching.waveforms import ScanSignal
 from ..methods import decompose
 from ..methods.catalogue import run_label
-from ..model import Decomposition, Edit, MuaptError, Progress, Recording, no_progress
+from ..model import Decomposition, Edit, MuaptError, Progress, Recording, Settings, no_progress
 from ..readers.options import ReadOptions
 from .book import Book
 from .link import Link
@@ -48,11 +48,12 @@ class Session:
         *,
         options: ReadOptions | None = None,
         guided: bool = False,
+        settings: Settings | None = None,
     ) -> Self:
         """Start a session with no unit. `options` are those that the recording was read with."""
         path = Path(path)
         link = Link.to(recording, options or ReadOptions(), path)
-        start = Decomposition(choose_settings(recording))
+        start = Decomposition(settings or choose_settings(recording))
         first = pending_query(ScanSignal(recording), start) if guided else None
         place = Place("guided" if guided else "review", first.time_s if first else 0.0)
         return cls(Store.create(path, link, start, place), recording)

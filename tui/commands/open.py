@@ -9,6 +9,7 @@ from .output import on_terminal
 from .parameters import (
     Annotation,
     Ascii,
+    Assignments,
     ReadFlags,
     RecordingOrSession,
     SessionPath,
@@ -24,6 +25,10 @@ def open_(
     guided: Annotated[
         bool, Option("--guided", help="Scan forward, and ask at each waveform in doubt.")
     ] = False,
+    method: Annotated[
+        str, Option("--method", metavar="NAME", help="With --guided: lefever, as published.")
+    ] = "auto",
+    assignments: Assignments = None,
     session_path: SessionPath = None,
     annotation: Annotation = None,
     ascii_only: Ascii = False,
@@ -34,6 +39,7 @@ def open_(
 
     Unless it is guided, a new recording is decomposed while you look at its signal.
     """
+    from ...engine.methods.catalogue import changes_in
     from ...engine.model import MissingOptionError, MuaptError
     from ...engine.readers import ReadOptions, read_with_options
     from ...engine.session import Session, is_session, open_session
@@ -54,7 +60,13 @@ def open_(
 
     preferences = read_preferences(ascii_only=wants_ascii(context, ascii_only))
     opener = partial(
-        open_session, path, session_path=session_path, guided=guided, annotation=annotation
+        open_session,
+        path,
+        session_path=session_path,
+        guided=guided,
+        annotation=annotation,
+        method=method,
+        settings=changes_in(assignments),
     )
     try:
         session = opener(options=options)

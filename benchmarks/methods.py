@@ -1,0 +1,77 @@
+"""Every method with its defaults and no operator, on the same records."""
+
+import argparse
+import time
+from itertools import groupby
+
+from muapt.engine import read_recording
+from muapt.engine.methods import decompose
+from muapt.engine.methods.catalogue import METHODS, package_of
+from muapt.engine.simulation import Scenario, simulate
+
+from .records import REAL_SETS, Record, add_record_arguments, chosen_records
+from .report import note, share, table
+from .scoring import Score
+
+SIMULATED_SETS = ("eight", "clinical", "crowded", "ramp")
+HEADS = (
+    "Set",
+    "Method",
+    "Accuracy",
+    "Found",
+    "False",
+    "Units",
+    "Extra units",
+    "Seconds per second",
+)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_record_arguments(parser)
+    parser.add_argument("--methods", nargs="+", choices=METHODS, default=METHODS)
+    parser.set_defaults(seeds=[11])
+
+
+def run(arguments: argparse.Namespace) -> None:
+    real = () if arguments.simulator else REAL_SETS
+    arguments.sets = arguments.sets or [*real, *SIMULATED_SETS]
+    methods = [method for method in arguments.methods if _is_there(method)]
+    warming = simulate(Scenario(duration_s=2), "warming").recording
+    for method in methods:  # so that no import and no compiling is timed
+        decompose(warming, method)
+    rows = []
+    for name, group in groupby(chosen_records(arguments), lambda record: record.set_name):
+        records = list(group)
+        rows += [(name, method, *_figures(method, records)) for method in methods]
+    table("The methods side by side", HEADS, rows)
+
+
+def _is_there(method: str) -> bool:
+    try:
+        there = hasattr(package_of(method), "decompose")
+    except ModuleNotFoundError:
+        there = False
+    if not there:
+        note(f"{method} is not there, and is left out")
+    return there
+
+
+def _figures(method: str, records: list[Record]) -> list[str]:
+    """Pool the records' counts, over the reference units that are scored."""
+    scores, spent_s = [], 0.0
+    for record in records:
+        note(f"{method} on {record.header.stem}")
+        recording, began_s = read_recording(record.header), time.perf_counter()
+        found = decompose(recording, method)
+        spent_s += time.perf_counter() - began_s
+        scores.append(Score(record.reference, found.firings))
+    hits, false = sum(s.hits for s in scores), sum(s.false_firings for s in scores)
+    firings, extra = sum(s.scored_firings for s in scores), sum(s.extra_units for s in scores)
+    return [
+        f"{hits / max(firings + false, 1):.3f}",
+        f"{hits / max(firings, 1):.3f}",
+        share(false, hits + false, 1),
+        f"{sum(len(s.scored_pairs) for s in scores)} of {sum(s.scored_units for s in scores)}",
+        str(extra) if records[0].lists_every_unit else f"({extra})",
+        f"{spent_s / sum(record.duration_s for record in records):.2f}",
+    ]
