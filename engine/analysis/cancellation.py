@@ -99,4 +99,4 @@ def interference(own: Indices, others: Indices, wave: Times) -> Times:
         near = firsts + step < lasts
         offsets = others[firsts[near] + step] - own[near]
         counts += np.bincount(offsets + reach, minlength=counts.size)
-    return np.stack([np.convolve(counts, channel, "valid") for channel in wave]) / own.size
+    return np.stack([np.convolve(counts / own.size, channel, "valid") for channel in wave])

@@ -63,7 +63,7 @@ def peaks_above_one(signal: Samples, reach: int) -> Indices:
     size = np.abs(signal).max(axis=0)
     loud = np.flatnonzero(size > 1)
     around = np.pad(size, reach)[loud[:, None] + np.arange(2 * reach + 1)]
-    return loud[around.argmax(axis=1) == reach]
+    return np.asarray(loud[around.argmax(axis=1) == reach])
 
 
 def transforms(signal: Samples, centres: Indices, length: int) -> Spectra:
