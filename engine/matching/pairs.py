@@ -6,17 +6,19 @@ from dataclasses import replace
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..model import Decomposition, Query, Samples, Times
+from ..model import Decomposition, Firings, Query, Samples, Times
 from .acceptance import weighted_error
 from .alignment import stacked_cores
+from .asking import rank
 from .interpolation import cut, place_each
 from .waveforms import ScanSignal
 
 GRID_HZ = 40_000.0  # of the second template's places; the scan aligns it finely afterwards
+HOPELESS_ERROR = 1.5  # a template that fits worse alone is not the main part of the waveform
 CONFIRMED_FIRINGS = 3  # a template made of fewer may itself be a superposition
 
 
-def first_of_pair(signal: ScanSignal, decomposition: Decomposition, query: Query) -> Query | None:
+def first_of_pair(signal: ScanSignal, decomposition: Decomposition, time_s: float) -> Query | None:
     """Return the query with only the first template of the best pair, if that pair is confirmed.
 
     The second is left for the scan to find in what remains.
@@ -24,11 +26,12 @@ def first_of_pair(signal: ScanSignal, decomposition: Decomposition, query: Query
     settings, rate_hz = decomposition.settings, signal.rate_hz
     if not settings.max_pair_error:
         return None
+    query = rank(signal, decomposition, time_s, Firings(), HOPELESS_ERROR)
     free = [
         (each, template)
         for each in query.candidates
         if each.may_fire
-        and (template := decomposition.units[each.units[0]].template_at(query.time_s)).count
+        and (template := decomposition.units[each.units[0]].template_at(time_s)).count
         >= CONFIRMED_FIRINGS
     ]
     if len(free) < 2:

@@ -18,6 +18,7 @@ from ..model import (
     Query,
     no_progress,
 )
+from .acceptance import REGIONS
 from .asking import ask, rank
 from .learning import updated_template
 from .pairs import first_of_pair
@@ -28,7 +29,7 @@ SKIPPED_LOBES = 1.0  # a peak this near a skip is the waveform that was skipped
 ANSWERED_LOBES = 0.5  # and this near an answer, it is not asked about again
 COST_SCALE = 0.05  # a candidate that costs this much more is e times less likely
 UNKNOWN_COST = 0.35  # stands for a unit that has no template yet
-HOPELESS_ERROR = 1.5  # a template that fits worse is neither the waveform nor the main part of it
+PRIOR_RANGE_NATS = 12.0  # between the least ln(P) and the greatest: all that rhythm can make up
 
 
 class _Step(NamedTuple):
@@ -84,16 +85,19 @@ def _next_step(
     signal: ScanSignal, decomposition: Decomposition, stop: int | None = None
 ) -> _Step | None:
     """Return the next open group's clear waveform, or else its first that has had no answer."""
+    settings = decomposition.settings
+    rival_error = REGIONS[settings.acceptance].max_total_error ** 2
+    rival_error += PRIOR_RANGE_NATS * settings.prior_weight + COST_SCALE
     for group_s in _groups_s(signal, decomposition, stop):
         queries = []
         for time_s in group_s:
-            query = rank(signal, decomposition, time_s, Firings(), HOPELESS_ERROR)
+            query = rank(signal, decomposition, time_s, Firings(), rival_error)
             if query.candidates and query.candidates[0].acceptable:
                 return _Step(min(group_s), query, clear=True)
             queries.append(query)
         for query in queries:
             if not _is_answered(signal, decomposition, query.time_s):
-                paired = first_of_pair(signal, decomposition, query)
+                paired = first_of_pair(signal, decomposition, query.time_s)
                 return _Step(min(group_s), paired or query, clear=paired is not None)
     return None
 
