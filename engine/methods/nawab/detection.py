@@ -70,7 +70,9 @@ def next_pulse(block: Block, region: tuple[int, int], threshold_sd: float) -> Pu
     )
     energy = float(np.square(data[:, block.pulse - before : block.pulse + after + 1]).sum())
     highest = Peak(place, channel, bool(seen[channel, sample] > 0))
-    return Pulse((highest, *_second_peak(block, highest)), place - before, place + after + 1, energy)
+    return Pulse(
+        (highest, *_second_peak(block, highest)), place - before, place + after + 1, energy
+    )
 
 
 def _second_peak(block: Block, highest: Peak) -> list[Peak]:

@@ -14,7 +14,7 @@ CLASH_SHARE = 0.15  # of them, which may lie too near the other track's: two uni
 PROVEN_PULSES = 8  # that interleave without a clash, after which shapes may differ more,
 PROVEN_FACTOR = 2.5  # by this much
 LEAST_PULSES = 10  # of a unit
-LEAST_EVIDENCE = 0.1  # nats for each pulse, that a train is regular and not random
+LEAST_EVIDENCE = 0.45  # nats for each pulse, that a train is regular and not random
 
 
 def distance(a: Samples, b: Samples) -> tuple[int, float]:

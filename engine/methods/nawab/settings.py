@@ -8,15 +8,15 @@ from ...model import MuaptError
 
 @dataclass(frozen=True)
 class NawabSettings:
-    threshold_sd: float = 3.0  # the root of the energy that marks a region, in noise SDs
+    threshold_sd: float = 4.0  # the root of the energy that marks a region, in noise SDs
     mask_gain: float = 1.0  # of a subtracted prototype: smaller values are taken for its error
     noise_variance: float = 0.015  # σ² of equation 3, as a share of a prototype's energy
     miss_probability: float = 0.1  # p of equation 5
-    max_gain_error: float = 0.3  # the greatest |A − 1|
-    max_shape_error: float = 0.35  # the greatest XN over the prototype's norm, before noise
-    memory_pulses: int = 8  # an update weighs at least one over this
+    max_gain_error: float = 0.2  # the greatest |A − 1|
+    max_shape_error: float = 0.2  # the greatest XN over the prototype's norm, before noise
+    memory_pulses: int = 12  # an update weighs at least one over this
     overlap_pulses: int = 3  # the most in one overlap; 1 resolves none
-    merge_error: float = 0.12  # the greatest normalised error between the tracks of one unit
+    merge_error: float = 0.06  # the greatest normalised error between the tracks of one unit
 
     def __post_init__(self) -> None:
         for field in fields(self):
