@@ -30,6 +30,12 @@ def _write_figure(what: str, result: Result, path: Path) -> None:
     write_figure(what, result, path)
 
 
+def _write_report(result: Result, path: Path) -> None:
+    from .report_html import write_report
+
+    write_report(result, path)
+
+
 _TABLES = {
     "firings": firing_rows,
     "templates": template_rows,
@@ -52,6 +58,7 @@ WRITERS: Mapping[str, Mapping[str, Writer]] = {
     ".npz": {"firings": write_npz},
     ".json": {"firings": write_openhdemg},
     ".mat": {"firings": write_mat},
+    ".html": {"report": _write_report},
     ".png": _FIGURES,
     ".svg": _FIGURES,
     ".pdf": _FIGURES,

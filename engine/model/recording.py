@@ -50,6 +50,7 @@ class Recording:
     files: tuple[Path, ...] = ()  # all that it is read from; the first one opens it
     warnings: tuple[str, ...] = ()  # what the reader found amiss, one line each
     force_files: tuple[Path, ...] = ()  # those of a force that was recorded apart
+    unit_known: bool = True  # if not, the EMG's values are only taken as mV
 
     @cached_property
     def emg_channels(self) -> tuple[Channel, ...]:

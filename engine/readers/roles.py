@@ -67,6 +67,7 @@ def assign_roles(
         contents.files,
         (*contents.warnings, *warnings),
         second.files if second else (),
+        unit_known=not unitless,
     )
 
 

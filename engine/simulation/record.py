@@ -22,6 +22,8 @@ ALIAS_EDGE = 0.2  # the top share of the spectrum, over which the anti-alias fil
 class Simulation:
     recording: Recording  # its last channel is the force
     trains: Mapping[int, Times]  # by unit, from 1 in order of recruitment; seconds of each peak
+    # By unit, its mean potential: mV by (channel, sample), with the peak at the middle sample.
+    waves: Mapping[int, Reals]
 
 
 def simulate(scenario: Scenario, name: str = "simulated") -> Simulation:
@@ -31,11 +33,13 @@ def simulate(scenario: Scenario, name: str = "simulated") -> Simulation:
     emg_mv = amplifier.normal(0, scenario.noise_mv, (scenario.channels, samples))
     top_percent = LAST_RECRUITED * max(percent for _, percent in scenario.force)
     peaks_mv = near.permutation(np.geomspace(*scenario.peak_mv, scenario.units))
-    trains = {}
+    trains, waves = {}, {}
     for index, random in enumerate(near.spawn(scenario.units)):
         train = draw_train(scenario, top_percent * index / scenario.units, random)
         fibres = Fibres.scattered(NEAR_MM, random)
-        _add_unit(emg_mv, scenario, fibres, peaks_mv[index], train, scenario.jitter_s, random)
+        waves[index + 1] = _add_unit(
+            emg_mv, scenario, fibres, peaks_mv[index], train, scenario.jitter_s, random
+        )
         trains[index + 1] = train
     for random in far.spawn(scenario.background_units):
         train = draw_train(scenario, top_percent * random.random(), random)
@@ -47,7 +51,7 @@ def simulate(scenario: Scenario, name: str = "simulated") -> Simulation:
         for number, values in enumerate(emg_mv, 1)
     ]
     channels.append(Channel.from_array("force", "force", "%MVC", scenario.rate_hz, force))
-    return Simulation(Recording(name, tuple(channels)), trains)
+    return Simulation(Recording(name, tuple(channels)), trains, waves)
 
 
 def _add_unit(
@@ -58,7 +62,8 @@ def _add_unit(
     train: Times,
     jitter_s: float,
     random: np.random.Generator,
-) -> None:
+) -> Reals:
+    """Return the potential with no jitter, averaged over the electrode's positions."""
     half = int(np.ceil(POTENTIAL_HALF_S * scenario.rate_hz))
     frequency_hz = np.arange(half + 1) * scenario.rate_hz / (2 * half)
     shapes = _shapes(scenario, fibres, peak_mv, frequency_hz)
@@ -75,6 +80,8 @@ def _add_unit(
         wave = np.fft.irfft((shape * delay(late_s, frequency_hz)[:, None]).sum(axis=0)) * taper
         target = emg_mv[:, max(start, 0) : start + 2 * half]
         target += wave[:, max(-start, 0) :][:, : target.shape[1]]
+    mean = np.fft.irfft(shapes.mean(axis=0).sum(axis=0))
+    return np.asarray(np.roll(mean, half, axis=1) * taper)[:, 1:]
 
 
 def _shapes(scenario: Scenario, fibres: Fibres, peak_mv: float, frequency_hz: Reals) -> Spectra:

@@ -18,6 +18,7 @@ from .info import info
 from .open import open_
 from .output import say
 from .parameters import Ascii
+from .report import report
 from .sessions import show_sessions
 
 ALLOCATIONS_PER_COLLECTION = 50_000  # Python's default has it collect again and again on import
@@ -38,6 +39,7 @@ def build_app() -> typer.Typer:
     app.command("export")(export)
     app.command("info")(info)
     app.command("compare")(compare)
+    app.command("report")(report)
     return app
 
 

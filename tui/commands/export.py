@@ -25,20 +25,15 @@ def export(
     """Write a session's firings, a table or a figure to a file.
 
     The ending of FILE picks the format: .csv, .tsv (BIDS), .eaf and .ann (EMGLAB), .npz
-    (SpikeInterface), .json (openhdemg), .mat, or .png, .svg and .pdf for a figure. - is CSV on
-    standard output. The session may be open elsewhere.
+    (SpikeInterface), .json (openhdemg), .mat, .html (the report), or .png, .svg and .pdf for a
+    figure. - is CSV on standard output. The session may be open elsewhere.
     """
     from ...engine import exports
-    from ...engine.model import MuaptError
-    from ...engine.session import Session, is_session
+    from ...engine.session import Session
     from .output import say
     from .progress import progress_bar
 
-    if session.exists() and not is_session(session):
-        raise MuaptError(
-            f"{session} is not a session. Name a .muapt file: muapt alone lists them, "
-            "and muapt decompose makes one."
-        )
+    require_session(session)
     with Session.open(session, read_only=True) as opened:
         if not (targets := exports.targets_of(file, what)):
             exports.export(opened, file, what=what)
@@ -47,3 +42,14 @@ def export(
             exports.export(opened, file, overwrite=overwrite, what=what, progress=progress)
     for sidecar in targets[1:]:
         say(f"The sidecar of {file} is {sidecar}.", aside=True)
+
+
+def require_session(session: Path) -> None:
+    from ...engine.model import MuaptError
+    from ...engine.session import is_session
+
+    if session.exists() and not is_session(session):
+        raise MuaptError(
+            f"{session} is not a session. Name a .muapt file: muapt alone lists them, "
+            "and muapt decompose makes one."
+        )

@@ -12,7 +12,7 @@ from ..desk import Desk
 def export(desk: Desk) -> None:
     desk.require_no_job()
     desk.ask(
-        "Export to (csv tsv eaf ann npz json mat png svg pdf)",
+        "Export to (csv tsv eaf ann npz json mat html png svg pdf)",
         lambda typed: _ask_what(desk, typed),
         f"{desk.session.path.stem}-export.csv",
     )
