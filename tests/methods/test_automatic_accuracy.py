@@ -145,3 +145,26 @@ def test_a_drifting_shape_stays_one_unit_and_its_template_follows():
     assert_finds(found, trains)
     unit = found.units[unit_of(found, trains[0])]
     assert np.ptp(unit.template_at(29).wave) > 1.6 * np.ptp(unit.template_at(1).wave)
+
+
+def test_spikes_from_the_mains_are_no_unit_but_a_stimulated_unit_is():
+    stimulated, dimmer = np.arange(0.033, 5.95, 0.1), np.arange(0.031, 5.95, 2 / 60)
+    voluntary = regular(1, 12, 0, 6)
+    trains = voluntary, stimulated, dimmer + 0.0123
+    assert_finds(decompose(drawn(6, *zip(SHAPES, trains, strict=False))), trains[:2])
+
+
+def test_a_unit_whose_second_phase_sometimes_blocks_stays_one_unit():
+    train = regular(1, 11, 0, 10)
+    blocked = np.random.default_rng(0).random(train.size) < 0.2
+    first, second = potential(900, 0.0, 0.5), potential(1800, 1.0, 0.6)
+    found = decompose(drawn(10, (first, train), (second, train[~blocked] + 0.001)))
+    assert len(found.units) == 1
+    assert distances_s(train, found.train(1)).max() < 0.0015
+    assert len(found.firings) == train.size
+
+
+def test_slow_potentials_are_found_down_to_the_smallest():
+    shapes = [potential(hz, hz, mv, 0.0015) for hz, mv in ((150, 0.04), (250, 0.2), (350, 0.1))]
+    trains = [regular(seed, 8 + 2 * seed, 0, 8) for seed in range(3)]
+    assert_finds(decompose(drawn(8, *zip(shapes, trains, strict=True))), trains, 0.9)

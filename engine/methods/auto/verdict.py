@@ -21,6 +21,7 @@ DISTINCT_NATS = 25.0  # the median margin, above which a shape needs no regular 
 SATELLITE_S = 0.03  # the latest that a part of a potential comes
 SATELLITE_JITTER_S = 0.002
 MAINS_HARMONIC_HZ = 600.0  # of the half cycles of both 50 and 60 Hz
+MAINS_INTERVAL_S = 0.045  # a slower train that is just as exact may be a stimulated unit's
 MAINS_LOCKING = 0.6  # a unit's intervals give about 0
 
 
@@ -60,4 +61,6 @@ def _is_train(source: Source, rate_hz: float) -> bool:
 
 def _is_mains(times_s: Times) -> bool:
     """Tell whether the intervals are whole cycles of the mains, as a dimmer's spikes are."""
-    return bool(np.cos(2 * np.pi * MAINS_HARMONIC_HZ * np.diff(times_s)).mean() > MAINS_LOCKING)
+    intervals_s = np.diff(times_s)
+    locking = np.cos(2 * np.pi * MAINS_HARMONIC_HZ * intervals_s).mean()
+    return bool(locking > MAINS_LOCKING and np.median(intervals_s) < MAINS_INTERVAL_S)
