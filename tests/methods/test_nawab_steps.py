@@ -149,6 +149,13 @@ def test_the_halves_of_a_train_merge_without_their_lag():
     assert merged.times_s == pytest.approx(times_s)
 
 
+def test_a_track_that_began_on_a_side_phase_moves_to_its_peak():
+    track = track_of(lobes((0, 10), (100, 50)), [1, 2])
+    track.recentre()
+    assert track.prototype.wave.argmax() == HALF
+    assert track.times_s == pytest.approx([1.002, 2.002])
+
+
 def test_like_units_that_fire_side_by_side_stay_apart():
     tracks = [track_of(WAVE, np.arange(1, 31) * period_s) for period_s in (0.1, 0.083)]
     assert len(merge_tracks(tracks, SETTINGS.merge_error)) == 2

@@ -47,7 +47,9 @@ def unmasked(block: Block, where: slice) -> Samples:
 
 def find_regions(block: Block, threshold_sd: float) -> list[tuple[int, int]]:
     levels = level(unmasked(block, slice(None)), block.pulse)[None]
-    ranges = kept_ranges(levels, np.float32([threshold_sd]), round(REGION_MARGIN * block.pulse))
+    ranges = kept_ranges(
+        levels, np.full(1, threshold_sd, np.float32), round(REGION_MARGIN * block.pulse)
+    )
     ranges = (ranges + block.first).clip(block.start - block.pulse, block.stop + block.pulse)
     return [(a, b) for a, b in ranges.tolist() if a < block.stop and b > block.start]
 

@@ -7,7 +7,7 @@ import numpy as np
 from ...matching.lags import repeating_lag_s
 from ...matching.rhythm import fit_rhythm
 from ...model import Samples
-from .tracks import Detection, Prototype, Track
+from .tracks import Detection, Prototype, Track, advanced
 
 COMPARED_PULSES = 60  # the last of the shorter track, so that a long record costs no more
 CLASH_SHARE = 0.15  # of them, which may lie too near the other track's: two units give over 0.5
@@ -48,12 +48,9 @@ def merge_tracks(tracks: list[Track], merge_error: float) -> list[Track]:
 
 
 def _absorb(track: Track, other: Track, lag: int) -> None:
-    def shifted(wave: Samples) -> Samples:
-        return np.pad(wave, ((0, 0), (abs(lag), abs(lag))))[:, abs(lag) + lag :][:, : wave.shape[1]]
-
     if other.detections[0].place > track.detections[-1].place:
-        track.prototype = Prototype(shifted(other.prototype.wave))
-    history = {place: shifted(wave) for place, wave in other.history} | dict(track.history)
+        track.prototype = Prototype(advanced(other.prototype.wave, lag))
+    history = {place: advanced(wave, lag) for place, wave in other.history} | dict(track.history)
     track.history = sorted(history.items(), key=lambda kept: kept[0])
     for place, confidence in other.detections:
         if min(track.neighbours_s(place + lag)) >= track.refractory_s:
@@ -61,12 +58,12 @@ def _absorb(track: Track, other: Track, lag: int) -> None:
 
 
 def unit_tracks(tracks: list[Track]) -> list[Track]:
-    """Return the regular tracks, largest first, but for those that follow a larger one's pulses."""
+    """Return the regular tracks. Of those that are locked in time, only the fullest is kept."""
     kept: list[Track] = []
-    for track in sorted(tracks, key=lambda each: -each.prototype.energy):
+    for track in sorted(tracks, key=lambda each: (-len(each), -each.prototype.energy)):
         times_s = track.times_s
         if len(track) < LEAST_PULSES or fit_rhythm(times_s).evidence < LEAST_EVIDENCE * len(track):
             continue
         if all(repeating_lag_s(times_s, other.times_s) is None for other in kept):
             kept.append(track)
-    return kept
+    return sorted(kept, key=lambda each: -each.prototype.energy)

@@ -29,7 +29,7 @@ class Choice(NamedTuple):
 
 def priors(hazards_hz: Sequence[float]) -> Times:
     """Return equation 6."""
-    return np.maximum(np.array(hazards_hz) / (sum(hazards_hz) or 1), LEAST_PRIOR)
+    return np.asarray(np.maximum(np.array(hazards_hz) / (sum(hazards_hz) or 1), LEAST_PRIOR))
 
 
 def cost(error: float, prior: float, settings: NawabSettings) -> float:

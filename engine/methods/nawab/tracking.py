@@ -29,6 +29,7 @@ def track_forward(grid: Grid, settings: NawabSettings, progress: Progress) -> li
         block = grid.read(index)
         _track_block(grid, block, active, settings, backward=False)
         for track in active:
+            track.recentre()
             if track.established and track.detections[-1].place >= block.start:
                 track.history.append((block.stop, track.prototype.wave))
         merged = merge_tracks(active, settings.merge_error)
@@ -95,7 +96,7 @@ def start_track(grid: Grid, block: Block, pulse: Pulse) -> Track:
     fade = block.pulse // 8
     corners = np.array([pulse.start - fade, pulse.start, pulse.stop, pulse.stop + fade])
     taper = np.interp(np.arange(-grid.half, grid.half + 1), corners - pulse.place, (0, 1, 1, 0))
-    wave = block.data[:, block.around(pulse.place, grid.half)] * taper
+    wave = block.data[:, block.around(pulse.place, grid.half)] * taper.astype(np.float32)
     return Track(Prototype(wave), Detection(pulse.place, FIRST_CONFIDENCE), grid.rate_hz)
 
 

@@ -15,6 +15,12 @@ REFRACTORY_S = 0.015
 REFRACTORY_SHARE = 0.35  # of the mean interval, if that is longer
 LONGEST_MEAN_S = 0.15  # a longer mean interval comes of misses, and lengthens no refractory time
 NEAR_PULSES = 15  # on each side of a place, which give the intervals there
+OFF_CENTRE_SHARE = 0.25  # of a prototype's half, beyond which its peak is moved to the middle
+
+
+def advanced(wave: Samples, lag: int) -> Samples:
+    """Return the wave as seen from `lag` samples after its middle."""
+    return np.pad(wave, ((0, 0), (abs(lag), abs(lag))))[:, abs(lag) + lag :][:, : wave.shape[1]]
 
 
 class Prototype:
@@ -57,7 +63,7 @@ class Track:
 
     @property
     def times_s(self) -> Times:
-        return np.array([each.place for each in self.detections]) / self.rate_hz
+        return np.array([each.place / self.rate_hz for each in self.detections])
 
     @property
     def refractory_s(self) -> float:
@@ -73,6 +79,15 @@ class Track:
     def add(self, detection: Detection) -> None:
         self.detections.insert(self.index(detection.place), detection)
         self.measure_intervals(detection.place)
+
+    def recentre(self) -> None:
+        """Mark the pulses at their peak: a track that began on a side phase would lose a tail."""
+        wave, half = self.prototype.wave, self.prototype.half
+        lag = int(np.abs(wave).max(axis=0).argmax()) - half
+        if abs(lag) > OFF_CENTRE_SHARE * half:
+            self.prototype = Prototype(advanced(wave, lag))
+            self.history = [(place, advanced(kept, lag)) for place, kept in self.history]
+            self.detections = [Detection(place + lag, sure) for place, sure in self.detections]
 
     def measure_intervals(self, place: int) -> None:
         index = self.index(place)
