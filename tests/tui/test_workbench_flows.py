@@ -48,7 +48,7 @@ def slow_run(monkeypatch, simulation):
     """Stands in for the automatic run, and reports progress until it is released."""
     release = threading.Event()
 
-    def decompose(session, *, progress):
+    def decompose(session, method, *, settings, progress):
         while not release.wait(0.01):
             progress(0.5, "finding units")
         commit_truth(session, simulation.trains)
