@@ -8,7 +8,7 @@ from ...conditioning.choice import choose_settings
 from ...matching.templates import average_templates
 from ...model import Decomposition, Firings, Progress, Recording, Template, Unit, no_progress
 from .blocks import Grid
-from .merging import LEAST_PULSES, merge_tracks, unit_tracks
+from .merging import LEAST_PULSES, PROMISING_EVIDENCE, merge_tracks, unit_tracks
 from .settings import NawabSettings
 from .tracking import fill_gaps, track_forward
 from .tracks import Track
@@ -25,7 +25,7 @@ def decompose(
     empty = Decomposition(choose_settings(recording))
     grid = Grid(recording, empty.settings.band)
     tracks = track_forward(grid, settings, _part(progress, 0.0, 0.6))
-    tracks = unit_tracks(merge_tracks(tracks, settings.merge_error))
+    tracks = unit_tracks(merge_tracks(tracks, settings.merge_error), PROMISING_EVIDENCE)
     if not tracks:
         return replace(empty, remark=NO_UNIT)
     fill_gaps(grid, tracks, settings, _part(progress, 0.6, 0.95))

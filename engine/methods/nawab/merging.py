@@ -15,6 +15,7 @@ PROVEN_PULSES = 8  # that interleave without a clash, after which shapes may dif
 PROVEN_FACTOR = 2.5  # by this much
 LEAST_PULSES = 10  # of a unit
 LEAST_EVIDENCE = 0.45  # nats for each pulse, that a train is regular and not random
+PROMISING_EVIDENCE = LEAST_EVIDENCE / 2  # is enough while its gaps have yet to be filled
 
 
 def distance(a: Samples, b: Samples) -> tuple[int, float]:
@@ -57,12 +58,12 @@ def _absorb(track: Track, other: Track, lag: int) -> None:
             track.add(Detection(place + lag, confidence))
 
 
-def unit_tracks(tracks: list[Track]) -> list[Track]:
-    """Return the regular tracks. Of those that are locked in time, only the fullest is kept."""
+def unit_tracks(tracks: list[Track], least_evidence: float = LEAST_EVIDENCE) -> list[Track]:
+    """Return the regular tracks. Of those locked in time, the one with most energy is kept."""
     kept: list[Track] = []
-    for track in sorted(tracks, key=lambda each: (-len(each), -each.prototype.energy)):
+    for track in sorted(tracks, key=lambda each: -len(each) * each.prototype.energy):
         times_s = track.times_s
-        if len(track) < LEAST_PULSES or fit_rhythm(times_s).evidence < LEAST_EVIDENCE * len(track):
+        if len(track) < LEAST_PULSES or fit_rhythm(times_s).evidence < least_evidence * len(track):
             continue
         if all(repeating_lag_s(times_s, other.times_s) is None for other in kept):
             kept.append(track)

@@ -1,7 +1,5 @@
 """Tracking: forward from nothing, and backward through the gaps that this leaves."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ...model import Progress
@@ -17,7 +15,6 @@ PATIENCE_S = 0.4  # for each pulse that a track has, before it is left for havin
 MOST_PATIENCE_S = 5.0
 MOST_TRACKS = 60  # at one time, which bounds the work for a pulse
 FIRST_CONFIDENCE = 0.5  # of the pulse that starts a track
-GAP_TOLERANCE = 1.5  # widens the limits of A and XN where only gaps in known trains are left
 UPDATE_LIMIT = (3.0, 0.3)  # noise SDs, and share of the prototype: more is another unit's pulse
 
 
@@ -40,11 +37,6 @@ def track_forward(grid: Grid, settings: NawabSettings, progress: Progress) -> li
 
 def fill_gaps(grid: Grid, tracks: list[Track], settings: NawabSettings, progress: Progress) -> None:
     """Track what is still unexplained from the end to the start, with the kept prototypes."""
-    settings = replace(
-        settings,
-        max_gain_error=GAP_TOLERANCE * settings.max_gain_error,
-        max_shape_error=GAP_TOLERANCE * settings.max_shape_error,
-    )
     reach = round(MOST_PATIENCE_S * grid.rate_hz)
     for index in reversed(range(grid.blocks)):
         progress(1 - (index + 1) / grid.blocks, "filling gaps")
