@@ -17,7 +17,6 @@ Spectra: TypeAlias = NDArray[np.complex128]
 
 FIBRES_PER_UNIT = 8  # within reach of a selective electrode
 ANISOTROPY = 5.0  # conductivity along the fibres over that across them
-VELOCITY_MM_PER_S = (3000.0, 5000.0)
 ARRIVAL_SD_S = 0.0005  # from the scatter of end plates and of fibre diameters
 CLOSEST_MM = 0.08  # a contact's own size keeps it this far from a fibre's axis
 CONTACT_RING_MM = 0.15  # radius of the circle on which the contacts lie
@@ -32,20 +31,29 @@ class Fibres:
     velocity_mm_per_s: float
 
     @classmethod
-    def scattered(cls, distance_mm: tuple[float, float], random: np.random.Generator) -> Self:
+    def scattered(
+        cls,
+        distance_mm: tuple[float, float],
+        velocity_mm_per_s: tuple[float, float],
+        random: np.random.Generator,
+    ) -> Self:
         """Spread fibres evenly over a ring around the electrode."""
         inner_mm, outer_mm = distance_mm
         radius_mm = np.sqrt(random.uniform(inner_mm**2, outer_mm**2, FIBRES_PER_UNIT))
         return cls(
             radius_mm * np.exp(2j * np.pi * random.random(FIBRES_PER_UNIT)),
             random.normal(0, ARRIVAL_SD_S, FIBRES_PER_UNIT),
-            random.uniform(*VELOCITY_MM_PER_S),
+            random.uniform(*velocity_mm_per_s),
         )
 
-    def spectra(self, channels: int, moved_mm: float, frequency_hz: Reals) -> Spectra:
+    def spectra(
+        self, channels: int, moved_mm: float, spacing_mm: float, frequency_hz: Reals
+    ) -> Spectra:
         """Return potentials by (fibre, channel, frequency), on an arbitrary scale.
 
-        Each channel is the difference between two neighbouring contacts.
+        Each channel is the difference between two neighbouring contacts. With a spacing, the
+        second contact lies that far along the fibres from the first, and sees the same potential
+        later: Lindström's filter, whose power is sin²(k spacing / 2).
         """
         angles = 2j * np.pi * np.arange(channels + 1) / (channels + 1)
         contact_mm = CONTACT_RING_MM * np.exp(angles) + moved_mm
@@ -54,7 +62,11 @@ class Fibres:
         current = -(k**2) / (1 + 1j * k) ** 4
         weight = _bessel_k0(distance_mm[:, :, None] * k / np.sqrt(ANISOTROPY))
         arrival = delay(self.arrival_s, frequency_hz)[:, None]
-        return np.asarray(np.diff(weight, axis=1) * current * arrival)
+        if spacing_mm:
+            pair = weight[:, :-1] * (1 - np.exp(-1j * k * spacing_mm))
+        else:
+            pair = np.diff(weight, axis=1)
+        return np.asarray(pair * current * arrival)
 
 
 def delay(by_s: Reals, frequency_hz: Reals) -> Spectra:

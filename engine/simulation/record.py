@@ -1,20 +1,23 @@
 """Sum the units' potentials and the noise into a recording whose firings are known."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..model import Channel, Recording, Times
 from .fibres import Fibres, Reals, Spectra, delay, electrode_filter
 from .scenario import Scenario
-from .trains import draw_train
+from .trains import draw_train, synchronized
 
 NEAR_MM = (0.1, 0.7)  # where the fibres of the listed units lie
 FAR_MM = (1.0, 3.0)  # and those of the background
 POTENTIAL_HALF_S = 0.012  # a potential has died away this far from its peak
 LAST_RECRUITED = 0.7  # the highest threshold, as a share of the greatest force
 DRIFT_STEPS = 16  # electrode positions between which the shapes are interpolated
+SLOWING_STEPS = 64  # the same for velocities, which move a potential's phases further
+SHARED_UNITS = 2 / 3  # of one electrode's units, the share that a second one lists too
+LAG_S = 0.003  # a unit's potential reaches a second electrode up to this much sooner or later
 ALIAS_EDGE = 0.2  # the top share of the spectrum, over which the anti-alias filter closes
 
 
@@ -26,25 +29,92 @@ class Simulation:
     waves: Mapping[int, Reals]
 
 
+@dataclass(frozen=True)
+class _Unit:
+    train: Times
+    fibres: Fibres
+    peak_mv: float
+    random: np.random.Generator  # for its jitter
+
+
 def simulate(scenario: Scenario, name: str = "simulated") -> Simulation:
     # Each part has its own stream, so that more noise or background leaves the units as they are.
-    near, far, amplifier = np.random.default_rng(scenario.seed).spawn(3)
-    samples = round(scenario.duration_s * scenario.rate_hz)
-    emg_mv = amplifier.normal(0, scenario.noise_mv, (scenario.channels, samples))
+    near, far, amplifier, drive = np.random.default_rng(scenario.seed).spawn(4)
+    listed, background = _draw_units(scenario, near, far, drive)
+    return _record(scenario, name, dict(enumerate(listed, 1)), background, amplifier)
+
+
+def simulate_pair(
+    scenario: Scenario, shared_units: int | None = None
+) -> tuple[Simulation, Simulation]:
+    """Record one contraction from two electrodes on one clock. The first is `simulate`'s record.
+
+    The second lies among other fibres, so a shared unit has another shape and size there, and a
+    constant lag. It keeps its number; units that only the second lists follow the first's.
+    Unless told otherwise, two thirds of the units are shared.
+    """
+    if shared_units is None:
+        shared_units = round(SHARED_UNITS * scenario.units)
+    first = simulate(scenario)
+    near, far, amplifier, drive, place = np.random.default_rng([scenario.seed, 2]).spawn(5)
+    own, background = _draw_units(scenario, near, far, drive, first.trains.get(1))
+    shared = place.permutation(scenario.units) < shared_units
+    listed = {}
+    for number, unit in enumerate(own, 1):
+        if shared[number - 1]:
+            train = first.trains[number] + place.uniform(-LAG_S, LAG_S)
+            inside = (train >= 0) & (train < scenario.duration_s)
+            listed[number] = replace(unit, train=train[inside])
+        else:
+            listed[scenario.units + int(np.sum(~shared[:number]))] = unit
+    return first, _record(scenario, "second", dict(sorted(listed.items())), background, amplifier)
+
+
+def _draw_units(
+    scenario: Scenario,
+    near: np.random.Generator,
+    far: np.random.Generator,
+    drive: np.random.Generator,
+    leader: Times | None = None,
+) -> tuple[list[_Unit], list[_Unit]]:
+    """Return the listed units and the background. With no leader, the first unit leads."""
+
+    def draw(threshold_percent: float, random: np.random.Generator) -> Times:
+        nonlocal leader
+        train = draw_train(scenario, threshold_percent, random)
+        if leader is None:
+            leader = train
+            return train
+        return synchronized(train, leader, scenario.synchrony, drive)
+
     top_percent = LAST_RECRUITED * max(percent for _, percent in scenario.force)
     peaks_mv = near.permutation(np.geomspace(*scenario.peak_mv, scenario.units))
-    trains, waves = {}, {}
+    listed, background = [], []
     for index, random in enumerate(near.spawn(scenario.units)):
-        train = draw_train(scenario, top_percent * index / scenario.units, random)
-        fibres = Fibres.scattered(NEAR_MM, random)
-        waves[index + 1] = _add_unit(
-            emg_mv, scenario, fibres, peaks_mv[index], train, scenario.jitter_s, random
-        )
-        trains[index + 1] = train
+        train = draw(top_percent * index / scenario.units, random)
+        fibres = Fibres.scattered(NEAR_MM, scenario.velocity_mm_per_s, random)
+        listed.append(_Unit(train, fibres, peaks_mv[index], random))
     for random in far.spawn(scenario.background_units):
-        train = draw_train(scenario, top_percent * random.random(), random)
+        train = draw(top_percent * random.random(), random)
         peak_mv = scenario.background_peak_mv * random.uniform(0.3, 1)
-        _add_unit(emg_mv, scenario, Fibres.scattered(FAR_MM, random), peak_mv, train, 0, random)
+        fibres = Fibres.scattered(FAR_MM, scenario.velocity_mm_per_s, random)
+        background.append(_Unit(train, fibres, peak_mv, random))
+    return listed, background
+
+
+def _record(
+    scenario: Scenario,
+    name: str,
+    listed: Mapping[int, _Unit],
+    background: list[_Unit],
+    amplifier: np.random.Generator,
+) -> Simulation:
+    samples = round(scenario.duration_s * scenario.rate_hz)
+    emg_mv = amplifier.normal(0, scenario.noise_mv, (scenario.channels, samples))
+    trains = {number: unit.train for number, unit in listed.items()}
+    waves = {n: _add_unit(emg_mv, scenario, unit, scenario.jitter_s) for n, unit in listed.items()}
+    for unit in background:
+        _add_unit(emg_mv, scenario, unit, 0)
     force = scenario.force_at(np.arange(samples) / scenario.rate_hz)
     channels = [
         Channel.from_array(f"EMG{number}", "emg", "mV", scenario.rate_hz, values)
@@ -54,29 +124,22 @@ def simulate(scenario: Scenario, name: str = "simulated") -> Simulation:
     return Simulation(Recording(name, tuple(channels)), trains, waves)
 
 
-def _add_unit(
-    emg_mv: Reals,
-    scenario: Scenario,
-    fibres: Fibres,
-    peak_mv: float,
-    train: Times,
-    jitter_s: float,
-    random: np.random.Generator,
-) -> Reals:
-    """Return the potential with no jitter, averaged over the electrode's positions."""
-    half = int(np.ceil(POTENTIAL_HALF_S * scenario.rate_hz))
+def _add_unit(emg_mv: Reals, scenario: Scenario, unit: _Unit, jitter_s: float) -> Reals:
+    """Return the potential with no jitter, averaged over the record."""
+    half_s = POTENTIAL_HALF_S + 2 * scenario.spacing_mm / unit.fibres.velocity_mm_per_s
+    half = int(np.ceil(half_s / (1 - scenario.slowing) * scenario.rate_hz))
     frequency_hz = np.arange(half + 1) * scenario.rate_hz / (2 * half)
-    shapes = _shapes(scenario, fibres, peak_mv, frequency_hz)
+    shapes = _shapes(scenario, unit.fibres, unit.peak_mv, frequency_hz)
     if not jitter_s:
         shapes = shapes.sum(axis=1, keepdims=True)
     taper = _closing(np.abs(np.arange(-half, half)) / half, 0.5)
-    for time_s in train:
+    for time_s in unit.train:
         step, share = divmod(time_s / scenario.duration_s * (len(shapes) - 1), 1)
         shape = shapes[int(step)]
         if share:
             shape = (1 - share) * shape + share * shapes[int(step) + 1]
         start = int(time_s * scenario.rate_hz) - half
-        late_s = random.normal(time_s - start / scenario.rate_hz, jitter_s, len(shape))
+        late_s = unit.random.normal(time_s - start / scenario.rate_hz, jitter_s, len(shape))
         wave = np.fft.irfft((shape * delay(late_s, frequency_hz)[:, None]).sum(axis=0)) * taper
         target = emg_mv[:, max(start, 0) : start + 2 * half]
         target += wave[:, max(-start, 0) :][:, : target.shape[1]]
@@ -85,16 +148,27 @@ def _add_unit(
 
 
 def _shapes(scenario: Scenario, fibres: Fibres, peak_mv: float, frequency_hz: Reals) -> Spectra:
-    """Return spectra by (electrode position, fibre, channel, frequency), that peak at time 0."""
-    moves_mm = np.linspace(0, scenario.drift_mm, DRIFT_STEPS if scenario.drift_mm else 1)
-    shapes = np.stack([fibres.spectra(scenario.channels, mm, frequency_hz) for mm in moves_mm])
+    """Return spectra by (step through the record, fibre, channel, frequency), that peak at time 0."""
+    steps = SLOWING_STEPS if scenario.slowing else DRIFT_STEPS if scenario.drift_mm else 1
+    moves_mm = np.linspace(0, scenario.drift_mm, steps)
+    speeds = np.linspace(1, 1 - scenario.slowing, steps)
+    # Slower fibres stretch the potential in time, and leave its height.
+    shapes = np.stack(
+        [
+            fibres.spectra(scenario.channels, mm, scenario.spacing_mm, frequency_hz / speed) / speed
+            for mm, speed in zip(moves_mm, speeds, strict=True)
+        ]
+    )
     shapes *= electrode_filter(scenario.band_hz, frequency_hz)
     shapes *= _closing(frequency_hz / frequency_hz[-1], ALIAS_EDGE)
     finer = 8  # the peak lies between samples
     length = finer * 2 * (frequency_hz.size - 1)
     height = finer * np.abs(np.fft.irfft(shapes[0].sum(axis=0), length)).max(axis=0)
-    peak_s = np.asarray(height.argmax() / (finer * scenario.rate_hz))
-    return np.asarray(shapes * delay(-peak_s, frequency_hz) * peak_mv / height.max())
+    peak_s = height.argmax() / (finer * scenario.rate_hz)
+    if scenario.slowing and height.argmax() > length / 2:  # before time 0, and wrapped round
+        peak_s -= length / (finer * scenario.rate_hz)
+    centring = delay(-peak_s / speeds, frequency_hz)[:, None, None]
+    return np.asarray(shapes * centring * peak_mv / height.max())
 
 
 def _closing(place: Reals, edge: float) -> Reals:

@@ -1,6 +1,7 @@
 """What to simulate."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -27,6 +28,12 @@ class Scenario:
     jitter_s: float = 15e-6  # standard deviation of each fibre's delay
     drift_mm: float = 0.0  # how far the electrode moves in the whole record; 0.1 is plain to see
     band_hz: tuple[float, float] = (20.0, 10_000.0)  # of the electrode and amplifier
+    intervals: Literal["gaussian", "weibull"] = "gaussian"  # Weibull ignores `interval_cv`
+    endurance_s: float = np.inf  # how long the force could be held; Weibull intervals lengthen
+    synchrony: float = 0.0  # the share of each unit's firings that join one of the first unit's
+    velocity_mm_per_s: tuple[float, float] = (3000.0, 5000.0)  # each unit's lies between these
+    slowing: float = 0.0  # the share of the conduction velocity that is lost by the end
+    spacing_mm: float = 0.0  # of a bipolar pair along the fibres; 0 puts the contacts across them
 
     def force_at(self, time_s: Times) -> Times:
         corners_s, percent = np.transpose(self.force)

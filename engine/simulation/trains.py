@@ -10,20 +10,72 @@ RATE_GAIN_HZ_PER_PERCENT = 0.35  # above its threshold; earlier units therefore 
 MAX_RATE_HZ = 35.0
 SHORTEST_INTERVAL = 0.4  # as a share of the mean; cuts the Gaussian's impossible tail
 DOUBLET_GAP_S = (0.004, 0.010)
-_STEP_S = 0.001  # of the grid on which the rate is integrated
+WEIBULL_SHORTEST_S = 0.0039  # the location of De Luca and Forrest's law
+SYNCHRONY_SD_S = 0.0017  # short-term synchrony makes a peak a few milliseconds wide
+_STEP_S = 0.001  # of the grid on which the force is followed
 
 
 def draw_train(scenario: Scenario, threshold_percent: float, random: np.random.Generator) -> Times:
-    """Return firing times. Intervals are Gaussian on a clock that runs at the firing rate."""
+    """Return the firing times of a unit that is active while the force exceeds its threshold."""
     grid_s = np.arange(0, scenario.duration_s + _STEP_S, _STEP_S)
+    draw = _weibull_train if scenario.intervals == "weibull" else _gaussian_train
+    time_s = draw(scenario, grid_s, threshold_percent, random)
+    doubled_s = time_s[random.random(time_s.size) < scenario.doublet_share]
+    doublets_s = doubled_s + random.uniform(*DOUBLET_GAP_S, doubled_s.size)
+    time_s = np.sort(np.concatenate([time_s, doublets_s]))
+    return time_s[time_s < scenario.duration_s]
+
+
+def synchronized(train: Times, leader: Times, share: float, random: np.random.Generator) -> Times:
+    """Move a share of the firings, each to the leader's nearest, unless that crowds a neighbour."""
+    wanted = round(share * train.size)
+    if not (wanted and leader.size):
+        return train
+    nearest_s = leader[np.searchsorted((leader[1:] + leader[:-1]) / 2, train)]
+    target_s = nearest_s + random.normal(0, SYNCHRONY_SD_S, train.size)
+    intervals_s = np.diff(train)
+    room_s = np.maximum(SHORTEST_INTERVAL * intervals_s, WEIBULL_SHORTEST_S)
+    moved = train.copy()
+    for i in random.permutation(np.arange(1, train.size - 1)):
+        fits = moved[i - 1] + room_s[i - 1] < target_s[i] < moved[i + 1] - room_s[i]
+        # The shorter interval bounds the move, so that none goes into a pause of the unit.
+        if wanted and fits and abs(target_s[i] - train[i]) < intervals_s[i - 1 : i + 1].min():
+            moved[i] = target_s[i]
+            wanted -= 1
+    return moved
+
+
+def _gaussian_train(
+    scenario: Scenario, grid_s: Times, threshold_percent: float, random: np.random.Generator
+) -> Times:
+    """Intervals are Gaussian on a clock that runs at the firing rate."""
     excess = scenario.force_at(grid_s[:-1]) - threshold_percent
     rate_hz = np.minimum(RECRUITMENT_RATE_HZ + RATE_GAIN_HZ_PER_PERCENT * excess, MAX_RATE_HZ)
     clock = np.concatenate([[0.0], np.cumsum(np.where(excess > 0, rate_hz, 0.0)) * _STEP_S])
     intervals = random.normal(1, scenario.interval_cv, int(clock[-1] / SHORTEST_INTERVAL) + 2)
     ticks = np.cumsum(np.maximum(intervals, SHORTEST_INTERVAL))
     ticks -= ticks[0] * random.random()
-    time_s = np.interp(ticks[ticks < clock[-1]], clock, grid_s)
-    doubled_s = time_s[random.random(time_s.size) < scenario.doublet_share]
-    doublets_s = doubled_s + random.uniform(*DOUBLET_GAP_S, doubled_s.size)
-    time_s = np.sort(np.concatenate([time_s, doublets_s]))
-    return time_s[time_s < scenario.duration_s]
+    return np.asarray(np.interp(ticks[ticks < clock[-1]], clock, grid_s))
+
+
+def _weibull_train(
+    scenario: Scenario, grid_s: Times, threshold_percent: float, random: np.random.Generator
+) -> Times:
+    """De Luca and Forrest's (1973) law for the deltoid, at the start of each interval."""
+    percent = scenario.force_at(grid_s[:-1])
+    force, spent = percent / 100, np.minimum(grid_s[:-1] / scenario.endurance_s, 1)
+    shape = 1.16 - 0.19 * spent + 0.18 * force
+    scale_s = np.exp(4.60 + 0.67 * spent - 1.16 * force) / 1000
+
+    def interval_s(at_s: float) -> float:
+        step = min(int(at_s / _STEP_S), percent.size - 1)
+        return float(WEIBULL_SHORTEST_S + scale_s[step] * random.weibull(shape[step]))
+
+    edges = np.flatnonzero(np.diff(percent > threshold_percent, prepend=False, append=False))
+    times_s = []
+    for recruited_s, released_s in grid_s[edges].reshape(-1, 2):
+        time_s = recruited_s + random.uniform(WEIBULL_SHORTEST_S, interval_s(recruited_s))
+        while time_s < released_s:
+            times_s.append(time_s)
+            time_s += interval_s(time_s)
+    return np.array(times_s, dtype=np.float64)
