@@ -9,6 +9,7 @@ from typing import Annotated
 
 import typer
 
+from .analyze import analyze
 from .batch import batch
 from .compare import compare
 from .decompose import decompose
@@ -40,6 +41,7 @@ def build_app() -> typer.Typer:
     app.command("info")(info)
     app.command("compare")(compare)
     app.command("report")(report)
+    app.command("analyze")(analyze)
     return app
 
 

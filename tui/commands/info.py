@@ -1,6 +1,9 @@
 """`muapt info`."""
 
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .output import counted, say, say_table, warn
@@ -21,6 +24,22 @@ def info(
     read_flags: ReadFlags,
 ) -> None:
     """Describe a recording or a session."""
+    with opened(path, read_flags) as (recording, session):
+        facts = _facts(recording)
+        if session:
+            summary = session.summary()
+            facts |= {key: getattr(summary, key) for key in _COUNTS}
+            facts |= _quality_facts(session.decomposition) | _book_facts(session)
+    warn(facts["warnings"])
+    if as_json:
+        print(json.dumps(facts, indent=2), flush=True)
+    else:
+        _say_facts(facts)
+
+
+@contextmanager
+def opened(path: Path, read_flags: ReadFlags) -> Iterator[tuple["Recording", "Session | None"]]:
+    """Yield the recording at a path, with its session, read-only, if the path is of one."""
     from ...engine.model import MuaptError
     from ...engine.readers import ReadOptions, read_with_options
     from ...engine.session import Session, is_session
@@ -33,16 +52,9 @@ def info(
                 "Leave out --rate, --channels and the like, or name the recording."
             )
         with Session.open(path, read_only=True) as session:
-            summary = session.summary()
-            facts = _facts(session.recording) | {key: getattr(summary, key) for key in _COUNTS}
-            facts |= _quality_facts(session.decomposition) | _book_facts(session)
+            yield session.recording, session
     else:
-        facts = _facts(read_with_options(path, options))
-    warn(facts["warnings"])
-    if as_json:
-        print(json.dumps(facts, indent=2), flush=True)
-    else:
-        _say_facts(facts)
+        yield read_with_options(path, options), None
 
 
 def _facts(recording: "Recording") -> dict[str, Any]:

@@ -1,23 +1,17 @@
 """`muapt report`."""
 
 import json
-import shutil
-import sys
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Context, Option
 
 from .export import require_session
 from .output import say
+from .pages import print_page
 from .parameters import Ascii, AsJson, Overwrite, wants_ascii
 from .progress import progress_bar
-
-if TYPE_CHECKING:
-    from ...engine.analysis.muap_report import Site
-
-PIPE_COLUMNS = 100
-COLUMNS = 60, 180  # the least and the most that the plots take
 
 
 def report(
@@ -57,24 +51,6 @@ def report(
         facts = report_tables.report_facts(sites, [str(path) for path in paths])
         print(json.dumps(facts, indent=2, allow_nan=False), flush=True)
     elif not html:
-        _print(sites, wants_ascii(context, ascii_only))
+        from ..displays.report import report_blocks
 
-
-def _print(sites: list["Site"], ascii_only: bool) -> None:
-    from ..displays.report import report_blocks
-    from ..plotting.canvas import Canvas
-    from ..preferences import read_preferences
-
-    unicode = "utf" in (sys.stdout.encoding or "utf-8").lower()
-    preferences = read_preferences(ascii_only=ascii_only or not unicode)
-    terminal = sys.stdout.isatty()
-    width = shutil.get_terminal_size().columns if terminal else PIPE_COLUMNS
-    width = min(max(width, COLUMNS[0]), COLUMNS[1])
-    for block in report_blocks(sites, width):
-        canvas = Canvas.blank(width, block.rows, preferences.ascii)
-        block.draw(canvas)
-        for strip in canvas.strips(preferences.palette):
-            runs = strip.crop(0, strip.cell_length - len(strip.text) + len(strip.text.rstrip()))
-            coloured = terminal and preferences.colours
-            print("".join(s.render(text) if s and coloured else text for text, s, _ in runs))
-    sys.stdout.flush()
+        print_page(partial(report_blocks, sites), wants_ascii(context, ascii_only))

@@ -1,9 +1,7 @@
 """The report as a column of blocks, which the command prints and the screen scrolls through."""
 
-import textwrap
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +10,8 @@ from ...engine.exports import report_tables as words
 from ..plotting.axes import Plot, draw_x_axis, round_up, voltage_label
 from ..plotting.canvas import Canvas
 from ..plotting.charts import MARGIN, draw_bars
-from ..plotting.ink import BOLD, FAINT, NOTICE, PLAIN, Ink, unit_ink
+from ..plotting.ink import BOLD, FAINT, NOTICE, Ink, unit_ink
+from .blocks import Block, heading, paragraph, table_blocks, text_line
 from .frame import framed
 from .views.histograms import BIN_STEPS
 from .views.parts import draw_lag_axis
@@ -22,69 +21,35 @@ FORCE_ROWS = 4
 LABEL_COLUMNS = 7  # before a unit's firings
 
 
-class Block(NamedTuple):
-    rows: int
-    draw: Callable[[Canvas], object]
-
-
 def report_blocks(sites: Sequence[Site], width: int) -> Iterator[Block]:
     for site in sites:
         yield Block(1, partial(framed, title=site.recording.name))
         for line in words.about(site):
-            yield from _paragraph(line, width)
-        yield from _site(site, width) if site.units else _paragraph(words.NO_UNIT, width)
-        yield _line("")
+            yield from paragraph(line, width)
+        yield from _site(site, width) if site.units else paragraph(words.NO_UNIT, width)
+        yield text_line("")
     pooled = words.pooled_table(sites)
     yield Block(1, partial(framed, title=pooled.title))
-    yield from _table(pooled, width)
-    yield _line("")
-    yield from _paragraph(words.PURPOSE, width)
+    yield from table_blocks(pooled, width)
+    yield text_line("")
+    yield from paragraph(words.PURPOSE, width)
 
 
 def _site(site: Site, width: int) -> Iterator[Block]:
     for table in words.site_tables(site):
-        yield from _heading(table.title)
-        yield from _table(table, width)
-    yield from _heading("Firing pattern")
+        yield from heading(table.title)
+        yield from table_blocks(table, width)
+    yield from heading("Firing pattern")
     for each in site.units:
         yield Block(1, partial(_draw_firings, site, each))
     if site.force:
         yield Block(FORCE_ROWS, partial(_draw_force, site))
     whole_s = 0, site.recording.duration_s
     yield Block(1, lambda row: draw_x_axis(row.part(LABEL_COLUMNS), whole_s, "s"))
-    yield from _heading("Units")
-    yield from _paragraph(words.LEGEND, width, FAINT)
+    yield from heading("Units")
+    yield from paragraph(words.LEGEND, width, FAINT)
     for each in site.units:
         yield Block(UNIT_ROWS + 2, partial(_draw_unit, site, each))
-
-
-def _line(text: str, ink: Ink = PLAIN) -> Block:
-    return Block(1, lambda row: row.text(0, 0, text, ink))
-
-
-def _heading(title: str) -> list[Block]:
-    return [_line(""), _line(title, BOLD)]
-
-
-def _paragraph(text: str, width: int, ink: Ink = PLAIN) -> list[Block]:
-    return [_line(line, ink) for line in textwrap.wrap(text, max(width, 10))]
-
-
-def _table(table: words.Table, width: int) -> Iterator[Block]:
-    heads = [row for row in (table.heads, table.units) if row]
-    rows = heads + table.rows
-    sizes = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    start = 1
-    while start < len(sizes):  # columns that do not fit go on in a table below
-        ends = sizes[0] + np.cumsum(np.add(sizes[start:], 2))
-        stop = start + max(int((ends <= width).sum()), 1)
-        for index, row in enumerate(rows):
-            if any(cells := row[start:stop]):
-                text = "  ".join([row[0].ljust(sizes[0]), *map(str.rjust, cells, sizes[start:])])
-                yield _line(text, FAINT if index < len(heads) else PLAIN)
-        start = stop
-    for note in table.notes:
-        yield from _paragraph(note, width, FAINT)
 
 
 def _draw_firings(site: Site, report: UnitReport, row: Canvas) -> None:

@@ -17,7 +17,7 @@ from .desk_screen import DeskScreen
 
 if TYPE_CHECKING:
     from ...engine.analysis.muap_report import Site
-    from ..displays.report import Block
+    from ..displays.blocks import Block
 
 _KEYS: list[Binding["ReportScreen"]] = [
     Binding("report.down", ("down",), lambda s: s.go(s.top + 1), "Scroll down", "scroll"),

@@ -1,0 +1,27 @@
+"""The sections of the analysis, which the command and the screen show alike."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from ...engine.model import Decomposition, Progress, Recording
+from .blocks import Block
+
+
+class Section(NamedTuple):
+    facts: Callable[[], dict[str, Any]]  # its keys at the top of the JSON
+    blocks: Callable[[int], Iterable[Block]]  # its part of the page, at a width
+
+
+def train_sections(
+    recording: Recording,
+    decomposition: Decomposition,
+    range_s: tuple[float, float],
+    progress: Progress,
+) -> list[Section]:
+    """Measure what only a session has, between two times. It follows the signal's section."""
+    return []
+
+
+def analysis_blocks(sections: Sequence[Section], width: int) -> Iterator[Block]:
+    for section in sections:
+        yield from section.blocks(width)
