@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..model import Channel, Recording, Times
+from ..model import Channel, Progress, Recording, Times, no_progress
 from .fibres import Fibres, Reals, Spectra, delay, electrode_filter
 from .scenario import Scenario
 from .trains import draw_train, synchronized
@@ -37,15 +37,17 @@ class _Unit:
     random: np.random.Generator  # for its jitter
 
 
-def simulate(scenario: Scenario, name: str = "simulated") -> Simulation:
+def simulate(
+    scenario: Scenario, name: str = "simulated", progress: Progress = no_progress
+) -> Simulation:
     # Each part has its own stream, so that more noise or background leaves the units as they are.
     near, far, amplifier, drive = np.random.default_rng(scenario.seed).spawn(4)
     listed, background = _draw_units(scenario, near, far, drive)
-    return _record(scenario, name, dict(enumerate(listed, 1)), background, amplifier)
+    return _record(scenario, name, dict(enumerate(listed, 1)), background, amplifier, progress)
 
 
 def simulate_pair(
-    scenario: Scenario, shared_units: int | None = None
+    scenario: Scenario, shared_units: int | None = None, progress: Progress = no_progress
 ) -> tuple[Simulation, Simulation]:
     """Record one contraction from two electrodes on one clock. The first is `simulate`'s record.
 
@@ -55,7 +57,7 @@ def simulate_pair(
     """
     if shared_units is None:
         shared_units = round(SHARED_UNITS * scenario.units)
-    first = simulate(scenario)
+    first = simulate(scenario, progress=progress)
     near, far, amplifier, drive, place = np.random.default_rng([scenario.seed, 2]).spawn(5)
     own, background = _draw_units(scenario, near, far, drive, first.trains.get(1))
     shared = place.permutation(scenario.units) < shared_units
@@ -67,7 +69,8 @@ def simulate_pair(
             listed[number] = replace(unit, train=train[inside])
         else:
             listed[scenario.units + int(np.sum(~shared[:number]))] = unit
-    return first, _record(scenario, "second", dict(sorted(listed.items())), background, amplifier)
+    listed = dict(sorted(listed.items()))
+    return first, _record(scenario, "second", listed, background, amplifier, progress)
 
 
 def _draw_units(
@@ -108,12 +111,17 @@ def _record(
     listed: Mapping[int, _Unit],
     background: list[_Unit],
     amplifier: np.random.Generator,
+    progress: Progress,
 ) -> Simulation:
     samples = round(scenario.duration_s * scenario.rate_hz)
     emg_mv = amplifier.normal(0, scenario.noise_mv, (scenario.channels, samples))
     trains = {number: unit.train for number, unit in listed.items()}
-    waves = {n: _add_unit(emg_mv, scenario, unit, scenario.jitter_s) for n, unit in listed.items()}
-    for unit in background:
+    waves, count = {}, len(listed) + len(background)
+    for done, (number, unit) in enumerate(listed.items()):
+        progress(done / count, name)
+        waves[number] = _add_unit(emg_mv, scenario, unit, scenario.jitter_s)
+    for done, unit in enumerate(background, len(listed)):
+        progress(done / count, name)
         _add_unit(emg_mv, scenario, unit, 0)
     force = scenario.force_at(np.arange(samples) / scenario.rate_hz)
     channels = [
@@ -148,7 +156,7 @@ def _add_unit(emg_mv: Reals, scenario: Scenario, unit: _Unit, jitter_s: float) -
 
 
 def _shapes(scenario: Scenario, fibres: Fibres, peak_mv: float, frequency_hz: Reals) -> Spectra:
-    """Return spectra by (step through the record, fibre, channel, frequency), that peak at time 0."""
+    """Return spectra by (step in time, fibre, channel, frequency), that peak at time 0."""
     steps = SLOWING_STEPS if scenario.slowing else DRIFT_STEPS if scenario.drift_mm else 1
     moves_mm = np.linspace(0, scenario.drift_mm, steps)
     speeds = np.linspace(1, 1 - scenario.slowing, steps)

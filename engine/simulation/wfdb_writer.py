@@ -14,8 +14,7 @@ _FULL_SCALE = (1 << 15) - 1
 
 def write_wfdb(recording: Recording, header: Path, *, overwrite: bool = False) -> None:
     """Write `header`, and a 16-bit .dat file beside it, with every channel at the EMG's rate."""
-    if header.suffix != ".hea" or re.search(r"\s", header.name):
-        raise MuaptError(f"{header} cannot name a WFDB record. Use no spaces, and end it in .hea.")
+    require_record_name(header)
     data = header.with_suffix(".dat")
     for path in (header, data):
         require_writable(path, overwrite=overwrite)
@@ -32,6 +31,13 @@ def write_wfdb(recording: Recording, header: Path, *, overwrite: bool = False) -
         frames.tofile(scratch)
     with replacing(header, overwrite=overwrite) as scratch:
         scratch.write_text("\n".join(lines) + "\n", encoding="utf-8")
+
+
+def require_record_name(header: Path) -> None:
+    if header.suffix != ".hea" or re.search(r"\s|^#", header.name):
+        raise MuaptError(
+            f"{header} cannot name a WFDB record. Use no spaces or leading #, and end it in .hea."
+        )
 
 
 def _on_emg_clock(channel: Channel, recording: Recording) -> Samples:

@@ -1,0 +1,170 @@
+"""`muapt simulate`."""
+
+import json
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from .output import counted, say, say_table
+from .parameters import AsJson
+
+if TYPE_CHECKING:
+    from ...engine.simulation import Simulation
+
+
+def _flag(name: str, value: str, help_: str) -> Any:
+    return Option(name, metavar=value, help=help_, readable=False)
+
+
+def simulate(
+    record: Annotated[Path, Argument(metavar="RECORD", readable=False)],
+    *,
+    seed: Annotated[int, _flag("--seed", "N", "Another seed gives another muscle.")] = 1,
+    duration_s: Annotated[
+        float | None, _flag("--duration", "S", "By default 10, or the force's last time.")
+    ] = None,
+    rate_hz: Annotated[float, _flag("--rate", "HZ", "The sampling rate.")] = 20_000,
+    channels: Annotated[int, _flag("--channels", "N", "EMG channels.")] = 3,
+    units: Annotated[int, _flag("--units", "N", "Near units, which the truth lists.")] = 6,
+    background: Annotated[int, _flag("--background", "N", "Distant units.")] = 20,
+    force: Annotated[
+        str | None,
+        _flag(
+            "--force",
+            "PROFILE",
+            "In % of maximal: 20 (default), ramp:40, trapezoid:30, or corners as 0:0,2:30,10:30.",
+        ),
+    ] = None,
+    force_file: Annotated[
+        Path | None, _flag("--force-file", "FILE", "Two columns: seconds, and % of maximal.")
+    ] = None,
+    intervals: Annotated[
+        str, _flag("--intervals", "LAW", "gaussian, or weibull (the deltoid's).")
+    ] = "gaussian",
+    cv: Annotated[
+        float | None, _flag("--cv", "RATIO", "Gaussian intervals' SD over mean; 0.15 by default.")
+    ] = None,
+    endurance_s: Annotated[
+        float | None,
+        _flag("--endurance", "S", "Time to exhaustion, which lengthens Weibull intervals."),
+    ] = None,
+    synchrony: Annotated[
+        float, _flag("--synchrony", "PERCENT", "Firings that join one of unit 1's.")
+    ] = 0,
+    velocity: Annotated[
+        float | None, _flag("--velocity", "M/S", "Conduction velocity; by default 3 to 5, by unit.")
+    ] = None,
+    slowing: Annotated[
+        float, _flag("--slowing", "PERCENT", "Velocity lost to fatigue by the end.")
+    ] = 0,
+    jitter_us: Annotated[float, _flag("--jitter", "US", "SD of each fibre's delay.")] = 15,
+    drift_mm: Annotated[float, _flag("--drift", "MM", "How far the electrode moves.")] = 0,
+    spacing_mm: Annotated[
+        float | None, _flag("--spacing", "MM", "Bipolar contacts this far apart along the fibres.")
+    ] = None,
+    band_hz: Annotated[
+        str | None,
+        _flag("--band", "LOW,HIGH", "The electrode's filter in Hz; 20,10000 by default."),
+    ] = None,
+    noise_uv: Annotated[float, _flag("--noise", "UV", "RMS of the white noise.")] = 8,
+    second: Annotated[
+        Path | None, _flag("--second", "RECORD", "Also write what a second electrode records.")
+    ] = None,
+    overwrite: Annotated[bool, Option("--overwrite", help="Replace files that exist.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Simulate a recording whose firings are known.
+
+    For a RECORD named a.hea, it writes the WFDB files a.hea and a.dat, and the true firings as
+    a.truth.csv, which muapt compare reads. The same options give the same files.
+    """
+    from ...engine import simulation
+    from ...engine.simulation.files import write_simulation
+    from ...engine.simulation.options import Options
+    from .progress import progress_bar
+
+    scenario = Options(
+        seed=seed,
+        duration_s=duration_s,
+        rate_hz=rate_hz,
+        channels=channels,
+        units=units,
+        background_units=background,
+        force=force,
+        force_file=force_file,
+        intervals=intervals,
+        interval_cv=cv,
+        endurance_s=endurance_s,
+        synchrony_percent=synchrony,
+        velocity_m_per_s=velocity,
+        slowing_percent=slowing,
+        jitter_us=jitter_us,
+        drift_mm=drift_mm,
+        spacing_mm=spacing_mm,
+        band_hz=band_hz,
+        noise_uv=noise_uv,
+    ).scenario()
+    paths = [record] if second is None else [record, second]
+    _require_free(paths, force_file, overwrite)
+    with progress_bar(record.name) as progress:
+        if second is None:
+            made = [simulation.simulate(scenario, progress=progress)]
+        else:
+            made = list(simulation.simulate_pair(scenario, progress=progress))
+    if not all(any(train.size for train in each.trains.values()) for each in made):
+        from ...engine.model import MuaptError
+
+        raise MuaptError("No unit fired in so short a contraction. Hold the force for longer.")
+    for each, path in zip(made, paths, strict=True):
+        write_simulation(each, path, overwrite=overwrite)
+    facts = {
+        "seed": seed,
+        "duration_s": scenario.duration_s,
+        "rate_hz": scenario.rate_hz,
+        "channels": channels,
+        "records": [_facts(each, path) for each, path in zip(made, paths, strict=True)],
+        "shared_units": None if second is None else sorted(made[0].trains.keys() & made[1].trains),
+    }
+    if as_json:
+        print(json.dumps(facts, indent=2), flush=True)
+    else:
+        _say(facts)
+
+
+def _require_free(records: list[Path], force_file: Path | None, overwrite: bool) -> None:
+    from ...engine.exports.files import require_writable
+    from ...engine.model import MuaptError
+    from ...engine.simulation.files import files_of
+
+    taken = {os.path.realpath(force_file)} if force_file else set()
+    for file in (file for record in records for file in files_of(record)):
+        if (real := os.path.realpath(file)) in taken:
+            raise MuaptError(f"{file} would serve twice. Give each record a name of its own.")
+        taken.add(real)
+        require_writable(file, overwrite=overwrite)
+
+
+def _facts(made: "Simulation", record: Path) -> dict[str, Any]:
+    from ...engine.simulation.files import files_of
+
+    header, _, truth = files_of(record)
+    units = [
+        {"unit": unit, "firings": train.size, "peak_mv": float(abs(made.waves[unit]).max())}
+        for unit, train in made.trains.items()
+    ]
+    return {"recording": str(header), "truth": str(truth), "units": units}
+
+
+def _say(facts: dict[str, Any]) -> None:
+    channels = counted(facts["channels"], "channel")
+    say(f"{facts['duration_s']:g} s at {facts['rate_hz']:g} Hz, {channels}, seed {facts['seed']}")
+    for record in facts["records"]:
+        say("")
+        say(f"Wrote {record['recording']}, and its true firings in {record['truth']}")
+        rows = [(u["unit"], u["firings"], f"{u['peak_mv']:.2f} mV") for u in record["units"]]
+        say_table([("unit", "firings", "peak"), *rows])
+    if facts["shared_units"]:
+        say("")
+        say(f"Units that both electrodes see: {', '.join(map(str, facts['shared_units']))}")
