@@ -1,10 +1,13 @@
 """The sections of the analysis, which the command and the screen show alike."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
+from ...engine.analysis.firing_analysis import analyze_trains, train_facts
 from ...engine.model import Decomposition, Progress, Recording
 from .blocks import Block
+from .train_analysis import train_blocks
 
 
 class Section(NamedTuple):
@@ -19,7 +22,8 @@ def train_sections(
     progress: Progress,
 ) -> list[Section]:
     """Measure what only a session has, between two times. It follows the signal's section."""
-    return []
+    analysis = analyze_trains(recording, decomposition, range_s, progress)
+    return [Section(lambda: {"trains": train_facts(analysis)}, partial(train_blocks, analysis))]
 
 
 def analysis_blocks(sections: Sequence[Section], width: int) -> Iterator[Block]:
