@@ -29,7 +29,7 @@ JOB_PATIENCE_S = 1.0  # how long quitting waits for a cancelled job
 
 
 class MuaptApp(App[None], inherit_bindings=False):
-    """Opens on a session's workbench, or without one on a question or the list of sessions."""
+    """Opens on the `first` screen, or else on a session's workbench or the list of sessions."""
 
     ENABLE_COMMAND_PALETTE = False
     BINDINGS: ClassVar[list[BindingType]] = []
@@ -38,7 +38,7 @@ class MuaptApp(App[None], inherit_bindings=False):
         self,
         session: Session | None = None,
         preferences: Preferences | None = None,
-        question: QuestionScreen | None = None,
+        first: KeyedScreen | None = None,
     ) -> None:
         self.preferences = preferences or Preferences()
         super().__init__(QuietMouseDriver, ansi_color=True)
@@ -46,7 +46,7 @@ class MuaptApp(App[None], inherit_bindings=False):
             self.console._color_system = ColorSystem.EIGHT_BIT  # TERM understates the terminal
         self.theme = "ansi-dark"
         self.session = session
-        self._first: KeyedScreen = MainScreen(session) if session else question or SessionsScreen()
+        self._first: KeyedScreen = first or (MainScreen(session) if session else SessionsScreen())
         self._typed_ahead: deque[events.Key | events.Paste] = deque()
 
     @property
@@ -113,10 +113,10 @@ class MuaptApp(App[None], inherit_bindings=False):
 
 
 def run_workbench(
-    session: Session | None, preferences: Preferences, question: QuestionScreen | None = None
+    session: Session | None, preferences: Preferences, first: KeyedScreen | None = None
 ) -> None:
     """Work on a session, or on one chosen from the list, until the operator quits, and close it."""
-    app = MuaptApp(session, preferences, question)
+    app = MuaptApp(session, preferences, first)
     gc.freeze()  # a full collection of the libraries' objects would hold up some key
     sys.setswitchinterval(SWITCH_INTERVAL_S)
     with ending_with_the_terminal():

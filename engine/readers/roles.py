@@ -97,7 +97,7 @@ def _force_of(second: Contents, options: ReadOptions) -> Signal:
     file, signals = second.files[0], _named(second)
     likely = [signal for signal in signals if _is_force(signal)] or signals
     if options.force is not None and len(signals) > 1:
-        force = signals[_find(signals, options.force, "--force", file.name)]
+        force = signals[find_signal(signals, options.force, "--force", file.name)]
     elif len(likely) == 1:
         force = likely[0]
     else:
@@ -112,7 +112,7 @@ def _choose(
     warnings = []
     force = None
     if options.force is not None and options.force.casefold() != NO_FORCE:
-        force = _find(signals, options.force, "--force", file)
+        force = find_signal(signals, options.force, "--force", file)
     if options.channels is None:
         likely = _likely_emg(signals, force, options, file)
         fastest = max((signals[index] for index in likely), key=_rank)
@@ -124,7 +124,9 @@ def _choose(
             if index not in emg
         ]
     else:
-        emg = sorted({_find(signals, wanted, "--channels", file) for wanted in options.channels})
+        emg = sorted(
+            {find_signal(signals, wanted, "--channels", file) for wanted in options.channels}
+        )
         if force in emg:
             raise MuaptError(f"--channels and --force both name {options.force}. Drop it from one.")
         if not all(_in_step(signals[index], signals[emg[0]]) for index in emg):
@@ -190,7 +192,7 @@ def _in_step(signal: Signal, other: Signal) -> bool:
     return signal.rate_hz == other.rate_hz and 2 * shared > max(signal.samples, other.samples)
 
 
-def _find(signals: Sequence[Signal], wanted: str, option: str, file: str) -> int:
+def find_signal(signals: Sequence[Signal | Channel], wanted: str, option: str, file: str) -> int:
     if wanted.isdecimal() and 1 <= int(wanted) <= len(signals):
         return int(wanted) - 1
     named = [i for i, signal in enumerate(signals) if signal.name.casefold() == wanted.casefold()]
@@ -202,7 +204,7 @@ def _find(signals: Sequence[Signal], wanted: str, option: str, file: str) -> int
     )
 
 
-def _listing(signals: Sequence[Signal]) -> str:
+def _listing(signals: Sequence[Signal | Channel]) -> str:
     shown = [f"{n} ({signal.name})" for n, signal in enumerate(signals[:_LISTED_CHANNELS], 1)]
     rest = len(signals) - len(shown)
     return ", ".join(shown) + (f" and {rest} more" if rest else "")

@@ -11,6 +11,7 @@ import typer
 
 from .analyze import analyze
 from .batch import batch
+from .check import check
 from .compare import compare
 from .decompose import decompose
 from .demo import demo
@@ -21,6 +22,8 @@ from .output import say
 from .parameters import Ascii
 from .report import report
 from .sessions import show_sessions
+from .simulate import simulate
+from .train import train
 
 ALLOCATIONS_PER_COLLECTION = 50_000  # Python's default has it collect again and again on import
 
@@ -35,6 +38,7 @@ def build_app() -> typer.Typer:
     app.callback(invoke_without_command=True)(_alone)
     app.command("demo")(demo)
     app.command("open")(open_)
+    app.command("check")(check)
     app.command("decompose")(decompose)
     app.command("batch")(batch)
     app.command("export")(export)
@@ -42,6 +46,8 @@ def build_app() -> typer.Typer:
     app.command("compare")(compare)
     app.command("report")(report)
     app.command("analyze")(analyze)
+    app.command("simulate")(simulate)
+    app.command("train")(train)
     return app
 
 

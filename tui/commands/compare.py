@@ -21,24 +21,57 @@ def compare(
     b: Annotated[Path, Argument(metavar="B", readable=False)],
     as_json: AsJson = False,
     everything: Annotated[bool, Option("--all", help="List every disagreement.")] = False,
+    two_electrodes: Annotated[
+        bool,
+        Option("--two-electrodes", help="A and B are simultaneous records with their own clocks."),
+    ] = False,
+    reference: Annotated[
+        str | None,
+        Option(
+            "--reference",
+            metavar="CHANNEL[,CHANNEL]",
+            help="Align two electrodes by the waveform in this channel of A, and of B.",
+        ),
+    ] = None,
 ) -> None:
     """Show where two decompositions agree and differ.
 
     Each is a session, or an annotation file: .eaf, .ann, or CSV with the columns time_s and unit.
     A is the reference: a firing that only A has is missed, and one that only B has is extra.
+
+    Sessions or recordings of two electrodes are aligned, and compared on the units that both see.
     """
     from ...engine.analysis import comparison
     from ...engine.session.others import read_other
+    from . import electrodes
 
-    side_a, side_b = read_other(a), read_other(b)
+    paths = electrodes.decomposed(a), electrodes.decomposed(b)
+    side_a, side_b = map(read_other, paths)
     warn(side_a.warnings + side_b.warnings)
-    facts = _facts(comparison.compare(side_a.firings, side_b.firings), side_a, side_b)
+    found = comparison.compare(side_a.firings, side_b.firings)
+    facts = _facts(found, side_a, side_b)
+    unrelated = not found.pairs and found.only_a and found.only_b
+    if (
+        two_electrodes
+        or reference is not None
+        or ((unrelated or paths != (a, b)) and electrodes.of_different_recordings(*paths))
+    ):
+        test = electrodes.aligned(paths, side_a.firings, side_b.firings, reference)
+        if test:
+            facts = _facts(test.comparison, side_a, side_b) | {"agreement": test.agreement}
+        facts["two_source"] = electrodes.verdict(test, reference)
     for key, path, side in (("a", a, side_a), ("b", b, side_b)):
         facts[key] = {"path": str(path), "units": len(side.labels), "firings": len(side.firings)}
     if as_json:
         print(json.dumps(facts, indent=2), flush=True)
+    elif "two_source" in facts and not facts["two_source"]["common_units"]:
+        electrodes.say_verdict(facts["two_source"])
     else:
         _say_units(facts)
+        if "two_source" in facts:
+            electrodes.say_verdict(facts["two_source"])
+        else:
+            _say_totals(facts)
         _say_disagreements(facts["disagreements"], None if everything else SHOWN_DISAGREEMENTS)
 
 
@@ -75,6 +108,9 @@ def _say_units(facts: dict[str, Any]) -> None:
     say("")
     say_table(rows)
     say("")
+
+
+def _say_totals(facts: dict[str, Any]) -> None:
     agreement = "" if facts["agreement"] is None else f"{facts['agreement']:.1%} agreement; "
     say(
         f"{agreement}{counted(len(facts['pairs']), 'unit')} paired, "

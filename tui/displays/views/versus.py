@@ -1,7 +1,7 @@
 """Another decomposition under the signal, the list of disagreements, and the pairs of units."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from ...commands.output import counted
 from ...plotting.axes import Plot
@@ -15,6 +15,18 @@ from ..signal import GUTTER
 if TYPE_CHECKING:
     from ....engine.analysis.comparison import Disagreement
     from ....engine.session.versus import Versus
+
+
+class Sides(NamedTuple):
+    """What the panes call the two decompositions, and the places where they differ."""
+
+    ours: str
+    theirs: str
+    differences: str
+    tried: str  # what the residual under theirs shows
+
+
+PEERS = Sides("ours", "theirs", "disagreements", "over the residual if you take this one")
 
 
 def at_cursor(scene: Scene) -> "Disagreement | None":
@@ -33,13 +45,13 @@ def their_name(versus: "Versus", unit_b: int | None) -> str:
     return str(partner[0]) if partner else f"{versus.other.labels[unit_b][:8]}'"
 
 
-def _draw_theirs(canvas: Canvas, scene: Scene) -> None:
+def _draw_theirs(canvas: Canvas, scene: Scene, sides: Sides = PEERS) -> None:
     versus, stretch, chosen = scene.versus, scene.state.stretch, at_cursor(scene)
     if versus is None:
         return
     tried = chosen is not None and not versus.brings_unit(chosen)
-    note = joined(versus.name, "over the residual if you take this one" if tried else "")
-    body = framed(canvas, "theirs", note)
+    note = joined(versus.name, sides.tried if tried else "")
+    body = framed(canvas, sides.theirs, note)
     plot, end = Plot(body.part(GUTTER), stretch.range_s), -1
     firings = versus.other.firings.between(*stretch.range_s)
     labels = []
@@ -71,15 +83,15 @@ def listed(canvas: Canvas, scene: Scene) -> range:
     return range(count)[page_with(scene.disagreement, count, canvas.height - 2)]
 
 
-def _draw_list(canvas: Canvas, scene: Scene) -> None:
+def _draw_list(canvas: Canvas, scene: Scene, sides: Sides = PEERS) -> None:
     if (versus := scene.versus) is None:
-        framed(canvas, "disagreements").text(1, 0, "Nothing is being compared.")
+        framed(canvas, sides.differences).text(1, 0, "Nothing is being compared.")
         return
     every = versus.comparison.disagreements
     body = framed(
-        canvas, "disagreements", f"{scene.disagreement + 1} of {len(every):,}" * bool(every)
+        canvas, sides.differences, f"{scene.disagreement + 1} of {len(every):,}" * bool(every)
     )
-    body.text(1, 0, f"{'time s':>10}  ours  theirs" if every else "None.", FAINT)
+    body.text(1, 0, f"{'time s':>10}{sides.ours:>6}{sides.theirs:>8}" if every else "None.", FAINT)
     for row, index in enumerate(listed(canvas, scene), 1):
         each = every[index]
         line = (
@@ -93,7 +105,7 @@ def _percent(agreement: float) -> str:
     return f"{agreement if agreement == 1 else min(agreement, 0.999):.1%}"
 
 
-def _draw_pairs(canvas: Canvas, scene: Scene) -> None:
+def _draw_pairs(canvas: Canvas, scene: Scene, sides: Sides = PEERS) -> None:
     if (versus := scene.versus) is None:
         return
     passed = {their_name(versus, unit_b) for _, unit_b in versus.passed if unit_b}
@@ -113,7 +125,10 @@ def _draw_pairs(canvas: Canvas, scene: Scene) -> None:
         shown_of(room, len(rows)) and "worst first",
     )
     body = framed(canvas, "units", note, divided=True)
-    body.text(1, 0, "ours  theirs   agree  only ours  only theirs", FAINT)
+    ours, theirs = sides.ours, sides.theirs
+    body.text(
+        0, 0, f"{ours:>5}{theirs:>8}   agree{'only ' + ours:>11}{'only ' + theirs:>13}", FAINT
+    )
     for row, (unit, label, share, missed, extra) in enumerate(rows[:room], 1):
         x = body.text(1, row, f"{unit or '-':>4}", unit_ink(unit) | BOLD if unit else PLAIN)
         body.text(x, row, f"{label[:7]:>8}{share:>8}{missed:11}{extra:13}")

@@ -1,0 +1,57 @@
+"""`muapt train`."""
+
+import json
+from typing import Annotated
+
+from typer import Context, Option
+
+from .output import on_terminal, say
+from .parameters import Ascii, AsJson, SessionPath, wants_ascii
+
+
+def train(
+    context: Context,
+    level: Annotated[
+        int, Option("--level", metavar="N", help="From 1, two clear units, to 4, a crowded record.")
+    ] = 1,
+    seed: Annotated[int, Option("--seed", metavar="N", help="Each gives another record.")] = 1,
+    session_path: SessionPath = None,
+    as_json: AsJson = False,
+    ascii_only: Ascii = False,
+) -> None:
+    """Practise on a simulated record, and be shown your errors.
+
+    Decompose it in guided mode. The end of the scan, or V before it, brings the score and each
+    error. The same level and seed resume the exercise, and --json only prints its score.
+    """
+    from ...engine.training import Exercise, explain, mark
+
+    exercise = Exercise(level, seed)
+    path = session_path or exercise.default_session
+    playing = on_terminal() and not as_json
+    if playing:
+        from ..app import run_workbench
+        from ..preferences import read_preferences
+        from ..screens.training import TrainingScreen
+
+        preferences = read_preferences(ascii_only=wants_ascii(context, ascii_only))
+        with exercise.open(path) as session:
+            run_workbench(session, preferences, TrainingScreen(session, exercise.truth))
+    with exercise.read(path) as session:
+        ours = session.decomposition
+        finished = ours.scanned_s >= session.recording.duration_s
+    if playing and not finished:
+        say(f"The exercise is saved in {path}. The same command resumes it.")
+        return
+    score, versus = mark(ours, exercise.truth)
+    if not as_json:
+        say(str(score))
+        return
+    kinds = {"extra": "missed", "missed": "false", "reassigned": "misassigned"}
+    errors = [
+        {"time_s": each.time_s, "kind": kinds[each.kind], "explanation": explain(versus, each)}
+        for each in versus.comparison.disagreements
+    ]
+    facts = {"level": level, "seed": seed, "session": str(path), "finished": finished}
+    scored = {"accuracy": score.accuracy, **vars(score), "errors": errors}
+    print(json.dumps(facts | scored, indent=2), flush=True)
