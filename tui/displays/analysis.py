@@ -5,14 +5,30 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from ...engine.analysis.firing_analysis import analyze_trains, train_facts
+from ...engine.analysis.signals_course import SignalCourse, SignalOptions, measure_signal
+from ...engine.exports.signal_tables import signal_facts
 from ...engine.model import Decomposition, Progress, Recording
 from .blocks import Block
+from .signal_analysis import signal_blocks
 from .train_analysis import train_blocks
 
 
 class Section(NamedTuple):
     facts: Callable[[], dict[str, Any]]  # its keys at the top of the JSON
     blocks: Callable[[int], Iterable[Block]]  # its part of the page, at a width
+
+
+def measure_sections(
+    recording: Recording,
+    decomposition: Decomposition | None,
+    options: SignalOptions,
+    progress: Progress,
+) -> tuple[SignalCourse, list[Section]]:
+    course = measure_signal(recording, options, progress)
+    sections = [Section(partial(signal_facts, course), partial(signal_blocks, course))]
+    if decomposition is not None:
+        sections += train_sections(recording, decomposition, course.range_s, progress)
+    return course, sections
 
 
 def train_sections(
