@@ -7,12 +7,13 @@ import numpy as np
 from scipy.special import bdtrc
 
 from ..model import Firings, MuaptError, Times
-from .comparison import MAX_LAG_S, MIN_SHARED, TOLERANCE_S, Comparison, Pair, compare
+from .comparison import MAX_LAG_S, MIN_SHARED, TOLERANCE_S, Comparison, Disagreement, Pair, compare
 
 MAX_CHANCE = 0.001  # that the whole search finds a common unit among unrelated trains
 PIECE = 60  # firings; few enough that the clocks' drift stays within the tolerance
 PIECES = 6  # of each train, since the records may share only a part of their time
 CLUES = 12  # the best matches of a piece that are followed up
+CLOCKS = 3  # the best of those, on which all units are compared
 MIN_DRIFT_SPAN_S = 2.0  # over less, a slope is mostly jitter
 
 
@@ -79,11 +80,15 @@ def _likely_clocks(a: Firings, b: Firings) -> list[Clock]:
         if size >= MIN_SHARED:
             clues.append((size, train_a, train_b, Clock(float(offset_s)), float(middle_s)))
     clues.sort(key=lambda clue: -clue[0])
-    return [_followed(*clue[1:]) for clue in clues[:CLUES]]
+    followed = sorted((_followed(*clue[1:]) for clue in clues[:CLUES]), key=lambda each: -each[0])
+    return [clock for _, clock in followed[:CLOCKS]]
 
 
-def _followed(a: Times, b: Times, clock: Clock, middle_s: float) -> Clock:
-    """Fit a line to the matching firings, over a stretch that doubles until it holds them all."""
+def _followed(a: Times, b: Times, clock: Clock, middle_s: float) -> tuple[float, Clock]:
+    """Fit a line to the matching firings, over a stretch that doubles until it holds them all.
+
+    Return its merit first: the hits, weighted by their share of the train.
+    """
     reach_s = MIN_DRIFT_SPAN_S
     while reach_s < 4 * max(np.ptp(a), MIN_DRIFT_SPAN_S):
         near = a[np.abs(a - middle_s) < reach_s]
@@ -94,7 +99,7 @@ def _followed(a: Times, b: Times, clock: Clock, middle_s: float) -> Clock:
             drift, offset_s = np.polyfit(near[hit], (partners - near)[hit], 1)
             clock = Clock(float(offset_s), float(drift))
         reach_s *= 2
-    return clock
+    return float(hit.sum() ** 2 / a.size), clock
 
 
 def _judge(a: Firings, b: Firings, clock: Clock, searched_s: float) -> TwoSource:
@@ -111,7 +116,8 @@ def _judge(a: Firings, b: Firings, clock: Clock, searched_s: float) -> TwoSource
         for pair in found.pairs
     }
     common = [pair for pair, chance in chances.items() if chance < MAX_CHANCE]
-    pairs, listed = [], []
+    pairs = []
+    listed: list[Disagreement] = []
     for pair in common:
         own = compare(a.of_unit(pair.unit_a), b.of_unit(pair.unit_b)).disagreements
         # At either end, the other record may not have been running.

@@ -45,17 +45,18 @@ def compare(
     from ...engine.session.others import read_other
     from . import electrodes
 
-    paths = electrodes.decomposed(a), electrodes.decomposed(b)
+    two_electrodes = (
+        two_electrodes
+        or reference is not None
+        or (all(map(electrodes.is_recording, (a, b))) and not a.samefile(b))
+    )
+    paths = (electrodes.decomposed(a), electrodes.decomposed(b)) if two_electrodes else (a, b)
     side_a, side_b = map(read_other, paths)
     warn(side_a.warnings + side_b.warnings)
     found = comparison.compare(side_a.firings, side_b.firings)
     facts = _facts(found, side_a, side_b)
     unrelated = not found.pairs and found.only_a and found.only_b
-    if (
-        two_electrodes
-        or reference is not None
-        or ((unrelated or paths != (a, b)) and electrodes.of_different_recordings(*paths))
-    ):
+    if two_electrodes or (unrelated and electrodes.of_different_recordings(a, b)):
         test = electrodes.aligned(paths, side_a.firings, side_b.firings, reference)
         if test:
             facts = _facts(test.comparison, side_a, side_b) | {"agreement": test.agreement}

@@ -13,13 +13,19 @@ from .decompose import decompose_and_report
 from .output import counted, say
 
 
-def decomposed(path: Path) -> Path:
-    """Return a recording's session, which is decomposed if it is new, and any other path as is."""
+def is_recording(path: Path) -> bool:
     if is_session(path) or path.suffix.lower() in READERS:
-        return path
+        return False
     try:
         read_with_options(path, ReadOptions())
     except MuaptError:
+        return False
+    return True
+
+
+def decomposed(path: Path) -> Path:
+    """Return a recording's session, which is decomposed if it is new, and any other path as is."""
+    if not is_recording(path):
         return path
     with open_session(path) as session:
         if not session.history():
@@ -86,7 +92,7 @@ def say_verdict(facts: dict[str, Any]) -> None:
         f"agreement (by chance: p < {max(*facts['chances'], 1e-12):.0e})."
     )
     say(
-        f"If the two err independently, each is at least {facts['agreement']:.1%} accurate on "
-        f"these units, and {facts['accuracy_if_equal']:.1%} if they are equally good."
+        f"If the two err independently, each one's accuracy on these units is about "
+        f"{facts['accuracy_if_equal']:.1%}, or {facts['agreement']:.1%} if it made every error."
     )
     say("Units that only one electrode sees are not tested.")
