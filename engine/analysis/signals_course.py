@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model import Channel, MuaptError, Progress, Recording, Times
+from ..model import Channel, Flags, MuaptError, Progress, Recording, Times
 from .amplitude import Amplitude, smoothed_rectified
 from .spectra import Spectrum, Welch
 from .spectra_dip import VELOCITIES_M_PER_S, dip_measures
@@ -19,6 +19,8 @@ MIN_SAMPLES = 32  # of a window, for a spectrum with some shape
 MAX_WINDOW_S = 60.0  # a window is in memory whole
 MAX_WINDOWS = 200_000
 MIN_TREND_WINDOWS = 4
+REST_SHARE = 0.25  # of the upper quartile of RMS: fatigue changes amplitude by far less
+MIN_DIP_SHARE = 0.25  # of the windows; a dip in fewer is not to be trusted
 VELOCITY = "conduction_velocity_m_per_s"
 TRENDED = "median_frequency_hz", "mean_frequency_hz", "rms", "mean_rectified", VELOCITY
 
@@ -90,11 +92,17 @@ def measure_signal(
         overall, spectrum = _overall(channel, plan, options, report)
         series = _series(channel, plan, options, overall.get("offset", 0.0), report)
         overlap = max(plan.window / plan.step, 1)
-        fits = {
-            key: _trend(time_s - start_s, series[key], overlap) for key in TRENDED if key in series
+        resting = _resting(series.get("rms_about_offset", np.zeros(time_s.size)))
+        series["at_rest"] = resting.astype(float)
+        trends = {
+            key: trend
+            for key in TRENDED
+            if key in series
+            and (trend := _trend(time_s[~resting] - start_s, series[key][~resting], overlap))
         }
-        trends = {key: fit for key, fit in fits.items() if fit}
         notes = list(_notes(overall, bool(trends), options))
+        if resting.any():
+            notes.append(f"Windows at rest, left out of slopes and plots in Hz: {resting.sum()}.")
         courses.append(ChannelCourse(channel.name, overall, series, trends, spectrum, notes))
     return SignalCourse(recording, options, (start_s, stop_s), time_s, courses)
 
@@ -197,9 +205,15 @@ def _series(
             if key not in series:
                 series[key] = np.full(windows, np.nan)
             series[key][index] = value
-    if VELOCITY in series and np.isfinite(series[VELOCITY]).mean() < 0.25:  # too rare to trust
+    if VELOCITY in series and np.isfinite(series[VELOCITY]).mean() < MIN_DIP_SHARE:
         del series[VELOCITY], series["dip_hz"], series["dip_depth_db"]
     return series
+
+
+def _resting(rms: Times) -> Flags:
+    """Flag the windows that hold little but noise, whose spectrum is not the muscle's."""
+    known = rms[np.isfinite(rms)]
+    return rms < (REST_SHARE * np.quantile(known, 0.75) if known.size else 0)
 
 
 def _trend(time_s: Times, values: Times, overlap: float) -> Trend | None:

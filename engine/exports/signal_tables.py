@@ -38,8 +38,9 @@ LABELS = {
     "dip_hz": Label("dip", "Hz"),
     "dip_depth_db": Label("depth of the dip", "dB"),
     "missing_samples": Label("missing", "samples"),
+    "at_rest": Label("at rest", "0 or 1"),
 }
-OVERALL = [key for key in LABELS if key != "smoothed_rectified"]
+OVERALL = [key for key in LABELS if key not in ("smoothed_rectified", "at_rest")]
 SERIES = [key for key in LABELS if key != "offset"]
 
 

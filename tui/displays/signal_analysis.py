@@ -85,6 +85,9 @@ def _draw_series(
 ) -> None:
     """Frequencies and velocities fill the plot, since fatigue changes them by little."""
     unit, values = words.LABELS[keys[0]].unit, [channel.series[key] for key in keys]
+    if unit == "Hz":
+        active = np.where(channel.series["at_rest"], np.nan, values)
+        values = list(active) if np.isfinite(active).any() else values
     least, most = float(np.nanmin(values)), float(np.nanmax(values))
     least = least if unit in ("Hz", "m/s") else 0
     step = round_up(max(most - least, most / 20) / 5, (1, 2, 5))
