@@ -19,7 +19,6 @@ from .parameters import (
     wants_ascii,
     with_read_flags,
 )
-from .progress import progress_bar
 
 
 @with_read_flags
@@ -54,6 +53,7 @@ def analyze(
     from ...engine.analysis.signals_course import SignalOptions
     from ...engine.exports import files, files_of, signal_tables
     from ..displays.analysis import analysis_blocks, measure_sections
+    from .progress import progress_bar
 
     options = SignalOptions(start_s, stop_s, window_s, step_s, spacing_mm, turn_uv)
     with opened(path, read_flags) as (recording, session), progress_bar(path.name) as progress:

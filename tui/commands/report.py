@@ -11,7 +11,6 @@ from .export import require_session
 from .output import say
 from .pages import print_page
 from .parameters import Ascii, AsJson, Overwrite, wants_ascii
-from .progress import progress_bar
 
 
 def report(
@@ -33,6 +32,7 @@ def report(
     from ...engine.analysis.muap_report import measure_site
     from ...engine.exports import files, files_of, report_html, report_tables
     from ...engine.session import Session
+    from .progress import progress_bar
 
     paths = list({path.resolve(): path for path in sessions}.values())
     if html:
