@@ -15,6 +15,7 @@ from . import (
     methods,
     review,
     terminal,
+    verdict,
 )
 from .report import hardware
 
@@ -26,6 +27,7 @@ BENCHMARKS = {
     "review": review,
     "cancellation": cancellation,
     "measures": measures,
+    "verdict": verdict,
     "history": history,
     "displays": displays,
     "terminal": terminal,

@@ -1,0 +1,1 @@
+"""Whether a recording site is worth decomposing. docs/check.md describes it."""

@@ -1,0 +1,93 @@
+"""A verdict as words for people, and as JSON for programs."""
+
+from dataclasses import asdict
+from typing import Any
+
+from .verdict import MEANINGS, Verdict
+
+UNIT_HEADS = (
+    "unit",
+    "firings",
+    "height",
+    "peak/noise",
+    "rise_ms",
+    "separation",
+    "variation",
+    "drift",
+)
+
+
+def facts(verdict: Verdict) -> dict[str, Any]:
+    measures = verdict.measures
+    return {
+        "verdict": verdict.grade,
+        "reasons": [asdict(reason) for reason in verdict.reasons],
+        "start_s": measures.span_s[0],
+        "stop_s": measures.span_s[1],
+        "unit_known": measures.unit_known,
+        "noise_mv": list(measures.noise_mv),
+        "hum": asdict(measures.hum) if measures.hum else None,
+        "clipped_per_s": measures.clipped_per_s,
+        "unit_count": len(measures.units),
+        **{
+            key: measures.typical(key)
+            for key in ("rise_time_s", "separation", "variation", "drift")
+        },
+        "explained": measures.explained,
+        "estimated_accuracy": measures.estimated_accuracy,
+        "units": [asdict(unit) for unit in measures.units],
+    }
+
+
+def headline(verdict: Verdict) -> str:
+    start_s, stop_s = verdict.measures.span_s
+    return f"{verdict.grade}: {MEANINGS[verdict.grade]} (from {start_s:.1f} to {stop_s:.1f} s)"
+
+
+def measure_rows(verdict: Verdict) -> list[tuple[str, str]]:
+    """Return each measure's name and value, but for those that need a unit when there is none."""
+    measures, hum = verdict.measures, verdict.measures.hum
+    rows = [
+        ("noise", ", ".join(_size(verdict, noise_mv) for noise_mv in measures.noise_mv)),
+        ("mains hum", f"{_size(verdict, hum.rms_mv)} at {hum.mains_hz} Hz" if hum else "none"),
+        (
+            "clipping",
+            f"{measures.clipped_per_s:.3g} a second" if measures.clipped_per_s else "none",
+        ),
+        ("units", str(len(measures.units))),
+    ]
+    if measures.units:
+        typical = measures.typical
+        rows += [
+            ("rise time", f"{1000 * (typical('rise_time_s') or 0):.2f} ms"),
+            ("separation", _shown(typical("separation"), ".1f")),
+            ("stability", f"{typical('variation'):.0%} variation, {typical('drift'):.0%} drift"),
+            ("explained", f"{_shown(measures.explained, '.0%')} of the spikes"),
+        ]
+    return rows
+
+
+def unit_rows(verdict: Verdict) -> list[tuple[str, ...]]:
+    return [
+        (
+            str(unit.id),
+            str(unit.firings),
+            _size(verdict, unit.peak_to_peak_mv),
+            f"{unit.peak_to_noise:.1f}",
+            f"{1000 * unit.rise_time_s:.2f}",
+            _shown(unit.separation, ".1f"),
+            f"{unit.variation:.0%}",
+            f"{unit.drift:.0%}",
+        )
+        for unit in verdict.measures.units
+    ]
+
+
+def _size(verdict: Verdict, mv: float) -> str:
+    if not verdict.measures.unit_known:
+        return f"{mv:.3g}"
+    return f"{1000 * mv:.{1 if mv < 0.1 else 0}f} uV"
+
+
+def _shown(value: float | None, style: str) -> str:
+    return "-" if value is None else format(value, style)

@@ -1,0 +1,83 @@
+"""How sharp, distinct and steady each unit of a short decomposition is."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..analysis.muap_shape import HALF_S, fineness, levelled, refined
+from ..analysis.potentials import read_potentials, unfiltered_potential
+from ..analysis.quality import unit_quality
+from ..analysis.separation import separation_matrix
+from ..model import Decomposition, Recording, Samples, Times
+
+CORE_S = 0.001  # on each side of the firing time: the spike, without its slow tails
+MIN_FIRINGS = 6  # three in each half of the train
+
+
+@dataclass(frozen=True)
+class UnitCheck:
+    id: int
+    firings: int
+    peak_to_peak_mv: float  # as recorded, on the channel where it is largest
+    peak_to_noise: float  # in the decomposition's band
+    rise_time_s: float
+    separation: float | None  # from the most similar unit; None if it is alone
+    variation: float  # of the shape from firing to firing, beyond the noise, over its size
+    drift: float  # of the shape from the first half of the train to the second, likewise
+    estimated_accuracy: float
+
+
+def check_units(
+    recording: Recording, found: Decomposition, noise_mv: Samples
+) -> tuple[UnitCheck, ...]:
+    ids = [id_ for id_ in found.units if found.train(id_).size >= MIN_FIRINGS]
+    nearest: dict[int, float] = {}
+    if len(ids) > 1:
+        separation = separation_matrix(recording, found)
+        matrix = np.where(np.eye(len(separation.units)), np.inf, separation.matrix)
+        nearest = dict(zip(separation.units, matrix.min(axis=1).tolist(), strict=True))
+    return tuple(_check_unit(recording, found, id_, noise_mv, nearest.get(id_)) for id_ in ids)
+
+
+def _check_unit(
+    recording: Recording, found: Decomposition, id_: int, noise_mv: Samples, nearest: float | None
+) -> UnitCheck:
+    train_s, rate_hz, factor = found.train(id_), recording.rate_hz, fineness(recording.rate_hz)
+    recorded = unfiltered_potential(recording, train_s, round(HALF_S * rate_hz))
+    largest = recorded[np.ptp(recorded, axis=1).argmax()]
+    wave = refined(levelled(largest, rate_hz), factor, blurred=False)
+    half = max(round(CORE_S * rate_hz), 2)
+    spikes = read_potentials(recording, found, id_, train_s, half, alone=True)
+    spikes = spikes[:, noise_mv > 0] / noise_mv[noise_mv > 0, None]
+    return UnitCheck(
+        id_,
+        train_s.size,
+        float(np.ptp(wave)),
+        float(np.abs(spikes.mean(axis=0)).max()),
+        rise_time_s(wave, factor * rate_hz),
+        nearest,
+        *unsteadiness(spikes),
+        unit_quality(found, id_).accuracy or 0.0,
+    )
+
+
+def rise_time_s(wave: Times, rate_hz: float) -> float:
+    """Return the time from peak to peak along the steepest edge."""
+    slope = np.diff(wave)
+    steepest = int(np.abs(slope).argmax())
+    against = np.flatnonzero(slope * slope[steepest] <= 0)
+    first = against[against < steepest].max(initial=-1) + 1
+    return float(against[against > steepest].min(initial=slope.size) - first) / rate_hz
+
+
+def unsteadiness(spikes: Samples) -> tuple[float, float]:
+    """Return the variation and the drift of spikes by (firing, ...), in units of the noise."""
+    rows = spikes.reshape(len(spikes), -1).astype(float)
+    early, late = np.array_split(rows, 2)
+    energy = float(np.square(rows.mean(axis=0)).sum()) or 1.0
+    scatters = np.square(np.diff(rows, axis=0)).sum(axis=1) / 2  # neighbours have not drifted apart
+    change = np.square(late.mean(axis=0) - early.mean(axis=0)).sum()
+    by_chance = scatters.mean() * (1 / len(early) + 1 / len(late))
+    beyond = np.array([np.median(scatters) - rows.shape[1], change - by_chance])
+    variation, drift = np.sqrt(beyond.clip(0) / energy).tolist()
+    return variation, drift

@@ -1,0 +1,129 @@
+"""`muapt check`."""
+
+import json
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Context, Option
+
+from .output import on_terminal, say, say_table, warn
+from .parameters import Ascii, AsJson, ReadFlags, wants_ascii, with_read_flags
+from .progress import progress_bar
+
+if TYPE_CHECKING:
+    from ...engine.readers import ReadOptions
+    from ...engine.site.watch import Watch
+
+LOOK_EVERY_S = 0.2
+
+
+@with_read_flags
+def check(
+    context: Context,
+    path: Annotated[Path, Argument(metavar="RECORDING", readable=False, show_default=False)],
+    start_s: Annotated[
+        float | None,
+        Option("--at", metavar="S", help="Judge from this time, instead of the active part."),
+    ] = None,
+    follow: Annotated[
+        bool, Option("--follow", help="Watch a WFDB or raw file while it is being written.")
+    ] = False,
+    target: Annotated[
+        str | None,
+        Option(
+            "--target",
+            metavar="SHAPE",
+            help="The force to follow: constant:LEVEL, ramp:LEVEL,RISE or "
+            "trapezoid:LEVEL,RISE,HOLD[,FALL], in seconds.",
+        ),
+    ] = None,
+    as_json: AsJson = False,
+    ascii_only: Ascii = False,
+    *,
+    read_flags: ReadFlags,
+) -> None:
+    """Judge in seconds whether a site is worth decomposing, and say what to do if it is not.
+
+    It writes no session.
+    """
+    from ...engine.model import MuaptError
+    from ...engine.readers import ReadOptions
+
+    options = ReadOptions.of(**read_flags)
+    if not follow:
+        if target is not None:
+            raise MuaptError("--target is for a file that is being written. Add --follow.")
+        _check_once(path, options, start_s, as_json)
+        return
+    if start_s is not None:
+        raise MuaptError("--follow judges the latest seconds. Leave out --at.")
+    from ...engine.site.excerpt import JUDGED_S
+    from ...engine.site.growing import GrowingFile
+    from ...engine.site.target import parse_target
+    from ...engine.site.watch import Watch
+
+    line = None if target is None else parse_target(target)
+    watch = Watch(GrowingFile(path, options, JUDGED_S), line)
+    watch.look(time.monotonic())  # what waiting cannot mend is refused before a screen opens
+    if on_terminal() and not as_json:
+        _show(watch, wants_ascii(context, ascii_only))
+        return
+    with suppress(KeyboardInterrupt):
+        _print_verdicts(watch, as_json)
+
+
+def _check_once(path: Path, options: "ReadOptions", start_s: float | None, as_json: bool) -> None:
+    from ...engine.readers import read_with_options
+    from ...engine.site import summary
+    from ...engine.site.measures import measure
+    from ...engine.site.verdict import judge
+
+    recording = read_with_options(path, options)
+    warn(recording.warnings)
+    with progress_bar(recording.name) as progress:
+        verdict = judge(measure(recording, start_s, progress))
+    if as_json:
+        facts = {"recording": recording.name, **summary.facts(verdict)}
+        print(json.dumps(facts, indent=2, allow_nan=False), flush=True)
+        return
+    say(f"{recording.name} is {summary.headline(verdict)}")
+    for reason in verdict.reasons:
+        say(f"  - {reason.finding}")
+        say(f"    {reason.advice}")
+    say("")
+    say_table(summary.measure_rows(verdict))
+    if rows := summary.unit_rows(verdict):
+        say("")
+        say_table([summary.UNIT_HEADS, *rows])
+
+
+def _show(watch: "Watch", ascii_only: bool) -> None:
+    from ..app import run_workbench
+    from ..preferences import read_preferences
+    from ..screens.follow import FollowScreen
+
+    run_workbench(None, read_preferences(ascii_only=ascii_only), FollowScreen(watch))
+
+
+def _print_verdicts(watch: "Watch", as_json: bool) -> None:
+    from ...engine.site import summary
+    from ...engine.site.watch import judge_tail
+
+    said: set[str] = set()
+    while True:
+        notes = [watch.waiting, *watch.notes] if watch.waiting else watch.notes
+        warn(note for note in notes if note not in said)
+        said = set(notes)
+        if tail := watch.due():
+            verdict = judge_tail(tail)
+            if as_json:
+                facts = {"take": tail.take, **summary.facts(verdict), **watch.force_facts()}
+                print(json.dumps(facts, allow_nan=False), flush=True)
+            else:
+                reasons = (f"{each.finding} {each.advice}" for each in verdict.reasons)
+                units = f"Units: {len(verdict.measures.units)}."
+                say(" ".join([f"{summary.headline(verdict)}.", units, *reasons]))
+        time.sleep(LOOK_EVERY_S)
+        watch.look(time.monotonic())
