@@ -31,7 +31,7 @@ class Turns:
 
 def _large_swings(values: Times, threshold: float) -> Times:
     """Return the ends and the extremes, less small wiggles that lie within larger swings."""
-    values = values[np.diff(values, prepend=np.nan) != 0]
+    values = np.compress(np.diff(values, prepend=np.nan) != 0, values)
     if values.size < 3:
         return values
     rising = np.diff(values) > 0

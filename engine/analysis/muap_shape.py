@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..model import Samples, Times
+from .amplitude import Turns
 from .muap_measures import SHAPE, Absent, Value, all_absent, keyed
 
 HALF_S = 0.025  # of the window: room for a long MUAP, with baseline at each end
@@ -89,12 +90,7 @@ def count_phases(wave: Times, level: float) -> int:
 
 def count_turns(wave: Times, level: float) -> int:
     """Count the peaks that the wave both reaches and leaves by more than a level, from 0 to 0."""
-    turns, direction, extreme = 0, 0, 0.0
-    for value in (*wave.tolist(), 0.0):
-        change = value - extreme
-        if change * direction > 0:
-            extreme = value
-        elif abs(change) > level:
-            turns += direction != 0
-            direction, extreme = 1 if change > 0 else -1, value
-    return turns
+    begun = np.logical_or.accumulate(np.abs(wave) > level)
+    turns = Turns(level)
+    turns.add(np.pad(wave[begun], 1))
+    return turns.count

@@ -58,7 +58,7 @@ def overall_table(course: SignalCourse) -> Table:
         [", ".join(LABELS[key])]
         + [figure(each.overall[key]) if key in each.overall else "-" for each in channels]
         for key in OVERALL
-        if any(each.overall.get(key) for each in channels) or key == "rms"
+        if any(key in each.overall for each in channels)
     ]
     notes = [f"{one_line(each.name)}: {note}" for each in channels for note in each.notes]
     return Table("Overall", ["", *(one_line(each.name) for each in channels)], [], rows, notes)
