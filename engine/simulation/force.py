@@ -8,6 +8,7 @@ import numpy as np
 
 from ..model import MuaptError
 from ..readers.text import text_lines
+from ..site.target import parse_target
 from .fibres import Reals
 
 Corners: TypeAlias = tuple[tuple[float, float], ...]  # (seconds, % of maximal)
@@ -22,19 +23,26 @@ FINEST_S = 0.01  # a muscle's force holds nothing faster, so a denser file is av
 
 
 def force_profile(text: str, duration_s: float) -> Corners:
-    """Read a level (20), a shape with its level (ramp:40), or corners (0:0,2:30,10:30)."""
+    """Read a level (20), a shape (ramp:40), or corners (0:0,2:30,10:30).
+
+    A shape fills the record, unless it states its seconds as a target line does (ramp:40,5).
+    """
     name, _, level = text.strip().lower().rpartition(":")
     try:
-        if not name or name in SHAPES:
+        if name in SHAPES and "," in level:
+            target = parse_target(text)
+            corners = list(zip(target.corners_s, target.levels, strict=True))
+        elif not name or name in SHAPES:
             shape = SHAPES[name or "constant"]
             corners = [(when * duration_s, share * float(level)) for when, share in shape]
         else:
             pairs = (corner.split(":") for corner in text.split(","))
             corners = [(float(time_s), float(percent)) for time_s, percent in pairs]
-    except ValueError:
+    except (ValueError, MuaptError):
         raise MuaptError(
             f"--force {text!r} is not a profile. Give a level in % of maximal, such as 20, "
-            "ramp:40 or trapezoid:30, or corners as SECONDS:PERCENT, such as 0:0,2:30,10:30."
+            "ramp:LEVEL[,RISE] or trapezoid:LEVEL[,RISE,HOLD[,FALL]] with seconds above 0, "
+            "or corners as SECONDS:PERCENT, such as 0:0,2:30,10:30."
         ) from None
     _require_possible(np.array(corners), f"--force {text}", lowest_percent=0)
     return tuple(corners)

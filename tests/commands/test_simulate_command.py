@@ -58,6 +58,7 @@ def test_the_json_describes_both_electrodes(muapt):
         ("35", [35, 35, 35]),
         ("ramp:40", [4, 20, 36]),
         ("trapezoid:30", [12, 30, 12]),
+        ("trapezoid:30,2,4,6", [15, 30, 15]),
         ("0:0,2:30,10:10", [15, 22.5, 12.5]),
     ],
 )
@@ -82,6 +83,7 @@ def test_a_force_file_sets_the_force_and_the_duration(muapt):
         ("a --duration 3600 --rate 100000", "samples"),
         ("a --force 0", "no unit"),
         ("a --force 150", "0 to 100"),
+        ("a --force ramp:40,0", "not a profile"),
         ("a --force ramp", "not a profile"),
         ("a --force 2:10,1:20", "do not rise"),
         ("a --force-file none.csv", "no force file"),

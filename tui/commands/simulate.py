@@ -34,7 +34,8 @@ def simulate(
         _flag(
             "--force",
             "PROFILE",
-            "In % of maximal: 20 (default), ramp:40, trapezoid:30, or corners as 0:0,2:30,10:30.",
+            "In % of maximal: 20 (default), ramp:LEVEL[,RISE], "
+            "trapezoid:LEVEL[,RISE,HOLD[,FALL]], or corners as 0:0,2:30,10:30. Times are seconds.",
         ),
     ] = None,
     force_file: Annotated[
@@ -79,6 +80,8 @@ def simulate(
 
     For a RECORD named a.hea, it writes the WFDB files a.hea and a.dat, and the true firings as
     a.truth.csv, which muapt compare reads. The same options give the same files.
+
+    To practise on such a record and be scored, use muapt train.
     """
     from ...engine import simulation
     from ...engine.simulation.files import write_simulation
