@@ -3,13 +3,17 @@
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
-from ...engine.model import Progress, no_progress
+if TYPE_CHECKING:
+    from ...engine.model import Progress
 
 
 @contextmanager
-def progress_bar(name: str) -> Iterator[Progress]:
+def progress_bar(name: str) -> Iterator["Progress"]:
     """Draw on standard error if that is a terminal. A log gets nothing."""
+    from ...engine.model import no_progress
+
     if not sys.stderr.isatty():
         yield no_progress
         return
