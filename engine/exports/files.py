@@ -1,12 +1,12 @@
 """Write a file whole or not at all, and never over another unasked."""
 
 import os
-import secrets
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ..model import MuaptError
+from ..model.scratch import scratch_in
 
 _SQLITE = b"SQLite format 3\0"  # how every session file begins
 
@@ -49,7 +49,7 @@ def _require_writable(path: Path, overwrite: bool) -> None:
 def replacing(path: Path, *, overwrite: bool) -> Iterator[Path]:
     """Yield a scratch file, which becomes `path` if the block ends without an error."""
     target = Path(os.path.realpath(path))  # a link stays, and its file is replaced
-    scratch = target.with_name(f".muapt-{secrets.token_hex(6)}{path.suffix}")
+    scratch = scratch_in(target.parent, path.suffix)
     try:
         require_writable(path, overwrite=overwrite)
         try:
