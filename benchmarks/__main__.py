@@ -8,6 +8,7 @@ from muapt.engine import MuaptError
 from . import (
     automatic,
     cancellation,
+    crashes,
     displays,
     guided_scan,
     history,
@@ -29,6 +30,7 @@ BENCHMARKS = {
     "measures": measures,
     "verdict": verdict,
     "history": history,
+    "crashes": crashes,
     "displays": displays,
     "terminal": terminal,
 }

@@ -33,15 +33,19 @@ class PseudoTerminal:
         self.open = True
         fcntl.ioctl(slave, termios.TIOCSWINSZ, struct.pack("HHHH", size[1], size[0], 0, 0))
         kept = {name: value for name, value in os.environ.items() if name not in _NOT_INHERITED}
-        self.process = subprocess.Popen(
-            [sys.executable, "-c", LAUNCH.format(prelude=prelude), *map(str, arguments)],
+        environment = kept | {"TERM": "xterm-256color", "LC_ALL": "C.UTF-8"} | environment
+        self.process = self.launch(slave, list(map(str, arguments)), prelude, environment)
+        os.close(slave)
+
+    def launch(self, slave: int, words: list[str], prelude: str, environment: dict[str, str]):
+        return subprocess.Popen(
+            [sys.executable, "-c", LAUNCH.format(prelude=prelude), *words],
             stdin=slave,
             stdout=slave,
             stderr=slave,
             start_new_session=True,
-            env=kept | {"TERM": "xterm-256color", "LC_ALL": "C.UTF-8"} | environment,
+            env=environment,
         )
-        os.close(slave)
 
     @property
     def text(self) -> str:
