@@ -4,6 +4,7 @@ import sqlite3
 
 from ..model import MuaptError
 from . import facts
+from .backup import Backups
 from .database import Database
 from .lock import current_user
 from .records import Checkpoint, Note
@@ -15,8 +16,8 @@ MAX_NAME_LENGTH = 60  # characters, so that a name fits a line of a list
 class Book:
     """No note ever leaves the file. A deleted one is only listed as such, and can come back."""
 
-    def __init__(self, database: Database) -> None:
-        self._database = database
+    def __init__(self, database: Database, backups: Backups) -> None:
+        self._database, self._backups = database, backups
         self._notes: tuple[Note, ...] | None = None
 
     def checkpoints(self) -> list[Checkpoint]:
@@ -36,7 +37,7 @@ class Book:
             raise MuaptError(
                 f"That name has {len(name)} characters. Keep it to {MAX_NAME_LENGTH} or fewer."
             )
-        with self._database.writing() as connection:
+        with self._backups.editing() as connection:
             check_state(connection, edit)
             taken = connection.execute(
                 "SELECT edit FROM checkpoints WHERE name = ?", (name,)
@@ -51,7 +52,7 @@ class Book:
 
     def remove_checkpoint(self, name: str) -> None:
         """Remove a name. Its state stays in the history."""
-        with self._database.writing() as connection:
+        with self._backups.editing() as connection:
             connection.execute("DELETE FROM checkpoints WHERE name = ?", (name,))
             facts.put(connection, modified=facts.now())
 
@@ -60,6 +61,10 @@ class Book:
         if self._notes is None:
             self._notes = tuple(note for note in self.all_notes() if not note.deleted)
         return self._notes
+
+    def forget(self) -> None:
+        """Read the notes afresh, since another process may have written some."""
+        self._notes = None
 
     def all_notes(self) -> tuple[Note, ...]:
         """Return every note ever written, by time."""
@@ -76,7 +81,7 @@ class Book:
     def add_note(self, time_s: float, text: str, *, in_place_of: int | None = None) -> int:
         """Write a note and return its number. The one that it rewords counts as deleted."""
         text = _text(text, "A note needs some text.")
-        with self._database.writing() as connection:
+        with self._backups.editing() as connection:
             duration_s = facts.link(connection).duration_s
             if not 0 <= time_s <= duration_s:
                 raise MuaptError(f"A note needs a time from 0 to {duration_s:g} s, not {time_s:g}.")
@@ -91,7 +96,7 @@ class Book:
         return int(added.lastrowid or 0)
 
     def set_deleted(self, note: int, deleted: bool) -> None:
-        with self._database.writing() as connection:
+        with self._backups.editing() as connection:
             _mark(connection, note, deleted)
         self._notes = None
 

@@ -29,6 +29,17 @@ TABLES = {
     "marks": (MARK_COLUMNS, len(MARK_COLUMNS)),
 }
 _SAMPLE = "<f4"
+# An edit unpacks to no more than this, so that a small file cannot fill the memory.
+_UNPACKED_BYTES, _UNPACKED_RATIO = 16 << 20, 50
+_NUMBER = int | float
+_STORED_AS: dict[object, Any] = {
+    str: str,
+    bool: int,
+    int: _NUMBER,
+    float: _NUMBER,
+    int | None: _NUMBER | None,
+    float | None: _NUMBER | None,
+}
 
 
 def dumps(value: object) -> str:
@@ -38,7 +49,11 @@ def dumps(value: object) -> str:
 
 def known(cls: Any, stored: Mapping[str, Any]) -> Json:
     """Return the stored values for which a dataclass has a field."""
-    return {each.name: stored[each.name] for each in fields(cls) if each.name in stored}
+    present = [each for each in fields(cls) if each.name in stored]
+    for each in present:
+        if not isinstance(stored[each.name], _STORED_AS.get(each.type, object)):
+            raise TypeError(f"{each.name} has the wrong type.")
+    return {each.name: stored[each.name] for each in present}
 
 
 def place_json(place: Place) -> Json:
@@ -90,7 +105,18 @@ def decomposition_from(state: Json, tables: Mapping[str, Sequence[Row]]) -> Deco
 
 def pack_edit(edit: Edit) -> bytes:
     sides = [{"state": state_json(side), **table_rows(side)} for side in (edit.removed, edit.added)]
-    return zlib.compress(dumps(sides).encode(), 1)
+    text = dumps(sides).encode()
+    packed = zlib.compress(text, 1)
+    return packed if len(text) < _most_bytes(packed) else zlib.compress(text, 0)
+
+
+def inflated(packed: bytes) -> bytes:
+    """Return an edit's JSON, having verified its checksum."""
+    stream = zlib.decompressobj()
+    text = stream.decompress(packed, _most_bytes(packed))
+    if not stream.eof:
+        raise ValueError("An edit is cut short, or absurdly long.")
+    return text
 
 
 def unpack_edit(packed: bytes) -> Edit:
@@ -122,8 +148,12 @@ class Replay:
         return decomposition_from(self._state, tables)
 
 
+def _most_bytes(packed: bytes) -> int:
+    return _UNPACKED_BYTES + _UNPACKED_RATIO * len(packed)
+
+
 def _sides(packed: bytes) -> list[Json]:
-    sides: list[Json] = json.loads(zlib.decompress(packed))
+    sides: list[Json] = json.loads(inflated(packed))
     for side in sides:
         side["templates"] = [(*row[:-1], b64decode(row[-1])) for row in side["templates"]]
     return sides

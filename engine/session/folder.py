@@ -1,8 +1,10 @@
 """Where sessions are kept, and which of them belongs to a recording."""
 
 import os
-from contextlib import closing
+from contextlib import closing, suppress
+from dataclasses import replace
 from datetime import datetime
+from functools import cache
 from itertools import count
 from pathlib import Path
 
@@ -14,8 +16,9 @@ from ..methods.catalogue import OWN, Changes, settings_of
 from ..model import MuaptError, Recording, Settings
 from ..readers import ReadOptions, read_with_options
 from .importing import annotated, import_into
-from .link import Link, changed_error
+from .link import Link
 from .records import Summary
+from .recovery import RECOVERED
 from .schema import APPLICATION_ID
 from .session import Session
 from .store import Store
@@ -126,6 +129,14 @@ def open_session(
     return session
 
 
+def open_to_read(path: Path, session_path: Path | None, options: ReadOptions) -> Session:
+    """Open a session, or a recording's session, without writing or creating anything."""
+    found = path if is_session(path) else session_path or _session_of(path, options)
+    if found is None:
+        raise MuaptError(f"{path} has no session to look at. Leave out --read-only to start one.")
+    return Session.open(found, read_only=True)
+
+
 def _require_start(session: Session, method: str, wanted: Settings) -> None:
     """The operator may have changed the settings since, so those of the start count too."""
     if session.decomposition.settings != wanted and session.decomposition_at(0).settings != wanted:
@@ -139,53 +150,83 @@ def _resume(session: Path, named: Path | None, options: ReadOptions) -> Session:
     """Open a session. If the operator has named its recording, note where that is now."""
     store = Store.open(session)
     try:
-        link, recording = store.link(), None
+        link = store.link()
         if not agree(options, link, named or link.location(session)):
             raise MuaptError(
                 f"{session} reads its recording with other options. Leave them out to resume it, "
                 "or open the recording with --session and a new name."
             )
-        if named is not None:
-            own = link.options_at(named)
-            recording = read_with_options(named, own)
-            if not link.matches(recording):
-                raise changed_error(named, session, own)
-            moved = Link.to(recording, own, session)
-            if (moved.path, moved.relative_path) != (link.path, link.relative_path):
-                store.save_link(moved)
     except BaseException:
         store.close()
         raise
-    return Session(store, recording)
+    return Session(store) if named is None else _linked_to(store, named)
+
+
+def relink(session: Path, recording: Path, force_file: Path | None = None) -> str:
+    """Note where a session's recording is now, and return the path of its main file."""
+    with _linked_to(Store.open(session), recording, force_file) as linked:
+        return linked.link.path
+
+
+def _linked_to(store: Store, place: Path, force_file: Path | None = None) -> Session:
+    try:
+        link = store.link()
+        options = link.options_at(place)
+        if force_file is not None:
+            options = replace(options, force_file=str(force_file.resolve()))
+        recording = link.read_at(place, options, store.path)
+        session = Session(store, recording)  # first, so that a damaged file is not written to
+        moved = replace(Link.to(recording, options, store.path), name=link.name)
+        if (moved.path, moved.relative_path, moved.options) != (
+            link.path,
+            link.relative_path,
+            link.options,
+        ):
+            store.save_link(moved)
+    except BaseException:
+        store.close()
+        raise
+    return session
 
 
 def _session_of(path: Path, options: ReadOptions) -> Path | None:
     """Find the last used session of this file, or else of a copy that has its name."""
-    found = []
+    found, unreadable = [], None
+    main = None  # the recording's first file, once a reading has told it
+
+    @cache
+    def read(own: ReadOptions) -> Recording | None:
+        with suppress(MuaptError):
+            return read_with_options(path, own)
+        return None
+
     for session in _session_files(default_folder()):
         try:
             with closing(Store.open(session, read_only=True)) as store:
                 link, modified = store.link(), store.summary().modified
-        except MuaptError:
-            if session.stem == path.stem:  # a fresh session would hide that work is at risk
-                raise
+        except MuaptError as error:
+            unreadable = error if session.stem == path.stem else unreadable
             continue
-        places = link.locations(session)
+        places, linked = link.locations(session), Path(link.path)
         here = any(place.parent.resolve() == path.parent.resolve() for place in places)
-        if (here or Path(link.path).stem == path.stem) and agree(options, link, path):
-            try:
-                recording = read_with_options(path, link.options_at(path))
-            except MuaptError:
-                if link.read_options.force_file and here and Path(link.path).stem == path.stem:
-                    found.append((False, True, modified, session))  # to say that its force is gone
-                continue
-            same_file = any(place.samefile(recording.files[0]) for place in places)
-            same_name = Path(link.path).name == recording.files[0].name
-            if same_file or same_name:
-                matches = link.matches(recording)
-                if matches or same_file:  # a changed file's session is found, to be refused
-                    found.append((matches, same_file, modified, session))
-    return max(found)[-1] if found else None
+        if main and linked.name != main.name and not any(map(main.samefile, places)):
+            continue
+        if not ((here or linked.stem == path.stem) and agree(options, link, path)):
+            continue
+        if (recording := read(link.options_at(path))) is None:
+            if link.read_options.force_file and here and linked.stem == path.stem:
+                found.append((False, True, modified, session))  # to say that its force is gone
+            continue
+        main = recording.files[0]
+        same_file = any(map(main.samefile, places))
+        if same_file or linked.name == main.name:
+            matches = link.matches(recording)
+            if matches or same_file:  # a changed file's session is found, to be refused
+                found.append((matches, same_file, modified, session))
+    best = max(found)[-1] if found else None
+    if unreadable and not (best and best.stem.startswith(path.stem + RECOVERED)):
+        raise unreadable  # another session would hide that work is at risk
+    return best
 
 
 def agree(options: ReadOptions, link: Link, place: Path | None = None) -> bool:

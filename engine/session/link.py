@@ -2,13 +2,14 @@
 
 import hashlib
 import os
+import shlex
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
 
-from ..model import MuaptError, Recording
+from ..model import MissingOptionError, MuaptError, Recording
 from ..readers import ReadOptions, read_with_options
 
 # Sessions store the fingerprint, so its recipe may not change.
@@ -17,6 +18,21 @@ _PIECES = 256
 _PIECE_BYTES = _WHOLE_BYTES // _PIECES
 _LEVEL_SAMPLES = 10_000
 _LEVEL_TOLERANCE = 1e-3  # far above a reader's rounding
+
+
+class MissingRecordingError(MissingOptionError):
+    """A session's recording is in none of its places. A screen asks where it is."""
+
+    def __init__(self, session: Path, last_place: str) -> None:
+        super().__init__(
+            f"The recording of {session} is no longer at {last_place}. {_relinking(session)}",
+            "recording",
+            f"Where is {Path(last_place).name} now? Type its path.",
+        )
+        self.session, self._last_place = session, last_place
+
+    def __reduce__(self) -> tuple[type[Self], tuple[object, ...]]:
+        return type(self), (self.session, self._last_place)
 
 
 @dataclass(frozen=True)
@@ -100,26 +116,27 @@ class Link:
         problems = []
         for place in self.locations(session):
             try:
-                recording = read_with_options(place, self.options_at(place))
-                if self.matches(recording):
-                    return recording
-                raise changed_error(place, session, self.options_at(place))
+                return self.read_at(place, self.options_at(place), session)
             except MuaptError as error:
                 problems.append(error)
         if problems:
-            raise problems[0]
+            raise MuaptError(f"{problems[0]} {_relinking(session)}") from problems[0]
+        raise MissingRecordingError(session, self.path)
+
+    def read_at(self, place: Path, options: ReadOptions, session: Path) -> Recording:
+        """Read a recording, and refuse it unless it is the linked one."""
+        recording = read_with_options(place, options)
+        if self.matches(recording):
+            return recording
+        files = f"{place} or {options.force_file}" if options.force_file else place
         raise MuaptError(
-            f"The recording of {session} is no longer at {self.path}. Put it back, "
-            "or open it from its new place and name this session with --session."
+            f"{files} differs from the recording that {session} was made on, by its fingerprint. "
+            "Use the original, or start another session with --session."
         )
 
 
-def changed_error(recording: Path, session: Path, options: ReadOptions) -> MuaptError:
-    files = f"{recording} or {options.force_file}" if options.force_file else recording
-    return MuaptError(
-        f"{files} differs from the recording that {session} was made on. "
-        "Restore the original, or start another session with --session."
-    )
+def _relinking(session: Path) -> str:
+    return f"If it has moved, run: muapt relink {shlex.quote(str(session))} RECORDING"
 
 
 def fingerprint(recording: Recording) -> str:

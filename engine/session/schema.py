@@ -2,9 +2,12 @@
 
 import sqlite3
 from collections.abc import Callable
+from contextlib import closing
+from functools import cache
 from pathlib import Path
 
 from ..model import MuaptError
+from .damage import damaged
 
 APPLICATION_ID = int.from_bytes(b"MUAP", "big")
 
@@ -46,12 +49,14 @@ def is_outdated(database: sqlite3.Connection, path: Path) -> bool:
     """Say whether the file needs `migrate`. Refuse one that this release cannot read."""
     version = _version(database)
     if database.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID or version < 1:
-        raise MuaptError(f"{path} is not a muapt session. Name a session or a recording.")
+        raise damaged(path, "is not a muapt session")
     if version > len(MIGRATIONS):
         raise MuaptError(
             f"{path} has session format {version}, and this muapt reads up to format "
             f"{len(MIGRATIONS)}. Upgrade muapt to open it."
         )
+    if _definitions(database) != _definitions_after(*MIGRATIONS[:version]):
+        raise damaged(path, "is damaged or has tables, views or triggers that muapt did not make")
     return version < len(MIGRATIONS)
 
 
@@ -60,6 +65,22 @@ def migrate(database: sqlite3.Connection) -> None:
     for step in MIGRATIONS[_version(database) :]:
         step(database)
     database.execute(f"PRAGMA user_version = {len(MIGRATIONS)}")
+
+
+def _definitions(database: sqlite3.Connection) -> frozenset[str]:
+    """Return the SQL that the file holds, but for the statistics that any tool may add."""
+    rows = database.execute(
+        "SELECT sql FROM sqlite_master WHERE sql NOT GLOB 'CREATE TABLE sqlite_stat[1-4](*'"
+    )
+    return frozenset("".join(sql.split()) for (sql,) in rows)
+
+
+@cache
+def _definitions_after(*steps: Callable[[sqlite3.Connection], None]) -> frozenset[str]:
+    with closing(sqlite3.connect(":memory:")) as database:
+        for step in steps:
+            step(database)
+        return _definitions(database)
 
 
 def _version(database: sqlite3.Connection) -> int:

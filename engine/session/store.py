@@ -1,9 +1,9 @@
 """The current state and the history, in a session file's tables."""
 
 import os
-import secrets
 import sqlite3
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from dataclasses import asdict, replace
 from itertools import pairwise
 from pathlib import Path
@@ -12,8 +12,11 @@ from typing import Self
 import numpy as np
 
 from ..model import Decomposition, Edit, MuaptError
+from ..model.scratch import scratch_in
 from . import encoding, facts
+from .backup import Backups
 from .book import Book
+from .damage import check_pages
 from .database import Database, connect
 from .link import Link
 from .lock import current_user
@@ -22,6 +25,7 @@ from .schema import migrate
 from .tree import ENTRY_COLUMNS, Route, Tree, entry_from, last_edit
 
 _COUNTED = ("units", "firings")  # in the fact "head", for the session list
+_CHECKED_BYTES = 8 << 20  # reading more would slow a resume, so the next backup checks the rest
 
 
 class Store:
@@ -29,38 +33,32 @@ class Store:
 
     def __init__(self, database: Database) -> None:
         self._database = database
-        self.path = database.path
         self.tree = Tree(database)
-        self.book = Book(database)
+        self._backups = Backups(database, check_sound)
+        self.book = Book(database, self._backups)
 
     @classmethod
     def create(cls, path: Path, link: Link, start: Decomposition, place: Place) -> Self:
-        """Build the file under another name, so that no crash leaves half a session."""
-        scratch = path.with_name(f".muapt-{secrets.token_hex(6)}")
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            scratch.touch()
-            try:
-                with closing(connect(scratch)) as connection:
-                    connection.execute("BEGIN")
-                    migrate(connection)
-                    head = {"edit": 0, "edits": 0, "units": 0, "firings": 0}
-                    facts.put(connection, recording=asdict(link), head=head)
-                    _apply(connection, Edit.between(Decomposition(), start), 0, 0, place)
-                    connection.commit()
-                _name_anew(scratch, path)
-            finally:
-                scratch.unlink(missing_ok=True)
-        except (OSError, sqlite3.Error) as error:
-            cause = getattr(error, "strerror", None) or error
-            raise MuaptError(
-                f"{path} cannot be created: {cause}. Choose another place with --session."
-            ) from error
+        with _new_file(path, "--session") as connection:
+            connection.execute("BEGIN")
+            migrate(connection)
+            head = {"edit": 0, "edits": 0, "units": 0, "firings": 0}
+            facts.put(connection, recording=asdict(link), head=head)
+            _apply(connection, Edit.between(Decomposition(), start), 0, 0, place)
+            connection.commit()
         return cls.open(path)
 
     @classmethod
     def open(cls, path: Path, *, read_only: bool = False) -> Self:
         return cls(Database(path.absolute(), read_only=read_only))
+
+    @property
+    def database(self) -> Database:
+        return self._database
+
+    @property
+    def path(self) -> Path:
+        return self._database.path
 
     @property
     def writable(self) -> bool:
@@ -70,10 +68,24 @@ class Store:
         self._database.check_writable()
 
     def close(self) -> None:
-        self._database.close()
+        try:
+            self._backups.close()
+        finally:
+            self._database.close()
+
+    def write_copy(self, path: Path, flag: str = "--to") -> None:
+        """Write a new session with all that this holds, as the one that was used last."""
+        link = self.link()
+        if place := link.location(self.path):
+            link = replace(link, relative_path=os.path.relpath(place, path.resolve().parent))
+        with _new_file(path, flag) as connection:
+            self._database.copy_in_steps(connection)
+            facts.put(connection, recording=asdict(link), modified=facts.now())
 
     def load(self) -> tuple[Decomposition, Place]:
         with self._database.reading() as connection:
+            if self.writable and self.path.stat().st_size <= _CHECKED_BYTES:
+                check_pages(connection)
             tables = {
                 table: connection.execute(f"SELECT {', '.join(columns)} FROM {table}").fetchall()
                 for table, (columns, _) in encoding.TABLES.items()
@@ -137,7 +149,7 @@ class Store:
             for place in (place_before, place_after)
         ]
         change = encoding.pack_edit(edit)
-        with self._database.writing() as connection:
+        with self._backups.editing() as connection:
             id_ = last_edit(connection) + 1
             connection.execute(
                 f"INSERT INTO history ({ENTRY_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?)",
@@ -155,18 +167,39 @@ class Store:
 
     def step(self, entry: HistoryEntry, edit: Edit, forward: bool, place: Place) -> None:
         """Cross what `adjacent_edit` returned."""
-        with self._database.writing() as connection:
+        with self._backups.editing() as connection:
             connection.execute("REPLACE INTO redo VALUES (?, ?)", (entry.parent, entry.id))
             head, steps = (entry.id, 1) if forward else (entry.parent, -1)
             _apply(connection, edit, head, steps, place)
 
     def jump(self, route: Route, edit: Edit, place: Place) -> None:
         """Make the change that a route sums up. Redo then retraces it, as after single steps."""
-        with self._database.writing() as connection:
+        with self._backups.editing() as connection:
             links = [*pairwise(reversed(route.back)), *pairwise(route.on)]
             connection.executemany("REPLACE INTO redo VALUES (?, ?)", links)
             facts.put(connection, before_jump=route.back[0])
             _apply(connection, edit, route.on[-1], len(route.on) - len(route.back), place)
+
+
+def check_sound(path: Path) -> None:
+    """Read all of a file that nobody writes to. Raise `DamagedError` if any of it is amiss."""
+    database = Database(path, read_only=True)
+    with closing(Store(database)) as store:
+        with database.reading() as connection:
+            check_pages(connection)
+            rows = connection.execute(
+                "SELECT id, parent, change FROM history JOIN edits USING (id) ORDER BY id"
+            )
+            number = 0
+            for number, (id_, parent, change) in enumerate(rows, 1):
+                if not (0 <= parent < id_ == number and encoding.inflated(change)):
+                    raise ValueError("The history has a gap.")
+            if not facts.get(connection, "head")["edit"] <= number == last_edit(connection):
+                raise ValueError("The history is cut short.")
+        store.load()
+        store.summary()
+        store.book.all_notes()
+        store.book.checkpoints()
 
 
 def _apply(connection: sqlite3.Connection, edit: Edit, head: int, steps: int, place: Place) -> None:
@@ -207,6 +240,26 @@ def _check_whole(loaded: Decomposition, head: encoding.Json) -> None:
         or not np.isin(loaded.firings.unit, list(loaded.units)).all()
     ):
         raise ValueError("The tables disagree.")
+
+
+@contextmanager
+def _new_file(path: Path, flag: str) -> Iterator[sqlite3.Connection]:
+    """Build a file under another name, so that no crash leaves half a session."""
+    scratch = scratch_in(path.parent)
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        scratch.touch()
+        try:
+            with closing(connect(scratch)) as connection:
+                yield connection
+            _name_anew(scratch, path)
+        finally:
+            scratch.unlink(missing_ok=True)
+    except (OSError, sqlite3.Error) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise MuaptError(
+            f"{path} cannot be created: {cause}. Choose another place with {flag}."
+        ) from error
 
 
 def _name_anew(scratch: Path, path: Path) -> None:

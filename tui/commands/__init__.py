@@ -20,6 +20,8 @@ from .info import info
 from .open import open_
 from .output import say
 from .parameters import Ascii
+from .recover import recover
+from .relink import relink
 from .report import report
 from .sessions import show_sessions
 from .simulate import simulate
@@ -48,6 +50,8 @@ def build_app() -> typer.Typer:
     app.command("analyze")(analyze)
     app.command("simulate")(simulate)
     app.command("train")(train)
+    app.command("relink")(relink)
+    app.command("recover")(recover)
     return app
 
 

@@ -1,8 +1,10 @@
-"""Asking for what a recording's file does not say, until it opens."""
+"""Asking for what a recording's file does not say, or where it is, until it opens."""
 
 import textwrap
 from collections.abc import Callable
 from dataclasses import dataclass
+from os.path import expanduser
+from pathlib import Path
 
 from textual.app import ComposeResult
 from textual.message import Message
@@ -10,6 +12,8 @@ from textual.message import Message
 from ...engine.model import MissingOptionError, MuaptError
 from ...engine.readers import ReadOptions, printable
 from ...engine.session import Session
+from ...engine.session.folder import relink
+from ...engine.session.link import MissingRecordingError
 from ..displays.frame import framed, page_with
 from ..keys import key_name
 from ..plotting.canvas import Canvas
@@ -57,7 +61,7 @@ class QuestionScreen(KeyedScreen):
     def press(self, key: str) -> None:
         key, choices, typed = key_name(key), self._missing.choices, self._prompt.text.strip()
         if key == "esc":
-            self._leave()
+            self.leave()
         elif key in ("up", "down"):
             self._chosen = max(min(self._chosen + (key == "down") * 2 - 1, len(choices) - 1), 0)
         elif key != "enter":
@@ -73,7 +77,10 @@ class QuestionScreen(KeyedScreen):
     def _answer(self, answer: str) -> None:
         options = self._options
         try:
-            options = options.answered(self._missing.option, answer)
+            if isinstance(self._missing, MissingRecordingError):
+                relink(self._missing.session, Path(expanduser(answer)))  # noqa: PTH111
+            else:
+                options = options.answered(self._missing.option, answer)
             session = self._opener(options=options)
         except MuaptError as error:
             if isinstance(error, MissingOptionError) and error.option != self._missing.option:
@@ -83,12 +90,6 @@ class QuestionScreen(KeyedScreen):
         else:
             self._opened = True
             self.post_message(self.Opened(session))
-
-    def _leave(self) -> None:
-        if isinstance(self.app.screen_stack[-2], KeyedScreen):
-            self.app.pop_screen()
-        else:
-            self.app.exit()
 
     def _draw(self, canvas: Canvas, _: None) -> None:
         body, missing = framed(canvas, "opening a recording"), self._missing

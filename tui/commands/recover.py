@@ -1,0 +1,39 @@
+"""`muapt recover`."""
+
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from .output import counted, say, warn
+
+
+def recover(
+    session: Annotated[Path, Argument(metavar="SESSION", readable=False)],
+    to: Annotated[
+        Path | None,
+        Option("--to", metavar="PATH", help="The new session, instead of NAME-recovered.muapt."),
+    ] = None,
+) -> None:
+    """Write a new session from the newest sound backup of one.
+
+    SESSION may be damaged or deleted. It and its backups are left as they are.
+    """
+    from ...engine.session import recovery
+
+    found = recovery.recover(session, to)
+    summary = found.summary
+    if found.unsound:
+        warn([f"Passed over {counted(found.unsound, 'newer backup')} with damage."])
+    say(f"Wrote {summary.path}: the work on {summary.name} up to {found.until:%Y-%m-%d %H:%M:%S}.")
+    counts = {
+        "unit": summary.units,
+        "firing": summary.firings,
+        "edit": summary.edits,
+        "note": found.notes,
+        "checkpoint": found.checkpoints,
+    }
+    last = f" The last edit is '{found.last_edit}'." if found.last_edit else ""
+    say(f"It holds {', '.join(counted(count, noun) for noun, count in counts.items())}.{last}")
+    say(f"Carry on with: muapt open {shlex.quote(str(summary.path))}")
