@@ -17,7 +17,7 @@ from random import Random
 from muapt.engine.exports import export
 from muapt.engine.methods.auto import checkpoint
 from muapt.engine.model import MuaptError
-from muapt.engine.session import Session, open_session
+from muapt.engine.session import Session, backup, open_session
 
 from .crashes_operator import Model, Operator, tiny_record
 from .crashes_screen import kill_on_screen
@@ -26,7 +26,7 @@ from .report import note, table
 
 ENDINGS = ("csv", "tsv", "eaf", "ann", "npz", "json", "mat", "html")
 EDITING_S = 0.2  # the span in which a kill of edits falls
-MOST_SCRATCH = 2  # in a folder: a .tsv with its sidecar, or a new session with its journal
+MOST_SCRATCH = 3  # in a folder: a new session with its journal, and one backup
 MAT_HEADER_BYTES = 128  # they hold the date
 COLUMNS = ("Kills", "Edits shown", "In a transaction", "Left a scratch file", "Left a resume file")
 
@@ -38,6 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     checkpoint.INTERVAL_S = 0.0  # or so short a run would never write its resume file
+    backup.EVERY_EDITS = 3  # nor so short a life begin a backup
     with tempfile.TemporaryDirectory() as folder:
         trials = Trials(Path(folder))
         kinds = {
@@ -71,6 +72,7 @@ class Trials:
 
     def __init__(self, folder: Path) -> None:
         self.tally: Counter[str] = Counter()
+        self._left: set[Path] = set()  # scratch files, after the last kill
         self._header = tiny_record(folder)
         self._original, self._log = folder / "original.muapt", folder / "shown.log"
         self._path, self._exports = folder / "work" / "tiny.muapt", folder / "exports"
@@ -131,8 +133,8 @@ class Trials:
             signal.pause()
 
         self._remove()
-        # The square puts more kills into the short while in which the file is created.
-        self._kill(work, 1.3 * self._run_s * random.random() ** 2)
+        # The power puts more kills into the short while in which the file is created.
+        self._kill(work, 1.3 * self._run_s * random.random() ** 1.5)
         shown = len(self._logged())
         self.tally["Edits shown"] += shown
         with open_session(self._header, session_path=self._path) as session:
@@ -143,7 +145,7 @@ class Trials:
 
     def keys(self, random: Random) -> None:
         self._restore()
-        self.tally["Edits shown"] += kill_on_screen(self._path, random, self._count_leftovers)
+        self.tally["Edits shown"] += kill_on_screen(self._path, random, self._check_leftovers)
 
     def _edit_for_ever(self, random: Random) -> None:
         session = Session.open(self._path)
@@ -164,23 +166,23 @@ class Trials:
 
     def _kill(self, work: Callable[[], object], after_s: float) -> None:
         self._log.write_bytes(b"")
-        scratch = self._scratch()
         victim = Victim(work)
         try:
             time.sleep(after_s)
         finally:
             victim.strike()
-        self._count_leftovers()
-        self.tally["Left a scratch file"] += bool(self._scratch() - scratch)
-        most = max(Counter(path.parent for path in self._scratch()).values(), default=0)
-        require(most <= MOST_SCRATCH, f"{most} scratch files have piled up.")
+        self._check_leftovers()
 
-    def _count_leftovers(self) -> None:
+    def _check_leftovers(self) -> None:
         self.tally["In a transaction"] += Path(f"{self._path}-journal").exists()
         self.tally["Left a resume file"] += Path(f"{self._path}-resume").exists()
+        earlier, self._left = self._left, self._scratch()
+        self.tally["Left a scratch file"] += bool(self._left - earlier)
+        most = max(Counter(path.parent for path in self._left).values(), default=0)
+        require(most <= MOST_SCRATCH, f"{most} scratch files have piled up.")
 
     def _scratch(self) -> set[Path]:
-        return set(self._log.parent.rglob(".muapt-*"))
+        return set(self._log.parent.rglob(".muapt-*")) | set(self._path.parent.glob(".*-part-*"))
 
     def _tell(self, step: str, value: object) -> None:
         with self._log.open("ab") as log:

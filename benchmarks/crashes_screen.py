@@ -53,11 +53,12 @@ def kill_on_screen(path: Path, random: Random, killed: Callable[[], None]) -> in
             rename = "N" + "\x7f" * 4 + f"{7000 + number}\r"
             sent += _drawn(terminal)
             terminal.send(RIGHT)
-            sent += _until(terminal, b"") + _drawn(terminal)
+            sent += _until(terminal, b"firing") + _drawn(terminal)
             terminal.send(random.choice(("x", "x", "s", "a", "n", rename)))
-            pause_ends_s = time.monotonic() + random.uniform(0, LATEST_KILL_S)
-            while (left_s := pause_ends_s - time.monotonic()) > 0:
-                sent += terminal.receive(left_s)
+            if random.random() < 0.5:  # the sharpest moment: as soon as anything of it shows
+                sent += _until(terminal, b"")
+            else:
+                time.sleep(random.uniform(0, LATEST_KILL_S))
         terminal.process.strike()
         killed()
         sent += _drawn(terminal)

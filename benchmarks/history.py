@@ -1,6 +1,7 @@
-"""Reading and jumping through a history of 100,000 edits."""
+"""Resuming, pressing keys, reading and jumping in a history of 100,000 edits."""
 
 import argparse
+import shutil
 import sqlite3
 import tempfile
 import time
@@ -8,56 +9,93 @@ from collections.abc import Callable
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
+from statistics import median
 
-import numpy as np
-
-from muapt.engine.model import Firings, Template, Unit
 from muapt.engine.session import Session, facts, open_session
 from muapt.engine.simulation import Scenario, simulate, write_wfdb
 
+from .report import table
+from .terminal import LEFT, RIGHT, Task, opened, settle, timed
+
 PAGE = 43  # rows, at 160x48
+RESUMES = 3
+RECORD = Scenario(duration_s=10, rate_hz=10_000, channels=1, units=5)
+TASKS = (
+    Task("pan", (("", RIGHT), ("", RIGHT), ("", LEFT))),
+    Task("answer, undo and redo", ((RIGHT, "s"), ("", "u"), ("", "U"), ("", "a"))),
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--edits", type=int, default=100_000)
+    parser.add_argument("--keys", type=int, default=140, help="timed edits; a backup falls in them")
 
 
 def run(arguments: argparse.Namespace) -> None:
     with tempfile.TemporaryDirectory() as folder:
-        path = long_session(Path(folder), arguments.edits)
-        with Session.open(path) as session:
-            tree, last = session.tree, session.tree.count()
-
-            def page(first: int) -> None:
-                tree.entries(first, first + PAGE)
-                tree.in_effect(first, first + PAGE)
-
-            steps: dict[str, Callable[[], object]] = {
-                "Read the newest page": lambda: page(last - PAGE),
-                "Read the oldest page": lambda: page(0),
-                "Jump back 100 edits": lambda: session.jump_to(max(last - 100, 0)),
-                "Jump to the start": lambda: session.jump_to(0),
-            }
-            print(f"| With {last:,} edits | ms |\n|---|---|")
-            for name, step in steps.items():
-                started = time.perf_counter()
-                step()
-                print(f"| {name} | {(time.perf_counter() - started) * 1000:,.0f} |")
-
-
-def long_session(folder: Path, edits: int) -> Path:
-    """Make 10,000 firings, and then delete and restore one of them over and over."""
-    header, path = folder / "long.hea", folder / "long.muapt"
-    write_wfdb(simulate(Scenario(duration_s=2, channels=1), "long").recording, header)
-    with open_session(header, session_path=path) as session:
-        unit = Unit(1, (Template(0.0, np.ones((1, 101), np.float32)),))
-        whole = replace(
-            session.decomposition.with_unit(unit), firings=Firings.of(np.linspace(0, 2, 10_000), 1)
+        header = Path(folder) / "record.hea"
+        write_wfdb(simulate(RECORD, "record").recording, header)
+        fresh = _fresh_session(header)
+        long = _lengthened(fresh, arguments.edits)
+        _on_the_terminal(
+            header, {"fresh": fresh, f"{arguments.edits:,} edits": long}, arguments.keys
         )
+        _in_the_engine(long)
+
+
+def _on_the_terminal(header: Path, sessions: dict[str, Path], presses: int) -> None:
+    resumes_s, keys = {name: [] for name in sessions}, []
+    for turn in range(RESUMES):  # by turns, so that both meet the same load
+        for name, path in sessions.items():
+            with opened(header, path) as (terminal, resumed_s):
+                resumes_s[name].append(resumed_s)
+                if turn == RESUMES - 1:
+                    settle(terminal)
+                    counts = zip(TASKS, (presses // 4, presses), strict=True)
+                    keys += [[name, *timed(terminal, task, count)[:5]] for task, count in counts]
+    table("Keys", ("Session", "Keys", "Median ms", "95% ms", "Worst ms", "CPU ms"), keys)
+    rows = [
+        [name, f"{path.stat().st_size / 1e6:.1f}", f"{median(resumes_s[name]):.2f}"]
+        for name, path in sessions.items()
+    ]
+    table("Resuming", ("Session", "File MB", "Resume s"), rows)
+
+
+def _in_the_engine(path: Path) -> None:
+    with Session.open(path) as session:
+        tree, last, rows = session.tree, session.tree.count(), []
+
+        def page(first: int) -> None:
+            tree.entries(first, first + PAGE)
+            tree.in_effect(first, first + PAGE)
+
+        steps: dict[str, Callable[[], object]] = {
+            "Read the newest page": lambda: page(last - PAGE),
+            "Read the oldest page": lambda: page(0),
+            "Jump back 100 edits": lambda: session.jump_to(max(last - 100, 0)),
+            "Jump on to the start": lambda: session.jump_to(0),
+        }
+        for name, step in steps.items():
+            started = time.perf_counter()
+            step()
+            rows.append([name, f"{(time.perf_counter() - started) * 1000:,.0f}"])
+    table("The history screen's calls", ("Step", "ms"), rows)
+
+
+def _fresh_session(header: Path) -> Path:
+    """Decompose, and then delete and restore one firing."""
+    with open_session(header, session_path=header.with_name("fresh.muapt")) as session:
+        session.decompose()
+        whole = session.decomposition
         less = replace(whole, firings=whole.firings[1:])
-        for label, after in (("make", whole), ("delete", less), ("insert", whole)):
+        for label, after in (("delete", less), ("insert", whole)):
             session.commit(label, session.decomposition, after)
-    # The last two edits are copied, since committing each would wait for the disk every time.
+    return session.path
+
+
+def _lengthened(fresh: Path, edits: int) -> Path:
+    """Copy the last two edits over and over, since committing each would wait for the disk."""
+    path = shutil.copy(fresh, fresh.with_name("long.muapt"))
     with closing(sqlite3.connect(path)) as connection, connection:
         last = max(edits, 3) | 1
         copies = [(id_, 2 + id_ % 2) for id_ in range(4, last + 1)]

@@ -65,11 +65,11 @@ def run(arguments: argparse.Namespace) -> None:
     for duration_s in arguments.seconds:
         header = generated("drift", 1, duration_s, own=not GENERATOR.exists()).header
         label = f"{duration_s:g} s"
-        with _opened(header, _decomposed(header)) as (terminal, resumed_s):
+        with opened(header, _decomposed(header)) as (terminal, resumed_s):
             rests.append([label, f"{resumed_s:.2f}", *_idle(terminal)])
-            keys += [[label, *_timed(terminal, task, arguments.keys)] for task in ON_DECOMPOSED]
-        with _opened(header, None) as (terminal, _):
-            keys.append([label, *_timed(terminal, GUIDED, arguments.keys)])
+            keys += [[label, *timed(terminal, task, arguments.keys)] for task in ON_DECOMPOSED]
+        with opened(header, None) as (terminal, _):
+            keys.append([label, *timed(terminal, GUIDED, arguments.keys)])
     heads = "Record", "Keys", "Median ms", "95% ms", "Worst ms", "CPU ms", "Mean kB", "Most kB"
     table(f"Keys at {SIZE[0]}x{SIZE[1]}", heads, keys)
     heads = "Record", "Resume s", f"Bytes in {IDLE_S:g} s idle", f"CPU ms in {IDLE_S:g} s idle"
@@ -87,7 +87,7 @@ def _decomposed(header: Path) -> Path:
 
 
 @contextmanager
-def _opened(header: Path, session: Path | None) -> Iterator[tuple[PseudoTerminal, float]]:
+def opened(header: Path, session: Path | None) -> Iterator[tuple[PseudoTerminal, float]]:
     """Resume a copy of a session, or begin a guided one. Also give the time to a full screen."""
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder) / "session.muapt"
@@ -109,7 +109,7 @@ def _opened(header: Path, session: Path | None) -> Iterator[tuple[PseudoTerminal
             terminal.end()
 
 
-def _settle(terminal: PseudoTerminal) -> None:
+def settle(terminal: PseudoTerminal) -> None:
     """Wait for the count of doubts. A process that never rests is measured all the same."""
     for _ in range(MOST_SETTLING):
         cpu_s = _cpu_s(terminal)
@@ -122,7 +122,7 @@ def _require_alive(terminal: PseudoTerminal) -> None:
         raise MuaptError(f"The workbench ended:\n{terminal.text}")
 
 
-def _timed(terminal: PseudoTerminal, task: Task, count: int) -> list[str]:
+def timed(terminal: PseudoTerminal, task: Task, count: int) -> list[str]:
     note(task.name)
     presses = []
     while terminal.read(QUIET_S):
@@ -175,7 +175,7 @@ def _notice(terminal: PseudoTerminal) -> str:
 
 
 def _idle(terminal: PseudoTerminal) -> list[str]:
-    _settle(terminal)
+    settle(terminal)
     cpu_s, before, end_s = _cpu_s(terminal), len(terminal.output), time.monotonic() + IDLE_S
     while (left_s := end_s - time.monotonic()) > 0:
         terminal.read(left_s)
