@@ -6,9 +6,9 @@ import numpy as np
 
 from ..analysis.signals import channel_outline
 from ..model import Progress, Times, no_progress
+from ..model.target import Target
 from .growing import GrowingFile, NotYetError, Tail
 from .measures import MIN_S, measure, require_rate
-from .target import Target
 from .verdict import Verdict, judge
 
 STALL_S = 2.0  # without a new sample; writers flush more often than this

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from muapt.engine.model import MuaptError
+from muapt.engine.model.target import parse_target
 from muapt.engine.readers import ReadOptions
 from muapt.engine.site.growing import GrowingFile
-from muapt.engine.site.target import parse_target
 from muapt.engine.site.watch import Watch
 from muapt.tui.app import MuaptApp
 from muapt.tui.screens.follow import FollowScreen

@@ -6,12 +6,12 @@ import pytest
 
 from benchmarks.verdict_records import SITES
 from muapt.engine.model import Channel, MuaptError, Recording
+from muapt.engine.model.target import parse_target
 from muapt.engine.simulation import write_wfdb
 from muapt.engine.site.excerpt import active_start_s
 from muapt.engine.site.hum import measure_hum
 from muapt.engine.site.measures import measure
 from muapt.engine.site.sweeps import triggered_sweeps
-from muapt.engine.site.target import parse_target
 from muapt.engine.site.units import rise_time_s, unsteadiness
 from muapt.engine.site.verdict import judge
 

@@ -59,9 +59,9 @@ def check(
         return
     if start_s is not None:
         raise MuaptError("--follow judges the latest seconds. Leave out --at.")
+    from ...engine.model.target import parse_target
     from ...engine.site.excerpt import JUDGED_S
     from ...engine.site.growing import GrowingFile
-    from ...engine.site.target import parse_target
     from ...engine.site.watch import Watch
 
     line = None if target is None else parse_target(target)

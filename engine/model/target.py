@@ -1,4 +1,4 @@
-"""The force that a subject is asked to follow."""
+"""The force that a subject is asked to follow, or that a simulated one does."""
 
 import math
 from dataclasses import dataclass
@@ -7,7 +7,8 @@ from itertools import accumulate
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..model import MuaptError, Times
+from .arrays import Times
+from .errors import MuaptError
 
 
 @dataclass(frozen=True)
