@@ -1,7 +1,5 @@
-import os
 import time
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,8 +8,6 @@ from muapt.engine.model import Band, Channel, Firings, Recording, Settings, Temp
 from muapt.engine.readers import read_recording
 from muapt.engine.session import Place, Session, facts, open_session
 from muapt.engine.simulation import write_wfdb
-
-SNAPSHOTS = Path(__file__).with_name("snapshots")
 
 
 @pytest.fixture
@@ -136,11 +132,7 @@ async def test_the_cursor_stays_on_the_scans_query_when_a_setting_moves_it(recor
         ("settings", ["o", *typed("500")], ["list", "preview", "spectrum"]),
     ],
 )
-async def test_the_screen_matches_its_snapshot(session, operate, name, keys, panes):
+async def test_the_screen_matches_its_snapshot(session, operate, snapshot, name, keys, panes):
     async with operate(session, (80, 24)) as operator:
         await operator.press(*keys)
-        lines = [line.rstrip() for pane in panes for line in operator.pane(pane).splitlines()]
-    shown, path = "\n".join(lines).rstrip() + "\n", SNAPSHOTS / f"{name}.txt"
-    if os.environ.get("UPDATE_SNAPSHOTS"):
-        path.write_text(shown, "utf-8")
-    assert shown == path.read_text("utf-8")
+        snapshot(name, "\n".join(operator.pane(pane) for pane in panes))

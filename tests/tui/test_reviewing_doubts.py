@@ -1,8 +1,6 @@
 """The queue of doubts, driven by its keys, on two units whose firings are known exactly."""
 
-import os
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -90,14 +88,10 @@ async def test_superposing_keeps_a_single_unit_that_fits_better(session, operate
         assert operator.state.highlighted.units == (1, 2)
 
 
-async def test_the_list_matches_its_snapshot_and_leads_to_a_doubt(session, operate):
+async def test_the_list_matches_its_snapshot_and_leads_to_a_doubt(session, operate, snapshot):
     async with operate(session, (80, 24)) as operator:
         await operator.press("Q")
         await operator.press("end")
-        lines = [line.rstrip() for line in operator.pane("doubts").splitlines()]
+        snapshot("doubts", operator.pane("doubts"))
         await operator.press("enter")
         assert operator.state.place.time_s == pytest.approx(2.04)
-    shown, path = "\n".join(lines).rstrip() + "\n", Path(__file__).parent / "snapshots/doubts.txt"
-    if os.environ.get("UPDATE_SNAPSHOTS"):
-        path.write_text(shown, "utf-8")
-    assert shown == path.read_text("utf-8")
