@@ -10,6 +10,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from ..conditioning.welch import Welch
 from ..model import Decomposition, Indices, Progress, Recording, Times, no_progress
 from .cancellation import BLOCK_SAMPLES, average_muaps
 from .firing import Train
@@ -147,14 +148,13 @@ def _measure(
     The signals are: measured, summed trains and residual; measured, summed trains and those with
     the residual moved; measured and residual.
     """
-    from scipy.signal import welch
-
     blocks = max(recording.samples // max(BLOCK_SAMPLES, 4 * segment), 1)
     edges = np.linspace(0, recording.samples, blocks + 1).astype(int).tolist()
     spans = list(pairwise(edges))
     total_mv = sum(recording.read_emg(*span).sum(axis=1, dtype=float) for span in spans)
     mean_mv = np.reshape(total_mv, (-1, 1)) / recording.samples
-    squares, rectified, densities = np.zeros((3, 1)), np.zeros((3, 1)), np.zeros((2, 1, 1))
+    squares, rectified = np.zeros((3, 1)), np.zeros((3, 1))
+    spectra = [Welch(recording.rate_hz, segment) for _ in range(2 * mean_mv.size)]
     for start, stop in spans:
         progress(start / recording.samples, "summing the trains")
         signal = recording.read_emg(start, stop) - mean_mv
@@ -163,8 +163,9 @@ def _measure(
         noisy = summed + np.roll(residual, (stop - start) // 2, axis=1)
         squares = squares + share * np.square([signal, summed, residual]).mean(axis=2)
         rectified = rectified + share * np.abs([signal, summed, noisy]).mean(axis=2)
-        both = np.array([signal, residual])
-        densities = densities + share * welch(both, recording.rate_hz, nperseg=segment)[1]
+        for welch, values in zip(spectra, (*signal, *residual), strict=True):
+            welch.add(values)
+    densities = np.reshape([welch.density() for welch in spectra], (2, mean_mv.size, -1))
     return squares, rectified, densities
 
 

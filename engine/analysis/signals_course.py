@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..conditioning.welch import Welch
 from ..model import Channel, Flags, MuaptError, Progress, Recording, Times
 from .amplitude import Amplitude, smoothed_rectified
-from .spectra import Spectrum, Welch
+from .spectra import Spectrum, spectrum_of
 from .spectra_dip import VELOCITIES_M_PER_S, dip_measures
 
 BLOCK_SAMPLES = 1 << 18
@@ -159,7 +160,7 @@ class _Meter:
 
     def measures(self) -> dict[str, float]:
         measures = self.amplitude.measures()
-        if spectrum := self.welch.spectrum():
+        if spectrum := spectrum_of(self.welch):
             measures |= spectrum.measures()
             if self._spacing_mm:
                 measures |= dip_measures(spectrum, self._spacing_mm)
@@ -184,7 +185,7 @@ def _overall(
     meter = _Meter(channel.rate_hz, samples, options, total / count)
     for block in blocks(0.25):
         meter.add(block)
-    return meter.measures() | missing | {"offset": total / count}, meter.welch.spectrum()
+    return meter.measures() | missing | {"offset": total / count}, spectrum_of(meter.welch)
 
 
 def _series(

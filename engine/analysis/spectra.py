@@ -1,13 +1,12 @@
-"""Welch's power spectrum of a signal that comes in consecutive blocks, and its frequencies."""
+"""A power spectrum, and the frequencies that describe it."""
 
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
+from ..conditioning.welch import Welch
 from ..model import Times
 
-MAX_MISSING_SHARE = 0.02  # of a frame; a line bridges so few samples with little harm
 SMOOTHING_SHARE = 0.25  # of the interquartile range: calms a broad spectrum, and spares a line
 
 
@@ -64,37 +63,7 @@ class Spectrum:
         }
 
 
-class Welch:
-    """Hann frames that overlap by half, each less its own mean."""
-
-    def __init__(self, rate_hz: float, length: int) -> None:
-        self._rate_hz, self._length = rate_hz, length
-        self._taper = np.hanning(length + 1)[:-1]
-        self._power = np.zeros(length // 2 + 1)
-        self._frames = 0
-        self._rest: Times = np.empty(0)
-
-    def add(self, values: Times) -> None:
-        length, hop = self._length, (self._length + 1) // 2
-        values = np.concatenate([self._rest, values])
-        count = max((values.size - length) // hop + 1, 0)
-        self._rest = values[count * hop :]
-        known = np.isfinite(values)
-        if not (count and known.any()):
-            return
-        if not known.all():
-            values = np.interp(np.arange(values.size), np.flatnonzero(known), values[known])
-        usable = sliding_window_view(known, length)[::hop].mean(axis=1) >= 1 - MAX_MISSING_SHARE
-        frames = sliding_window_view(values, length)[::hop][usable]
-        spectra = np.fft.rfft((frames - frames.mean(axis=1, keepdims=True)) * self._taper)
-        self._power += np.square(np.abs(spectra)).sum(axis=0)
-        self._frames += len(frames)
-
-    def spectrum(self) -> Spectrum | None:
-        """Return None if every frame was flat or had too much missing."""
-        if not self._power.any():
-            return None
-        density = self._power / (self._frames * self._rate_hz * np.square(self._taper).sum())
-        density[1 : (self._length + 1) // 2] *= 2
-        frequency_hz = np.fft.rfftfreq(self._length, 1 / self._rate_hz).astype(float)
-        return Spectrum(frequency_hz, density, self._frames)
+def spectrum_of(welch: Welch) -> Spectrum | None:
+    """Return None if every frame was flat or had too much missing."""
+    density = welch.density()
+    return Spectrum(welch.frequency_hz, density, welch.frames) if density.any() else None
