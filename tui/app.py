@@ -17,6 +17,7 @@ from .driver import QuietMouseDriver
 from .jobs import wait_for_jobs
 from .plotting.ink import WIDE
 from .preferences import Preferences
+from .screens.in_use import InUseScreen
 from .screens.keyed import KeyedScreen
 from .screens.main import MainScreen
 from .screens.question import QuestionScreen
@@ -64,6 +65,9 @@ class MuaptApp(App[None], inherit_bindings=False):
         await self._apply_keys()
 
     async def on_question_screen_opened(self, message: QuestionScreen.Opened) -> None:
+        await self.on_sessions_screen_opened(SessionsScreen.Opened(message.session))
+
+    async def on_in_use_screen_opened(self, message: InUseScreen.Opened) -> None:
         await self.on_sessions_screen_opened(SessionsScreen.Opened(message.session))
 
     async def on_keyed_screen_ready(self) -> None:

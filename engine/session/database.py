@@ -1,26 +1,40 @@
 """A session file's connection: transactions, the writer's lock, and failures in plain words."""
 
-import os
 import sqlite3
+import tempfile
+import time
 import zlib
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from threading import RLock
 
 from ..model import MuaptError
-from .lock import WriterLock
+from . import stuck
+from .damage import damaged
+from .lock import UNKNOWN_HOLDER
+from .ownership import NotSavedError, Ownership, obstacle
 from .schema import is_outdated, migrate
 
 BUSY_TIMEOUT_S = 10.0  # a reader in another process holds the file for far less
-_MALFORMED = (sqlite3.DatabaseError, zlib.error, ValueError, LookupError, TypeError)
+PAGES_PER_STEP = 256  # of a copy: a megabyte, which keeps an edit waiting for about a millisecond
+_MALFORMED = (
+    sqlite3.DatabaseError,
+    zlib.error,
+    ValueError,
+    LookupError,
+    TypeError,
+    AttributeError,
+    OverflowError,
+    RecursionError,
+)
 
 
-def connect(path: Path) -> sqlite3.Connection:
+def connect(path: Path, patience_s: float = BUSY_TIMEOUT_S) -> sqlite3.Connection:
     """Open a file that exists. Even a reader asks for writing, to roll back a crash's journal."""
     connection = sqlite3.connect(
         f"{path.absolute().as_uri()}?mode=rw",
-        BUSY_TIMEOUT_S,
+        patience_s,
         isolation_level=None,
         check_same_thread=False,
         uri=True,
@@ -28,52 +42,152 @@ def connect(path: Path) -> sqlite3.Connection:
     try:
         connection.execute("PRAGMA trusted_schema = OFF")
         connection.execute("PRAGMA synchronous = EXTRA")  # the journal's removal is the commit
+        connection.execute(f"PRAGMA busy_timeout = {BUSY_TIMEOUT_S * 1000:.0f}")
     except BaseException:
         connection.close()
         raise
     return connection
 
 
+def _in_memory(source: sqlite3.Connection) -> sqlite3.Connection:
+    copy = sqlite3.connect(":memory:", isolation_level=None, check_same_thread=False)
+    copy.execute("PRAGMA trusted_schema = OFF")
+    source.backup(copy)
+    return copy
+
+
+def _connect_to_read(path: Path) -> sqlite3.Connection:
+    """Read a copy of a file that a stuck writer keeps locked."""
+    try:
+        return connect(path, stuck.STUCK_AFTER_S)
+    except sqlite3.Error as error:
+        if not stuck.is_blocked(error):
+            raise
+    try:
+        with (
+            stuck.last_committed(path, Path(tempfile.gettempdir())) as copy,
+            closing(connect(copy)) as source,
+        ):
+            return _in_memory(source)
+    except OSError as error:
+        raise MuaptError(
+            f"{path} is locked, and no copy could be made to read: {error.strerror}. Check TMPDIR."
+        ) from error
+
+
+def _inode(path: Path) -> int | None:
+    try:
+        return path.stat().st_ino
+    except OSError:
+        return None
+
+
 class Database:
     """Any thread may use it, one at a time."""
 
     def __init__(self, path: Path, *, read_only: bool) -> None:
-        self.path = path
-        self.writable = False
         self._turn = RLock()
-        self._closed = False
+        self._held = ExitStack()
+        self.open(path, read_only=read_only)
+
+    def open(self, path: Path, *, read_only: bool, take_over: bool = False) -> None:
+        """Turn to a file. If that fails, the one that was open stays so."""
         if not path.is_file():
             cause = "is not a regular file" if path.exists() else "does not exist"
             raise MuaptError(f"{path} {cause}. Check the name and the folder.")
         if not path.stat().st_size:
-            raise MuaptError(f"{path} is empty. Restore it from a copy, or remove it.")
-        with ExitStack() as held, self.explaining_reads():
-            self._connection = held.enter_context(closing(connect(path)))
-            outdated = is_outdated(self._connection, path)
-            if not read_only:
-                held.callback(self._lock().release)
-                self.writable = True
+            raise damaged(path, "is empty")
+        with self._turn, ExitStack() as held, self.explaining_reads(path):
+            owner = None if read_only else Ownership(path, take_over=take_over)
+            if owner:
+                held.callback(owner.release)
+            inode, stamp = _inode(path), stuck.stamp(path)
+            connection = connect(path) if owner else _connect_to_read(path)
+            held.callback(connection.close)
+            outdated = is_outdated(connection, path)
+            if owner:
+                owner.begin(connection)
             elif outdated:  # a reader migrates a copy, and leaves the file as it is
-                copy = sqlite3.connect(":memory:", isolation_level=None, check_same_thread=False)
-                self._connection.backup(held.enter_context(closing(copy)))
-                self._connection = copy
-                migrate(copy)
-            self._seen = self._data_version()
-            if outdated and self.writable:
-                with self.writing() as connection:
-                    migrate(connection)
+                connection = held.enter_context(closing(_in_memory(connection)))
+                migrate(connection)
+            self._held.close()
+            self.path, self._connection, self._owner = path, connection, owner
+            self._inode, self._stamp, self._closed = inode, stamp, False
+            self._condemned = False
+            self.failure = ""  # why the last write failed
+            self.ousted_by = ""
+            try:
+                self._seen = self._data_version()
+                if owner and (outdated or take_over):
+                    with self.writing():
+                        migrate(connection)
+            except BaseException:
+                self._owner = None
+                raise
             self._held = held.pop_all()
+
+    @property
+    def writable(self) -> bool:
+        return self._owner is not None and not self._condemned
+
+    @property
+    def changed(self) -> bool:
+        """Whether the file has been written since it was opened."""
+        return stuck.stamp(self.path) != self._stamp
+
+    def condemn(self) -> None:
+        """Write no more to a file in which damage was found."""
+        self._condemned, self.failure = True, "it is damaged"
+
+    def copy_in_steps(self, target: sqlite3.Connection) -> None:
+        """Copy the file. Other threads may edit between the steps, and the copy follows them."""
+
+        def give_way(status: int, *_: int) -> None:
+            if status not in (sqlite3.SQLITE_OK, sqlite3.SQLITE_DONE):
+                raise MuaptError(f"{self.path} is busy. Try again.")
+            if status == sqlite3.SQLITE_OK:
+                self._turn.release()
+                time.sleep(0.001)
+                self._turn.acquire()
+                self._check_open()
+                if self._connection is not source or self._replaced:
+                    raise MuaptError(f"{self.path} has changed hands. Try again.")
+
+        with self._turn, self.explaining_reads():
+            self._check_open()
+            self._leave_if_replaced()
+            source = self._connection
+            source.backup(target, pages=PAGES_PER_STEP, progress=give_way)
 
     def check_writable(self) -> None:
         self._check_open()
+        if self._condemned:
+            raise damaged(self.path)
+        if self.ousted_by:
+            message = f"Not saved: {self.path} was taken over by another process: {self.ousted_by}."
+            raise NotSavedError(message, self.path, "it was taken over")
         if not self.writable:
-            raise MuaptError(f"{self.path} is open read-only. Open it for writing to edit it.")
+            message = f"{self.path} is open read-only. Open it for writing to edit it."
+            raise NotSavedError(message, self.path, "it is open read-only")
+
+    def check_owner(self) -> None:
+        """Become read-only if another process has taken over. It waits for no other thread."""
+        if not self._turn.acquire(blocking=False):
+            return
+        try:
+            with suppress(MuaptError, OSError):  # the next write reports it
+                if self._owner and not self._owner.unchallenged and not self._yields():
+                    with self.reading() as connection:
+                        self._yields(connection)
+        finally:
+            self._turn.release()
 
     @contextmanager
     def reading(self) -> Iterator[sqlite3.Connection]:
         """Yield one consistent state of the file."""
         with self._turn, self.explaining_reads():
             self._check_open()
+            self._leave_if_replaced()
             with self._transaction("BEGIN"):
                 yield self._connection
 
@@ -83,31 +197,58 @@ class Database:
         with self._turn:
             self.check_writable()
             try:
+                self._leave_if_replaced()
+                self._require_ownership()
                 with self._transaction("BEGIN IMMEDIATE"):
-                    if self._data_version() != self._seen:
-                        raise MuaptError(
-                            f"Not saved: another process has changed {self.path}. Open it again."
-                        )
+                    self._require_ownership(self._connection).sign(self._connection)
                     yield self._connection
-            except sqlite3.Error as error:
-                raise MuaptError(
-                    f"Not saved: {self.path} cannot be written ({error}). "
+                self._require_ownership()  # a successor's copy may lack a write that was stuck
+            except (sqlite3.Error, OSError) as error:
+                with suppress(OSError):
+                    self._leave_if_replaced()
+                    self._require_ownership()
+                self.failure = obstacle(self.path) or str(error)
+                message = (
+                    f"Not saved: {self.path} cannot be written ({self.failure}). "
                     "Check the free space and the permissions, and do it again."
-                ) from error
+                )
+                raise NotSavedError(message, self.path, self.failure) from error
+            self.failure = ""
 
     def close(self) -> None:
         with self._turn:
-            self._closed, self.writable = True, False
+            self._closed, self._owner = True, None
             self._held.close()
 
-    def _lock(self) -> WriterLock:
-        remedy = "Copy it to a folder that you can write to."
-        if not os.access(self.path, os.W_OK):
-            raise MuaptError(f"{self.path} is read-only. {remedy}")
-        try:
-            return WriterLock(self.path)
-        except OSError as error:
-            raise MuaptError(f"{self.path} cannot be edited: {error.strerror}. {remedy}") from error
+    def _require_ownership(self, transaction: sqlite3.Connection | None = None) -> Ownership:
+        self._yields(transaction)
+        self.check_writable()
+        assert self._owner
+        return self._owner
+
+    def _yields(self, transaction: sqlite3.Connection | None = None) -> bool:
+        """Give up writing, for good, if another process has the lock or has written."""
+        if self._owner:
+            self.ousted_by = self._owner.successor(transaction)
+            overwritten = transaction and self._data_version() != self._seen  # by an older release
+            if not self.ousted_by and (overwritten or self._replaced):
+                self.ousted_by = UNKNOWN_HOLDER
+            if self.ousted_by:
+                self._owner.release()
+                self._owner = None
+        return not self._owner
+
+    @property
+    def _replaced(self) -> bool:
+        return _inode(self.path) not in (self._inode, None)
+
+    def _leave_if_replaced(self) -> None:
+        """On the old file, SQLite would take the new one's journal for that of a crash."""
+        if self._replaced:
+            self._yields()
+            self._connection.close()
+            self._inode, self._connection = _inode(self.path), _connect_to_read(self.path)
+            self._held.callback(self._connection.close)
 
     def _check_open(self) -> None:
         if self._closed:
@@ -127,16 +268,18 @@ class Database:
             self._connection.rollback()
 
     @contextmanager
-    def explaining_reads(self) -> Iterator[None]:
+    def explaining_reads(self, path: Path | None = None) -> Iterator[None]:
         """Report what goes wrong with the file's contents as a `MuaptError`."""
         try:
             yield
         except _MALFORMED as error:
             name = getattr(error, "sqlite_errorname", "")
-            if name == "SQLITE_NOTADB":
-                problem = "is not a muapt session. Name a session or a recording."
-            elif isinstance(error, sqlite3.OperationalError) and name != "SQLITE_ERROR":
-                problem = f"cannot be read ({error}). Check its permissions, and try again."
-            else:
-                problem = "is damaged, and was left untouched. Restore it from a copy."
-            raise MuaptError(f"{self.path} {problem}") from error
+            if isinstance(error, sqlite3.OperationalError) and name not in ("", "SQLITE_ERROR"):
+                raise MuaptError(
+                    f"{path or self.path} cannot be read ({error}). "
+                    "Check its permissions, and try again."
+                ) from error
+            if path is None:
+                self.condemn()
+            finding = "is not a muapt session" if name == "SQLITE_NOTADB" else "is damaged"
+            raise damaged(path or self.path, finding) from error

@@ -17,6 +17,7 @@ from ..model import Decomposition, Edit, MuaptError, Progress, Recording, Settin
 from ..readers.options import ReadOptions
 from .book import Book
 from .link import Link
+from .ownership import NotSavedError
 from .records import HistoryEntry, Place, Summary
 from .store import Store
 from .tree import Tree
@@ -163,7 +164,11 @@ class Session:
             if edit.changes_nothing:
                 self.move_to(place)
                 return
-            self._store.append(edit, label, place_before or self._place, place)
+            try:
+                self._store.append(edit, label, place_before or self._place, place)
+            except NotSavedError as error:
+                error.redo = lambda session: session.commit(label, session.decomposition, after)
+                raise
             self._decomposition = after
             self._place = self._saved_place = place
 
@@ -224,6 +229,17 @@ class Session:
 
     def __exit__(self, *exception: object) -> None:
         self.close()
+
+    def _turn_to(self, path: Path, *, read_only: bool, take_over: bool = False) -> None:
+        """Go on at the same place in a file of the same recording. `Custody` calls it."""
+        with self._changing:
+            self._store.database.open(path, read_only=read_only, take_over=take_over)
+            self.book.forget()
+            found, self._saved_place = self._store.load()
+            if found != self._decomposition:
+                self._decomposition = found
+            if self._place.unit not in found.units:
+                self._place = replace(self._place, unit=None)
 
     def _save_estimate(self) -> None:
         """Done once on closing, so that neither an edit nor the session list waits for it."""

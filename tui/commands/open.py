@@ -31,6 +31,12 @@ def open_(
     assignments: Assignments = None,
     session_path: SessionPath = None,
     annotation: Annotation = None,
+    read_only: Annotated[
+        bool, Option("--read-only", help="Only look, also at a session that is in use.")
+    ] = False,
+    take_over: Annotated[
+        bool, Option("--take-over", help="If the session is in use, make its holder read-only.")
+    ] = False,
     ascii_only: Ascii = False,
     *,
     read_flags: ReadFlags,
@@ -42,8 +48,15 @@ def open_(
     from ...engine.methods.catalogue import changes_in
     from ...engine.model import MissingOptionError, MuaptError
     from ...engine.readers import ReadOptions, read_with_options
-    from ...engine.session import Session, is_session, open_session
+    from ...engine.session import Session, custody, is_session, open_session
+    from ...engine.session.folder import open_to_read
+    from ...engine.session.lock import InUseError
 
+    if read_only and (take_over or guided or annotation or assignments or method != "auto"):
+        raise MuaptError(
+            "--read-only changes nothing, so it cannot go with --take-over, --guided, --method, "
+            "--set or --annotation. Leave out one of them."
+        )
     options = ReadOptions.of(**read_flags)
     if not on_terminal():
         # A fault of the file is the more useful message, so look for one first.
@@ -56,6 +69,8 @@ def open_(
         )
     from ..app import run_workbench
     from ..preferences import read_preferences
+    from ..screens.in_use import InUseScreen
+    from ..screens.keyed import KeyedScreen
     from ..screens.question import QuestionScreen
 
     preferences = read_preferences(ascii_only=wants_ascii(context, ascii_only))
@@ -68,11 +83,27 @@ def open_(
         method=method,
         settings=changes_in(assignments),
     )
+    as_given = partial(opener, options=options)
+    question: KeyedScreen
     try:
-        session = opener(options=options)
+        if read_only:
+            session = open_to_read(path, session_path, options)
+        elif take_over:
+            session = custody.open_taking_over(as_given)
+        else:
+            session = custody.open_or_look(as_given)
     except MissingOptionError as missing:
         question = QuestionScreen(missing, opener, options)
+    except InUseError as in_use:
+        question = InUseScreen(in_use, as_given)
     else:
         with session:
-            return run_workbench(session, preferences)
+            try:
+                _ = session.recording
+            except MissingOptionError as missing:
+                if read_only:  # relinking would write
+                    raise
+                question = QuestionScreen(missing, opener, options)
+            else:
+                return run_workbench(session, preferences)
     return run_workbench(None, preferences, question)

@@ -14,6 +14,8 @@ BAR_CELLS = 20
 
 def _draw_header(canvas: Canvas, state: State) -> None:
     status, ink = ("working", NOTICE) if state.activity else ("saved", GOOD)
+    if state.unsaved:
+        status, ink = state.unsaved.status, ALERT | BOLD
     end = canvas.text_right(canvas.width - 1, 0, status, ink)
     name, room = state.recording.name, max(canvas.width // 4, 2)
     if cell_len(name) > room:
@@ -65,7 +67,7 @@ def _draw_notice_or_doubt(canvas: Canvas, state: State) -> None:
     if state.remedy and not (state.activity or state.refused or superposing):
         _draw_doubt(canvas, state, state.remedy)
     else:
-        _draw_notice(canvas, state, _advice(state))
+        _draw_notice(canvas, state, state.unsaved.reason if state.unsaved else _advice(state))
 
 
 def _draw_doubt(canvas: Canvas, state: State, remedy: Remedy) -> None:

@@ -10,7 +10,7 @@ from ..displays.prompt import or_prompt
 from ..displays.status import HEADER, NOTICE_LINE
 from ..keys import Binding, KeyTable, key_name
 from ..widgets.pane import Display, Pane
-from ..workbench.actions import exporting, history
+from ..workbench.actions import exporting, history, saving
 from ..workbench.desk import Desk
 from ..workbench.state import State
 from .help import HelpScreen
@@ -149,6 +149,10 @@ _COMMON: list[Binding[DeskScreen]] = [
         "screen.fill", ("F",), lambda s: s.fill_next(), "Fill the screen with each pane in turn"
     ),
     Binding("screen.export", ("W",), lambda s: exporting.export(s.desk), "Export"),
+    Binding(
+        "screen.save_as", ("ctrl+s",), lambda s: saving.save_elsewhere(s.desk), "Save elsewhere"
+    ),
+    Binding("screen.take_over", ("ctrl+t",), lambda s: saving.take_over(s.desk), "Take over"),
     Binding("screen.palette", (":",), lambda s: s.show_palette(), "Find a command by its words"),
     Binding("screen.help", ("?",), lambda s: s.show_help(), "Show the keys", "help"),
     Binding("screen.back", ("q", "escape"), lambda s: s.back(), "Go back", "back"),

@@ -75,6 +75,13 @@ class KeyedScreen(Screen[None], inherit_bindings=False):
         if binding := self.default_keys().find("down" if direction > 0 else "up"):
             self.act(binding, "")
 
+    def leave(self) -> None:
+        """Return to the screen below, or quit if there is none."""
+        if isinstance(self.app.screen_stack[-2], KeyedScreen):
+            self.app.pop_screen()
+        else:
+            self.app.exit()
+
     def on_screen_resume(self, _: events.ScreenResume) -> None:
         self.redraw()
 

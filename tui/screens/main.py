@@ -19,10 +19,12 @@ from ..workbench.actions.choosing import highlight
 from ..workbench.actions.moving import by_seconds
 from ..workbench.actions.pointing import click_time
 from ..workbench.actions.running import begin
+from ..workbench.actions.saving import watch
 from ..workbench.bindings import KEYS, LEGEND
 from ..workbench.desk import Desk
 from .desk_screen import DeskScreen
 
+WATCH_EVERY_S = 0.5  # for a take-over, and for a disk that cannot be written
 WHEEL_SHARE = 0.2  # of the span in view, for one notch
 
 
@@ -55,6 +57,8 @@ class MainScreen(DeskScreen):
 
     def on_mount(self) -> None:
         self.desk.attempt(begin)
+        self.desk.attempt(watch)
+        self.set_interval(WATCH_EVERY_S, lambda: self.desk.attempt(watch))
 
     def on_resize(self, event: events.Resize) -> None:
         self.set_class(event.size.width < self.NARROW_COLUMNS, "narrow")

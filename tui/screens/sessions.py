@@ -18,12 +18,15 @@ from ...engine.session import (
     list_sessions,
     open_session,
 )
+from ...engine.session.custody import open_or_look
+from ...engine.session.lock import InUseError
 from ..displays.footer import footer_of
 from ..displays.frame import page_with
 from ..displays.sessions import SESSIONS, SESSIONS_NOTICE, Listing
 from ..keys import Binding, KeyTable
 from ..widgets.pane import Pane
 from ..widgets.paths import PathSuggester
+from .in_use import InUseScreen
 from .keyed import KeyedScreen
 from .question import QuestionScreen
 
@@ -113,7 +116,7 @@ class SessionsScreen(KeyedScreen):
     def _open(self, path: Path) -> None:
         session = None
         try:
-            session = open_session(path)
+            session = open_or_look(partial(open_session, path))
             _ = session.recording  # a missing one is reported here, where another can be chosen
         except MuaptError as error:
             if session:
@@ -121,6 +124,9 @@ class SessionsScreen(KeyedScreen):
             if isinstance(error, MissingOptionError):
                 self.action_leave_input()
                 self.app.push_screen(QuestionScreen(error, partial(open_session, path)))
+            elif isinstance(error, InUseError):
+                self.action_leave_input()
+                self.app.push_screen(InUseScreen(error, partial(open_session, path)))
             self._listing.problem = str(error)
             self.redraw()
         else:

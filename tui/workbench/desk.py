@@ -10,9 +10,11 @@ from textual.timer import Timer
 from ...engine.model import MuaptError, Progress, Query
 from ...engine.session import Session, Workbench
 from ...engine.session.editor import Editor
+from ...engine.session.ownership import NotSavedError
 from ...engine.session.review import Reviewer
 from ..jobs import Job
 from ..screens.keyed import KeyedScreen
+from .keeper import Keeper
 from .lookout import Lookout
 from .prompt import Prompt
 from .scene import Scene
@@ -40,6 +42,7 @@ class Desk:
         self.reviewer = Reviewer(session)
         self.lookout = Lookout(self.reviewer, self._hear_from_lookout)
         self.editor = Editor(session)
+        self.keeper = Keeper(session)
         self.screen = screen  # the main one
         self.job: Job | None = None
         self.check: Job | None = None  # of a long signal, while it runs
@@ -59,12 +62,15 @@ class Desk:
     def attempt(self, action: Action) -> None:
         try:
             action(self)
+        except NotSavedError as error:
+            self.show(notice=self.keeper.refusal(error), refused=True)
         except MuaptError as error:
             self.show(notice=str(error), refused=True)
 
     def show(self, **changes: Any) -> None:
         """Change fields of the state."""
-        self.state = replace(self.state, tally=self.lookout.tally(), **changes)
+        unsaved = self.keeper.unsaved()
+        self.state = replace(self.state, tally=self.lookout.tally(), unsaved=unsaved, **changes)
         if not (self.job or self.state.guided):
             self.lookout.watch(self.session.decomposition)
         if isinstance(shown := self.screen.app.screen, KeyedScreen):
@@ -116,6 +122,10 @@ class Desk:
     def require_no_job(self) -> None:
         if self.job:
             raise MuaptError("The automatic run is under way. Wait for it, or cancel it with esc.")
+        if self.keeper.custody.result_waits:  # an edit would be made on the state before it
+            self.keeper.custody.save_result()
+            self.sync()
+            raise MuaptError("The result of the automatic run is saved now. Press the key again.")
 
     def start(
         self,
@@ -129,6 +139,8 @@ class Desk:
         self.require_no_job()
         if holds_keys:
             self.lookout.stand_back(math.inf)
+        else:
+            work = self.keeper.guarded(work)
         app = self.screen.app
         after_s = GUIDED_PROGRESS_AFTER_S if self.state.guided else PROGRESS_AFTER_S
         first_tick = self.screen.set_timer(after_s, self._show_progress)

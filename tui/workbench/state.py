@@ -29,6 +29,14 @@ class Tally:
     complete: bool  # the residual has been searched to its end
 
 
+@dataclass(frozen=True)
+class Unsaved:
+    """Why the header may not say that the work is saved."""
+
+    status: str  # for the header
+    reason: str  # for the notice, with the remedy
+
+
 @dataclass(frozen=True, eq=False)
 class State:
     recording: Recording
@@ -44,6 +52,7 @@ class State:
     notice: str = ""  # what the last key did
     refused: bool = False  # the notice says why it did nothing
     activity: Activity | None = None
+    unsaved: Unsaved | None = None
     tally: Tally | None = None  # None until the trains have been looked at
     faults: tuple[Fault, ...] = ()  # of the signal, once it has been checked
     notes: tuple[Note, ...] = ()

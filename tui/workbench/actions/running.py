@@ -17,7 +17,8 @@ def begin(desk: Desk) -> None:
     elif state.place.time_s == 0:
         to_start(desk)
     check_signal(desk)
-    if not (state.guided or state.decomposition.method or desk.session.tree.count()):
+    begun = state.guided or state.decomposition.method or desk.session.tree.count()
+    if not (begun or desk.keeper.custody.read_only):
         decompose(desk)
 
 

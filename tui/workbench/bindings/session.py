@@ -1,7 +1,7 @@
 """The keys that act on the session as a whole."""
 
 from ...keys import Binding
-from ..actions import exporting, history, running
+from ..actions import exporting, history, running, saving
 from ..desk import Desk
 
 SESSION: list[Binding[Desk]] = [
@@ -13,6 +13,8 @@ SESSION: list[Binding[Desk]] = [
     ),
     Binding("method", ("K",), running.choose_method, "Decompose with a method that you name"),
     Binding("export", ("W",), exporting.export, "Export the firings, a table or a figure"),
+    Binding("save_as", ("ctrl+s",), saving.save_elsewhere, "Save elsewhere, and go on in the copy"),
+    Binding("take_over", ("ctrl+t",), saving.take_over, "Take over a session that is read-only"),
     Binding("cancel", ("escape",), running.cancel, "Cancel the work under way, or your choice"),
     Binding(
         "palette",
@@ -22,11 +24,5 @@ SESSION: list[Binding[Desk]] = [
         "commands",
     ),
     Binding("help", ("?",), lambda desk: desk.screen.show_help(), "Show the keys", "help"),
-    Binding(
-        "quit",
-        ("q",),
-        lambda desk: desk.screen.app.exit(),
-        "Quit; everything is already saved",
-        "quit",
-    ),
+    Binding("quit", ("q",), saving.leave, "Quit; edits are saved as they are made", "quit"),
 ]

@@ -1,0 +1,77 @@
+"""Getting past a process that stopped in mid-write, and so holds SQLite's own lock on the file."""
+
+import os
+import shutil
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+
+from ..model import MuaptError
+from ..model.scratch import scratch_in
+
+STUCK_AFTER_S = 2.0  # a write takes far less
+_ATTEMPTS = 5
+
+
+def is_blocked(error: sqlite3.Error) -> bool:
+    """Say whether a lock stands in the way, or a journal that this process may not roll back."""
+    name = getattr(error, "sqlite_errorname", "")
+    return name.startswith(("SQLITE_BUSY", "SQLITE_READONLY_ROLLBACK", "SQLITE_IOERR_DELETE"))
+
+
+def stamp(path: Path) -> list[tuple[int, int, int]]:
+    """Return what changes whenever a session is written. It takes no lock."""
+    found = []
+    for each in (path, _journal(path.resolve())):
+        with suppress(OSError):
+            status = each.stat()
+            found.append((status.st_ino, status.st_size, status.st_mtime_ns))
+    return found
+
+
+@contextmanager
+def last_committed(path: Path, folder: Path) -> Iterator[Path]:
+    """Yield a scratch copy in a folder, with any half-made write taken back."""
+    path, copy = path.resolve(), scratch_in(folder)
+    try:
+        copy.touch(0o600)
+        for _ in range(_ATTEMPTS):
+            before = stamp(path)
+            shutil.copyfile(path, copy)
+            _journal(copy).unlink(missing_ok=True)
+            with suppress(FileNotFoundError):
+                shutil.copyfile(_journal(path), _journal(copy))
+            if stamp(path) == before:
+                break
+        else:
+            raise MuaptError(f"{path} is being written. Try again in a moment.")
+        with closing(sqlite3.connect(copy)) as connection:
+            connection.execute("PRAGMA user_version")  # the first read rolls the journal back
+        yield copy
+    finally:
+        copy.unlink(missing_ok=True)
+        _journal(copy).unlink(missing_ok=True)
+
+
+def free(path: Path) -> None:
+    """If the file stays locked, put a copy in its place. The stuck process keeps the old one."""
+    path = path.resolve()
+    try:
+        with closing(sqlite3.connect(path, STUCK_AFTER_S, isolation_level=None)) as connection:
+            connection.execute("BEGIN EXCLUSIVE")
+    except sqlite3.Error as error:
+        if not is_blocked(error):
+            raise
+        with last_committed(path, path.parent) as copy:
+            shutil.copymode(path, copy)
+            with suppress(OSError):
+                os.chown(copy, -1, path.stat().st_gid)
+            with copy.open("rb") as file:
+                os.fsync(file.fileno())
+            copy.replace(path)  # first, since the journal does the copy no harm after a crash
+            _journal(path).unlink(missing_ok=True)
+
+
+def _journal(path: Path) -> Path:
+    return path.with_name(f"{path.name}-journal")
