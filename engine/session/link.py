@@ -128,11 +128,15 @@ class Link:
         recording = read_with_options(place, options)
         if self.matches(recording):
             return recording
-        files = f"{place} or {options.force_file}" if options.force_file else place
-        raise MuaptError(
-            f"{files} differs from the recording that {session} was made on, by its fingerprint. "
-            "Use the original, or start another session with --session."
-        )
+        raise changed_error(place, session, options)
+
+
+def changed_error(recording: Path, session: Path, options: ReadOptions) -> MuaptError:
+    files = f"{recording} or {options.force_file}" if options.force_file else recording
+    return MuaptError(
+        f"{files} differs from the recording that {session} was made on, by its fingerprint. "
+        "Use the original, or start another session with --session."
+    )
 
 
 def _relinking(session: Path) -> str:
