@@ -10,6 +10,7 @@ from typing import Any
 from textual.keys import Keys
 
 from ..engine.model import MuaptError
+from ..engine.readers import excerpt
 from . import screens
 from .keys import Binding, KeyTable, key_name
 from .screens.keyed import KeyedScreen
@@ -51,7 +52,7 @@ def check_rebinding(keys_by_id: Mapping[str, tuple[str, ...]]) -> None:
         if id_ not in known:
             near = difflib.get_close_matches(id_, known, 1)
             hint = f"Did you mean {near[0]}?" if near else "docs/keys.md lists them."
-            raise MuaptError(f"No action has the id {id_!r}. {hint}")
+            raise MuaptError(f"No action has the id {excerpt(id_)}. {hint}")
         if known[id_].takes_digits:
             raise MuaptError(f"{id_} takes a number, so it keeps the digits. Remove its line.")
         for key in keys:
@@ -74,7 +75,7 @@ def _check_key(id_: str, key: str) -> None:
         raise MuaptError(f"{id_} cannot have {name}, which {_UNUSABLE[name]}. Choose another key.")
     if not (name in _NAMED_KEYS or (re.fullmatch(r"(alt\+)?.", name) and name.isprintable())):
         raise MuaptError(
-            f"{id_} has the unknown key {key!r}. "
+            f"{id_} has the unknown key {excerpt(key)}. "
             "Write one character, or a name such as f2, ctrl+x, shift+left or pgdn."
         )
 

@@ -5,11 +5,13 @@ import tomllib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from textwrap import shorten
 from typing import Any
 
 from platformdirs import user_config_path
 
 from ..engine.model import MuaptError
+from ..engine.readers import excerpt
 from .key_tables import check_rebinding
 from .plotting.glyphs import locale_lacks_braille
 from .plotting.ink import DARK, LIGHT, NO_COLOURS, WIDE, Palette
@@ -61,8 +63,9 @@ def read_preferences(*, ascii_only: bool = False) -> Preferences:
         raise MuaptError(
             f"{path} cannot be read: {error.strerror}. Name another file in MUAPT_CONFIG."
         ) from error
-    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
-        raise MuaptError(f"{path} is not valid TOML: {error}. Mend or remove it.") from error
+    except (ValueError, RecursionError) as error:  # also a huge integer, or endless nesting
+        cause = shorten(str(error), 200)
+        raise MuaptError(f"{path} is not valid TOML: {cause}. Mend or remove it.") from error
     except MuaptError as error:
         raise MuaptError(f"{path}: {error}") from error
 
@@ -71,10 +74,12 @@ def _checked(given: dict[str, Any]) -> Preferences:
     keys = given.pop("keys", {})
     for name, value in given.items():
         if name not in CHOICES:
-            raise MuaptError(f"There is no setting {name!r}. Use {', '.join(CHOICES)} or [keys].")
+            raise MuaptError(
+                f"There is no setting {excerpt(name)}. Use {', '.join(CHOICES)} or [keys]."
+            )
         if not any(value == each and type(value) is type(each) for each in CHOICES[name]):
             allowed = " or ".join(repr(each).lower() for each in CHOICES[name])
-            raise MuaptError(f"{name} cannot be {value!r}. Use {allowed}.")
+            raise MuaptError(f"{name} cannot be {shorten(repr(value), 60)}. Use {allowed}.")
     if not isinstance(keys, dict):
         raise MuaptError('keys must be a table. Write [keys], and under it lines like skip = "j".')
     keys_by_id = dict(_flattened(keys))
@@ -92,4 +97,6 @@ def _flattened(table: dict[str, Any], prefix: str = "") -> Iterable[tuple[str, t
         elif all(isinstance(key, str) for key in keys):
             yield prefix + name, tuple(keys)
         else:
-            raise MuaptError(f'{prefix}{name} needs keys in quotes, such as "j" or ["j", "f2"].')
+            raise MuaptError(
+                f'{excerpt(prefix + name)} needs keys in quotes, such as "j" or ["j", "f2"].'
+            )

@@ -2,6 +2,6 @@
 
 from .formats import read_recording, read_with_options
 from .options import ReadOptions
-from .text import printable
+from .text import excerpt, printable
 
-__all__ = ["ReadOptions", "printable", "read_recording", "read_with_options"]
+__all__ = ["ReadOptions", "excerpt", "printable", "read_recording", "read_with_options"]

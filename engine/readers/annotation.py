@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ..model import Firings, MuaptError, Samples
 from .table_cells import number
+from .text import excerpt
 
 MAX_UNITS = 500  # more means that the column holds something else
 MAX_UNIT_ID = 1_000_000
@@ -74,7 +75,7 @@ def _time_s(path: Path, row: Row) -> float:
     time_s = number(row.time_s)
     if not math.isfinite(time_s):
         raise MuaptError(
-            f"{path}, {row.place}: {row.time_s[:40]!r} is not a time in seconds. "
+            f"{path}, {row.place}: {excerpt(row.time_s)} is not a time in seconds. "
             "Correct the row or remove it."
         )
     if row.label.strip().casefold() in _BLANK:
@@ -88,7 +89,7 @@ def _confidence(path: Path, row: Row) -> float:
     confidence = number(row.confidence)
     if not 0 <= confidence <= 1:
         raise MuaptError(
-            f"{path}, {row.place}: the confidence {row.confidence[:40]!r} is not from 0 to 1. "
+            f"{path}, {row.place}: the confidence {excerpt(row.confidence)} is not from 0 to 1. "
             "Correct it, or rename the column."
         )
     return confidence

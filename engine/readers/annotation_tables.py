@@ -9,7 +9,7 @@ from ..model import MuaptError
 from .annotation import Annotation, Row, annotation_of
 from .table_cells import DELIMITERS, is_comment, is_empty, split, stated_delimiter
 from .table_head import per_second
-from .text import text_lines
+from .text import excerpt, text_lines
 
 _TITLE_LINES = 50  # how far down the names of the columns are sought
 _SPELLINGS = {"time_sec": "time_s", "time_seconds": "time_s", "onset": "time_s", "unit_id": "unit"}
@@ -18,8 +18,9 @@ _SPELLINGS = {"time_sec": "time_s", "time_seconds": "time_s", "onset": "time_s",
 def read_ann(path: Path) -> Annotation:
     rows = []
     for line_number, line in _content(path):
-        time_s, label, *_ = [*line.split(), ""]
-        rows.append(Row(f"line {line_number}", time_s, label))
+        if line.strip():
+            time_s, label, *_ = [*line.split(), ""]
+            rows.append(Row(f"line {line_number}", time_s, label))
     return annotation_of(path, rows)
 
 
@@ -76,6 +77,6 @@ def _header(path: Path, lines: list[str]) -> tuple[int, str, list[str]]:
                 return index, delimiter, names
     line = lines[0] if lines else ""
     raise MuaptError(
-        f"{path} begins with {line[:60]!r}, not with the names of its columns. "
+        f"{path} begins with {excerpt(line)}, not with the names of its columns. "
         "Name one time_s, for the firing times in seconds, and one unit."
     )

@@ -6,12 +6,19 @@ from pathlib import Path
 from ..model import MuaptError
 from .contents import Signal
 
+MIN_RATE_HZ = 1e-6  # of any channel: a sample in twelve days
 MAX_RATE_HZ = 1e7  # a hundred times what any EMG amplifier delivers
 MAX_CHANNELS = 4096  # of any kind, in one file
 MAX_EMG_CHANNELS = 256  # a needle has up to 8, and the longest wire arrays 40
 MAX_SAMPLES = 1 << 32  # of one channel: a day at 50 kHz
 MAX_LOADED_BYTES = 4 << 30  # of what cannot be mapped: text, and compressed data once unpacked
 MAX_ANNOTATION_BYTES = 256 << 20  # some five million firings
+MAX_VALUE = 1e30  # in any unit; it still fits single precision once in mV
+MAX_GAIN = 1e15  # or its inverse; 32-bit steps in volts then still fit single precision in mV
+
+
+def is_sound_gain(gain: float) -> bool:
+    return 1 / MAX_GAIN <= abs(gain) <= MAX_GAIN
 
 
 def require_within_limits(path: Path, signals: Sequence[Signal]) -> None:
@@ -51,8 +58,8 @@ def require_samples(path: Path, samples: int) -> None:
 
 
 def require_rate(path: Path, rate_hz: float) -> None:
-    if not 0 < rate_hz <= MAX_RATE_HZ:
+    if not MIN_RATE_HZ <= rate_hz <= MAX_RATE_HZ:
         raise MuaptError(
-            f"{path} claims a rate of {rate_hz:g} Hz, which must be above 0 and at most "
+            f"{path} claims a rate of {rate_hz:g} Hz, which must be from {MIN_RATE_HZ:f} to "
             f"{MAX_RATE_HZ:,.0f}. Correct it, or copy the file again from its source."
         )

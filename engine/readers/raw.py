@@ -1,6 +1,5 @@
 """Bare samples, whose layout the operator gives."""
 
-import math
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
@@ -10,9 +9,10 @@ import numpy as np
 from ..model import MissingOptionError, MuaptError
 from .contents import Contents, Signal
 from .damage import cut_off
-from .limits import require_channels
+from .limits import is_sound_gain, require_channels
 from .options import ReadOptions
 from .stored import ends_of, from_int24, map_items, scaled
+from .text import excerpt
 from .variables import missing_rate
 
 _TYPES = ("int8", "uint8", "int16", "uint16", "int24", "int32", "uint32", "float32", "float64")
@@ -44,12 +44,13 @@ def parse_layout(text: str) -> Layout:
         try:
             change = _SWITCHES.get(word) or {name: _NUMBERS[name](value)}
             layout = replace(layout, **change)
-            sound = layout.channels > 0 and layout.offset >= 0 and layout.gain != 0
-            if not sound or not math.isfinite(layout.zero + (layout.gain or 0)):
+            sound = 0 < layout.channels < 1 << 63 and 0 <= layout.offset < 1 << 63
+            sound &= layout.gain is None or is_sound_gain(layout.gain)
+            if not (sound and abs(layout.zero) <= 1 << 32):
                 raise ValueError(word)
         except (KeyError, ValueError):
             raise MuaptError(
-                f"--layout cannot use {word!r}. It takes a type ({', '.join(_TYPES)}), "
+                f"--layout cannot use {excerpt(word)}. It takes a type ({', '.join(_TYPES)}), "
                 "channels=N, offset=BYTES, gain=MV, zero=STEPS, big-endian and planar."
             ) from None
     if not layout.type:

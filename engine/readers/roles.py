@@ -9,7 +9,7 @@ from .contents import Contents, Signal
 from .force import on_clock_of, unclear_force
 from .limits import MAX_EMG_CHANNELS
 from .options import NO_FORCE, ReadOptions
-from .text import printable
+from .text import excerpt, printable
 from .timing import on_one_grid
 from .units import is_force_unit, millivolts_per
 
@@ -214,7 +214,7 @@ def _in_millivolts(signal: Signal, unit: str, file: str) -> Signal:
     scale = millivolts_per(unit)
     if scale is None:
         raise MissingOptionError(
-            f"In {file}, {signal.name} is in {unit!r}, which is not a voltage. "
+            f"In {file}, {signal.name} is in {excerpt(unit)}, which is not a voltage. "
             "Give its unit with --unit, such as --unit uV.",
             "unit",
             f"What is the unit of {signal.name}?",

@@ -11,11 +11,11 @@ from numpy.typing import DTypeLike, NDArray
 
 from ..model import MuaptError
 from .damage import damaged
+from .limits import MAX_VALUE
 
 Read: TypeAlias = Callable[[int, int], NDArray[Any]]
 Run: TypeAlias = tuple[int, int, int]  # its first stored item, its count, its place on the clock
 
-_LARGEST_VALUE = 1e30  # in any unit; it still fits single precision once in mV
 MAX_RUNS = 10_000  # a clock that jumps more often is noise
 MAX_PAUSES_S = 86_400.0  # pauses become missing samples, which every later stage walks through
 
@@ -50,7 +50,7 @@ def as_floats(stored: NDArray[Any]) -> NDArray[np.float64]:
     with np.errstate(invalid="ignore"):
         values = np.array(stored, np.float64)
         if stored.dtype.kind == "f":
-            values[~(np.abs(values) < _LARGEST_VALUE)] = np.nan
+            values[~(np.abs(values) < MAX_VALUE)] = np.nan
     return values
 
 

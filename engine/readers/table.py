@@ -61,8 +61,7 @@ def read_table(path: Path, options: ReadOptions) -> Contents:
     signals = []
     for index in clock.channels:
         placed = np.full(samples, np.nan, np.float32)
-        with np.errstate(over="ignore"):
-            placed[clock.slots] = columns[index][clock.rows]
+        placed[clock.slots] = columns[index][clock.rows]
         signals.append(_at_own_rate(heads[index], placed, clock.rate_hz, clock.start_s))
     return Contents(tuple(signals), (path,), (*rows.warnings(), *warnings, *clock.warnings))
 

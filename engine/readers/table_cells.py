@@ -6,6 +6,8 @@ import re
 from collections.abc import Iterable, Sequence
 from unicodedata import normalize
 
+from .text import NUMBER_PATTERN
+
 BLANKS = " "
 DELIMITERS = ("\t", ";", "|", ",", BLANKS)  # a tie goes to the earlier
 MISSING = frozenset(
@@ -16,13 +18,14 @@ _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NV|[A-Z/0]+[!?])")
 _ACCOUNTING_MINUS = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")
 _MINUS_SIGNS = "−–‐‑"
 _GROUPING_BLANKS = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
-_NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
+_NUMBER = re.compile(NUMBER_PATTERN)
 _GROUPED = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?"),
     ",": re.compile(r"[-+]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?"),
 }
 _CLOCK = re.compile(
-    r"(?:[\d./-]{6,10}[ T]+)?(?:(\d+):)?(\d+):(\d\d(?:[.,]\d+)?) ?([AP]M)?(?:Z|[-+]\d\d:?\d\d)?"
+    r"(?:[\d./-]{6,10}[ T]+)?(?:(\d{1,9}):)?(\d{1,9}):(\d\d(?:[.,]\d+)?)"
+    r" ?([AP]M)?(?:Z|[-+]\d\d:?\d\d)?"
 )
 
 

@@ -27,6 +27,7 @@ _BARE_RATE = re.compile(rf"(?<![\w.-]){_FIGURE} ?(k?hz|samples/s)")
 _OTHER_FREQUENCY = re.compile(r"filter|pass|notch|band|cut|mains|stim|[hl]pf?\b|\d ?(?:-|to) ?\d")
 _INTERVAL = re.compile(rf"(?:^\W*|sampl\w*[ _])(?:interval|period|dt|delta.?[xt]){_THEN_FIGURE}")
 _LONGEST_LABEL = 200
+_LONGEST_TITLE = 2000  # characters of a row that are searched for a rate, in up to quadratic time
 _LEAST_EMG_RATE_HZ = 500  # a lower figure with no label is more likely a filter's or a task's
 
 
@@ -93,7 +94,7 @@ def split_label(text: str) -> Label:
 
 
 def stated_rate_hz(head: Sequence[str]) -> float | None:
-    lines = [with_micro_sign(line).casefold() for line in head]
+    lines = [with_micro_sign(line[:_LONGEST_TITLE]).casefold() for line in head]
     for line in lines:
         if match := _RATE.search(line):
             return _hertz(match[2], match[1] or match[3] or "")
@@ -133,7 +134,8 @@ def _hertz(figure: str, unit: str) -> float | None:
 
 
 def _states_timing(line: str) -> bool:
-    return bool(_RATE.search(line.casefold()) or _INTERVAL.search(line.casefold()))
+    title = line[:_LONGEST_TITLE].casefold()
+    return bool(_RATE.search(title) or _INTERVAL.search(title))
 
 
 def _is_unit_row(words: Sequence[str]) -> bool:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ..model import MuaptError
 from . import table_cells as cells
 from .contents import Signal
-from .limits import MAX_LOADED_BYTES
+from .limits import MAX_LOADED_BYTES, MAX_VALUE
 from .table_head import Label, is_setting
 from .table_shape import Shape
 
@@ -54,7 +54,7 @@ class Rows:
         values = np.concatenate([np.empty((0, len(self.shape.columns))), *self.values])
         lines = np.concatenate([np.empty(0, np.int64), *self.lines])
         self.values, self.lines = [], []
-        values[np.isinf(values)] = np.nan
+        values[(values >= MAX_VALUE) | (values <= -MAX_VALUE)] = np.nan
         return values, lines
 
     def warnings(self) -> list[str]:

@@ -10,11 +10,11 @@ import numpy as np
 from ..model import MuaptError
 from . import table_cells as cells
 from .contents import Contents, Signal
-from .limits import require_channels, require_rate
+from .limits import MAX_VALUE, require_channels, require_rate
 from .table_head import Label, rate_of_interval
 from .table_rows import Rows, held_signal, require_room
 from .table_shape import Shape
-from .text import with_micro_sign
+from .text import excerpt, with_micro_sign
 
 _KEYWORD = re.compile(r'"?(INFORMATION|SUMMARY|CHANNEL|START|GAP)\b"?([\t,; ]?)')
 _WAVEFORMS = ("waveform", "realwave")
@@ -65,8 +65,10 @@ def _begin_run(path: Path, channel: _Channel, row: Sequence[str]) -> Rows:
     figures = [cells.number(cell) for cell in row[1:] if cell]
     if row[0] == "START" and len(figures) > 1:
         channel.interval_s = figures.pop(1)
-    if not figures or not np.isfinite(figures[-1]):
-        raise MuaptError(f"{path} has a {row[0]} line with no time. Export it again from Spike2.")
+    if not figures or not abs(figures[-1]) < MAX_VALUE:
+        raise MuaptError(
+            f"{path} has a {excerpt(row[0])} line with no time. Export it again from Spike2."
+        )
     rows = Rows(path, Shape("\t", None, (0,)))
     channel.runs.append((figures[-1], rows))
     return rows

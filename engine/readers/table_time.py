@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from .limits import MAX_VALUE
 from .table_rows import places
 
 Times = NDArray[np.float64]
@@ -56,7 +57,7 @@ def find_grid(column: Times, lines: Indices) -> Grid | None:
     times = column[rows]
     rounding = _rounding(times)
     step = _typical_step(np.diff(times) / np.diff(rows), rounding[1:])
-    if not step > 0:
+    if not step > 1 / MAX_VALUE:
         return None
     notes = []
     slack = np.maximum(rounding * 1.001, step / 2)
@@ -69,7 +70,7 @@ def find_grid(column: Times, lines: Indices) -> Grid | None:
     if jumps.sum() > jumps.size * (1 - _EVEN):
         return None
     step = float(elapsed[~jumps].sum() / counts[~jumps].sum())
-    if not step > 0:
+    if not step > 1 / MAX_VALUE:
         return None
     measured = np.rint(np.clip(elapsed / step, -1e12, 1e12)).astype(np.int64)
     slots = np.concatenate([[0], np.cumsum(np.where(jumps, measured, counts))])

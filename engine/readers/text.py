@@ -8,7 +8,10 @@ from pathlib import Path
 from ..model import MuaptError
 
 PIECE_CHARACTERS = 1 << 20  # read at a time, and the most that one line may hold
+# Possessive, since trying every split of a long run of digits takes quadratic time.
+NUMBER_PATTERN = r"[-+]?(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?"
 
+_EXCERPT_CHARACTERS = 60
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it begins with
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -69,6 +72,11 @@ def with_micro_sign(text: str) -> str:
 def printable(text: str) -> str:
     """Put a space for each control code, so that a file's words cannot steer a terminal."""
     return "".join(character if character.isprintable() else " " for character in text)
+
+
+def excerpt(text: str) -> str:
+    """Quote a file's words in a message, which must stay one short line."""
+    return repr(text if len(text) <= _EXCERPT_CHARACTERS else f"{text[:_EXCERPT_CHARACTERS]}...")
 
 
 def _lines(text: str) -> list[str]:

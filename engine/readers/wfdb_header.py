@@ -1,28 +1,28 @@
 """The text header of a WFDB record."""
 
-import math
 import re
 from dataclasses import dataclass
 from pathlib import Path
 
 from ..model import MuaptError
-from .limits import MAX_CHANNELS, MAX_RATE_HZ
-from .text import printable, text_lines
+from .limits import MAX_CHANNELS, MAX_RATE_HZ, is_sound_gain
+from .text import NUMBER_PATTERN, excerpt, text_lines
 
 MAX_HEADER_BYTES = 1 << 20  # a real one has a few hundred
 
+_LONGEST_NAME = 255  # of a file
 _COUNT = r"\d{1,18}"
-_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _RECORD = re.compile(
     rf"[^\s/]+(?:/(?P<segments>{_COUNT}))?\s+(?P<signals>{_COUNT})"
-    rf"(?:\s+(?P<rate>{_NUMBER})(?:/\S+)?(?:\s+(?P<frames>{_COUNT})(?:\s+[\d:./\s]*)?)?)?"
+    rf"(?:\s+(?P<rate>{NUMBER_PATTERN})(?:/\S+)?(?:\s+(?P<frames>{_COUNT})(?:\s[\d:./\s]*+)?)?)?"
     r"(?:\s*#.*)?"
 )
 _SIGNAL = re.compile(
     rf"(?P<file>\S+)\s+(?P<format>{_COUNT})"
     rf"(?:x(?P<per_frame>{_COUNT}))?(?::(?P<skew>{_COUNT}))?(?:\+(?P<offset>{_COUNT}))?"
-    rf"(?:\s+(?P<gain>{_NUMBER})(?:\((?P<baseline>[-+]?{_COUNT})\))?(?:\s*/\s*(?P<unit>\S+))?"
-    rf"(?P<integers>(?:\s+[-+]?{_COUNT}(?!\S)){{0,5}})(?:\s+(?P<name>.*))?)?"
+    rf"(?:\s+(?P<gain>{NUMBER_PATTERN})(?:\((?P<baseline>[-+]?{_COUNT})\))?"
+    r"(?:\s*/\s*(?P<unit>\S+))?"
+    rf"(?P<integers>(?:\s+[-+]?{_COUNT}(?!\S)){{0,5}})(?:\s++(?P<name>.*))?)?"
 )
 
 
@@ -58,7 +58,7 @@ def read_header(path: Path) -> Header:
     ]
     record = _RECORD.fullmatch(lines[0][1]) if lines and len(data) <= MAX_HEADER_BYTES else None
     if record is None:
-        found = f", not {_excerpt(lines[0][1])}" if lines and lines[0][1].isprintable() else ""
+        found = f", not {excerpt(lines[0][1])}" if lines and lines[0][1].isprintable() else ""
         raise MuaptError(
             f"{path} is not a WFDB header. Its first line must give a name, the number of "
             f"signals and the rate, such as 'biceps 1 10000'{found}."
@@ -78,6 +78,12 @@ def read_header(path: Path) -> Header:
     if not 0 <= rate_hz <= MAX_RATE_HZ:
         raise MuaptError(f"{path} claims a rate of {rate_hz:g} Hz. Correct its first line.")
     body = lines[1 : count + 1]
+    for number, line in body:
+        if len(name := line.split()[0]) > _LONGEST_NAME or not name.isprintable():
+            raise MuaptError(
+                f"Line {number} of {path} is damaged: {excerpt(name)} is no file's name. "
+                "Correct it."
+            )
     return Header(
         path,
         rate_hz or None,
@@ -89,9 +95,9 @@ def read_header(path: Path) -> Header:
 
 def _signal_line(path: Path, number: int, line: str) -> SignalLine:
     match = _SIGNAL.fullmatch(line)
-    if match is None or "\0" in line or not math.isfinite(float(match["gain"] or 0)):
+    if match is None or "\0" in line or not is_sound_gain(float(match["gain"] or 0) or 1):
         raise MuaptError(
-            f"Line {number} of {path} is damaged: {_excerpt(line)}. It must give a file, "
+            f"Line {number} of {path} is damaged: {excerpt(line)}. It must give a file, "
             "a format and a gain, such as 'biceps.dat 16 500/mV'."
         )
     integers = (match["integers"] or "").split()  # resolution, zero, first value, checksum, block
@@ -107,7 +113,3 @@ def _signal_line(path: Path, number: int, line: str) -> SignalLine:
         unit=match["unit"] or "mV",  # the default that WFDB defines
         name=match["name"] or "",
     )
-
-
-def _excerpt(line: str) -> str:
-    return f"'{printable(line[:60])}'"
