@@ -77,8 +77,8 @@ def snapshot(request):
 
 
 class Terminal(PseudoTerminal):
-    def __init__(self, *arguments, ignore_hangup=False, **options):
-        prelude = "import signal; signal.signal(signal.SIGHUP, signal.SIG_IGN); " * ignore_hangup
+    def __init__(self, *arguments, ignore_hangup=False, prelude="", **options):
+        prelude += "import signal; signal.signal(signal.SIGHUP, signal.SIG_IGN); " * ignore_hangup
         super().__init__(*arguments, prelude=prelude, **options)
 
     def wait_for(self, words):
