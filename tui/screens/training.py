@@ -19,8 +19,8 @@ from ..workbench.desk import Desk
 from ..workbench.scene import Scene
 from .desk_screen import COMMON
 from .main import MainScreen
-from .views.base import AMPLITUDE, TO_SIGNAL, both_ways
-from .views.versus import VersusScreen
+from .views.base import AMPLITUDE, TO_SIGNAL
+from .views.versus import VersusScreen, stepping_keys
 
 if TYPE_CHECKING:
     from ...engine.training import Score
@@ -73,26 +73,7 @@ class ErrorsScreen(VersusScreen):
     KEYS = KeyTable(
         {
             "The errors of an exercise": [
-                Binding(
-                    "errors.next",
-                    ("tab", "down", "right"),
-                    lambda s: s.step(1),
-                    "Next error",
-                    "next",
-                ),
-                Binding(
-                    "errors.previous",
-                    ("shift+tab", "up", "left"),
-                    lambda s: s.step(-1),
-                    "Previous error",
-                    "previous",
-                ),
-                *both_ways(
-                    "errors.page", ("pageup", "pagedown"), "by_page", ("A page back", "A page on")
-                ),
-                *both_ways(
-                    "errors.zoom", ("-", "+"), "zoom", ("Zoom out in time", "Zoom in in time")
-                ),
+                *stepping_keys("errors", ("Previous error", "Next error"), back_footer="previous"),
                 *AMPLITUDE,
                 TO_SIGNAL,
             ]

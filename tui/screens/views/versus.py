@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from textual.app import ComposeResult
 from textual.containers import Horizontal
@@ -51,6 +51,19 @@ def _read(session: Session, text: str, progress: Progress) -> tuple[str, Annotat
     return path.name, read_other(path)
 
 
+def stepping_keys(
+    name: str, helps: tuple[str, str], also_next: tuple[str, ...] = (), back_footer: str = ""
+) -> list[Binding[Any]]:
+    """Return the keys that move through a list of disagreements, and zoom in on one."""
+    back, on = ("shift+tab", "up", "left"), ("tab", "down", "right", *also_next)
+    return [
+        Binding(f"{name}.next", on, lambda s: s.step(1), helps[1], "next"),
+        Binding(f"{name}.previous", back, lambda s: s.step(-1), helps[0], back_footer),
+        *both_ways(f"{name}.page", ("pageup", "pagedown"), "by_page", ("A page back", "A page on")),
+        *both_ways(f"{name}.zoom", ("-", "+"), "zoom", ("Zoom out in time", "Zoom in in time")),
+    ]
+
+
 class VersusScreen(ViewScreen):
     DEFAULT_CSS = """
     VersusScreen #signal { height: 5fr; }
@@ -66,21 +79,10 @@ class VersusScreen(ViewScreen):
                 Binding(
                     "versus.take", ("a",), lambda s: s.take(), "Take their version", "take theirs"
                 ),
-                Binding(
-                    "versus.next",
-                    ("tab", "down", "right", "k"),
-                    lambda s: s.step(1),
-                    "Keep ours, and go to the next disagreement",
-                    "next",
-                ),
-                Binding(
-                    "versus.previous",
-                    ("shift+tab", "up", "left"),
-                    lambda s: s.step(-1),
-                    "The previous disagreement",
-                ),
-                *both_ways(
-                    "versus.page", ("pageup", "pagedown"), "by_page", ("A page back", "A page on")
+                *stepping_keys(
+                    "versus",
+                    ("The previous disagreement", "Keep ours, and go to the next disagreement"),
+                    also_next=("k",),
                 ),
                 Binding(
                     "versus.ignore",
@@ -88,9 +90,6 @@ class VersusScreen(ViewScreen):
                     lambda s: s.pass_over(),
                     "Pass over all disagreements of this unit, which only one side has",
                     "pass unit",
-                ),
-                *both_ways(
-                    "versus.zoom", ("-", "+"), "zoom", ("Zoom out in time", "Zoom in in time")
                 ),
                 Binding("versus.other", ("o",), lambda s: s.ask(), "Compare with another", "other"),
                 *AMPLITUDE,
