@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..model import Decomposition, Progress, Recording, Samples, Times, Unit, no_progress
+from ..model import Decomposition, Progress, Recording, Samples, Times, Unit, no_progress, part_of
 from .cancellation import Muap, average_muaps, interference
 from .firing import Train
 from .muap_firing import measure_forces, measure_rhythm
@@ -57,12 +57,8 @@ STATISTICS = ("mean", "sd", "median", "min", "max")
 def measure_site(
     recording: Recording, decomposition: Decomposition, progress: Progress = no_progress
 ) -> Site:
-    muaps = average_muaps(
-        recording, decomposition, HALF_S, lambda share, stage: progress(0.4 * share, stage)
-    )
-    muaps = _settled(
-        recording, decomposition, muaps, lambda share, stage: progress(0.4 + 0.3 * share, stage)
-    )
+    muaps = average_muaps(recording, decomposition, HALF_S, part_of(progress, 0.0, 0.4))
+    muaps = _settled(recording, decomposition, muaps, part_of(progress, 0.4, 0.7))
     units = []
     for index, (id_, unit) in enumerate(decomposition.units.items()):
         progress(0.7 + 0.3 * index / len(decomposition.units), "measuring")

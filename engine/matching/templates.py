@@ -1,13 +1,23 @@
 """Averaging the templates that are shown and stored, from the firings, through time."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..conditioning.filters import read_filtered
-from ..model import Decomposition, Progress, Recording, Samples, Template, no_progress
+from ..model import (
+    Decomposition,
+    Firings,
+    Progress,
+    Recording,
+    Samples,
+    Template,
+    Unit,
+    no_progress,
+)
 from .interpolation import cut, place
 from .residual import reconstruct
 
@@ -16,6 +26,18 @@ PIECE_S = 3.5  # of the record for each template: a shape drifts by a few percen
 MIN_FIRINGS = 8  # in a piece, for a unit to get another template there
 CARRIED_FIRINGS = 3  # what the template before counts for
 FADE_S = 0.001  # at each end, so that subtracting it makes no step
+
+
+def with_trains(
+    empty: Decomposition, recording: Recording, trains: Iterable[tuple[ArrayLike, ArrayLike]]
+) -> Decomposition:
+    """Make each train, of times and confidences, a unit whose templates are yet to be averaged."""
+    blank = (Template(0.0, np.zeros((len(recording.emg_channels), 1), np.float32)),)
+    units, firings = {}, Firings()
+    for id_, (times_s, confidences) in enumerate(trains, 1):
+        units[id_] = Unit(id_, blank)
+        firings = firings.plus(Firings.of(times_s, id_, confidences))
+    return replace(empty, units=units, firings=firings.between(0, recording.duration_s))
 
 
 def average_templates(

@@ -4,7 +4,7 @@ from .arrays import Flags, Indices, Samples, Times
 from .decomposition import Decomposition
 from .edit import Edit
 from .errors import CancelledError, MissingOptionError, MuaptError
-from .progress import Progress, no_progress
+from .progress import Progress, no_progress, part_of
 from .query import Candidate, Match, Member, Query
 from .recording import Channel, ChannelKind, Recording
 from .settings import Band, Settings
@@ -38,4 +38,5 @@ __all__ = [
     "Times",
     "Unit",
     "no_progress",
+    "part_of",
 ]

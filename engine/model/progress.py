@@ -9,3 +9,8 @@ Progress: TypeAlias = Callable[[float, str], None]
 
 def no_progress(share: float, stage: str) -> None:
     """Ignore a report."""
+
+
+def part_of(progress: Progress, first: float, last: float) -> Progress:
+    """Return the progress of a step that fills the shares from `first` to `last` of the whole."""
+    return lambda share, stage: progress(first + share * (last - first), stage)
