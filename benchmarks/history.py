@@ -9,13 +9,14 @@ from collections.abc import Callable
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
-from statistics import median
+
+import numpy as np
 
 from muapt.engine.session import Session, facts, open_session
 from muapt.engine.simulation import Scenario, simulate, write_wfdb
 
 from .report import table
-from .terminal import LEFT, RIGHT, Task, opened, settle, timed
+from .terminal import LEFT, RIGHT, Task, cpu_used_s, opened, settle, timed
 
 PAGE = 43  # rows, at 160x48
 RESUMES = 3
@@ -48,17 +49,17 @@ def _on_the_terminal(header: Path, sessions: dict[str, Path], presses: int) -> N
     for turn in range(RESUMES):  # by turns, so that both meet the same load
         for name, path in sessions.items():
             with opened(header, path) as (terminal, resumed_s):
-                resumes_s[name].append(resumed_s)
+                resumes_s[name].append((resumed_s, cpu_used_s(terminal)))
                 if turn == RESUMES - 1:
                     settle(terminal)
                     counts = zip(TASKS, (presses // 4, presses), strict=True)
                     keys += [[name, *timed(terminal, task, count)[:5]] for task, count in counts]
     table("Keys", ("Session", "Keys", "Median ms", "95% ms", "Worst ms", "CPU ms"), keys)
     rows = [
-        [name, f"{path.stat().st_size / 1e6:.1f}", f"{median(resumes_s[name]):.2f}"]
+        [name, f"{path.stat().st_size / 1e6:.1f}", *np.median(resumes_s[name], 0).round(2)]
         for name, path in sessions.items()
     ]
-    table("Resuming", ("Session", "File MB", "Resume s"), rows)
+    table("Resuming", ("Session", "File MB", "Resume s", "CPU s"), rows)
 
 
 def _in_the_engine(path: Path) -> None:

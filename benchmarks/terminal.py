@@ -112,8 +112,8 @@ def opened(header: Path, session: Path | None) -> Iterator[tuple[PseudoTerminal,
 def settle(terminal: PseudoTerminal) -> None:
     """Wait for the count of doubts. A process that never rests is measured all the same."""
     for _ in range(MOST_SETTLING):
-        cpu_s = _cpu_s(terminal)
-        if not terminal.read(SETTLED_S) and _cpu_s(terminal) - cpu_s < 0.02 * SETTLED_S:
+        cpu_s = cpu_used_s(terminal)
+        if not terminal.read(SETTLED_S) and cpu_used_s(terminal) - cpu_s < 0.02 * SETTLED_S:
             return
 
 
@@ -145,7 +145,7 @@ def timed(terminal: PseudoTerminal, task: Task, count: int) -> list[str]:
 
 def _press(terminal: PseudoTerminal, key: str, task: Task) -> Press | None:
     """Time a key to the last byte that it changes below the header, where doubts are counted."""
-    cpu_s, began_s = _cpu_s(terminal), time.perf_counter()
+    cpu_s, began_s = cpu_used_s(terminal), time.perf_counter()
     terminal.send(key)
     changed_s, progress_s, sent, wait_s = None, np.inf, 0, SETTLED_S
     while True:
@@ -166,7 +166,7 @@ def _press(terminal: PseudoTerminal, key: str, task: Task) -> Press | None:
             break
     if changed_s is None:
         return None
-    return Press(min(changed_s, progress_s), sent, _cpu_s(terminal) - cpu_s)
+    return Press(min(changed_s, progress_s), sent, cpu_used_s(terminal) - cpu_s)
 
 
 def _notice(terminal: PseudoTerminal) -> str:
@@ -176,12 +176,12 @@ def _notice(terminal: PseudoTerminal) -> str:
 
 def _idle(terminal: PseudoTerminal) -> list[str]:
     settle(terminal)
-    cpu_s, before, end_s = _cpu_s(terminal), len(terminal.output), time.monotonic() + IDLE_S
+    cpu_s, before, end_s = cpu_used_s(terminal), len(terminal.output), time.monotonic() + IDLE_S
     while (left_s := end_s - time.monotonic()) > 0:
         terminal.read(left_s)
-    return [str(len(terminal.output) - before), f"{1000 * (_cpu_s(terminal) - cpu_s):.1f}"]
+    return [str(len(terminal.output) - before), f"{1000 * (cpu_used_s(terminal) - cpu_s):.1f}"]
 
 
-def _cpu_s(terminal: PseudoTerminal) -> float:
+def cpu_used_s(terminal: PseudoTerminal) -> float:
     """Read the clock of the process's CPU time, whose id Linux derives from the process's."""
     return time.clock_gettime((~terminal.process.pid << 3) | 2)
