@@ -214,7 +214,7 @@ def _in_millivolts(signal: Signal, unit: str, file: str) -> Signal:
     scale = millivolts_per(unit)
     if scale is None:
         raise MissingOptionError(
-            f"In {file}, {signal.name} is in {excerpt(unit)}, which is not a voltage. "
+            f"In {file}, {excerpt(signal.name)} is in {excerpt(unit)}, which is not a voltage. "
             "Give its unit with --unit, such as --unit uV.",
             "unit",
             f"What is the unit of {signal.name}?",
