@@ -1,5 +1,7 @@
 """A session file's connection: transactions, the writer's lock, and failures in plain words."""
 
+import errno
+import os
 import sqlite3
 import tempfile
 import time
@@ -143,8 +145,11 @@ class Database:
         """Copy the file. Other threads may edit between the steps, and the copy follows them."""
 
         def give_way(status: int, *_: int) -> None:
-            if status not in (sqlite3.SQLITE_OK, sqlite3.SQLITE_DONE):
+            if status in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
                 raise MuaptError(f"{self.path} is busy. Try again.")
+            if status == sqlite3.SQLITE_FULL or status & 0xFF == sqlite3.SQLITE_IOERR:
+                number = errno.ENOSPC if status == sqlite3.SQLITE_FULL else errno.EIO
+                raise OSError(number, os.strerror(number))  # for the target's maker to explain
             if status == sqlite3.SQLITE_OK:
                 self._turn.release()
                 time.sleep(0.001)

@@ -31,9 +31,9 @@ class Keeper:
             return Unsaved("NOT SAVED", f"Not saved: {custody.failure}. {ELSEWHERE}")
         if self.obstacle:
             status = "read-only" if custody.read_only else "CANNOT SAVE"
-            return Unsaved(status, f"The session cannot be written: {self.obstacle}. {ELSEWHERE}")
+            return Unsaved(status, f"Cannot save: {self.obstacle}. {ELSEWHERE}")
         if custody.read_only:
-            return Unsaved("read-only", f"The session is open read-only. {EITHER}")
+            return Unsaved("read-only", f"This is open read-only. {EITHER}")
         return None
 
     def refusal(self, error: NotSavedError) -> str:

@@ -75,7 +75,8 @@ def leave(desk: Desk) -> None:
 
     def then(answer: str) -> None:
         if answer.lower() in ("y", "yes"):
-            app.exit(message=custody.spare and Text(f"The run's result is in {custody.spare}."))
+            where = Text(f"The run's result is in {custody.spare}.")
+            app.exit(message=where if custody.spare else None)
 
     fate = "is only in a spare copy" if custody.spare else "will be lost"
     desk.ask(f"The run's result {fate}. Quit? y or n", then)
