@@ -31,13 +31,20 @@ async def test_a_path_opens_after_a_wrong_one_is_refused(operate, record_path, t
         assert "small   guided" in operator.pane("header")
 
 
-async def test_a_session_without_its_recording_stays_in_the_list(operate, record_path):
+async def test_a_session_without_its_recording_asks_where_that_is(operate, record_path):
     open_session(record_path, guided=True).close()
-    record_path.unlink()
+    moved = record_path.rename(record_path.with_name("moved.hea"))
     async with operate() as operator:
         await operator.press("enter")
+        await operator.until(lambda: "Where is small.hea now?" in operator.pane("question"))
+        await operator.press("escape")
         assert "small.hea" in operator.pane("problem").replace("\n", "").replace(" ", "")
         assert operator.app.session is None
+        await operator.press("enter", *"absent.hea", "enter")
+        assert "absent.hea" in operator.pane("question")
+        await operator.press(*str(moved), "enter")
+        await operator.until(lambda: hasattr(operator.app.screen, "desk"))
+        assert operator.app.session.link.path == str(moved)
 
 
 async def test_r_ranks_the_sessions_by_their_estimated_errors(
