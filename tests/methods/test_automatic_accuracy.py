@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from known_trains import (
     RATE_HZ,
+    agreement,
     assert_finds,
     distances_s,
     drawn,
@@ -168,3 +169,10 @@ def test_slow_potentials_are_found_down_to_the_smallest():
     shapes = [potential(hz, hz, mv, 0.0015) for hz, mv in ((150, 0.04), (250, 0.2), (350, 0.1))]
     trains = [regular(seed, 8 + 2 * seed, 0, 8) for seed in range(3)]
     assert_finds(decompose(drawn(8, *zip(shapes, trains, strict=True))), trains, 0.9)
+
+
+def test_a_changing_unit_stays_whole_where_no_train_has_a_rhythm():
+    made = simulate(Scenario(channels=2, units=4, intervals="weibull", slowing=0.15))
+    found = decompose(made.recording)
+    scores = [agreement(t, found.train(unit_of(found, t))) for t in made.trains.values()]
+    assert min(scores) > 0.8, scores

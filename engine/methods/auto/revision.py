@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...conditioning.noise import robust_sd
 from ...matching.kernels.sweep import FIXED, MARGIN_NATS, MIX
 from ...matching.rhythm import fit_rhythm
 from ...matching.search import REFRACTORY_S
@@ -20,6 +21,9 @@ MERGE_DISTANCE = 0.6  # the furthest that the shapes of one unit may lie apart
 SAME_DISTANCE = 0.04  # nearer shapes are merged, unless their timing forbids it
 MERGE_NATS = 3.0
 SPLIT_NATS = 8.0
+RANDOM_NATS = 0.6  # for each firing; a train with less evidence of a rhythm may be a random one
+CONTINUUM_SD = 5.0  # the halves of one normal spread lie about 3 of their own deviations apart
+OWN_SPREAD = 1.5  # times the noise, above which a spread is the unit's own
 MIN_TO_SPLIT = 16
 MOST_SPLITS = 2
 LOCK_WIDTH_S = 0.0004
@@ -79,7 +83,30 @@ def _merit(span: Span, keeper: Source, other: Source) -> tuple[float, float]:
     gain = fit_rhythm(times / span.stretch.rate_hz).evidence - apart
     error = 2 * span.stretch.piece * span.level_of(other) / len(other) / other.shape.energy
     excess = max(distance - error, 0) / SAME_DISTANCE
-    return gain + MERGE_NATS * (1 - excess) * (2 if excess < 1 else excess**-0.3), lag
+    merit = gain + MERGE_NATS * (1 - excess) * (2 if excess < 1 else excess**-0.3)
+    if merit <= 0 and _fires_at_random(span) and _is_continuum(span, keeper, other, lag):
+        return MERGE_DISTANCE - distance, lag
+    return merit, lag
+
+
+def _fires_at_random(span: Span) -> bool:
+    """Tell whether no train has a rhythm, so that only shapes can say what is one unit."""
+    trains = [source for source in span.sources.values() if len(source) >= MIN_TO_SPLIT]
+    searched = any(source.age > 1 for source in trains)  # one search seldom shows a rhythm
+    return searched and all(span.rhythm(s).evidence < RANDOM_NATS * len(s) for s in trains)
+
+
+def _is_continuum(span: Span, a: Source, b: Source, lag: float) -> bool:
+    """Tell whether two shapes lie within their own variation of each other, noise apart."""
+    mine, theirs = meeting_waves(a, b)
+    step = realigned(theirs[None], lag)[0] - mine
+    size = float(np.linalg.norm(step)) + 1e-20
+    along = []
+    for source, shift in ((a, 0.0), (b, lag)):
+        deviation = span.waveforms(source) - source.shape.at(source.times)
+        along.append(np.tensordot(deviation, realigned(step[None], -shift)[0] / size, 2))
+    spread = float(robust_sd(np.concatenate(along)))
+    return spread > OWN_SPREAD * span.level_of(a) ** 0.5 and size < CONTINUUM_SD * spread
 
 
 def _absorb(span: Span, keeper: Source, other: Source, lag: float) -> None:
@@ -105,6 +132,8 @@ def _absorb(span: Span, keeper: Source, other: Source, lag: float) -> None:
 def split(span: Span) -> int:
     """Divide each source whose train is more regular as two."""
     made = 0
+    if _fires_at_random(span):  # some division of a random train always looks more regular
+        return made
     for source in list(span.sources.values()):
         if len(source) < MIN_TO_SPLIT or source.splits >= MOST_SPLITS:
             continue
