@@ -1,6 +1,7 @@
 """Fixtures that tests in every folder share."""
 
 import os
+import sys
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -55,6 +56,13 @@ def muapt(capsys):
         return SimpleNamespace(code=ended.value.code, out=out, err=err)
 
     return call
+
+
+@pytest.fixture
+def muapt_process():
+    """The words that start muapt. It heeds SIGINT even if pytest is a background job."""
+    heed = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"
+    return [sys.executable, "-c", f"{heed}; from muapt.tui.commands import main; main()"]
 
 
 @pytest.fixture

@@ -22,8 +22,6 @@ from muapt.engine.exports.formats import WRITERS
 from muapt.engine.session import list_sessions
 from muapt.engine.simulation import write_wfdb
 
-MUAPT = [sys.executable, "-c", "from muapt.tui.commands import main; main()"]
-
 
 @pytest.fixture
 def records(simulation, tmp_path):
@@ -144,8 +142,10 @@ def test_a_killed_job_runs_again_and_is_given_up_the_second_time(records, monkey
 @pytest.mark.parametrize(
     ("number", "code"), [(signal.SIGINT, 130), (signal.SIGTERM, 143), (signal.SIGKILL, -9)]
 )
-def test_no_worker_outlives_the_command(records, sessions_folder, number, code):
-    with subprocess.Popen([*MUAPT, "batch", records(*"abcdefgh"), "--jobs", "2"]) as command:
+def test_no_worker_outlives_the_command(muapt_process, records, sessions_folder, number, code):
+    with subprocess.Popen(
+        [*muapt_process, "batch", records(*"abcdefgh"), "--jobs", "2"]
+    ) as command:
         until(lambda: list(sessions_folder.glob("*.muapt")))
         workers = psutil.Process(command.pid).children(recursive=True)
         command.send_signal(number)
@@ -194,9 +194,11 @@ def cluster(tmp_path):
             process.wait()
 
 
-def test_a_cluster_finishes_a_study_though_a_worker_is_killed(cluster, records, sessions_folder):
+def test_a_cluster_finishes_a_study_though_a_worker_is_killed(
+    muapt_process, cluster, records, sessions_folder
+):
     address, workers = cluster
-    arguments = [*MUAPT, "batch", records(*"abc"), "--scheduler", address, "--json"]
+    arguments = [*muapt_process, "batch", records(*"abc"), "--scheduler", address, "--json"]
     with subprocess.Popen(arguments, stdout=subprocess.PIPE) as command:
         try:
             until(lambda: list(sessions_folder.glob("*.muapt")))

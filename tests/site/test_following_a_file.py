@@ -2,7 +2,6 @@ import asyncio
 import json
 import signal
 import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -100,9 +99,9 @@ def test_what_cannot_be_followed_is_refused(tmp_path, muapt):
         watching(tmp_path / "a.raw", layout="int16,channels=2,planar", rate_hz=10_000)
 
 
-def test_a_pipe_gets_a_line_for_each_verdict_until_an_interrupt(writer):
+def test_a_pipe_gets_a_line_for_each_verdict_until_an_interrupt(writer, muapt_process):
     words = ["check", writer.header, "--follow", "--json", "--target", "ramp:40,8"]
-    command = [sys.executable, "-c", "from muapt.tui.commands import main; main()", *words]
+    command = [*muapt_process, *words]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         try:
             assert b"to appear" in process.stderr.readline()
