@@ -44,7 +44,7 @@ def recover(session: Path, target: Path | None = None) -> Recovered:
             return Recovered(new.summary(), until, label, len(notes), len(checkpoints), unsound)
     cause = "only damaged backups" if backups else "no backup beside it"
     raise MuaptError(
-        f"{session} has {cause}. Restore a copy of your own, "
+        f"{session} has {cause}. If it does not open, restore a copy of your own, "
         "or move it away and open its recording to start again."
     )
 

@@ -42,7 +42,7 @@ def _draw_header(canvas: Canvas, state: State) -> None:
 
 def _doubts_left(state: State) -> tuple[str, Ink]:
     tally = state.tally
-    if state.guided or tally is None or not (tally.doubts or state.decomposition.units):
+    if state.guided or tally is None or not state.decomposition.units:
         return "", PLAIN
     if not tally.complete:
         return f"{len(tally.doubts):,}+ doubts left", NOTICE
