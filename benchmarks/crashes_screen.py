@@ -53,7 +53,7 @@ def kill_on_screen(path: Path, random: Random, killed: Callable[[], None]) -> in
             rename = "N" + "\x7f" * 4 + f"{7000 + number}\r"
             sent += _drawn(terminal)
             terminal.send(RIGHT)
-            sent += _until(terminal, b"firing") + _drawn(terminal)
+            sent += _until(terminal, b"") + _drawn(terminal)
             terminal.send(random.choice(("x", "x", "s", "a", "n", rename)))
             if random.random() < 0.5:  # the sharpest moment: as soon as anything of it shows
                 sent += _until(terminal, b"")
