@@ -47,7 +47,7 @@ clean-kernels:
 	find engine \( -name '*.nbi' -o -name '*.nbc' \) -delete
 
 $(INSTALLED): pyproject.toml | $(BIN)/pip
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[dev]"
+	$(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check --editable ".[dev]"
 	@touch $@
 
 # Debian and Ubuntu ship Python without ensurepip. Then the system's pip or uv supplies pip.
