@@ -6,9 +6,9 @@ from itertools import product
 
 import numpy as np
 
-from muapt.engine.analysis.cancellation import average_muaps
-from muapt.engine.analysis.comparison import compare
-from muapt.engine.matching.interpolation import cut
+from muapt.engine.analysis.accuracy.comparison import compare
+from muapt.engine.matching.waveforms.cancellation import average_muaps
+from muapt.engine.matching.waveforms.interpolation import cut
 from muapt.engine.methods import ademg
 from muapt.engine.model import Channel, Decomposition, Firings, Recording, Samples, Unit
 from muapt.engine.simulation import simulate

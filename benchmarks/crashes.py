@@ -17,7 +17,8 @@ from random import Random
 from muapt.engine.exports import export
 from muapt.engine.methods.auto import checkpoint
 from muapt.engine.model import MuaptError
-from muapt.engine.session import Session, backup, open_session
+from muapt.engine.session import Session, open_session
+from muapt.engine.storage import backup
 
 from .crashes_operator import Model, Operator, tiny_record
 from .crashes_screen import kill_on_screen

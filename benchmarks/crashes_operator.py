@@ -10,7 +10,7 @@ import numpy as np
 from muapt.engine.model import Decomposition, Member, MuaptError, Query
 from muapt.engine.session import Session, Workbench
 from muapt.engine.session.editor import Editor
-from muapt.engine.session.review import Reviewer
+from muapt.engine.session.reviewer import Reviewer
 from muapt.engine.session.tuning import change_settings, dials
 from muapt.engine.simulation import Scenario, simulate, write_wfdb
 

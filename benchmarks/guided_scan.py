@@ -9,11 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
-from muapt.engine.matching.acceptance import REGIONS, AcceptanceRegion
-from muapt.engine.matching.superposition import warm_up
+from muapt.engine.matching.guided.acceptance import REGIONS, AcceptanceRegion
+from muapt.engine.matching.search.superposition import warm_up
 from muapt.engine.methods.catalogue import changes_in
 from muapt.engine.model import Firings, MuaptError, Query
-from muapt.engine.readers.annotation_formats import read_annotation
+from muapt.engine.readers.annotations.formats import read_annotation
 from muapt.engine.session import Workbench, open_session
 
 from .records import GENERATOR, generated

@@ -12,8 +12,9 @@ from pathlib import Path
 
 import numpy as np
 
-from muapt.engine.session import Session, facts, open_session
+from muapt.engine.session import Session, open_session
 from muapt.engine.simulation import Scenario, simulate, write_wfdb
+from muapt.engine.storage import facts
 
 from .report import table
 from .terminal import LEFT, RIGHT, Task, cpu_used_s, opened, settle, timed

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from muapt.engine.analysis.comparison import compare
-from muapt.engine.analysis.muap_measures import RHYTHM, SHAPE, Absent
-from muapt.engine.analysis.muap_report import measure_site
-from muapt.engine.analysis.muap_shape import HALF_S, fineness, measure_shape, refined
+from muapt.engine.analysis.accuracy.comparison import compare
+from muapt.engine.analysis.muap.measures import RHYTHM, SHAPE, Absent
+from muapt.engine.analysis.muap.report import measure_site
+from muapt.engine.analysis.muap.size_and_complexity import HALF_S, fineness, measure_shape, refined
 from muapt.engine.methods import decompose
 from muapt.engine.model import Decomposition, Firings, Template, Unit
 from muapt.engine.simulation import Simulation, simulate

@@ -7,8 +7,8 @@ from functools import cached_property
 from pathlib import Path
 
 from muapt.engine import MuaptError, read_recording
-from muapt.engine.readers.annotation import Annotation
-from muapt.engine.readers.annotation_formats import read_annotation
+from muapt.engine.readers.annotations.annotation import Annotation
+from muapt.engine.readers.annotations.formats import read_annotation
 
 from . import simulated
 from .processes import run_python

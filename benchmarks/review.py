@@ -12,9 +12,9 @@ from pathlib import Path
 import numpy as np
 
 from muapt.engine import Session
-from muapt.engine.matching.templates import average_templates
+from muapt.engine.matching.waveforms.templates import average_templates
 from muapt.engine.model import Decomposition, Firings
-from muapt.engine.session.review import Reviewer
+from muapt.engine.session.reviewer import Reviewer
 
 from .processes import MUAPT, run_python
 from .records import ROOT, Record, add_record_arguments, chosen_records

@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from muapt.engine.analysis.comparison import TOLERANCE_S
+from muapt.engine.analysis.accuracy.comparison import TOLERANCE_S
 from muapt.engine.model import Decomposition, Firings, Member
-from muapt.engine.readers.annotation import Annotation
-from muapt.engine.session.review import Remedy, Reviewer
+from muapt.engine.readers.annotations.annotation import Annotation
+from muapt.engine.review import Remedy
+from muapt.engine.session.reviewer import Reviewer
 
 from .scoring import Score
 

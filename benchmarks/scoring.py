@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from muapt.engine.analysis.comparison import Comparison, Pair, compare
+from muapt.engine.analysis.accuracy.comparison import Comparison, Pair, compare
 from muapt.engine.model import Firings, Flags
-from muapt.engine.readers.annotation import Annotation
+from muapt.engine.readers.annotations.annotation import Annotation
 
 GOOD_UNIT = 0.95
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.stats import spearmanr
 
-from muapt.engine.analysis.comparison import compare
+from muapt.engine.analysis.accuracy.comparison import compare
 from muapt.engine.methods import decompose
 from muapt.engine.site.measures import measure
 from muapt.engine.site.verdict import GRADES, Verdict, judge

@@ -1,5 +1,1 @@
-"""Measures of signals and of firing trains."""
-
-from .signals import channel_rms
-
-__all__ = ["channel_rms"]
+"""Measures of signals, potentials and trains, and of the accuracy of a decomposition."""

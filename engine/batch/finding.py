@@ -9,9 +9,9 @@ from pathlib import Path
 
 from ..model import MuaptError
 from ..readers import ReadOptions, read_with_options
+from ..readers.decoding import text_lines
 from ..readers.formats import FORMATS, unreadable
-from ..readers.table import TEXT_ENDINGS, find_table
-from ..readers.text import text_lines
+from ..readers.text.table import TEXT_ENDINGS, find_table
 from ..session import is_session
 
 SNIFF_BYTES = 1 << 15  # past any title rows

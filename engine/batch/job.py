@@ -7,7 +7,7 @@ from functools import cache
 from itertools import chain, count
 from pathlib import Path
 
-from ..analysis.quality import whole_quality
+from ..analysis.accuracy.estimate import whole_quality
 from ..exports import export
 from ..exports.formats import in_writing_order
 from ..methods import decompose, needs_compiling
@@ -16,9 +16,9 @@ from ..model import MuaptError, Recording
 from ..readers import read_with_options
 from ..session import Session, open_session
 from ..session.folder import SUFFIX, agree
-from ..session.link import changed_error
-from ..session.lock import InUseError
-from ..session.store import Store
+from ..storage.lock import InUseError
+from ..storage.recording_link import changed_error
+from ..storage.store import Store
 from .finding import recording_at
 from .records import Job, Outcome, Preparation, Status
 

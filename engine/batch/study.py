@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import TypeAlias
 
-from ..analysis.quality import need_of_review
+from ..analysis.accuracy.estimate import need_of_review
 from ..exports import require_exportable
 from ..methods.catalogue import settings_of
 from ..model import MuaptError, Progress, no_progress

@@ -33,7 +33,7 @@ def write_mat(result: Result, path: Path) -> None:
     """Numbers are doubles, because MATLAB's arithmetic on integers rounds."""
     from scipy.io import savemat  # slow to import
 
-    from ..matching.interpolation import centred
+    from ..matching.waveforms.interpolation import centred
 
     channels, force = result.recording.emg_channels, result.recording.force
     if force and force.samples > _MOST_FORCE_SAMPLES:

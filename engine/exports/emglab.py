@@ -54,7 +54,7 @@ def write_eaf(result: Result, path: Path) -> None:
 
 def _templates(result: Result) -> Iterator[_Fields]:
     """They are unfiltered, as EMGLAB's are. The session's stand in if the recording is away."""
-    from ..analysis.potentials import evenly_chosen, unfiltered_potential  # slow to import
+    from ..analysis.muap.potentials import evenly_chosen, unfiltered_potential  # slow to import
 
     try:
         recording = result.recording

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..analysis.signals import channel_at
+from ..analysis.signal.samples import channel_at
 from .source import Result
 from .text import one_line
 
@@ -64,7 +64,7 @@ def write_openhdemg(result: Result, path: Path) -> None:
 
 
 def _small_values(result: Result) -> dict[str, object]:
-    from ..analysis.quality import unit_quality  # slow to import
+    from ..analysis.accuracy.estimate import unit_quality  # slow to import
 
     accuracies = [unit_quality(result.decomposition, unit.id).accuracy for unit in result.units]
     extras: list[Sequence[object]] = [

@@ -5,7 +5,7 @@ from html import escape
 from importlib.metadata import version
 from pathlib import Path
 
-from ..analysis.muap_report import Site, measure_site
+from ..analysis.muap.report import Site, measure_site
 from . import report_svg as svg
 from .report_tables import (
     LEGEND,

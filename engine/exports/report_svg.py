@@ -7,7 +7,7 @@ from html import escape
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..analysis.muap_report import Site, UnitReport
+from ..analysis.muap.report import Site, UnitReport
 from ..model import Times
 from .report_tables import highest_rate_hz, longest_interval_s, rates_hz, shown_half_s, shown_wave
 from .text import one_line

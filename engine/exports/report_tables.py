@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.muap_measures import FORCE, NOISE, RHYTHM, SHAPE, Absent, Measure, Value
-from ..analysis.muap_report import STATISTICS, Site, UnitReport, pool
-from ..analysis.muap_shape import EDGE_MV, HALF_S, LEVEL_NOISES
+from ..analysis.muap.measures import FORCE, NOISE, RHYTHM, SHAPE, Absent, Measure, Value
+from ..analysis.muap.report import STATISTICS, Site, UnitReport, pool
+from ..analysis.muap.size_and_complexity import EDGE_MV, HALF_S, LEVEL_NOISES
 from ..model import Times
 from .text import one_line
 

@@ -5,7 +5,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..analysis.signals_course import TRENDED, VELOCITY, ChannelCourse, SignalCourse
+from ..analysis.signal.time_course import TRENDED, VELOCITY, ChannelCourse, SignalCourse
 from .report_tables import Table
 from .text import one_line, text_cell
 

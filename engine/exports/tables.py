@@ -6,8 +6,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ..analysis.firing import Train
-from ..analysis.signals import channel_at
+from ..analysis.firing.rates import Train
+from ..analysis.signal.samples import channel_at
 from .source import Result
 from .text import text_cell
 
@@ -58,7 +58,7 @@ def template_rows(result: Result) -> Rows:
 
 
 def unit_rows(result: Result) -> Rows:
-    from ..analysis.quality import unit_quality  # slow to import
+    from ..analysis.accuracy.estimate import unit_quality  # slow to import
 
     yield [
         *("unit", "unit_name", "firings", "first_s", "last_s", "median_rate_hz", "mean_ipi_ms"),

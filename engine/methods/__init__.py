@@ -65,7 +65,7 @@ def guided_settings(recording: Recording, method: str, changes: Changes | None =
 def needs_compiling(method: str) -> bool:
     if method != OWN:
         return False
-    from ..matching.search import is_compiled  # numba is slow to import
+    from ..matching.search.blocks import is_compiled  # numba is slow to import
 
     return not is_compiled()
 

@@ -9,10 +9,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..matching.division import nats_apart
-from ..matching.lags import JITTER_S, MIN_SHARE, repeating_lag_s
-from ..matching.waveforms import SAME_FIRING_S
+from ..identity.splitting import nats_apart
+from ..matching.guided.detection import SAME_FIRING_S
 from ..model import ANY_UNIT, Decomposition, Firings, MarkKind, Times
+from ..trains.lags import JITTER_S, MIN_SHARE, repeating_lag_s
 from .auto.constraints import Constraints, near
 
 

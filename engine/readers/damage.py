@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ..model import MuaptError
-from .text import printable
+from .decoding import printable
 
 _QUOTED_CHARACTERS = 100  # of a library's complaint
 

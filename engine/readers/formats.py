@@ -6,21 +6,21 @@ from os import PathLike
 from pathlib import Path
 
 from ..model import MuaptError, Recording
+from .binary.edf import read_edf
+from .binary.intan import read_intan
+from .binary.numpy_files import read_npy, read_npz
+from .binary.open_ephys import find_open_ephys, read_open_ephys
+from .binary.raw import read_raw
+from .binary.spike2 import read_spike2
+from .binary.wav import read_wav
 from .contents import Contents
-from .edf import read_edf
 from .force import read_force_file
-from .intan import read_intan
 from .limits import require_within_limits
-from .matlab import read_matlab
-from .numpy_files import read_npy, read_npz
-from .open_ephys import find_open_ephys, read_open_ephys
+from .matlab.mat_file import read_matlab
 from .options import ReadOptions
-from .raw import read_raw
 from .roles import assign_roles
-from .spike2 import read_spike2
-from .table import find_table, read_table
-from .wav import read_wav
-from .wfdb_record import find_header, read_wfdb
+from .text.table import find_table, read_table
+from .wfdb.record import find_header, read_wfdb
 
 
 @dataclass(frozen=True)

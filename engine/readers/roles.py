@@ -6,10 +6,10 @@ from dataclasses import replace
 
 from ..model import Channel, ChannelKind, MissingOptionError, MuaptError, Recording
 from .contents import Contents, Signal
+from .decoding import excerpt, printable
 from .force import on_clock_of, unclear_force
 from .limits import MAX_EMG_CHANNELS
 from .options import NO_FORCE, ReadOptions
-from .text import excerpt, printable
 from .timing import on_one_grid
 from .units import is_force_unit, millivolts_per
 

@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 from ..model import MissingOptionError, MuaptError
 from .contents import Contents, Signal
 from .damage import parsing
+from .decoding import printable
 from .limits import require_channels
 from .options import ReadOptions
 from .stored import Piece, Read, as_floats, joined
-from .text import printable
 from .time_vector import looks_like_time, timing_of
 
 _MIN_SAMPLES = 32  # a shorter array is a setting

@@ -3,8 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..matching.asking import ask, judged
-from ..matching.waveforms import ScanSignal
+from ..editing import arranging
+from ..editing import firings as firing_edits
+from ..editing import units as unit_edits
+from ..matching.guided.candidates import ask, judged
+from ..matching.guided.detection import ScanSignal
 from ..methods import decompose
 from ..model import (
     Candidate,
@@ -16,7 +19,6 @@ from ..model import (
     Query,
     no_progress,
 )
-from . import arranging, firing_edits, unit_edits
 from .session import Session
 
 SNAP_LOBES = 1.0  # how far from the cursor a firing is drawn to where its template fits

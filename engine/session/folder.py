@@ -10,18 +10,18 @@ from pathlib import Path
 
 from platformdirs import user_data_path
 
-from ..analysis.quality import need_of_review
+from ..analysis.accuracy.estimate import need_of_review
 from ..methods import guided_settings
 from ..methods.catalogue import OWN, Changes, settings_of
 from ..model import MuaptError, Recording, Settings
 from ..readers import ReadOptions, read_with_options
+from ..storage.recording_link import Link
+from ..storage.records import Summary
+from ..storage.recovery import RECOVERED
+from ..storage.schema import APPLICATION_ID
+from ..storage.store import Store
 from .importing import annotated, import_into
-from .link import Link
-from .records import Summary
-from .recovery import RECOVERED
-from .schema import APPLICATION_ID
 from .session import Session
-from .store import Store
 from .workbench import Workbench
 
 SUFFIX = ".muapt"

@@ -7,13 +7,13 @@ import numpy as np
 
 from ..conditioning.choice import choose_settings
 from ..conditioning.filters import read_filtered
-from ..matching.interpolation import cut
-from ..matching.templates import average_templates
+from ..editing.units import LONGEST_NAME
+from ..matching.waveforms.interpolation import cut
+from ..matching.waveforms.templates import average_templates
 from ..model import Band, Decomposition, MuaptError, Recording, Template, Times, Unit
 from ..readers import printable
-from ..readers.annotation_formats import read_annotation
+from ..readers.annotations.formats import read_annotation
 from .session import Session
-from .unit_edits import LONGEST_NAME
 
 LABEL = "import"  # begins the edit's label in the history
 MAX_OUTSIDE = 0.01  # of the firings; tools differ by a few samples on where a record ends

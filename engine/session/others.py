@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from ..model import Firings
-from ..readers.annotation import Annotation
-from ..readers.annotation_formats import read_annotation
+from ..readers.annotations.annotation import Annotation
+from ..readers.annotations.formats import read_annotation
 from .folder import is_session
 from .session import Session
 

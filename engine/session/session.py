@@ -7,20 +7,20 @@ from pathlib import Path
 from threading import RLock
 from typing import Self
 
-from ..analysis.quality import whole_quality
+from ..analysis.accuracy.estimate import whole_quality
 from ..conditioning.choice import choose_settings
-from ..matching.scan import pending_query
-from ..matching.waveforms import ScanSignal
+from ..matching.guided.detection import ScanSignal
+from ..matching.guided.scan import pending_query
 from ..methods import decompose
 from ..methods.catalogue import run_label
 from ..model import Decomposition, Edit, MuaptError, Progress, Recording, Settings, no_progress
 from ..readers.options import ReadOptions
-from .book import Book
-from .link import Link
-from .ownership import NotSavedError
-from .records import HistoryEntry, Place, Summary
-from .store import Store
-from .tree import Tree
+from ..storage.history import Tree
+from ..storage.notes import Book
+from ..storage.ownership import NotSavedError
+from ..storage.recording_link import Link
+from ..storage.records import HistoryEntry, Place, Summary
+from ..storage.store import Store
 
 
 class Session:

@@ -6,7 +6,7 @@ from typing import TypeAlias
 import numpy as np
 
 from ..conditioning.filters import band_gain
-from ..matching.templates import average_templates
+from ..matching.waveforms.templates import average_templates
 from ..model import (
     Band,
     Decomposition,

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..analysis.comparison import Comparison, Disagreement, compare
-from ..matching.templates import average_templates
-from ..matching.waveforms import SAME_FIRING_S
+from ..analysis.accuracy.comparison import Comparison, Disagreement, compare
+from ..matching.guided.detection import SAME_FIRING_S
+from ..matching.waveforms.templates import average_templates
 from ..model import (
     Decomposition,
     Firings,
@@ -19,7 +19,7 @@ from ..model import (
     Unit,
     no_progress,
 )
-from ..readers.annotation import Annotation
+from ..readers.annotations.annotation import Annotation
 from .session import Session
 
 

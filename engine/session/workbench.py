@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from ..matching.asking import lifted_query, superposed
-from ..matching.scan import pending_query, scan
-from ..matching.waveforms import ScanSignal, nearest_waveform_s
+from ..editing import answers
+from ..matching.guided.candidates import lifted_query, superposed
+from ..matching.guided.detection import ScanSignal, nearest_waveform_s
+from ..matching.guided.scan import pending_query, scan
 from ..model import Candidate, Decomposition, MuaptError, Progress, Query, no_progress
-from . import answers
-from .records import Mode
-from .review.doubt import Remedy
-from .review.remedies import settled
+from ..review.doubt import Remedy
+from ..review.remedies import settled
+from ..storage.records import Mode
 from .session import Session
 
 

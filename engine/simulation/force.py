@@ -8,7 +8,7 @@ import numpy as np
 
 from ..model import MuaptError
 from ..model.target import parse_target
-from ..readers.text import text_lines
+from ..readers.decoding import text_lines
 from .fibres import Reals
 
 Corners: TypeAlias = tuple[tuple[float, float], ...]  # (seconds, % of maximal)

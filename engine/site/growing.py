@@ -14,11 +14,11 @@ import numpy as np
 
 from ..model import MuaptError, Recording
 from ..readers import ReadOptions, read_with_options
+from ..readers.binary.raw import parse_layout
 from ..readers.formats import unreadable
-from ..readers.raw import parse_layout
 from ..readers.variables import missing_rate
-from ..readers.wfdb_header import SignalLine, read_header
-from ..readers.wfdb_record import find_header
+from ..readers.wfdb.header import SignalLine, read_header
+from ..readers.wfdb.record import find_header
 from .excerpt import excerpt
 
 WFDB_BYTES = {16: 2, 61: 2, 160: 2, 32: 4, 80: 1}  # of a sample, by format

@@ -5,11 +5,11 @@ from statistics import median
 
 import numpy as np
 
-from ..analysis.faults import Fault, find_faults
-from ..analysis.quality import whole_quality
+from ..analysis.accuracy.estimate import whole_quality
+from ..analysis.signal.faults import Fault, find_faults
 from ..conditioning.filters import read_filtered
 from ..conditioning.noise import robust_sd
-from ..matching.residual import reconstruct
+from ..matching.waveforms.residual import reconstruct
 from ..methods import decompose
 from ..model import MuaptError, Progress, Recording, Samples, no_progress
 from .excerpt import JUDGED_S, active_start_s, excerpt

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..analysis.muap_shape import HALF_S, fineness, levelled, refined
-from ..analysis.potentials import read_potentials, unfiltered_potential
-from ..analysis.quality import unit_quality
-from ..analysis.separation import separation_matrix
+from ..analysis.accuracy.estimate import unit_quality
+from ..analysis.muap.potentials import read_potentials, unfiltered_potential
+from ..analysis.muap.separation import separation_matrix
+from ..analysis.muap.size_and_complexity import HALF_S, fineness, levelled, refined
 from ..model import Decomposition, Recording, Samples, Times
 
 CORE_S = 0.001  # on each side of the firing time: the spike, without its slow tails

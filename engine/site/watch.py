@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..analysis.signals import channel_outline
+from ..analysis.signal.samples import channel_outline
 from ..model import Progress, Times, no_progress
 from ..model.target import Target
 from .growing import GrowingFile, NotYetError, Tail

@@ -5,7 +5,7 @@ from functools import cached_property
 from pathlib import Path
 
 from ..model import Firings, MuaptError
-from ..readers.annotation import Annotation
+from ..readers.annotations.annotation import Annotation
 from ..session import Session, default_folder, open_session
 from ..session.others import numbered
 from ..simulation import Scenario, Simulation, simulate, write_wfdb

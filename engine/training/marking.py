@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..analysis.comparison import Disagreement, compare
+from ..analysis.accuracy.comparison import Disagreement, compare
 from ..model import Decomposition, MarkKind, MuaptError
-from ..readers.annotation import Annotation
+from ..readers.annotations.annotation import Annotation
 from ..session.versus import Versus
 
 NEAR_S = 0.002  # potentials this near overlap, and an answer this near is about the same waveform

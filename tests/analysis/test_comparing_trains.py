@@ -5,7 +5,7 @@ import runpy
 import numpy as np
 import pytest
 
-from muapt.engine.analysis.comparison import compare
+from muapt.engine.analysis.accuracy.comparison import compare
 from muapt.engine.model import Firings
 
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from muapt.engine.analysis import cancellation
-from muapt.engine.analysis.cancellation import average_muaps
+from muapt.engine.matching.waveforms import cancellation
+from muapt.engine.matching.waveforms.cancellation import average_muaps
 from muapt.engine.model import Channel, Decomposition, Firings, Recording, Template, Unit
 
 RATE_HZ, HALF = 10_000, 128

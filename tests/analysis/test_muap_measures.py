@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from benchmarks.measures import errors, true_firings
-from muapt.engine.analysis.muap_firing import measure_forces, measure_rhythm
-from muapt.engine.analysis.muap_measures import Absent
-from muapt.engine.analysis.muap_report import measure_site, pool
-from muapt.engine.analysis.muap_shape import levelled, measure_shape, refined
+from muapt.engine.analysis.muap.firing_measures import measure_forces, measure_rhythm
+from muapt.engine.analysis.muap.measures import Absent
+from muapt.engine.analysis.muap.report import measure_site, pool
+from muapt.engine.analysis.muap.size_and_complexity import levelled, measure_shape, refined
 from muapt.engine.model import Channel, Recording
 from muapt.engine.simulation import Scenario, simulate
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from muapt.engine.analysis.quality import Quality, pooled, train_quality, unit_quality
+from muapt.engine.analysis.accuracy.estimate import Quality, pooled, train_quality, unit_quality
 from muapt.engine.model import Decomposition, Firings, Template, Unit
 
 

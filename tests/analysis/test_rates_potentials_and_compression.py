@@ -3,10 +3,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from muapt.engine.analysis.firing import Train
-from muapt.engine.analysis.potentials import overlapping_units, read_potentials, template_change
-from muapt.engine.analysis.signals import channel_outline
-from muapt.engine.analysis.survey import survey
+from muapt.engine.analysis.firing.rates import Train
+from muapt.engine.analysis.muap.potentials import (
+    overlapping_units,
+    read_potentials,
+    template_change,
+)
+from muapt.engine.analysis.signal.overview import survey
+from muapt.engine.analysis.signal.samples import channel_outline
 from muapt.engine.conditioning.compression import compress
 from muapt.engine.model import (
     Band,

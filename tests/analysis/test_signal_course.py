@@ -8,9 +8,10 @@ import pytest
 from pytest import approx
 from scipy import signal
 
-from muapt.engine.analysis import channel_rms, signals_course
-from muapt.engine.analysis.amplitude import Turns
-from muapt.engine.analysis.signals_course import VELOCITY, SignalOptions, measure_signal
+from muapt.engine.analysis.signal import time_course as signals_course
+from muapt.engine.analysis.signal.amplitude import Turns
+from muapt.engine.analysis.signal.samples import channel_rms
+from muapt.engine.analysis.signal.time_course import VELOCITY, SignalOptions, measure_signal
 from muapt.engine.exports.signal_tables import signal_facts, write_series
 from muapt.engine.model import Channel, MuaptError, Recording
 from muapt.engine.model.progress import no_progress

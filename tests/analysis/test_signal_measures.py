@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from muapt.engine.analysis import channel_rms
+from muapt.engine.analysis.signal.samples import channel_rms
 from muapt.engine.model import Channel
 
 

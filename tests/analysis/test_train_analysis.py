@@ -3,9 +3,12 @@ import json
 import numpy as np
 import pytest
 
-from muapt.engine.analysis import drive, firing_statistics, prediction, synchrony
-from muapt.engine.analysis.firing import Train
-from muapt.engine.analysis.firing_analysis import analyze_trains, train_facts
+from muapt.engine.analysis.firing import common_drive as drive
+from muapt.engine.analysis.firing import renewal as firing_statistics
+from muapt.engine.analysis.firing import signal_prediction as prediction
+from muapt.engine.analysis.firing import synchrony
+from muapt.engine.analysis.firing.rates import Train
+from muapt.engine.analysis.firing.report import analyze_trains, train_facts
 from muapt.engine.model import Channel, Decomposition, Firings, Recording, Template, Unit
 
 RATE_HZ = 4000

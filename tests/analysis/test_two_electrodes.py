@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from muapt.engine.analysis.two_source import two_source
-from muapt.engine.analysis.two_source_reference import two_source_by_reference
+from muapt.engine.analysis.accuracy.clock_alignment import two_source_by_reference
+from muapt.engine.analysis.accuracy.two_source import two_source
 from muapt.engine.model import Channel, Firings, MuaptError, Recording
 from muapt.engine.simulation import Scenario, simulate_pair, write_wfdb
 

@@ -14,7 +14,7 @@ from scipy.io import loadmat
 from muapt.engine import MuaptError, export, read_recording
 from muapt.engine.exports.formats import WRITERS
 from muapt.engine.model import CancelledError
-from muapt.engine.readers.annotation_formats import read_annotation
+from muapt.engine.readers.annotations.formats import read_annotation
 
 NAME = '=A1,"<b>&  $\\x$ é筋'  # unit 3's, with spaces for its control characters
 EVERY = [(end, what) for end in WRITERS for what in WRITERS[end]]

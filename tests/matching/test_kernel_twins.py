@@ -8,13 +8,20 @@ from itertools import combinations, product
 import numpy as np
 import pytest
 
-from muapt.engine.matching.interpolation import REACH, cut, place
-from muapt.engine.matching.kernels import beam, choice, compiled, correlation, likelihood, sweep
-from muapt.engine.matching.kernels.beam import GRID_BITS, GRID_MASK
-from muapt.engine.matching.kernels.correlation import MARGIN, STEPS
-from muapt.engine.matching.rhythm import fit_rhythm
-from muapt.engine.matching.search import Effort, Sought, Stretch, search
-from muapt.engine.matching.shape import Shape, build_bank
+from muapt.engine.matching.search.blocks import Effort, Sought, Stretch, search
+from muapt.engine.matching.search.kernels import (
+    beam,
+    choice,
+    compiled,
+    correlation,
+    likelihood,
+    sweep,
+)
+from muapt.engine.matching.search.kernels.beam import GRID_BITS, GRID_MASK
+from muapt.engine.matching.search.kernels.correlation import MARGIN, STEPS
+from muapt.engine.matching.search.shape import Shape, build_bank
+from muapt.engine.matching.waveforms.interpolation import REACH, cut, place
+from muapt.engine.trains.intervals import fit_rhythm
 
 HALF, WINDOW, PIECE, TAILS = 20, 24, 10, 12.0
 LENGTH, POINTS = 2 * HALF + 1, WINDOW * STEPS

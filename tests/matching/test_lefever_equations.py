@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from muapt.engine.matching.acceptance import AcceptanceRegion, compare, weighted_error
-from muapt.engine.matching.alignment import Aligner, core_of
-from muapt.engine.matching.hazard import IntervalStatistics, recent_statistics
-from muapt.engine.matching.learning import averaged
-from muapt.engine.matching.waveforms import running_max
+from muapt.engine.matching.guided.acceptance import AcceptanceRegion, compare, weighted_error
+from muapt.engine.matching.guided.alignment import Aligner, core_of
+from muapt.engine.matching.guided.detection import running_max
+from muapt.engine.matching.guided.template_updates import averaged
 from muapt.engine.model import Match, Template
+from muapt.engine.trains.hazard import IntervalStatistics, recent_statistics
 
 
 def test_gain_and_shape_error_are_the_parts_along_and_across_the_template():

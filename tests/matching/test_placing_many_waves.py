@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from muapt.engine.matching.interpolation import BATCH, place, place_each
+from muapt.engine.matching.waveforms.interpolation import BATCH, place, place_each
 
 
 def test_waves_placed_together_give_the_very_samples_of_one_at_a_time():

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from muapt.engine.conditioning.filters import read_filtered
-from muapt.engine.matching.interpolation import centred, cut, delayed, place
-from muapt.engine.matching.rhythm import fit_rhythm
-from muapt.engine.matching.templates import average_templates
+from muapt.engine.matching.waveforms.interpolation import centred, cut, delayed, place
+from muapt.engine.matching.waveforms.templates import average_templates
 from muapt.engine.model import Channel, Decomposition, Firings, Recording, Template, Unit
+from muapt.engine.trains.intervals import fit_rhythm
 
 RATE_HZ = 10_000
 BLANK = (Template(0.0, np.zeros((1, 1))),)

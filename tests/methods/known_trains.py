@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from muapt.engine.analysis.comparison import compare
+from muapt.engine.analysis.accuracy.comparison import compare
 from muapt.engine.model import Channel, Firings, Recording
 
 RATE_HZ = 10_000

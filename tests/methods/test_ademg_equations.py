@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.signal import resample
 
-from muapt.engine.analysis.separation import separations
+from muapt.engine.analysis.muap.separation import separations
 from muapt.engine.conditioning.differentiation import Differentiated, baseline_threshold
 from muapt.engine.methods.ademg import AdemgSettings
 from muapt.engine.methods.ademg.classification import Buffers, energy

@@ -3,8 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from muapt.engine.analysis.comparison import compare
-from muapt.engine.analysis.separation import separation_matrix
+from muapt.engine.analysis.accuracy.comparison import compare
+from muapt.engine.analysis.muap.separation import separation_matrix
 from muapt.engine.methods import ademg, decompose
 from muapt.engine.model import Channel, Decomposition, Firings, MuaptError, Recording
 from muapt.engine.simulation import Scenario, simulate

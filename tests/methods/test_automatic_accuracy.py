@@ -14,7 +14,7 @@ from known_trains import (
     unit_of,
 )
 
-from muapt.engine.matching import search
+from muapt.engine.matching.search import blocks as search
 from muapt.engine.methods import decompose
 from muapt.engine.simulation import Scenario, simulate
 

@@ -7,9 +7,9 @@ import pytest
 from known_trains import RATE_HZ, assert_finds, distances_s, drawn, potential, regular
 
 from muapt.engine.conditioning.filters import band_kernel
-from muapt.engine.matching.alignment import Aligner
-from muapt.engine.matching.pairs import pair_errors
-from muapt.engine.matching.waveforms import ScanSignal
+from muapt.engine.matching.guided.alignment import Aligner
+from muapt.engine.matching.guided.detection import ScanSignal
+from muapt.engine.matching.guided.pairs import pair_errors
 from muapt.engine.methods import decompose
 from muapt.engine.methods.lefever import LefeverSettings, rules
 from muapt.engine.model import Firings

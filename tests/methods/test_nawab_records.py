@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from muapt.engine.analysis.comparison import compare
+from muapt.engine.analysis.accuracy.comparison import compare
 from muapt.engine.methods import decompose
 from muapt.engine.methods.nawab import NawabSettings
 from muapt.engine.methods.nawab.blocks import Grid

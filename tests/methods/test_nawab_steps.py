@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from muapt.engine.matching.hazard import IntervalStatistics
 from muapt.engine.methods.nawab import NawabSettings, receiver
 from muapt.engine.methods.nawab.blocks import Block
 from muapt.engine.methods.nawab.detection import Pulse, find_regions, level, next_pulse
@@ -13,6 +12,7 @@ from muapt.engine.methods.nawab.overlap import may_overlap
 from muapt.engine.methods.nawab.tracking import update_prototype
 from muapt.engine.methods.nawab.tracks import Detection, Prototype, Track
 from muapt.engine.model import Match, MuaptError
+from muapt.engine.trains.hazard import IntervalStatistics
 
 RATE_HZ, PULSE, HALF = 50_000, 100, 150
 SETTINGS = NawabSettings()

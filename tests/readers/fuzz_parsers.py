@@ -21,7 +21,7 @@ import numpy as np
 from fuzz_samples import SAMPLES, spoilt
 
 from muapt.engine import MuaptError, read_recording
-from muapt.engine.readers.annotation_formats import read_annotation
+from muapt.engine.readers.annotations.formats import read_annotation
 from muapt.tui.preferences import read_preferences
 
 CASE_CPU_S = 5  # most cases take milliseconds

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from muapt.engine import MuaptError, read_recording
-from muapt.engine.readers.annotation_formats import read_annotation
+from muapt.engine.readers.annotations.formats import read_annotation
 
 TEMPLATE = (
     "<emglab_freeform><var1><I1><chan>1</chan><unit>2</unit><data>0 500 -1000</data>"

@@ -11,7 +11,7 @@ import pytest
 from fuzz_samples import SAMPLES
 
 from muapt.engine import MuaptError, read_recording
-from muapt.engine.readers.annotation_formats import read_annotation
+from muapt.engine.readers.annotations.formats import read_annotation
 from muapt.tui.preferences import read_preferences
 
 CASES = 100

@@ -7,7 +7,7 @@ import pytest
 
 from muapt.engine import MuaptError, read_recording
 from muapt.engine.model import MissingOptionError
-from muapt.engine.readers.annotation_formats import read_annotation
+from muapt.engine.readers.annotations.formats import read_annotation
 
 EMG_MV = np.random.default_rng(5).normal(0, 0.4, 600).round(4)
 

@@ -11,9 +11,10 @@ import pytest
 
 from muapt.engine import run_batch
 from muapt.engine.model import Marks, MuaptError, Template, Unit
-from muapt.engine.session import Session, backup, database, encoding, list_sessions, open_session
-from muapt.engine.session.backup import backups_of
-from muapt.engine.session.store import check_sound
+from muapt.engine.session import Session, list_sessions, open_session
+from muapt.engine.storage import backup, database, encoding
+from muapt.engine.storage.backup import backups_of
+from muapt.engine.storage.store import check_sound
 
 
 def skip(session, label="skip"):

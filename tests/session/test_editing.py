@@ -5,9 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from muapt.engine.analysis.comparison import compare
-from muapt.engine.matching.residual import read_residual
-from muapt.engine.matching.templates import average_templates
+from muapt.engine.analysis.accuracy.comparison import compare
+from muapt.engine.editing.previews import merge_previews, split_previews
+from muapt.engine.editing.units import delete_unit, merge_units
+from muapt.engine.matching.waveforms.residual import read_residual
+from muapt.engine.matching.waveforms.templates import average_templates
 from muapt.engine.methods.auto.constraints import Constraints
 from muapt.engine.methods.retired import without_retired
 from muapt.engine.model import (
@@ -26,8 +28,6 @@ from muapt.engine.model import (
 from muapt.engine.readers import read_recording
 from muapt.engine.session import Session, Workbench
 from muapt.engine.session.editor import Editor
-from muapt.engine.session.previews import merge_previews, split_previews
-from muapt.engine.session.unit_edits import delete_unit, merge_units
 from muapt.engine.simulation import write_wfdb
 
 RATE_HZ, DURATION_S = 10_000, 5

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from muapt.engine.matching.residual import read_residual
+from muapt.engine.matching.waveforms.residual import read_residual
 from muapt.engine.model import CancelledError, Channel, Firings, MuaptError, Recording
 from muapt.engine.session import Session, Workbench, open_session
 

@@ -5,10 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from muapt.engine.matching.templates import average_templates
+from muapt.engine.matching.waveforms.templates import average_templates
 from muapt.engine.model import Firings, MuaptError, Template, Unit
+from muapt.engine.review import queue
+from muapt.engine.review import residual_doubts as leftovers
 from muapt.engine.session import Session, Workbench, open_session
-from muapt.engine.session.review import Reviewer, leftovers, queue
+from muapt.engine.session.reviewer import Reviewer
 
 
 @pytest.fixture
@@ -215,7 +217,7 @@ def test_remedies_worked_out_ahead_are_ready_and_the_same(true, monkeypatch):
     expected = [surveyed(Reviewer(true)).remedy(doubt).action for doubt in coming]
     while reviewer.can_look_ahead:
         reviewer.look_ahead()
-    monkeypatch.setattr("muapt.engine.session.review.reviewer.remedy_for", None)
+    monkeypatch.setattr("muapt.engine.session.reviewer.remedy_for", None)
     actions = [(shown := reviewer.next(shown.doubt)).action for _ in coming]
     assert len(actions) > 1
     assert actions == expected

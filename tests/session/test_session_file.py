@@ -12,7 +12,8 @@ import pytest
 
 from muapt.engine.model import Firings, MarkKind, Marks, MuaptError, Template, Unit
 from muapt.engine.readers import ReadOptions
-from muapt.engine.session import Place, Session, Workbench, list_sessions, open_session, schema
+from muapt.engine.session import Place, Session, Workbench, list_sessions, open_session
+from muapt.engine.storage import schema
 
 
 @pytest.fixture

@@ -9,8 +9,10 @@ import sys
 import pytest
 
 from muapt.engine.model import MuaptError
-from muapt.engine.session import Session, lock, open_session, stuck
-from muapt.engine.session.custody import Custody, open_taking_over
+from muapt.engine.session import Session, open_session
+from muapt.engine.session.write_access import Custody, open_taking_over
+from muapt.engine.storage import lock
+from muapt.engine.storage import stale_lock as stuck
 
 HOLDER = """
 import os, signal, sys

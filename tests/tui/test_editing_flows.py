@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from muapt.engine.matching.templates import average_templates
+from muapt.engine.matching.waveforms.templates import average_templates
 from muapt.engine.model import Decomposition, Firings, Template, Unit
 from muapt.engine.session import Place, Session
 

@@ -6,8 +6,9 @@ import pytest
 
 from muapt.engine.model import Band, Channel, Firings, Recording, Settings, Template, Unit
 from muapt.engine.readers import read_recording
-from muapt.engine.session import Place, Session, facts, open_session
+from muapt.engine.session import Place, Session, open_session
 from muapt.engine.simulation import write_wfdb
+from muapt.engine.storage import facts
 
 
 @pytest.fixture

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from muapt.engine.analysis.firing_analysis import analyze_trains
+from muapt.engine.analysis.firing.report import analyze_trains
 from muapt.engine.model import Channel, Decomposition, Firings, Recording, Template, Unit
 from muapt.tui.displays.train_analysis import train_blocks
 from muapt.tui.plotting.canvas import Canvas

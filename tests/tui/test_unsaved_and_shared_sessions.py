@@ -10,8 +10,9 @@ import numpy as np
 import pytest
 
 from muapt.engine.model import Firings, Template, Unit
-from muapt.engine.session import Session, custody, open_session
+from muapt.engine.session import Session, open_session
 from muapt.engine.session import session as session_module
+from muapt.engine.session import write_access as custody
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from muapt.engine.conditioning.filters import read_filtered
-from muapt.engine.matching.interpolation import cut
+from muapt.engine.matching.waveforms.interpolation import cut
 from muapt.engine.model import Firings, MuaptError, Template, Unit
 from muapt.engine.readers import read_recording
 from muapt.engine.session import Session, open_session

@@ -50,7 +50,7 @@ def analyze(
     read_flags: ReadFlags,
 ) -> None:
     """Measure the signal's amplitude and spectrum, and a session's trains."""
-    from ...engine.analysis.signals_course import SignalOptions
+    from ...engine.analysis.signal.time_course import SignalOptions
     from ...engine.exports import files, files_of, signal_tables
     from ..displays.analysis import analysis_blocks, measure_sections
     from .progress import progress_bar

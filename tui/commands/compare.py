@@ -10,8 +10,8 @@ from .output import counted, say, say_table, warn
 from .parameters import AsJson
 
 if TYPE_CHECKING:
-    from ...engine.analysis.comparison import Comparison
-    from ...engine.readers.annotation import Annotation
+    from ...engine.analysis.accuracy.comparison import Comparison
+    from ...engine.readers.annotations.annotation import Annotation
 
 SHOWN_DISAGREEMENTS = 20  # so that the units stay on the screen
 
@@ -41,7 +41,7 @@ def compare(
 
     Sessions or recordings of two electrodes are aligned, and compared on the units that both see.
     """
-    from ...engine.analysis import comparison
+    from ...engine.analysis.accuracy import comparison
     from ...engine.session.others import read_other
     from . import electrodes
 

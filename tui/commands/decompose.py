@@ -92,7 +92,7 @@ def decompose_and_report(
     settings: dict[str, str] | None = None,
     aside: bool = False,
 ) -> None:
-    from ...engine.analysis.faults import find_faults
+    from ...engine.analysis.signal.faults import find_faults
     from .progress import progress_bar
 
     recording = session.recording

@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import Any
 
-from ...engine.analysis.two_source import TwoSource, two_source
+from ...engine.analysis.accuracy.two_source import TwoSource, two_source
 from ...engine.model import Channel, Firings, MuaptError
 from ...engine.readers import ReadOptions, read_with_options
-from ...engine.readers.annotation_formats import READERS
+from ...engine.readers.annotations.formats import READERS
 from ...engine.readers.roles import find_signal
 from ...engine.session import Session, is_session, open_session
 from .decompose import decompose_and_report
@@ -45,7 +45,7 @@ def aligned(
 ) -> TwoSource | None:
     if reference is None:
         return two_source(a, b)
-    from ...engine.analysis.two_source_reference import two_source_by_reference
+    from ...engine.analysis.accuracy.clock_alignment import two_source_by_reference
 
     name_a, _, name_b = reference.partition(",")
     channels = _channel(paths[0], name_a), _channel(paths[1], name_b or name_a)

@@ -58,8 +58,8 @@ def opened(path: Path, read_flags: ReadFlags) -> Iterator[tuple["Recording", "Se
 
 
 def _facts(recording: "Recording") -> dict[str, Any]:
-    from ...engine.analysis import channel_rms
-    from ...engine.analysis.faults import find_faults
+    from ...engine.analysis.signal.faults import find_faults
+    from ...engine.analysis.signal.samples import channel_rms
 
     faults = find_faults(recording)
     return {
@@ -93,7 +93,7 @@ def _facts(recording: "Recording") -> dict[str, Any]:
 
 
 def _quality_facts(decomposition: "Decomposition") -> dict[str, Any]:
-    from ...engine.analysis.quality import pooled, unit_quality
+    from ...engine.analysis.accuracy.estimate import pooled, unit_quality
 
     qualities = {unit: unit_quality(decomposition, unit) for unit in decomposition.units}
     whole = pooled(qualities.values())

@@ -48,9 +48,10 @@ def open_(
     from ...engine.methods.catalogue import changes_in
     from ...engine.model import MissingOptionError, MuaptError
     from ...engine.readers import ReadOptions, read_with_options
-    from ...engine.session import Session, custody, is_session, open_session
+    from ...engine.session import Session, is_session, open_session
+    from ...engine.session import write_access as custody
     from ...engine.session.folder import open_to_read
-    from ...engine.session.lock import InUseError
+    from ...engine.storage.lock import InUseError
 
     if read_only and (take_over or guided or annotation or assignments or method != "auto"):
         raise MuaptError(

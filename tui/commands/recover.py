@@ -20,7 +20,7 @@ def recover(
 
     SESSION may be damaged or deleted. It and its backups are left as they are.
     """
-    from ...engine.session import recovery
+    from ...engine.storage import recovery
 
     found = recovery.recover(session, to)
     summary = found.summary

@@ -29,7 +29,7 @@ def report(
     Give the sessions of one muscle's sites. They may be open elsewhere. The report measures, and
     does not diagnose.
     """
-    from ...engine.analysis.muap_report import measure_site
+    from ...engine.analysis.muap.report import measure_site
     from ...engine.exports import files, files_of, report_html, report_tables
     from ...engine.session import Session
     from .progress import progress_bar

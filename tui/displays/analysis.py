@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
-from ...engine.analysis.firing_analysis import analyze_trains, train_facts
-from ...engine.analysis.signals_course import SignalCourse, SignalOptions, measure_signal
+from ...engine.analysis.firing.report import analyze_trains, train_facts
+from ...engine.analysis.signal.time_course import SignalCourse, SignalOptions, measure_signal
 from ...engine.exports.signal_tables import signal_facts
 from ...engine.model import Decomposition, Progress, Recording
 from .blocks import Block

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from ...engine.session.review import Doubt
+from ...engine.review import Doubt
 from ..plotting.canvas import Canvas
 from ..plotting.ink import BOLD, FAINT, PLAIN, REVERSE, unit_ink
 from .frame import framed, joined, page_with

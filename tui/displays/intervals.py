@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 
-from ...engine.analysis.signals import channel_outline
+from ...engine.analysis.signal.samples import channel_outline
 from ...engine.model import Channel, Samples, Times
 from ..plotting.axes import Plot, draw_cursor, draw_x_axis, round_up
 from ..plotting.canvas import Canvas

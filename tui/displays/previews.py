@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...engine.editing.previews import MergePreview, Preview, SplitPreview
 from ...engine.model import Times
-from ...engine.session.previews import MergePreview, Preview, SplitPreview
 from ..commands.output import counted
 from ..plotting.axes import Plot, draw_x_axis, round_up, split_evenly, voltage_label
 from ..plotting.canvas import Canvas

@@ -2,7 +2,7 @@
 
 from rich.cells import cell_len, set_cell_size
 
-from ...engine.session.review import Remedy
+from ...engine.review import Remedy
 from ..commands.output import counted
 from ..plotting.canvas import Canvas
 from ..plotting.ink import ACCENT, ALERT, BOLD, FAINT, GOOD, NOTICE, PLAIN, Ink

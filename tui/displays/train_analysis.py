@@ -5,9 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from ...engine.analysis import drive, synchrony
-from ...engine.analysis.firing_analysis import NO_UNIT, TrainAnalysis, UnitAnalysis
-from ...engine.analysis.prediction import Prediction
+from ...engine.analysis.firing import common_drive as drive
+from ...engine.analysis.firing import synchrony
+from ...engine.analysis.firing.report import NO_UNIT, TrainAnalysis, UnitAnalysis
+from ...engine.analysis.firing.signal_prediction import Prediction
 from ...engine.exports.report_tables import Table
 from ...engine.exports.text import one_line
 from ..plotting.axes import round_up

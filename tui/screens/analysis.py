@@ -10,7 +10,7 @@ from ..workbench.desk import Desk
 from .page import PageScreen, page_keys
 
 if TYPE_CHECKING:
-    from ...engine.analysis.signals_course import SignalOptions
+    from ...engine.analysis.signal.time_course import SignalOptions
     from ..displays.analysis import Section
     from ..displays.blocks import Block
 
@@ -81,7 +81,7 @@ class AnalysisScreen(PageScreen):
 
 
 def open_analysis(desk: Desk) -> None:
-    from ...engine.analysis.signals_course import SignalOptions
+    from ...engine.analysis.signal.time_course import SignalOptions
 
     _measure(desk, SignalOptions(), None)
 

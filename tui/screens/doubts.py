@@ -5,7 +5,7 @@ from functools import partial
 from textual.app import ComposeResult
 
 from ...engine.model import MuaptError
-from ...engine.session.review import Doubt
+from ...engine.review import Doubt
 from ..displays.doubts import HEAD_ROWS, draw_doubts, page_of_doubts
 from ..keys import Binding, KeyTable
 from ..plotting.canvas import Canvas

@@ -11,8 +11,8 @@ from textual.message import Message
 from ...engine.model import MuaptError
 from ...engine.readers import printable
 from ...engine.session import Session
-from ...engine.session.custody import open_taking_over
-from ...engine.session.lock import InUseError
+from ...engine.session.write_access import open_taking_over
+from ...engine.storage.lock import InUseError
 from ..displays.footer import footer_of
 from ..displays.frame import framed
 from ..keys import Binding, KeyTable

@@ -13,7 +13,7 @@ from ...engine.model import MissingOptionError, MuaptError
 from ...engine.readers import ReadOptions, printable
 from ...engine.session import Session
 from ...engine.session.folder import relink
-from ...engine.session.link import MissingRecordingError
+from ...engine.storage.recording_link import MissingRecordingError
 from ..displays.frame import framed, page_with
 from ..keys import key_name
 from ..plotting.canvas import Canvas

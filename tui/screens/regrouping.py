@@ -7,14 +7,14 @@ from typing import Any, ClassVar, Generic, TypeVar
 from textual.app import ComposeResult
 from textual.containers import Horizontal
 
-from ...engine.model import Decomposition, MuaptError, Progress, Recording
-from ...engine.session.previews import (
+from ...engine.editing.previews import (
     MergePreview,
     Preview,
     SplitPreview,
     merge_previews,
     split_previews,
 )
+from ...engine.model import Decomposition, MuaptError, Progress, Recording
 from ..commands.output import counted
 from ..displays.previews import CHOICES, JOINT_INTERVALS, ROWS_ABOVE_LIST, SHAPES, Offer, listed
 from ..jobs import Job

@@ -9,7 +9,7 @@ from ..workbench.desk import Desk
 from .page import PageScreen, page_keys
 
 if TYPE_CHECKING:
-    from ...engine.analysis.muap_report import Site
+    from ...engine.analysis.muap.report import Site
     from ..displays.blocks import Block
 
 _KEYS: list[Binding["ReportScreen"]] = [
@@ -44,7 +44,7 @@ def _measure(desk: Desk, shown: ReportScreen | None) -> None:
     sites: list[Site] = []
 
     def work(progress: Progress) -> None:
-        from ...engine.analysis.muap_report import measure_site
+        from ...engine.analysis.muap.report import measure_site
 
         sites.append(measure_site(recording, decomposition, progress))
 

@@ -18,8 +18,8 @@ from ...engine.session import (
     list_sessions,
     open_session,
 )
-from ...engine.session.custody import open_or_look
-from ...engine.session.lock import InUseError
+from ...engine.session.write_access import open_or_look
+from ...engine.storage.lock import InUseError
 from ..displays.footer import footer_of
 from ..displays.frame import page_with
 from ..displays.sessions import SESSIONS, SESSIONS_NOTICE, Listing

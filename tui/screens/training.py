@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from textual.app import ComposeResult
 from textual.containers import Horizontal
 
-from ...engine.readers.annotation import Annotation
+from ...engine.readers.annotations.annotation import Annotation
 from ...engine.session import Session
 from ..displays.signal import SIGNAL
 from ..displays.views import versus as drawn

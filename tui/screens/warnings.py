@@ -4,7 +4,7 @@ import textwrap
 
 from textual.app import ComposeResult
 
-from ...engine.analysis.faults import place_words
+from ...engine.analysis.signal.faults import place_words
 from ...engine.model import MuaptError
 from ...engine.readers import printable
 from ..displays.frame import framed

@@ -3,7 +3,7 @@
 import time
 from typing import TYPE_CHECKING
 
-from ...engine.analysis.faults import Fault, find_faults
+from ...engine.analysis.signal.faults import Fault, find_faults
 from ...engine.model import Progress
 from ..jobs import Job
 

@@ -10,8 +10,8 @@ from textual.timer import Timer
 from ...engine.model import MuaptError, Progress, Query
 from ...engine.session import Session, Workbench
 from ...engine.session.editor import Editor
-from ...engine.session.ownership import NotSavedError
-from ...engine.session.review import Reviewer
+from ...engine.session.reviewer import Reviewer
+from ...engine.storage.ownership import NotSavedError
 from ..jobs import Job
 from ..screens.keyed import KeyedScreen
 from .keeper import Keeper

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from ...engine.model import Progress
 from ...engine.session import Session
-from ...engine.session.custody import Custody
-from ...engine.session.ownership import NotSavedError
+from ...engine.session.write_access import Custody
+from ...engine.storage.ownership import NotSavedError
 from .state import Unsaved
 
 ELSEWHERE = "ctrl+s saves elsewhere."

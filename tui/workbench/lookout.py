@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 
 from ...engine.model import Decomposition, Progress
-from ...engine.session.review import Reviewer
+from ...engine.session.reviewer import Reviewer
 from ..jobs import Job
 from .state import Tally
 

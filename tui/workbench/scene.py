@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...engine.analysis.firing import Train
+from ...engine.analysis.firing.rates import Train
 from .state import State
 
 if TYPE_CHECKING:
-    from ...engine.analysis.survey import Survey
+    from ...engine.analysis.signal.overview import Survey
     from ...engine.session.versus import Versus
 
 NO_TRAIN = Train(np.empty(0))

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from ...engine.analysis.faults import Fault
+from ...engine.analysis.signal.faults import Fault
 from ...engine.model import Candidate, Decomposition, Member, Query, Recording
+from ...engine.review import Doubt, Remedy
 from ...engine.session import Note, Place
-from ...engine.session.review import Doubt, Remedy
 from .prompt import Prompt
 from .stretch import Stretch
 from .trains import JudgedTrain

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...engine.conditioning.filters import read_filtered
 from ...engine.conditioning.noise import excerpts
-from ...engine.matching.residual import reconstruct
+from ...engine.matching.waveforms.residual import reconstruct
 from ...engine.model import Band, Decomposition, Recording, Samples, Times
 from ..plotting.axes import round_up
 

@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache, partial
 
-from ...engine.analysis.firing import Train
-from ...engine.analysis.quality import Quality, train_quality
+from ...engine.analysis.accuracy.estimate import Quality, train_quality
+from ...engine.analysis.firing.rates import Train
 from ...engine.model import Decomposition, Edit, Firings
 
 __all__ = ["JudgedTrain", "Train", "trains_after", "trains_of"]

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from ...analysis.potentials import evenly_chosen, read_potentials
+from ...analysis.muap.potentials import evenly_chosen, read_potentials
 from ...model import Samples, Times
 from ..source import Result
 from .parts import colour_of, unit_panels

@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...analysis.firing import Train
-from ...analysis.signals import channel_outline
+from ...analysis.firing.rates import Train
+from ...analysis.signal.samples import channel_outline
 from ..source import Result
 from ..text import one_line
 from .parts import colour_of, label_of, set_size

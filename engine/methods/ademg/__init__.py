@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from ...conditioning.choice import choose_settings
 from ...conditioning.differentiation import Differentiated
-from ...matching.templates import average_templates, with_trains
+from ...matching.waveforms.templates import average_templates, with_trains
 from ...model import Decomposition, Progress, Recording, no_progress, part_of
 from .classification import classify
 from .joining import drop_time_locked, merge_trains

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...matching.rhythm import MAX_PERIOD_S, MIN_PERIOD_S, VARIATION_RANGE
 from ...model import Times
+from ...trains.intervals import MAX_PERIOD_S, MIN_PERIOD_S, VARIATION_RANGE
 
 MULTIPLES = np.arange(1, 11)  # of the mean; a longer gap is a pause
 NEIGHBOURS = 20  # intervals on each side, which give the mean at a place

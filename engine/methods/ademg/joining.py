@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...matching.lags import repeating_lag_s
 from ...model import Progress, Times, no_progress
+from ...trains.lags import repeating_lag_s
 from .classification import SpikeTrain, energy
 from .intervals import fit_intervals
 from .spikes import FINER, Spectra

@@ -7,8 +7,8 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ...conditioning.whitening import WhitenedSignal
-from ...matching.kernels.sweep import FIXED
-from ...matching.templates import average_templates
+from ...matching.search.kernels.sweep import FIXED
+from ...matching.waveforms.templates import average_templates
 from ...model import Decomposition, Firings, Progress, Recording, Template, Unit
 from .checkpoint import Checkpoint
 from .confidence import confidences

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...matching.kernels.likelihood import MAX_MODES
-from ...matching.kernels.sweep import MIX
-from ...matching.search import Stretch, smoothed
-from ...matching.shape import Shape, per_delay
+from ...matching.search.blocks import Stretch, smoothed
+from ...matching.search.kernels.likelihood import MAX_MODES
+from ...matching.search.kernels.sweep import MIX
+from ...matching.search.shape import Shape, per_delay
 from ...model import Samples, Times
 from .source import Source
 

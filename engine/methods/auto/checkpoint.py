@@ -20,7 +20,7 @@ from typing import IO, Any
 import numba
 import numpy as np
 
-from ...matching.shape import Shape
+from ...matching.search.shape import Shape
 from ...model import Recording
 from .constraints import Constraints
 from .ledger import Ledger
@@ -35,11 +35,11 @@ _COLLECTIONS = {kind.__name__: kind for kind in (dict, list, set, tuple)}
 
 
 def _code_digest() -> bytes:
+    """Return a digest of the whole engine's source, and of the libraries that compute for it."""
     digest = hashlib.sha256(f"{np.__version__} {numba.__version__}".encode())
-    for package in ("conditioning", "matching", "methods", "model"):
-        for path in sorted((Path(__file__).parents[2] / package).rglob("*.py")):
-            with suppress(OSError):
-                digest.update(path.read_bytes())
+    for path in sorted(Path(__file__).parents[2].rglob("*.py")):
+        with suppress(OSError):
+            digest.update(path.read_bytes())
     return digest.digest()
 
 

@@ -6,9 +6,9 @@ one or several channels, at 4 to 50 kHz. `make benchmark` shows how well they ho
 
 import numpy as np
 
-from ...matching.kernels.sweep import LEFT_OVER, MARGIN_NATS
-from ...matching.rhythm import fit_rhythm, intervals_around
+from ...matching.search.kernels.sweep import LEFT_OVER, MARGIN_NATS
 from ...model import Samples, Times
+from ...trains.intervals import fit_rhythm, intervals_around
 from .source import Source
 
 BASE = -3.6

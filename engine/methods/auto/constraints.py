@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ...matching.interpolation import cut
-from ...matching.kernels.correlation import STEPS
-from ...matching.kernels.sweep import FIXED
-from ...matching.search import REFRACTORY_S
+from ...matching.search.blocks import REFRACTORY_S
+from ...matching.search.kernels.correlation import STEPS
+from ...matching.search.kernels.sweep import FIXED
+from ...matching.waveforms.interpolation import cut
 from ...model import Decomposition, Firings, Flags, Indices, MarkKind, Times
 from .source import rows_at
 from .span import Span

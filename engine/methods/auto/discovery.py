@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...matching.interpolation import cut
-from ...matching.kernels.sweep import LEFT_OVER
+from ...matching.search.kernels.sweep import LEFT_OVER
+from ...matching.waveforms.interpolation import cut
 from .relations import shape_distances
 from .seeding import find_clusters, find_spikes
 from .source import Source

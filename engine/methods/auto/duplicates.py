@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...matching.interpolation import centred
-from ...matching.rhythm import fit_rhythm
+from ...matching.waveforms.interpolation import centred
 from ...model import Decomposition, Firings, Unit
+from ...trains.intervals import fit_rhythm
 from .constraints import Constraints
 from .relations import shape_distances
 

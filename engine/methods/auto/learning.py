@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from ...matching.search import Effort
+from ...matching.search.blocks import Effort
 from .discovery import discover
 from .revision import merge, prune, split, unlock
 from .span import Span

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ...matching.kernels.correlation import STEPS
-from ...matching.kernels.sweep import COLUMNS, GRID, MIX
+from ...matching.search.kernels.correlation import STEPS
+from ...matching.search.kernels.sweep import COLUMNS, GRID, MIX
 from ...model import Times
 from .source import Source, set_times
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...matching.interpolation import cut
-from ...matching.kernels.correlation import STEPS
+from ...matching.search.kernels.correlation import STEPS
+from ...matching.waveforms.interpolation import cut
 from ...model import Indices, Samples, Times
 from .source import Source
 

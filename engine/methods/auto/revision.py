@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from ...conditioning.noise import robust_sd
-from ...matching.kernels.sweep import FIXED, MARGIN_NATS, MIX
-from ...matching.rhythm import fit_rhythm
-from ...matching.search import REFRACTORY_S
+from ...matching.search.blocks import REFRACTORY_S
+from ...matching.search.kernels.sweep import FIXED, MARGIN_NATS, MIX
 from ...model import Indices, Samples, Times
+from ...trains.intervals import fit_rhythm
 from .discovery import MIN_STRENGTH
 from .relations import locked_pairs, meeting_waves, realigned, shape_distances
 from .source import Source, set_times

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...matching.interpolation import cut
-from ...matching.search import Stretch, smoothed
+from ...matching.search.blocks import Stretch, smoothed
+from ...matching.waveforms.interpolation import cut
 from ...model import Samples, Times
 
 SPIKE_SD = 5.5  # of a piece's energy above the noise's, at which a spike is worth a look

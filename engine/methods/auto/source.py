@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ...matching.kernels.correlation import STEPS
-from ...matching.kernels.likelihood import SHIFT_SD
-from ...matching.kernels.sweep import COLUMNS, GRID, MIX
-from ...matching.shape import Shape
+from ...matching.search.kernels.correlation import STEPS
+from ...matching.search.kernels.likelihood import SHIFT_SD
+from ...matching.search.kernels.sweep import COLUMNS, GRID, MIX
+from ...matching.search.shape import Shape
 from ...model import Flags, Samples, Times
 
 

@@ -7,10 +7,10 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ...conditioning.whitening import WhitenedSignal
-from ...matching.interpolation import cut, place
-from ...matching.rhythm import Rhythm, fit_rhythm
-from ...matching.search import Effort, Sought, Stretch, noise_levels, search, smoothed
+from ...matching.search.blocks import Effort, Sought, Stretch, noise_levels, search, smoothed
+from ...matching.waveforms.interpolation import cut, place
 from ...model import Samples, Times
+from ...trains.intervals import Rhythm, fit_rhythm
 from .averaging import first_shape, reaverage
 from .source import Source, rows_at
 

@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ...conditioning.whitening import WhitenedSignal
-from ...matching.search import Stretch
+from ...matching.search.blocks import Stretch
 from ...model import Progress
 from .constraints import Constraints
 from .learning import QUICK, finish, learn

@@ -8,9 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...matching.kernels.sweep import FIXED, GRID
-from ...matching.rhythm import Rhythm, fit_rhythm, intervals_around
+from ...matching.search.kernels.sweep import FIXED, GRID
 from ...model import Flags, Times
+from ...trains.intervals import Rhythm, fit_rhythm, intervals_around
 from .relations import meeting_waves, shape_distances
 from .source import Source, set_times
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...matching.kernels.sweep import LEFT_OVER, MARGIN_NATS
-from ...matching.rhythm import fit_rhythm
+from ...matching.search.kernels.sweep import LEFT_OVER, MARGIN_NATS
 from ...model import Times
+from ...trains.intervals import fit_rhythm
 from .ledger import Ledger
 from .relations import locked_pairs
 from .revision import LOCKED_SHARE

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from ...conditioning.compression import compress
-from ...matching.scan import scan_between
-from ...matching.templates import average_templates
-from ...matching.waveforms import ScanSignal
+from ...matching.guided.detection import ScanSignal
+from ...matching.guided.scan import scan_between
+from ...matching.waveforms.templates import average_templates
 from ...model import Decomposition, Progress, Query, Recording, no_progress
 from . import rules
 from .settings import LefeverSettings

@@ -5,15 +5,15 @@ from itertools import combinations
 
 import numpy as np
 
-from ...matching.acceptance import REGIONS
-from ...matching.alignment import Aligner
-from ...matching.asking import REFRACTORY_S
-from ...matching.interpolation import centred
-from ...matching.learning import first_template
-from ...matching.pairs import CONFIRMED_FIRINGS
-from ...matching.rhythm import fit_rhythm, intervals_around
-from ...matching.waveforms import ScanSignal
+from ...matching.guided.acceptance import REGIONS
+from ...matching.guided.alignment import Aligner
+from ...matching.guided.candidates import REFRACTORY_S
+from ...matching.guided.detection import ScanSignal
+from ...matching.guided.pairs import CONFIRMED_FIRINGS
+from ...matching.guided.template_updates import first_template
+from ...matching.waveforms.interpolation import centred
 from ...model import Decomposition, Firings, MarkKind, Marks, Query, Template, Times, Unit
+from ...trains.intervals import fit_rhythm, intervals_around
 
 NEW_UNIT_THRESHOLDS = 1.2  # a lower peak would often fall below the threshold, or be noise
 NEW_UNIT_CONFIDENCE = 0.5  # nothing yet confirms a first firing

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...matching.asking import LOOK_BACK_S
+from ...matching.guided.candidates import LOOK_BACK_S
 from ...model import Decomposition, Firings, Times, Unit
 from .rules import in_rhythm
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ...conditioning.choice import choose_settings
-from ...matching.templates import average_templates, with_trains
+from ...matching.waveforms.templates import average_templates, with_trains
 from ...model import Decomposition, Progress, Recording, no_progress, part_of
 from .blocks import Grid
 from .merging import LEAST_PULSES, PROMISING_EVIDENCE, merge_tracks, unit_tracks

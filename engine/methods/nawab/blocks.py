@@ -7,8 +7,8 @@ import numpy as np
 
 from ...conditioning.filters import read_filtered
 from ...conditioning.noise import noise_sd_mv
-from ...matching.interpolation import REACH, cut
-from ...matching.waveforms import running_max
+from ...matching.guided.detection import running_max
+from ...matching.waveforms.interpolation import REACH, cut
 from ...model import Band, Recording, Samples
 
 GRID_HZ = 48_000.0  # half a step adds under 3% of error to a spike at 2.5 kHz

@@ -4,9 +4,9 @@ from itertools import combinations
 
 import numpy as np
 
-from ...matching.lags import repeating_lag_s
-from ...matching.rhythm import fit_rhythm
 from ...model import Samples
+from ...trains.intervals import fit_rhythm
+from ...trains.lags import repeating_lag_s
 from .tracks import Detection, Prototype, Track, advanced
 
 COMPARED_PULSES = 60  # the last of the shorter track, so that a long record costs no more

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...matching.superposition import resolve
+from ...matching.search.superposition import resolve
 from ...model import Times
 from .blocks import Block, Grid
 from .detection import Pulse

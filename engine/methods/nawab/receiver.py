@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...matching.acceptance import compare, weighted_error
+from ...matching.guided.acceptance import compare, weighted_error
 from ...model import Match, Samples, Times
 from .blocks import Block
 from .detection import Pulse

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...matching.alignment import core_of
-from ...matching.hazard import IntervalStatistics, recent_statistics
+from ...matching.guided.alignment import core_of
 from ...model import Samples, Times
+from ...trains.hazard import IntervalStatistics, recent_statistics
 
 ESTABLISHED_PULSES = 4  # a track with fewer may be an overlap, or noise
 UNKNOWN_HAZARD_HZ = 3.0  # of a track without intervals: below any active unit's mean rate

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from textual.geometry import Region
 
-from ....engine.analysis.potentials import overlapping_units, read_potentials
+from ....engine.analysis.muap.potentials import overlapping_units, read_potentials
 from ....engine.model import Samples
 from ...plotting.axes import round_up, voltage_label
 from ...plotting.canvas import Canvas

@@ -3,7 +3,7 @@
 import numpy as np
 from textual.geometry import Region
 
-from ....engine.analysis.potentials import template_change, template_waves
+from ....engine.analysis.muap.potentials import template_change, template_waves
 from ....engine.model import Template, Unit
 from ...plotting.axes import voltage_label
 from ...plotting.canvas import Canvas

@@ -13,7 +13,7 @@ from ..frame import framed, joined, page_with, shown_of
 from ..signal import GUTTER
 
 if TYPE_CHECKING:
-    from ....engine.analysis.comparison import Disagreement
+    from ....engine.analysis.accuracy.comparison import Disagreement
     from ....engine.session.versus import Versus
 
 

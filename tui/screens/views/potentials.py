@@ -4,7 +4,7 @@ from typing import ClassVar
 
 from textual.app import ComposeResult
 
-from ....engine.analysis.potentials import overlapping_units
+from ....engine.analysis.muap.potentials import overlapping_units
 from ....engine.model import MuaptError
 from ...commands.output import counted
 from ...displays.views import raster, templates

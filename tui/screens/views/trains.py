@@ -6,8 +6,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ....engine.analysis.signals import channel_outline
-from ....engine.analysis.survey import survey
+from ....engine.analysis.signal.overview import survey
+from ....engine.analysis.signal.samples import channel_outline
 from ....engine.model import Indices, MuaptError, Progress
 from ....engine.session.tuning import change_settings
 from ...displays.views import histograms, overview, timeline, trains

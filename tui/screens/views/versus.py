@@ -9,7 +9,7 @@ from textual.app import ComposeResult
 from textual.containers import Horizontal
 
 from ....engine.model import MuaptError, Progress
-from ....engine.readers.annotation import Annotation
+from ....engine.readers.annotations.annotation import Annotation
 from ....engine.session import Session
 from ....engine.session.others import numbered, read_other
 from ...commands.output import counted
@@ -22,7 +22,7 @@ from ...workbench.scene import Scene
 from .base import AMPLITUDE, TO_SIGNAL, ViewScreen, both_ways
 
 if TYPE_CHECKING:
-    from ....engine.analysis.comparison import Disagreement
+    from ....engine.analysis.accuracy.comparison import Disagreement
     from ....engine.session.versus import Versus
 
 QUESTION = "Compare with (file or checkpoint; empty for the automatic result)"

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from ....engine.model import MuaptError, Progress
-from ....engine.session.review import Doubt, Remedy
+from ....engine.review import Doubt, Remedy
 from ...jobs import Job
 from ..desk import Desk
 from .running import to_query

@@ -1,0 +1,1 @@
+"""How accurate a decomposition is: against another one, or estimated alone."""

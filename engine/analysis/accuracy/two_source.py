@@ -1,0 +1,150 @@
+"""The two-source test: the units that two electrodes both saw, and how well their trains agree."""
+
+from dataclasses import dataclass, replace
+from itertools import product
+
+import numpy as np
+from scipy.special import bdtrc
+
+from ...model import Firings, MuaptError, Times
+from .comparison import MAX_LAG_S, MIN_SHARED, TOLERANCE_S, Comparison, Disagreement, Pair, compare
+
+MAX_CHANCE = 0.001  # that the whole search finds a common unit among unrelated trains
+PIECE = 60  # firings; few enough that the clocks' drift stays within the tolerance
+PIECES = 6  # of each train, since the records may share only a part of their time
+CLUES = 12  # the best matches of a piece that are followed up
+CLOCKS = 3  # the best of those, on which all units are compared
+MIN_DRIFT_SPAN_S = 2.0  # over less, a slope is mostly jitter
+
+
+@dataclass(frozen=True)
+class Clock:
+    """B's time is `offset_s` + (1 + `drift`) × A's."""
+
+    offset_s: float
+    drift: float = 0.0
+
+    def on_a(self, b_s: Times) -> Times:
+        return (b_s - self.offset_s) / (1 + self.drift)
+
+    def lead_s(self, a_s: float) -> float:
+        return self.offset_s + self.drift * a_s
+
+
+@dataclass(frozen=True, eq=False)
+class TwoSource:
+    clock: Clock
+    overlap_s: tuple[float, float]  # on A's clock, as are all times here
+    comparison: Comparison  # its pairs and disagreements are the common units' alone
+    chances: tuple[float, ...]  # for each pair, of as many hits anywhere in the search
+
+    @property
+    def agreement(self) -> float | None:
+        return self.comparison.agreement(ignoring=self.comparison.only_a)
+
+
+def two_source(a: Firings, b: Firings, clock: Clock | None = None) -> TwoSource | None:
+    """Compare the common units. Without a clock they must give one, or the result is None."""
+    for name, side in (("A", a), ("B", b)):
+        if not len(side):
+            raise MuaptError(f"{name} has no firing, so no unit is common. Decompose it first.")
+    if clock:
+        return _judge(a, b, clock, 2 * MAX_LAG_S)
+    searched_s = float(np.ptp(a.time_s) + np.ptp(b.time_s))
+    tried = [_judge(a, b, each, searched_s) for each in _likely_clocks(a, b)]
+    best = max(tried, key=lambda t: sum(p.hits for p in t.comparison.pairs), default=None)
+    if best is None or not best.comparison.pairs:
+        return None
+    # The clock is one unit's, with that unit's lag in it. The median lag is the better guess.
+    lag_s = float(np.median([pair.lag_s for pair in best.comparison.pairs]))
+    return _judge(a, b, replace(best.clock, offset_s=best.clock.offset_s + lag_s), searched_s)
+
+
+def _trains(firings: Firings) -> dict[int, Times]:
+    return {int(unit): firings.of_unit(unit).time_s for unit in np.unique(firings.unit)}
+
+
+def _likely_clocks(a: Firings, b: Firings) -> list[Clock]:
+    """Slide pieces of each of A's trains along each of B's, and follow up the best matches."""
+    clues = []
+    for train_a, train_b in product(_trains(a).values(), _trains(b).values()):
+        count = min(PIECES, -(-2 * train_a.size // PIECE))
+        found = []
+        for start in np.unique(np.linspace(0, max(train_a.size - PIECE, 0), count).astype(int)):
+            piece = train_a[start : start + PIECE]
+            gaps_s = np.sort(train_b - piece[:, None], axis=None)
+            sizes = np.searchsorted(gaps_s, gaps_s + 3 * TOLERANCE_S) - np.arange(gaps_s.size)
+            best = int(sizes.argmax())
+            found.append((int(sizes[best]), gaps_s[best + sizes[best] // 2], np.median(piece)))
+        size, offset_s, middle_s = max(found)
+        if size >= MIN_SHARED:
+            clues.append((size, train_a, train_b, Clock(float(offset_s)), float(middle_s)))
+    clues.sort(key=lambda clue: -clue[0])
+    followed = sorted((_followed(*clue[1:]) for clue in clues[:CLUES]), key=lambda each: -each[0])
+    return [clock for _, clock in followed[:CLOCKS]]
+
+
+def _followed(a: Times, b: Times, clock: Clock, middle_s: float) -> tuple[float, Clock]:
+    """Fit a line to the matching firings, over a stretch that doubles until it holds them all.
+
+    Return its merit first: the hits, weighted by their share of the train.
+    """
+    reach_s = MIN_DRIFT_SPAN_S
+    while reach_s < 4 * max(np.ptp(a), MIN_DRIFT_SPAN_S):
+        near = a[np.abs(a - middle_s) < reach_s]
+        due_s = near + clock.offset_s + clock.drift * near
+        partners = b[np.searchsorted((b[1:] + b[:-1]) / 2, due_s)]
+        hit = np.abs(partners - due_s) < 2 * TOLERANCE_S
+        if hit.sum() >= MIN_SHARED and np.ptp(near[hit]) >= MIN_DRIFT_SPAN_S:
+            drift, offset_s = np.polyfit(near[hit], (partners - near)[hit], 1)
+            clock = Clock(float(offset_s), float(drift))
+        reach_s *= 2
+    return float(hit.sum() ** 2 / a.size), clock
+
+
+def _judge(a: Firings, b: Firings, clock: Clock, searched_s: float) -> TwoSource:
+    b = Firings.of(clock.on_a(b.time_s), b.unit)
+    start_s = float(max(a.time_s[0], b.time_s[0]))
+    stop_s = max(float(min(a.time_s[-1], b.time_s[-1])), start_s)
+    wide_s = start_s - MAX_LAG_S, stop_s + MAX_LAG_S
+    a, b = a.between(*wide_s), b.between(*wide_s)
+    trains_a, trains_b = _trains(a), _trains(b)
+    trials = len(trains_a) * len(trains_b) * max(searched_s / TOLERANCE_S, 1)
+    found = compare(a, b)
+    chances = {
+        pair: trials * _chance(pair, trains_a[pair.unit_a], trains_b[pair.unit_b])
+        for pair in found.pairs
+    }
+    common = [pair for pair, chance in chances.items() if chance < MAX_CHANCE]
+    pairs = []
+    listed: list[Disagreement] = []
+    for pair in common:
+        own = compare(a.of_unit(pair.unit_a), b.of_unit(pair.unit_b)).disagreements
+        # At either end, the other record may not have been running.
+        own = tuple(d for d in own if start_s + MAX_LAG_S < d.time_s < stop_s - MAX_LAG_S)
+        missed = sum(each.kind == "missed" for each in own)
+        pairs.append(replace(pair, missed=missed, extra=len(own) - missed))
+        listed += own
+    comparison = replace(
+        found,
+        pairs=tuple(pairs),
+        only_a={u: t.size for u, t in trains_a.items() if all(p.unit_a != u for p in pairs)},
+        only_b={u: t.size for u, t in trains_b.items() if all(p.unit_b != u for p in pairs)},
+        disagreements=tuple(sorted(listed, key=lambda each: each.time_s)),
+    )
+    return TwoSource(clock, (start_s, stop_s), comparison, tuple(chances[p] for p in common))
+
+
+def _chance(pair: Pair, a: Times, b: Times) -> float:
+    """Return the probability of as many hits between unrelated trains, at one lag.
+
+    Regular trains of one rate that meet once tend to meet again. So a firing's chance is at least
+    that of two intervals being equal, by the spread of their differences.
+    """
+    if pair.hits < MIN_SHARED:
+        return 1.0
+    gaps_a, gaps_b = (np.quantile(np.diff(each), np.linspace(0.05, 0.95, 19)) for each in (a, b))
+    spread_s = float(np.sqrt(2 * np.pi * np.mean((gaps_a - gaps_b[:, None]) ** 2)))
+    room_s = min(spread_s, max(float(np.median(gaps_a)), float(np.median(gaps_b))))
+    each = 2 * TOLERANCE_S / max(room_s, 2 * TOLERANCE_S)
+    return float(bdtrc(pair.hits - 2, min(a.size, b.size), each))

@@ -1,0 +1,79 @@
+"""The timing of a train: its intervals, their histogram, and its smoothed rate."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...model import Flags, Indices, Times
+
+NEIGHBOURS = 4  # on each side of an interval: few enough to follow a ramp
+SHORT, LONG = 0.5, 1.6  # of the usual interval: an extra firing, or a missed one, gives these
+
+
+@dataclass(frozen=True, eq=False)
+class Histogram:
+    """Counts of intervals in equal bins from 0 s."""
+
+    bin_s: float
+    counts: Indices
+    beyond: int  # intervals that are longer than the last bin reaches
+
+
+@dataclass(frozen=True, eq=False)
+class Train:
+    time_s: Times
+
+    @cached_property
+    def intervals_s(self) -> Times:
+        """Each ends at the firing `time_s[1:]`."""
+        return np.diff(self.time_s)
+
+    @cached_property
+    def median_s(self) -> float | None:
+        return (float(np.median(self.intervals_s)) or None) if self.intervals_s.size else None
+
+    @cached_property
+    def usual_s(self) -> Times:
+        """The median of the intervals around each."""
+        if not self.intervals_s.size:
+            return self.intervals_s
+        padded = np.pad(self.intervals_s, NEIGHBOURS, mode="reflect")
+        windows = np.lib.stride_tricks.sliding_window_view(padded, 2 * NEIGHBOURS + 1)
+        return np.sort(windows, axis=1)[:, NEIGHBOURS]
+
+    @cached_property
+    def outliers(self) -> Flags:
+        return (self.intervals_s < SHORT * self.usual_s) | (self.intervals_s > LONG * self.usual_s)
+
+    @cached_property
+    def mean_and_sd_s(self) -> tuple[float, float] | None:
+        """Of the intervals that are no outliers: one pause would swamp both."""
+        regular_s = self.intervals_s[~self.outliers]
+        return (
+            (float(regular_s.mean()), float(regular_s.std(ddof=1))) if regular_s.size > 1 else None
+        )
+
+    def nearest(self, time_s: float) -> int | None:
+        """Return the index of the firing that is nearest to a time."""
+        return int(np.abs(self.time_s - time_s).argmin()) if self.time_s.size else None
+
+    def rate_hz(self, at_s: Times, window_s: float) -> Times:
+        """Return the train of impulses, smoothed by a Hann window of unit area and that width.
+
+        The window is (1 + cos(2πt/W)) / W, so running sums of the firings' phases give the exact
+        value at any time, in work that does not grow with the width.
+        """
+        first, last = np.searchsorted(self.time_s, (at_s - window_s / 2, at_s + window_s / 2))
+        turn = 2j * np.pi / window_s
+        sums = np.concatenate([[0], np.cumsum(np.exp(-turn * self.time_s))])
+        cosines = (np.exp(turn * at_s) * (sums[last] - sums[first])).real
+        return np.asarray(np.maximum(last - first + cosines, 0) / window_s)
+
+    def bins_of(self, bin_s: float) -> Indices:
+        """Return the histogram's bin of each interval."""
+        return np.floor(self.intervals_s / bin_s + 1e-9).astype(np.intp)
+
+    def histogram(self, bin_s: float, bins: int) -> Histogram:
+        counts = np.bincount(np.minimum(self.bins_of(bin_s), bins), minlength=bins + 1)
+        return Histogram(bin_s, counts[:-1], int(counts[-1]))

@@ -1,0 +1,124 @@
+"""All that is measured of a session's trains, with the reason for whatever cannot be."""
+
+from dataclasses import dataclass, fields, is_dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ...model import Channel, Decomposition, Firings, Progress, Recording, no_progress
+from . import common_drive as drive
+from . import renewal as firing_statistics
+from . import signal_prediction as prediction
+from . import synchrony
+from .rates import Train
+
+NO_UNIT = "There is no unit, so there are no trains to analyze. Decompose the recording first."
+NEEDS = {
+    "intervals": f"A unit needs {firing_statistics.MIN_INTERVALS} intervals.",
+    "spectrum": f"A unit needs {firing_statistics.SEGMENT_S:g} s of firing without a pause.",
+    "generalized_rate": "No unit fires for long enough to have a rate.",
+    "common_drive": (
+        f"Two units must fire together for {drive.MIN_SHARED_S + drive.TREND_S:.1f} s, "
+        "at rates that vary."
+    ),
+    "synchronization": f"Two units must fire together for {synchrony.MIN_FIRINGS} firings.",
+    "model": (
+        f"The model needs a firing, and {prediction.MIN_RECORD_S:g} s of signal that is not flat."
+    ),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class UnitAnalysis:
+    id: int
+    name: str
+    firings: int
+    intervals: firing_statistics.Intervals | None
+    spectrum: firing_statistics.TrainSpectrum | None
+
+
+@dataclass(frozen=True, eq=False)
+class TrainAnalysis:
+    start_s: float  # of the stretch, from which the generalized rate's times count
+    duration_s: float
+    unit_known: bool  # if not, the signal's values are only taken as mV
+    units: list[UnitAnalysis]
+    generalized_rate: firing_statistics.GeneralizedRate | None
+    common_drive: list[drive.Drive]
+    synchronization: list[synchrony.Synchrony]
+    model: list[prediction.Prediction]
+
+    @property
+    def absent(self) -> dict[str, str]:
+        """Why each part is missing that is, whether for one unit or for all."""
+        if not self.units:
+            return {"units": NO_UNIT}
+        return {
+            part: need
+            for part, need in NEEDS.items()
+            if not all(
+                getattr(owner, part) for owner in ([self] if hasattr(self, part) else self.units)
+            )
+        }
+
+
+def analyze_trains(
+    recording: Recording,
+    decomposition: Decomposition,
+    range_s: tuple[float, float] | None = None,
+    progress: Progress = no_progress,
+) -> TrainAnalysis:
+    """Analyze the record, or the stretch between two times."""
+    first, last = (
+        min(max(round(time_s * recording.rate_hz), 0), recording.samples)
+        for time_s in range_s or (0, recording.duration_s)
+    )
+    start_s, last = first / recording.rate_hz, max(last, first)
+    inside = decomposition.firings.between(start_s, last / recording.rate_hz)
+    decomposition = replace(decomposition, firings=Firings.of(inside.time_s - start_s, inside.unit))
+    channels = tuple(_cut(channel, first, last) for channel in recording.emg_channels)
+    recording = replace(recording, channels=channels)
+    trains = {id_: Train(decomposition.train(id_)) for id_ in decomposition.units}
+    duration_s = recording.duration_s
+    return TrainAnalysis(
+        start_s,
+        duration_s,
+        recording.unit_known,
+        [
+            UnitAnalysis(
+                id_,
+                decomposition.units[id_].name,
+                train.time_s.size,
+                firing_statistics.interval_statistics(train),
+                firing_statistics.train_spectrum(train),
+            )
+            for id_, train in trains.items()
+        ],
+        firing_statistics.generalized_rate(list(trains.values()), duration_s),
+        drive.common_drive(trains, duration_s, decomposition.settings.rate_window_s, progress),
+        synchrony.synchronization(trains, progress),
+        prediction.predict(recording, decomposition, progress),
+    )
+
+
+def _cut(channel: Channel, first: int, last: int) -> Channel:
+    return replace(
+        channel,
+        samples=last - first,
+        _source=lambda start, stop: channel.read(first + start, first + stop),
+    )
+
+
+def train_facts(analysis: TrainAnalysis) -> dict[str, Any]:
+    """Return it as JSON holds it."""
+    lags = {"common_drive_lags_s": drive.LAGS_S, "synchronization_lags_s": synchrony.LAGS_S}
+    axes = {key: _plain(value) for key, value in lags.items()}
+    return {**_plain(analysis), **axes, "absent": analysis.absent}
+
+
+def _plain(value: Any) -> Any:
+    if is_dataclass(value):
+        return {field.name: _plain(getattr(value, field.name)) for field in fields(value)}
+    if isinstance(value, np.ndarray | list | tuple):
+        return [_plain(each) for each in (value.tolist() if hasattr(value, "tolist") else value)]
+    return float(f"{value:.7g}") if isinstance(value, float) else value

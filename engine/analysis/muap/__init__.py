@@ -1,0 +1,1 @@
+"""Measures of each unit's potential."""

@@ -1,0 +1,1 @@
+"""Functions from a decomposition to a decomposition. None touches a file or a session."""

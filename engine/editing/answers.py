@@ -1,0 +1,86 @@
+"""What each of the operator's answers does to a decomposition."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..matching.guided.detection import SAME_FIRING_S, ScanSignal
+from ..matching.guided.template_updates import first_template, replaced_template, updated_template
+from ..model import (
+    Candidate,
+    Decomposition,
+    Firings,
+    MarkKind,
+    Marks,
+    Member,
+    MuaptError,
+    Query,
+    Unit,
+)
+
+
+def assign(
+    signal: ScanSignal, before: Decomposition, query: Query, candidate: Candidate, update: bool
+) -> Decomposition:
+    """With `update`, each member's template learns from what the other members leave."""
+    after = _cleared(signal, before, query, candidate.members)
+    for member in candidate.members if update else ():
+        others = _firings([each for each in candidate.members if each != member], updated=False)
+        rest = replace(after, firings=after.firings.plus(others))
+        after = after.with_unit(replace(updated_template(signal, rest, member), by_operator=True))
+    return replace(after, firings=after.firings.plus(_firings(candidate.members, update)))
+
+
+def new_unit(signal: ScanSignal, before: Decomposition, query: Query) -> Decomposition:
+    after = _cleared(signal, before, query, ())
+    time_s, template = first_template(signal, after, query)
+    unit = Unit(before.next_unit_id, (template,), by_operator=True)
+    firing = _firings([Member(unit.id, time_s)], updated=True)
+    return replace(after.with_unit(unit), firings=after.firings.plus(firing))
+
+
+def skip(signal: ScanSignal, before: Decomposition, query: Query) -> Decomposition:
+    return _cleared(signal, before, query, (), MarkKind.SKIPPED)
+
+
+def replace_template(
+    signal: ScanSignal, before: Decomposition, query: Query, unit: int
+) -> Decomposition:
+    candidate = query.candidate_of(unit)
+    if candidate is None:
+        raise MuaptError(f"There is no unit {unit}. Choose another, or make a new MU.")
+    after = _cleared(signal, before, query, candidate.members)
+    shaped = replace(replaced_template(signal, after, candidate.members[0]), by_operator=True)
+    firing = _firings(candidate.members, updated=True)
+    return replace(after.with_unit(shaped), firings=after.firings.plus(firing))
+
+
+def _cleared(
+    signal: ScanSignal,
+    before: Decomposition,
+    query: Query,
+    members: Sequence[Member],
+    verdict: MarkKind = MarkKind.ANSWERED,
+) -> Decomposition:
+    """Remove the firings and marks that an answer overrules, and mark the place."""
+    firings = before.firings.minus(query.firings)
+    units = [member.unit for member in members]
+    stale = len(before.firings) - len(firings) != len(query.firings)
+    if stale or not set(units) <= set(before.units):
+        raise MuaptError("This waveform has been edited since it was shown. Answer again.")
+    reach_s = signal.lobe_s(before.settings)
+    near = before.marks.between(query.time_s - reach_s, query.time_s + reach_s)
+    marks = before.marks.minus(near[near.kind == MarkKind.SKIPPED])
+    for member in members:  # no unit fires twice at once, nor where it is rejected
+        span = member.time_s - SAME_FIRING_S, member.time_s + SAME_FIRING_S
+        firings = firings.minus(firings.between(*span).of_unit(member.unit))
+        marks = marks.minus(marks.between(*span).of_unit(member.unit))
+    lost = query.firings[~np.isin(query.firings.unit, units)]
+    marks = marks.plus(Marks.of(lost.time_s, MarkKind.REJECTED, lost.unit))
+    return replace(before, firings=firings, marks=marks.plus(Marks.of(query.time_s, verdict)))
+
+
+def _firings(members: Sequence[Member], updated: bool) -> Firings:
+    times_s, units = [each.time_s for each in members], [each.unit for each in members]
+    return Firings.of(times_s, units, by_operator=True, updated_template=updated)

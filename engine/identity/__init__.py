@@ -1,0 +1,1 @@
+"""Whose potentials these are: one unit or two."""

@@ -1,0 +1,1 @@
+"""The search for the sum of templates that best explains a signal."""

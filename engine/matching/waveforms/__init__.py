@@ -1,0 +1,1 @@
+"""Cutting, averaging, aligning and placing waveforms."""

@@ -1,0 +1,35 @@
+"""What a decomposition explains of the signal, and what it leaves."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from ...conditioning.filters import read_filtered
+from ...model import Decomposition, Recording, Samples
+from .interpolation import place_each
+
+MAX_TEMPLATE_HALF_S = 0.025  # no template reaches further from its firing
+
+
+def reconstruct(
+    recording: Recording, decomposition: Decomposition, start: int, stop: int
+) -> Samples:
+    """Return the sum of the templates at their firings, by (channel, sample)."""
+    rate_hz = recording.rate_hz
+    fit = np.zeros((len(recording.emg_channels), stop - start), np.float32)
+    near = decomposition.firings.between(
+        start / rate_hz - MAX_TEMPLATE_HALF_S, stop / rate_hz + MAX_TEMPLATE_HALF_S
+    )
+    by_template = defaultdict(list)
+    for time_s, unit in zip(near.time_s.tolist(), near.unit.tolist(), strict=True):
+        template = decomposition.units[unit].template_at(time_s)
+        by_template[unit, template.from_s].append((fit, template.wave, time_s * rate_hz - start))
+    place_each([each for placements in by_template.values() for each in placements])
+    return fit
+
+
+def read_residual(
+    recording: Recording, decomposition: Decomposition, start: int, stop: int
+) -> Samples:
+    signal = read_filtered(recording, decomposition.settings.band, start, stop)
+    return signal - reconstruct(recording, decomposition, start, stop)

@@ -1,0 +1,1 @@
+"""Readers of annotations: files that list firings."""

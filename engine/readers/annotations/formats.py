@@ -1,0 +1,32 @@
+"""The table of annotation formats, and the one way from a path to an annotation."""
+
+from pathlib import Path
+
+from ...model import MuaptError
+from ..formats import require_content, unreadable
+from ..limits import MAX_ANNOTATION_BYTES, require_size
+from .annotation import Annotation
+from .eaf import read_eaf
+from .tables import read_ann, read_firings_csv
+
+READERS = {
+    ".eaf": read_eaf,
+    ".ann": read_ann,
+    ".csv": read_firings_csv,
+    ".tsv": read_firings_csv,
+    ".txt": read_firings_csv,
+}
+
+
+def read_annotation(path: Path) -> Annotation:
+    try:
+        require_content(path)
+        if reader := READERS.get(path.suffix.lower()):
+            require_size(path, limit=MAX_ANNOTATION_BYTES)
+            return reader(path)
+    except OSError as error:
+        raise unreadable(path, error) from error
+    raise MuaptError(
+        f"{path} is not an annotation that muapt reads. Name a file of firings "
+        f"({', '.join(READERS)}); muapt decompose finds those of a recording."
+    )

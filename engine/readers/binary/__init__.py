@@ -1,0 +1,1 @@
+"""Readers of binary recordings, with a module for each format."""

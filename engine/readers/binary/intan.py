@@ -1,0 +1,98 @@
+"""Intan's .rhd and .rhs files, with the samples attached or in .dat files beside the header.
+
+neo's raw IO gives the layout, and the samples are mapped here: its reader fails on a cut-off file
+or a capital ending, and knows no place for the samples after a pause.
+"""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...model import MuaptError
+from ...model.extras import require
+from ..contents import Contents, Signal
+from ..damage import cut_off, damaged, parsing, require_signature
+from ..limits import require_channels
+from ..options import ReadOptions
+from ..stored import Piece, Run, ends_of, joined, map_items, runs_of, scaled
+
+_RHD, _RHS = bytes.fromhex("022791c6"), bytes.fromhex("ac2791d6")
+_AMPLIFIER = 0
+# By signal type: the file of all such channels, and how the file of a single one begins.
+_DATA_FILES = {_AMPLIFIER: ("amplifier", "amp"), 1: ("auxiliary", "aux"), 3: ("analogin", "board")}
+
+
+def read_intan(path: Path, options: ReadOptions) -> Contents:
+    require_signature(path, "an Intan file", _RHD, _RHS)
+    intan = require("neo.rawio.intanrawio", "neo", "An Intan file")
+    with parsing(path):
+        head, _ = map_items(path, np.uint8)
+        parse = intan.read_rhd if head[:4].tobytes() == _RHD else intan.read_rhs
+        header, channels, layout, header_bytes, per_block, _ = parse(path, "header-attached")
+        channels = [channel for channel in channels if channel["signal_type"] in _DATA_FILES]
+        require_channels(path, len(channels))
+        rate_hz = float(header["sampling_rate"])
+        if not rate_hz > 0:
+            raise damaged(path, "gives no sampling rate")
+        if head.size == header_bytes and path.stem.casefold() == "info":
+            return _beside(path, channels, rate_hz)
+        blocks, spare = map_items(path, layout, header_bytes)
+        runs = _runs(path, blocks["timestamp"])
+        signals = []
+        for channel in channels:
+            stored = blocks[channel["native_channel_name"]]
+            every = per_block // stored.shape[1]
+            signals.append(_signal(path, channel, stored, runs, rate_hz, every))
+    warnings = (cut_off(path, len(blocks) * per_block / rate_hz),) if spare else ()
+    return Contents(tuple(signals), (path,), warnings)
+
+
+def _beside(path: Path, channels: list[Any], rate_hz: float) -> Contents:
+    """Read a file for each signal type or for each channel. All are at the amplifier's rate."""
+    clock = path.with_name("time.dat")
+    stamps, _ = map_items(clock, "<i4")
+    columns, files = [], {}
+    for kind, (shared, prefix) in _DATA_FILES.items():
+        group = [channel for channel in channels if channel["signal_type"] == kind]
+        dtype = "<i2" if kind == _AMPLIFIER else "<u2"
+        for index, channel in enumerate(group):
+            file, width = path.with_name(f"{shared}.dat"), len(group)
+            if not file.exists():
+                file = path.with_name(f"{prefix}-{channel['native_channel_name']}.dat")
+                index, width = 0, 1
+            if not file.exists():
+                raise MuaptError(f"{path} needs {shared}.dat or {file.name!r}. Put it beside it.")
+            if file not in files:
+                files[file], _ = map_items(file, (dtype, (width,)))
+            signed = {"offset": 0.0} if kind == _AMPLIFIER else {}
+            columns.append((channel | signed, files[file][:, index]))
+    lengths = {file: len(table) for file, table in files.items()} | {clock: len(stamps)}
+    shortest, samples = min(lengths.items(), key=lambda item: item[1])
+    runs = _runs(path, stamps[:samples, np.newaxis])
+    signals = [_signal(path, channel, stored, runs, rate_hz, 1) for channel, stored in columns]
+    warnings = (cut_off(shortest, samples / rate_hz),) if samples < max(lengths.values()) else ()
+    return Contents(tuple(signals), (path, *files), warnings)
+
+
+def _runs(path: Path, stamps: NDArray[Any]) -> list[Run]:
+    """The stamps count samples in 32 bits, which overflow after 20 hours at 30 kHz."""
+    origin = int(stamps.flat[0])
+    return runs_of(path, lambda index: (int(stamps.flat[index]) - origin) % 2**32, stamps.size)
+
+
+def _signal(
+    path: Path, channel: Any, stored: NDArray[Any], runs: list[Run], rate_hz: float, every: int
+) -> Signal:
+    """The channel has a sample for each `every` of the amplifier's."""
+    read = scaled(stored, channel["gain"], channel["offset"])
+    pieces = [Piece(at // every, count // every, read, first // every) for first, count, at in runs]
+    return Signal(
+        channel["custom_channel_name"] or channel["native_channel_name"],
+        channel["units"],
+        rate_hz / every,
+        *joined(path, pieces, rate_hz / every),
+        clips_at=ends_of(stored.dtype, channel["gain"], channel["offset"]),
+        auxiliary=channel["signal_type"] != _AMPLIFIER,
+    )

@@ -1,0 +1,1 @@
+"""Readers of MATLAB's .mat files."""

@@ -1,0 +1,46 @@
+"""LabChart's blocks: stretches of one recording, each under a head of its own."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...model import MuaptError
+from ..units import millivolts_per
+from .header import Label, labels, stated_rate_hz
+from .rows import Rows, places
+from .sample_times import Indices, Times
+
+
+def join_blocks(
+    rows: Rows,
+    columns: Sequence[Times],
+    cells: Sequence[int],
+    first_labels: Sequence[Label],
+    lines: Indices,
+) -> list[str]:
+    """Bring later blocks to the first one's units, in place, and return what to warn of."""
+    heads: dict[int, list[str]] = {}
+    for line, text in rows.settings:
+        heads.setdefault(int(np.searchsorted(lines, line)), []).append(text)
+    starts = [start for start in heads if start < lines.size]
+    rate_hz = stated_rate_hz(rows.shape.head)
+    for start, stop in zip(starts, [*starts[1:], lines.size], strict=False):
+        later = labels(heads[start], rows.shape.delimiter, cells)
+        agrees = stated_rate_hz(heads[start]) in (None, rate_hz)
+        for column, cell, first in zip(columns, cells, first_labels, strict=True):
+            name, unit = later.get(cell, Label())
+            old, new = millivolts_per(first.unit), millivolts_per(unit)
+            if old and new:
+                column[start:stop] *= new / old
+            agrees &= name in ("", first.name) and bool((old and new) or unit in ("", first.unit))
+        if not agrees:
+            raise MuaptError(
+                f"{rows.path} changes its rate or channels in the block at line {lines[start]}. "
+                "Export each block to a file of its own."
+            )
+    if not starts:
+        return []
+    return [
+        f"{rows.path.name} has {len(starts) + 1} blocks, and recording may have paused before "
+        f"{places(lines[starts])}."
+    ]

@@ -1,0 +1,120 @@
+"""Which columns of a table tell the time, and the rate that they, its head or the options give."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ...model import MissingOptionError, MuaptError
+from ..options import ReadOptions
+from .header import Label, per_second
+from .sample_times import Grid, Indices, Times, find_grid
+
+_TIME_NAME = re.compile(
+    r"t|x.value|(?:elapsed|rel\w*|date)?[ _]?(?:time(?: ?stamps?|s)?|zeit|temps|tiempo|tempo|tijd)"
+)
+_INDEX_NAME = re.compile(
+    r"[in#]|idx|id|index|n[or]\.?|unnamed: 0"
+    r"|(?:sample|frame|row|point)s?[ _]?(?:#|n[oru]\w*\.?|i\w+)?"
+)
+_FASTEST_HZ = 200_000  # no EMG is sampled faster, so times that would mean more in ms are in s
+_DAY_S = 86_400
+
+
+@dataclass(frozen=True)
+class Clock:
+    rate_hz: float
+    start_s: float
+    channels: Sequence[int]  # the columns that hold signals
+    rows: Indices  # those that hold a sample
+    slots: Indices  # the sample that each is
+    warnings: Sequence[str]
+
+
+def find_clock(
+    path: Path,
+    columns: Sequence[Times],
+    labels: Sequence[Label],
+    clocks: Sequence[bool],
+    lines: Indices,
+    stated_hz: float | None,
+    options: ReadOptions,
+) -> Clock:
+    channels: list[int] = []
+    warnings = []
+    times: list[tuple[Grid, float | None]] = []  # with the number of its units to a second
+    counters = []
+    for index, (column, label) in enumerate(zip(columns, labels, strict=True)):
+        name = label.name.casefold()
+        scale = 1.0 if clocks[index] else per_second(label.unit)
+        is_time = bool(scale or _TIME_NAME.fullmatch(name))
+        is_index = bool(_INDEX_NAME.fullmatch(name) or "sample" in label.unit.casefold())
+        leads = not channels and index < len(columns) - 1 and not label.unit
+        grid = None
+        if is_time or is_index or leads:
+            grid = find_grid(_past_midnight(column) if clocks[index] else column, lines)
+        if grid is None and is_time:
+            warnings.append(f"{path.name}'s times do not rise evenly, so its rows count instead.")
+        elif grid is None:
+            channels.append(index)
+        elif is_time and not (is_index and not scale):
+            times.insert(0, (grid, scale))
+        elif is_index or (abs(grid.step - 1) < 1e-9 and options.time_unit is None):
+            counters.append(grid)
+        else:
+            times.append((grid, None))
+    if not channels:
+        raise MuaptError(f"{path} holds only times. Save it with a column for each channel.")
+    rate_hz, start_s = stated_hz or options.rate_hz, 0.0
+    grid = counters[0] if counters else None
+    if times:
+        grid, scale = max(times, key=lambda time: time[1] is not None)
+        scale = _scale(path, grid, scale, rate_hz, options)
+        rate_hz, start_s = grid.rate_hz(scale, stated_hz), grid.start / scale
+        if stated_hz and abs(rate_hz / stated_hz - 1) > 1e-3 and options.rate_hz is None:
+            warnings.append(
+                f"{path.name} states {stated_hz:g} Hz, but its times give {rate_hz:g} Hz, "
+                "which is used. Overrule that with --rate."
+            )
+    if rate_hz is None:
+        fault = "has times that do not rise evenly" if warnings else "has no time column"
+        raise MissingOptionError(
+            f"{path} {fault}, so its sampling rate is unknown. "
+            "Give it with --rate, such as --rate 20000.",
+            "rate_hz",
+            f"At what rate was {path.name} sampled, in Hz?",
+        )
+    if grid is None:
+        every = np.arange(lines.size)
+        return Clock(rate_hz, start_s, channels, every, every, warnings)
+    warnings += [f"{path.name} {note}." for note in grid.notes]
+    return Clock(rate_hz, start_s, channels, grid.rows, grid.slots, warnings)
+
+
+def _scale(
+    path: Path, grid: Grid, stated: float | None, rate_hz: float | None, options: ReadOptions
+) -> float:
+    """Return how many of the time column's units make a second."""
+    if scale := per_second(options.time_unit or "") or stated:
+        return scale
+    if rate_hz:  # the unit that agrees best with it
+        return min((1.0, 1e3, 1e6), key=lambda scale: abs(np.log(scale / grid.step / rate_hz)))
+    if 1e3 / grid.step > _FASTEST_HZ:
+        return 1.0
+    rates = f"{1 / grid.step:,.6g} Hz in s, or {1e3 / grid.step:,.6g} Hz in ms"
+    raise MissingOptionError(
+        f"The times of {path} have no unit: they mean {rates}. "
+        "Give it with --time-unit s or --time-unit ms, or give --rate.",
+        "time_unit",
+        f"In which unit are the times of {path.name}? They mean {rates}.",
+        ("s", "ms"),
+    )
+
+
+def _past_midnight(seconds: Times) -> Times:
+    known = np.isfinite(seconds)
+    unwrapped = seconds.copy()
+    unwrapped[known] = np.unwrap(seconds[known], period=_DAY_S)
+    return unwrapped

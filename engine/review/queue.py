@@ -1,0 +1,178 @@
+"""The doubts of a decomposition, worst first, kept up to date at the cost of what changed."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Iterator
+from threading import RLock
+
+import numpy as np
+
+from ..matching.guided.detection import ScanSignal
+from ..matching.waveforms.residual import MAX_TEMPLATE_HALF_S
+from ..model import ANY_UNIT, Decomposition, Edit, MarkKind, Times
+from ..trains.intervals import Rhythm, fit_rhythm
+from .doubt import Doubt
+from .residual_doubts import LEAST_RECURRENCES, recurring_shapes, residual_doubts
+from .train_doubts import train_doubts
+from .unit_doubts import unit_doubts
+
+BLOCK_S = 0.25  # of the residual in one step: a key never waits for more
+LOCAL_S = 0.2  # an edit within this is one answer, whose residual is read again at once
+REFIT_FIRINGS = 8  # changed in a train, from which its rhythm and its kinship are judged anew
+
+
+class DoubtQueue:
+    """Nothing is stored: what was answered follows from the decomposition, and so from undo.
+
+    `follow` brings the trains' doubts up to date. The residual is read by `survey`, a step at a
+    time. Any thread may call either, and reading `doubts` never waits.
+    """
+
+    def __init__(self, signal: ScanSignal) -> None:
+        self.doubts: tuple[Doubt, ...] = ()
+        self.basis: Decomposition | None = None  # what `doubts` holds for
+        self._signal = signal
+        self._lock = RLock()
+        self._block = max(round(BLOCK_S * signal.rate_hz), 1)
+        self._blocks = math.ceil(signal.recording.samples / self._block)
+        self._rhythms: dict[int, Rhythm] = {}
+        self._changes: dict[int, int] = {}  # firings of each unit, since its rhythm was fitted
+        self._of_trains: dict[int, list[Doubt]] = {}
+        self._of_units: list[Doubt] = []
+        self._peaks: dict[int, list[Doubt]] = {}  # by block
+        self._unread = set(range(self._blocks))
+        self._shapes: list[Times] | None = None  # None until the peaks have been compared
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether the whole residual has been searched."""
+        return not self._unread and self._shapes is not None
+
+    @property
+    def surveyed(self) -> float:
+        """The share of the residual that has been searched."""
+        return 1 - len(self._unread) / self._blocks
+
+    def rhythm(self, unit: int) -> Rhythm:
+        return self._rhythms[unit]
+
+    def follow(self, decomposition: Decomposition) -> None:
+        if decomposition is self.basis:  # without waiting for a step of the survey
+            return
+        with self._lock:
+            if decomposition is self.basis:
+                return
+            old = self.basis or Decomposition(decomposition.settings)
+            edit = Edit.between(old, decomposition) if self.basis else Edit(old, decomposition)
+            self._follow_trains(decomposition, edit)
+            self._follow_residual(decomposition, old, edit)
+            self._publish()
+            self.basis = decomposition
+
+    def survey(self) -> bool:
+        """Take one short step through the residual. Return False if none was left."""
+        with self._lock:
+            if self.basis is None or self.is_complete:
+                return False
+            if self._unread:
+                self._read(self.basis, block := min(self._unread))
+                self._unread.remove(block)
+                if self._peaks[block] and block % 16 == 0:
+                    self._publish()
+                return True
+            basis, peaks = self.basis, self._all_peaks()
+        shapes = recurring_shapes(self._signal, basis, peaks)  # slow, so no answer waits for it
+        with self._lock:
+            if not self._unread:
+                self._shapes = shapes
+                self._publish()
+        return True
+
+    def _follow_trains(self, decomposition: Decomposition, edit: Edit) -> None:
+        sides = edit.removed, edit.added
+        changed = np.concatenate([side.firings.unit for side in sides])
+        touched = {*np.unique(changed).tolist(), *edit.removed.units, *edit.added.units}
+        touched.update(unit for side in sides for unit in side.marks.unit.tolist())
+        answered = decomposition.marks[decomposition.marks.kind == MarkKind.ANSWERED]
+        # One more waveform in a template changes no unit's kinship; whatever else changes may.
+        reshaped = bool(edit.removed.units or edit.added.units) and not _is_update(edit)
+        for id_ in touched:
+            self._of_trains.pop(id_, None)
+            if id_ not in decomposition.units:
+                self._rhythms.pop(id_, None)
+                continue
+            firings = decomposition.firings.of_unit(id_)
+            self._changes[id_] = self._changes.get(id_, 0) + int((changed == id_).sum())
+            if id_ not in self._rhythms or self._changes[id_] >= max(
+                REFIT_FIRINGS, len(firings) // 20
+            ):
+                self._rhythms[id_], self._changes[id_] = fit_rhythm(firings.time_s), 0
+                reshaped = True
+            if not decomposition.units[id_].accepted:
+                answered_s = answered.of_unit(id_).time_s
+                self._of_trains[id_] = train_doubts(id_, firings, self._rhythms[id_], answered_s)
+        if reshaped:
+            self._of_units = unit_doubts(self._signal, decomposition, self._rhythms)
+
+    def _follow_residual(self, new: Decomposition, old: Decomposition, edit: Edit) -> None:
+        sides = edit.removed, edit.added
+        times_s = np.concatenate([t.time_s for side in sides for t in (side.firings, side.marks)])
+        edges_s = np.add.outer(times_s, [-MAX_TEMPLATE_HALF_S, MAX_TEMPLATE_HALF_S])
+        blocks: list[int] = np.unique(self._block_at(edges_s)).tolist()
+        if times_s.size and np.ptp(times_s) < LOCAL_S:
+            for block in set(blocks) - self._unread:
+                self._read(new, block)
+            blocks = []
+        if new.settings != old.settings or new.units.keys() != old.units.keys():
+            blocks = list(range(self._blocks))
+        else:
+            for span_s in (*_spans_s(edit.removed, old), *_spans_s(edit.added, new)):
+                first, last = self._block_at(np.array(span_s)).tolist()
+                blocks += range(first, last + 1)
+        for block in blocks:
+            self._unread.add(block)
+            self._peaks.pop(block, None)
+            self._shapes = None
+
+    def _block_at(self, times_s: Times) -> Times:
+        blocks = np.clip(times_s * self._signal.rate_hz / self._block, 0, self._blocks - 1)
+        return np.asarray(blocks.astype(int))
+
+    def _read(self, decomposition: Decomposition, block: int) -> None:
+        start = block * self._block
+        stop = min(start + self._block, self._signal.recording.samples)
+        self._peaks[block] = residual_doubts(self._signal, decomposition, start, stop)
+
+    def _all_peaks(self) -> list[Doubt]:
+        return [peak for block in sorted(self._peaks) for peak in self._peaks[block]]
+
+    def _publish(self) -> None:
+        peaks = {peak.time_s: peak for peak in self._all_peaks()}
+        doubts = [*self._of_units, *(d for own in self._of_trains.values() for d in own)]
+        for shape_s in self._shapes or ():
+            times_s = tuple(time_s for time_s in shape_s.tolist() if time_s in peaks)
+            if len(times_s) >= LEAST_RECURRENCES:
+                reason = f"An unexplained shape recurs {len(times_s)} times"
+                severity = sum(peaks.pop(time_s).severity for time_s in times_s)
+                doubts.append(Doubt("recurring", ANY_UNIT, times_s, severity, reason))
+        doubts += [peak for peak in peaks.values() if not peak.faint]
+        self.doubts = tuple(sorted(doubts, key=lambda d: (-d.severity, d.times_s[0], d.unit)))
+
+
+def _is_update(edit: Edit) -> bool:
+    firings = edit.added.firings
+    learnt = set(firings[firings.updated_template].unit.tolist())
+    return (
+        len(firings) < REFIT_FIRINGS
+        and edit.added.units.keys() == edit.removed.units.keys() == learnt
+    )
+
+
+def _spans_s(fragment: Decomposition, whole: Decomposition) -> Iterator[tuple[float, float]]:
+    """Yield the time for which each of an edit's templates holds."""
+    for id_, unit in fragment.units.items():
+        starts_s = [template.from_s for template in whole.units[id_].templates]
+        bounds_s = [0.0, *starts_s[1:], math.inf]
+        for template in unit.templates:
+            index = bisect_right(starts_s, template.from_s)
+            yield bounds_s[index - 1], bounds_s[index]

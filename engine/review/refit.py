@@ -1,0 +1,213 @@
+"""The best explanation of a doubted place, from the shapes and the timing together."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import TypeAlias
+
+import numpy as np
+
+from ..matching.guided.candidates import REFRACTORY_S
+from ..matching.guided.detection import SAME_FIRING_S, ScanSignal, running_max
+from ..matching.waveforms.interpolation import centred, place
+from ..matching.waveforms.residual import read_residual
+from ..model import Decomposition, Firings, MarkKind, Member, Samples
+from ..trains.intervals import Rhythm, intervals_around
+from .doubt import Doubt
+
+Sum: TypeAlias = tuple[Member, ...]
+Rhythms: TypeAlias = Callable[[int], Rhythm]
+
+FREED_LOBES = 2.5  # the firings this near a place are chosen anew
+SLACK_LOBES = 0.5  # and may move this far beyond
+JUDGED_LOBES = 6.0
+NEAR_S = 1.5  # firings further away say nothing of the timing
+BEAM = 12
+WIDE_BEAM = 64  # for a tangle, in which the best sum of a few is seldom part of the best of all
+TANGLE = 5  # potentials
+DUE_NATS = 0.0  # of timing in favour of a firing, above which its unit is expected
+MOST_MEMBERS = 8
+SUMS = 40  # that the beam proposes
+VARIATION = 0.06  # of a potential's height: what its template cannot foresee
+INDEPENDENT_HZ = 3000.0  # the residual has about this many independent samples a second
+TAILS = 6.0  # degrees of freedom of the noise, which holds the spikes of distant units
+FIRING_NATS = 2.0  # the price of any firing
+UNTIMELY_NATS = -8.0  # the most that timing says against a firing
+STANDING_NATS = 1.0  # for each nat of a present firing's confidence, up to
+MOST_STANDING_NATS = 4.0
+GAP_PLACES = 3  # that are tried in a gap
+GAP_MARGIN = 0.4  # periods at each end of a gap, where no firing is sought
+
+
+class Refit:
+    """One place, with the firings near it freed, and the sums that might explain it."""
+
+    def __init__(
+        self, signal: ScanSignal, decomposition: Decomposition, rhythms: Rhythms, time_s: float
+    ) -> None:
+        self._signal, self.time_s = signal, time_s
+        settings, rate_hz = decomposition.settings, signal.rate_hz
+        near = decomposition.firings.between(time_s - NEAR_S, time_s + NEAR_S)
+        reach_s = FREED_LOBES * signal.lobe_s(settings)
+        self.freed = near.between(time_s - reach_s, time_s + reach_s)
+        self._rest = replace(decomposition, firings=near.minus(self.freed))
+        self._trains = {id_: self._rest.train(id_) for id_ in decomposition.units}
+        at_s = np.array([time_s])
+        self._expected = {
+            id_: float(rhythms(id_).expectation(at_s, *intervals_around(train_s, at_s))[0])
+            for id_, train_s in self._trains.items()
+        }
+        self._half = signal.span(settings, JUDGED_LOBES)
+        self._start = round(time_s * rate_hz) - self._half
+        stop = self._start + 2 * self._half + 1
+        self._waveform = read_residual(signal.recording, self._rest, self._start, stop)
+        self._per_sd = signal.in_sd(settings, np.ones_like(self._waveform[:, :1]))
+        whole = read_residual(
+            signal.recording, replace(self._rest, firings=Firings()), self._start, stop
+        )
+        height_sd = running_max(signal.in_sd(settings, whole), signal.span(settings, 0.3))
+        self._weight = self._per_sd**2 / (1 + (VARIATION * height_sd) ** 2)
+        marks = decomposition.marks.between(time_s - 2 * reach_s, time_s + 2 * reach_s)
+        marks = marks[marks.kind == MarkKind.REJECTED]
+        self._rejected = list(map(Member, marks.unit.tolist(), marks.time_s.tolist()))
+        self._laid: dict[Member, tuple[Samples, float]] = {}
+        self.present: Sum = tuple(map(Member, self.freed.unit.tolist(), self.freed.time_s.tolist()))
+
+    def ranked(self) -> list[tuple[float, Sum]]:
+        """Return sums with the nats by which each is worse than the present one, best first."""
+        possible = [id_ for id_ in self._trains if self._may_fire(id_)]
+        due = [id_ for id_ in possible if self._expected[id_] > DUE_NATS]
+        sums = {self.present, *self._searched(possible, len(self.present) + 2)}
+        if len(due) > 1 and set(due) != set(self.freed.unit.tolist()):
+            sums.update(self._searched(due, MOST_MEMBERS))  # a beam itself knows no timing
+        sums |= {tuple(m for m in self.present if m is not gone) for gone in self.present}
+        now = self._cost(self.present)
+        costs = [(self._cost(each) - now, each) for each in sums if self._is_allowed(each)]
+        return sorted(costs, key=lambda each: (each[0], len(each[1])))
+
+    def _may_fire(self, unit: int) -> bool:
+        just_fired = (np.abs(self._trains[unit] - self.time_s) < REFRACTORY_S).any()
+        return unit in self.freed.unit or not (just_fired or self._rest.units[unit].accepted)
+
+    def _searched(self, ids: Sequence[int], most: int) -> Iterator[Sum]:
+        from ..matching.search.superposition import resolve  # numba is slow to import
+
+        units, rate_hz = self._rest.units, self._signal.rate_hz
+        reach = self._signal.span(self._rest.settings, FREED_LOBES + SLACK_LOBES)
+        templates = [units[id_].template_at(self.time_s) for id_ in ids]
+        waves = [centred(each.wave, min(each.half, reach)) * self._per_sd for each in templates]
+        found = resolve(
+            self._waveform * self._per_sd,
+            waves,
+            self._half - reach,
+            self._half + reach,
+            rate_hz,
+            SUMS,
+            width=WIDE_BEAM if min(most, len(ids)) >= TANGLE else BEAM,
+            most=min(most, MOST_MEMBERS),
+        )
+        last_s = (self._signal.recording.samples - 1) / rate_hz
+        for each in found:
+            members = [
+                Member(ids[index], min(max((self._start + centre) / rate_hz, 0), last_s))
+                for index, centre in each
+            ]
+            if set(map(self._as_present, members)) != set(self.present):
+                yield tuple(members)
+            yield tuple(sorted(map(self._as_present, members), key=lambda m: (m.time_s, m.unit)))
+
+    def _as_present(self, member: Member) -> Member:
+        return next((each for each in self.present if is_same(each, member)), member)
+
+    def _is_allowed(self, members: Sum) -> bool:
+        """A remedy overrules nothing that the operator has decided."""
+        kept = set(map(self._as_present, members))
+        for member, decided in zip(self.present, self.freed.by_operator, strict=True):
+            if member not in kept and (decided or self._rest.units[member.unit].accepted):
+                return False
+        new = kept.difference(self.present)
+        return not any(
+            each.unit == ban.unit and abs(each.time_s - ban.time_s) < SAME_FIRING_S / 2
+            for each in new
+            for ban in self._rejected
+        )
+
+    def _cost(self, members: Sum) -> float:
+        left, nats = self._waveform, 0.0
+        for member in members:
+            fit, price = self._lay(member)
+            left, nats = left - fit, nats + price
+        misfit = float(np.log1p(np.square(left) * self._weight / TAILS).sum()) * (TAILS + 1) / 2
+        return misfit * min(INDEPENDENT_HZ / self._signal.rate_hz, 1) + nats
+
+    def _lay(self, member: Member) -> tuple[Samples, float]:
+        """Return a firing's potential, and the nats against it before the signal is seen."""
+        if member not in self._laid:
+            fit = np.zeros_like(self._waveform)
+            wave = self._rest.units[member.unit].template_at(member.time_s).wave
+            place(fit, wave, member.time_s * self._signal.rate_hz - self._start)
+            price = FIRING_NATS - max(self._expected[member.unit], UNTIMELY_NATS)
+            if (known := self._as_present(member)) in self.present:
+                doubt = 1 - float(self.freed.confidence[self.present.index(known)])
+                price -= min(-STANDING_NATS * np.log(max(doubt, 1e-9)), MOST_STANDING_NATS)
+            self._laid[member] = fit, price
+        return self._laid[member]
+
+
+def is_same(one: Member, other: Member) -> bool:
+    return one.unit == other.unit and abs(one.time_s - other.time_s) < SAME_FIRING_S / 5
+
+
+def places_s(
+    signal: ScanSignal, decomposition: Decomposition, rhythms: Rhythms, doubt: Doubt
+) -> Sequence[float]:
+    """Return where the error behind a doubt may lie, the likeliest first."""
+    if doubt.kind == "gap":
+        return _places_in_gap_s(signal, decomposition, rhythms(doubt.unit), doubt)
+    if doubt.kind == "short":
+        ends_s = np.array(doubt.times_s)
+        near = decomposition.firings.between(ends_s[0] - NEAR_S, ends_s[1] + NEAR_S)
+        own = near.of_unit(doubt.unit)
+        ends_s = ends_s[~np.isin(ends_s, own.time_s[own.by_operator])]
+        around = intervals_around(own.time_s, ends_s)
+        return list(ends_s[rhythms(doubt.unit).expectation(ends_s, *around).argsort()].tolist())
+    return doubt.times_s
+
+
+def _places_in_gap_s(
+    signal: ScanSignal, decomposition: Decomposition, rhythm: Rhythm, doubt: Doubt
+) -> list[float]:
+    """The potential may lie in the residual, or have been given to another unit."""
+    settings, rate_hz, (first_s, last_s) = decomposition.settings, signal.rate_hz, doubt.times_s
+    margin_s = GAP_MARGIN * min(float(rhythm.period_s(doubt.time_s)), last_s - first_s)
+    start, stop = int((first_s + margin_s) * rate_hz), int((last_s - margin_s) * rate_hz) + 1
+    wave = decomposition.units[doubt.unit].template_at(doubt.time_s).wave
+    half, per_sd = wave.shape[1] // 2, signal.in_sd(settings, np.ones_like(wave[:, :1]))
+    near = decomposition.firings.between(start / rate_hz, stop / rate_hz)
+    residual = read_residual(signal.recording, decomposition, start - half, stop + half) * per_sd
+    wave = wave * per_sd
+
+    def gains(samples: Samples) -> Samples:
+        products = sum(np.correlate(*rows, "valid") for rows in zip(samples, wave, strict=True))
+        return np.asarray(2 * products - np.square(wave).sum())
+
+    gain, reach = gains(residual), signal.span(settings, 1)
+    for unit, time_s in zip(near.unit.tolist(), near.time_s.tolist(), strict=True):
+        at = round(time_s * rate_hz) - start
+        first, last = max(at - reach, 0), min(at + reach + 1, gain.size)
+        if first < last:
+            left = residual[:, first : last + 2 * half]
+            freed, other = left.copy(), decomposition.units[unit].template_at(time_s).wave
+            place(freed, other * per_sd, time_s * rate_hz - start + half - first)
+            swapped = gains(freed) - np.square(freed).sum() + np.square(left).sum()
+            gain[first:last] = np.maximum(gain[first:last], swapped)
+    times_s = (start + np.arange(gain.size)) / rate_hz
+    # A gain is trusted only so far: in a tangle, several firings must change before it shows.
+    scale = max(2 * rate_hz / INDEPENDENT_HZ, 0.05 * float(np.square(wave).sum()))
+    worth = gain / scale + rhythm.expectation(times_s, times_s - first_s, last_s - times_s)
+    apart = signal.span(settings, FREED_LOBES)
+    found: list[float] = []
+    while len(found) < GAP_PLACES and np.isfinite(worth.max()):
+        best = int(worth.argmax())
+        found.append(float(times_s[best]))
+        worth[max(best - apart, 0) : best + apart + 1] = -np.inf
+    return found

@@ -1,0 +1,139 @@
+"""Who may write a session and where it is kept: looking on, taking over, and saving elsewhere."""
+
+import os
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from itertools import count
+from pathlib import Path
+
+from platformdirs import user_data_path
+
+from ..model import MuaptError
+from ..storage.backup import backups_of
+from ..storage.lock import InUseError
+from ..storage.ownership import NotSavedError, obstacle
+from ..storage.stale_lock import stamp
+from .session import Session
+
+
+def open_or_look(opener: Callable[[], Session]) -> Session:
+    """Open a session, read-only if it cannot be written where it is."""
+    try:
+        return opener()
+    except NotSavedError as error:
+        return Session.open(error.session, read_only=True)
+
+
+def open_taking_over(opener: Callable[[], Session]) -> Session:
+    """Open a session, and oust whoever holds it. A damaged one is left untouched."""
+    try:
+        return open_or_look(opener)
+    except InUseError as error:
+        with Session.open(error.session, read_only=True) as session:
+            Custody(session).take_over()
+    return opener()
+
+
+class Custody:
+    """It keeps the result of a run that could not be saved, until it can be."""
+
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        self._database = session._store.database
+        self._refused: NotSavedError | None = None
+        self.spare: Path | None = None  # a copy of the session, with the result that waits
+        self._spare_stamp: object = None
+
+    @property
+    def read_only(self) -> bool:
+        return not self._database.writable
+
+    @property
+    def ousted_by(self) -> str:
+        return self._database.ousted_by
+
+    @property
+    def result_waits(self) -> bool:
+        return self._refused is not None
+
+    @property
+    def failure(self) -> str:
+        """Why the last write failed, or nothing if it did not."""
+        return self._database.failure or (self._refused.cause if self._refused else "")
+
+    def check_writable(self) -> None:
+        self._database.check_writable()
+
+    def look(self) -> str:
+        """Notice a take-over, and return what would stop the next write, or nothing."""
+        self._database.check_owner()
+        return obstacle(self._session.path)
+
+    def catch_up(self) -> None:
+        """Let a read-only session show what the writer has done since."""
+        if self.read_only and self._database.changed:
+            ousted_by = self.ousted_by
+            self._session._turn_to(self._session.path, read_only=True)
+            self._database.ousted_by = ousted_by
+
+    def take_over(self) -> None:
+        if not self.read_only:
+            raise MuaptError("You hold this session already.")
+        self._session._turn_to(self._session.path, read_only=False, take_over=True)
+
+    def save_as(self, path: Path) -> None:
+        """Copy the session with its history, and go on in the copy."""
+        self._copy_to(path.absolute())
+        self._session._turn_to(path.absolute(), read_only=False)
+
+    def keep(self, refused: NotSavedError) -> None:
+        """Hold a result, and put it in a spare copy at once, in case the connection drops."""
+        self._refused = refused
+        with suppress(OSError):
+            for path in places_for_copy(self._session.path):
+                with suppress(MuaptError):
+                    self._copy_to(path)
+                    try:
+                        with Session.open(path) as spare:
+                            self._redo(spare)
+                    except MuaptError:
+                        path.unlink()
+                        raise
+                    self.spare, self._spare_stamp = path, stamp(path)
+                    return
+
+    def save_result(self) -> None:
+        """Write the result that waits. Its spare copy goes, unless someone has worked in it."""
+        self._redo(self._session)
+        spare, self._refused, self.spare = self.spare, None, None
+        if spare and stamp(spare) == self._spare_stamp:
+            with suppress(MuaptError, OSError), Session.open(spare):  # nor has it open
+                for each in (spare, *backups_of(spare)):
+                    each.unlink()
+
+    def _redo(self, session: Session) -> None:
+        if self._refused and self._refused.redo:
+            self._refused.redo(session)
+
+    def _copy_to(self, path: Path) -> None:
+        self._session._store.write_copy(path, "room and permission")
+
+
+def places_for_copy(session: Path) -> Iterator[Path]:
+    """Yield unused names in folders that have room, with the temporary folder last."""
+    folders = user_data_path("muapt") / "sessions", Path.home(), Path.cwd()
+    size = session.stat().st_size if os.path.isfile(session) else 0  # noqa: PTH113
+    for folder in (*folders, *_temporary_folder()):
+        there = next(each for each in (folder, *folder.parents) if os.path.isdir(each))  # noqa: PTH112
+        space = os.statvfs(there)
+        if os.access(there, os.W_OK) and space.f_bavail * space.f_frsize > 2 * size:
+            names = (folder / f"{session.stem}-copy{n if n > 1 else ''}.muapt" for n in count(1))
+            yield next(name for name in names if not os.path.lexists(name))
+
+
+def _temporary_folder() -> list[Path]:
+    try:
+        return [Path(tempfile.gettempdir())]
+    except FileNotFoundError:  # none can be written
+        return []

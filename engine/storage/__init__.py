@@ -1,0 +1,1 @@
+"""A session's SQLite file, with its history, lock and backups."""

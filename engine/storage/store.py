@@ -1,0 +1,272 @@
+"""The current state and the history, in a session file's tables."""
+
+import os
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import asdict, replace
+from itertools import pairwise
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+
+from ..model import Decomposition, Edit, MuaptError
+from ..model.scratch import scratch_in
+from . import encoding, facts
+from .backup import Backups
+from .damage import check_pages
+from .database import Database, connect
+from .history import ENTRY_COLUMNS, Route, Tree, entry_from, last_edit
+from .lock import current_user
+from .notes import Book
+from .recording_link import Link
+from .records import HistoryEntry, Place, Summary
+from .schema import migrate
+
+_COUNTED = ("units", "firings")  # in the fact "head", for the session list
+_CHECKED_BYTES = 8 << 20  # reading more would slow a resume, so the next backup checks the rest
+
+
+class Store:
+    """Each method is one transaction."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self.tree = Tree(database)
+        self._backups = Backups(database, check_sound)
+        self.book = Book(database, self._backups)
+
+    @classmethod
+    def create(cls, path: Path, link: Link, start: Decomposition, place: Place) -> Self:
+        with _new_file(path, "--session") as connection:
+            connection.execute("BEGIN")
+            migrate(connection)
+            head = {"edit": 0, "edits": 0, "units": 0, "firings": 0}
+            facts.put(connection, recording=asdict(link), head=head)
+            _apply(connection, Edit.between(Decomposition(), start), 0, 0, place)
+            connection.commit()
+        return cls.open(path)
+
+    @classmethod
+    def open(cls, path: Path, *, read_only: bool = False) -> Self:
+        return cls(Database(path.absolute(), read_only=read_only))
+
+    @property
+    def database(self) -> Database:
+        return self._database
+
+    @property
+    def path(self) -> Path:
+        return self._database.path
+
+    @property
+    def writable(self) -> bool:
+        return self._database.writable
+
+    def check_writable(self) -> None:
+        self._database.check_writable()
+
+    def close(self) -> None:
+        try:
+            self._backups.close()
+        finally:
+            self._database.close()
+
+    def write_copy(self, path: Path, flag: str = "--to") -> None:
+        """Write a new session with all that this holds, as the one that was used last."""
+        link = self.link()
+        if place := link.location(self.path):
+            link = replace(link, relative_path=os.path.relpath(place, path.resolve().parent))
+        with _new_file(path, flag) as connection:
+            self._database.copy_in_steps(connection)
+            facts.put(connection, recording=asdict(link), modified=facts.now())
+
+    def load(self) -> tuple[Decomposition, Place]:
+        with self._database.reading() as connection:
+            if self.writable and self.path.stat().st_size <= _CHECKED_BYTES:
+                check_pages(connection)
+            tables = {
+                table: connection.execute(f"SELECT {', '.join(columns)} FROM {table}").fetchall()
+                for table, (columns, _) in encoding.TABLES.items()
+            }
+            loaded = encoding.decomposition_from(facts.get(connection, "state"), tables)
+            _check_whole(loaded, facts.get(connection, "head"))
+            return loaded, encoding.place_from(facts.get(connection, "place"))
+
+    def link(self) -> Link:
+        with self._database.reading() as connection:
+            return facts.link(connection)
+
+    def summary(self) -> Summary:
+        with self._database.reading() as connection:
+            link, head = facts.link(connection), facts.get(connection, "head")
+            return Summary(
+                self.path,
+                facts.local_date(facts.get(connection, "modified")),
+                link.name,
+                link.location(self.path),
+                link.duration_s,
+                encoding.place_from(facts.get(connection, "place")),
+                head["units"],
+                head["firings"],
+                head["edits"],
+                _errors(connection, head),
+            )
+
+    def adjacent_edit(self, forward: bool) -> tuple[HistoryEntry, Edit] | None:
+        """Return the entry that redo or undo would cross, and the change that it would make."""
+        which = "(SELECT child FROM redo WHERE parent = ?)" if forward else "?"
+        with self._database.reading() as connection:
+            row = connection.execute(
+                f"SELECT {ENTRY_COLUMNS}, change FROM history JOIN edits USING (id) "
+                f"WHERE id = {which}",
+                (facts.get(connection, "head")["edit"],),
+            ).fetchone()
+            if row is None:
+                return None
+            edit = encoding.unpack_edit(row[-1])
+            return entry_from(row[:-1]), edit if forward else edit.inverse()
+
+    def save_link(self, link: Link) -> None:
+        with self._database.writing() as connection:
+            facts.put(connection, recording=asdict(link))
+
+    def save_errors(self, errors: float) -> None:
+        """Keep the current state's need of review for the list. It is no change to the work."""
+        with self._database.writing() as connection:
+            edit = facts.get(connection, "head")["edit"]
+            facts.put(connection, estimate={"edit": edit, "errors": errors})
+
+    def save_place(self, place: Place) -> None:
+        with self._database.writing() as connection:
+            facts.put(connection, place=encoding.place_json(place), modified=facts.now())
+
+    def append(self, edit: Edit, label: str, place_before: Place, place_after: Place) -> None:
+        """Make an edit, as a child of the current state."""
+        places = [
+            encoding.dumps(encoding.place_json(replace(place, view={})))
+            for place in (place_before, place_after)
+        ]
+        change = encoding.pack_edit(edit)
+        with self._backups.editing() as connection:
+            id_ = last_edit(connection) + 1
+            connection.execute(
+                f"INSERT INTO history ({ENTRY_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?)",
+                (
+                    id_,
+                    facts.get(connection, "head")["edit"],
+                    label,
+                    current_user(),
+                    facts.now(),
+                    *places,
+                ),
+            )
+            connection.execute("INSERT INTO edits VALUES (?, ?)", (id_, change))
+            _apply(connection, edit, id_, 1, place_after)
+
+    def step(self, entry: HistoryEntry, edit: Edit, forward: bool, place: Place) -> None:
+        """Cross what `adjacent_edit` returned."""
+        with self._backups.editing() as connection:
+            connection.execute("REPLACE INTO redo VALUES (?, ?)", (entry.parent, entry.id))
+            head, steps = (entry.id, 1) if forward else (entry.parent, -1)
+            _apply(connection, edit, head, steps, place)
+
+    def jump(self, route: Route, edit: Edit, place: Place) -> None:
+        """Make the change that a route sums up. Redo then retraces it, as after single steps."""
+        with self._backups.editing() as connection:
+            links = [*pairwise(reversed(route.back)), *pairwise(route.on)]
+            connection.executemany("REPLACE INTO redo VALUES (?, ?)", links)
+            facts.put(connection, before_jump=route.back[0])
+            _apply(connection, edit, route.on[-1], len(route.on) - len(route.back), place)
+
+
+def check_sound(path: Path) -> None:
+    """Read all of a file that nobody writes to. Raise `DamagedError` if any of it is amiss."""
+    database = Database(path, read_only=True)
+    with closing(Store(database)) as store:
+        with database.reading() as connection:
+            check_pages(connection)
+            rows = connection.execute(
+                "SELECT id, parent, change FROM history JOIN edits USING (id) ORDER BY id"
+            )
+            number = 0
+            for number, (id_, parent, change) in enumerate(rows, 1):
+                if not (0 <= parent < id_ == number and encoding.inflated(change)):
+                    raise ValueError("The history has a gap.")
+            if not facts.get(connection, "head")["edit"] <= number == last_edit(connection):
+                raise ValueError("The history is cut short.")
+        store.load()
+        store.summary()
+        store.book.all_notes()
+        store.book.checkpoints()
+
+
+def _apply(connection: sqlite3.Connection, edit: Edit, head: int, steps: int, place: Place) -> None:
+    """Change the state tables, and stand at the history entry `head`, `steps` further on."""
+    removed, added = encoding.table_rows(edit.removed), encoding.table_rows(edit.added)
+    for table, (columns, key) in encoding.TABLES.items():
+        where = " AND ".join(f"{column} = ?" for column in columns[:key])
+        connection.executemany(
+            f"DELETE FROM {table} WHERE {where}", (row[:key] for row in removed[table])
+        )
+        slots = ", ".join("?" * len(columns))
+        connection.executemany(
+            f"INSERT INTO {table} ({', '.join(columns)}) VALUES ({slots})", added[table]
+        )
+    old = facts.get(connection, "head")
+    counts = {name: old[name] + len(added[name]) - len(removed[name]) for name in _COUNTED}
+    facts.put(
+        connection,
+        head={"edit": head, "edits": old["edits"] + steps, **counts},
+        state=encoding.state_json(edit.added),
+        place=encoding.place_json(place),
+        modified=facts.now(),
+    )
+
+
+def _errors(connection: sqlite3.Connection, head: encoding.Json) -> float | None:
+    """An estimate names its edit, since a crash or an older release may leave it behind."""
+    estimate = facts.get_or(connection, "estimate", {"edit": None})
+    if estimate["edit"] == head["edit"]:
+        return float(estimate["errors"])
+    return None if head["firings"] else 0.0
+
+
+def _check_whole(loaded: Decomposition, head: encoding.Json) -> None:
+    if (
+        any(len(getattr(loaded, name)) != head[name] for name in _COUNTED)
+        or not all(unit.templates for unit in loaded.units.values())
+        or not np.isin(loaded.firings.unit, list(loaded.units)).all()
+    ):
+        raise ValueError("The tables disagree.")
+
+
+@contextmanager
+def _new_file(path: Path, flag: str) -> Iterator[sqlite3.Connection]:
+    """Build a file under another name, so that no crash leaves half a session."""
+    scratch = scratch_in(path.parent)
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        scratch.touch()
+        try:
+            with closing(connect(scratch)) as connection:
+                yield connection
+            _name_anew(scratch, path)
+        finally:
+            scratch.unlink(missing_ok=True)
+    except (OSError, sqlite3.Error) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise MuaptError(
+            f"{path} cannot be created: {cause}. Choose another place with {flag}."
+        ) from error
+
+
+def _name_anew(scratch: Path, path: Path) -> None:
+    """Give a file a name that no other has."""
+    try:
+        os.link(scratch, path)
+    except OSError:
+        if os.path.lexists(path):
+            raise MuaptError(f"{path} already exists. Open it, or choose another name.") from None
+        scratch.rename(path)  # this file system has no hard links

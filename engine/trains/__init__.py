@@ -1,0 +1,1 @@
+"""Firing times alone: the law of intervals, the hazard of a firing, and lags between trains."""
