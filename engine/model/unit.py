@@ -27,6 +27,11 @@ class Template:
         wave.flags.writeable = False
         object.__setattr__(self, "wave", wave)
 
+    @classmethod
+    def blank(cls, channels: int) -> "Template":
+        """Return a template of zeros, for a unit whose potentials are yet to be averaged."""
+        return cls(0.0, np.zeros((channels, 1), np.float32))
+
     def __hash__(self) -> int:
         return hash((self.from_s, self.count, self.wave.item(self.wave.size // 2)))
 

@@ -32,7 +32,7 @@ def with_trains(
     empty: Decomposition, recording: Recording, trains: Iterable[tuple[ArrayLike, ArrayLike]]
 ) -> Decomposition:
     """Make each train, of times and confidences, a unit whose templates are yet to be averaged."""
-    blank = (Template(0.0, np.zeros((len(recording.emg_channels), 1), np.float32)),)
+    blank = (Template.blank(len(recording.emg_channels)),)
     units, firings = {}, Firings()
     for id_, (times_s, confidences) in enumerate(trains, 1):
         units[id_] = Unit(id_, blank)

@@ -85,7 +85,7 @@ def _assemble(
     given = constraints.given
     units = {id_: given.units[id_] for id_ in constraints.kept_units}
     firings = constraints.kept
-    blank = (Template(0.0, np.zeros((len(recording.emg_channels), 1), np.float32)),)
+    blank = (Template.blank(len(recording.emg_channels)),)
     next_id = given.next_unit_id
     everyone_s = np.sort(np.concatenate([[], *(source.times for source in sources)])) / rate_hz
     for source in filter(len, found):
