@@ -21,7 +21,7 @@ test-consumers: $(INSTALLED)
 	$(BIN)/python -m pip --python $(CONSUMERS)/bin/python install --quiet \
 		--editable . openhdemg spikeinterface pytest pytest-asyncio
 	$(CONSUMERS)/bin/python -c "import openhdemg.library, spikeinterface.core"
-	$(CONSUMERS)/bin/python -m pytest tests/exports/test_export_consumers.py
+	$(CONSUMERS)/bin/python -m pytest tests/engine/exports/test_export_consumers.py
 
 # Markdown on standard output. See the options with BENCHMARK_ARGS="automatic --help".
 benchmark: $(INSTALLED)

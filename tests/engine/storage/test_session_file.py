@@ -216,7 +216,7 @@ def test_a_moved_recording_is_linked_again_by_opening_it(session, record_path):
 
 
 def test_a_session_of_format_1_opens_whole(tmp_path):
-    folder = shutil.copytree(Path(__file__).parent / "format-1", tmp_path / "kept")
+    folder = shutil.copytree(Path(__file__).parents[2] / "session" / "format-1", tmp_path / "kept")
     with open_session(folder / "tiny.muapt") as session:
         last = session.decomposition
         assert session.recording.samples == 10_000

@@ -1,6 +1,6 @@
 """Feed a parser spoilt input, under caps on time and memory, and print each fault.
 
-    python tests/readers/fuzz_parsers.py NAME FIRST_SEED COUNT
+    python tests/engine/readers/fuzz_parsers.py NAME FIRST_SEED COUNT
 
 NAME is a key of `SAMPLES`. A seed gives the same input every time.
 """

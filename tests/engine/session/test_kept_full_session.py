@@ -58,7 +58,7 @@ PLACE = Place("guided", 0.625, 1, {"zoom": 2})
 
 @pytest.fixture
 def kept(tmp_path):
-    folder = shutil.copytree(Path(__file__).parent / "format-1", tmp_path / "kept")
+    folder = shutil.copytree(Path(__file__).parents[2] / "session" / "format-1", tmp_path / "kept")
     with Session.open(folder / "full.muapt") as session:
         yield session
 

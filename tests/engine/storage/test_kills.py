@@ -7,7 +7,7 @@ from pathlib import Path
 
 from muapt.engine.model.scratch import ABANDONED_AFTER_S, scratch_in
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 
 
 def test_random_kills_lose_nothing_that_was_shown():
