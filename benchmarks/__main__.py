@@ -1,38 +1,36 @@
-"""Run a benchmark and print its tables as Markdown: python -m benchmarks [NAME] [OPTIONS]."""
+"""Run a benchmark and print its tables: python -m benchmarks [NAME] [OPTIONS]."""
 
 import argparse
 import sys
 
 from muapt.engine import MuaptError
 
-from . import (
+from .accuracy import (
     automatic,
-    cancellation,
-    crashes,
-    displays,
     guided_scan,
-    history,
-    measures,
-    methods,
+    interference_cancellation,
+    method_comparison,
+    muap_measures,
     review,
-    terminal,
-    verdict,
+    site_verdict,
 )
-from .report import hardware
+from .crashes import random_kills
+from .speed import displays, key_latency, long_history
+from .support.output import hardware
 
 # Each module has `add_arguments(parser)` and `run(arguments)`. The first is the default.
 BENCHMARKS = {
     "automatic": automatic,
-    "methods": methods,
+    "methods": method_comparison,
     "guided": guided_scan,
     "review": review,
-    "cancellation": cancellation,
-    "measures": measures,
-    "verdict": verdict,
-    "history": history,
-    "crashes": crashes,
+    "cancellation": interference_cancellation,
+    "measures": muap_measures,
+    "verdict": site_verdict,
+    "history": long_history,
+    "crashes": random_kills,
     "displays": displays,
-    "terminal": terminal,
+    "terminal": key_latency,
 }
 
 

@@ -8,7 +8,7 @@ from contextlib import asynccontextmanager
 import pytest
 from textual import events
 
-from benchmarks.pseudo_terminal import PseudoTerminal
+from benchmarks.support.pseudo_terminal import PseudoTerminal
 from muapt.tui.app import MuaptApp
 from muapt.tui.widgets.pane import Pane
 

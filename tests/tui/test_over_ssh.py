@@ -13,7 +13,7 @@ import pytest
 from ssh_server import serving, until
 from test_real_terminal import question, stored
 
-from benchmarks.processes import MUAPT
+from benchmarks.support.processes import MUAPT
 
 BECOME_CLIENT = "import os, sys; os.execvp(sys.argv[1], sys.argv[1:]); "
 EDITS = ["skip", "new MU 1", "skip", "assign 1"]

@@ -1,4 +1,4 @@
-from benchmarks.measures import true_firings
+from benchmarks.accuracy.muap_measures import true_firings
 from muapt.engine.session import open_session
 
 

@@ -7,7 +7,7 @@ from random import Random
 
 import pytest
 
-from benchmarks.crashes_operator import Model, Operator, tiny_record
+from benchmarks.crashes.random_operator import Model, Operator, tiny_record
 from muapt.engine.model import CancelledError, MuaptError
 from muapt.engine.session import Session, Workbench, open_session
 

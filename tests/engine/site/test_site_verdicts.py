@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.verdict_records import SITES
+from benchmarks.accuracy.site_records import SITES
 from muapt.engine.model import Channel, MuaptError, Recording
 from muapt.engine.model.target import parse_target
 from muapt.engine.simulation import write_wfdb

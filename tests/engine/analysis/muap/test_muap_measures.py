@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.measures import errors, true_firings
+from benchmarks.accuracy.muap_measures import errors, true_firings
 from muapt.engine.analysis.muap.firing_measures import measure_forces, measure_rhythm
 from muapt.engine.analysis.muap.measures import Absent
 from muapt.engine.analysis.muap.report import measure_site, pool

@@ -10,11 +10,11 @@ from muapt.engine import MuaptError, read_recording
 from muapt.engine.readers.annotations.annotation import Annotation
 from muapt.engine.readers.annotations.formats import read_annotation
 
-from . import simulated
+from . import simulated_sets
+from .output import note
 from .processes import run_python
-from .report import note
 
-ROOT = Path(__file__).resolve().parents[1]
+ROOT = Path(__file__).resolve().parents[2]
 SHARED = ROOT.parent / "shared"
 GENERATOR = SHARED / "bench" / "synth.py"
 CACHE = ROOT / "build" / "records"
@@ -45,7 +45,7 @@ class Record:
 
 
 def add_record_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--sets", nargs="+", choices=[*REAL_SETS, *simulated.SCENARIOS])
+    parser.add_argument("--sets", nargs="+", choices=[*REAL_SETS, *simulated_sets.SCENARIOS])
     parser.add_argument("--seeds", nargs="+", type=int, default=[1, 2, 3])
     parser.add_argument("--seconds", type=float, help="the length of generated records")
     parser.add_argument(
@@ -59,7 +59,7 @@ def add_record_arguments(parser: argparse.ArgumentParser) -> None:
 def chosen_records(arguments: argparse.Namespace) -> list[Record]:
     records = []
     real = [] if arguments.simulator else list(REAL_SETS)
-    for name in arguments.sets or [*real, *simulated.SCENARIOS]:
+    for name in arguments.sets or [*real, *simulated_sets.SCENARIOS]:
         if name not in REAL_SETS:
             for seed in arguments.seeds:
                 records.append(generated(name, seed, arguments.seconds, own=arguments.simulator))
@@ -72,7 +72,10 @@ def chosen_records(arguments: argparse.Namespace) -> list[Record]:
 
 def generated(name: str, seed: int, duration_s: float | None, *, own: bool) -> Record:
     """A change of the generator renews the cache. It runs apart, to keep this process small."""
-    simulator = [Path(simulated.__file__), *sorted((ROOT / "engine" / "simulation").glob("*.py"))]
+    simulator = [
+        Path(simulated_sets.__file__),
+        *sorted((ROOT / "engine" / "simulation").glob("*.py")),
+    ]
     code = b"".join(path.read_bytes() for path in (simulator if own else [GENERATOR]))
     length = [f"{duration_s:g}"] if duration_s else []
     folder = CACHE / hashlib.sha256(code).hexdigest()[:10] / "-".join([name, str(seed), *length])
@@ -80,7 +83,7 @@ def generated(name: str, seed: int, duration_s: float | None, *, own: bool) -> R
         note(f"generating {folder.name}")
         partial = folder.with_name(folder.name + ".partial")
         partial.mkdir(parents=True, exist_ok=True)
-        program = ["-m", simulated.__name__] if own else [GENERATOR]
+        program = ["-m", simulated_sets.__name__] if own else [GENERATOR]
         run_python(*program, name, seed, partial, *length)
         partial.rename(folder)
     return Record(name, folder / f"{name}-{seed}.truth.csv")

@@ -15,7 +15,7 @@ from muapt.engine.session import Session
 from muapt.engine.simulation import write_wfdb
 from muapt.tui.app import MuaptApp
 
-from .report import table
+from ..support.output import table
 
 DURATION_S, RATE_HZ, CHANNELS, UNITS, FIRINGS, TEMPLATES = 650, 10_000, 3, 30, 5000, 186
 SIZE = 160, 48

@@ -15,10 +15,10 @@ import numpy as np
 
 from muapt.engine import MuaptError
 
-from .processes import MUAPT, run_python
-from .pseudo_terminal import PseudoTerminal
-from .records import GENERATOR, generated
-from .report import note, table
+from ..support.output import note, table
+from ..support.processes import MUAPT, run_python
+from ..support.pseudo_terminal import PseudoTerminal
+from ..support.records import GENERATOR, generated
 
 SIZE = 160, 48
 QUIET_S = 0.12  # without output, after which a key has had its effect

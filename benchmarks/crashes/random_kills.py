@@ -20,10 +20,10 @@ from muapt.engine.model import MuaptError
 from muapt.engine.session import Session, open_session
 from muapt.engine.storage import backup
 
-from .crashes_operator import Model, Operator, tiny_record
-from .crashes_screen import kill_on_screen
-from .crashes_victim import LostWorkError, Victim, require
-from .report import note, table
+from ..support.output import note, table
+from .forked_child import LostWorkError, Victim, require
+from .random_operator import Model, Operator, tiny_record
+from .workbench_kills import kill_on_screen
 
 ENDINGS = ("csv", "tsv", "eaf", "ann", "npz", "json", "mat", "html")
 EDITING_S = 0.2  # the span in which a kill of edits falls

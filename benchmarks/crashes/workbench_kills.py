@@ -14,9 +14,9 @@ import muapt.tui.app  # noqa: F401 (so that no victim has to import it)
 from muapt.engine.session import Session
 from muapt.tui.commands import run
 
-from .crashes_victim import Victim, require
-from .pseudo_terminal import PseudoTerminal
-from .terminal import RIGHT
+from ..speed.key_latency import RIGHT
+from ..support.pseudo_terminal import PseudoTerminal
+from .forked_child import Victim, require
 
 SIZE = 110, 30
 PATIENCE_S = 60.0

@@ -11,7 +11,7 @@ from muapt.engine.readers.annotations.annotation import Annotation
 from muapt.engine.review import Remedy
 from muapt.engine.session.reviewer import Reviewer
 
-from .scoring import Score
+from ..support.scoring import Score
 
 SEEN_S = 0.001  # on each side of the cursor, besides the firings that the query and remedy name
 

@@ -1,4 +1,6 @@
-"""The sets, from the project's own simulator: python -m benchmarks.simulated SET SEED FOLDER [S].
+"""The sets of records that the project's own simulator makes.
+
+    python -m benchmarks.support.simulated_sets SET SEED FOLDER [SECONDS]
 
 They resemble the public generator's sets of the same names, but their figures are not comparable.
 """

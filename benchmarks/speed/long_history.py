@@ -16,8 +16,8 @@ from muapt.engine.session import Session, open_session
 from muapt.engine.simulation import Scenario, simulate, write_wfdb
 from muapt.engine.storage import facts
 
-from .report import table
-from .terminal import LEFT, RIGHT, Task, cpu_used_s, opened, settle, timed
+from ..support.output import table
+from .key_latency import LEFT, RIGHT, Task, cpu_used_s, opened, settle, timed
 
 PAGE = 43  # rows, at 160x48
 RESUMES = 3

@@ -9,9 +9,9 @@ from muapt.engine.methods import decompose
 from muapt.engine.methods.catalogue import METHODS, package_of
 from muapt.engine.simulation import Scenario, simulate
 
-from .records import REAL_SETS, Record, add_record_arguments, chosen_records
-from .report import note, share, table
-from .scoring import Score
+from ..support.output import note, share, table
+from ..support.records import REAL_SETS, Record, add_record_arguments, chosen_records
+from ..support.scoring import Score
 
 SIMULATED_SETS = ("eight", "clinical", "crowded", "ramp")
 HEADS = (

@@ -14,8 +14,8 @@ from muapt.engine.methods import decompose
 from muapt.engine.model import Decomposition, Firings, Template, Unit
 from muapt.engine.simulation import Simulation, simulate
 
-from .report import note, table
-from .simulated import SCENARIOS
+from ..support.output import note, table
+from ..support.simulated_sets import SCENARIOS
 
 RELATIVE = ("amplitude_uv", "duration_ms", "rise_rate_v_per_s", "firing_rate_hz")
 

@@ -12,8 +12,8 @@ from muapt.engine.methods import decompose
 from muapt.engine.site.measures import measure
 from muapt.engine.site.verdict import GRADES, Verdict, judge
 
-from .report import note, table
-from .verdict_records import SITES
+from ..support.output import note, table
+from .site_records import SITES
 
 SEEDS = 11, 12  # the limits were chosen on 1 to 3
 

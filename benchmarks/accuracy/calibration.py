@@ -9,8 +9,8 @@ from scipy.stats import spearmanr
 from muapt.engine.analysis.accuracy.estimate import train_quality
 from muapt.engine.model import Firings, Times
 
-from .report import share, table
-from .scoring import Score
+from ..support.output import share, table
+from ..support.scoring import Score
 
 LEAST_CONFIDENT = 0.1  # the share of the firings that an operator is asked to look at
 CONFIDENCE_EDGES = (0, 0.5, 0.7, 0.9, 0.99, 0.999, 1)

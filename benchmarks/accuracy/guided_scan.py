@@ -16,9 +16,9 @@ from muapt.engine.model import Firings, MuaptError, Query
 from muapt.engine.readers.annotations.formats import read_annotation
 from muapt.engine.session import Workbench, open_session
 
-from .records import GENERATOR, generated
-from .report import table
-from .scoring import Score
+from ..support.output import table
+from ..support.records import GENERATOR, generated
+from ..support.scoring import Score
 
 SEEN_S = 0.003  # reference firings this near a query are part of its waveform
 SAME_S = 0.0015  # a reference may time a potential by another of its peaks

@@ -16,16 +16,16 @@ from muapt.engine.matching.waveforms.templates import average_templates
 from muapt.engine.model import Decomposition, Firings
 from muapt.engine.session.reviewer import Reviewer
 
-from .processes import MUAPT, run_python
-from .records import ROOT, Record, add_record_arguments, chosen_records
-from .report import note, share, table
+from ..support.output import note, share, table
+from ..support.processes import MUAPT, run_python
+from ..support.records import ROOT, Record, add_record_arguments, chosen_records
+from ..support.scoring import Score
 from .review_operator import Answer, answer, errors
-from .scoring import Score
 
 SETS = ["clinical", "crowded"]
 BUDGETS = (0.0, 0.005, 0.01, 0.02, 0.05)  # queries, as shares of the firings
 DAMAGE = 0.01  # of the firings are removed, and half as many each relabelled and invented
-METHOD = ("methods/auto", "matching/kernels", "matching/search.py", "matching/templates.py")
+METHOD_FOLDERS = ("methods/auto", "identity", "matching", "trains", "conditioning")
 
 
 @dataclass
@@ -67,8 +67,7 @@ def review(record: Record, damage: bool) -> Run:
 
 def decomposed(record: Record) -> Path:
     """Return the automatic result, which is kept until the method's code changes."""
-    parts = [ROOT / "engine" / part for part in METHOD]
-    files = [file for part in parts for file in sorted(part.glob("*.py")) or [part]]
+    files = sorted(f for name in METHOD_FOLDERS for f in (ROOT / "engine" / name).rglob("*.py"))
     code = hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:10]
     path = ROOT / "build" / "reviewed" / code / record.header.parent.parent.name
     path = path / f"{record.header.parent.name}-{record.header.stem}.muapt"

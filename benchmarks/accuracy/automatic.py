@@ -9,11 +9,11 @@ from statistics import fmean
 
 from muapt.engine import Session
 
+from ..support.output import note, table
+from ..support.processes import BASELINE, MUAPT, Usage, baseline_s, run_python
+from ..support.records import Record, add_record_arguments, chosen_records, generated
+from ..support.scoring import GOOD_UNIT, Score
 from .calibration import report_confidences, report_quality
-from .processes import BASELINE, MUAPT, Usage, baseline_s, run_python
-from .records import Record, add_record_arguments, chosen_records, generated
-from .report import note, table
-from .scoring import GOOD_UNIT, Score
 
 WARM_UP_S = 3.0
 SHORT_S = 65.0  # of the drift record that --long sets against a longer one

@@ -13,8 +13,8 @@ from muapt.engine.methods import ademg
 from muapt.engine.model import Channel, Decomposition, Firings, Recording, Samples, Unit
 from muapt.engine.simulation import simulate
 
-from .report import table
-from .simulated import SCENARIOS
+from ..support.output import table
+from ..support.simulated_sets import SCENARIOS
 
 NEEDLE = replace(SCENARIOS["clinical"], drift_mm=0)  # so that a unit has one true waveform
 UNIT_COUNTS = (4, 8, 12)

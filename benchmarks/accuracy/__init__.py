@@ -1,0 +1,1 @@
+"""How near the results come to a reference."""

@@ -1,0 +1,1 @@
+"""Whether a killed program loses work that it had shown."""

@@ -1,0 +1,1 @@
+"""How long the operator waits for the screen."""
