@@ -1,4 +1,4 @@
-"""Run a benchmark and print its tables: python -m benchmarks [NAME] [OPTIONS]."""
+"""Run a benchmark and print its tables as Markdown: python -m benchmarks [NAME] [OPTIONS]."""
 
 import argparse
 import sys

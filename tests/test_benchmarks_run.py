@@ -6,7 +6,8 @@ ROOT = Path(__file__).parent.parent
 
 
 def test_every_benchmark_module_imports():
-    names = [f"benchmarks.{path.stem}" for path in (ROOT / "benchmarks").glob("[a-z]*.py")]
+    paths = (ROOT / "benchmarks").glob("*/[a-z]*.py")
+    names = ["benchmarks.__main__", *(f"benchmarks.{p.parent.name}.{p.stem}" for p in paths)]
     assert "benchmarks.accuracy.automatic" in names
     done = subprocess.run(
         [sys.executable, "-c", f"import {', '.join(names)}"], cwd=ROOT, capture_output=True
