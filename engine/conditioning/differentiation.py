@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..model import Recording, Samples, Times
+from ..model import Floats, Recording, Samples
 from .filters import kernel_from_gain, read_through
 
 DESIGN_RATE_HZ = 10_000.0  # the filters' pass bands scale with the rate, and suit MUAPs at this one
@@ -59,7 +59,7 @@ class Differentiated:
         return kernel_from_gain((np.linspace(0, self.step, 8 * half + 1) < 1).astype(float), half)
 
 
-def baseline_threshold(signal: Samples, factor: float = THRESHOLD_FACTOR) -> Times:
+def baseline_threshold(signal: Samples, factor: float = THRESHOLD_FACTOR) -> Floats:
     """Return for each channel the level that is `factor` times the rms below it (equation 2).
 
     Of the solutions it is the least above the median, since a greater one takes spikes for

@@ -4,14 +4,14 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..model import Band, Recording, Samples, Times
+from ..model import Band, Floats, Recording, Samples
 
 KERNEL_PERIODS = 2.5  # of the lowest corner, on each side: a 12 dB slope has died away by then
 MAX_HALF_KERNEL_S = 0.25  # bounds the work for corners of a few hertz
 DB_PER_ORDER = 6.0  # per octave
 
 
-def band_gain(band: Band, frequency_hz: Times) -> Times:
+def band_gain(band: Band, frequency_hz: Floats) -> Floats:
     """Return the gain of a Butterworth filter that is run forward and backward."""
     gain = np.ones_like(frequency_hz)
     if band.low_hz:
@@ -22,7 +22,7 @@ def band_gain(band: Band, frequency_hz: Times) -> Times:
     return gain
 
 
-def kernel_from_gain(gain: Times, half: int) -> Samples:
+def kernel_from_gain(gain: Floats, half: int) -> Samples:
     """Return 2·half + 1 Hamming-windowed taps, for gains evenly spaced from 0 Hz to Nyquist."""
     window = np.hamming(2 * half + 1)
     taps = np.roll(np.fft.irfft(gain), half)[: 2 * half + 1] * window

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..model import Times
+from ..model import Floats
 
 MAX_MISSING_SHARE = 0.02  # of a frame; a line bridges so few samples with little harm
 
@@ -16,10 +16,10 @@ class Welch:
         self._taper = np.hanning(length + 1)[:-1]
         self._power = np.zeros(length // 2 + 1)
         self.frames = 0
-        self.frequency_hz: Times = np.fft.rfftfreq(length, 1 / rate_hz).astype(float)
-        self._rest: Times = np.empty(0)
+        self.frequency_hz: Floats = np.fft.rfftfreq(length, 1 / rate_hz).astype(float)
+        self._rest: Floats = np.empty(0)
 
-    def add(self, values: Times) -> None:
+    def add(self, values: Floats) -> None:
         length, hop = self._length, (self._length + 1) // 2
         values = np.concatenate([self._rest, values])
         count = max((values.size - length) // hop + 1, 0)
@@ -39,9 +39,9 @@ class Welch:
         """The next block does not follow the last, so no frame may span the two."""
         self._rest = np.empty(0)
 
-    def density(self) -> Times:
+    def density(self) -> Floats:
         """Return the one-sided density, which is all zero if no frame was usable."""
         scale = max(self.frames, 1) * self._rate_hz * np.square(self._taper).sum()
-        density: Times = self._power / scale
+        density: Floats = self._power / scale
         density[1 : (self._length + 1) // 2] *= 2
         return density

@@ -5,16 +5,16 @@ import math
 
 import numpy as np
 
-from ..model import Band, Recording, Samples, Times
-from .extent import potential_extent_s
+from ..model import Band, Floats, Recording, Samples
+from .background import measure_spectra
 from .filters import band_gain
-from .spectrum import measure_spectra
+from .potential_length import potential_extent_s
 
 UP = 4  # the working rate is the recording's, times this, over a whole number
 PASSED_SHARE = 0.43  # of the working rate: interpolation between samples holds up to about here
 LOWEST_HZ = 300.0  # below this, a potential is longer than a template
-VARIATION = 0.003  # of the potentials' power, which is as unforeseeable as the background
-MOST_LIFT = 3.0  # in the log of the power: the amplifier's stop band holds nothing worth lifting
+VARIATION = 0.003  # noise = background + this × the whole power, since potentials vary
+MOST_LIFT = 3.0  # power is lifted by at most e to this: the amplifier's stop band holds nothing
 FRAME = 8192  # working samples that are filtered at once
 EDGE = 256  # of them on each side, which the filter's response spoils
 
@@ -38,7 +38,7 @@ class WhitenedSignal:
         falling[:] = np.maximum(falling, -MOST_LIFT)
         lowest_hz = min(LOWEST_HZ / spectra.slowness**2, self.rate_hz / 30)
 
-        def gain_at(frequency_hz: Times) -> Times:
+        def gain_at(frequency_hz: Floats) -> Floats:
             edges = Band(lowest_hz, PASSED_SHARE * self.rate_hz, 12, 120)
             flatten = np.exp(-0.5 * np.interp(frequency_hz, spectra.frequency_hz, power))
             fade = np.clip((0.5 - frequency_hz / self.rate_hz) / 0.05, 0, 1)
@@ -50,7 +50,7 @@ class WhitenedSignal:
         passed = np.square(gain_at(spectra.frequency_hz))
         left = passed * spectra.pooled(spectra.quiet)
         bins = np.count_nonzero(spectra.frequency_hz <= self.rate_hz / 2)
-        self.share = float(left.sum() ** 2 / np.square(left).sum() / bins)  # that is independent
+        self.share = float(left.sum() ** 2 / np.square(left).sum() / bins)  # of independent samples
         self._unmixing = _unmixing(np.einsum("f,fcd->cd", passed, background))
         self.channels = len(self._unmixing)
         excerpts = self._excerpts()
@@ -84,7 +84,7 @@ class WhitenedSignal:
         return math.sqrt(self.share) * 0.6745 / float(np.median(size)) if size.size else 1.0
 
 
-def _unmixing(covariance: Times) -> Samples:
+def _unmixing(covariance: Floats) -> Samples:
     """Return rows that decorrelate the channels, leaving out those that are flat or copies."""
     level = np.sqrt(np.diag(covariance))
     scale = np.divide(1, level, out=np.zeros_like(level), where=level > 1e-6 * level.max())

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model import Flags, Progress, Samples, Times
+from ..model import Flags, Floats, Progress, Samples, Times
 from ..trains.intervals import LONGEST_INTERVAL, MIN_INTERVALS, NEIGHBOURS, fit_rhythm
 
 COMPONENTS = 4  # of the shapes' variation, which are kept
@@ -80,7 +80,7 @@ def _smaller(side: Flags) -> int:
     return int(min(side.sum(), (~side).sum()))
 
 
-def _scores(view: Samples) -> Times:
+def _scores(view: Samples) -> Floats:
     """Return each potential's place along the main ways in which they differ."""
     flat = view.astype(float) - view.mean(axis=0)
     size = np.linalg.norm(flat, axis=1, keepdims=True) + 1e-20
@@ -90,7 +90,7 @@ def _scores(view: Samples) -> Times:
     return np.asarray(flat @ axes.T)
 
 
-def _by_shape(scores: Times) -> Iterator[Flags]:
+def _by_shape(scores: Floats) -> Iterator[Flags]:
     for along in scores.T[:TRIED_AXES]:
         side = along > along.mean()
         for _ in range(MEANS_ROUNDS):
@@ -99,7 +99,7 @@ def _by_shape(scores: Times) -> Iterator[Flags]:
         yield side
 
 
-def _shape_nats(scores: Times, side: Flags) -> tuple[Times, float]:
+def _shape_nats(scores: Floats, side: Flags) -> tuple[Floats, float]:
     """Return the nats by which each potential belongs to `side`, and the parts' separation."""
     one, two = scores[side].mean(axis=0), scores[~side].mean(axis=0)
     distance = float(np.linalg.norm(one - two)) + 1e-20
@@ -108,7 +108,7 @@ def _shape_nats(scores: Times, side: Flags) -> tuple[Times, float]:
     return along * distance / variance, distance / variance**0.5
 
 
-def _by_timing(times_s: Times, side: Flags, shape_nats: Times) -> Flags:
+def _by_timing(times_s: Times, side: Flags, shape_nats: Floats) -> Flags:
     """Label the firings anew, for the likeliest shapes and intervals together (Viterbi).
 
     A state is the part of the newest firing, and how many firings in a row that part has had.

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 from pathlib import Path
 
-from ..conditioning.choice import choose_settings
+from ..conditioning.initial_settings import choose_settings
 from ..model import Decomposition, MuaptError, Progress, Recording, Settings, no_progress
 from .catalogue import OWN, PUBLISHED, Changes, package_of, settings_of
 

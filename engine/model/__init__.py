@@ -1,6 +1,6 @@
 """The nouns that every other part shares. All of them are immutable."""
 
-from .arrays import Flags, Indices, Samples, Times
+from .arrays import Flags, Floats, Indices, Samples, Times
 from .decomposition import Decomposition
 from .edit import Edit
 from .errors import CancelledError, MissingOptionError, MuaptError
@@ -22,6 +22,7 @@ __all__ = [
     "Edit",
     "Firings",
     "Flags",
+    "Floats",
     "Indices",
     "MarkKind",
     "Marks",

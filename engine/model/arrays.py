@@ -7,5 +7,6 @@ from numpy.typing import NDArray
 
 Samples: TypeAlias = NDArray[np.float32]
 Times: TypeAlias = NDArray[np.float64]
+Floats: TypeAlias = NDArray[np.float64]  # any other numbers in double precision
 Indices: TypeAlias = NDArray[np.signedinteger[Any]]
 Flags: TypeAlias = NDArray[np.bool_]

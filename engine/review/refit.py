@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ..matching.guided.candidates import REFRACTORY_S
+from ..matching.guided.candidates import SHORTEST_INTERVAL_S
 from ..matching.guided.detection import SAME_FIRING_S, ScanSignal, running_max
 from ..matching.waveforms.interpolation import centred, place
 from ..matching.waveforms.residual import read_residual
@@ -85,7 +85,7 @@ class Refit:
         return sorted(costs, key=lambda each: (each[0], len(each[1])))
 
     def _may_fire(self, unit: int) -> bool:
-        just_fired = (np.abs(self._trains[unit] - self.time_s) < REFRACTORY_S).any()
+        just_fired = (np.abs(self._trains[unit] - self.time_s) < SHORTEST_INTERVAL_S).any()
         return unit in self.freed.unit or not (just_fired or self._rest.units[unit].accepted)
 
     def _searched(self, ids: Sequence[int], most: int) -> Iterator[Sum]:

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ..conditioning.choice import choose_settings
 from ..conditioning.filters import read_filtered
+from ..conditioning.initial_settings import choose_settings
 from ..editing.units import LONGEST_NAME
 from ..matching.waveforms.interpolation import cut
 from ..matching.waveforms.templates import average_templates

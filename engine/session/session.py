@@ -8,7 +8,7 @@ from threading import RLock
 from typing import Self
 
 from ..analysis.accuracy.estimate import whole_quality
-from ..conditioning.choice import choose_settings
+from ..conditioning.initial_settings import choose_settings
 from ..matching.guided.detection import ScanSignal
 from ..matching.guided.scan import pending_query
 from ..methods import decompose

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..conditioning.background import MAX_SHARE_OF_RATE, SHARPENING_HZ
 from ..conditioning.filters import read_filtered
-from ..conditioning.spectrum import MAX_SHARE_OF_RATE, SHARPENING_HZ
 from ..model import Band, Channel, Recording
 
 JUDGED_S = 4.0  # gives some 40 firings of each unit

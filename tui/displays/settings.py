@@ -8,7 +8,7 @@ import numpy as np
 
 from ...engine.conditioning.filters import read_filtered
 from ...engine.conditioning.noise import noise_sd_mv
-from ...engine.conditioning.power import power_db
+from ...engine.conditioning.power_spectrum import power_db
 from ...engine.model import Band, Settings
 from ...engine.session.tuning import Dial
 from ..plotting.axes import Plot, draw_cursor, draw_x_axis, round_up, split_evenly, voltage_label

@@ -2,7 +2,7 @@
 
 from textual.app import ComposeResult
 
-from ...engine.conditioning.choice import choose_settings
+from ...engine.conditioning.initial_settings import choose_settings
 from ...engine.model import MuaptError, Settings
 from ...engine.session.tuning import Dial, Value, change_settings, check_band, dials
 from ..displays.settings import DIALS, PREVIEW, SPECTRUM, Draft

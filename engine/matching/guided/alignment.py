@@ -9,7 +9,7 @@ from ...model import Indices, Match, Samples
 from ..waveforms.interpolation import cut
 from .acceptance import match_of
 
-CORE_SHARE = 0.2  # of a template's peak: its tails, which are left out, stay below this
+CORE_SHARE = 0.2  # a template's core leaves out the tails that stay below this × its peak
 CORE_NOISE_SD = 4.0  # or below this, so that noise does not lengthen a small template
 GRID_HZ = 80_000.0  # a step this fine adds under 1% of error to a spike at 2.5 kHz
 

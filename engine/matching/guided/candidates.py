@@ -1,4 +1,4 @@
-"""Putting a waveform as a query: which units might explain it, and in what order."""
+"""The candidates of a query: the units that might explain a waveform, best first."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -28,16 +28,16 @@ from .template_updates import peak_near
 QUERY_HALF_S = 0.01  # the least that is shown on each side
 SUPERPOSED_LOBES = 3.0  # how far from the query a member of a superposition may lie
 COMBINATIONS = 8  # that are offered
-REFRACTORY_S = 0.015  # a shorter interval is rare enough to be the operator's decision
+SHORTEST_INTERVAL_S = 0.015  # a shorter interval is rare enough to be the operator's decision
 LOOK_BACK_S = 5.0  # a unit that was silent for longer has stopped
 LEAST_PRIOR = 1e-3  # one wrong firing must not rule out the right one after it
-DUE_PRIOR = 0.2  # of the unit's mean rate
+DUE_PRIOR = 0.2  # a unit is due once its hazard exceeds this × its mean rate
 
 
 def lifted_query(
     signal: ScanSignal, decomposition: Decomposition, time_s: float, unit: int | None = None
 ) -> Query:
-    """Put the firings around a time back into the signal, or only those of `unit`, and ask."""
+    """Return the query at a time, as if the firings there (or only `unit`'s) were unexplained."""
     reach_s = signal.lobe_s(decomposition.settings)
     lifted = decomposition.firings.between(time_s - reach_s, time_s + reach_s)
     return ask(signal, decomposition, time_s, lifted if unit is None else lifted.of_unit(unit))
@@ -69,12 +69,12 @@ def rank(
     start = round(time_s * rate_hz) - half
     waveform = signal.residual(rest, start, start + 2 * half + 1)
     query = Query(time_s, start / rate_hz, waveform, (), lifted)
-    judge = _Judge(signal, rest, query)
+    scorer = _Scorer(signal, rest, query)
     aligner, peak = Aligner(waveform, rate_hz), peak_near(signal, rest.settings, waveform, half)
     waves = [template.wave for template in templates.values()]
     cores = [signal.core(rest.settings, template) for template in templates.values()]
     candidates = [
-        judge.candidate([judge.member(id_, centre)], match)
+        scorer.candidate([scorer.member(id_, centre)], match)
         for id_, (centre, match) in zip(
             templates, aligner.align_each(waves, cores, peak), strict=True
         )
@@ -82,7 +82,7 @@ def rank(
     ]
     present = query.members
     if len({member.unit for member in present}) > 1:
-        candidates.append(judge.candidate(present))
+        candidates.append(scorer.candidate(present))
     return replace(query, candidates=_ranked(candidates))
 
 
@@ -91,21 +91,21 @@ def superposed(signal: ScanSignal, decomposition: Decomposition, query: Query) -
     from ..search.superposition import MEMBER_PENALTY, resolve  # numba is slow to import
 
     rest = _without(decomposition, query.firings)
-    judge, ids = _Judge(signal, rest, query), list(rest.units)
+    scorer, ids = _Scorer(signal, rest, query), list(rest.units)
     waves = [unit.template_at(query.time_s).wave for unit in rest.units.values()]
     middle, reach = query.waveform.shape[1] // 2, signal.span(rest.settings, SUPERPOSED_LOBES)
     found = resolve(
         query.waveform, waves, middle - reach, middle + reach, signal.rate_hz, 4 * COMBINATIONS
     )
-    sums = [[judge.member(ids[index], centre) for index, centre in each] for each in found]
-    sums = [each for each in sums if len(each) > 1 and not any(map(judge.is_there, each))]
+    sums = [[scorer.member(ids[index], centre) for index, centre in each] for each in found]
+    sums = [each for each in sums if len(each) > 1 and not any(map(scorer.is_there, each))]
     if not sums:
         return query
-    window = judge.cores(sums[0])
+    window = scorer.cores(sums[0])
     window[middle - reach : middle + reach + 1] = True
     best: dict[tuple[int, ...], Candidate] = {}
     for members in [*(each.members for each in query.candidates), *sums[:COMBINATIONS]]:
-        candidate = judge.candidate(members, window=window)
+        candidate = scorer.candidate(members, window=window)
         penalty = candidate.match.error * math.expm1(MEMBER_PENALTY * (len(members) - 1))
         candidate = replace(candidate, cost=candidate.cost + penalty)
         if candidate.units not in best or candidate.cost < best[candidate.units].cost:
@@ -117,26 +117,26 @@ def judged(
     signal: ScanSignal, decomposition: Decomposition, query: Query, members: Sequence[Member]
 ) -> Candidate:
     """Return firings, just where they are, as a candidate for a query."""
-    return _Judge(signal, _without(decomposition, query.firings), query).candidate(members)
+    return _Scorer(signal, _without(decomposition, query.firings), query).candidate(members)
 
 
 def with_sums(
     signal: ScanSignal, decomposition: Decomposition, query: Query, sums: Sequence[Sequence[Member]]
 ) -> Query:
     """Put sums first, in their own order, and measure all candidates over the same samples."""
-    judge = _Judge(signal, _without(decomposition, query.firings), query)
+    scorer = _Scorer(signal, _without(decomposition, query.firings), query)
     present = map(Member, query.firings.unit.tolist(), query.firings.time_s.tolist())
-    window = judge.cores([*sums[0], *present])
+    window = scorer.cores([*sums[0], *present])
     middle, reach = window.size // 2, signal.span(decomposition.settings, 1)
     window[middle - reach : middle + reach + 1] = True
     first: dict[tuple[int, ...], Candidate] = {}
     for members in [*sums, *(each.members for each in query.candidates)]:
         if (units := tuple(sorted(member.unit for member in members))) not in first:
-            first[units] = judge.candidate(members, window=window)
+            first[units] = scorer.candidate(members, window=window)
     return replace(query, candidates=tuple(first.values()))
 
 
-class _Judge:
+class _Scorer:
     """Weighs explanations of one query against the firings around it."""
 
     def __init__(self, signal: ScanSignal, rest: Decomposition, query: Query) -> None:
@@ -194,7 +194,7 @@ class _Judge:
     def _may_fire(self, member: Member) -> bool:
         span = member.time_s - SAME_FIRING_S, member.time_s + SAME_FIRING_S
         rejected = len(self._rejected) and member.unit in self._rejected.between(*span).unit
-        return not rejected and not self.is_there(member, REFRACTORY_S)
+        return not rejected and not self.is_there(member, SHORTEST_INTERVAL_S)
 
     def _prior(self, unit: int) -> float | None:
         """Return the hazard over the unit's mean rate, or None while too little is known.
@@ -209,7 +209,7 @@ class _Judge:
             statistics = statistics or recent_statistics(train_s, memory)
             gaps_s = np.abs(train_s[max(count - 1, 0) : count + 1] - time_s).tolist()
             prior = None
-            if gaps_s and min(gaps_s) < REFRACTORY_S:
+            if gaps_s and min(gaps_s) < SHORTEST_INTERVAL_S:
                 prior = LEAST_PRIOR
             elif statistics:
                 hazard_hz = min(statistics.hazard_hz(gap_s, miss) for gap_s in gaps_s)

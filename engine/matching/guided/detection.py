@@ -14,7 +14,7 @@ from .alignment import core_of
 
 LOBE_RANGE_S = (0.001, 0.002)  # bounds the time scale that the low corner gives
 SEPARATION_LOBES = 2.0  # a peak this near a higher one is part of the same waveform
-REMNANT_SHARE = 0.3  # of a subtracted template's height, which its variation may leave behind
+REMNANT_SHARE = 0.3  # subtracting a template may leave this share of its height behind
 SAME_FIRING_S = 0.002  # two firings of a unit that are closer than this are one
 LEAST_NOISE_MV = 1e-6  # stands in for the noise of a flat channel
 HELD_S = 0.1  # twice this is filtered at a time

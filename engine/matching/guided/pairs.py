@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ...model import Decomposition, Firings, Query, Samples, Times
+from ...model import Decomposition, Firings, Floats, Query, Samples
 from ..waveforms.interpolation import cut, place_each
 from .acceptance import weighted_error
 from .alignment import stacked_cores
@@ -60,7 +60,7 @@ def pair_errors(
     cores: Sequence[slice],
     centres: Sequence[float],
     steps: int,
-) -> Times:
+) -> Floats:
     """Return for each wave s_i, at its centre, the least |r − s_i − s_j|² / |s_i|² of any other.
 
     The error is taken over both shortened templates, which must overlap. s_j is tried at `steps`

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ...model import Indices, Samples, Times
+from ...model import Floats, Indices, Samples, Times
 from ...model.cores import cores
 from ...trains.intervals import LONGEST_INTERVAL, Rhythm
 from ..waveforms.interpolation import REACH
@@ -18,7 +18,7 @@ from .kernels.beam import MAX_MEMBERS, new_beam
 from .kernels.choice import new_choice
 from .kernels.correlation import MARGIN, STEPS
 from .kernels.likelihood import new_fit
-from .kernels.sweep import BINS_PER_PERIOD, COLUMNS, GRID, Trains, add_firings, sweep
+from .kernels.sweep import BINS_PER_PERIOD, COLUMNS, GRID, FiringTable, Trains, add_firings, sweep
 from .shape import Shape, build_bank
 
 BLOCK_S = 1.3  # a shape changes little within this
@@ -26,15 +26,15 @@ WINDOW_S = (0.003, 0.008)  # the shortest and the longest
 OVERLAP_S = 0.001  # of a window with the next
 PIECE_S = 0.001  # over which the noise has one variance
 TAILS = 12.0  # the degrees of freedom of that variance: fewer forgive more
-REFRACTORY_S = 0.004
-SAME_FIRING_S = 0.0005
+REFRACTORY_S = 0.004  # no unit fires twice within this
+TIME_TOLERANCE_S = 0.0005  # two hypotheses that place a unit this near agree on its firing
 NOISE_STEP_S = 0.25  # the background follows the force, and so changes no faster
 CONTEXT_S = 1.2  # on each side of a block: firings further away say nothing of its timing
 WORKERS = cores()
 
 
 @dataclass(frozen=True, eq=False)
-class Stretch:
+class Segment:
     """Whitened signal from sample `origin` on. All times are samples of the whole record."""
 
     signal: Samples
@@ -47,22 +47,22 @@ class Stretch:
     def samples(self, seconds: float) -> int:
         return max(round(seconds * self.rate_hz), 1)
 
-    def paced(self, seconds: float) -> int:
+    def slowed(self, seconds: float) -> int:
         """Return the samples that stand here for so many seconds of a needle's potential."""
         return self.samples(seconds * self.slowness)
 
     @property
     def piece(self) -> int:
-        return max(self.paced(PIECE_S), 6)
+        return max(self.slowed(PIECE_S), 6)
 
 
 @dataclass(frozen=True, eq=False)
-class Sought:
-    """What is known of one unit."""
+class SoughtUnit:
+    """A unit to search for: its shape, its timing, and its firings so far."""
 
     id: int
     shape: Shape
-    rows: Times  # its firings so far, with the columns of `kernels.sweep`
+    rows: FiringTable  # its firings so far
     rhythm: Rhythm
     trust: float  # in the rhythm, from 0 to 1
     penalty: float  # nats for each firing
@@ -70,6 +70,8 @@ class Sought:
 
 @dataclass(frozen=True)
 class Effort:
+    """How hard one pass searches. A beam is the number of hypotheses that it keeps."""
+
     beam: int
     settled_nats: float = np.inf  # a window that fits, with every margin above this, is left alone
     wide_beam: int = 1  # for the windows that the first beam leaves tangled
@@ -85,16 +87,16 @@ def smoothed(values: Samples, width: int) -> Samples:
     return np.asarray(difference / (2 * half + 1), np.float32)
 
 
-def noise_levels(stretch: Stretch, residual: Samples, times: Times) -> Samples:
+def noise_levels(segment: Segment, residual: Samples, times: Times) -> Samples:
     """Return the background's level at some times, from the median power of the residual."""
-    piece = stretch.piece
+    piece = segment.piece
     count = residual.shape[1] // piece
     power = np.square(residual[:, : count * piece]).mean(axis=0).reshape(count, piece).mean(axis=1)
-    group = min(stretch.samples(NOISE_STEP_S) // piece, count)
+    group = min(segment.samples(NOISE_STEP_S) // piece, count)
     groups = power[: count // group * group].reshape(-1, group)
-    levels = np.partition(groups, group // 2, axis=1)[:, group // 2] / stretch.share
+    levels = np.partition(groups, group // 2, axis=1)[:, group // 2] / segment.share
     levels = np.maximum(levels, 0.02)  # a gap has no noise, and its edges are no potentials
-    knots = stretch.origin + (np.arange(levels.size) + 0.5) * group * piece
+    knots = segment.origin + (np.arange(levels.size) + 0.5) * group * piece
     return np.asarray(np.interp(times, knots, levels), np.float32)
 
 
@@ -108,40 +110,40 @@ def _quiet_cuts(loudness: Samples, start: int, stop: int, least: int, most: int)
 
 
 def search(
-    stretch: Stretch,
+    segment: Segment,
     residual: Samples,
-    units: Sequence[Sought],
+    units: Sequence[SoughtUnit],
     start: int,
     stop: int,
     effort: Effort,
-) -> list[Times]:
+) -> list[FiringTable]:
     """Choose anew the firings from start to stop, and return each unit's rows.
 
     `residual` gives the noise levels, and is brought up to date. Blocks run side by side, and
     none sees another's changes, so the result does not depend on the number of cores.
     """
-    origin = stretch.origin
-    loudness = smoothed(np.square(stretch.signal).sum(axis=0), 2 * stretch.piece)
-    length = (stop - start) // (2 * max(round((stop - start) / stretch.samples(2 * BLOCK_S)), 1))
-    slack = min(stretch.samples(0.03), length // 4)
+    origin = segment.origin
+    loudness = smoothed(np.square(segment.signal).sum(axis=0), 2 * segment.piece)
+    length = (stop - start) // (2 * max(round((stop - start) / segment.samples(2 * BLOCK_S)), 1))
+    slack = min(segment.samples(0.03), length // 4)
     edges = [start]
     for near in range(start + length, stop - length // 2, length):
         first = near - slack - origin
         edges.append(origin + first + int(loudness[first : first + 2 * slack + 1].argmin()))
     edges.append(stop)
-    least, most = (stretch.paced(seconds) for seconds in WINDOW_S)
+    least, most = (segment.slowed(seconds) for seconds in WINDOW_S)
     blocks = []
     for first, last in pairwise(edges):
         cuts = np.array(_quiet_cuts(loudness, first - origin, last - origin, least, most)) + origin
-        ends = np.minimum(cuts[1:] + stretch.paced(OVERLAP_S), last)
+        ends = np.minimum(cuts[1:] + segment.slowed(OVERLAP_S), last)
         blocks.append(np.column_stack([cuts[:-1], ends]))
     middles = np.concatenate(blocks).mean(axis=1)
-    levels = np.split(noise_levels(stretch, residual, middles), np.cumsum([*map(len, blocks)])[:-1])
+    levels = np.split(noise_levels(segment, residual, middles), np.cumsum([*map(len, blocks)])[:-1])
     periods = np.arange(LONGEST_INTERVAL * BINS_PER_PERIOD + 1) / BINS_PER_PERIOD
     tables = np.stack([unit.trust * unit.rhythm.log_density(periods) for unit in units])
 
-    def run(windows: Indices, level: Samples) -> list[Times]:
-        return _search_block(stretch, residual, units, tables, windows, level, effort)
+    def run(windows: Indices, level: Samples) -> list[FiringTable]:
+        return _search_block(segment, residual, units, tables, windows, level, effort)
 
     with ThreadPoolExecutor(WORKERS) as pool:
         found = list(pool.map(run, blocks, levels))
@@ -149,14 +151,16 @@ def search(
     for index, unit in enumerate(units):
         before, after = np.searchsorted(unit.rows[:, GRID], (start * STEPS, stop * STEPS))
         rows = np.concatenate([unit.rows[:before], *(f[index] for f in found), unit.rows[after:]])
-        twice = np.diff(rows[:, GRID], prepend=-np.inf) < 2 * STEPS * stretch.samples(SAME_FIRING_S)
+        twice = np.diff(rows[:, GRID], prepend=-np.inf) < 2 * STEPS * segment.samples(
+            TIME_TOLERANCE_S
+        )
         result.append(rows[~twice])  # two blocks may both claim a potential at their edge
     return result
 
 
-def _bans(stretch: Stretch, units: Sequence[Sought], origin: int) -> Indices:
+def _bans(segment: Segment, units: Sequence[SoughtUnit], origin: int) -> Indices:
     index = {-1: -1} | {unit.id: index for index, unit in enumerate(units)}
-    bans = stretch.banned[np.isin(stretch.banned[:, 2], list(index))] - origin * STEPS
+    bans = segment.banned[np.isin(segment.banned[:, 2], list(index))] - origin * STEPS
     bans[:, 2] = [index[id_ + origin * STEPS] for id_ in bans[:, 2].tolist()]
     return bans
 
@@ -170,30 +174,30 @@ def is_compiled() -> bool:
 
 
 def _search_block(
-    stretch: Stretch,
+    segment: Segment,
     residual: Samples,
-    units: Sequence[Sought],
-    tables: Times,
+    units: Sequence[SoughtUnit],
+    tables: Floats,
     windows: Indices,
     levels: Samples,
     effort: Effort,
-) -> list[Times]:
+) -> list[FiringTable]:
     start, stop = int(windows[0, 0]), int(windows[-1, 1])
     longest = int(np.diff(windows).max()) + 1
-    refractory = stretch.samples(REFRACTORY_S)
+    refractory = segment.samples(REFRACTORY_S)
     shapes = [unit.shape for unit in units]
     bank = build_bank(shapes, (start + stop) / 2, max(longest, refractory), refractory)
     channels, length = bank.waves.shape[1:]
     margin = 2 * length + REACH + MARGIN
     origin = start - margin
-    places = np.arange(origin, stop + margin) - stretch.origin
-    signal = stretch.signal.take(places, axis=1, mode="clip")
+    places = np.arange(origin, stop + margin) - segment.origin
+    signal = segment.signal.take(places, axis=1, mode="clip")
 
-    context = stretch.samples(CONTEXT_S)
+    context = segment.samples(CONTEXT_S)
     bounds = ((start - context) * STEPS, (stop + context) * STEPS)
     near = [unit.rows[slice(*np.searchsorted(unit.rows[:, GRID], bounds))] for unit in units]
     counts = np.array([len(rows) for rows in near], np.int64)
-    room = int(counts.max()) + (stop - start) // stretch.samples(0.01) + 2 * MAX_MEMBERS
+    room = int(counts.max()) + (stop - start) // segment.samples(0.01) + 2 * MAX_MEMBERS
     rows = np.zeros((len(units), room, COLUMNS))
     for index, own in enumerate(near):
         rows[index, : len(own)] = own
@@ -201,31 +205,31 @@ def _search_block(
     used = np.arange(room) < counts[:, None]
     add_firings(signal, bank, np.nonzero(used)[0].copy(), rows[used], -1.0)
 
-    ends_s = np.array([start, stop]) / stretch.rate_hz
+    ends_s = np.array([start, stop]) / segment.rate_hz
     trains = Trains(
         rows,
         counts,
-        np.stack([unit.rhythm.period_s(ends_s) for unit in units]) * stretch.rate_hz * STEPS,
+        np.stack([unit.rhythm.period_s(ends_s) for unit in units]) * segment.rate_hz * STEPS,
         tables,
         np.array([unit.penalty for unit in units], float),
-        _bans(stretch, units, origin),
+        _bans(segment, units, origin),
     )
-    freedom = stretch.piece * channels * stretch.share
+    freedom = segment.piece * channels * segment.share
     sweep(
         signal,
         bank,
         trains,
         windows - origin,
         levels,
-        new_fit(channels, longest + length + MARGIN, stretch.piece, freedom, TAILS),
+        new_fit(channels, longest + length + MARGIN, segment.piece, freedom, TAILS),
         new_choice(len(units), longest),
         new_beam(effort.beam),
         new_beam(effort.wide_beam),
         refractory * STEPS,
-        stretch.samples(SAME_FIRING_S) * STEPS,
+        segment.samples(TIME_TOLERANCE_S) * STEPS,
         float(effort.settled_nats),
     )
-    residual[:, start - stretch.origin : stop - stretch.origin] = signal[:, margin:-margin]
+    residual[:, start - segment.origin : stop - segment.origin] = signal[:, margin:-margin]
     rows[:, :, GRID] += origin * STEPS
     bounds = (start * STEPS, stop * STEPS)
     kept = (rows[index, :count] for index, count in enumerate(counts))

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...model import Samples
 from ..waveforms.interpolation import REACH, centred, cut
+from .blocks import REFRACTORY_S
 from .kernels.beam import GRID_BITS, GRID_MASK, grow, new_beam
 from .kernels.correlation import MARGIN, STEPS, correlate, overlaps
 
@@ -14,7 +15,6 @@ Combination: TypeAlias = tuple[tuple[int, float], ...]
 
 BEAM_WIDTH = 16
 MOST_MEMBERS = 6
-REFRACTORY_S = 0.004
 MEMBER_PENALTY = 0.25  # a further template must explain about this share of what remains
 VARIATION = 0.005  # of the waveform's energy, which no fit should be asked to explain
 

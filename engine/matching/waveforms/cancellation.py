@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...model import Decomposition, Indices, Progress, Recording, Samples, Times, no_progress
+from ...model import Decomposition, Floats, Indices, Progress, Recording, Samples, no_progress
 
 HALF_S = 0.0128  # L/2
 BASELINE_SEGMENTS = 100  # taken at random, so that their average would be flat but for noise
@@ -69,7 +69,7 @@ def average_muaps(
 
 def simple_averages(
     recording: Recording, triggers: list[Indices], half: int, progress: Progress = no_progress
-) -> Times:
+) -> Floats:
     """Return the means around rising samples (equation 6), by (list, channel, sample).
 
     The record's own mean is taken off: each overlap would otherwise subtract an offset once more.
@@ -90,7 +90,7 @@ def simple_averages(
     return np.asarray(sums / counts[:, None, None] - total_mv / recording.samples)
 
 
-def interference(own: Indices, others: Indices, wave: Times) -> Times:
+def interference(own: Indices, others: Indices, wave: Floats) -> Floats:
     """Return what a wave at the samples `others` adds to an average around `own` (equation 7)."""
     reach = wave.shape[1] - 1
     counts = np.zeros(2 * reach + 1)  # of each offset at which the two windows overlap

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...model import Samples, Times
+from ...model import Floats, Samples
 
 REACH = 6  # samples on each side: the error stays under 1% up to 0.7 of Nyquist
 BATCH = 64  # waves that are shifted together: many, yet few enough for the cache
@@ -31,7 +31,7 @@ def cut(signal: Samples, centres: ArrayLike, half: int) -> Samples:
     return _between(wide.swapaxes(0, 1), centres - whole)
 
 
-def _between(waves: Samples, fractions: Times) -> Samples:
+def _between(waves: Samples, fractions: Floats) -> Samples:
     """Read each of (wave, channel, sample) at its own fraction, losing REACH samples a side."""
     taps = sinc_taps(fractions)[:, None, None]
     length = waves.shape[2] - 2 * REACH + 1

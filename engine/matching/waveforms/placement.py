@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ...model import Indices, Samples, Times
+from ...model import Floats, Indices, Samples
 from .interpolation import cut
 
 LEAST_STEP = 0.5  # samples, of the coarse search
@@ -16,7 +16,7 @@ MOST_SWEEPS = 6
 
 def best_centres(
     waveform: Samples, waves: Sequence[Samples], centres: Sequence[float], reach: float
-) -> Times:
+) -> Floats:
     """Return the fractional samples, within `reach` of `centres`, that leave the least residual.
 
     The waveform's length is odd. Waves move in pairs, since two that overlap each hide where the
@@ -34,7 +34,7 @@ def best_centres(
     return found
 
 
-def laid(wave: Samples, centres: Times, length: int) -> Samples:
+def laid(wave: Samples, centres: Floats, length: int) -> Samples:
     """Return the wave with its middle at each centre of an odd length, by (centre, channel, n)."""
     return cut(wave, wave.shape[1] // 2 + length // 2 - centres, length // 2)
 

@@ -22,10 +22,10 @@ from .interpolation import cut, place
 from .residual import reconstruct
 
 HALF_S = 0.005
-PIECE_S = 3.5  # of the record for each template: a shape drifts by a few percent in it
+PIECE_S = 3.5  # one template serves this long; a shape drifts by a few percent in that time
 MIN_FIRINGS = 8  # in a piece, for a unit to get another template there
-CARRIED_FIRINGS = 3  # what the template before counts for
-FADE_S = 0.001  # at each end, so that subtracting it makes no step
+CARRIED_FIRINGS = 3  # the previous template enters the next mean as this many firings
+FADE_S = 0.001  # a template fades to zero at each end, so that subtracting it makes no step
 
 
 def with_trains(

@@ -5,8 +5,8 @@ Its last step, the averaging of MUAPs, serves every method and is in `analysis.c
 
 from dataclasses import replace
 
-from ...conditioning.choice import choose_settings
 from ...conditioning.differentiation import Differentiated
+from ...conditioning.initial_settings import choose_settings
 from ...matching.waveforms.templates import average_templates, with_trains
 from ...model import Decomposition, Progress, Recording, no_progress, part_of
 from .classification import classify

@@ -86,11 +86,11 @@ class Constraints:
 
     def enter(self, span: Span, start: int, stop: int) -> None:
         """Add the given firings from start to stop to a span's sources."""
-        stretch = span.stretch
-        firings = self.given.firings.between(start / stretch.rate_hz, stop / stretch.rate_hz)
+        segment = span.segment
+        firings = self.given.firings.between(start / segment.rate_hz, stop / segment.rate_hz)
         for id_ in np.unique(firings.unit).tolist():
             own = firings.of_unit(id_)
-            times = own.time_s * stretch.rate_hz
+            times = own.time_s * segment.rate_hz
             rows = rows_at(times)
             rows[:, FIXED] = self._is_kept(own)
             if id_ in span.sources:
@@ -98,7 +98,7 @@ class Constraints:
                 span.remove(source)
                 rows = np.concatenate([source.rows[source.times < start], rows])
             else:
-                source = span.seed(times, cut(span.residual, times - stretch.origin, span.half))
+                source = span.seed(times, cut(span.residual, times - segment.origin, span.half))
             given = id_ in self.kept_units
             span.add(replace(source, id=id_, rows=rows, age=2, given=given, anchored=True))
 

@@ -18,16 +18,16 @@ MOST_SOURCES = 48
 
 def discover(span: Span) -> int:
     """Add sources that have no firing yet, and return their number."""
-    stretch = span.stretch
+    segment = span.segment
     signal = span.residual.copy()
     for source in span.sources.values():
         span.paint(signal, source.only(_doubtful(span, source)), 1)
-    levels = span.levels(np.arange(signal.shape[1], dtype=float) + stretch.origin)
-    spikes, levels = find_spikes(stretch, signal, levels)
-    inside = (spikes >= span.start - stretch.origin) & (spikes < span.stop - stretch.origin)
+    levels = span.levels(np.arange(signal.shape[1], dtype=float) + segment.origin)
+    spikes, levels = find_spikes(segment, signal, levels)
+    inside = (spikes >= span.start - segment.origin) & (spikes < span.stop - segment.origin)
     seeds = []
-    for times, level in find_clusters(stretch, signal, spikes[inside], levels[inside]):
-        seed = span.seed(times + stretch.origin, cut(signal, times, span.half))
+    for times, level in find_clusters(segment, signal, spikes[inside], levels[inside]):
+        seed = span.seed(times + segment.origin, cut(signal, times, span.half))
         if seed.shape.energy >= MIN_STRENGTH**2 * level:
             seeds.append(seed)
     if not seeds:

@@ -80,8 +80,8 @@ def _merit(span: Span, keeper: Source, other: Source) -> tuple[float, float]:
     distance, lag = float(distances[0, 0]), float(lags[0, 0])
     times = np.sort(np.concatenate([keeper.times, other.times + lag]))
     apart = span.rhythm(keeper).evidence + span.rhythm(other).evidence
-    gain = fit_rhythm(times / span.stretch.rate_hz).evidence - apart
-    error = 2 * span.stretch.piece * span.level_of(other) / len(other) / other.shape.energy
+    gain = fit_rhythm(times / span.segment.rate_hz).evidence - apart
+    error = 2 * span.segment.piece * span.level_of(other) / len(other) / other.shape.energy
     excess = max(distance - error, 0) / SAME_DISTANCE
     merit = gain + MERGE_NATS * (1 - excess) * (2 if excess < 1 else excess**-0.3)
     if merit <= 0 and _fires_at_random(span) and _is_continuum(span, keeper, other, lag):
@@ -117,7 +117,7 @@ def _absorb(span: Span, keeper: Source, other: Source, lag: float) -> None:
     rows = np.concatenate([keeper.rows, moved])
     times = np.concatenate([keeper.times, other.times + lag])
     order = np.argsort(times, kind="stable")
-    apart = np.diff(times[order], prepend=-np.inf) > span.stretch.samples(REFRACTORY_S)
+    apart = np.diff(times[order], prepend=-np.inf) > span.segment.samples(REFRACTORY_S)
     order = order[apart | (rows[order, FIXED] > 0)]
     span.remove(keeper)
     span.remove(other)
@@ -141,7 +141,7 @@ def split(span: Span) -> int:
         if rhythm.shares[3] < 0.1 and rhythm.variation < 0.24:
             continue
         waveforms = span.waveforms(source)
-        times_s = source.times / span.stretch.rate_hz
+        times_s = source.times / span.segment.rate_hz
         best, chosen = rhythm.evidence + SPLIT_NATS, None
         fixed = source.rows[:, FIXED] > 0
         for side in _divisions(source, waveforms):
@@ -189,7 +189,7 @@ def _divisions(source: Source, waveforms: Samples) -> list[np.ndarray]:
 def unlock(span: Span) -> int:
     """Where two sources keep firing at one lag, they are parts of one potential. Make it one."""
     sources = [source for source in span.sources.values() if len(source)]
-    width = LOCK_WIDTH_S * span.stretch.rate_hz
+    width = LOCK_WIDTH_S * span.segment.rate_hz
     changed, touched = 0, set()
     for a, b, in_a, in_b in list(locked_pairs(sources, 0.8 * span.half, width, CHANCE_LOCKS)):
         chance = len(a) * len(b) * width / (span.stop - span.start)

@@ -13,7 +13,7 @@ from .duplicates import MAX_LAG_S, likeness
 
 ENOUGH_FIRINGS = 12  # in a window, for their median to be free of other potentials
 WINDOW_S = 10.0
-SAME_FIRING_S = 0.0005
+TIME_TOLERANCE_S = 0.0005
 MAX_DISTANCE = 0.8  # between templates; it is wide, because the firings must coincide too
 
 
@@ -60,7 +60,7 @@ def _lent(given: Decomposition, scant: list[int], found: Decomposition, rate_hz:
         for id_ in scant:
             own_s = given.train(id_)
             distance, lag_s = likeness(lender, given.units[id_], float(times_s.mean()), rate_hz)
-            shared = near(own_s, times_s + lag_s, SAME_FIRING_S).sum()
+            shared = near(own_s, times_s + lag_s, TIME_TOLERANCE_S).sum()
             if distance < MAX_DISTANCE and 2 * shared >= max(own_s.size, 1):
                 offers.append((-shared, distance, id_, lender.id, lag_s))
     lent, lenders = Firings(), set()

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...matching.search.blocks import Stretch, smoothed
+from ...matching.search.blocks import Segment, smoothed
 from ...matching.waveforms.interpolation import cut
 from ...model import Samples, Times
 
@@ -17,15 +17,15 @@ NEAR = 1.0  # times the distance that noise and variation explain
 COVERED = 1.5
 
 
-def find_spikes(stretch: Stretch, signal: Samples, levels: Samples) -> tuple[Times, Samples]:
+def find_spikes(segment: Segment, signal: Samples, levels: Samples) -> tuple[Times, Samples]:
     """Return the places in a signal where its energy peaks, and their noise levels."""
-    freedom = stretch.piece * len(signal) * stretch.share
-    power = np.square(signal).mean(axis=0) / np.float32(stretch.share)
-    power = smoothed(smoothed(power, stretch.piece), stretch.piece // 2)
+    freedom = segment.piece * len(signal) * segment.share
+    power = np.square(signal).mean(axis=0) / np.float32(segment.share)
+    power = smoothed(smoothed(power, segment.piece), segment.piece // 2)
     inner = power[1:-1]
     high = inner > levels[1:-1] * (1 + SPIKE_SD * (2 / freedom) ** 0.5)
     peaks = 1 + np.flatnonzero(high & (inner > power[:-2]) & (inner >= power[2:]))
-    reach = 2 * stretch.piece
+    reach = 2 * segment.piece
     around = power.take(peaks[:, None] + np.arange(-reach, reach + 1), mode="clip")
     peaks = peaks[around.max(axis=1, initial=0) <= power[peaks]]
     before, at, after = power[peaks - 1], power[peaks], power[peaks + 1]
@@ -33,10 +33,10 @@ def find_spikes(stretch: Stretch, signal: Samples, levels: Samples) -> tuple[Tim
 
 
 def find_clusters(
-    stretch: Stretch, signal: Samples, spikes: Times, levels: Samples
+    segment: Segment, signal: Samples, spikes: Times, levels: Samples
 ) -> list[tuple[Times, float]]:
     """Return the aligned places of each group of like spikes, and its noise level."""
-    half = max(stretch.paced(COMPARED_S), 6)
+    half = max(segment.slowed(COMPARED_S), 6)
     sizes = np.square(cut(signal, spikes, half)).sum(axis=(1, 2))
     order = np.argsort(-sizes, kind="stable")
     groups = []
@@ -44,14 +44,14 @@ def find_clusters(
     for first in range(0, len(order), step):  # like spikes are of like size
         chosen = order[first : first + step]
         if len(chosen) >= MIN_MEMBERS:
-            groups += _cluster(stretch, signal, spikes[chosen], levels[chosen], half)
+            groups += _cluster(segment, signal, spikes[chosen], levels[chosen], half)
     return groups
 
 
 def _cluster(
-    stretch: Stretch, signal: Samples, spikes: Times, levels: Samples, half: int
+    segment: Segment, signal: Samples, spikes: Times, levels: Samples, half: int
 ) -> list[tuple[Times, float]]:
-    count, reach = len(spikes), stretch.paced(MAX_LAG_S)
+    count, reach = len(spikes), segment.slowed(MAX_LAG_S)
     wide = [cut(signal, spikes + step, half + reach) for step in (0, 0.5)]
     lags = np.arange(-2 * reach, 2 * reach + 1) / 2
     moved = np.stack([wide[i % 2][..., i // 2 : i // 2 + 2 * half + 1] for i in range(lags.size)])
@@ -63,7 +63,7 @@ def _cluster(
     distance = np.full((count, count), np.inf, np.float32)
     for other, own in zip(moved, energies, strict=True):
         np.minimum(distance, left @ np.hstack([other, own[:, None]]).T, out=distance)
-    noise = levels * np.float32(waves.shape[1] * stretch.share)
+    noise = levels * np.float32(waves.shape[1] * segment.share)
     allowed = noise + np.float32(VARIATION) * energy
     distance += energy[:, None]
     distance /= allowed[:, None] + allowed

@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ...conditioning.whitening import WhitenedSignal
-from ...matching.search.blocks import Effort, Sought, Stretch, noise_levels, search, smoothed
+from ...matching.search.blocks import Effort, Segment, SoughtUnit, noise_levels, search, smoothed
 from ...matching.waveforms.interpolation import cut, place
 from ...model import Samples, Times
 from ...trains.intervals import Rhythm, fit_rhythm
@@ -31,11 +31,11 @@ class Span:
     """`residual` is always the signal less the fitted potentials of `sources`."""
 
     def __init__(
-        self, stretch: Stretch, start: int, stop: int, half_s: float, new_id: Callable[[], int]
+        self, segment: Segment, start: int, stop: int, half_s: float, new_id: Callable[[], int]
     ) -> None:
-        self.stretch, self.start, self.stop = stretch, start, stop
-        self.half = max(stretch.samples(half_s), 24)
-        self.residual = stretch.signal.copy()
+        self.segment, self.start, self.stop = segment, start, stop
+        self.half = max(segment.samples(half_s), 24)
+        self.residual = segment.signal.copy()
         self.sources: dict[int, Source] = {}
         self.new_id = new_id
         self.mergers: list[tuple[int, int, float]] = []  # who went, the heir, and the lag
@@ -44,7 +44,7 @@ class Span:
 
     def measure_noise(self) -> None:
         self._level_times = np.linspace(self.start, self.stop, 200)
-        self._levels = noise_levels(self.stretch, self.residual, self._level_times)
+        self._levels = noise_levels(self.segment, self.residual, self._level_times)
 
     def levels(self, times: Times) -> Samples:
         return np.asarray(np.interp(times, self._level_times, self._levels), np.float32)
@@ -58,17 +58,17 @@ class Span:
 
     def rhythm(self, source: Source) -> Rhythm:
         if source not in self._rhythms:
-            self._rhythms[source] = fit_rhythm(source.times / self.stretch.rate_hz)
+            self._rhythms[source] = fit_rhythm(source.times / self.segment.rate_hz)
         return self._rhythms[source]
 
     def waveforms(self, source: Source) -> Samples:
         """Return its potentials as recorded, with all the others subtracted."""
-        left = cut(self.residual, source.times - self.stretch.origin, self.half)
+        left = cut(self.residual, source.times - self.segment.origin, self.half)
         return left + source.potentials()
 
     def paint(self, signal: Samples, source: Source, gain: float) -> None:
         if len(source):
-            place(signal, source.potentials(), source.times - self.stretch.origin, gain)
+            place(signal, source.potentials(), source.times - self.segment.origin, gain)
 
     def add(self, source: Source) -> None:
         self.sources[source.id] = source
@@ -80,14 +80,14 @@ class Span:
     def seed(self, times: Times, waveforms: Samples, *, claim: bool = False) -> Source:
         """Return a new source for aligned waveforms. Unless it claims them, it has no firing."""
         level = float(self.levels(times).mean())
-        shape = first_shape(self.stretch, waveforms, float(times.mean()), level)
+        shape = first_shape(self.segment, waveforms, float(times.mean()), level)
         source = Source(self.new_id(), shape, rows_at(times if claim else times[:0]))
-        return reaverage(self.stretch, source, waveforms, level) if claim else source
+        return reaverage(self.segment, source, waveforms, level) if claim else source
 
     def averaged(self, source: Source, waveforms: Samples) -> Source:
         if len(source) < (MIN_TO_RESHAPE if source.anchored else MIN_TO_AVERAGE):
             return source
-        return reaverage(self.stretch, source, waveforms, self.level_of(source))
+        return reaverage(self.segment, source, waveforms, self.level_of(source))
 
     def search(self, effort: Effort, start: int | None = None, stop: int | None = None) -> None:
         """Average every shape again, and then choose the firings anew."""
@@ -99,10 +99,10 @@ class Span:
             trust = TRUST_BY_AGE[min(source.age, len(TRUST_BY_AGE) - 1)]
             rhythm = self.rhythm(before)
             units.append(
-                Sought(source.id, source.shape, source.rows, rhythm, trust, FIRING_PENALTY)
+                SoughtUnit(source.id, source.shape, source.rows, rhythm, trust, FIRING_PENALTY)
             )
         start, stop = self.start if start is None else start, self.stop if stop is None else stop
-        found = search(self.stretch, self.residual, units, start, stop, effort)
+        found = search(self.segment, self.residual, units, start, stop, effort)
         self.sources = {
             source.id: replace(source, rows=rows, age=source.age + 1)
             for source, rows in zip(sources, found, strict=True)
@@ -111,7 +111,7 @@ class Span:
 
     def _renewed(self, source: Source) -> Source:
         source = self.averaged(source, self.waveforms(source)) if len(source) else source
-        power = smoothed(np.square(source.shape.waves).sum(axis=(0, 1)), 2 * self.stretch.piece)
+        power = smoothed(np.square(source.shape.waves).sum(axis=(0, 1)), 2 * self.segment.piece)
         off = int(power.argmax()) - self.half
-        far = abs(off) > self.stretch.paced(OFF_CENTRE_S) and power.max() > 1.5 * power[self.half]
+        far = abs(off) > self.segment.slowed(OFF_CENTRE_S) and power.max() > 1.5 * power[self.half]
         return source.later(off) if far and not source.anchored else source

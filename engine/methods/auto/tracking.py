@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ...conditioning.whitening import WhitenedSignal
-from ...matching.search.blocks import Stretch
+from ...matching.search.blocks import Segment
 from ...model import Progress
 from .constraints import Constraints
 from .learning import QUICK, finish, learn
@@ -73,10 +73,10 @@ def _open_span(
     low = max(start - context, 0) - margin
     high = min(stop + context, signal.samples) + margin
     bans = constraints.bans(low, high, signal.rate_hz)
-    stretch = Stretch(
+    segment = Segment(
         signal.read(low, high), low, signal.rate_hz, signal.share, bans, signal.slowness
     )
-    span = Span(stretch, start, stop, template_half_s(signal), ledger.new_id)
+    span = Span(segment, start, stop, template_half_s(signal), ledger.new_id)
     newest, other = (first, first + 1) if forward else (first + 1, first)
     for source in ledger.recall(newest, other, low, high):
         span.add(source)

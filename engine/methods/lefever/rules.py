@@ -7,7 +7,7 @@ import numpy as np
 
 from ...matching.guided.acceptance import REGIONS
 from ...matching.guided.alignment import Aligner
-from ...matching.guided.candidates import REFRACTORY_S
+from ...matching.guided.candidates import SHORTEST_INTERVAL_S
 from ...matching.guided.detection import ScanSignal
 from ...matching.guided.pairs import CONFIRMED_FIRINGS
 from ...matching.guided.template_updates import first_template
@@ -48,7 +48,7 @@ def find_twins(signal: ScanSignal, found: Decomposition) -> tuple[int, int, floa
     active = [id_ for id_, train_s in trains.items() if train_s.size >= CONFIRMED_FIRINGS]
     for older, younger in combinations(active, 2):
         one, other = trains[older], trains[younger]
-        clashes = (np.abs(one[:, None] - other) < 2 * REFRACTORY_S).sum()
+        clashes = (np.abs(one[:, None] - other) < 2 * SHORTEST_INTERVAL_S).sum()
         if clashes <= MOST_CLASHES * min(one.size, other.size):
             templates = (found.units[id_].templates[-1] for id_ in (older, younger))
             if (lag_s := _matching_lag_s(signal, found, *templates)) is not None:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ...conditioning.choice import choose_settings
+from ...conditioning.initial_settings import choose_settings
 from ...matching.waveforms.templates import average_templates, with_trains
 from ...model import Decomposition, Progress, Recording, no_progress, part_of
 from .blocks import Grid

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from muapt.engine.conditioning.filters import read_filtered
-from muapt.engine.conditioning.power import power_db
+from muapt.engine.conditioning.power_spectrum import power_db
 from muapt.engine.matching.waveforms.residual import reconstruct
 from muapt.engine.matching.waveforms.templates import average_templates
 from muapt.engine.model import (

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....model import Indices, Samples, Times
+from ....model import Floats, Indices, Samples
 from .compiled import add_scaled, copy, kernel
 from .correlation import STEPS
 
@@ -25,7 +25,7 @@ class Beam(NamedTuple):
     """One generation of hypotheses, best first, and the scratch space to breed the next."""
 
     members: Indices
-    scores: Times
+    scores: Floats
     parents: Indices
     child: Indices
     gains: Samples

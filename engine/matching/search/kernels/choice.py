@@ -4,24 +4,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....model import Indices, Samples, Times
+from ....model import Floats, Indices, Samples
 from ...waveforms.interpolation import REACH
 from .beam import GRID_BITS, GRID_MASK, MAX_MEMBERS, Beam, fingerprint, grow, peak, realign
 from .compiled import copy, dot, kernel
 from .correlation import MARGIN, STEPS, correlate
-from .likelihood import SHIFT_SD, Bank, Fit, surprise
+from .likelihood import SHIFT_SD, Bank, Fit, negative_log_likelihood
 
-POOL = 512  # hypotheses judged in one window, at most
+POOL = 512  # hypotheses evaluated in one window, at most
 FORBIDDEN = 1e4  # a prior cost that nothing can pay
 DOUBLET_COST = 6.0  # of one unit twice in a window, in nats
-VARIATION = 0.02  # of the local power: how much the beam expects large potentials to vary
+VARIATION = 0.02  # the beam takes the variance as noise + this × local power
 CLOSE_CALL = 12.0  # nats behind the best, within which a hypothesis is worth aligning better
 REPAIRS = 4
-MOST_JUDGED = 16  # of a generation
+MOST_EVALUATED = 16  # hypotheses of each generation of the beam
+# The entries of `Choice.state`: hypotheses in the pool, the best one, and the window's size.
+COUNT, BEST, POINTS, SAMPLES = range(4)
 
 
 class Choice(NamedTuple):
-    """The costs of one window, and the pool of hypotheses that were judged."""
+    """The costs of one window, and the pool of hypotheses that were evaluated."""
 
     prior: Samples  # (unit, grid point): the cost of a firing, in nats
     gain: Samples
@@ -30,8 +32,8 @@ class Choice(NamedTuple):
     members: Indices
     sizes: Indices
     prints: Indices
-    costs: Times
-    state: Indices  # the count of the pool, the index of its best, grid points, samples
+    costs: Floats
+    state: Indices
     trial: Indices
 
 
@@ -52,11 +54,11 @@ def new_choice(units: int, samples: int) -> Choice:
 
 
 @kernel
-def judge(bank: Bank, fit: Fit, choice: Choice, members: Indices) -> None:
+def evaluate(bank: Bank, fit: Fit, choice: Choice, members: Indices) -> None:
     """Add a hypothesis to the pool. If its fit wants other times, add it with those too."""
     state = choice.state
     for _ in range(3):
-        index, mark = state[0], fingerprint(members)
+        index, mark = state[COUNT], fingerprint(members)
         for known in choice.prints[:index]:
             if known == mark:
                 return
@@ -72,37 +74,37 @@ def judge(bank: Bank, fit: Fit, choice: Choice, members: Indices) -> None:
                     cost += FORBIDDEN if bank.overlap[unit, unit, lag] > 1e11 else DOUBLET_COST
         if cost >= FORBIDDEN / 2:
             return
-        cost += surprise(bank, fit, members, state[3])
+        cost += negative_log_likelihood(bank, fit, members, state[SAMPLES])
         copy(choice.members[index, : members.size], members)
         choice.sizes[index], choice.prints[index], choice.costs[index] = members.size, mark, cost
-        state[0] += 1
-        if cost < choice.costs[state[1]]:
-            state[1] = index
-        if cost > choice.costs[state[1]] + CLOSE_CALL:
+        state[COUNT] += 1
+        if cost < choice.costs[state[BEST]]:
+            state[BEST] = index
+        if cost > choice.costs[state[BEST]] + CLOSE_CALL:
             return
         row = 0
         for i in range(members.size):
             at = (members[i] & GRID_MASK) - REACH * STEPS
             shift = fit.mix[row] * SHIFT_SD * STEPS
             if abs(shift) > 0.8:
-                members[i] += min(max(at + round(shift), 0), state[2] - 1) - at
+                members[i] += min(max(at + round(shift), 0), state[POINTS] - 1) - at
             row += bank.modes[members[i] >> GRID_BITS]
 
 
 @kernel
-def _judge_proposal(bank: Bank, fit: Fit, choice: Choice, members: Indices) -> None:
-    """Judge members as the beam counts them, from the first grid point that may be chosen."""
+def _evaluate_proposal(bank: Bank, fit: Fit, choice: Choice, members: Indices) -> None:
+    """Evaluate members as the beam counts them, from the first grid point that may be chosen."""
     for i in range(members.size):
         choice.trial[i] = members[i] + REACH * STEPS
-    judge(bank, fit, choice, choice.trial[: members.size])
+    evaluate(bank, fit, choice, choice.trial[: members.size])
 
 
 @kernel
 def _set_gains(bank: Bank, fit: Fit, choice: Choice) -> float:
     """Fill `gain`, with each prior cost scaled to the variance there. Return the energy."""
-    points, length = choice.state[2], choice.state[3]
+    points, length = choice.state[POINTS], choice.state[SAMPLES]
     correlate(fit.signal, bank.waves, bank.support, points // STEPS, choice.gain, choice.scratch)
-    centre, reach = REACH + bank.waves.shape[2] // 2, int(fit.tuning[0])
+    centre, reach = REACH + bank.waves.shape[2] // 2, fit.piece
     scale, channels = choice.second[0], fit.signal.shape[0]
     for i in range(points // STEPS):
         power = 0.0
@@ -123,15 +125,15 @@ def _set_gains(bank: Bank, fit: Fit, choice: Choice) -> float:
 
 @kernel
 def _search(bank: Bank, fit: Fit, choice: Choice, beam: Beam, energy: float) -> None:
-    """Grow the beam while that pays, and judge the best of each generation."""
+    """Grow the beam while that pays, and evaluate the best of each generation."""
     width, parents, best, failures = beam.scores.size, beam.scores[:1].size, 0.0, 0
     for size in range(MAX_MEMBERS):
-        points = choice.state[2]
+        points = choice.state[POINTS]
         parents = grow(choice.gain, bank.overlap, points, energy, beam, parents, size, width)
-        before = choice.state[1]
-        for i in range(min(parents, 1 + width // 2, MOST_JUDGED)):
-            _judge_proposal(bank, fit, choice, beam.members[i, : size + 1])
-        if beam.scores[0] <= best and choice.state[1] == before:
+        before = choice.state[BEST]
+        for i in range(min(parents, 1 + width // 2, MOST_EVALUATED)):
+            _evaluate_proposal(bank, fit, choice, beam.members[i, : size + 1])
+        if beam.scores[0] <= best and choice.state[BEST] == before:
             failures += 1
             if failures == 2 or width < 6 or size == 0:
                 return
@@ -142,27 +144,27 @@ def _search(bank: Bank, fit: Fit, choice: Choice, beam: Beam, energy: float) -> 
 def _try_without(
     bank: Bank, fit: Fit, choice: Choice, beam: Beam, energy: float, best: int, which: int
 ) -> None:
-    """Judge the hypothesis without one member, and with others in its place."""
-    size, points = choice.sizes[best] - 1, choice.state[2]
+    """Evaluate the hypothesis without one member, and with others in its place."""
+    size, points = choice.sizes[best] - 1, choice.state[POINTS]
     rest = beam.members[0, :size]
     for i in range(size):
         rest[i] = choice.members[best, i + (i >= which)] - REACH * STEPS
     if size:
         realign(choice.gain, bank.overlap, rest, points)
-    _judge_proposal(bank, fit, choice, rest)
+    _evaluate_proposal(bank, fit, choice, rest)
     width = min(beam.scores.size, 4)
     parents = min(width, 1)  # not a literal, for which numba would compile `grow` again
     for i in range(grow(choice.gain, bank.overlap, points, energy, beam, parents, size, width)):
-        _judge_proposal(bank, fit, choice, beam.members[i, : size + 1])
+        _evaluate_proposal(bank, fit, choice, beam.members[i, : size + 1])
 
 
 @kernel
 def _try_with_more(bank: Bank, fit: Fit, choice: Choice, best: int) -> None:
-    """Judge the hypothesis with the template that best matches what its fit leaves."""
-    size, points, length = choice.sizes[best], choice.state[2], choice.state[3]
+    """Evaluate the hypothesis with the template that best matches what its fit leaves."""
+    size, points, length = choice.sizes[best], choice.state[POINTS], choice.state[SAMPLES]
     if size == 0 or size == MAX_MEMBERS:
         return
-    surprise(bank, fit, choice.members[best, :size], length)
+    negative_log_likelihood(bank, fit, choice.members[best, :size], length)
     correlate(fit.left, bank.waves, bank.support, points // STEPS, choice.second, choice.scratch)
     top, top_code, next_, next_code = 0.0, -1, 0.0, -1
     for unit in range(bank.energy.size):
@@ -180,7 +182,7 @@ def _try_with_more(bank: Bank, fit: Fit, choice: Choice, best: int) -> None:
         if code >= 0:
             copy(choice.trial, choice.members[best])
             choice.trial[size] = code
-            judge(bank, fit, choice, choice.trial[: size + 1])
+            evaluate(bank, fit, choice, choice.trial[: size + 1])
 
 
 @kernel
@@ -189,23 +191,23 @@ def choose(bank: Bank, fit: Fit, choice: Choice, beam: Beam) -> int:
     energy = _set_gains(bank, fit, choice)
     _search(bank, fit, choice, beam, energy)
     for _ in range(REPAIRS):
-        best = choice.state[1]
+        best = choice.state[BEST]
         for which in range(choice.sizes[best]):
             _try_without(bank, fit, choice, beam, energy, best, which)
         _try_with_more(bank, fit, choice, best)
-        if choice.state[1] == best:
+        if choice.state[BEST] == best:
             break
-    return int(choice.state[1])
+    return int(choice.state[BEST])
 
 
 @kernel
 def margin(choice: Choice, code: int, tolerance: int) -> float:
     """Return by how many nats the best hypothesis beats the best one without this member."""
     least = FORBIDDEN
-    for index in range(choice.state[0]):
+    for index in range(choice.state[COUNT]):
         has = False
         for other in choice.members[index, : choice.sizes[index]]:
             has |= other >> GRID_BITS == code >> GRID_BITS and abs(other - code) <= tolerance
         if not has:
-            least = min(least, choice.costs[index] - choice.costs[choice.state[1]])
+            least = min(least, choice.costs[index] - choice.costs[choice.state[BEST]])
     return least

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....model import Indices, Samples, Times
+from ....model import Floats, Indices, Samples
 from .beam import GRID_BITS, GRID_MASK, MAX_MEMBERS
 from .compiled import add_scaled, copy, dot, kernel
 from .correlation import STEPS
@@ -41,9 +41,11 @@ class Fit(NamedTuple):
     weight: Samples
     rows: Samples  # the weighted modes
     spans: Indices  # (row, 2)
-    gram: Times
-    mix: Times  # of the last fit: member by member, mode by mode
-    tuning: Times  # samples per piece, degrees of freedom in a piece, those of its variance
+    gram: Floats
+    mix: Floats  # of the last fit: member by member, mode by mode
+    piece: int  # samples that share one variance of the noise
+    freedom: float  # independent values in a piece
+    tails: float  # degrees of freedom of that variance
 
 
 def new_fit(channels: int, samples: int, piece: int, freedom: float, tails: float) -> Fit:
@@ -58,7 +60,9 @@ def new_fit(channels: int, samples: int, piece: int, freedom: float, tails: floa
         np.zeros((rows, 2), np.int64),
         np.zeros((rows, rows)),
         np.zeros(rows),
-        np.array([piece, freedom, tails], float),
+        int(piece),
+        float(freedom),
+        float(tails),
     )
 
 
@@ -93,7 +97,7 @@ def _subtract_templates(bank: Bank, fit: Fit, members: Indices, length: int) -> 
         weight[i] = np.float32(1) / np.sqrt(weight[i])
     for channel in range(channels):
         _multiply(fit.left[channel, :length], fit.left[channel], weight)
-    return float(0.5 * cost * fit.tuning[1] / fit.tuning[0])
+    return float(0.5 * cost * fit.freedom / fit.piece)
 
 
 @kernel
@@ -123,7 +127,7 @@ def _normal_equations(bank: Bank, fit: Fit, members: Indices) -> int:
 
 
 @kernel
-def solve(gram: Times, values: Times, size: int) -> float:
+def solve(gram: Floats, values: Floats, size: int) -> float:
     """Solve in place by Cholesky's method, and return half the log of the determinant."""
     product = 1.0
     for i in range(size):
@@ -144,8 +148,13 @@ def solve(gram: Times, values: Times, size: int) -> float:
 
 
 @kernel
-def surprise(bank: Bank, fit: Fit, members: Indices, length: int) -> float:
-    """Return minus the log likelihood of the first `length` samples, up to a constant."""
+def negative_log_likelihood(bank: Bank, fit: Fit, members: Indices, length: int) -> float:
+    """Return minus the log likelihood of the first `length` samples, up to a constant.
+
+    cost = Σ log(variance)·freedom / (2·piece) + log det(I + MMᵀ) / 2 + |mix|² / 2
+           + (tails + freedom) / 2 · Σ log(1 + energy left in a piece / tails)
+    where the rows of M are the members' modes, each over the noise's standard deviation.
+    """
     cost = _subtract_templates(bank, fit, members, length)
     size = _normal_equations(bank, fit, members)
     cost += solve(fit.gram, fit.mix, size)
@@ -156,7 +165,7 @@ def surprise(bank: Bank, fit: Fit, members: Indices, length: int) -> float:
         for channel in range(channels):
             part = fit.rows[row, channel, low:]
             add_scaled(fit.left[channel, low:high], part, np.float32(-fit.mix[row]))
-    piece, freedom, tails = int(fit.tuning[0]), fit.tuning[1], fit.tuning[2]
+    piece, freedom, tails = fit.piece, fit.freedom, fit.tails
     product = 1.0
     for start in range(0, length, piece):
         energy = 0.0

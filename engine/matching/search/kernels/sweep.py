@@ -1,17 +1,20 @@
 """One pass over a block of signal: each window frees its firings and chooses them again."""
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ....model import Indices, Samples, Times
+from ....model import Floats, Indices, Samples
 from ...waveforms.interpolation import REACH
 from .beam import GRID_BITS, GRID_MASK, MAX_MEMBERS, Beam
-from .choice import FORBIDDEN, Choice, choose, judge, margin
+from .choice import BEST, COUNT, FORBIDDEN, POINTS, SAMPLES, Choice, choose, evaluate, margin
 from .compiled import add_scaled, copy, dot, fill, kernel
 from .correlation import MARGIN, STEPS
-from .likelihood import MAX_MODES, SHIFT_SD, Bank, Fit, surprise
+from .likelihood import MAX_MODES, SHIFT_SD, Bank, Fit, negative_log_likelihood
+
+FiringTable: TypeAlias = Floats
+"""A row for each firing, in order of time, with the columns below."""
 
 # The columns of a firing. FIXED is 1 for one that this pass may not change. MIX begins its modes.
 GRID, FIXED, MARGIN_NATS, LEFT_OVER, MIX = range(5)
@@ -26,16 +29,16 @@ PRIOR_STEP = 4 * STEPS  # grid points that share one prior
 class Trains(NamedTuple):
     """Every unit's firings in and beside a block, and what their timing is expected to be."""
 
-    rows: Times  # (unit, firing, column), in order of time
+    rows: FiringTable  # one for each unit
     counts: Indices
-    period: Times  # (unit, 2): in grid points, at the start and the end of the block
-    log_density: Times  # (unit, bin): of an interval, by its share of the period
-    penalty: Times  # nats that each firing of a unit pays besides
+    period: Floats  # (unit, 2): in grid points, at the start and the end of the block
+    log_density: Floats  # (unit, bin): of an interval, by its share of the period
+    penalty: Floats  # nats that each firing of a unit pays besides
     banned: Indices  # rows of first and last grid point, and a unit or -1 for all
 
 
 @kernel
-def add_firing(signal: Samples, bank: Bank, unit: int, row: Times, gain: float) -> None:
+def add_firing(signal: Samples, bank: Bank, unit: int, row: Floats, gain: float) -> None:
     """Add one fitted potential to a signal, if it lies inside."""
     at = int(row[GRID])
     first, last = bank.support[unit, 0], bank.support[unit, 1]
@@ -51,13 +54,13 @@ def add_firing(signal: Samples, bank: Bank, unit: int, row: Times, gain: float) 
 
 
 @kernel
-def add_firings(signal: Samples, bank: Bank, units: Indices, rows: Times, gain: float) -> None:
+def add_firings(signal: Samples, bank: Bank, units: Indices, rows: Floats, gain: float) -> None:
     for i in range(units.size):
         add_firing(signal, bank, units[i], rows[i], gain)
 
 
 @kernel
-def _log_density(table: Times, periods: float) -> float:
+def _log_density(table: Floats, periods: float) -> float:
     place = min(abs(periods) * BINS_PER_PERIOD, table.size - 1.001)
     low = int(place)
     return float(table[low] + (place - low) * (table[low + 1] - table[low]))
@@ -139,9 +142,9 @@ def _keep(
     most_nats: float,
 ) -> None:
     """Enter the best hypothesis, whose fit is the last one, in the trains, and subtract it."""
-    best = choice.state[1]
+    best = choice.state[BEST]
     members = choice.members[best, : choice.sizes[best]]
-    mixed, piece = 0, int(fit.tuning[0])
+    mixed, piece = 0, fit.piece
     for code in members:
         unit, at = code >> GRID_BITS, (code & GRID_MASK) + low - REACH * STEPS
         rows, place = trains.rows[unit], trains.counts[unit]
@@ -156,7 +159,7 @@ def _keep(
         row[LEFT_OVER] = 0
         for channel in range(residual.shape[0]):
             part = fit.left[channel, centre - piece : centre + piece]
-            row[LEFT_OVER] += dot(part, part) / (2 * fit.tuning[1])
+            row[LEFT_OVER] += dot(part, part) / (2 * fit.freedom)
         for mode in range(MAX_MODES):
             row[MIX + mode] = fit.mix[mixed + mode] if mode < bank.modes[unit] else 0.0
         mixed += bank.modes[unit]
@@ -166,17 +169,19 @@ def _keep(
 @kernel
 def _fit_best(bank: Bank, fit: Fit, choice: Choice) -> float:
     """Fit the best hypothesis. Return by how many deviations its worst piece exceeds the noise."""
-    best = choice.state[1]
-    surprise(bank, fit, choice.members[best, : choice.sizes[best]], choice.state[3])
-    piece, most = int(fit.tuning[0]), 0.0
+    best = choice.state[BEST]
+    negative_log_likelihood(
+        bank, fit, choice.members[best, : choice.sizes[best]], choice.state[SAMPLES]
+    )
+    piece, most = fit.piece, 0.0
     first = REACH + bank.waves.shape[2] // 2 - piece // 2
-    for start in range(first, first + choice.state[2] // STEPS, piece // 2):
+    for start in range(first, first + choice.state[POINTS] // STEPS, piece // 2):
         energy = 0.0
         for channel in range(fit.left.shape[0]):
             part = fit.left[channel, start : start + piece]
             energy += dot(part, part)
         most = max(most, energy)
-    return float((most - fit.tuning[1]) / math.sqrt(2 * fit.tuning[1]))
+    return float((most - fit.freedom) / math.sqrt(2 * fit.freedom))
 
 
 @kernel
@@ -221,9 +226,10 @@ def sweep(
             copy(fit.signal[channel, :samples], residual[channel, origin:])
         _set_noise(bank, trains, fit.noise[:samples], origin, levels[w])
         _set_prior(trains, choice.prior, low, points, w / windows.shape[0], refractory)
-        choice.state[0], choice.state[1], choice.state[2], choice.state[3] = 0, 0, points, samples
-        judge(bank, fit, choice, beam.child[:0])
-        judge(bank, fit, choice, beam.child[:size])
+        choice.state[COUNT], choice.state[BEST] = 0, 0
+        choice.state[POINTS], choice.state[SAMPLES] = points, samples
+        evaluate(bank, fit, choice, beam.child[:0])
+        evaluate(bank, fit, choice, beam.child[:size])
         if least <= settled_nats or _fit_best(bank, fit, choice) > WELL_FITTED:
             best = choose(bank, fit, choice, beam)
             excess = _fit_best(bank, fit, choice)

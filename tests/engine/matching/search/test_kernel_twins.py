@@ -8,7 +8,7 @@ from itertools import combinations, product
 import numpy as np
 import pytest
 
-from muapt.engine.matching.search.blocks import Effort, Sought, Stretch, search
+from muapt.engine.matching.search.blocks import Effort, Segment, SoughtUnit, search
 from muapt.engine.matching.search.kernels import (
     beam,
     choice,
@@ -175,7 +175,7 @@ def test_solving_agrees_with_numpy(random):
 
 
 @pytest.mark.parametrize("members", [[], [(1, 61)], [(0, 54), (2, 63), (1, 100)]])
-def test_surprise_is_the_likelihood_written_with_whole_matrices(random, bank, members):
+def test_the_likelihood_equals_that_written_with_whole_matrices(random, bank, members):
     fit = fit_of(summed(bank, [(0, 30), (2, 39)]) + noise(random, 2, SAMPLES))
     left, variance, modes = fit.signal.astype(float), fit.noise.astype(float), []
     for unit, at in members:
@@ -193,23 +193,27 @@ def test_surprise_is_the_likelihood_written_with_whole_matrices(random, bank, me
     pieces = np.add.reduceat(power, np.arange(0, SAMPLES, PIECE))
     slow = np.log(variance).sum() + (np.linalg.slogdet(gram)[1] + mix @ mix) / 2
     slow += (TAILS + 2 * PIECE) / 2 * np.log1p(pieces / TAILS).sum()
-    assert likelihood.surprise(bank, fit, coded(members), SAMPLES) == pytest.approx(slow, rel=1e-4)
+    assert likelihood.negative_log_likelihood(bank, fit, coded(members), SAMPLES) == pytest.approx(
+        slow, rel=1e-4
+    )
     np.testing.assert_allclose(fit.mix[: mix.size], mix, atol=1e-3)
 
 
-def test_the_choice_is_the_least_surprise_and_its_margin_the_gap_to_the_next(random, bank):
+def test_the_choice_is_the_likeliest_and_its_margin_the_gap_to_the_next(random, bank):
     fit = fit_of(summed(bank, [(0, 30), (2, 44)]) + noise(random, 2, SAMPLES))
     pool = choice.new_choice(3, WINDOW)
-    pool.prior[:], pool.state[2:] = 5, (POINTS, SAMPLES)
-    choice.judge(bank, fit, pool, coded([]))
+    pool.prior[:], pool.state[[choice.POINTS, choice.SAMPLES]] = 5, (POINTS, SAMPLES)
+    choice.evaluate(bank, fit, pool, coded([]))
     best = choice.choose(bank, fit, pool, beam.new_beam(10))
-    judged = [pool.members[i, : pool.sizes[i]] for i in range(pool.state[0])]
-    costs = np.array([5 * m.size + likelihood.surprise(bank, fit, m, SAMPLES) for m in judged])
+    evaluated = [pool.members[i, : pool.sizes[i]] for i in range(pool.state[choice.COUNT])]
+    costs = np.array(
+        [5 * m.size + likelihood.negative_log_likelihood(bank, fit, m, SAMPLES) for m in evaluated]
+    )
     np.testing.assert_allclose(pool.costs[: costs.size], costs, rtol=1e-6)
     assert best == costs.argmin()
-    assert decoded(judged[best] - REACH * STEPS) == [(0, 30), (2, 44)]
-    for code in judged[best]:
-        lacking = [not (np.abs(members - code) <= 8).any() for members in judged]
+    assert decoded(evaluated[best] - REACH * STEPS) == [(0, 30), (2, 44)]
+    for code in evaluated[best]:
+        lacking = [not (np.abs(members - code) <= 8).any() for members in evaluated]
         assert choice.margin(pool, code, 8) == pytest.approx(costs[lacking].min() - costs[best])
 
 
@@ -229,12 +233,12 @@ def test_a_sweep_finds_what_was_placed_but_for_bans_and_leaves_the_noise(random,
     for shape, own in zip(shapes, centres, strict=True):
         place(signal, shape.waves[0], own)
     banned_at = round(centres[2][4] * STEPS)
-    stretch = Stretch(signal, 0, 10_000.0, 1.0, np.array([[banned_at - 80, banned_at + 80, -1]]))
+    segment = Segment(signal, 0, 10_000.0, 1.0, np.array([[banned_at - 80, banned_at + 80, -1]]))
     rows = [np.zeros((count, sweep.COLUMNS)) for count in (1, 0, 0)]
     rows[0][0, [sweep.GRID, sweep.FIXED]] = centres[0][0] * STEPS, 1
     rhythm, residual = fit_rhythm(np.zeros(0)), signal.copy()
-    units = [Sought(i + 1, shapes[i], rows[i], rhythm, 0.0, 1.0) for i in range(3)]
-    found = search(stretch, residual, units, 0, 10_000, Effort(beam=10))
+    units = [SoughtUnit(i + 1, shapes[i], rows[i], rhythm, 0.0, 1.0) for i in range(3)]
+    found = search(segment, residual, units, 0, 10_000, Effort(beam=10))
     centres[2] = np.delete(centres[2], 4)
     for own, true in zip(found, centres, strict=True):
         np.testing.assert_allclose(own[:, sweep.GRID] / STEPS, true, atol=0.4)

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..model import Samples
 
-STEP_S = 0.0005  # of the envelope
+STEP_S = 0.0005  # between the envelope's samples
 LONGEST_S = 0.015
 SLOW_S = 0.25  # changes of the envelope that take this long follow the force
 RELATED = 0.04  # the correlation, above which two moments often lie in one potential

@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model import Band, Recording, Times
+from ..model import Band, Floats, Recording
 from .filters import read_filtered
 from .noise import excerpts
 
 SHARPENING_HZ = 1000.0  # shortens near potentials and suppresses distant ones
-MAX_SHARE_OF_RATE = 1 / 8  # for that corner, which leaves two octaves below Nyquist
+MAX_SHARE_OF_RATE = 1 / 8  # that corner stays two octaves below Nyquist
 FRAME_S = 0.005  # about as long as the gaps between potentials at a moderate force
-QUIET_SHARE = 0.3  # of the frames, which stand for the background
-USEFUL_RATIO = 1.6  # of all power to the background's, below which a frequency tells little
+QUIET_SHARE = 0.3  # the quietest frames, up to this share of all, stand for the background
+USEFUL_RATIO = 1.6  # a frequency tells little if all its power < this × the background's
 TOP_RANGE_HZ = (2500.0, 10_000.0)  # where the spectrum of a needle's potentials may end
 SLOW_TOP_HZ = 1900.0  # if it ends lower, the potentials are slow, as a large electrode's are
 MAX_SLOWNESS = 3.0
@@ -22,17 +22,17 @@ MAX_SLOWNESS = 3.0
 class Spectra:
     """Cross-spectra by (frequency, channel, channel), of the signal in the sharpening band."""
 
-    frequency_hz: Times
+    frequency_hz: Floats
     band: Band
     slowness: float  # how many times longer the potentials' phases last than a needle's
-    quiet: Times
-    whole: Times
+    quiet: Floats
+    whole: Floats
 
-    def pooled(self, spectra: Times) -> Times:
-        """Return a power by frequency, to which each live channel's background adds the same."""
+    def pooled(self, spectra: Floats) -> Floats:
+        """Return Σ over live channels of (power by frequency / the channel's background power)."""
         level = np.einsum("fcc->c", self.quiet)
         share = np.divide(1, level, out=np.zeros_like(level), where=level > 0)
-        power: Times = np.einsum("fcc,c->f", spectra, share) + 1e-12
+        power: Floats = np.einsum("fcc,c->f", spectra, share) + 1e-12
         return power
 
     @property
@@ -53,7 +53,7 @@ class Spectra:
 
 
 def measure_spectra(recording: Recording) -> Spectra:
-    """Measure as for a needle, and again on a longer scale if the potentials prove slow."""
+    """Return the spectra, measured in longer frames if the potentials prove slow."""
     spectra = _measure(recording, 1.0)
     stands_out = spectra.pooled(spectra.whole) > 2 * USEFUL_RATIO * spectra.pooled(spectra.quiet)
     if spectra.fading_hz > SLOW_TOP_HZ or not stands_out.any():
@@ -75,7 +75,7 @@ def _measure(recording: Recording, slowness: float) -> Spectra:
     live = np.flatnonzero(loudness > 1e-6)  # a gap or a disconnected stretch is no background
     order = live[np.argsort(loudness[live], kind="stable")] if live.size else np.arange(1)
 
-    def cross(chosen: np.ndarray) -> Times:
+    def cross(chosen: np.ndarray) -> Floats:
         part = spectra[:, :, chosen]
         return np.asarray((part @ part.conj().transpose(0, 2, 1)).real / chosen.size, float)
 

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..model import Band, Recording, Times
+from ..model import Band, Floats, Recording
 from .filters import band_gain
 from .noise import excerpts
 from .welch import Welch
@@ -13,14 +13,14 @@ FRAME_S = 0.1  # resolves 10 Hz, the lowest corner that can be set
 FLOOR = 1e-20  # mV²/Hz, so that a flat channel has a level
 
 
-def power_db(recording: Recording, band: Band) -> tuple[Times, Times]:
+def power_db(recording: Recording, band: Band) -> tuple[Floats, Floats]:
     """Return frequencies above 0 Hz, and the channels' mean density in dB over 1 mV²/Hz."""
     frequency_hz, density = _unfiltered(recording)
     return frequency_hz, 10 * np.log10(density * band_gain(band, frequency_hz) ** 2 + FLOOR)
 
 
 @lru_cache(maxsize=2)
-def _unfiltered(recording: Recording) -> tuple[Times, Times]:
+def _unfiltered(recording: Recording) -> tuple[Floats, Floats]:
     """Welch's estimate, from a sample of the record so that length costs nothing."""
     welch = Welch(recording.rate_hz, length := max(round(FRAME_S * recording.rate_hz), 8))
     for start, stop in excerpts(recording):
