@@ -9,7 +9,12 @@ import numpy as np
 from muapt.engine.analysis.accuracy.comparison import compare
 from muapt.engine.analysis.muap.measures import RHYTHM, SHAPE, Absent
 from muapt.engine.analysis.muap.report import measure_site
-from muapt.engine.analysis.muap.size_and_complexity import HALF_S, fineness, measure_shape, refined
+from muapt.engine.analysis.muap.size_and_complexity import (
+    HALF_S,
+    measure_shape,
+    upsampled,
+    upsampling_factor,
+)
 from muapt.engine.methods import decompose
 from muapt.engine.model import Decomposition, Firings, Template, Unit
 from muapt.engine.simulation import Simulation, simulate
@@ -42,9 +47,9 @@ def errors(simulation: Simulation, found: Decomposition) -> dict[str, list[float
         report, train = reports[pair.unit_b], simulation.trains[pair.unit_a]
         wave, intervals_s = simulation.waves[pair.unit_a][report.channel or 0], np.diff(train)
         padded = np.pad(wave, round(HALF_S * rate_hz) - wave.size // 2)
-        factor = fineness(rate_hz)
+        factor = upsampling_factor(rate_hz)
         truth = measure_shape(
-            refined(padded, factor, blurred=False), factor * rate_hz, 0
+            upsampled(padded, factor, blurred=False), factor * rate_hz, 0
         ).values | {
             "firing_rate_hz": 1 / intervals_s.mean(),
             "interval_cv_percent": 100 * intervals_s.std(ddof=1) / intervals_s.mean(),

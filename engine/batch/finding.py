@@ -10,7 +10,8 @@ from pathlib import Path
 from ..model import MuaptError
 from ..readers import ReadOptions, read_with_options
 from ..readers.decoding import text_lines
-from ..readers.formats import FORMATS, unreadable
+from ..readers.errors import unreadable
+from ..readers.formats import FORMATS
 from ..readers.text.table import TEXT_ENDINGS, find_table
 from ..session import is_session
 

@@ -8,7 +8,7 @@ from .formats import (
     require_exportable,
     targets_of,
 )
-from .source import files_of
+from .snapshot import files_of
 
 __all__ = [
     "STANDARD_OUTPUT",

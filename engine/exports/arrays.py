@@ -8,62 +8,62 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..model import MuaptError
-from .source import Result
+from .snapshot import Snapshot
 from .text import one_line
 
 _MOST_FORCE_SAMPLES = (2**31 - 1024) // 8  # a variable of a version 5 file holds 2 GiB
 
 
-def write_npz(result: Result, path: Path) -> None:
+def write_npz(snapshot: Snapshot, path: Path) -> None:
     with path.open("wb") as file:
         np.savez_compressed(
             file,
-            unit_ids=np.array([unit.id for unit in result.units], np.int64),
+            unit_ids=np.array([unit.id for unit in snapshot.units], np.int64),
             num_segment=np.array([1], np.int64),
-            sampling_frequency=np.array([result.rate_hz], np.float64),
-            spike_indexes_seg0=result.samples_at(result.firings.time_s),
-            spike_labels_seg0=result.firings.unit.astype(np.int64),
-            unit_names=np.array([unit.name for unit in result.units], str),
-            note_times_s=np.array([note.time_s for note in result.notes], np.float64),
-            note_texts=np.array([note.text for note in result.notes], str),
+            sampling_frequency=np.array([snapshot.rate_hz], np.float64),
+            spike_indexes_seg0=snapshot.samples_at(snapshot.firings.time_s),
+            spike_labels_seg0=snapshot.firings.unit.astype(np.int64),
+            unit_names=np.array([unit.name for unit in snapshot.units], str),
+            note_times_s=np.array([note.time_s for note in snapshot.notes], np.float64),
+            note_texts=np.array([note.text for note in snapshot.notes], str),
         )
 
 
-def write_mat(result: Result, path: Path) -> None:
+def write_mat(snapshot: Snapshot, path: Path) -> None:
     """Numbers are doubles, because MATLAB's arithmetic on integers rounds."""
     from scipy.io import savemat  # slow to import
 
     from ..matching.waveforms.interpolation import centred
 
-    channels, force = result.recording.emg_channels, result.recording.force
+    channels, force = snapshot.recording.emg_channels, snapshot.recording.force
     if force and force.samples > _MOST_FORCE_SAMPLES:
         raise MuaptError(
-            f"The force of {result.name} has more samples than a .mat file holds. "
+            f"The force of {snapshot.name} has more samples than a .mat file holds. "
             "Export the firings as .csv, which MATLAB's readtable opens."
         )
-    trains = [result.firings.of_unit(unit.id) for unit in result.units]
-    templates = [result.typical_template(unit.id) for unit in result.units]
+    trains = [snapshot.firings.of_unit(unit.id) for unit in snapshot.units]
+    templates = [snapshot.typical_template(unit.id) for unit in snapshot.units]
     half = max((template.half for template in templates), default=0)
     waves_mv = np.zeros((2 * half + 1, len(channels), len(templates)))
     for index, template in enumerate(templates):
         waves_mv[:, :, index] = centred(template.wave, half).T
     variables = {
-        "recording": one_line(result.name),
-        "rate_hz": float(result.rate_hz),
-        "duration_s": result.duration_s,
+        "recording": one_line(snapshot.name),
+        "rate_hz": float(snapshot.rate_hz),
+        "duration_s": snapshot.duration_s,
         "channel_names": _cells([one_line(channel.name) for channel in channels]),
-        "unit_ids": _column([unit.id for unit in result.units]),
-        "unit_names": _cells([one_line(unit.name) for unit in result.units]),
+        "unit_ids": _column([unit.id for unit in snapshot.units]),
+        "unit_names": _cells([one_line(unit.name) for unit in snapshot.units]),
         "firing_times_s": _cells([_column(train.time_s) for train in trains]),
         "confidences": _cells([_column(train.confidence) for train in trains]),
         "templates_mv": waves_mv,
-        "template_times_ms": _column(1000 * np.arange(-half, half + 1) / result.rate_hz),
+        "template_times_ms": _column(1000 * np.arange(-half, half + 1) / snapshot.rate_hz),
         "force": _column(force.read() if force else []),
         "force_rate_hz": _column([force.rate_hz] if force else []),
         "force_start_s": _column([force.start_s] if force else []),
         "force_unit": one_line(force.unit) if force else "",
-        "note_times_s": _column([note.time_s for note in result.notes]),
-        "note_texts": _cells([one_line(note.text) for note in result.notes]),
+        "note_times_s": _column([note.time_s for note in snapshot.notes]),
+        "note_texts": _cells([one_line(note.text) for note in snapshot.notes]),
     }
     with path.open("wb") as file:
         savemat(file, variables, do_compression=True)

@@ -4,7 +4,7 @@ import json
 from contextlib import suppress
 from pathlib import Path
 
-from .source import Result
+from .snapshot import Snapshot
 from .tables import Rows, each_firing
 from .text import one_line, text_cell
 
@@ -12,12 +12,12 @@ EVENT_TYPE = "motor-unit-spike"
 _GZIP = b"\x1f\x8b"
 
 
-def event_rows(result: Result) -> Rows:
-    names = {unit.id: text_cell(unit.name) for unit in result.units if unit.name}
+def event_rows(snapshot: Snapshot) -> Rows:
+    names = {unit.id: text_cell(unit.name) for unit in snapshot.units if unit.name}
     heading = ["onset", "duration", "sample", "unit_id", "event_type", "confidence"]
     yield heading + ["unit_name"] * bool(names)
-    samples = result.samples_at(result.firings.time_s)
-    for sample, (time_s, unit, confidence, _) in zip(samples, each_firing(result), strict=True):
+    samples = snapshot.samples_at(snapshot.firings.time_s)
+    for sample, (time_s, unit, confidence, _) in zip(samples, each_firing(snapshot), strict=True):
         row = [f"{time_s:.7f}", "0", str(sample), str(unit), EVENT_TYPE, f"{confidence:.4f}"]
         yield [*row, names.get(unit, "n/a")] if names else row
 
@@ -33,8 +33,8 @@ def sidecar_of(table: Path) -> Path:
     return usual
 
 
-def write_sidecar(result: Result, path: Path) -> None:
-    levels = {str(unit.id): one_line(unit.name) or f"MU {unit.id}" for unit in result.units}
+def write_sidecar(snapshot: Snapshot, path: Path) -> None:
+    levels = {str(unit.id): one_line(unit.name) or f"MU {unit.id}" for unit in snapshot.units}
     sidecar = {
         "onset": {"Description": "From the first EMG sample to the firing", "Units": "s"},
         "duration": {"Description": "Always 0: a firing is an instant", "Units": "s"},
@@ -45,10 +45,10 @@ def write_sidecar(result: Result, path: Path) -> None:
             "Levels": {EVENT_TYPE: "One firing of a motor unit"},
         },
         "confidence": {"Description": "The estimated probability that the firing is right"},
-        "Recording": one_line(result.name),
-        "SamplingFrequency": result.rate_hz,
-        "Notes": [{"onset": note.time_s, "text": note.text} for note in result.notes],
+        "Recording": one_line(snapshot.name),
+        "SamplingFrequency": snapshot.rate_hz,
+        "Notes": [{"onset": note.time_s, "text": note.text} for note in snapshot.notes],
     }
-    if any(unit.name for unit in result.units):
+    if any(unit.name for unit in snapshot.units):
         sidecar["unit_name"] = {"Description": "The name that the operator gave the unit"}
     path.write_text(json.dumps(sidecar, indent=2) + "\n", "ascii")

@@ -5,7 +5,7 @@ from pathlib import Path
 from xml.sax.saxutils import escape
 
 from ..model import MuaptError, Samples
-from .source import Result
+from .snapshot import Snapshot
 from .tables import Rows, each_firing
 from .text import one_line
 
@@ -34,46 +34,48 @@ xsi:schemaLocation="http://ece.wpi.edu/~ted http://ece.wpi.edu/~ted/emglab_annot
 _Fields = Mapping[str, str | float | Samples]
 
 
-def ann_rows(result: Result) -> Rows:
-    return ([f"{time_s:.7f}", str(unit)] for time_s, unit, _, _ in each_firing(result))
+def ann_rows(snapshot: Snapshot) -> Rows:
+    return ([f"{time_s:.7f}", str(unit)] for time_s, unit, _, _ in each_firing(snapshot))
 
 
-def write_eaf(result: Result, path: Path) -> None:
+def write_eaf(snapshot: Snapshot, path: Path) -> None:
     """Every firing stands once, on channel 1: EMGLAB has no unit that spans channels."""
-    names: list[_Fields] = [{"unit": u.id, "name": u.name} for u in result.units if u.name]
-    notes: list[_Fields] = [{"time": n.time_s, "text": n.text} for n in result.notes]
+    names: list[_Fields] = [{"unit": u.id, "name": u.name} for u in snapshot.units if u.name]
+    notes: list[_Fields] = [{"time": n.time_s, "text": n.text} for n in snapshot.notes]
     with path.open("w", encoding="ascii", errors="xmlcharrefreplace", newline="") as file:
         file.write(_START)
-        file.writelines(f"{time_s} {unit} 1\n" for time_s, unit in ann_rows(result))
+        file.writelines(f"{time_s} {unit} 1\n" for time_s, unit in ann_rows(snapshot))
         file.write("</emglab_spike_events>\n\n<emglab_freeform>\n")
-        file.writelines(_structs("template", list(_templates(result))))
+        file.writelines(_structs("template", list(_templates(snapshot))))
         file.writelines(_structs("unit_name", names))
         file.writelines(_structs("note", notes))
         file.write("</emglab_freeform>\n\n</emglab_annotation_file>\n")
 
 
-def _templates(result: Result) -> Iterator[_Fields]:
+def _templates(snapshot: Snapshot) -> Iterator[_Fields]:
     """They are unfiltered, as EMGLAB's are. The session's stand in if the recording is away."""
     from ..analysis.muap.potentials import evenly_chosen, unfiltered_potential  # slow to import
 
     try:
-        recording = result.recording
+        recording = snapshot.recording
     except MuaptError:
         recording = None
-    for index, unit in enumerate(result.units):
-        result.report(index / len(result.units))
-        times_s = evenly_chosen(result.decomposition.train(unit.id), MOST_AVERAGED)
+    for index, unit in enumerate(snapshot.units):
+        snapshot.progress(index / len(snapshot.units))
+        times_s = evenly_chosen(snapshot.decomposition.train(unit.id), MOST_AVERAGED)
         if recording and times_s.size:
-            wave = unfiltered_potential(recording, times_s, round(HALF_TEMPLATE_S * result.rate_hz))
+            wave = unfiltered_potential(
+                recording, times_s, round(HALF_TEMPLATE_S * snapshot.rate_hz)
+            )
         else:
-            wave = result.typical_template(unit.id).wave
+            wave = snapshot.typical_template(unit.id).wave
         for channel, values_mv in enumerate(wave, 1):
             yield {
                 "chan": channel,
                 "unit": unit.id,
                 "data": values_mv,
                 "index": values_mv.size // 2,
-                "rate": result.rate_hz,
+                "rate": snapshot.rate_hz,
                 "gain": 1,
                 "units": "mV",
             }

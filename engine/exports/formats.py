@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 from ..model import MuaptError, Progress, no_progress
 from ..model.extras import require
@@ -15,25 +15,28 @@ from .bids import event_rows, sidecar_of, write_sidecar
 from .emglab import ann_rows, write_eaf
 from .files import replacing, require_other_than, require_writable
 from .openhdemg import write_openhdemg
-from .source import Result, Source, files_of
+from .snapshot import Snapshot, files_of
 from .tables import firing_rows, lines_of, note_rows, template_rows, unit_rows, write_table
+
+if TYPE_CHECKING:  # slow to import
+    from ..session import Session
 
 STANDARD_OUTPUT = "-"
 
-Writer: TypeAlias = Callable[[Result, Path], None]
+Writer: TypeAlias = Callable[[Snapshot, Path], None]
 """It fills a scratch file, which then takes the target's name."""
 
 
-def _write_figure(what: str, result: Result, path: Path) -> None:
+def _write_figure(what: str, snapshot: Snapshot, path: Path) -> None:
     from .figures import write_figure
 
-    write_figure(what, result, path)
+    write_figure(what, snapshot, path)
 
 
-def _write_report(result: Result, path: Path) -> None:
-    from .report_html import write_report
+def _write_report(snapshot: Snapshot, path: Path) -> None:
+    from .reports.muap_html import write_report
 
-    write_report(result, path)
+    write_report(snapshot, path)
 
 
 _TABLES = {
@@ -66,7 +69,7 @@ WRITERS: Mapping[str, Mapping[str, Writer]] = {
 
 
 def export(
-    session: Source,
+    session: "Session",
     path: str | os.PathLike[str],
     *,
     overwrite: bool = False,
@@ -79,17 +82,17 @@ def export(
     `MuaptError` if the ending is unknown, the file cannot be written, or it exists and
     `overwrite` is not set. The session and its recording are never replaced.
     """
-    result = Result(session, progress)
+    snapshot = Snapshot(session, progress)
     if os.fspath(path) == STANDARD_OUTPUT:
         encoding = sys.stdout.encoding or "utf-8"
-        for line in lines_of(_TABLES[_chosen(Path(path), what)](result)):
+        for line in lines_of(_TABLES[_chosen(Path(path), what)](snapshot)):
             sys.stdout.write(line.encode(encoding, "replace").decode(encoding))
         return
     require_exportable(Path(path), overwrite=overwrite, what=what, inputs=files_of(session))
     with ExitStack() as stack:  # no file takes its name until all are written
         for target, write in _writers(Path(path), what).items():
-            write(result, stack.enter_context(replacing(target, overwrite=overwrite)))
-        result.report(1)
+            write(snapshot, stack.enter_context(replacing(target, overwrite=overwrite)))
+        snapshot.progress(1)
 
 
 def require_exportable(

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..analysis.signal.samples import channel_at
-from .source import Result
+from .snapshot import Snapshot
 from .text import one_line
 
 _BLOCK_SAMPLES = 1 << 15
@@ -21,9 +21,11 @@ _DECIMALS = 6  # of a mV: far below any amplifier's noise
 _COMPRESSION = 2  # higher levels take several times as long, for a little less
 
 
-def write_openhdemg(result: Result, path: Path) -> None:
-    recording, force = result.recording, result.recording.force
-    pulses = [np.unique(result.samples_at(result.decomposition.train(u.id))) for u in result.units]
+def write_openhdemg(snapshot: Snapshot, path: Path) -> None:
+    recording, force = snapshot.recording, snapshot.recording.force
+    pulses = [
+        np.unique(snapshot.samples_at(snapshot.decomposition.train(u.id))) for u in snapshot.units
+    ]
 
     def emg(start: int, stop: int) -> str:
         return _number_rows(recording.read_emg(start, stop).T)
@@ -36,7 +38,7 @@ def write_openhdemg(result: Result, path: Path) -> None:
             rows[samples[first:last] - start, 1 + 2 * column] = ord("1")
         return rows.tobytes()[:-1].decode()
 
-    small = _small_values(result) | {"MUPULSES": [samples.tolist() for samples in pulses]}
+    small = _small_values(snapshot) | {"MUPULSES": [samples.tolist() for samples in pulses]}
     long = {
         "RAW_SIGNAL": (len(recording.emg_channels), emg),
         "BINARY_MUS_FIRING": (len(pulses), binary),
@@ -44,7 +46,9 @@ def write_openhdemg(result: Result, path: Path) -> None:
     if force:
 
         def reference(start: int, stop: int) -> str:
-            return _number_rows(channel_at(force, np.arange(start, stop) / result.rate_hz)[:, None])
+            return _number_rows(
+                channel_at(force, np.arange(start, stop) / snapshot.rate_hz)[:, None]
+            )
 
         long["REF_SIGNAL"] = 1, reference
     else:
@@ -56,30 +60,30 @@ def write_openhdemg(result: Result, path: Path) -> None:
         file.write(json.dumps({k: json.dumps(v) for k, v in small.items()})[:-1].encode())
         for done, (key, (columns, rows)) in enumerate(long.items()):
             file.write(f', "{key}": "'.encode())
-            for share, text in _long_table(result.samples, columns, rows):
-                result.report((done + share) / len(long))
+            for share, text in _long_table(snapshot.samples, columns, rows):
+                snapshot.progress((done + share) / len(long))
                 file.write(text.replace('"', '\\"').encode())
             file.write(b'"')
         file.write(b"}")
 
 
-def _small_values(result: Result) -> dict[str, object]:
+def _small_values(snapshot: Snapshot) -> dict[str, object]:
     from ..analysis.accuracy.estimate import unit_quality  # slow to import
 
-    accuracies = [unit_quality(result.decomposition, unit.id).accuracy for unit in result.units]
+    accuracies = [unit_quality(snapshot.decomposition, unit.id).accuracy for unit in snapshot.units]
     extras: list[Sequence[object]] = [
-        *(["unit", index, unit.id, None, unit.name] for index, unit in enumerate(result.units)),
-        *(["note", None, None, note.time_s, note.text] for note in result.notes),
+        *(["unit", index, unit.id, None, unit.name] for index, unit in enumerate(snapshot.units)),
+        *(["note", None, None, note.time_s, note.text] for note in snapshot.notes),
     ]
     return {
         "SOURCE": "CUSTOMCSV",
-        "FILENAME": one_line(result.name),
-        "FSAMP": result.rate_hz,
+        "FILENAME": one_line(snapshot.name),
+        "FSAMP": snapshot.rate_hz,
         "IED": 0.0,  # a needle is no grid
-        "EMG_LENGTH": result.samples,
-        "NUMBER_OF_MUS": len(result.units),
+        "EMG_LENGTH": snapshot.samples,
+        "NUMBER_OF_MUS": len(snapshot.units),
         "ACCURACY": _table([0], [[accuracy or 0.0] for accuracy in accuracies]),
-        "IPTS": _table(range(len(result.units)), []),  # template matching has no source signals
+        "IPTS": _table(range(len(snapshot.units)), []),  # template matching has no source signals
         "EXTRAS": _table(["kind", "mu", "unit", "seconds", "text"], extras),
     }
 

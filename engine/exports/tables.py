@@ -6,9 +6,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ..analysis.firing.rates import Train
+from ..analysis.firing.train import Train
 from ..analysis.signal.samples import channel_at
-from .source import Result
+from .snapshot import Snapshot
 from .text import text_cell
 
 Rows: TypeAlias = Iterator[Sequence[str]]
@@ -20,44 +20,46 @@ def lines_of(rows: Rows, delimiter: str = ",") -> Iterator[str]:
     return (delimiter.join(row) + "\n" for row in rows)
 
 
-def write_table(rows: Callable[[Result], Rows], delimiter: str, result: Result, path: Path) -> None:
+def write_table(
+    rows: Callable[[Snapshot], Rows], delimiter: str, snapshot: Snapshot, path: Path
+) -> None:
     with path.open("w", encoding="utf-8", newline="") as file:
-        file.writelines(lines_of(rows(result), delimiter))
+        file.writelines(lines_of(rows(snapshot), delimiter))
 
 
-def firing_rows(result: Result) -> Rows:
+def firing_rows(snapshot: Snapshot) -> Rows:
     """Times have seven decimals: a hundredth of a sample at 100 kHz."""
-    names = {unit.id: text_cell(unit.name) for unit in result.units if unit.name}
+    names = {unit.id: text_cell(unit.name) for unit in snapshot.units if unit.name}
     yield ["time_s", "unit", "confidence", "decided_by", *["unit_name"] * bool(names)]
-    for time_s, unit, confidence, by_operator in each_firing(result):
+    for time_s, unit, confidence, by_operator in each_firing(snapshot):
         row = [f"{time_s:.7f}", str(unit), f"{confidence:.4f}"]
         row.append("operator" if by_operator else "engine")
         yield [*row, names.get(unit, "")] if names else row
 
 
-def each_firing(result: Result) -> Iterator[tuple[float, int, float, bool]]:
+def each_firing(snapshot: Snapshot) -> Iterator[tuple[float, int, float, bool]]:
     """Yield the time, the unit, the confidence, and whether the operator decided it."""
-    for start in range(0, len(result.firings), _BLOCK_FIRINGS):
-        result.report(start / len(result.firings))
-        block = result.firings[start : start + _BLOCK_FIRINGS]
+    for start in range(0, len(snapshot.firings), _BLOCK_FIRINGS):
+        snapshot.progress(start / len(snapshot.firings))
+        block = snapshot.firings[start : start + _BLOCK_FIRINGS]
         columns = block.time_s, block.unit, block.confidence, block.by_operator
         yield from zip(*(column.tolist() for column in columns), strict=True)
 
 
-def template_rows(result: Result) -> Rows:
+def template_rows(snapshot: Snapshot) -> Rows:
     yield ["unit", "from_s", "channel", "time_ms", "amplitude_mv", "unit_name"]
-    for index, unit in enumerate(result.units):
-        result.report(index / len(result.units))
+    for index, unit in enumerate(snapshot.units):
+        snapshot.progress(index / len(snapshot.units))
         name = text_cell(unit.name)
         for template in unit.templates:
             start = str(unit.id), f"{template.from_s:.7f}"
             for channel, wave in enumerate(template.wave.tolist(), 1):
                 for sample, value_mv in enumerate(wave, -template.half):
-                    time_ms = 1000 * sample / result.rate_hz
+                    time_ms = 1000 * sample / snapshot.rate_hz
                     yield [*start, str(channel), f"{time_ms:.4f}", f"{value_mv:.7g}", name]
 
 
-def unit_rows(result: Result) -> Rows:
+def unit_rows(snapshot: Snapshot) -> Rows:
     from ..analysis.accuracy.estimate import unit_quality  # slow to import
 
     yield [
@@ -66,10 +68,10 @@ def unit_rows(result: Result) -> Rows:
         *("estimated_accuracy", "operator_firings", "accepted"),
         *("force_at_first", "force_at_last", "force_unit"),
     ]
-    force = result.recording.force
-    for index, unit in enumerate(result.units):
-        result.report(index / len(result.units))
-        firings = result.firings.of_unit(unit.id)
+    force = snapshot.recording.force
+    for index, unit in enumerate(snapshot.units):
+        snapshot.progress(index / len(snapshot.units))
+        firings = snapshot.firings.of_unit(unit.id)
         train = Train(firings.time_s)
         ends_s = train.time_s[[0, -1]].tolist() if len(firings) else [np.nan, np.nan]
         mean_s, sd_s = train.mean_and_sd_s or (np.nan, np.nan)
@@ -82,18 +84,18 @@ def unit_rows(result: Result) -> Rows:
             _number(1 / train.median_s if train.median_s else None),
             *map(_number, (1000 * mean_s, 1000 * sd_s, sd_s / mean_s if mean_s else None)),
             str(train.outliers.sum()),
-            _number(float(np.ptp(result.typical_template(unit.id).wave, axis=1).max())),
+            _number(float(np.ptp(snapshot.typical_template(unit.id).wave, axis=1).max())),
             _number(float(firings.confidence.mean()) if len(firings) else None),
-            _number(unit_quality(result.decomposition, unit.id).accuracy),
+            _number(unit_quality(snapshot.decomposition, unit.id).accuracy),
             *(str(firings.by_operator.sum()), str(int(unit.accepted))),
             *map(_number, forces),
             text_cell(force.unit) if force else "",
         ]
 
 
-def note_rows(result: Result) -> Rows:
+def note_rows(snapshot: Snapshot) -> Rows:
     yield ["time_s", "text", "user", "written"]
-    for note in result.notes:
+    for note in snapshot.notes:
         written = note.made.isoformat(timespec="seconds")
         yield [f"{note.time_s:.7f}", text_cell(note.text), text_cell(note.user), written]
 

@@ -6,12 +6,12 @@ from pathlib import Path
 
 from ..conditioning.initial_settings import choose_settings
 from ..model import Decomposition, MuaptError, Progress, Recording, Settings, no_progress
-from .catalogue import OWN, PUBLISHED, Changes, package_of, settings_of
+from .catalogue import AUTO, PUBLISHED, Changes, package_of, settings_of
 
 
 def decompose(
     recording: Recording,
-    method: str = OWN,
+    method: str = AUTO,
     *,
     settings: Changes | None = None,
     given: Decomposition | None = None,
@@ -29,19 +29,19 @@ def decompose(
     whole_s = (0.0, recording.duration_s)
     within_s = _inside(recording, *(within_s or whole_s))
     decided = given is not None and _holds_decisions(given)
-    if method == OWN:
+    if method == AUTO:
         if given and given.method in PUBLISHED and within_s == whole_s and not decided:
             given = None
         result = _run_own(recording, given, within_s, checkpoint, progress)
     elif within_s != whole_s:
         raise MuaptError(
             f"The method {method} decomposes only a whole record. "
-            f"Leave out the range, or use the method {OWN}."
+            f"Leave out the range, or use the method {AUTO}."
         )
     elif decided:
         raise MuaptError(
             f"The method {method} starts from nothing, and would lose the operator's decisions. "
-            f"Run it with --session NEW.muapt, or build on them with the method {OWN}."
+            f"Run it with --session NEW.muapt, or build on them with the method {AUTO}."
         )
     else:
         result = package_of(method).decompose(recording, chosen, progress)
@@ -52,7 +52,7 @@ def decompose(
 def guided_settings(recording: Recording, method: str, changes: Changes | None = None) -> Settings:
     """Return the settings with which a method's guided scan starts."""
     chosen = settings_of(method, changes)
-    if method == OWN:
+    if method == AUTO:
         return choose_settings(recording)
     if not hasattr(chosen, "for_scan"):
         raise MuaptError(
@@ -63,7 +63,7 @@ def guided_settings(recording: Recording, method: str, changes: Changes | None =
 
 
 def needs_compiling(method: str) -> bool:
-    if method != OWN:
+    if method != AUTO:
         return False
     from ..matching.search.blocks import is_compiled  # numba is slow to import
 
@@ -81,7 +81,7 @@ def _run_own(
     from .auto.constraints import Constraints
     from .retired import without_retired
 
-    report = _announcing_compilation(progress) if needs_compiling(OWN) else progress
+    report = _announcing_compilation(progress) if needs_compiling(AUTO) else progress
     given = given or Decomposition(choose_settings(recording))
     result = auto.decompose(recording, given, report, within_s, checkpoint)
     return without_retired(result, Constraints(given, within_s, recording.duration_s))

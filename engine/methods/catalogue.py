@@ -11,14 +11,14 @@ from ..model import MuaptError
 
 Changes: TypeAlias = Mapping[str, object]  # settings by name, as values or as typed text
 
-OWN = "auto"
+AUTO = "auto"
 # Each is a package here, with `decompose(recording, settings, progress)` and this class.
 PUBLISHED = {
     "lefever": "LefeverSettings",
     "nawab": "NawabSettings",
     "ademg": "AdemgSettings",
 }
-METHODS = (OWN, *PUBLISHED)
+METHODS = (AUTO, *PUBLISHED)
 
 _WORDS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
@@ -31,10 +31,10 @@ def settings_of(method: str, changes: Changes | None = None) -> Any:
     """Return a published method's defaults with the changes, or None for our own method."""
     if method not in METHODS:
         raise MuaptError(f"There is no method '{method}'. Choose from: {', '.join(METHODS)}.")
-    if method == OWN:
+    if method == AUTO:
         if changes:
             raise MuaptError(
-                f"The method {OWN} has no settings. Leave out --set, "
+                f"The method {AUTO} has no settings. Leave out --set, "
                 f"or choose --method from: {', '.join(PUBLISHED)}."
             )
         return None

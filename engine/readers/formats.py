@@ -13,12 +13,13 @@ from .binary.open_ephys import find_open_ephys, read_open_ephys
 from .binary.raw import read_raw
 from .binary.spike2 import read_spike2
 from .binary.wav import read_wav
+from .channel_roles import assign_roles
 from .contents import Contents
-from .force import read_force_file
+from .errors import require_content, unreadable
+from .force_file import read_force_file
 from .limits import require_within_limits
 from .matlab.mat_file import read_matlab
 from .options import ReadOptions
-from .roles import assign_roles
 from .text.table import find_table, read_table
 from .wfdb.record import find_header, read_wfdb
 
@@ -119,19 +120,3 @@ def _read(path: Path, options: ReadOptions) -> Contents:
     require_content(path)
     known = ", ".join(format_.description for format_ in FORMATS)
     raise MuaptError(f"{path} is not a recording that muapt reads. It reads {known}.")
-
-
-def unreadable(path: Path, error: OSError) -> MuaptError:
-    return MuaptError(
-        f"{error.filename or path} cannot be read: {error.strerror}. "
-        "Check its path and permissions."
-    )
-
-
-def require_content(path: Path) -> None:
-    if not path.exists():
-        raise MuaptError(f"{path} does not exist. Check the name and the folder.")
-    if not path.is_file():
-        raise MuaptError(f"{path} is not a regular file. Name a file on disk.")
-    if not path.stat().st_size:
-        raise MuaptError(f"{path} is empty. Copy it again from its source.")

@@ -12,7 +12,7 @@ from platformdirs import user_data_path
 
 from ..analysis.accuracy.estimate import need_of_review
 from ..methods import guided_settings
-from ..methods.catalogue import OWN, Changes, settings_of
+from ..methods.catalogue import AUTO, Changes, settings_of
 from ..model import MuaptError, Recording, Settings
 from ..readers import ReadOptions, read_with_options
 from ..storage.recording_link import Link
@@ -80,7 +80,7 @@ def open_session(
     options: ReadOptions | None = None,
     guided: bool = False,
     annotation: str | Path | None = None,
-    method: str = OWN,
+    method: str = AUTO,
     settings: Changes | None = None,
 ) -> Session:
     """Open a session, or a recording's session, which is created if there is none.

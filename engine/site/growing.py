@@ -15,8 +15,7 @@ import numpy as np
 from ..model import MuaptError, Recording
 from ..readers import ReadOptions, read_with_options
 from ..readers.binary.raw import parse_layout
-from ..readers.formats import unreadable
-from ..readers.variables import missing_rate
+from ..readers.errors import missing_rate, unreadable
 from ..readers.wfdb.header import SignalLine, read_header
 from ..readers.wfdb.record import find_header
 from .excerpt import excerpt

@@ -51,7 +51,8 @@ def analyze(
 ) -> None:
     """Measure the signal's amplitude and spectrum, and a session's trains."""
     from ...engine.analysis.signal.time_course import SignalOptions
-    from ...engine.exports import files, files_of, signal_tables
+    from ...engine.exports import files, files_of
+    from ...engine.exports.reports import signal_tables
     from ..displays.analysis import analysis_blocks, measure_sections
     from .progress import progress_bar
 

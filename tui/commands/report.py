@@ -30,7 +30,8 @@ def report(
     does not diagnose.
     """
     from ...engine.analysis.muap.report import measure_site
-    from ...engine.exports import files, files_of, report_html, report_tables
+    from ...engine.exports import files, files_of
+    from ...engine.exports.reports import muap_html, muap_tables
     from ...engine.session import Session
     from .progress import progress_bar
 
@@ -45,10 +46,10 @@ def report(
             sites.append(measure_site(session.recording, session.decomposition, progress))
     if html:
         with files.replacing(html, overwrite=overwrite) as scratch:
-            report_html.write_html(sites, scratch)
+            muap_html.write_html(sites, scratch)
         say(f"The report is in {html}.", aside=True)
     if as_json:
-        facts = report_tables.report_facts(sites, [str(path) for path in paths])
+        facts = muap_tables.report_facts(sites, [str(path) for path in paths])
         print(json.dumps(facts, indent=2, allow_nan=False), flush=True)
     elif not html:
         from ..displays.report import report_blocks

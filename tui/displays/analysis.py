@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from ...engine.analysis.firing.report import analyze_trains, train_facts
 from ...engine.analysis.signal.time_course import SignalCourse, SignalOptions, measure_signal
-from ...engine.exports.signal_tables import signal_facts
+from ...engine.exports.reports.signal_tables import signal_facts
 from ...engine.model import Decomposition, Progress, Recording
 from .blocks import Block
 from .signal_analysis import signal_blocks

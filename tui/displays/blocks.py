@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...engine.exports.report_tables import Table
+from ...engine.exports.reports.muap_tables import Table
 from ..plotting.canvas import Canvas
 from ..plotting.ink import BOLD, FAINT, PLAIN, Ink
 

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from ...engine.analysis.muap.report import Site, UnitReport
-from ...engine.exports import report_tables as words
+from ...engine.exports.reports import muap_tables as words
 from ..plotting.axes import Plot, draw_x_axis, round_up, voltage_label
 from ..plotting.canvas import Canvas
 from ..plotting.charts import MARGIN, draw_bars

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...engine.analysis.signal.spectra import Spectrum
 from ...engine.analysis.signal.time_course import VELOCITY, ChannelCourse, SignalCourse
-from ...engine.exports import signal_tables as words
+from ...engine.exports.reports import signal_tables as words
 from ...engine.exports.text import one_line
 from ..plotting.axes import Plot, draw_x_axis, round_up
 from ..plotting.canvas import Canvas

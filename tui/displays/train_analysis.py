@@ -9,7 +9,7 @@ from ...engine.analysis.firing import common_drive as drive
 from ...engine.analysis.firing import synchrony
 from ...engine.analysis.firing.report import NO_UNIT, TrainAnalysis, UnitAnalysis
 from ...engine.analysis.firing.signal_prediction import Prediction
-from ...engine.exports.report_tables import Table
+from ...engine.exports.reports.muap_tables import Table
 from ...engine.exports.text import one_line
 from ..plotting.axes import round_up
 from ..plotting.ink import ACCENT, BOLD, FAINT, NOTICE, PLAIN, unit_ink

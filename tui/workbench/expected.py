@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...engine.analysis.firing.rates import LONG, Train
+from ...engine.analysis.firing.train import LONG, Train
 
 MOST_MISSED = 5  # after this many intervals of silence, the unit has stopped
 MIN_INTERVALS = 2

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...engine.analysis.firing.rates import Train
+from ...engine.analysis.firing.train import Train
 from .state import State
 
 if TYPE_CHECKING:
-    from ...engine.analysis.signal.overview import Survey
+    from ...engine.analysis.signal.overview import SignalOverview
     from ...engine.session.versus import Versus
 
 NO_TRAIN = Train(np.empty(0))
@@ -31,7 +31,7 @@ class Scene:
     overlaid: bool = False  # the raster's potentials
     alone: bool = False  # with the other units subtracted
     rates_apart: bool = False
-    survey: "Survey | None" = None
+    survey: "SignalOverview | None" = None
     versus: "Versus | None" = None
     disagreement: int = 0  # an index into its list
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cache, partial
 
 from ...engine.analysis.accuracy.estimate import Quality, train_quality
-from ...engine.analysis.firing.rates import Train
+from ...engine.analysis.firing.train import Train
 from ...engine.model import Decomposition, Edit, Firings
 
 __all__ = ["JudgedTrain", "Train", "trains_after", "trains_of"]

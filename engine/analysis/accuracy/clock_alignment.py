@@ -7,7 +7,7 @@ from scipy.signal import find_peaks, oaconvolve
 
 from ...model import Channel, Firings, MuaptError, Times
 from .comparison import MAX_LAG_S
-from .two_source import MIN_DRIFT_SPAN_S, Clock, TwoSource, two_source
+from .two_source import MIN_DRIFT_SPAN_S, ClockOffset, TwoSource, two_source
 
 RATE_HZ = 2000.0  # at which the waveforms are compared; a peak is placed between its samples
 BLOCK = 20_000  # samples at that rate, read at a time
@@ -22,10 +22,10 @@ def two_source_by_reference(a: Firings, b: Firings, in_a: Channel, in_b: Channel
     """A reference too brief to show the drift, such as one burst, leaves that to the units."""
     times_s, leads_s = _matches(in_a, in_b).T
     middle_s = float(np.median(times_s))
-    clock = Clock(float(np.median(leads_s)))
+    clock = ClockOffset(float(np.median(leads_s)))
     if np.ptp(times_s) >= MIN_DRIFT_SPAN_S:
         drift, offset_s = np.polyfit(times_s, leads_s, 1)
-        clock = Clock(float(offset_s), float(drift))
+        clock = ClockOffset(float(offset_s), float(drift))
     elif (own := two_source(a, b)) and abs(own.clock.lead_s(middle_s) - clock.offset_s) < MAX_LAG_S:
         clock = replace(own.clock, offset_s=clock.offset_s - own.clock.drift * middle_s)
     found = two_source(a, b, clock)

@@ -18,7 +18,7 @@ MIN_DRIFT_SPAN_S = 2.0  # over less, a slope is mostly jitter
 
 
 @dataclass(frozen=True)
-class Clock:
+class ClockOffset:
     """B's time is `offset_s` + (1 + `drift`) × A's."""
 
     offset_s: float
@@ -33,7 +33,7 @@ class Clock:
 
 @dataclass(frozen=True, eq=False)
 class TwoSource:
-    clock: Clock
+    clock: ClockOffset
     overlap_s: tuple[float, float]  # on A's clock, as are all times here
     comparison: Comparison  # its pairs and disagreements are the common units' alone
     chances: tuple[float, ...]  # for each pair, of as many hits anywhere in the search
@@ -43,7 +43,7 @@ class TwoSource:
         return self.comparison.agreement(ignoring=self.comparison.only_a)
 
 
-def two_source(a: Firings, b: Firings, clock: Clock | None = None) -> TwoSource | None:
+def two_source(a: Firings, b: Firings, clock: ClockOffset | None = None) -> TwoSource | None:
     """Compare the common units. Without a clock they must give one, or the result is None."""
     for name, side in (("A", a), ("B", b)):
         if not len(side):
@@ -64,7 +64,7 @@ def _trains(firings: Firings) -> dict[int, Times]:
     return {int(unit): firings.of_unit(unit).time_s for unit in np.unique(firings.unit)}
 
 
-def _likely_clocks(a: Firings, b: Firings) -> list[Clock]:
+def _likely_clocks(a: Firings, b: Firings) -> list[ClockOffset]:
     """Slide pieces of each of A's trains along each of B's, and follow up the best matches."""
     clues = []
     for train_a, train_b in product(_trains(a).values(), _trains(b).values()):
@@ -78,13 +78,13 @@ def _likely_clocks(a: Firings, b: Firings) -> list[Clock]:
             found.append((int(sizes[best]), gaps_s[best + sizes[best] // 2], np.median(piece)))
         size, offset_s, middle_s = max(found)
         if size >= MIN_SHARED:
-            clues.append((size, train_a, train_b, Clock(float(offset_s)), float(middle_s)))
+            clues.append((size, train_a, train_b, ClockOffset(float(offset_s)), float(middle_s)))
     clues.sort(key=lambda clue: -clue[0])
     followed = sorted((_followed(*clue[1:]) for clue in clues[:CLUES]), key=lambda each: -each[0])
     return [clock for _, clock in followed[:CLOCKS]]
 
 
-def _followed(a: Times, b: Times, clock: Clock, middle_s: float) -> tuple[float, Clock]:
+def _followed(a: Times, b: Times, clock: ClockOffset, middle_s: float) -> tuple[float, ClockOffset]:
     """Fit a line to the matching firings, over a stretch that doubles until it holds them all.
 
     Return its merit first: the hits, weighted by their share of the train.
@@ -97,12 +97,12 @@ def _followed(a: Times, b: Times, clock: Clock, middle_s: float) -> tuple[float,
         hit = np.abs(partners - due_s) < 2 * TOLERANCE_S
         if hit.sum() >= MIN_SHARED and np.ptp(near[hit]) >= MIN_DRIFT_SPAN_S:
             drift, offset_s = np.polyfit(near[hit], (partners - near)[hit], 1)
-            clock = Clock(float(offset_s), float(drift))
+            clock = ClockOffset(float(offset_s), float(drift))
         reach_s *= 2
     return float(hit.sum() ** 2 / a.size), clock
 
 
-def _judge(a: Firings, b: Firings, clock: Clock, searched_s: float) -> TwoSource:
+def _judge(a: Firings, b: Firings, clock: ClockOffset, searched_s: float) -> TwoSource:
     b = Firings.of(clock.on_a(b.time_s), b.unit)
     start_s = float(max(a.time_s[0], b.time_s[0]))
     stop_s = max(float(min(a.time_s[-1], b.time_s[-1])), start_s)

@@ -7,8 +7,8 @@ from itertools import combinations
 import numpy as np
 
 from ...model import Progress, Times, no_progress
-from .rates import Train
 from .renewal import active_spans
+from .train import Train
 
 STEP_S = 0.02
 TREND_S = 1 / 0.75  # a Hann window of this width, taken off, is a high-pass at 0.75 Hz

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...model import Times
-from .rates import Train
+from .train import Train
 
 PAUSE_S = 1.0  # no unit that is recruited stays silent for longer
 MIN_INTERVALS = 5

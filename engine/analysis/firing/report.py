@@ -10,7 +10,7 @@ from . import common_drive as drive
 from . import renewal as firing_statistics
 from . import signal_prediction as prediction
 from . import synchrony
-from .rates import Train
+from .train import Train
 
 NO_UNIT = "There is no unit, so there are no trains to analyze. Decompose the recording first."
 NEEDS = {

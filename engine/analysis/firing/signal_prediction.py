@@ -13,8 +13,8 @@ import numpy as np
 from ...conditioning.welch import Welch
 from ...matching.waveforms.cancellation import BLOCK_SAMPLES, average_muaps
 from ...model import Decomposition, Indices, Progress, Recording, Times, no_progress
-from .rates import Train
 from .renewal import MIN_INTERVALS, TICK_S, active_intervals, renewal_spectrum
+from .train import Train
 
 SEGMENT_S = 0.25  # resolves 4 Hz: enough for the hump at the firing rates
 FINER = 8  # times as many frequencies are predicted, and then blurred as a segment blurs them

@@ -8,12 +8,19 @@ import numpy as np
 
 from ...matching.waveforms.cancellation import Muap, average_muaps, interference
 from ...model import Decomposition, Progress, Recording, Samples, Times, Unit, no_progress, part_of
-from ..firing.rates import Train
+from ..firing.train import Train
 from ..signal.samples import channel_outline
 from .firing_measures import measure_forces, measure_rhythm
 from .measures import FORCE, MEASURES, NOISE, SHAPE, Absent, Measure, Value, all_absent
 from .separation import Separation, separation_matrix
-from .size_and_complexity import HALF_S, Shape, fineness, levelled, measure_shape, refined
+from .size_and_complexity import (
+    HALF_S,
+    ShapeMeasures,
+    measure_shape,
+    upsampled,
+    upsampling_factor,
+    without_baseline,
+)
 
 MIN_FIRINGS = 10  # fewer give neither a usable average nor a rhythm
 FORCE_POINTS = 600
@@ -94,11 +101,11 @@ def _measure_unit(recording: Recording, unit: Unit, time_s: Times, muap: Muap | 
     if muap is None or muap.count < MIN_FIRINGS:
         reason = f"the unit has fewer than {MIN_FIRINGS} firings"
         return UnitReport(unit, Train(time_s), all_absent((*MEASURES, NOISE), reason))
-    factor = fineness(recording.rate_hz)
-    waves = [refined(levelled(wave, recording.rate_hz), factor) for wave in muap.wave]
+    factor = upsampling_factor(recording.rate_hz)
+    waves = [upsampled(without_baseline(wave, recording.rate_hz), factor) for wave in muap.wave]
     channel = int(np.ptp(waves, axis=1).argmax())
     noise_mv = float(muap.noise_mv[channel])
-    shape = Shape(all_absent((*SHAPE, NOISE), UNKNOWN_UNIT))
+    shape = ShapeMeasures(all_absent((*SHAPE, NOISE), UNKNOWN_UNIT))
     if recording.unit_known:
         shape = measure_shape(waves[channel], factor * recording.rate_hz, noise_mv)
     values: dict[str, Value] = {NOISE.key: 1000 * noise_mv, **shape.values}

@@ -20,12 +20,12 @@ LEVEL_NOISES, TURN_NOISES = 3.0, 4.0  # in noise, the thresholds rise to these
 
 
 @dataclass(frozen=True)
-class Shape:
+class ShapeMeasures:
     values: dict[str, Value]
     span_s: tuple[float, float] | None = None  # onset and end, from the firing time
 
 
-def levelled(wave: Samples, rate_hz: float) -> Times:
+def without_baseline(wave: Samples, rate_hz: float) -> Times:
     """Take off the line through the means of the two ends of one channel's wave."""
     count = max(round(BASELINE_S * rate_hz), 1)
     first, last = wave[:count].mean(), wave[-count:].mean()
@@ -33,12 +33,12 @@ def levelled(wave: Samples, rate_hz: float) -> Times:
     return np.asarray(wave - first - (last - first) * along, float)
 
 
-def fineness(rate_hz: float) -> int:
+def upsampling_factor(rate_hz: float) -> int:
     """Return the factor by which a wave's rate is raised before it is measured."""
     return math.ceil(FINE_HZ / rate_hz)
 
 
-def refined(wave: Times, factor: int, *, blurred: bool = True) -> Times:
+def upsampled(wave: Times, factor: int, *, blurred: bool = True) -> Times:
     """Interpolate a levelled wave of odd length, since its peaks lie between samples.
 
     An average around the nearest samples is blurred by sinc(f / rate), which is undone.
@@ -47,12 +47,12 @@ def refined(wave: Times, factor: int, *, blurred: bool = True) -> Times:
     return factor * np.fft.irfft(spectrum, factor * wave.size)[: factor * (wave.size - 1) + 1]
 
 
-def measure_shape(wave_mv: Times, rate_hz: float, noise_mv: float) -> Shape:
+def measure_shape(wave_mv: Times, rate_hz: float, noise_mv: float) -> ShapeMeasures:
     """Measure a levelled wave, whose middle sample lies at the firing time."""
     middle, core = wave_mv.size // 2, round(CORE_S * rate_hz)
     peak = middle - core + int(np.abs(wave_mv[middle - core : middle + core + 1]).argmax())
     if abs(wave_mv[peak]) <= LEVEL_NOISES * noise_mv:
-        return Shape(all_absent(SHAPE, "the average does not stand out from its noise"))
+        return ShapeMeasures(all_absent(SHAPE, "the average does not stand out from its noise"))
     edge_mv, phase_mv = (
         max(EDGE_MV, LEVEL_NOISES * noise_mv),
         max(PHASE_MV, LEVEL_NOISES * noise_mv),
@@ -70,7 +70,7 @@ def measure_shape(wave_mv: Times, rate_hz: float, noise_mv: float) -> Shape:
     inside = wave_mv[first : last + 1]
     phases = count_phases(inside, phase_mv) or small
     turns = count_turns(inside, max(TURN_MV, TURN_NOISES * noise_mv)) or small
-    return Shape(
+    return ShapeMeasures(
         keyed(SHAPE, 1000 * float(np.ptp(near)), duration, phases, turns, rise_rate), span_s
     )
 

@@ -14,7 +14,7 @@ BLOCK_BINS = 1000  # are read at a time
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
+class SignalOverview:
     decomposition: Decomposition
     bin_s: float
     peak_mv: Samples  # by (channel, bin); the last row is the residual's, over all channels
@@ -25,12 +25,12 @@ class Survey:
         return np.maximum.reduceat(self.peak_mv[:, : bins[-1] + 1], bins[:-1], axis=1)
 
 
-def survey(
+def measure_overview(
     recording: Recording,
     decomposition: Decomposition,
-    earlier: Survey | None = None,
+    earlier: SignalOverview | None = None,
     progress: Progress = no_progress,
-) -> Survey:
+) -> SignalOverview:
     """Given an earlier survey of the recording, read only where firings have changed since."""
     size = max(round(BIN_S * recording.rate_hz), -(-recording.samples // MAX_BINS))
     bins, bin_s = -(-recording.samples // size), size / recording.rate_hz
@@ -48,7 +48,7 @@ def survey(
         residual = signal - reconstruct(recording, decomposition, first * size, last * size)
         rows = np.vstack([np.abs(signal), np.abs(residual).max(axis=0)])
         peak_mv[:, first:last] = rows.reshape(len(rows), -1, size).max(axis=2)
-    return Survey(decomposition, bin_s, peak_mv)
+    return SignalOverview(decomposition, bin_s, peak_mv)
 
 
 def _changed_s(before: Decomposition, after: Decomposition) -> Times | None:

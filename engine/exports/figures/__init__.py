@@ -6,7 +6,7 @@ from pathlib import Path
 from matplotlib import style
 from matplotlib.figure import Figure
 
-from ..source import Result
+from ..snapshot import Snapshot
 from ..text import one_line
 from .potentials import draw_raster, draw_templates
 from .trains import draw_bars, draw_dots, draw_rates
@@ -31,15 +31,15 @@ _STYLE = {
 }
 
 
-def write_figure(what: str, result: Result, path: Path) -> None:
+def write_figure(what: str, snapshot: Snapshot, path: Path) -> None:
     draw, title = _DRAWINGS[what]
     with style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # it is drawn as a box
         figure = Figure((10, 3), layout="constrained")
-        figure.suptitle(f"{one_line(result.name)}: {title}")
-        if result.units:
-            draw(figure, result)
+        figure.suptitle(f"{one_line(snapshot.name)}: {title}")
+        if snapshot.units:
+            draw(figure, snapshot)
         else:
             figure.text(0.5, 0.5, "There is no unit.", ha="center")
-        result.report(0.9)
+        snapshot.progress(0.9)
         figure.savefig(path)

@@ -5,8 +5,8 @@ from matplotlib.figure import Figure
 
 from ...analysis.muap.potentials import evenly_chosen, read_potentials
 from ...model import Samples, Times
-from ..source import Result
-from .parts import colour_of, unit_panels
+from ..snapshot import Snapshot
+from .panels import colour_of, unit_panels
 
 MOST_TEMPLATES = 12  # of one unit, behind its typical one
 RASTER_ROWS = 16
@@ -14,19 +14,19 @@ RASTER_STEP = 0.5  # between two rows, of the template's peak-to-peak size
 _FROM_FIRING = "Time from the firing (ms)"
 
 
-def draw_templates(figure: Figure, result: Result) -> None:
+def draw_templates(figure: Figure, snapshot: Snapshot) -> None:
     """The channels lie one under another. Each panel has its own scale."""
-    channels = len(result.units[0].templates[0].wave)
-    for unit, axes in unit_panels(figure, result, min(1.3 + 0.4 * channels, 6)):
-        typical = result.typical_template(unit.id)
+    channels = len(snapshot.units[0].templates[0].wave)
+    for unit, axes in unit_panels(figure, snapshot, min(1.3 + 0.4 * channels, 6)):
+        typical = snapshot.typical_template(unit.id)
         size_mv = float(np.ptp(typical.wave, axis=1).max())
         offsets_mv = -(float(np.ptp(typical.wave)) or 1.0) * np.arange(channels)
         every = -(-len(unit.templates) // MOST_TEMPLATES)
         for template in unit.templates[::every]:
             waves = template.wave.T + offsets_mv
-            axes.plot(_times_ms(result, template.wave), waves, color="0.8", lw=0.6)
+            axes.plot(_times_ms(snapshot, template.wave), waves, color="0.8", lw=0.6)
         waves = typical.wave.T + offsets_mv
-        axes.plot(_times_ms(result, typical.wave), waves, color=colour_of(unit), lw=1.2)
+        axes.plot(_times_ms(snapshot, typical.wave), waves, color=colour_of(unit), lw=1.2)
         axes.set_title(f"{axes.get_title()}\n{size_mv:.3g} mV peak to peak")
         if channels > 1:
             axes.set_yticks(offsets_mv, [str(number + 1) for number in range(channels)])
@@ -34,27 +34,29 @@ def draw_templates(figure: Figure, result: Result) -> None:
     figure.supylabel("Channel" if channels > 1 else "Amplitude (mV)")
 
 
-def draw_raster(figure: Figure, result: Result) -> None:
+def draw_raster(figure: Figure, snapshot: Snapshot) -> None:
     """Potentials from all along the train, on the unit's largest channel, with others removed."""
-    for unit, axes in unit_panels(figure, result, 3.4):
-        template = result.typical_template(unit.id)
+    for unit, axes in unit_panels(figure, snapshot, 3.4):
+        template = snapshot.typical_template(unit.id)
         sizes_mv = np.ptp(template.wave, axis=1)
         channel = int(sizes_mv.argmax())
-        times_s = evenly_chosen(result.decomposition.train(unit.id), RASTER_ROWS)
+        times_s = evenly_chosen(snapshot.decomposition.train(unit.id), RASTER_ROWS)
         waves = read_potentials(
-            result.recording, result.decomposition, unit.id, times_s, template.half, alone=True
+            snapshot.recording, snapshot.decomposition, unit.id, times_s, template.half, alone=True
         )[:, channel]
         size_mv = float(sizes_mv.max()) or 1.0
         offsets_mv = -RASTER_STEP * size_mv * np.arange(times_s.size)
         axes.set_ylim(offsets_mv.min(initial=0) - size_mv, size_mv)
         if times_s.size:
-            axes.plot(_times_ms(result, waves), waves.T + offsets_mv, color=colour_of(unit), lw=0.6)
+            axes.plot(
+                _times_ms(snapshot, waves), waves.T + offsets_mv, color=colour_of(unit), lw=0.6
+            )
         axes.set_yticks(offsets_mv[::3], [f"{time_s:.2f}" for time_s in times_s[::3]])
         axes.set_title(f"{axes.get_title()}\nchannel {channel + 1}, {sizes_mv.max():.3g} mV")
     figure.supxlabel(_FROM_FIRING)
     figure.supylabel("Time of the firing (s)")
 
 
-def _times_ms(result: Result, waves: Samples) -> Times:
+def _times_ms(snapshot: Snapshot, waves: Samples) -> Times:
     half = waves.shape[1] // 2
-    return np.asarray(1000 * np.arange(-half, half + 1) / result.rate_hz)
+    return np.asarray(1000 * np.arange(-half, half + 1) / snapshot.rate_hz)

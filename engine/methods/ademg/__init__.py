@@ -30,7 +30,7 @@ def decompose(
         tentative, source.rate_hz, settings.merge_share, part_of(progress, 0.5, 0.8)
     )
     trains = drop_time_locked([t for t in merged if t.size >= settings.min_valid_spikes])
-    valid = [verdict for verdict in map(examine, trains) if verdict.accepted(settings)]
+    valid = [train for train in map(examine, trains) if train.accepted(settings)]
     result = Decomposition(choose_settings(recording), method="ademg")
     if not valid:
         return replace(result, remark=_why_none(len(trains), settings))

@@ -10,7 +10,7 @@ from .spikes import FINER, Spectra
 
 FEWEST_TO_LEAD = 5  # spikes, for a train to take in others
 CONTEXT_S = 5.0  # on each side of the smaller train, over which regularity is judged
-SAME_FIRING_S = 0.001
+DUPLICATE_SPIKE_S = 0.001
 LATEST_COMPONENT_S = 0.025  # from one spike of a MUAP to another
 LOCKED_SHARE = 0.2  # of a train at one lag from another; chance puts about 0.01 there
 
@@ -78,4 +78,4 @@ def _more_regular_together(leader_s: Times, other_s: Times) -> bool:
 
 def _united(a_s: Times, b_s: Times) -> Times:
     both_s = np.sort(np.concatenate([a_s, b_s]))
-    return both_s[np.diff(both_s, prepend=-np.inf) > SAME_FIRING_S]
+    return both_s[np.diff(both_s, prepend=-np.inf) > DUPLICATE_SPIKE_S]

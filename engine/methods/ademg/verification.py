@@ -13,7 +13,7 @@ PAUSE_SHARE = 0.002  # of the true intervals, which follow no mode
 
 
 @dataclass(frozen=True, eq=False)
-class Verdict:
+class VerifiedTrain:
     """What the intervals tell of a train."""
 
     times_s: Times  # of its valid spikes
@@ -31,7 +31,7 @@ class Verdict:
         )
 
 
-def examine(times_s: Times) -> Verdict:
+def examine(times_s: Times) -> VerifiedTrain:
     """Estimate a train's parameters, and reject its erroneous spikes."""
     fit = fit_intervals(times_s)
     beats = np.concatenate([[0], np.cumsum(np.diff(times_s) / fit.means_s)])
@@ -39,7 +39,7 @@ def examine(times_s: Times) -> Verdict:
     valid = likeliest_spikes(beats, law, error_rate)
     steps = np.maximum(np.rint(np.diff(beats[valid])), 1)
     steps = steps[steps <= MULTIPLES[-1]]
-    return Verdict(
+    return VerifiedTrain(
         times_s[valid],
         _posterior(beats[valid], law, error_rate),
         int((~valid).sum()),

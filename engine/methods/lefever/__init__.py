@@ -8,8 +8,8 @@ from ...matching.guided.scan import scan_between
 from ...matching.waveforms.templates import average_templates
 from ...model import Decomposition, Progress, Query, Recording, no_progress
 from . import rules
+from .archive import FiringArchive
 from .settings import LefeverSettings
-from .trains import Trains
 
 __all__ = ["LefeverSettings", "decompose"]
 
@@ -20,32 +20,32 @@ DEFAULTS = LefeverSettings()
 def decompose(
     recording: Recording, settings: LefeverSettings = DEFAULTS, progress: Progress = no_progress
 ) -> Decomposition:
-    signal, trains = ScanSignal(recording), Trains()
+    signal, archive = ScanSignal(recording), FiringArchive()
     found = Decomposition(settings.for_scan(recording.rate_hz))
     band, block = found.settings.band, max(round(BLOCK_S * recording.rate_hz), 1)
     threshold_mv = settings.threshold_sd * signal.noise_mv(band)
 
     def answer(before: Decomposition, query: Query) -> Decomposition:
-        trains.next_id += 1
-        return rules.answer(signal, before, query, trains.next_id)
+        archive.next_id += 1
+        return rules.answer(signal, before, query, archive.next_id)
 
     for first in range(0, recording.samples, block):
         progress(first / recording.samples, "scanning")
         for start, stop in compress(recording, band, threshold_mv, first, first + block):
             found = scan_between(signal, found, start, stop, answer)
-        found = trains.trimmed(_tidied(signal, trains, found))
-    kept = [id_ for id_ in found.units if rules.is_train(trains.train(found, id_))]
-    found = trains.whole(found, kept, (recording.samples - 1) / recording.rate_hz)
+        found = archive.trimmed(_tidied(signal, archive, found))
+    kept = [id_ for id_ in found.units if rules.is_train(archive.train(found, id_))]
+    found = archive.whole(found, kept, (recording.samples - 1) / recording.rate_hz)
     if not kept:
         remark = f"No waveform came back {rules.FEWEST_FIRINGS} times at a motor unit's pace."
         return replace(found, remark=remark)
     return average_templates(recording, found)
 
 
-def _tidied(signal: ScanSignal, trains: Trains, found: Decomposition) -> Decomposition:
+def _tidied(signal: ScanSignal, archive: FiringArchive, found: Decomposition) -> Decomposition:
     for id_ in found.units:
-        if rules.has_lapsed(trains.train(found, id_), found.scanned_s):
-            found = trains.without(found, id_)
+        if rules.has_lapsed(archive.train(found, id_), found.scanned_s):
+            found = archive.without(found, id_)
     while twins := rules.find_twins(signal, found):
-        found = trains.merged(found, *twins)
+        found = archive.merged(found, *twins)
     return found

@@ -5,9 +5,9 @@ from dataclasses import replace
 from ...conditioning.initial_settings import choose_settings
 from ...matching.waveforms.templates import average_templates, with_trains
 from ...model import Decomposition, Progress, Recording, no_progress, part_of
-from .blocks import Grid
 from .merging import LEAST_PULSES, PROMISING_EVIDENCE, merge_tracks, unit_tracks
 from .settings import NawabSettings
+from .signal import UpsampledSignal
 from .tracking import fill_gaps, track_forward
 
 __all__ = ["NawabSettings", "decompose"]
@@ -20,12 +20,12 @@ def decompose(
     recording: Recording, settings: NawabSettings = DEFAULTS, progress: Progress = no_progress
 ) -> Decomposition:
     empty = Decomposition(choose_settings(recording))
-    grid = Grid(recording, empty.settings.band)
-    tracks = track_forward(grid, settings, part_of(progress, 0.0, 0.6))
+    signal = UpsampledSignal(recording, empty.settings.band)
+    tracks = track_forward(signal, settings, part_of(progress, 0.0, 0.6))
     tracks = unit_tracks(merge_tracks(tracks, settings.merge_error), PROMISING_EVIDENCE)
     if not tracks:
         return replace(empty, remark=NO_UNIT)
-    fill_gaps(grid, tracks, settings, part_of(progress, 0.6, 0.95))
+    fill_gaps(signal, tracks, settings, part_of(progress, 0.6, 0.95))
     tracks = unit_tracks(merge_tracks(tracks, settings.merge_error))
     trains = [(track.times_s, [each.confidence for each in track.detections]) for track in tracks]
     found = with_trains(empty, recording, trains)

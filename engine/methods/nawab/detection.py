@@ -6,7 +6,7 @@ import numpy as np
 
 from ...conditioning.compression import kept_ranges
 from ...model import Samples
-from .blocks import Block
+from .signal import SignalBlock
 
 ENERGY_WINDOW = 0.2  # of a pulse: about one phase
 REGION_MARGIN = 0.25  # of a pulse: regions nearer than twice this are one
@@ -14,14 +14,14 @@ PEAK_REACH = 0.5  # of a pulse, within which the second peak lies
 EXTENT_SHARE = 0.15  # of a pulse's greatest level, below which it has ended
 
 
-class Peak(NamedTuple):
+class PulsePeak(NamedTuple):
     place: int
     channel: int
     positive: bool
 
 
 class Pulse(NamedTuple):
-    peaks: tuple[Peak, ...]  # the highest, and the second if there is one
+    peaks: tuple[PulsePeak, ...]  # the highest, and the second if there is one
     start: int
     stop: int
     energy: float
@@ -40,12 +40,12 @@ def level(data: Samples, pulse: int) -> Samples:
     return np.asarray(np.sqrt((total[:, width:] - total[:, :-width]).max(axis=0) / width))
 
 
-def unmasked(block: Block, where: slice) -> Samples:
+def unmasked(block: SignalBlock, where: slice) -> Samples:
     data = block.data[:, where]
     return np.where(np.abs(data) > block.mask[:, where], data, 0)
 
 
-def find_regions(block: Block, threshold_sd: float) -> list[tuple[int, int]]:
+def find_regions(block: SignalBlock, threshold_sd: float) -> list[tuple[int, int]]:
     levels = level(unmasked(block, slice(None)), block.pulse)[None]
     ranges = kept_ranges(
         levels, np.full(1, threshold_sd, np.float32), round(REGION_MARGIN * block.pulse)
@@ -54,7 +54,7 @@ def find_regions(block: Block, threshold_sd: float) -> list[tuple[int, int]]:
     return [(a, b) for a, b in ranges.tolist() if a < block.stop and b > block.start]
 
 
-def next_pulse(block: Block, region: tuple[int, int], threshold_sd: float) -> Pulse | None:
+def next_pulse(block: SignalBlock, region: tuple[int, int], threshold_sd: float) -> Pulse | None:
     """Return the pulse with the region's highest peak, over all channels."""
     start, stop = (each - block.first for each in region)
     seen = unmasked(block, slice(start, stop))
@@ -71,13 +71,13 @@ def next_pulse(block: Block, region: tuple[int, int], threshold_sd: float) -> Pu
         for side in (quiet[block.pulse - 1 :: -1], quiet[block.pulse + 1 :])
     )
     energy = float(np.square(data[:, block.pulse - before : block.pulse + after + 1]).sum())
-    highest = Peak(place, channel, bool(seen[channel, sample] > 0))
+    highest = PulsePeak(place, channel, bool(seen[channel, sample] > 0))
     return Pulse(
         (highest, *_second_peak(block, highest)), place - before, place + after + 1, energy
     )
 
 
-def _second_peak(block: Block, highest: Peak) -> list[Peak]:
+def _second_peak(block: SignalBlock, highest: PulsePeak) -> list[PulsePeak]:
     reach = round(PEAK_REACH * block.pulse)
     data = block.data[:, block.around(highest.place, reach)]
     size = np.abs(data)
@@ -85,5 +85,5 @@ def _second_peak(block: Block, highest: Peak) -> list[Peak]:
     size[:, [0, -1]] = 0
     size[:, reach - 2 : reach + 3] = 0  # the same peak, on whichever channel
     channel, sample = divmod(int(size.argmax()), size.shape[1])
-    peak = Peak(highest.place - reach + sample, channel, bool(data[channel, sample] > 0))
+    peak = PulsePeak(highest.place - reach + sample, channel, bool(data[channel, sample] > 0))
     return [peak] if size[channel, sample] else []

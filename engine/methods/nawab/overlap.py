@@ -6,10 +6,10 @@ import numpy as np
 
 from ...matching.search.superposition import resolve
 from ...model import Times
-from .blocks import Block, Grid
 from .detection import Pulse
-from .receiver import LEAST_PRIOR, Choice, accepts, confidence, cost, match
+from .receiver import LEAST_PRIOR, Assignment, accepts, confidence, cost, match
 from .settings import NawabSettings
+from .signal import SignalBlock, UpsampledSignal
 from .tracks import Prototype, Track
 
 LEAST_DURATION = 0.5  # of the shortest prototype's: phases at the ends may cancel
@@ -30,18 +30,18 @@ def may_overlap(pulse: Pulse, prototypes: Sequence[Prototype], most: int) -> boo
 
 
 def resolve_overlap(
-    grid: Grid,
-    block: Block,
+    signal: UpsampledSignal,
+    block: SignalBlock,
     pulse: Pulse,
     tracks: Sequence[Track],
     prior: Times,
     settings: NawabSettings,
-) -> list[Choice]:
+) -> list[Assignment]:
     """Return the best sum whose every member is acceptable once the others are subtracted."""
     due = [(t, p) for t, p in zip(tracks, prior, strict=True) if t.established and p > LEAST_PRIOR]
     if not may_overlap(pulse, [track.prototype for track, _ in due], settings.overlap_pulses):
         return []
-    stride, reach = grid.stride, 3 * grid.half
+    stride, reach = signal.stride, 3 * signal.half
     data = block.data[:, block.around(pulse.place, reach)]
     origin = pulse.place - reach
     first, last = (
@@ -54,7 +54,7 @@ def resolve_overlap(
         waves,
         first,
         last,
-        grid.rate_hz / stride,
+        signal.rate_hz / stride,
         COMBINATIONS,
         width=BEAM_WIDTH,
         most=settings.overlap_pulses,
@@ -62,16 +62,16 @@ def resolve_overlap(
         members = [(*due[index], round(centre * stride)) for index, centre in combination]
         left = data.copy()
         for track, _, centre in members:
-            left[:, centre - grid.half : centre + grid.half + 1] -= track.prototype.wave
-        choices = []
+            left[:, centre - signal.half : centre + signal.half + 1] -= track.prototype.wave
+        assignments = []
         for track, p, centre in members:
             prototype = track.prototype
-            own = left[:, centre - grid.half : centre + grid.half + 1] + prototype.wave
+            own = left[:, centre - signal.half : centre + signal.half + 1] + prototype.wave
             fit = match(own, prototype)
             if accepts(fit, prototype, settings):
-                sure = confidence([cost(fit.error, p, settings)], 0)
-                choices.append(Choice(track, origin + centre, sure))
+                probability = confidence([cost(fit.error, p, settings)], 0)
+                assignments.append(Assignment(track, origin + centre, probability))
         within = slice(pulse.start - origin, pulse.stop - origin)
-        if len(choices) == len(members) and np.square(left[:, within]).sum() < pulse.energy / 2:
-            return choices
+        if len(assignments) == len(members) and np.square(left[:, within]).sum() < pulse.energy / 2:
+            return assignments
     return []

@@ -8,9 +8,9 @@ import numpy as np
 
 from ...matching.guided.acceptance import compare, weighted_error
 from ...model import Match, Samples, Times
-from .blocks import Block
 from .detection import Pulse
 from .settings import NawabSettings
+from .signal import SignalBlock
 from .tracks import Prototype, Track
 
 SLACK = np.arange(-2, 3)  # samples, by which noise moves a peak
@@ -21,7 +21,7 @@ COST_SCALE = 0.05  # a train that costs this much more is e times less likely
 UNKNOWN_COST = 0.55  # stands for a train that has no track
 
 
-class Choice(NamedTuple):
+class Assignment(NamedTuple):
     track: Track
     place: int
     confidence: float
@@ -37,7 +37,9 @@ def cost(error: float, prior: float, settings: NawabSettings) -> float:
     return weighted_error(error, prior, 2 * settings.noise_variance)
 
 
-def align(block: Block, pulse: Pulse, prototypes: Sequence[Prototype]) -> list[tuple[int, float]]:
+def align(
+    block: SignalBlock, pulse: Pulse, prototypes: Sequence[Prototype]
+) -> list[tuple[int, float]]:
     """Return each prototype's best place and its normalised error there.
 
     Each of the pulse's two peaks is tried on the prototype's peak of that polarity and channel.
@@ -78,8 +80,8 @@ def confidence(costs: Sequence[float], chosen: int) -> float:
 
 
 def classify(
-    block: Block, pulse: Pulse, tracks: Sequence[Track], prior: Times, settings: NawabSettings
-) -> Choice | None:
+    block: SignalBlock, pulse: Pulse, tracks: Sequence[Track], prior: Times, settings: NawabSettings
+) -> Assignment | None:
     """Return the train of least cost, unless the pulse strays too far from its prototype."""
     if not tracks:
         return None
@@ -92,4 +94,4 @@ def classify(
         return None
     if not accepts(fit, track.prototype, settings):
         return None
-    return Choice(track, place, confidence(costs, best))
+    return Assignment(track, place, confidence(costs, best))

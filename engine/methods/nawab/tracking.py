@@ -3,12 +3,12 @@
 import numpy as np
 
 from ...model import Progress
-from .blocks import Block, Grid
 from .detection import Pulse, find_regions, next_pulse
 from .merging import LEAST_PULSES, merge_tracks
 from .overlap import resolve_overlap
-from .receiver import Choice, classify, priors
+from .receiver import Assignment, classify, priors
 from .settings import NawabSettings
+from .signal import SignalBlock, UpsampledSignal
 from .tracks import Detection, Prototype, Track
 
 PATIENCE_S = 0.4  # for each pulse that a track has, before it is left for having no more
@@ -18,13 +18,15 @@ FIRST_CONFIDENCE = 0.5  # of the pulse that starts a track
 UPDATE_LIMIT = (3.0, 0.3)  # noise SDs, and share of the prototype: more is another unit's pulse
 
 
-def track_forward(grid: Grid, settings: NawabSettings, progress: Progress) -> list[Track]:
+def track_forward(
+    signal: UpsampledSignal, settings: NawabSettings, progress: Progress
+) -> list[Track]:
     active: list[Track] = []
     ended: list[Track] = []
-    for index in range(grid.blocks):
-        progress(index / grid.blocks, "tracking")
-        block = grid.read(index)
-        _track_block(grid, block, active, settings, backward=False)
+    for index in range(signal.blocks):
+        progress(index / signal.blocks, "tracking")
+        block = signal.read(index)
+        _track_block(signal, block, active, settings, backward=False)
         for track in active:
             track.recentre()
             if track.established and track.detections[-1].place >= block.start:
@@ -35,18 +37,20 @@ def track_forward(grid: Grid, settings: NawabSettings, progress: Progress) -> li
     return ended + active
 
 
-def fill_gaps(grid: Grid, tracks: list[Track], settings: NawabSettings, progress: Progress) -> None:
+def fill_gaps(
+    signal: UpsampledSignal, tracks: list[Track], settings: NawabSettings, progress: Progress
+) -> None:
     """Track what is still unexplained from the end to the start, with the kept prototypes."""
-    reach = round(MOST_PATIENCE_S * grid.rate_hz)
-    for index in reversed(range(grid.blocks)):
-        progress(1 - (index + 1) / grid.blocks, "filling gaps")
-        block = grid.read(index)
+    reach = round(MOST_PATIENCE_S * signal.rate_hz)
+    for index in reversed(range(signal.blocks)):
+        progress(1 - (index + 1) / signal.blocks, "filling gaps")
+        block = signal.read(index)
         near = [t for t in tracks if t.between(block.start - reach, block.stop + reach)]
         for track in near:
             if track.history and block.stop >= track.history[0][0]:  # earlier, it goes on learning
                 track.prototype = Prototype(track.wave_near(block.stop))
             track.measure_intervals(block.stop)
-        _track_block(grid, block, near, settings, backward=True)
+        _track_block(signal, block, near, settings, backward=True)
 
 
 def _is_alive(track: Track, place: int) -> bool:
@@ -55,47 +59,52 @@ def _is_alive(track: Track, place: int) -> bool:
 
 
 def _track_block(
-    grid: Grid, block: Block, tracks: list[Track], settings: NawabSettings, *, backward: bool
+    signal: UpsampledSignal,
+    block: SignalBlock,
+    tracks: list[Track],
+    settings: NawabSettings,
+    *,
+    backward: bool,
 ) -> None:
     for track in tracks:
-        for known in track.between(block.start - 3 * grid.half, block.stop + 3 * grid.half):
+        for known in track.between(block.start - 3 * signal.half, block.stop + 3 * signal.half):
             block.subtract(track.prototype.wave, known.place, settings.mask_gain)
     for region in find_regions(block, settings.threshold_sd)[:: -1 if backward else 1]:
-        found: list[Choice] = []
+        found: list[Assignment] = []
         while pulse := next_pulse(block, region, settings.threshold_sd):
             hazards = [
                 t.hazard_hz(pulse.place, backward, settings.miss_probability) for t in tracks
             ]
             prior = priors(hazards)
-            if choice := classify(block, pulse, tracks, prior, settings):
-                choices = [choice]
+            if assignment := classify(block, pulse, tracks, prior, settings):
+                assignments = [assignment]
             else:
-                choices = resolve_overlap(grid, block, pulse, tracks, prior, settings)
-            for track, place, confidence in choices:
+                assignments = resolve_overlap(signal, block, pulse, tracks, prior, settings)
+            for track, place, confidence in assignments:
                 block.subtract(track.prototype.wave, place, settings.mask_gain)
                 track.add(Detection(place, confidence))
-            if not choices:
+            if not assignments:
                 block.mask[:, pulse.start - block.first : pulse.stop - block.first] = np.inf
                 if not backward and len(tracks) < 2 * MOST_TRACKS:
-                    tracks.append(start_track(grid, block, pulse))
-            found += choices
-        for choice in found:
-            update_prototype(block, choice, settings)
+                    tracks.append(start_track(signal, block, pulse))
+            found += assignments
+        for assignment in found:
+            update_prototype(block, assignment, settings)
 
 
-def start_track(grid: Grid, block: Block, pulse: Pulse) -> Track:
+def start_track(signal: UpsampledSignal, block: SignalBlock, pulse: Pulse) -> Track:
     """Take the pulse as a prototype. Updates add the tails, which may be a neighbour's here."""
     fade = block.pulse // 8
     corners = np.array([pulse.start - fade, pulse.start, pulse.stop, pulse.stop + fade])
-    taper = np.interp(np.arange(-grid.half, grid.half + 1), corners - pulse.place, (0, 1, 1, 0))
-    wave = block.data[:, block.around(pulse.place, grid.half)] * taper.astype(np.float32)
-    return Track(Prototype(wave), Detection(pulse.place, FIRST_CONFIDENCE), grid.rate_hz)
+    taper = np.interp(np.arange(-signal.half, signal.half + 1), corners - pulse.place, (0, 1, 1, 0))
+    wave = block.data[:, block.around(pulse.place, signal.half)] * taper.astype(np.float32)
+    return Track(Prototype(wave), Detection(pulse.place, FIRST_CONFIDENCE), signal.rate_hz)
 
 
-def update_prototype(block: Block, choice: Choice, settings: NawabSettings) -> None:
+def update_prototype(block: SignalBlock, assignment: Assignment, settings: NawabSettings) -> None:
     """Average in the pulse, from which the region's other pulses have been subtracted."""
-    track, prototype = choice.track, choice.track.prototype
+    track, prototype = assignment.track, assignment.track.prototype
     limit = UPDATE_LIMIT[0] + UPDATE_LIMIT[1] * np.abs(prototype.wave)
-    left = block.data[:, block.around(choice.place, prototype.half)].clip(-limit, limit)
+    left = block.data[:, block.around(assignment.place, prototype.half)].clip(-limit, limit)
     weight = 1 / min(len(track), settings.memory_pulses)
     track.prototype = prototype.updated(prototype.wave + left, weight)

@@ -87,7 +87,9 @@ class Track:
         if abs(lag) > OFF_CENTRE_SHARE * half:
             self.prototype = Prototype(advanced(wave, lag))
             self.history = [(place, advanced(kept, lag)) for place, kept in self.history]
-            self.detections = [Detection(place + lag, sure) for place, sure in self.detections]
+            self.detections = [
+                Detection(place + lag, probability) for place, probability in self.detections
+            ]
 
     def measure_intervals(self, place: int) -> None:
         index = self.index(place)

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ...model import MuaptError
-from ..formats import require_content, unreadable
+from ..errors import require_content, unreadable
 from ..limits import MAX_ANNOTATION_BYTES, require_size
 from .annotation import Annotation
 from .eaf import read_eaf

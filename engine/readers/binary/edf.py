@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from ...model.extras import require
 from ..contents import Contents, Signal
-from ..damage import cut_off, damaged, parsing, require_signature
+from ..errors import cut_off, damaged, parsing, require_signature
 from ..limits import require_channels
 from ..options import ReadOptions
-from ..stored import Piece, from_int24, joined, map_items, runs_of, scaled
+from .stored_samples import Piece, from_int24, joined, map_items, runs_of, scaled
 
 _PART_BYTES = 256  # of the header: one part for the file, and one for each signal
 _BDF = b"\xffBIOSEMI"

@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 from ...model import MuaptError
 from ...model.extras import require
 from ..contents import Contents, Signal
-from ..damage import cut_off, damaged, parsing, require_signature
+from ..errors import cut_off, damaged, parsing, require_signature
 from ..limits import require_channels
 from ..options import ReadOptions
-from ..stored import Piece, Run, ends_of, joined, map_items, runs_of, scaled
+from .stored_samples import Piece, Run, ends_of, joined, map_items, runs_of, scaled
 
 _RHD, _RHS = bytes.fromhex("022791c6"), bytes.fromhex("ac2791d6")
 _AMPLIFIER = 0

@@ -14,11 +14,11 @@ from numpy.typing import NDArray
 
 from ...model import MuaptError
 from ..contents import Contents
-from ..damage import cut_off, damaged, parsing, require_signature
+from ..errors import cut_off, damaged, parsing, require_signature
 from ..limits import require_size
 from ..options import ReadOptions
-from ..stored import map_items
-from ..variables import Array, Variables, read_variables
+from .named_arrays import Array, Variables, read_variables
+from .stored_samples import map_items
 
 _Header = tuple[tuple[int, ...], bool, np.dtype[Any]]  # the shape, Fortran order and type
 _ZIP_HEADER = struct.Struct("<26xHH")  # ends with the lengths of a member's name and extras

@@ -13,11 +13,11 @@ from numpy.typing import NDArray
 from ...model import MissingOptionError, MuaptError
 from ...model.extras import require
 from ..contents import Contents, Signal
-from ..damage import cut_off, damaged, parsing
 from ..decoding import printable
+from ..errors import cut_off, damaged, parsing
 from ..limits import require_channels
 from ..options import ReadOptions
-from ..stored import Piece, Run, ends_of, joined, map_items, runs_of, scaled
+from .stored_samples import Piece, Run, ends_of, joined, map_items, runs_of, scaled
 
 _STRUCTURE = "structure.oebin"
 _MAX_STRUCTURE_BYTES = 1 << 24

@@ -8,12 +8,11 @@ import numpy as np
 
 from ...model import MissingOptionError, MuaptError
 from ..contents import Contents, Signal
-from ..damage import cut_off
 from ..decoding import excerpt
+from ..errors import cut_off, missing_rate
 from ..limits import is_sound_gain, require_channels
 from ..options import ReadOptions
-from ..stored import ends_of, from_int24, map_items, scaled
-from ..variables import missing_rate
+from .stored_samples import ends_of, from_int24, map_items, scaled
 
 _TYPES = ("int8", "uint8", "int16", "uint16", "int24", "int32", "uint32", "float32", "float64")
 _SWITCHES: dict[str, dict[str, Any]] = {
@@ -27,7 +26,7 @@ _EXAMPLE = "--layout int16,channels=2,gain=0.001"
 
 
 @dataclass(frozen=True)
-class Layout:
+class RawLayout:
     type: str = ""
     channels: int = 1
     offset: int = 0  # bytes before the first sample
@@ -37,8 +36,8 @@ class Layout:
     planar: bool = False  # one channel after another
 
 
-def parse_layout(text: str) -> Layout:
-    layout = Layout()
+def parse_layout(text: str) -> RawLayout:
+    layout = RawLayout()
     for word in filter(None, text.casefold().replace(" ", "").split(",")):
         name, _, value = word.partition("=")
         try:

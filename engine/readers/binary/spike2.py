@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 
 from ...model.extras import require
 from ..contents import Contents, Signal
-from ..damage import cut_off, damaged, parsing, require_signature
+from ..errors import cut_off, damaged, parsing, require_signature
 from ..limits import require_channels
 from ..options import ReadOptions
-from ..stored import Piece, ends_of, joined, map_items, scaled
+from .stored_samples import Piece, ends_of, joined, map_items, scaled
 
 _SECTOR_BYTES = 512  # the file's header fills one, and version 9 gives places in them
 _CHANNEL_BYTES = 140

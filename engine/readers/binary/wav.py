@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ...model.extras import require
 from ..contents import Contents, Signal
-from ..damage import cut_off, damaged, parsing, require_signature
+from ..errors import cut_off, damaged, parsing, require_signature
 from ..limits import require_channels
 from ..options import ReadOptions
 

@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from ...model.extras import require
+from ..binary.named_arrays import Array, Variables, read_variables
 from ..contents import Contents
-from ..damage import damaged, parsing, require_signature
+from ..errors import damaged, parsing, require_signature
 from ..options import ReadOptions
-from ..variables import Array, Variables, read_variables
+from .labchart import read_labchart
+from .spike2 import read_spike2_export
 from .v5_check import HEADER_BYTES, check_version_5
-from .vendor_layouts import read_labchart, read_spike2_export
 
 _HDF5_VERSION = b"\x00\x02IM"
 _MAX_DEPTH = 8  # of structs and cells within each other

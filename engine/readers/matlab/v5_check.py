@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ..damage import damaged
+from ..binary.stored_samples import map_items
+from ..errors import damaged
 from ..limits import require_size
-from ..stored import map_items
 
 HEADER_BYTES = 128
 _TAG_BYTES = 8

@@ -31,7 +31,7 @@ _LONGEST_TITLE = 2000  # characters of a row that are searched for a rate, in up
 _LEAST_EMG_RATE_HZ = 500  # a lower figure with no label is more likely a filter's or a task's
 
 
-class Label(NamedTuple):
+class ColumnLabel(NamedTuple):
     name: str = ""
     unit: str = ""
 
@@ -54,7 +54,7 @@ def per_second(unit: str) -> float | None:
     return next((n for pattern, n in _PER_SECOND if pattern.fullmatch(unit.casefold())), None)
 
 
-def labels(head: Sequence[str], delimiter: str, filled: Sequence[int]) -> dict[int, Label]:
+def labels(head: Sequence[str], delimiter: str, filled: Sequence[int]) -> dict[int, ColumnLabel]:
     """Name the cells of a row, of which those at `filled` hold values."""
     width = filled[-1] + 1
     stated = settings(head, delimiter)
@@ -75,22 +75,24 @@ def labels(head: Sequence[str], delimiter: str, filled: Sequence[int]) -> dict[i
             break
     found = {}
     for index in filled:
-        label = split_label(names[index]) if names[index:] else Label()
-        found[index] = Label(label.name, (units[index] if units[index:] else "") or label.unit)
+        label = split_label(names[index]) if names[index:] else ColumnLabel()
+        found[index] = ColumnLabel(
+            label.name, (units[index] if units[index:] else "") or label.unit
+        )
     return found
 
 
-def split_label(text: str) -> Label:
+def split_label(text: str) -> ColumnLabel:
     """Part a name from its unit, as in EMG (µV), EMG [mV], emg_uv or t/ms."""
     text = " ".join(normalize("NFKC", text[:_LONGEST_LABEL]).split())
     text = re.sub(r"(?i)(?<![^\W_])([muμ]) (?=v\W?$)", r"\1", text)
     match = re.fullmatch(r"(.*?)[ _]*[(\[{<] ?(?:in )?([^()\[\]]*?) ?[)\]}>]", text)
     if match and (_is_unit(match[2]) or text.endswith("]")):
-        return Label(match[1], match[2])
+        return ColumnLabel(match[1], match[2])
     match = re.fullmatch(r"(.+?)(?: in |[ _/,.:-]+)([^ _/,.:-]+)\.?", text)
     if match and _is_unit(match[2]):
-        return Label(match[1], match[2])
-    return Label("", text) if _is_unit(text) and text.casefold() != "n" else Label(text)
+        return ColumnLabel(match[1], match[2])
+    return ColumnLabel("", text) if _is_unit(text) and text.casefold() != "n" else ColumnLabel(text)
 
 
 def stated_rate_hz(head: Sequence[str]) -> float | None:
@@ -162,13 +164,15 @@ def _head_cells(line: str, delimiter: str, width: int) -> list[str]:
     return [cell.strip("'") for cell in row]
 
 
-def _labchart_labels(stated: dict[str, list[str]], width: int) -> dict[int, Label]:
+def _labchart_labels(stated: dict[str, list[str]], width: int) -> dict[int, ColumnLabel]:
     """Its lists leave out the time, which may or may not come before the channels."""
     titles, units, ranges = (stated.get(key, []) for key in ("ChannelTitle", "UnitName", "Range"))
     count = max(i + 1 for row in (titles, units, ranges, ["?"]) for i, c in enumerate(row) if c)
     first = max(width - count, 0)
-    found = {first - 1: Label("Time", "s")} if first else {}
+    found = {first - 1: ColumnLabel("Time", "s")} if first else {}
     for index in range(count):
         title, unit, span = (row[index] if row[index:] else "" for row in (titles, units, ranges))
-        found[first + index] = Label(title, unit.strip("*") or span.lstrip("±+-0123456789., *"))
+        found[first + index] = ColumnLabel(
+            title, unit.strip("*") or span.lstrip("±+-0123456789., *")
+        )
     return found

@@ -6,8 +6,8 @@ import numpy as np
 
 from ...model import MuaptError
 from ..units import millivolts_per
-from .header import Label, labels, stated_rate_hz
-from .rows import Rows, places
+from .header import ColumnLabel, labels, stated_rate_hz
+from .rows import Rows
 from .sample_times import Indices, Times
 
 
@@ -15,7 +15,7 @@ def join_blocks(
     rows: Rows,
     columns: Sequence[Times],
     cells: Sequence[int],
-    first_labels: Sequence[Label],
+    first_labels: Sequence[ColumnLabel],
     lines: Indices,
 ) -> list[str]:
     """Bring later blocks to the first one's units, in place, and return what to warn of."""
@@ -23,12 +23,12 @@ def join_blocks(
     for line, text in rows.settings:
         heads.setdefault(int(np.searchsorted(lines, line)), []).append(text)
     starts = [start for start in heads if start < lines.size]
-    rate_hz = stated_rate_hz(rows.shape.head)
+    rate_hz = stated_rate_hz(rows.layout.head)
     for start, stop in zip(starts, [*starts[1:], lines.size], strict=False):
-        later = labels(heads[start], rows.shape.delimiter, cells)
+        later = labels(heads[start], rows.layout.delimiter, cells)
         agrees = stated_rate_hz(heads[start]) in (None, rate_hz)
         for column, cell, first in zip(columns, cells, first_labels, strict=True):
-            name, unit = later.get(cell, Label())
+            name, unit = later.get(cell, ColumnLabel())
             old, new = millivolts_per(first.unit), millivolts_per(unit)
             if old and new:
                 column[start:stop] *= new / old
@@ -42,5 +42,5 @@ def join_blocks(
         return []
     return [
         f"{rows.path.name} has {len(starts) + 1} blocks, and recording may have paused before "
-        f"{places(lines[starts])}."
+        f"{listed_lines(lines[starts])}."
     ]

@@ -17,7 +17,7 @@ _COMMON = 0.05  # a share of the rows that is too large to be damage
 
 
 @dataclass(frozen=True)
-class Shape:
+class TableLayout:
     delimiter: str
     decimal: str | None  # None if the file uses both marks
     columns: tuple[int, ...]  # the cells that hold values
@@ -26,7 +26,7 @@ class Shape:
     head: tuple[str, ...] = ()  # the lines above the first row
 
 
-def find_shape(path: Path, lines: Sequence[str], decimal: str | None) -> Shape:
+def find_layout(path: Path, lines: Sequence[str], decimal: str | None) -> TableLayout:
     content = [line for line in lines if _may_be_row(line)]
     if not content:
         raise _no_rows(path)
@@ -63,7 +63,9 @@ def find_shape(path: Path, lines: Sequence[str], decimal: str | None) -> Shape:
         raise _no_rows(path)
     decimal = decimal or _decimal(path, [cell for row in rows for cell in row])
     least = min(*common, max(usual) + 1)
-    return Shape(delimiter, decimal, tuple(columns), tuple(clocks), least, tuple(lines[:start]))
+    return TableLayout(
+        delimiter, decimal, tuple(columns), tuple(clocks), least, tuple(lines[:start])
+    )
 
 
 def _may_be_row(line: str) -> bool:

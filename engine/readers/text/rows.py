@@ -14,8 +14,8 @@ from ...model import MuaptError
 from ..contents import Signal
 from ..limits import MAX_LOADED_BYTES, MAX_VALUE
 from . import cells
-from .header import Label, is_setting
-from .layout import Shape
+from .header import ColumnLabel, is_setting
+from .layout import TableLayout
 
 _MAX_VALUES = MAX_LOADED_BYTES // 16  # each is held twice while the pieces are joined
 _SLOW_LINES = 64  # a stretch this short is read cell by cell when it holds damage
@@ -28,7 +28,7 @@ class Rows:
     """Rows as they are gathered. A damaged line is a row of NaN."""
 
     path: Path
-    shape: Shape
+    layout: TableLayout
     values: list[NDArray[np.float64]] = field(default_factory=list)
     lines: list[NDArray[np.int64]] = field(default_factory=list)  # the number of each row's
     damaged: list[int] = field(default_factory=list)
@@ -38,20 +38,20 @@ class Rows:
     def add(self, first: int, lines: Sequence[str]) -> None:
         numbers = np.arange(first, first + len(lines))
         if not self._add_whole(numbers, lines):
-            head = set(self.shape.head)
+            head = set(self.layout.head)
             self.settings += [(n, x) for n, x in enumerate(lines, first) if is_setting(x)]
             kept = [i for i, line in enumerate(lines) if line not in head and self._is_sample(line)]
             self._add_parts(numbers[kept], [lines[i] for i in kept])
-        require_room(self.path, self.count * len(self.shape.columns))
+        require_room(self.path, self.count * len(self.layout.columns))
         if len(self.damaged) > max(_TOLERATED_LINES, self.count / 2):
             raise MuaptError(
                 f"Most of {self.path} is not rows of numbers like its first, as at "
-                f"{places(self.damaged)}. Save one table to a file."
+                f"{listed_lines(self.damaged)}. Save one table to a file."
             )
 
     def take(self) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
         """Hand over the values by (row, column) and the rows' line numbers."""
-        values = np.concatenate([np.empty((0, len(self.shape.columns))), *self.values])
+        values = np.concatenate([np.empty((0, len(self.layout.columns))), *self.values])
         lines = np.concatenate([np.empty(0, np.int64), *self.lines])
         self.values, self.lines = [], []
         values[(values >= MAX_VALUE) | (values <= -MAX_VALUE)] = np.nan
@@ -61,12 +61,12 @@ class Rows:
         if not self.damaged:
             return []
         return [
-            f"{self.path.name} is damaged at {places(self.damaged)}. "
+            f"{self.path.name} is damaged at {listed_lines(self.damaged)}. "
             "What stands there counts as missing, and later samples keep their time."
         ]
 
     def _is_sample(self, line: str) -> bool:
-        if line[:1].isdigit() or (line == '""' and len(self.shape.columns) == 1):  # pandas' NaN
+        if line[:1].isdigit() or (line == '""' and len(self.layout.columns) == 1):  # pandas' NaN
             return True
         return not (cells.is_empty(line) or cells.is_comment(line) or is_setting(line))
 
@@ -78,13 +78,13 @@ class Rows:
             for at in range(0, len(lines), size):
                 self._add_parts(numbers[at : at + size], lines[at : at + size])
             return
-        rows = [_parse_line(line, self.shape) for line in lines]
+        rows = [_parse_line(line, self.layout) for line in lines]
         self.damaged += [int(n) for n, row in zip(numbers, rows, strict=True) if row is None]
-        self._keep(numbers, np.array([r or [math.nan] * len(self.shape.columns) for r in rows]))
+        self._keep(numbers, np.array([r or [math.nan] * len(self.layout.columns) for r in rows]))
 
     def _add_whole(self, numbers: NDArray[np.int64], lines: Sequence[str]) -> bool:
         try:
-            values = _parse_lines(lines, self.shape)
+            values = _parse_lines(lines, self.layout)
         except (ValueError, csv.Error):
             return False
         self._keep(numbers, values)
@@ -96,7 +96,7 @@ class Rows:
         self.count += len(values)
 
 
-def places(lines: Iterable[int]) -> str:
+def listed_lines(lines: Iterable[int]) -> str:
     numbers = [str(line) for line in lines]
     rest = f" and {len(numbers) - _LISTED:,} more" if numbers[_LISTED:] else ""
     return f"line{'s' if numbers[1:] else ''} {', '.join(numbers[:_LISTED])}{rest}"
@@ -110,23 +110,23 @@ def require_room(path: Path, values: int) -> None:
         )
 
 
-def held_signal(
-    label: Label, values: NDArray[np.float32], rate_hz: float, start_s: float
+def signal_of(
+    label: ColumnLabel, values: NDArray[np.float32], rate_hz: float, start_s: float
 ) -> Signal:
     return Signal(*label, rate_hz, values.size, lambda start, stop: values[start:stop], start_s)
 
 
-def _parse_lines(lines: Sequence[str], shape: Shape) -> NDArray[np.float64]:
+def _parse_lines(lines: Sequence[str], layout: TableLayout) -> NDArray[np.float64]:
     """Raise ValueError unless every line is a whole row."""
-    text, delimiter = cells.with_plain_minus("\n".join(lines)), shape.delimiter
+    text, delimiter = cells.with_plain_minus("\n".join(lines)), layout.delimiter
     if '"' in text:
         rows = csv.reader(text.split("\n"), delimiter=delimiter, skipinitialspace=True)
         text, delimiter = "\n".join(map("\t".join, rows)), "\t"
-    if shape.decimal == "," and "." in text:
+    if layout.decimal == "," and "." in text:
         text = re.sub(r"(?<![\d.,:])[1-9]\d{0,2}(?:\.\d{3})+\b", _without_points, text)
-    if shape.decimal != "." and delimiter != ",":
+    if layout.decimal != "." and delimiter != ",":
         text = text.replace(",", ".")
-    width = shape.columns[-1] + 1
+    width = layout.columns[-1] + 1
     if not text.strip():
         raise ValueError("no rows")
     if delimiter != cells.BLANKS:
@@ -135,16 +135,16 @@ def _parse_lines(lines: Sequence[str], shape: Shape) -> NDArray[np.float64]:
             if re.search(extra, text):
                 raise ValueError("a value too many")
         text = _with_nan(text, delimiter, width)
-    every = delimiter == cells.BLANKS and len(shape.columns) == width
+    every = delimiter == cells.BLANKS and len(layout.columns) == width
     values = np.loadtxt(
         text.split("\n"),
         delimiter=None if delimiter == cells.BLANKS else delimiter,
-        usecols=None if every else shape.columns,
-        converters=dict.fromkeys(shape.clocks, _clock_s),
+        usecols=None if every else layout.columns,
+        converters=dict.fromkeys(layout.clocks, _clock_s),
         comments=None,
         ndmin=2,
     )
-    if values.shape != (len(lines), len(shape.columns)):
+    if values.shape != (len(lines), len(layout.columns)):
         raise ValueError("a row or a value too few")
     return values
 
@@ -169,16 +169,18 @@ def _clock_s(cell: str) -> float:
     return seconds
 
 
-def _parse_line(line: str, shape: Shape) -> list[float] | None:
-    row = cells.split(line, shape.delimiter)
-    width = shape.columns[-1] + 1
-    if len(row) < shape.least_cells or (row[width:] and cells.is_value(row[width])):
+def _parse_line(line: str, layout: TableLayout) -> list[float] | None:
+    row = cells.split(line, layout.delimiter)
+    width = layout.columns[-1] + 1
+    if len(row) < layout.least_cells or (row[width:] and cells.is_value(row[width])):
         return None
     values = []
-    for index in shape.columns:
+    for index in layout.columns:
         cell = row[index].partition(" #")[0] if row[index:] else ""
-        value = cells.clock_s(cell) if index in shape.clocks else cells.number(cell, shape.decimal)
-        remark = index >= shape.least_cells and not re.match(r"[-+]?\d", cell)
+        value = (
+            cells.clock_s(cell) if index in layout.clocks else cells.number(cell, layout.decimal)
+        )
+        remark = index >= layout.least_cells and not re.match(r"[-+]?\d", cell)
         if math.isnan(value) and cell.casefold() not in cells.MISSING and not remark:
             return None
         values.append(value)

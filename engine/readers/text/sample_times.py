@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..limits import MAX_VALUE
-from .rows import places
 
 Times = NDArray[np.float64]
 Indices = NDArray[np.int64]
@@ -17,7 +16,7 @@ _EXACT = 0.97  # if this share of the steps are equal, the others are gaps and n
 
 
 @dataclass(frozen=True)
-class Grid:
+class TimeGrid:
     """Times are in the column's own unit."""
 
     rows: Indices  # those that hold a sample
@@ -47,7 +46,7 @@ class Grid:
         return fitted
 
 
-def find_grid(column: Times, lines: Indices) -> Grid | None:
+def find_grid(column: Times, lines: Indices) -> TimeGrid | None:
     """Return None unless the column rises evenly, apart from rounding, gaps and damage."""
     rows = np.flatnonzero(np.isfinite(column))
     if rows.size < 2:
@@ -63,7 +62,9 @@ def find_grid(column: Times, lines: Indices) -> Grid | None:
     slack = np.maximum(rounding * 1.001, step / 2)
     lone = _lone_errors(times - step * rows, slack)
     if lone.any():
-        notes.append(f"has a wrong time at {places(lines[rows[lone]])}, which counts as missing")
+        notes.append(
+            f"has a wrong time at {listed_lines(lines[rows[lone]])}, which counts as missing"
+        )
         rows, times, slack = rows[~lone], times[~lone], slack[~lone]
     counts, elapsed = np.diff(rows), np.diff(times)
     jumps = np.abs(elapsed - step * counts) > np.maximum(slack[1:], slack[:-1])
@@ -76,12 +77,14 @@ def find_grid(column: Times, lines: Indices) -> Grid | None:
     slots = np.concatenate([[0], np.cumsum(np.where(jumps, measured, counts))])
     back = jumps & (measured < 0)
     if back.any() and np.unique(slots).size == slots.size:
-        notes.append(f"has rows out of order at {places(lines[rows[1:][back]])}, which are sorted")
+        notes.append(
+            f"has rows out of order at {listed_lines(lines[rows[1:][back]])}, which are sorted"
+        )
         order = np.argsort(slots)
         rows, times, slots = rows[order], times[order], slots[order] - slots.min()
     elif back.any():
         notes.append(
-            f"sets its clock back at {places(lines[rows[1:][back]])}. What follows is joined on, "
+            f"sets its clock back at {listed_lines(lines[rows[1:][back]])}. What follows is joined on, "
             "so its times are not the file's"
         )
         moved = np.concatenate([[0], np.cumsum(np.where(back, counts - measured, 0))])
@@ -89,18 +92,22 @@ def find_grid(column: Times, lines: Indices) -> Grid | None:
         times = _without_resets(times, slots, moved)
     again = np.concatenate([[False], np.diff(slots) == 0])
     if again.any():
-        notes.append(f"repeats a time at {places(lines[rows[again]])}, and the first row counts")
+        notes.append(
+            f"repeats a time at {listed_lines(lines[rows[again]])}, and the first row counts"
+        )
         rows, times, slots = rows[~again], times[~again], slots[~again]
     gaps = np.diff(slots) > np.maximum(np.diff(rows), 1)
     if gaps.any():
         notes.append(
-            f"skips time before {places(lines[rows[1:][gaps]])}. "
+            f"skips time before {listed_lines(lines[rows[1:][gaps]])}. "
             "The gap counts as missing, and later samples keep their time"
         )
     return _fit(rows, slots, times, rounding, notes)
 
 
-def _fit(rows: Indices, slots: Indices, times: Times, rounding: Times, notes: list[str]) -> Grid:
+def _fit(
+    rows: Indices, slots: Indices, times: Times, rounding: Times, notes: list[str]
+) -> TimeGrid:
     elapsed, centred = times - times[0], slots - slots.mean()
     step = float(centred @ elapsed / (centred @ centred))
     offsets = elapsed - step * slots
@@ -115,7 +122,7 @@ def _fit(rows: Indices, slots: Indices, times: Times, rounding: Times, notes: li
     lead = int(rows.min())  # damaged rows above the first time keep their place
     start = float(times[0]) - lead * step
     drift = 2 * spread / int(slots[-1])
-    return Grid(rows, slots + lead, start, step, drift, spread, offsets, tuple(notes))
+    return TimeGrid(rows, slots + lead, start, step, drift, spread, offsets, tuple(notes))
 
 
 def _without_resets(times: Times, slots: Indices, moved: Indices) -> Times:

@@ -12,9 +12,9 @@ from ..contents import Contents, Signal
 from ..decoding import excerpt, with_micro_sign
 from ..limits import MAX_VALUE, require_channels, require_rate
 from . import cells
-from .header import Label, rate_of_interval
-from .layout import Shape
-from .rows import Rows, held_signal, require_room
+from .header import ColumnLabel, rate_of_interval
+from .layout import TableLayout
+from .rows import Rows, require_room, signal_of
 
 _KEYWORD = re.compile(r'"?(INFORMATION|SUMMARY|CHANNEL|START|GAP)\b"?([\t,; ]?)')
 _WAVEFORMS = ("waveform", "realwave")
@@ -69,7 +69,7 @@ def _begin_run(path: Path, channel: _Channel, row: Sequence[str]) -> Rows:
         raise MuaptError(
             f"{path} has a {excerpt(row[0])} line with no time. Export it again from Spike2."
         )
-    rows = Rows(path, Shape("\t", None, (0,)))
+    rows = Rows(path, TableLayout("\t", None, (0,)))
     channel.runs.append((figures[-1], rows))
     return rows
 
@@ -86,4 +86,4 @@ def _signal(path: Path, channel: _Channel) -> Signal:
     values = np.full(samples, np.nan, np.float32)
     for first, run in runs:
         values[first : first + run.size] = run
-    return held_signal(Label(name, unit), values, rate_hz, start_s)
+    return signal_of(ColumnLabel(name, unit), values, rate_hz, start_s)

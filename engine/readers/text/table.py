@@ -13,12 +13,12 @@ from ..contents import Contents, Signal
 from ..decoding import is_text, line_pieces
 from ..limits import require_channels, require_rate, require_size
 from ..options import ReadOptions
-from .header import Label, labels, stated_rate_hz
+from .header import ColumnLabel, labels, stated_rate_hz
 from .labchart import join_blocks
-from .layout import find_shape
-from .rows import Rows, held_signal, places, require_room
+from .layout import find_layout
+from .rows import Rows, require_room, signal_of
 from .spike2 import is_spike2_text, read_spike2_text
-from .time_columns import find_clock
+from .time_columns import find_sampling
 
 TEXT_ENDINGS = (".csv", ".tsv", ".txt", ".tab", ".asc", ".ascii", ".prn", ".text", ".lvm")
 _SHARED_ENDINGS = (".dat", ".emg", "")  # binary files have these too
@@ -37,10 +37,10 @@ def read_table(path: Path, options: ReadOptions) -> Contents:
     top = opening[0][1] if opening else []
     if is_spike2_text(top):
         return read_spike2_text(path, chain(opening, pieces))
-    shape = find_shape(path, top, options.decimal)
-    require_channels(path, len(shape.columns))
-    rows = Rows(path, shape)
-    rows.add(len(shape.head) + 1, top[len(shape.head) :])
+    layout = find_layout(path, top, options.decimal)
+    require_channels(path, len(layout.columns))
+    rows = Rows(path, layout)
+    rows.add(len(layout.head) + 1, top[len(layout.head) :])
     for first, piece in pieces:
         rows.add(first, piece)
     values, lines = rows.take()
@@ -48,22 +48,24 @@ def read_table(path: Path, options: ReadOptions) -> Contents:
     filled = np.flatnonzero(~np.isnan(values).all(axis=0))
     if not filled.size:
         raise MuaptError(f"{path} has no whole row of numbers. Check its delimiter and columns.")
-    cells = [shape.columns[index] for index in filled]
-    named = labels(shape.head, shape.delimiter, cells)
-    heads = [named.get(cell, Label()) for cell in cells]
+    cells = [layout.columns[index] for index in filled]
+    named = labels(layout.head, layout.delimiter, cells)
+    heads = [named.get(cell, ColumnLabel()) for cell in cells]
     columns = [values[:, index] for index in filled]
     warnings += join_blocks(rows, columns, cells, heads, lines)
-    clocks = [cell in shape.clocks for cell in cells]
-    clock = find_clock(path, columns, heads, clocks, lines, stated_rate_hz(shape.head), options)
-    require_rate(path, clock.rate_hz)
-    samples = int(clock.slots[-1]) + 1
+    clocks = [cell in layout.clocks for cell in cells]
+    sampling = find_sampling(
+        path, columns, heads, clocks, lines, stated_rate_hz(layout.head), options
+    )
+    require_rate(path, sampling.rate_hz)
+    samples = int(sampling.slots[-1]) + 1
     require_room(path, samples * len(columns))
     signals = []
-    for index in clock.channels:
+    for index in sampling.channels:
         placed = np.full(samples, np.nan, np.float32)
-        placed[clock.slots] = columns[index][clock.rows]
-        signals.append(_at_own_rate(heads[index], placed, clock.rate_hz, clock.start_s))
-    return Contents(tuple(signals), (path,), (*rows.warnings(), *warnings, *clock.warnings))
+        placed[sampling.slots] = columns[index][sampling.rows]
+        signals.append(_at_own_rate(heads[index], placed, sampling.rate_hz, sampling.start_s))
+    return Contents(tuple(signals), (path,), (*rows.warnings(), *warnings, *sampling.warnings))
 
 
 def _without_footer(
@@ -75,12 +77,12 @@ def _without_footer(
         rows.damaged.pop()
         end -= 1
     footer: Sequence[int] = lines[end:].tolist()
-    note = f"{rows.path.name} ends with no whole row at {places(footer)}, which is left out."
+    note = f"{rows.path.name} ends with no whole row at {listed_lines(footer)}, which is left out."
     return values[:end], lines[:end], [note] if footer else []
 
 
 def _at_own_rate(
-    label: Label, values: NDArray[np.float32], rate_hz: float, start_s: float
+    label: ColumnLabel, values: NDArray[np.float32], rate_hz: float, start_s: float
 ) -> Signal:
     """A slower channel fills only every so many rows."""
     known = np.flatnonzero(~np.isnan(values))
@@ -89,4 +91,4 @@ def _at_own_rate(
         if stride > 1:
             start_s += int(known[0]) / rate_hz
             values, rate_hz = values[known[0] :: stride].copy(), rate_hz / stride
-    return held_signal(label, values, rate_hz, start_s)
+    return signal_of(label, values, rate_hz, start_s)

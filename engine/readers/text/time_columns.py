@@ -9,8 +9,8 @@ import numpy as np
 
 from ...model import MissingOptionError, MuaptError
 from ..options import ReadOptions
-from .header import Label, per_second
-from .sample_times import Grid, Indices, Times, find_grid
+from .header import ColumnLabel, per_second
+from .sample_times import Indices, TimeGrid, Times, find_grid
 
 _TIME_NAME = re.compile(
     r"t|x.value|(?:elapsed|rel\w*|date)?[ _]?(?:time(?: ?stamps?|s)?|zeit|temps|tiempo|tempo|tijd)"
@@ -24,7 +24,7 @@ _DAY_S = 86_400
 
 
 @dataclass(frozen=True)
-class Clock:
+class Sampling:
     rate_hz: float
     start_s: float
     channels: Sequence[int]  # the columns that hold signals
@@ -33,18 +33,18 @@ class Clock:
     warnings: Sequence[str]
 
 
-def find_clock(
+def find_sampling(
     path: Path,
     columns: Sequence[Times],
-    labels: Sequence[Label],
+    labels: Sequence[ColumnLabel],
     clocks: Sequence[bool],
     lines: Indices,
     stated_hz: float | None,
     options: ReadOptions,
-) -> Clock:
+) -> Sampling:
     channels: list[int] = []
     warnings = []
-    times: list[tuple[Grid, float | None]] = []  # with the number of its units to a second
+    times: list[tuple[TimeGrid, float | None]] = []  # with the number of its units to a second
     counters = []
     for index, (column, label) in enumerate(zip(columns, labels, strict=True)):
         name = label.name.casefold()
@@ -88,13 +88,13 @@ def find_clock(
         )
     if grid is None:
         every = np.arange(lines.size)
-        return Clock(rate_hz, start_s, channels, every, every, warnings)
+        return Sampling(rate_hz, start_s, channels, every, every, warnings)
     warnings += [f"{path.name} {note}." for note in grid.notes]
-    return Clock(rate_hz, start_s, channels, grid.rows, grid.slots, warnings)
+    return Sampling(rate_hz, start_s, channels, grid.rows, grid.slots, warnings)
 
 
 def _scale(
-    path: Path, grid: Grid, stated: float | None, rate_hz: float | None, options: ReadOptions
+    path: Path, grid: TimeGrid, stated: float | None, rate_hz: float | None, options: ReadOptions
 ) -> float:
     """Return how many of the time column's units make a second."""
     if scale := per_second(options.time_unit or "") or stated:

@@ -8,9 +8,9 @@ import pytest
 
 from muapt.engine import MuaptError, ReadOptions, open_session, read_recording
 from muapt.engine.model import MissingOptionError
+from muapt.engine.readers.channel_roles import assign_roles
 from muapt.engine.readers.contents import Contents, Signal
 from muapt.engine.readers.limits import MAX_EMG_CHANNELS, require_within_limits
-from muapt.engine.readers.roles import assign_roles
 
 
 def signal(name, unit="mV", rate_hz=10_000, samples=1000, start_s=0.0):

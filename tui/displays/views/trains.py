@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 from textual.geometry import Region
 
-from ....engine.analysis.firing.rates import Train
+from ....engine.analysis.firing.train import Train
 from ....engine.model import Times
 from ...plotting.axes import Plot, round_up
 from ...plotting.canvas import DOTS_ACROSS, DOTS_DOWN, Canvas

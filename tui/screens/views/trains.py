@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ....engine.analysis.signal.overview import survey
+from ....engine.analysis.signal.overview import measure_overview
 from ....engine.analysis.signal.samples import channel_outline
 from ....engine.model import Indices, MuaptError, Progress
 from ....engine.session.tuning import change_settings
@@ -180,7 +180,7 @@ class OverviewScreen(TimeScreen):
         found = [earlier]
 
         def work(progress: Progress) -> None:
-            found[0] = survey(state.recording, state.decomposition, earlier, progress)
+            found[0] = measure_overview(state.recording, state.decomposition, earlier, progress)
 
         self.desk.start("surveying the record", work, lambda _: self.change(survey=found[0]))
 

@@ -1,6 +1,6 @@
 """Setting the engine to work, and stopping it."""
 
-from ....engine.methods.catalogue import METHODS, OWN, Changes, changes_in, settings_of
+from ....engine.methods.catalogue import AUTO, METHODS, Changes, changes_in, settings_of
 from ....engine.model import MuaptError
 from ...commands.output import counted
 from ...jobs import Job
@@ -26,7 +26,7 @@ def choose_method(desk: Desk) -> None:
     """Ask for a method, which the changes of its settings may follow."""
 
     def then(typed: str) -> None:
-        start, *assignments = typed.split() or [OWN]
+        start, *assignments = typed.split() or [AUTO]
         fitting = [method for method in METHODS if method.startswith(start.lower())]
         method, settings = fitting[0] if len(fitting) == 1 else start, changes_in(assignments)
         settings_of(method, settings)
@@ -36,7 +36,7 @@ def choose_method(desk: Desk) -> None:
     desk.ask(f"Method ({' '.join(METHODS)}), and any NAME=VALUE", then)
 
 
-def decompose(desk: Desk, method: str = OWN, settings: Changes | None = None) -> None:
+def decompose(desk: Desk, method: str = AUTO, settings: Changes | None = None) -> None:
     def then(job: Job) -> None:
         found = desk.session.decomposition
         if found is before and job.cancelled:

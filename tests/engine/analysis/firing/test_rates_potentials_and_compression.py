@@ -3,13 +3,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from muapt.engine.analysis.firing.rates import Train
+from muapt.engine.analysis.firing.train import Train
 from muapt.engine.analysis.muap.potentials import (
     overlapping_units,
     read_potentials,
     template_change,
 )
-from muapt.engine.analysis.signal.overview import survey
+from muapt.engine.analysis.signal.overview import measure_overview
 from muapt.engine.analysis.signal.samples import channel_outline
 from muapt.engine.conditioning.compression import compress
 from muapt.engine.model import (
@@ -95,9 +95,11 @@ def test_compression_keeps_a_millisecond_around_peaks_and_joins_them_across_bloc
 def test_a_survey_after_an_edit_reads_only_there_and_shows_the_unexplained_potential(pair):
     recording, whole = pair
     edited, blocks = replace(whole, firings=whole.firings[:3]), []
-    after = survey(recording, edited, survey(recording, whole), lambda *_: blocks.append(1))
+    after = measure_overview(
+        recording, edited, measure_overview(recording, whole), lambda *_: blocks.append(1)
+    )
     assert len(blocks) == 1
-    assert np.array_equal(after.peak_mv, survey(recording, edited).peak_mv)
+    assert np.array_equal(after.peak_mv, measure_overview(recording, edited).peak_mv)
     assert after.peaks_mv(np.arange(6.0))[-1] == pytest.approx([0, 0, 0, 0, 1], abs=0.005)
 
 

@@ -7,8 +7,8 @@ from muapt.engine.analysis.firing import common_drive as drive
 from muapt.engine.analysis.firing import renewal as firing_statistics
 from muapt.engine.analysis.firing import signal_prediction as prediction
 from muapt.engine.analysis.firing import synchrony
-from muapt.engine.analysis.firing.rates import Train
 from muapt.engine.analysis.firing.report import analyze_trains, train_facts
+from muapt.engine.analysis.firing.train import Train
 from muapt.engine.model import Channel, Decomposition, Firings, Recording, Template, Unit
 
 RATE_HZ = 4000

@@ -9,7 +9,11 @@ from benchmarks.accuracy.muap_measures import errors, true_firings
 from muapt.engine.analysis.muap.firing_measures import measure_forces, measure_rhythm
 from muapt.engine.analysis.muap.measures import Absent
 from muapt.engine.analysis.muap.report import measure_site, pool
-from muapt.engine.analysis.muap.size_and_complexity import levelled, measure_shape, refined
+from muapt.engine.analysis.muap.size_and_complexity import (
+    measure_shape,
+    upsampled,
+    without_baseline,
+)
 from muapt.engine.model import Channel, Recording
 from muapt.engine.simulation import Scenario, simulate
 
@@ -43,14 +47,14 @@ def test_a_wave_that_outlasts_the_window_has_no_duration():
 
 
 def test_a_sloping_baseline_is_taken_off():
-    assert levelled(WAVE + 3 + MS / 50, 10_000) == pytest.approx(WAVE, abs=1e-9)
+    assert without_baseline(WAVE + 3 + MS / 50, 10_000) == pytest.approx(WAVE, abs=1e-9)
 
 
 def test_refining_restores_a_peak_that_whole_samples_blurred():
     late_ms = np.linspace(-0.05, 0.05, 201)[:, None] + 0.025
     blurred = np.exp(-0.5 * ((MS - late_ms) / 0.12) ** 2).mean(axis=0)
     assert blurred.max() < 0.96
-    assert refined(blurred, 4).max() == pytest.approx(1, abs=0.003)
+    assert upsampled(blurred, 4).max() == pytest.approx(1, abs=0.003)
 
 
 @pytest.mark.parametrize("share", [1, 0.7, 0.4])

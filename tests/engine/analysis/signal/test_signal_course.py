@@ -12,7 +12,7 @@ from muapt.engine.analysis.signal import time_course as signals_course
 from muapt.engine.analysis.signal.amplitude import Turns
 from muapt.engine.analysis.signal.samples import channel_rms
 from muapt.engine.analysis.signal.time_course import VELOCITY, SignalOptions, measure_signal
-from muapt.engine.exports.signal_tables import signal_facts, write_series
+from muapt.engine.exports.reports.signal_tables import signal_facts, write_series
 from muapt.engine.model import Channel, MuaptError, Recording
 from muapt.engine.model.progress import no_progress
 from muapt.tui.displays.signal_analysis import signal_blocks

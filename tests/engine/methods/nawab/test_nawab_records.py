@@ -4,8 +4,8 @@ import pytest
 from muapt.engine.analysis.accuracy.comparison import compare
 from muapt.engine.methods import decompose
 from muapt.engine.methods.nawab import NawabSettings
-from muapt.engine.methods.nawab.blocks import Grid
 from muapt.engine.methods.nawab.merging import unit_tracks
+from muapt.engine.methods.nawab.signal import UpsampledSignal
 from muapt.engine.methods.nawab.tracking import fill_gaps, track_forward
 from muapt.engine.model import Band, Channel, Firings, Recording, no_progress
 
@@ -53,7 +53,7 @@ def test_a_run_repeats_exactly():
 
 
 def test_the_history_follows_a_growing_potential():
-    tracks = track_forward(Grid(two_units(growth=0.4), Band()), SETTINGS, no_progress)
+    tracks = track_forward(UpsampledSignal(two_units(growth=0.4), Band()), SETTINGS, no_progress)
     track = max(tracks, key=len)
     sizes = [np.linalg.norm(wave) for _, wave in track.history]
     assert sizes == sorted(sizes)
@@ -61,7 +61,7 @@ def test_the_history_follows_a_growing_potential():
 
 
 def test_backward_tracking_fills_a_gap_and_extends_the_start():
-    grid = Grid(two_units(), Band())
+    grid = UpsampledSignal(two_units(), Band())
     tracks = unit_tracks(track_forward(grid, SETTINGS, no_progress))
     track = max(tracks, key=len)
     del track.detections[12:16], track.detections[:6]

@@ -5,10 +5,10 @@ import pytest
 from scipy.stats import norm
 
 from muapt.engine.methods.nawab import NawabSettings, receiver
-from muapt.engine.methods.nawab.blocks import Block
 from muapt.engine.methods.nawab.detection import Pulse, find_regions, level, next_pulse
 from muapt.engine.methods.nawab.merging import merge_tracks, unit_tracks
 from muapt.engine.methods.nawab.overlap import may_overlap
+from muapt.engine.methods.nawab.signal import SignalBlock
 from muapt.engine.methods.nawab.tracking import update_prototype
 from muapt.engine.methods.nawab.tracks import Detection, Prototype, Track
 from muapt.engine.model import Match, MuaptError
@@ -31,7 +31,7 @@ def block_of(*placed):
     data = np.zeros((1, 4000), np.float32)
     for place, wave in placed:
         data[:, place - HALF : place + HALF + 1] += wave
-    return Block(0, 800, 3200, data, np.zeros_like(data), PULSE)
+    return SignalBlock(0, 800, 3200, data, np.zeros_like(data), PULSE)
 
 
 def pulse_in(block):
@@ -128,7 +128,7 @@ def test_either_a_wrong_gain_or_a_wrong_shape_is_refused(fit, accepted):
 def test_the_fourth_pulse_weighs_a_quarter_in_the_prototype():
     block, track = block_of((1000, 1.2 * WAVE)), track_of(WAVE, [1, 2, 3, 4])
     block.subtract(WAVE, 1000, 1)
-    update_prototype(block, receiver.Choice(track, 1000, 1.0), SETTINGS)
+    update_prototype(block, receiver.Assignment(track, 1000, 1.0), SETTINGS)
     assert track.prototype.wave == pytest.approx(1.05 * WAVE, abs=1e-3)
 
 

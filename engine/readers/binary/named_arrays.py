@@ -10,13 +10,13 @@ from typing import Any, Self, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ..model import MissingOptionError, MuaptError
-from .contents import Contents, Signal
-from .damage import parsing
-from .decoding import printable
-from .limits import require_channels
-from .options import ReadOptions
-from .stored import Piece, Read, as_floats, joined
+from ...model import MissingOptionError, MuaptError
+from ..contents import Contents, Signal
+from ..decoding import printable
+from ..errors import missing_rate, parsing
+from ..limits import require_channels
+from ..options import ReadOptions
+from .stored_samples import Piece, Read, as_floats, joined
 from .time_vector import looks_like_time, timing_of
 
 _MIN_SAMPLES = 32  # a shorter array is a setting
@@ -62,14 +62,6 @@ class Array:
 
 
 Variables: TypeAlias = dict[str, Array]  # a struct's fields are named as in `trial.emg`
-
-
-def missing_rate(path: Path, fault: str = "gives no sampling rate") -> MissingOptionError:
-    return MissingOptionError(
-        f"{path} {printable(fault)}. Give it with --rate, such as --rate 20000.",
-        "rate_hz",
-        "What is its sampling rate, in Hz?",
-    )
 
 
 def read_variables(path: Path, variables: Variables, options: ReadOptions) -> Contents:

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.muap.measures import FORCE, NOISE, RHYTHM, SHAPE, Absent, Measure, Value
-from ..analysis.muap.report import STATISTICS, Site, UnitReport, pool
-from ..analysis.muap.size_and_complexity import EDGE_MV, HALF_S, LEVEL_NOISES
-from ..model import Times
-from .text import one_line
+from ...analysis.muap.measures import FORCE, NOISE, RHYTHM, SHAPE, Absent, Measure, Value
+from ...analysis.muap.report import STATISTICS, Site, UnitReport, pool
+from ...analysis.muap.size_and_complexity import EDGE_MV, HALF_S, LEVEL_NOISES
+from ...model import Times
+from ..text import one_line
 
 PURPOSE = "This report measures. It does not diagnose."
 NO_UNIT = "There is no unit. Decompose the recording first."

@@ -1,10 +1,10 @@
-"""What the binary readers say of files that are foreign, damaged or cut off."""
+"""The errors and warnings for files that are missing, of another format, damaged or cut off."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ..model import MuaptError
+from ..model import MissingOptionError, MuaptError
 from .decoding import printable
 
 _QUOTED_CHARACTERS = 100  # of a library's complaint
@@ -37,3 +37,27 @@ def parsing(path: Path) -> Iterator[None]:
     except Exception as error:
         detail = " ".join(str(error).split())[:_QUOTED_CHARACTERS] or type(error).__name__
         raise damaged(path, f"is damaged or cut off ({detail.rstrip('.')})") from error
+
+
+def missing_rate(path: Path, fault: str = "gives no sampling rate") -> MissingOptionError:
+    return MissingOptionError(
+        f"{path} {printable(fault)}. Give it with --rate, such as --rate 20000.",
+        "rate_hz",
+        "What is its sampling rate, in Hz?",
+    )
+
+
+def unreadable(path: Path, error: OSError) -> MuaptError:
+    return MuaptError(
+        f"{error.filename or path} cannot be read: {error.strerror}. "
+        "Check its path and permissions."
+    )
+
+
+def require_content(path: Path) -> None:
+    if not path.exists():
+        raise MuaptError(f"{path} does not exist. Check the name and the folder.")
+    if not path.is_file():
+        raise MuaptError(f"{path} is not a regular file. Name a file on disk.")
+    if not path.stat().st_size:
+        raise MuaptError(f"{path} is empty. Copy it again from its source.")

@@ -9,7 +9,7 @@ from ...model import Decomposition, Firings, Times, Unit
 from .rules import in_rhythm
 
 
-class Trains:
+class FiringArchive:
     def __init__(self) -> None:
         self.next_id = 1  # no id is used twice
         self._past: dict[int, list[Firings]] = {}

@@ -20,7 +20,7 @@ MASK_SPREAD = 0.05  # of a pulse, so that a prototype's zero crossings are maske
 
 
 @dataclass
-class Block:
+class SignalBlock:
     """Places are samples of the grid, counted from the start of the record."""
 
     first: int  # the place of the arrays' first sample, which lies in the margin
@@ -41,7 +41,7 @@ class Block:
         )
 
 
-class Grid:
+class UpsampledSignal:
     def __init__(self, recording: Recording, band: Band) -> None:
         self._recording, self._band = recording, band
         stretch = min(max(1 / (PULSE_S / 2 * (band.low_hz or 1)), 1), MOST_STRETCH)
@@ -56,7 +56,7 @@ class Grid:
         self._length = max(round(BLOCK_S * recording.rate_hz), 1)
         self.blocks = math.ceil(recording.samples / self._length)
 
-    def read(self, index: int) -> Block:
+    def read(self, index: int) -> SignalBlock:
         start = index * self._length
         stop = min(start + self._length, self._recording.samples)
         margin = MARGIN_PULSES * self.pulse // self.steps + REACH
@@ -68,4 +68,4 @@ class Grid:
             data = phases.transpose(1, 2, 0).reshape(len(data), -1)
         places = (self.steps * each for each in (start - margin, start, stop))
         first, start, stop = places
-        return Block(first, start, stop, data, np.zeros_like(data), self.pulse)
+        return SignalBlock(first, start, stop, data, np.zeros_like(data), self.pulse)

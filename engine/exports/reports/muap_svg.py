@@ -7,10 +7,10 @@ from html import escape
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..analysis.muap.report import Site, UnitReport
-from ..model import Times
-from .report_tables import highest_rate_hz, longest_interval_s, rates_hz, shown_half_s, shown_wave
-from .text import one_line
+from ...analysis.muap.report import Site, UnitReport
+from ...model import Times
+from ..text import one_line
+from .muap_tables import highest_rate_hz, longest_interval_s, rates_hz, shown_half_s, shown_wave
 
 LEFT, TOP, RIGHT, BOTTOM = 44, 18, 14, 20  # pixels around the data
 TILE, WIDE = 300, 900

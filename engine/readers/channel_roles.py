@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ..model import Channel, ChannelKind, MissingOptionError, MuaptError, Recording
+from .channel_alignment import on_one_grid
 from .contents import Contents, Signal
 from .decoding import excerpt, printable
-from .force import on_clock_of, unclear_force
+from .force_file import on_clock_of, unclear_force
 from .limits import MAX_EMG_CHANNELS
 from .options import NO_FORCE, ReadOptions
-from .timing import on_one_grid
 from .units import is_force_unit, millivolts_per
 
 PERCENT_OF_MAXIMAL = "%MVC"

@@ -5,40 +5,40 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..analysis.signal.time_course import TRENDED, VELOCITY, ChannelCourse, SignalCourse
-from .report_tables import Table
-from .text import one_line, text_cell
+from ...analysis.signal.time_course import TRENDED, VELOCITY, ChannelCourse, SignalCourse
+from ..text import one_line, text_cell
+from .muap_tables import Table
 
 UNIT_UNKNOWN = "The file gives no unit, so its values are only taken as mV. Give it with --unit."
 
 
-class Label(NamedTuple):
+class MeasureLabel(NamedTuple):
     name: str
     unit: str
 
 
 LABELS = {
-    "rms": Label("RMS", "mV"),
-    "mean_rectified": Label("mean rectified", "mV"),
-    "mean_half_wave": Label("mean half-wave rectified", "mV"),
-    "smoothed_rectified": Label("smoothed rectified", "mV"),
-    "peak_rectified": Label("peak rectified", "mV"),
-    "integrated": Label("integrated rectified", "mV s"),
-    "offset": Label("offset", "mV"),
-    "rms_about_offset": Label("RMS about the offset", "mV"),
-    "mean_rectified_about_offset": Label("mean rectified about it", "mV"),
-    "zero_crossings_per_s": Label("zero crossings", "1/s"),
-    "turns_per_s": Label("turns", "1/s"),
-    "median_frequency_hz": Label("median frequency", "Hz"),
-    "mean_frequency_hz": Label("mean frequency", "Hz"),
-    "bandwidth_hz": Label("bandwidth", "Hz"),
-    "band_low_hz": Label("lower half-power point", "Hz"),
-    "band_high_hz": Label("upper half-power point", "Hz"),
-    VELOCITY: Label("conduction velocity", "m/s"),
-    "dip_hz": Label("dip", "Hz"),
-    "dip_depth_db": Label("depth of the dip", "dB"),
-    "missing_samples": Label("missing", "samples"),
-    "at_rest": Label("at rest", "0 or 1"),
+    "rms": MeasureLabel("RMS", "mV"),
+    "mean_rectified": MeasureLabel("mean rectified", "mV"),
+    "mean_half_wave": MeasureLabel("mean half-wave rectified", "mV"),
+    "smoothed_rectified": MeasureLabel("smoothed rectified", "mV"),
+    "peak_rectified": MeasureLabel("peak rectified", "mV"),
+    "integrated": MeasureLabel("integrated rectified", "mV s"),
+    "offset": MeasureLabel("offset", "mV"),
+    "rms_about_offset": MeasureLabel("RMS about the offset", "mV"),
+    "mean_rectified_about_offset": MeasureLabel("mean rectified about it", "mV"),
+    "zero_crossings_per_s": MeasureLabel("zero crossings", "1/s"),
+    "turns_per_s": MeasureLabel("turns", "1/s"),
+    "median_frequency_hz": MeasureLabel("median frequency", "Hz"),
+    "mean_frequency_hz": MeasureLabel("mean frequency", "Hz"),
+    "bandwidth_hz": MeasureLabel("bandwidth", "Hz"),
+    "band_low_hz": MeasureLabel("lower half-power point", "Hz"),
+    "band_high_hz": MeasureLabel("upper half-power point", "Hz"),
+    VELOCITY: MeasureLabel("conduction velocity", "m/s"),
+    "dip_hz": MeasureLabel("dip", "Hz"),
+    "dip_depth_db": MeasureLabel("depth of the dip", "dB"),
+    "missing_samples": MeasureLabel("missing", "samples"),
+    "at_rest": MeasureLabel("at rest", "0 or 1"),
 }
 OVERALL = [key for key in LABELS if key not in ("smoothed_rectified", "at_rest")]
 SERIES = [key for key in LABELS if key != "offset"]

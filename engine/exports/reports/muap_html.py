@@ -5,20 +5,11 @@ from html import escape
 from importlib.metadata import version
 from pathlib import Path
 
-from ..analysis.muap.report import Site, measure_site
-from . import report_svg as svg
-from .report_tables import (
-    LEGEND,
-    NO_UNIT,
-    PURPOSE,
-    Table,
-    about,
-    label_of,
-    pooled_table,
-    site_tables,
-)
-from .source import Result
-from .text import one_line
+from ...analysis.muap.report import Site, measure_site
+from ..snapshot import Snapshot
+from ..text import one_line
+from . import muap_svg as svg
+from .muap_tables import LEGEND, NO_UNIT, PURPOSE, Table, about, label_of, pooled_table, site_tables
 
 WIDE_COLUMNS = 14  # a table with more is set small, to fit a page
 _HEAD = """<!DOCTYPE html>
@@ -53,8 +44,10 @@ svg text { fill: #444; }
 </style>"""
 
 
-def write_report(result: Result, path: Path) -> None:
-    site = measure_site(result.recording, result.decomposition, lambda at, _: result.report(at))
+def write_report(snapshot: Snapshot, path: Path) -> None:
+    site = measure_site(
+        snapshot.recording, snapshot.decomposition, lambda at, _: snapshot.progress(at)
+    )
     write_html([site], path)
 
 

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...model import Unit
-from ..source import Result
+from ..snapshot import Snapshot
 from ..text import one_line
 
 LONGEST_NAME = 24  # characters; a longer one would squeeze the plot
@@ -30,15 +30,17 @@ def set_size(figure: Figure, width_inches: float, height_inches: float) -> None:
     figure.set_size_inches(width_inches, min(height_inches, TALLEST_INCHES))
 
 
-def unit_panels(figure: Figure, result: Result, row_inches: float) -> Iterator[tuple[Unit, Axes]]:
+def unit_panels(
+    figure: Figure, snapshot: Snapshot, row_inches: float
+) -> Iterator[tuple[Unit, Axes]]:
     """Yield each unit with its own titled panel of a grid."""
-    count = len(result.units)
+    count = len(snapshot.units)
     columns = min(count, max(5, math.isqrt(count)))
     rows = math.ceil(count / columns)
     set_size(figure, max(2.3 * columns, 6), 1 + row_inches * rows)
     grid = figure.add_gridspec(rows, columns)
-    for index, unit in enumerate(result.units):
-        result.report(0.9 * index / count)
+    for index, unit in enumerate(snapshot.units):
+        snapshot.progress(0.9 * index / count)
         axes = figure.add_subplot(grid[index])
         axes.set_title(label_of(unit))
         yield unit, axes

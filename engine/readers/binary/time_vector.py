@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ..model import MissingOptionError
-from .damage import damaged
-from .stored import Read, Run, runs_of
+from ...model import MissingOptionError
+from ..errors import damaged
+from .stored_samples import Read, Run, runs_of
 
 _HEAD_SAMPLES = 4096
 _MOST_DOUBT = 1e-4  # the share by which a rate may move to become a round one

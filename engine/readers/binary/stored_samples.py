@@ -9,9 +9,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from ..model import MuaptError
-from .damage import damaged
-from .limits import MAX_VALUE
+from ...model import MuaptError
+from ..errors import damaged
+from ..limits import MAX_VALUE
 
 Read: TypeAlias = Callable[[int, int], NDArray[Any]]
 Run: TypeAlias = tuple[int, int, int]  # its first stored item, its count, its place on the clock
@@ -128,3 +128,8 @@ def joined(path: Path, pieces: Sequence[Piece], rate_hz: float) -> tuple[int, Re
         return values
 
     return end, read
+
+
+def calibrated(read: Read, first: int, gain: float, offset: float) -> Read:
+    """Return a reader of gain × value + offset, which counts samples from `first`."""
+    return lambda start, stop: read(first + start, first + stop) * gain + offset

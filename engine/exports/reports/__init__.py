@@ -1,0 +1,1 @@
+"""What `muapt report` and `muapt analyze` show, as tables, JSON, CSV and HTML."""
