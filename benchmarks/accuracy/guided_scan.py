@@ -14,7 +14,7 @@ from muapt.engine.matching.search.superposition import warm_up
 from muapt.engine.methods.catalogue import changes_in
 from muapt.engine.model import Firings, MuaptError, Query
 from muapt.engine.readers.annotations.formats import read_annotation
-from muapt.engine.session import Workbench, open_session
+from muapt.engine.session import Answerer, open_session
 
 from ..support.output import table
 from ..support.records import GENERATOR, generated
@@ -26,7 +26,7 @@ CLEAN_ERROR = 0.6  # the operator updates a template from a waveform that fits b
 
 
 class Operator:
-    def __init__(self, bench: Workbench, reference: Firings) -> None:
+    def __init__(self, bench: Answerer, reference: Firings) -> None:
         self.bench, self.reference = bench, reference
         self.units: dict[int, int] = {}  # the session's, by the reference's
 
@@ -90,7 +90,7 @@ def run(arguments: argparse.Namespace) -> None:
             settings=changes_in(arguments.set),
         ) as scan,
     ):
-        operator = Operator(Workbench(scan), reference.firings)
+        operator = Operator(Answerer(scan), reference.firings)
         answers, waits_ms = Counter[str](), []
         while (query := operator.bench.pending()) and query.time_s < arguments.until:
             began_s = time.perf_counter()

@@ -7,11 +7,11 @@ from random import Random
 
 import numpy as np
 
+from muapt.engine.editing.settings import setting_specs
 from muapt.engine.model import Decomposition, Member, MuaptError, Query
-from muapt.engine.session import Session, Workbench
+from muapt.engine.session import Answerer, Session
 from muapt.engine.session.editor import Editor
 from muapt.engine.session.reviewer import Reviewer
-from muapt.engine.session.tuning import change_settings, dials
 from muapt.engine.simulation import Scenario, simulate, write_wfdb
 
 TINY = Scenario(duration_s=2, rate_hz=10_000, channels=1, units=3, background_units=5)
@@ -64,7 +64,7 @@ class Operator:
 
     def __init__(self, session: Session, random: Random) -> None:
         self._session, self._random = session, random
-        bench = self._bench = Workbench(session)
+        bench = self._bench = Answerer(session)
         editor = self._editor = Editor(session)
         self._reviewer = Reviewer(session)
         unit, firing, time_s = self._unit, self._firing, self._time_s
@@ -127,7 +127,7 @@ class Operator:
         self._editor.split_unit(unit, np.array([self._random.random() < 0.4 for _ in train], bool))
 
     def _tune(self) -> None:
-        dial = self._one_of(dials(self._session.recording.rate_hz))
+        dial = self._one_of(setting_specs(self._session.recording.rate_hz))
         settings = self._session.decomposition.settings
         value = dial.stepped(dial.value_in(settings), self._random.choice((-1, 1)))
-        change_settings(self._session, dial.set(settings, value))
+        self._editor.change_settings(dial.set(settings, value))

@@ -6,6 +6,7 @@ from dataclasses import replace
 from ..editing import arranging
 from ..editing import firings as firing_edits
 from ..editing import units as unit_edits
+from ..editing.settings import change_settings
 from ..matching.guided.candidates import ask, judged
 from ..matching.guided.detection import ScanSignal
 from ..methods import decompose
@@ -17,6 +18,7 @@ from ..model import (
     Member,
     Progress,
     Query,
+    Settings,
     no_progress,
 )
 from .session import Session
@@ -63,21 +65,21 @@ class Editor:
         self._commit(f"nudge firing of {firing.unit}", before, after, new)
         return new
 
-    def surroundings(self, time_s: float) -> Query:
+    def query_around(self, time_s: float) -> Query:
         """Question all the firings within the reach of a fit."""
         now = self.session.decomposition
         lifted = now.firings.between(time_s - self._reach_s, time_s + self._reach_s)
         return ask(self._signal, now, time_s, lifted)
 
-    def arranged(self, query: Query, members: Sequence[Member]) -> Candidate:
-        """Return templates, just where they are laid, as a candidate for `Workbench.assign`."""
+    def candidate_from(self, query: Query, members: Sequence[Member]) -> Candidate:
+        """Return templates, just where they are laid, as a candidate for `Answerer.assign`."""
         return judged(self._signal, self.session.decomposition, query, members)
 
-    def further_member(self, query: Query, members: Sequence[Member], unit: int) -> Member:
+    def place_member(self, query: Query, members: Sequence[Member], unit: int) -> Member:
         now = self.session.decomposition
         return arranging.added(self._signal, now, query, members, unit, self._reach_s)
 
-    def fitted(self, query: Query, members: Sequence[Member]) -> list[Member]:
+    def fit_members(self, query: Query, members: Sequence[Member]) -> list[Member]:
         now = self.session.decomposition
         return arranging.fitted(self._signal, now, query, members, self._reach_s)
 
@@ -116,6 +118,12 @@ class Editor:
         found = decompose(self._recording, given=replace(before, firings=held), progress=progress)
         after = replace(found, firings=found.firings.minus(held).plus(before.firings))
         self._commit("decompose the residual", before, after)
+
+    def change_settings(self, settings: Settings, progress: Progress = no_progress) -> None:
+        before = self.session.decomposition
+        after, label = change_settings(self._recording, before, settings, progress)
+        progress(1.0, "saving")
+        self.session.commit(label, before, after)
 
     @property
     def _reach_s(self) -> float:

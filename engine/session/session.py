@@ -231,7 +231,7 @@ class Session:
         self.close()
 
     def _turn_to(self, path: Path, *, read_only: bool, take_over: bool = False) -> None:
-        """Go on at the same place in a file of the same recording. `Custody` calls it."""
+        """Go on at the same place in a file of the same recording. `WriteAccess` calls it."""
         with self._changing:
             self._store.database.open(path, read_only=read_only, take_over=take_over)
             self.book.forget()

@@ -17,7 +17,7 @@ from ..storage.stale_lock import stamp
 from .session import Session
 
 
-def open_or_look(opener: Callable[[], Session]) -> Session:
+def open_or_read_only(opener: Callable[[], Session]) -> Session:
     """Open a session, read-only if it cannot be written where it is."""
     try:
         return opener()
@@ -28,14 +28,14 @@ def open_or_look(opener: Callable[[], Session]) -> Session:
 def open_taking_over(opener: Callable[[], Session]) -> Session:
     """Open a session, and oust whoever holds it. A damaged one is left untouched."""
     try:
-        return open_or_look(opener)
+        return open_or_read_only(opener)
     except InUseError as error:
         with Session.open(error.session, read_only=True) as session:
-            Custody(session).take_over()
+            WriteAccess(session).take_over()
     return opener()
 
 
-class Custody:
+class WriteAccess:
     """It keeps the result of a run that could not be saved, until it can be."""
 
     def __init__(self, session: Session) -> None:
@@ -50,11 +50,11 @@ class Custody:
         return not self._database.writable
 
     @property
-    def ousted_by(self) -> str:
-        return self._database.ousted_by
+    def taken_over_by(self) -> str:
+        return self._database.taken_over_by
 
     @property
-    def result_waits(self) -> bool:
+    def has_unsaved_result(self) -> bool:
         return self._refused is not None
 
     @property
@@ -65,7 +65,7 @@ class Custody:
     def check_writable(self) -> None:
         self._database.check_writable()
 
-    def look(self) -> str:
+    def check(self) -> str:
         """Notice a take-over, and return what would stop the next write, or nothing."""
         self._database.check_owner()
         return obstacle(self._session.path)
@@ -73,9 +73,9 @@ class Custody:
     def catch_up(self) -> None:
         """Let a read-only session show what the writer has done since."""
         if self.read_only and self._database.changed:
-            ousted_by = self.ousted_by
+            taken_over_by = self.taken_over_by
             self._session._turn_to(self._session.path, read_only=True)
-            self._database.ousted_by = ousted_by
+            self._database.taken_over_by = taken_over_by
 
     def take_over(self) -> None:
         if not self.read_only:
@@ -87,7 +87,7 @@ class Custody:
         self._copy_to(path.absolute())
         self._session._turn_to(path.absolute(), read_only=False)
 
-    def keep(self, refused: NotSavedError) -> None:
+    def hold_result(self, refused: NotSavedError) -> None:
         """Hold a result, and put it in a spare copy at once, in case the connection drops."""
         self._refused = refused
         with suppress(OSError):

@@ -12,7 +12,7 @@ from pathlib import Path
 from threading import RLock
 
 from ..model import MuaptError
-from . import stale_lock as stuck
+from . import stale_lock
 from .damage import damaged
 from .lock import UNKNOWN_HOLDER
 from .ownership import NotSavedError, Ownership, obstacle
@@ -61,13 +61,13 @@ def _in_memory(source: sqlite3.Connection) -> sqlite3.Connection:
 def _connect_to_read(path: Path) -> sqlite3.Connection:
     """Read a copy of a file that a stuck writer keeps locked."""
     try:
-        return connect(path, stuck.STUCK_AFTER_S)
+        return connect(path, stale_lock.STALE_AFTER_S)
     except sqlite3.Error as error:
-        if not stuck.is_blocked(error):
+        if not stale_lock.is_blocked(error):
             raise
     try:
         with (
-            stuck.last_committed(path, Path(tempfile.gettempdir())) as copy,
+            stale_lock.last_committed(path, Path(tempfile.gettempdir())) as copy,
             closing(connect(copy)) as source,
         ):
             return _in_memory(source)
@@ -103,7 +103,7 @@ class Database:
             owner = None if read_only else Ownership(path, take_over=take_over)
             if owner:
                 held.callback(owner.release)
-            inode, stamp = _inode(path), stuck.stamp(path)
+            inode, stamp = _inode(path), stale_lock.stamp(path)
             connection = connect(path) if owner else _connect_to_read(path)
             held.callback(connection.close)
             outdated = is_outdated(connection, path)
@@ -117,7 +117,7 @@ class Database:
             self._inode, self._stamp, self._closed = inode, stamp, False
             self._condemned = False
             self.failure = ""  # why the last write failed
-            self.ousted_by = ""
+            self.taken_over_by = ""
             try:
                 self._seen = self._data_version()
                 if owner and (outdated or take_over):
@@ -135,7 +135,7 @@ class Database:
     @property
     def changed(self) -> bool:
         """Whether the file has been written since it was opened."""
-        return stuck.stamp(self.path) != self._stamp
+        return stale_lock.stamp(self.path) != self._stamp
 
     def condemn(self) -> None:
         """Write no more to a file in which damage was found."""
@@ -168,8 +168,10 @@ class Database:
         self._check_open()
         if self._condemned:
             raise damaged(self.path)
-        if self.ousted_by:
-            message = f"Not saved: {self.path} was taken over by another process: {self.ousted_by}."
+        if self.taken_over_by:
+            message = (
+                f"Not saved: {self.path} was taken over by another process: {self.taken_over_by}."
+            )
             raise NotSavedError(message, self.path, "it was taken over")
         if not self.writable:
             message = f"{self.path} is open read-only. Open it for writing to edit it."
@@ -234,11 +236,11 @@ class Database:
     def _yields(self, transaction: sqlite3.Connection | None = None) -> bool:
         """Give up writing, for good, if another process has the lock or has written."""
         if self._owner:
-            self.ousted_by = self._owner.successor(transaction)
+            self.taken_over_by = self._owner.successor(transaction)
             overwritten = transaction and self._data_version() != self._seen  # by an older release
-            if not self.ousted_by and (overwritten or self._replaced):
-                self.ousted_by = UNKNOWN_HOLDER
-            if self.ousted_by:
+            if not self.taken_over_by and (overwritten or self._replaced):
+                self.taken_over_by = UNKNOWN_HOLDER
+            if self.taken_over_by:
                 self._owner.release()
                 self._owner = None
         return not self._owner

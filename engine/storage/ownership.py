@@ -7,8 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from ..model import MuaptError
-from . import facts
-from . import stale_lock as stuck
+from . import facts, stale_lock
 from .lock import UNKNOWN_HOLDER, WriterLock, holder_in
 
 
@@ -49,7 +48,7 @@ class Ownership:
             raise _unwritable(path, error) from error
         try:
             if take_over:
-                stuck.free(path)
+                stale_lock.free(path)
         except BaseException as error:
             self.release()
             if isinstance(error, OSError):

@@ -10,7 +10,7 @@ from pathlib import Path
 from ..model import MuaptError
 from ..model.scratch import scratch_in
 
-STUCK_AFTER_S = 2.0  # a write takes far less
+STALE_AFTER_S = 2.0  # a write takes far less
 _ATTEMPTS = 5
 
 
@@ -58,7 +58,7 @@ def free(path: Path) -> None:
     """If the file stays locked, put a copy in its place. The stuck process keeps the old one."""
     path = path.resolve()
     try:
-        with closing(sqlite3.connect(path, STUCK_AFTER_S, isolation_level=None)) as connection:
+        with closing(sqlite3.connect(path, STALE_AFTER_S, isolation_level=None)) as connection:
             connection.execute("BEGIN EXCLUSIVE")
     except sqlite3.Error as error:
         if not is_blocked(error):

@@ -7,7 +7,7 @@ from pathlib import Path
 from ..model import Firings, MuaptError
 from ..readers.annotations.annotation import Annotation
 from ..session import Session, default_folder, open_session
-from ..session.others import numbered
+from ..session.comparing import numbered
 from ..simulation import Scenario, Simulation, simulate, write_wfdb
 
 LEVELS = {

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..analysis.accuracy.comparison import Disagreement, compare
+from ..editing.side_by_side import SideBySide
 from ..model import Decomposition, MarkKind, MuaptError
 from ..readers.annotations.annotation import Annotation
-from ..session.versus import Versus
 
 NEAR_S = 0.002  # potentials this near overlap, and an answer this near is about the same waveform
 
@@ -40,7 +40,7 @@ class Score:
         )
 
 
-def mark(ours: Decomposition, truth: Annotation) -> tuple[Score, Versus]:
+def mark(ours: Decomposition, truth: Annotation) -> tuple[Score, SideBySide]:
     """Judge what has been scanned. The operator is side A, and the truth side B."""
     stop_s = ours.scanned_s
     for time_s in np.sort(np.r_[ours.firings.time_s, truth.firings.time_s])[::-1].tolist():
@@ -62,15 +62,15 @@ def mark(ours: Decomposition, truth: Annotation) -> tuple[Score, Versus]:
         false=kinds["missed"],
         misassigned=kinds["reassigned"],
     )
-    return score, Versus("the simulation", ours, replace(truth, firings=true), found)
+    return score, SideBySide("the simulation", ours, replace(truth, firings=true), found)
 
 
-def explain(versus: Versus, error: Disagreement) -> str:
+def explain(versus: SideBySide, error: Disagreement) -> str:
     """Say what was true and what was answered. Units go by the operator's numbers."""
     return f"{_what_was_true(versus, error)}; {_what_was_answered(versus, error)}."
 
 
-def _what_was_true(versus: Versus, error: Disagreement) -> str:
+def _what_was_true(versus: SideBySide, error: Disagreement) -> str:
     def name(unit: int) -> str:
         partner = versus.partner(unit)
         return str(partner[0]) if partner else f"{unit}'"
@@ -85,7 +85,7 @@ def _what_was_true(versus: Versus, error: Disagreement) -> str:
     return f"Unit {name(error.unit_b)}{lacking} fired here{overlap}"
 
 
-def _what_was_answered(versus: Versus, error: Disagreement) -> str:
+def _what_was_answered(versus: SideBySide, error: Disagreement) -> str:
     span_s = error.time_s - NEAR_S, error.time_s + NEAR_S
     near = versus.ours.firings.between(*span_s)
     if error.unit_a is not None:

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from muapt.engine.session import Workbench, open_session
+from muapt.engine.session import Answerer, open_session
 
 
 async def test_enter_resumes_a_session_where_it_was_left(operate, record_path):
     with open_session(record_path, guided=True) as session:
-        workbench = Workbench(session)
+        workbench = Answerer(session)
         workbench.new_unit(workbench.pending())
         left_s = session.place.time_s
     async with operate() as operator:

@@ -6,7 +6,7 @@ import json
 import pytest
 
 from muapt.engine.model import Decomposition, Firings, MarkKind, Marks
-from muapt.engine.session.others import numbered
+from muapt.engine.session.comparing import numbered
 from muapt.engine.training import Exercise, explain, mark
 from muapt.tui.screens.training import ErrorsScreen, TrainingScreen
 

@@ -10,14 +10,13 @@ import numpy as np
 import pytest
 
 from muapt.engine.model import Firings, Template, Unit
-from muapt.engine.session import Session, open_session
+from muapt.engine.session import Session, open_session, write_access
 from muapt.engine.session import session as session_module
-from muapt.engine.session import write_access as custody
 
 
 @pytest.fixture
 def session(record_path, tmp_path, monkeypatch):
-    monkeypatch.setattr(custody, "user_data_path", lambda _: tmp_path / "data")
+    monkeypatch.setattr(write_access, "user_data_path", lambda _: tmp_path / "data")
     with open_session(record_path, guided=True) as opened:
         yield opened
 
@@ -80,7 +79,7 @@ async def test_the_result_of_a_run_outlives_a_full_disk(remedy, session, operate
         assert "result is not saved" in operator.pane("notice")
         await operator.press("s")
         assert "NOT SAVED" in operator.pane("header")
-        kept = spare = operator.app.screen.desk.keeper.custody.spare
+        kept = spare = operator.app.screen.desk.keeper.write_access.spare
         if remedy == "quit":
             await operator.press("q")
             assert "only in a spare copy" in operator.pane("notice")
@@ -104,7 +103,7 @@ async def test_a_read_only_folder_opens_to_look_and_can_be_saved_elsewhere(
         "access",
         lambda path, mode: not str(path).startswith(str(folder)) and access(path, mode),
     )
-    session = custody.open_or_look(lambda: open_session(record_path))
+    session = write_access.open_or_read_only(lambda: open_session(record_path))
     async with operate(session) as operator:
         assert "read-only" in operator.pane("header")
         assert "its folder is read-only" in operator.pane("notice")

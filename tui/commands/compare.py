@@ -42,7 +42,7 @@ def compare(
     Sessions or recordings of two electrodes are aligned, and compared on the units that both see.
     """
     from ...engine.analysis.accuracy import comparison
-    from ...engine.session.others import read_other
+    from ...engine.session.comparing import read_firings
     from . import electrodes
 
     two_electrodes = (
@@ -51,7 +51,7 @@ def compare(
         or (all(map(electrodes.is_recording, (a, b))) and not a.samefile(b))
     )
     paths = (electrodes.decomposed(a), electrodes.decomposed(b)) if two_electrodes else (a, b)
-    side_a, side_b = map(read_other, paths)
+    side_a, side_b = map(read_firings, paths)
     warn(side_a.warnings + side_b.warnings)
     found = comparison.compare(side_a.firings, side_b.firings)
     facts = _facts(found, side_a, side_b)

@@ -113,9 +113,9 @@ def decompose_and_report(
 def _require_unedited(session: "Session", *, imported: bool) -> None:
     """Undone edits count too, because a new run would take away their redo."""
     from ...engine.model import MuaptError
-    from ...engine.session.importing import LABEL
+    from ...engine.session.opening import IMPORT_LABEL
 
-    unattended = ("decompose", LABEL) if imported else ("decompose",)
+    unattended = ("decompose", IMPORT_LABEL) if imported else ("decompose",)
     if not all(entry.label.startswith(unattended) for entry in session.history()):
         raise MuaptError(
             f"{session.path} holds an operator's edits, so it is left as it is. Build on them "

@@ -48,9 +48,8 @@ def open_(
     from ...engine.methods.catalogue import changes_in
     from ...engine.model import MissingOptionError, MuaptError
     from ...engine.readers import ReadOptions, read_with_options
-    from ...engine.session import Session, is_session, open_session
-    from ...engine.session import write_access as custody
-    from ...engine.session.folder import open_to_read
+    from ...engine.session import Session, is_session, open_session, write_access
+    from ...engine.session.opening import open_to_read
     from ...engine.storage.lock import InUseError
 
     if read_only and (take_over or guided or annotation or assignments or method != "auto"):
@@ -90,9 +89,9 @@ def open_(
         if read_only:
             session = open_to_read(path, session_path, options)
         elif take_over:
-            session = custody.open_taking_over(as_given)
+            session = write_access.open_taking_over(as_given)
         else:
-            session = custody.open_or_look(as_given)
+            session = write_access.open_or_read_only(as_given)
     except MissingOptionError as missing:
         question = QuestionScreen(missing, opener, options)
     except InUseError as in_use:

@@ -21,7 +21,7 @@ def relink(
 
     The recording may have another name. One whose samples differ is refused.
     """
-    from ...engine.session import folder
+    from ...engine.session import opening
 
     require_session(session)
-    say(f"{session} now reads {folder.relink(session, recording, force_file)}.")
+    say(f"{session} now reads {opening.relink(session, recording, force_file)}.")

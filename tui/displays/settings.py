@@ -9,8 +9,8 @@ import numpy as np
 from ...engine.conditioning.filters import read_filtered
 from ...engine.conditioning.noise import noise_sd_mv
 from ...engine.conditioning.power_spectrum import power_db
+from ...engine.editing.settings import SettingSpec
 from ...engine.model import Band, Settings
-from ...engine.session.tuning import Dial
 from ..plotting.axes import Plot, draw_cursor, draw_x_axis, round_up, split_evenly, voltage_label
 from ..plotting.canvas import Canvas
 from ..plotting.ink import ACCENT, BOLD, FAINT, NOTICE, PLAIN, REVERSE
@@ -30,7 +30,7 @@ class Draft:
     """Settings that are not applied yet."""
 
     state: State
-    dials: Sequence[Dial]
+    dials: Sequence[SettingSpec]
     settings: Settings
     chosen: int
 

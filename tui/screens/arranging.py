@@ -42,7 +42,7 @@ class ArrangingScreen(ProposalScreen):
         members = state.highlighted.members if state.highlighted else ()
         offered = [member for member in members if member.unit in state.decomposition.units]
         on_offer = state.query is state.superposed
-        self.asked = state.query if on_offer else desk.editor.surroundings(state.query.time_s)
+        self.asked = state.query if on_offer else desk.editor.query_around(state.query.time_s)
         self._lay(offered if on_offer else self.asked.members or offered)
         nearest = min(self.members, key=lambda m: abs(m.time_s - self.asked.time_s), default=None)
         self.unit: int | None = nearest.unit if nearest else min(state.decomposition.units)
@@ -75,7 +75,7 @@ class ArrangingScreen(ProposalScreen):
         unit = self._chosen()
         if any(member.unit == unit for member in self.members):
             raise MuaptError(f"Unit {unit} is laid already. Shift it, or drop it.")
-        self._lay([*self.members, self.desk.editor.further_member(self.asked, self.members, unit)])
+        self._lay([*self.members, self.desk.editor.place_member(self.asked, self.members, unit)])
 
     def drop(self) -> None:
         dropped = self._member()
@@ -92,16 +92,16 @@ class ArrangingScreen(ProposalScreen):
     def fit(self) -> None:
         if not self.members:
             raise MuaptError("There is no template to fit. Choose a unit, and add it.")
-        self._lay(self.desk.editor.fitted(self.asked, self.members))
+        self._lay(self.desk.editor.fit_members(self.asked, self.members))
 
     def accept(self) -> None:
         desk, asked, laid = self.desk, self.asked, self._laid
 
         def work(progress: Progress) -> None:
             if laid:
-                desk.workbench.assign(asked, laid, progress=progress)
+                desk.answerer.assign(asked, laid, progress=progress)
             else:
-                desk.workbench.skip(asked, progress=progress)
+                desk.answerer.skip(asked, progress=progress)
 
         def then(_: Job) -> None:
             done = f"Assigned to {laid.label}" if laid else "Skipped"
@@ -111,7 +111,7 @@ class ArrangingScreen(ProposalScreen):
 
     def _lay(self, members: Sequence[Member]) -> None:
         self.members = members
-        self._laid = self.desk.editor.arranged(self.asked, members) if members else None
+        self._laid = self.desk.editor.candidate_from(self.asked, members) if members else None
 
     def _chosen(self) -> int:
         if self.unit is None:

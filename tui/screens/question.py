@@ -12,7 +12,7 @@ from textual.message import Message
 from ...engine.model import MissingOptionError, MuaptError
 from ...engine.readers import ReadOptions, printable
 from ...engine.session import Session
-from ...engine.session.folder import relink
+from ...engine.session.opening import relink
 from ...engine.storage.recording_link import MissingRecordingError
 from ..displays.frame import framed, page_with
 from ..keys import key_name

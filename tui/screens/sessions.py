@@ -18,7 +18,7 @@ from ...engine.session import (
     list_sessions,
     open_session,
 )
-from ...engine.session.write_access import open_or_look
+from ...engine.session.write_access import open_or_read_only
 from ...engine.storage.lock import InUseError
 from ..displays.footer import footer_of
 from ..displays.frame import page_with
@@ -116,7 +116,7 @@ class SessionsScreen(KeyedScreen):
     def _open(self, path: Path) -> None:
         session = None
         try:
-            session = open_or_look(partial(open_session, path))
+            session = open_or_read_only(partial(open_session, path))
             _ = session.recording  # a missing one is reported here, where another can be chosen
         except MuaptError as error:
             if session:

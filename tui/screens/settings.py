@@ -3,8 +3,8 @@
 from textual.app import ComposeResult
 
 from ...engine.conditioning.initial_settings import choose_settings
+from ...engine.editing.settings import SettingSpec, Value, check_band, setting_specs
 from ...engine.model import MuaptError, Settings
-from ...engine.session.tuning import Dial, Value, change_settings, check_band, dials
 from ..displays.settings import DIALS, PREVIEW, SPECTRUM, Draft
 from ..jobs import Job
 from ..keys import Binding, KeyTable
@@ -18,8 +18,8 @@ class SettingsScreen(Chooser):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self._dials = dials(desk.state.recording.rate_hz)
-        self._changes: dict[Dial, Value] = {}
+        self._dials = setting_specs(desk.state.recording.rate_hz)
+        self._changes: dict[SettingSpec, Value] = {}
         self._warned = False  # that leaving would drop the changes
 
     @property
@@ -71,13 +71,13 @@ class SettingsScreen(Chooser):
                 desk.sync("Cancelled. The settings are as they were.")
                 return
             self._changes.clear()
-            if on_query and (query := desk.workbench.pending()):  # which the settings may move
+            if on_query and (query := desk.answerer.pending()):  # which the settings may move
                 desk.change_place(time_s=query.time_s)
             averaged = settings.band != before.band and desk.session.decomposition.units
             desk.sync("Applied, and the templates averaged anew." if averaged else "Applied.")
 
         desk.start(
-            "applying", lambda progress: change_settings(desk.session, settings, progress), then
+            "applying", lambda progress: desk.editor.change_settings(settings, progress), then
         )
 
     def back(self) -> None:
@@ -88,7 +88,7 @@ class SettingsScreen(Chooser):
             )
         super().back()
 
-    def _set(self, dial: Dial, value: Value) -> None:
+    def _set(self, dial: SettingSpec, value: Value) -> None:
         check_band(dial.set(self.draft, value).band)
         self._changes[dial], self._warned = value, False
 

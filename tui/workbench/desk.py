@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from textual.timer import Timer
 
 from ...engine.model import MuaptError, Progress, Query
-from ...engine.session import Session, Workbench
+from ...engine.session import Answerer, Session
 from ...engine.session.editor import Editor
 from ...engine.session.reviewer import Reviewer
 from ...engine.storage.ownership import NotSavedError
@@ -38,7 +38,7 @@ Action: TypeAlias = Callable[["Desk"], object]
 class Desk:
     def __init__(self, session: Session, screen: "DeskScreen") -> None:
         self.session = session
-        self.workbench = Workbench(session)
+        self.answerer = Answerer(session)
         self.reviewer = Reviewer(session)
         self.lookout = Lookout(self.reviewer, self._hear_from_lookout)
         self.editor = Editor(session)
@@ -122,8 +122,8 @@ class Desk:
     def require_no_job(self) -> None:
         if self.job:
             raise MuaptError("The automatic run is under way. Wait for it, or cancel it with esc.")
-        if self.keeper.custody.result_waits:  # an edit would be made on the state before it
-            self.keeper.custody.save_result()
+        if self.keeper.write_access.has_unsaved_result:  # save it first, or an edit would miss it
+            self.keeper.write_access.save_result()
             self.sync()
             raise MuaptError("The result of the automatic run is saved now. Press the key again.")
 
@@ -178,7 +178,7 @@ class Desk:
 
     def _read_state(self, old: State | None, query: Query | None = None) -> State:
         recording, decomposition = self.session.recording, self.session.decomposition
-        place, query = self.session.place, query or self.workbench.query()
+        place, query = self.session.place, query or self.answerer.query()
         span_s = Viewport.of(place.view, len(recording.emg_channels)).span_s(self._columns)
         stretch = old.stretch if old else Stretch(recording, decomposition, 0.0, span_s)
         return State(
@@ -190,7 +190,7 @@ class Desk:
             place,
             stretch.showing(decomposition, place.time_s, span_s),
             query,
-            self.workbench.pending() if place.mode == "guided" else None,
+            self.answerer.pending() if place.mode == "guided" else None,
             highlighted=next(iter(query.candidates), None),
             activity=old.activity if old else None,
             faults=old.faults if old else (),

@@ -10,7 +10,7 @@ from .state import State
 
 if TYPE_CHECKING:
     from ...engine.analysis.signal.overview import SignalOverview
-    from ...engine.session.versus import Versus
+    from ...engine.editing.side_by_side import SideBySide
 
 NO_TRAIN = Train(np.empty(0))
 
@@ -32,7 +32,7 @@ class Scene:
     alone: bool = False  # with the other units subtracted
     rates_apart: bool = False
     survey: "SignalOverview | None" = None
-    versus: "Versus | None" = None
+    versus: "SideBySide | None" = None
     disagreement: int = 0  # an index into its list
 
     @property

@@ -26,7 +26,7 @@ from muapt.engine.model import (
     Unit,
 )
 from muapt.engine.readers import read_recording
-from muapt.engine.session import Session, Workbench
+from muapt.engine.session import Answerer, Session
 from muapt.engine.session.editor import Editor
 from muapt.engine.simulation import write_wfdb
 
@@ -139,10 +139,10 @@ def test_impossible_edits_are_refused_and_change_nothing(edit):
 
 def test_templates_laid_wrongly_on_an_overlap_are_fitted_together(edit):
     editor = edit()
-    query = editor.surroundings(OVERLAP_S)
-    laid = editor.fitted(query, [Member(1, OVERLAP_S + 0.0015), Member(2, OVERLAP_S - 0.001)])
+    query = editor.query_around(OVERLAP_S)
+    laid = editor.fit_members(query, [Member(1, OVERLAP_S + 0.0015), Member(2, OVERLAP_S - 0.001)])
     assert [m.time_s - OVERLAP_S for m in laid] == pytest.approx([0, 0.0004], abs=2e-5)
-    Workbench(editor.session).assign(query, editor.arranged(query, laid))
+    Answerer(editor.session).assign(query, editor.candidate_from(query, laid))
     assert now(editor).firings[now(editor).firings.by_operator].unit.tolist() == [1, 2]
 
 

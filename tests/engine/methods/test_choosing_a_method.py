@@ -4,7 +4,7 @@ import pytest
 
 from muapt.engine import MuaptError, open_session, run_batch
 from muapt.engine.methods.catalogue import changes_in, run_label, settings_of
-from muapt.engine.session import Workbench
+from muapt.engine.session import Answerer
 
 
 def test_typed_settings_take_their_types_and_name_the_run():
@@ -47,7 +47,7 @@ def test_a_published_method_refuses_a_range_and_an_operators_decisions(record_pa
     with open_session(record_path, guided=True) as session:
         with pytest.raises(MuaptError, match="whole record"):
             session.decompose("lefever", within_s=(0, 0.5))
-        bench = Workbench(session)
+        bench = Answerer(session)
         bench.new_unit(bench.query())
         with pytest.raises(MuaptError, match="decisions"):
             session.decompose("lefever")

@@ -9,7 +9,7 @@ from muapt.engine.matching.waveforms.templates import average_templates
 from muapt.engine.model import Firings, MuaptError, Template, Unit
 from muapt.engine.review import queue
 from muapt.engine.review import residual_doubts as leftovers
-from muapt.engine.session import Session, Workbench, open_session
+from muapt.engine.session import Answerer, Session, open_session
 from muapt.engine.session.reviewer import Reviewer
 
 
@@ -183,7 +183,7 @@ def test_keeping_a_gap_also_settles_the_peak_that_was_shown_in_it(true):
 def test_one_of_the_five_answers_settles_the_doubt_too(true):
     reviewer = missed(true)
     remedy = reviewer.remedy(first_of(reviewer, "gap"))
-    Workbench(true).skip(remedy)
+    Answerer(true).skip(remedy)
     assert remedy.doubt not in reviewer.doubts()
     with pytest.raises(MuaptError, match="Another edit came first"):
         reviewer.accept(remedy)

@@ -5,7 +5,7 @@ import pytest
 
 from muapt.engine.matching.waveforms.residual import read_residual
 from muapt.engine.model import CancelledError, Channel, Firings, MuaptError, Recording
-from muapt.engine.session import Session, Workbench, open_session
+from muapt.engine.session import Answerer, Session, open_session
 
 RATE_HZ = 10_000
 SHAPES = {
@@ -31,7 +31,7 @@ def start(tmp_path):
     def begin(*trains):
         path = tmp_path / f"{len(sessions)}.muapt"
         sessions.append(Session.create(path, recording_of(*trains), guided=True))
-        return Workbench(sessions[-1])
+        return Answerer(sessions[-1])
 
     yield begin
     for session in sessions:
@@ -174,7 +174,7 @@ def test_the_cursor_steps_through_firings_and_unexplained_waveforms(bench):
 def test_a_flat_signal_has_no_query_and_makes_no_unit(tmp_path):
     flat = Recording("flat", (Channel.from_array("EMG", "emg", "mV", RATE_HZ, np.ones(500)),))
     with Session.create(tmp_path / "flat.muapt", flat, guided=True) as session:
-        bench = Workbench(session)
+        bench = Answerer(session)
         assert bench.pending() is None
         with pytest.raises(MuaptError, match="flat"):
             bench.new_unit(bench.query())
@@ -190,9 +190,9 @@ def test_a_run_reopened_after_every_answer_ends_like_one_that_was_not(record_pat
         return query.time_s
 
     with open_session(record_path, session_path=tmp_path / "a.muapt", guided=True) as whole:
-        bench = Workbench(whole)
+        bench = Answerer(whole)
         asked_s = [answer(bench) for _ in range(5)]
     for time_s in asked_s:
         with open_session(record_path, guided=True) as broken:
-            assert answer(Workbench(broken)) == time_s
+            assert answer(Answerer(broken)) == time_s
     assert broken.decomposition == whole.decomposition

@@ -8,6 +8,7 @@ import pytest
 
 from muapt.engine.conditioning.filters import read_filtered
 from muapt.engine.conditioning.power_spectrum import power_db
+from muapt.engine.editing.settings import setting_specs
 from muapt.engine.matching.waveforms.residual import reconstruct
 from muapt.engine.matching.waveforms.templates import average_templates
 from muapt.engine.model import (
@@ -23,7 +24,7 @@ from muapt.engine.model import (
     Unit,
 )
 from muapt.engine.session import Session, open_session
-from muapt.engine.session.tuning import change_settings, dials
+from muapt.engine.session.editor import Editor
 
 
 @pytest.fixture
@@ -155,8 +156,8 @@ def test_a_new_band_renews_every_template_and_is_undone_in_one_step(session, sim
     session.commit("truth", start, given)
     settings = replace(given.settings, band=Band(300.0, 2000.0))
     with pytest.raises(CancelledError):
-        change_settings(session, settings, cancel)
-    change_settings(session, settings)
+        Editor(session).change_settings(settings, cancel)
+    Editor(session).change_settings(settings)
     tuned = session.decomposition
     signal = read_filtered(recording, settings.band, 0, recording.samples)
     stale, fresh = (
@@ -173,13 +174,13 @@ def test_a_new_band_renews_every_template_and_is_undone_in_one_step(session, sim
 
 @pytest.mark.parametrize("typed", ["", "nan", "inf", "-5", "1e9", "loud"])
 def test_no_setting_takes_nonsense(typed):
-    for dial in dials(10_000):
+    for dial in setting_specs(10_000):
         with pytest.raises(MuaptError, match=f"The {dial.name} cannot be .* Give "):
             dial.parsed(typed)
 
 
 def test_values_are_typed_with_or_without_units_and_step_to_round_ones():
-    low, high, _, acceptance, _, window = dials(10_000)
+    low, high, _, acceptance, _, window = setting_specs(10_000)
     assert [low.parsed(text) for text in ("750", "750 hz", "OFF")] == [750, 750, None]
     assert (window.parsed("650ms"), acceptance.parsed("Tight")) == (0.65, "tight")
     assert [low.stepped(750, 1), low.stepped(750, -1), low.stepped(10, -1)] == [800, 600, None]
@@ -188,7 +189,9 @@ def test_values_are_typed_with_or_without_units_and_step_to_round_ones():
 
 def test_a_band_that_passes_nothing_is_refused(session):
     with pytest.raises(MuaptError, match="below the low-pass"):
-        change_settings(session, replace(session.decomposition.settings, band=Band(900, 800)))
+        Editor(session).change_settings(
+            replace(session.decomposition.settings, band=Band(900, 800))
+        )
     assert session.history() == []
 
 

@@ -9,7 +9,7 @@ import pytest
 
 from benchmarks.crashes.random_operator import Model, Operator, tiny_record
 from muapt.engine.model import CancelledError, MuaptError
-from muapt.engine.session import Session, Workbench, open_session
+from muapt.engine.session import Answerer, Session, open_session
 
 ROUNDS = 3  # of every edit, in each sequence
 
@@ -56,7 +56,7 @@ def test_any_sequence_follows_the_model_and_undoes_to_the_start(seed, decomposed
                 session = reopened(session)
                 operator = Operator(session, random)
             elif step == "mode":
-                Workbench(session).set_mode(random.choice(("guided", "review")))
+                Answerer(session).set_mode(random.choice(("guided", "review")))
             else:
                 with suppress(MuaptError):  # a refusal must change nothing
                     (operator.edits | operator.runs)[step]()
@@ -102,7 +102,7 @@ def answer(bench, progress):
 def guided_run(header, path, random=None):
     """With `random`, scans are cancelled or cut off, and answers undone, all with reopening."""
     session = open_session(header, session_path=path, guided=True)
-    bench, cancelled, stops = Workbench(session), [], count()
+    bench, cancelled, stops = Answerer(session), [], count()
 
     def progress(share, stage):
         if random and random.random() < 0.3:
@@ -124,7 +124,7 @@ def guided_run(header, path, random=None):
                         session.undo()
             if random:
                 session = reopened(session)
-                bench = Workbench(session)
+                bench = Answerer(session)
         return session.decomposition, next(stops)
     finally:
         session.close()

@@ -10,9 +10,8 @@ import pytest
 
 from muapt.engine.model import MuaptError
 from muapt.engine.session import Session, open_session
-from muapt.engine.session.write_access import Custody, open_taking_over
-from muapt.engine.storage import lock
-from muapt.engine.storage import stale_lock as stuck
+from muapt.engine.session.write_access import WriteAccess, open_taking_over
+from muapt.engine.storage import lock, stale_lock
 
 HOLDER = """
 import os, signal, sys
@@ -45,7 +44,7 @@ with Session.open(sys.argv[1]) as session:
 
 @pytest.fixture
 def path(record_path, monkeypatch):
-    monkeypatch.setattr(stuck, "STUCK_AFTER_S", 0.05)
+    monkeypatch.setattr(stale_lock, "STALE_AFTER_S", 0.05)
     with open_session(record_path) as session:
         return session.path
 
@@ -113,7 +112,7 @@ def test_the_token_fences_a_holder_that_sees_no_change_of_the_lock(path, monkeyp
     with Session.open(path) as first:
         monkeypatch.setattr(socket, "gethostname", lambda: "far-away")
         with Session.open(path, read_only=True) as second:
-            Custody(second).take_over()
+            WriteAccess(second).take_over()
             with pytest.raises(MuaptError, match=r"taken over.*on far-away"):
                 first.book.add_note(1, "first")
             second.book.add_note(2, "second")
@@ -124,10 +123,10 @@ def test_a_holder_learns_of_a_successor_that_has_left_and_can_take_the_session_b
     with Session.open(path) as first:
         with open_taking_over(lambda: Session.open(path)) as second:
             second.book.add_note(1, "second")
-        custody = Custody(first)
-        custody.look()
-        assert custody.read_only
-        assert custody.ousted_by
-        custody.take_over()
+        write_access = WriteAccess(first)
+        write_access.check()
+        assert write_access.read_only
+        assert write_access.taken_over_by
+        write_access.take_over()
         first.book.add_note(2, "first")
         assert notes(first) == ["second", "first"]

@@ -4,7 +4,7 @@ import pytest
 
 from muapt.engine.model import MuaptError
 from muapt.engine.readers import ReadOptions
-from muapt.engine.session import Session, folder, open_session
+from muapt.engine.session import Session, folder, open_session, opening
 from muapt.engine.simulation import write_wfdb
 
 
@@ -61,6 +61,7 @@ def test_finding_a_session_among_many_reads_the_recording_once(simulation, tmp_p
         write_wfdb(simulation.recording, tmp_path / f"r{number}.hea")
         open_session(tmp_path / f"r{number}.hea").close()
     reads, read = [], folder.read_with_options
-    monkeypatch.setattr(folder, "read_with_options", lambda *a: reads.append(a) or read(*a))
+    for module in (folder, opening):
+        monkeypatch.setattr(module, "read_with_options", lambda *a: reads.append(a) or read(*a))
     with open_session(tmp_path / "r4.hea") as session:
         assert (session.path.name, len(reads)) == ("r4.muapt", 1)

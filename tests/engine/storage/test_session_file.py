@@ -12,7 +12,7 @@ import pytest
 
 from muapt.engine.model import Firings, MarkKind, Marks, MuaptError, Template, Unit
 from muapt.engine.readers import ReadOptions
-from muapt.engine.session import Place, Session, Workbench, list_sessions, open_session
+from muapt.engine.session import Answerer, Place, Session, list_sessions, open_session
 from muapt.engine.storage import schema
 
 
@@ -188,7 +188,7 @@ def test_a_changed_recording_is_refused_but_a_namesake_gets_its_own_session(sess
     with pytest.raises(MuaptError, match="differs from the recording"):
         open_session(record_path)
     with Session.open(session.path) as again, pytest.raises(MuaptError, match="differs"):
-        Workbench(again)
+        Answerer(again)
     elsewhere = shutil.copytree(record_path.parent, record_path.parent / "other")
     with open_session(elsewhere / record_path.name) as other:
         assert other.path != session.path
@@ -209,7 +209,7 @@ def test_a_moved_recording_is_linked_again_by_opening_it(session, record_path):
     for file in record_path.parent.glob("small.*"):
         file.rename(elsewhere / file.name)
     with Session.open(session.path) as again, pytest.raises(MuaptError, match="no longer at"):
-        Workbench(again)
+        Answerer(again)
     open_session(elsewhere / record_path.name).close()
     with Session.open(session.path) as again:
         assert again.recording.files[0].parent == elsewhere
@@ -231,7 +231,7 @@ def test_a_session_of_format_1_opens_whole(tmp_path):
         assert last.train(1)[-1] == 0.11871811850946214
         assert last.units[1].templates[-1].wave.max() == pytest.approx(0.39066544)
         assert session.place.mode == "guided"
-        assert Workbench(session).query().candidates
+        assert Answerer(session).query().candidates
         while session.undo():
             pass
         assert not session.decomposition.units

@@ -14,7 +14,7 @@ from ..signal import GUTTER
 
 if TYPE_CHECKING:
     from ....engine.analysis.accuracy.comparison import Disagreement
-    from ....engine.session.versus import Versus
+    from ....engine.editing.side_by_side import SideBySide
 
 
 class Sides(NamedTuple):
@@ -37,7 +37,7 @@ def at_cursor(scene: Scene) -> "Disagreement | None":
     return next(iter(versus.comparison.disagreements[scene.disagreement :]), None)
 
 
-def their_name(versus: "Versus", unit_b: int | None) -> str:
+def their_name(versus: "SideBySide", unit_b: int | None) -> str:
     """Call one of the other's units by our number for it, or else by its own, with a prime."""
     if unit_b is None:
         return "-"

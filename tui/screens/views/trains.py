@@ -9,7 +9,6 @@ import numpy as np
 from ....engine.analysis.signal.overview import measure_overview
 from ....engine.analysis.signal.samples import channel_outline
 from ....engine.model import Indices, MuaptError, Progress
-from ....engine.session.tuning import change_settings
 from ...displays.views import histograms, overview, timeline, trains
 from ...displays.views.parts import Hit
 from ...keys import Binding, KeyTable
@@ -148,7 +147,7 @@ class RatesScreen(TimeScreen):
             window_s = stepped(settings.rate_window_s, RATE_WINDOWS_S, -direction)
         except MuaptError:
             raise MuaptError("These keys go from 400 to 800 ms. The settings allow more.") from None
-        change_settings(self.desk.session, replace(settings, rate_window_s=window_s))
+        self.desk.editor.change_settings(replace(settings, rate_window_s=window_s))
         self.desk.sync()
 
     def figures(self) -> str:

@@ -11,7 +11,7 @@ from textual.containers import Horizontal
 from ....engine.model import MuaptError, Progress
 from ....engine.readers.annotations.annotation import Annotation
 from ....engine.session import Session
-from ....engine.session.others import numbered, read_other
+from ....engine.session.comparing import numbered, read_firings, take_theirs
 from ...commands.output import counted
 from ...displays.signal import SIGNAL
 from ...displays.views import versus as drawn
@@ -23,7 +23,7 @@ from .base import AMPLITUDE, TO_SIGNAL, ViewScreen, both_ways
 
 if TYPE_CHECKING:
     from ....engine.analysis.accuracy.comparison import Disagreement
-    from ....engine.session.versus import Versus
+    from ....engine.editing.side_by_side import SideBySide
 
 QUESTION = "Compare with (file or checkpoint; empty for the automatic result)"
 
@@ -48,7 +48,7 @@ def _read(session: Session, text: str, progress: Progress) -> tuple[str, Annotat
         raise MuaptError(f"There is no checkpoint or file {text}. Give its name or its path.")
     if path.samefile(session.path):
         raise MuaptError("That is this session. Name one of its checkpoints, or another file.")
-    return path.name, read_other(path)
+    return path.name, read_firings(path)
 
 
 def stepping_keys(
@@ -118,22 +118,29 @@ class VersusScreen(ViewScreen):
         if versus is None and first:
             self.ask()
         elif versus and versus.ours is not self.desk.state.decomposition:
-            self._work(lambda _: versus.renewed(self.desk.session), self.desk.state.notice)
+            self._work(
+                lambda _: versus.renewed(
+                    self.desk.session.recording, self.desk.session.decomposition
+                ),
+                self.desk.state.notice,
+            )
         elif versus and first:
             self._show(versus, "")
 
     def ask(self) -> None:
-        def compare(text: str, progress: Progress) -> "Versus":
-            from ....engine.session.versus import Versus  # scipy is slow to import
+        def compare(text: str, progress: Progress) -> "SideBySide":
+            from ....engine.editing.side_by_side import SideBySide  # scipy is slow to import
 
-            return Versus.of(self.desk.session, *_read(self.desk.session, text, progress))
+            session = self.desk.session
+            name, other = _read(session, text, progress)
+            return SideBySide.of(session.recording, session.decomposition, name, other)
 
         self.desk.ask(QUESTION, lambda text: self._work(lambda progress: compare(text, progress)))
 
     def take(self) -> None:
         (versus, chosen), session = self._chosen(), self.desk.session
         notice = f"Took their version: {self._change()}."
-        self._work(lambda progress: versus.take(session, chosen, progress), notice)
+        self._work(lambda progress: take_theirs(session, versus, chosen, progress), notice)
 
     def pass_over(self) -> None:
         versus, chosen = self._chosen()
@@ -162,7 +169,7 @@ class VersusScreen(ViewScreen):
         elif pane in ("signal", "theirs"):
             self.to_signal()
 
-    def _chosen(self) -> "tuple[Versus, Disagreement]":
+    def _chosen(self) -> "tuple[SideBySide, Disagreement]":
         self.desk.require_no_job()
         versus, chosen = self.scene.versus, drawn.at_cursor(self.scene)
         if versus is None or chosen is None:
@@ -188,8 +195,8 @@ class VersusScreen(ViewScreen):
         if change := self._change():
             canvas.text(1, 0, f"Their version: {change}.")
 
-    def _work(self, find: Callable[[Progress], "Versus"], notice: str | None = None) -> None:
-        found: list[Versus] = []
+    def _work(self, find: Callable[[Progress], "SideBySide"], notice: str | None = None) -> None:
+        found: list[SideBySide] = []
 
         def then(_: object) -> None:
             self.desk.sync()
@@ -200,7 +207,7 @@ class VersusScreen(ViewScreen):
 
         self.desk.start("comparing", lambda progress: found.append(find(progress)), then)
 
-    def _show(self, versus: "Versus", notice: str) -> None:
+    def _show(self, versus: "SideBySide", notice: str) -> None:
         """Stand on the first disagreement from the cursor on, or else on the last."""
         self.change(versus=versus, disagreement=0)
         if every := versus.comparison.disagreements:

@@ -12,7 +12,7 @@ from . import reviewing
 
 def assign(desk: Desk, *, update_template: bool = False) -> None:
     query, candidate = _question(desk), _highlighted(desk)
-    work = partial(desk.workbench.assign, query, candidate, update_template=update_template)
+    work = partial(desk.answerer.assign, query, candidate, update_template=update_template)
     done = f"Assigned to {candidate.label}" + (", template updated" if update_template else "")
     _answer(desk, done, work)
 
@@ -23,18 +23,18 @@ def new_unit(desk: Desk) -> None:
         reviewing.accept(desk)
         return
     done = f"New MU {desk.state.decomposition.next_unit_id}"
-    _answer(desk, done, partial(desk.workbench.new_unit, _question(desk)))
+    _answer(desk, done, partial(desk.answerer.new_unit, _question(desk)))
 
 
 def skip(desk: Desk) -> None:
-    _answer(desk, "Skipped", partial(desk.workbench.skip, _question(desk)))
+    _answer(desk, "Skipped", partial(desk.answerer.skip, _question(desk)))
 
 
 def replace_template(desk: Desk) -> None:
     query, units = _question(desk), _highlighted(desk).units
     if len(units) != 1:
         raise MuaptError("A template belongs to one unit. Choose it by its number first.")
-    work = partial(desk.workbench.replace_template, query, units[0])
+    work = partial(desk.answerer.replace_template, query, units[0])
     _answer(desk, f"Replaced the template of {units[0]}", work)
 
 
@@ -45,11 +45,11 @@ def superpose(desk: Desk) -> None:
         _highlight_next_combination(desk, query, desk.state.highlighted)
         return
     # What the scan asks about may be the rest of a superposition that it has already misread.
-    whole = desk.state.remedy or desk.workbench.query_at(query.time_s)
+    whole = desk.state.remedy or desk.answerer.query_at(query.time_s)
     found: list[Query] = []
     desk.start(
         "superposing (a first run compiles the search)",
-        lambda _: found.append(desk.workbench.superpose(whole if len(whole.firings) else query)),
+        lambda _: found.append(desk.answerer.superpose(whole if len(whole.firings) else query)),
         lambda job: None if job.cancelled else _highlight_best(desk, found[0]),
     )
 

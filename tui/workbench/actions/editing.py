@@ -81,6 +81,6 @@ def _show(desk: Desk, firing: Member, notice: str) -> None:
     desk.sync(notice)
     query = desk.state.query
     if firing.unit in query.firings.unit:
-        present = desk.editor.arranged(query, query.members)
+        present = desk.editor.candidate_from(query, query.members)
         candidates = tuple(present if c.units == present.units else c for c in query.candidates)
         desk.show(query=replace(query, candidates=candidates), highlighted=present)

@@ -12,7 +12,7 @@ SAME_WAVEFORM_S = 0.0003  # two ways to find a peak differ by less
 
 
 def to_neighbour(desk: Desk, direction: int) -> None:
-    time_s = desk.workbench.neighbour_s(desk.state.place.time_s, direction)
+    time_s = desk.answerer.neighbour_s(desk.state.place.time_s, direction)
     if time_s is None:
         raise MuaptError(f"There is no {'later' if direction > 0 else 'earlier'} waveform.")
     land(desk, time_s)
@@ -79,7 +79,7 @@ def to_end(desk: Desk) -> None:
 def to_waveform_near(desk: Desk, time_s: float, direction: int) -> None:
     """Go to a time, and on to the next waveform if that is in view of it."""
     time_s = min(max(time_s, 0.0), desk.state.recording.duration_s)
-    near_s = desk.workbench.neighbour_s(time_s, direction)
+    near_s = desk.answerer.neighbour_s(time_s, direction)
     in_view = near_s is not None and abs(near_s - time_s) < desk.state.stretch.span_s
     land(desk, near_s if near_s is not None and in_view else time_s)
 

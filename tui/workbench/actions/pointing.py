@@ -15,7 +15,7 @@ def click_time(desk: Desk, range_s: tuple[float, float], column: int, columns: i
     if column_s * SNAP_COLUMNS > desk.state.stretch.span_s:
         to_waveform_near(desk, time_s, 1)
         return
-    either_side = (desk.workbench.neighbour_s(time_s, direction) for direction in (-1, 1))
+    either_side = (desk.answerer.neighbour_s(time_s, direction) for direction in (-1, 1))
     firings = desk.state.decomposition.firings.between(time_s - column_s, time_s + column_s)
     near_s = [*firings.time_s.tolist(), *(each for each in either_side if each is not None)]
     best_s = min(near_s, key=lambda each_s: abs(each_s - time_s), default=time_s)

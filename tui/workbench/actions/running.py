@@ -18,7 +18,7 @@ def begin(desk: Desk) -> None:
         to_start(desk)
     check_signal(desk)
     begun = state.guided or state.decomposition.method or desk.session.tree.count()
-    if not (begun or desk.keeper.custody.read_only):
+    if not (begun or desk.keeper.write_access.read_only):
         decompose(desk)
 
 
@@ -73,12 +73,12 @@ def to_query(desk: Desk) -> None:
     else:
         desk.start(
             "scanning",
-            lambda progress: desk.workbench.resume_scan(progress=progress),
+            lambda progress: desk.answerer.resume_scan(progress=progress),
             lambda _: desk.sync(),
         )
 
 
 def switch_mode(desk: Desk) -> None:
     desk.require_no_job()
-    desk.workbench.set_mode("review" if desk.state.guided else "guided")
+    desk.answerer.set_mode("review" if desk.state.guided else "guided")
     desk.sync()

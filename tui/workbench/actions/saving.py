@@ -14,11 +14,11 @@ from ..desk import Desk
 def watch(desk: Desk) -> None:
     """Tell of trouble before an edit meets it, and let an onlooker follow the writer."""
     keeper, session = desk.keeper, desk.session
-    keeper.obstacle = keeper.custody.look()
+    keeper.obstacle = keeper.write_access.check()
     # The other screens hold units and edits that the writer may have removed.
-    if keeper.custody.read_only and desk.screen.is_current and not desk.job:
+    if keeper.write_access.read_only and desk.screen.is_current and not desk.job:
         with suppress(MuaptError):  # what is shown stays, and the next look tries again
-            keeper.custody.catch_up()
+            keeper.write_access.catch_up()
         shown = desk.state
         if shown.decomposition is not session.decomposition or shown.notes != session.book.notes():
             desk.sync()
@@ -44,7 +44,7 @@ def save_elsewhere(desk: Desk) -> None:
             raise MuaptError(f"{error.strerror}: {path}. Choose another place.") from error
         if path.suffix != SUFFIX:
             path = path.with_name(path.name + SUFFIX)
-        desk.keeper.custody.save_as(path)
+        desk.keeper.write_access.save_as(path)
         _go_on(desk, f"Work goes on in {path}, with the whole history.")
 
     _require_rest(desk)
@@ -54,10 +54,10 @@ def save_elsewhere(desk: Desk) -> None:
 def take_over(desk: Desk) -> None:
     def then(answer: str) -> None:
         if answer.lower() in ("y", "yes"):
-            desk.keeper.custody.take_over()
+            desk.keeper.write_access.take_over()
             _go_on(desk, "You hold the session now.")
 
-    if not desk.keeper.custody.read_only:
+    if not desk.keeper.write_access.read_only:
         raise MuaptError("You hold this session already.")
     _require_rest(desk)
     desk.ask("Take over, and make any holder read-only? y or n", then)
@@ -65,20 +65,20 @@ def take_over(desk: Desk) -> None:
 
 def leave(desk: Desk) -> None:
     """Quit, but not unasked while the result of a run is not in the session."""
-    custody, app = desk.keeper.custody, desk.screen.app
-    if custody.result_waits and not desk.job:
+    write_access, app = desk.keeper.write_access, desk.screen.app
+    if write_access.has_unsaved_result and not desk.job:
         with suppress(MuaptError):
-            custody.save_result()
-    if not custody.result_waits:
+            write_access.save_result()
+    if not write_access.has_unsaved_result:
         app.exit()
         return
 
     def then(answer: str) -> None:
         if answer.lower() in ("y", "yes"):
-            where = Text(f"The run's result is in {custody.spare}.")
-            app.exit(message=where if custody.spare else None)
+            where = Text(f"The run's result is in {write_access.spare}.")
+            app.exit(message=where if write_access.spare else None)
 
-    fate = "is only in a spare copy" if custody.spare else "will be lost"
+    fate = "is only in a spare copy" if write_access.spare else "will be lost"
     desk.ask(f"The run's result {fate}. Quit? y or n", then)
 
 
@@ -89,9 +89,9 @@ def _require_rest(desk: Desk) -> None:
 
 def _go_on(desk: Desk, notice: str) -> None:
     keeper, before = desk.keeper, desk.state.decomposition
-    keeper.obstacle = keeper.custody.look()
+    keeper.obstacle = keeper.write_access.check()
     try:
-        keeper.custody.save_result()
+        keeper.write_access.save_result()
         desk.session.move_to(desk.session.place)
     finally:
         if desk.session.decomposition is not before:

@@ -8,7 +8,7 @@ from known_trains import agreement, assert_finds, distances_s, unit_of
 
 from muapt.engine.methods import decompose
 from muapt.engine.model import Firings, MarkKind, Marks, MuaptError
-from muapt.engine.session import Session, Workbench, open_session
+from muapt.engine.session import Answerer, Session, open_session
 from muapt.engine.simulation import Scenario, simulate
 from muapt.tui.commands import run
 
@@ -88,7 +88,7 @@ def test_a_named_unit_keeps_its_number_and_gets_its_train_completed(made, first,
 def test_units_from_a_guided_start_are_completed(made, tmp_path, within_s):
     every_s = np.concatenate(list(made.trains.values()))
     with Session.create(tmp_path / "guided.muapt", made.recording) as session:
-        bench, trains = Workbench(session), {}
+        bench, trains = Answerer(session), {}
         for train in (made.trains[2], made.trains[4]):
             lone_s = [t for t in train[1:20] if np.sum(np.abs(every_s - t) < 0.008) == 1]
             id_ = bench.new_unit(bench.query_at(lone_s[0]))
@@ -162,7 +162,7 @@ def test_the_command_builds_on_edits_only_when_asked_and_as_one_edit(record_path
 
     assert muapt("--to", "1") == muapt("--from", "1", "--to", "2") == 0
     with open_session(record_path) as session:
-        bench = Workbench(session)
+        bench = Answerer(session)
         bench.skip(bench.query_at(session.decomposition.train(1)[3]))
         edited = session.decomposition
     assert 1.8 < edited.firings.time_s[-1] < 2

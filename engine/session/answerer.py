@@ -13,7 +13,7 @@ from ..storage.records import Mode
 from .session import Session
 
 
-class Workbench:
+class Answerer:
     """Each answer is one edit, on disk when it returns, and leaves the cursor at the next query.
 
     In guided mode the edit includes the scan that follows. If `progress` raises `CancelledError`,

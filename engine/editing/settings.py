@@ -17,7 +17,6 @@ from ..model import (
     Template,
     no_progress,
 )
-from .session import Session
 
 Value: TypeAlias = float | str | None
 
@@ -29,7 +28,7 @@ _CORNERS_HZ = tuple(
 
 
 @dataclass(frozen=True)
-class Dial:
+class SettingSpec:
     """One setting. A number may be anything from its first step to its last."""
 
     field: str  # of `Settings` or of its `Band`
@@ -100,28 +99,32 @@ class Dial:
         return [step for step in self.steps if isinstance(step, int | float)]
 
 
-def dials(rate_hz: float) -> tuple[Dial, ...]:
+def setting_specs(rate_hz: float) -> tuple[SettingSpec, ...]:
     """Return the settings that an operator can change. No corner lies above half the rate."""
     corners = (*(hz for hz in _CORNERS_HZ if hz < rate_hz / 2), rate_hz / 2)
     return (
-        Dial("low_hz", "high-pass", "Hz", (None, *corners), "Higher gives shorter potentials"),
-        Dial("high_hz", "low-pass", "Hz", (*corners, None), "Lower takes out more noise"),
-        Dial(
+        SettingSpec(
+            "low_hz", "high-pass", "Hz", (None, *corners), "Higher gives shorter potentials"
+        ),
+        SettingSpec("high_hz", "low-pass", "Hz", (*corners, None), "Lower takes out more noise"),
+        SettingSpec(
             "threshold_sd",
             "threshold",
             "SD",
             (*(halves / 2 for halves in range(4, 21)), 12, 15, 20, 30, 50),
             "A waveform's least peak, over the noise",
         ),
-        Dial("acceptance", "acceptance", "", ("normal", "tight"), "Tight makes the scan ask more"),
-        Dial(
+        SettingSpec(
+            "acceptance", "acceptance", "", ("normal", "tight"), "Tight makes the scan ask more"
+        ),
+        SettingSpec(
             "prior_weight",
             "prior weight",
             "",
             (0, 0.005, 0.01, 0.02, 0.03, 0.05, 0.1, 0.2, 0.5, 1),
             "How much rhythm counts against shape",
         ),
-        Dial(
+        SettingSpec(
             "rate_window_s",
             "rate window",
             "ms",
@@ -140,19 +143,23 @@ def check_band(band: Band) -> None:
         )
 
 
-def change_settings(session: Session, settings: Settings, progress: Progress = no_progress) -> None:
-    """Make the settings the session's, as one edit. Firings and marks stay as they are."""
-    before, changes = session.decomposition, []
-    for dial in dials(session.recording.rate_hz):
-        if (value := dial.value_in(settings)) != dial.value_in(before.settings):
-            dial.check(value)
-            changes.append(f"{dial.name} {dial.words(value)}")
+def change_settings(
+    recording: Recording,
+    before: Decomposition,
+    settings: Settings,
+    progress: Progress = no_progress,
+) -> tuple[Decomposition, str]:
+    """Return the decomposition under new settings, with the same firings, and the edit's label."""
+    changes = []
+    for spec in setting_specs(recording.rate_hz):
+        if (value := spec.value_in(settings)) != spec.value_in(before.settings):
+            spec.check(value)
+            changes.append(f"{spec.name} {spec.words(value)}")
     check_band(settings.band)
     after = replace(before, settings=settings)
     if settings.band != before.settings.band:
-        after = _in_new_band(session.recording, after, before.settings.band, progress)
-    progress(1.0, "saving")
-    session.commit(f"set {', '.join(changes) or 'filter'}", before, after)
+        after = _in_new_band(recording, after, before.settings.band, progress)
+    return after, f"set {', '.join(changes) or 'filter'}"
 
 
 def _in_new_band(

@@ -17,14 +17,12 @@ from ..model import (
     Recording,
     Template,
     Unit,
-    no_progress,
 )
 from ..readers.annotations.annotation import Annotation
-from .session import Session
 
 
 @dataclass(frozen=True, eq=False)
-class Versus:
+class SideBySide:
     """Side A of the comparison is ours, and side B the other's."""
 
     name: str  # of the other
@@ -34,12 +32,14 @@ class Versus:
     passed: frozenset[tuple[int | None, int | None]] = frozenset()  # lone units, as (A, B)
 
     @classmethod
-    def of(cls, session: Session, name: str, other: Annotation) -> "Versus":
+    def of(
+        cls, recording: Recording, ours: Decomposition, name: str, other: Annotation
+    ) -> "SideBySide":
         """The other's firings that lie outside the recording are left out.
 
         Its unscored units, which are too small to demand, are passed over if we lack them.
         """
-        ours, duration_s = session.decomposition, session.recording.duration_s
+        duration_s = recording.duration_s
         inside = other.firings.between(0, duration_s)
         if outside := len(other.firings) - len(inside):
             warning = f"{name} has {outside:,} firings outside the record, which are left out."
@@ -53,11 +53,11 @@ class Versus:
         unscored = frozenset((None, unit) for unit in other.unscored & comparison.only_b.keys())
         return cls(name, ours, other, comparison)._without_units(unscored)
 
-    def renewed(self, session: Session) -> "Versus":
+    def renewed(self, recording: Recording, ours: Decomposition) -> "SideBySide":
         """Compare again, with the session's decomposition as it now is."""
-        return Versus.of(session, self.name, self.other)._without_units(self.passed)
+        return SideBySide.of(recording, ours, self.name, self.other)._without_units(self.passed)
 
-    def passing_over(self, disagreement: Disagreement) -> "Versus":
+    def passing_over(self, disagreement: Disagreement) -> "SideBySide":
         """Stop listing the firings of a unit that only one side has."""
         if self.brings_unit(disagreement):
             return self._without_units(self.passed | {(None, disagreement.unit_b)})
@@ -67,7 +67,7 @@ class Versus:
             "Both sides have this unit. Only one that a side lacks can be passed over."
         )
 
-    def _without_units(self, passed: frozenset[tuple[int | None, int | None]]) -> "Versus":
+    def _without_units(self, passed: frozenset[tuple[int | None, int | None]]) -> "SideBySide":
         passed = frozenset(
             (a, b) for a, b in passed if a in self.comparison.only_a or b in self.comparison.only_b
         )
@@ -105,22 +105,7 @@ class Versus:
             marks=after.marks.minus(overruled).plus(Marks.of(time_s, MarkKind.ANSWERED)),
         )
 
-    def take(
-        self, session: Session, disagreement: Disagreement, progress: Progress = no_progress
-    ) -> "Versus":
-        """Take the other's version as one edit. A unit that we lack comes with all its firings."""
-        if disagreement.unit_b is not None and self.brings_unit(disagreement):
-            after = self._with_unit_of(session.recording, disagreement.unit_b, progress)
-            session.commit(f"take MU {self.ours.next_unit_id} from {self.name}", self.ours, after)
-            return self.renewed(session)
-        after = self.with_firing_of(disagreement)
-        session.commit(f"take a firing's version from {self.name}", self.ours, after)
-        gained = (disagreement.unit_b is not None) - (disagreement.unit_a is not None)
-        if len(after.firings) != len(self.ours.firings) + gained:  # it displaced a near firing
-            return self.renewed(session)
-        return replace(self, ours=after, comparison=self.comparison.settled(disagreement))
-
-    def _with_unit_of(self, recording: Recording, unit_b: int, progress: Progress) -> Decomposition:
+    def with_unit_of(self, recording: Recording, unit_b: int, progress: Progress) -> Decomposition:
         listed = [each for each in self.comparison.disagreements if each.unit_b == unit_b]
         blank = Template(0.0, np.zeros((len(recording.emg_channels), 1), np.float32))
         unit = Unit(self.ours.next_unit_id, (blank,), by_operator=True)

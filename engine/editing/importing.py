@@ -7,15 +7,13 @@ import numpy as np
 
 from ..conditioning.filters import read_filtered
 from ..conditioning.initial_settings import choose_settings
-from ..editing.units import LONGEST_NAME
 from ..matching.waveforms.interpolation import cut
 from ..matching.waveforms.templates import average_templates
 from ..model import Band, Decomposition, MuaptError, Recording, Template, Times, Unit
 from ..readers import printable
-from ..readers.annotations.formats import read_annotation
-from .session import Session
+from ..readers.annotations.annotation import Annotation
+from .units import LONGEST_NAME
 
-LABEL = "import"  # begins the edit's label in the history
 MAX_OUTSIDE = 0.01  # of the firings; tools differ by a few samples on where a record ends
 FIT_BAND = Band(250.0)  # low enough that times rounded to a millisecond still line up
 FIT_HALF_S = 0.004
@@ -24,9 +22,8 @@ MIN_AGREEMENT = 3.0  # waveforms at unrelated times give 1, and under 1% of such
 MIN_FITTING = 0.25  # of the units; small ones may be lost among the others
 
 
-def annotated(recording: Recording, path: Path) -> Decomposition:
+def from_annotation(recording: Recording, found: Annotation, path: Path) -> Decomposition:
     """Return a file's firings, with templates averaged from the recording. `remark` warns."""
-    found = read_annotation(path)
     firings = found.firings.between(0, recording.duration_s)
     if not len(found.firings):
         raise MuaptError(f"{path} holds no firing. Name another file, or leave out --annotation.")
@@ -48,21 +45,6 @@ def annotated(recording: Recording, path: Path) -> Decomposition:
     begun = Decomposition(choose_settings(recording), units, firings)
     warnings += _require_fit(recording, begun, path)
     return replace(average_templates(recording, begun), remark=printable(" ".join(warnings)))
-
-
-def import_into(session: Session, imported: Decomposition, path: Path) -> None:
-    """Make it one edit. A session that has had these firings imported is left as it is."""
-    for entry in session.history():
-        if entry.label.startswith(LABEL):
-            if session.decomposition_at(entry.id).firings == imported.firings:
-                return
-            break
-    if session.edited:
-        raise MuaptError(
-            f"{session.path} holds an operator's work, which {path.name} would replace. Leave out "
-            "--annotation to resume it, or begin another with --session NEW.muapt."
-        )
-    session.commit(f"{LABEL} {printable(path.name)}", session.decomposition, imported)
 
 
 def _require_fit(recording: Recording, begun: Decomposition, path: Path) -> list[str]:

@@ -1,0 +1,154 @@
+"""Opening a session from the path of a session or of a recording."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+
+from ..editing.importing import from_annotation
+from ..methods import guided_settings
+from ..methods.catalogue import AUTO, Changes, settings_of
+from ..model import Decomposition, MuaptError, Recording, Settings
+from ..readers import ReadOptions, printable, read_with_options
+from ..readers.annotations.formats import read_annotation
+from ..storage.recording_link import Link
+from ..storage.store import Store
+from .answerer import Answerer
+from .folder import agree, is_session, new_session_path, session_of
+from .session import Session
+
+IMPORT_LABEL = "import"  # the first word of an import's label in the history
+
+
+def open_session(
+    path: str | Path,
+    *,
+    session_path: str | Path | None = None,
+    options: ReadOptions | None = None,
+    guided: bool = False,
+    annotation: str | Path | None = None,
+    method: str = AUTO,
+    settings: Changes | None = None,
+) -> Session:
+    """Open a session, or a recording's session, which is created if there is none.
+
+    A recording's session is `session_path`, or else is found in the default folder. A session is
+    resumed with the read options and in the mode that it had, but `guided` turns to guided mode.
+    The firings of an `annotation` file become its first edit, unless an operator has worked in it.
+    A guided scan starts with the `settings` of a `method`. A session that has others is refused.
+    """
+    published = settings_of(method, settings) is not None
+    if published and not guided:
+        raise MuaptError(
+            f"The method {method} opens only a guided scan. Add --guided, "
+            f"or first run muapt decompose --method {method}."
+        )
+    path, options = Path(path), options or ReadOptions()
+    chosen = None if session_path is None else Path(session_path)
+    session = imported = None
+    if is_session(path):
+        if chosen is not None and chosen.resolve() != path.resolve():
+            raise MuaptError(f"{path} is a session already. Leave out --session, or copy the file.")
+        chosen, named = path, None
+    else:
+        chosen, named = chosen or session_of(path, options), path
+        if chosen is None or not os.path.lexists(chosen):
+            recording = read_with_options(path, options)
+            chosen = chosen or new_session_path(recording)
+            # An annotation that is refused must leave no session behind.
+            imported = None if annotation is None else _read_import(recording, annotation)
+            start = guided_settings(recording, method, settings) if published else None
+            session = Session.create(
+                chosen, recording, options=options, guided=guided, settings=start
+            )
+    session = session or _resume(chosen, named, options)
+    try:
+        if published:
+            _require_start(session, method, guided_settings(session.recording, method, settings))
+        if annotation is not None:
+            imported = imported or _read_import(session.recording, annotation)
+            _commit_import(session, imported, Path(annotation))
+        if guided and session.place.mode != "guided":
+            Answerer(session).set_mode("guided")
+    except BaseException:
+        session.close()
+        raise
+    return session
+
+
+def open_to_read(path: Path, session_path: Path | None, options: ReadOptions) -> Session:
+    """Open a session, or a recording's session, without writing or creating anything."""
+    found = path if is_session(path) else session_path or session_of(path, options)
+    if found is None:
+        raise MuaptError(f"{path} has no session to look at. Leave out --read-only to start one.")
+    return Session.open(found, read_only=True)
+
+
+def relink(session: Path, recording: Path, force_file: Path | None = None) -> str:
+    """Note where a session's recording is now, and return the path of its main file."""
+    with _linked_to(Store.open(session), recording, force_file) as linked:
+        return linked.link.path
+
+
+def _require_start(session: Session, method: str, wanted: Settings) -> None:
+    """The operator may have changed the settings since, so those of the start count too."""
+    if session.decomposition.settings != wanted and session.decomposition_at(0).settings != wanted:
+        raise MuaptError(
+            f"{session.path} was not begun with these settings of {method}. "
+            "Resume it without --method, or start another with --session NEW.muapt."
+        )
+
+
+def _resume(session: Path, named: Path | None, options: ReadOptions) -> Session:
+    """Open a session. If the operator has named its recording, note where that is now."""
+    store = Store.open(session)
+    try:
+        link = store.link()
+        if not agree(options, link, named or link.location(session)):
+            raise MuaptError(
+                f"{session} reads its recording with other options. Leave them out to resume it, "
+                "or open the recording with --session and a new name."
+            )
+    except BaseException:
+        store.close()
+        raise
+    return Session(store) if named is None else _linked_to(store, named)
+
+
+def _linked_to(store: Store, place: Path, force_file: Path | None = None) -> Session:
+    try:
+        link = store.link()
+        options = link.options_at(place)
+        if force_file is not None:
+            options = replace(options, force_file=str(force_file.resolve()))
+        recording = link.read_at(place, options, store.path)
+        session = Session(store, recording)  # first, so that a damaged file is not written to
+        moved = replace(Link.to(recording, options, store.path), name=link.name)
+        if (moved.path, moved.relative_path, moved.options) != (
+            link.path,
+            link.relative_path,
+            link.options,
+        ):
+            store.save_link(moved)
+    except BaseException:
+        store.close()
+        raise
+    return session
+
+
+def _commit_import(session: Session, imported: Decomposition, path: Path) -> None:
+    """Make it one edit. A session that has had these firings imported is left as it is."""
+    for entry in session.history():
+        if entry.label.startswith(IMPORT_LABEL):
+            if session.decomposition_at(entry.id).firings == imported.firings:
+                return
+            break
+    if session.edited:
+        raise MuaptError(
+            f"{session.path} holds an operator's work, which {path.name} would replace. Leave out "
+            "--annotation to resume it, or begin another with --session NEW.muapt."
+        )
+    session.commit(f"{IMPORT_LABEL} {printable(path.name)}", session.decomposition, imported)
+
+
+def _read_import(recording: Recording, path: str | Path) -> Decomposition:
+    return from_annotation(recording, read_annotation(Path(path)), Path(path))
