@@ -7,7 +7,7 @@ import numpy as np
 from ...model import MuaptError
 from ..units import millivolts_per
 from .header import ColumnLabel, labels, stated_rate_hz
-from .rows import Rows
+from .rows import Rows, listed_lines
 from .sample_times import Indices, Times
 
 

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..limits import MAX_VALUE
+from .rows import listed_lines
 
 Times = NDArray[np.float64]
 Indices = NDArray[np.int64]
@@ -84,8 +85,8 @@ def find_grid(column: Times, lines: Indices) -> TimeGrid | None:
         rows, times, slots = rows[order], times[order], slots[order] - slots.min()
     elif back.any():
         notes.append(
-            f"sets its clock back at {listed_lines(lines[rows[1:][back]])}. What follows is joined on, "
-            "so its times are not the file's"
+            f"sets its clock back at {listed_lines(lines[rows[1:][back]])}. "
+            "What follows is joined on, so its times are not the file's"
         )
         moved = np.concatenate([[0], np.cumsum(np.where(back, counts - measured, 0))])
         slots = slots + moved

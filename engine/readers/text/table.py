@@ -16,7 +16,7 @@ from ..options import ReadOptions
 from .header import ColumnLabel, labels, stated_rate_hz
 from .labchart import join_blocks
 from .layout import find_layout
-from .rows import Rows, require_room, signal_of
+from .rows import Rows, listed_lines, require_room, signal_of
 from .spike2 import is_spike2_text, read_spike2_text
 from .time_columns import find_sampling
 
