@@ -1,35 +1,72 @@
-"""The Textual app. It hands keys to the screen in the order they were typed."""
+"""The Textual app: it joins the features, and hands keys to the screen in the order typed."""
 
 import atexit
 import gc
 import os
 import sys
 from collections import deque
-from typing import ClassVar
+from importlib import import_module
+from typing import Any, ClassVar, cast
 
 from rich.color import ColorSystem
 from textual import events
-from textual.app import App
 from textual.binding import BindingType
 
+from ..engine.readers.annotations.annotation import Annotation
 from ..engine.session import Session
-from .driver import QuietMouseDriver
-from .jobs import wait_for_jobs
+from .core.base_app import BaseApp
+from .core.controller import Desk
+from .core.driver import QuietMouseDriver
+from .core.jobs import wait_for_jobs
+from .core.keyed_screen import KeyedScreen
+from .core.keys import KeyTable, merge_keys
+from .core.pane import Pane
+from .core.preferences import Preferences
+from .core.terminal import ending_with_the_terminal
+from .features.main.keys import HEADINGS
+from .features.main.screen import MainScreen
+from .features.sessions.list_screen import SessionsScreen
+from .features.sessions.opening import SessionOpened
+from .features.training.scoring import Scorer, with_score_key
 from .plotting.ink import WIDE
-from .preferences import Preferences
-from .screens.in_use import InUseScreen
-from .screens.keyed import KeyedScreen
-from .screens.main import MainScreen
-from .screens.question import QuestionScreen
-from .screens.sessions import SessionsScreen
-from .terminal import ending_with_the_terminal
-from .widgets.pane import Pane
 
 SWITCH_INTERVAL_S = 0.0001  # drawing gives up the GIL often, and must get it back from a job soon
 JOB_PATIENCE_S = 1.0  # how long quitting waits for a cancelled job
 
 
-class MuaptApp(App[None], inherit_bindings=False):
+# The folders of features/ whose keys.py adds `KEYS` to the main screen, in the order of the help.
+FEATURES = (
+    "main",
+    "review",
+    "editing",
+    "plots",
+    "compare",
+    "report",
+    "history",
+    "settings",
+)
+MAIN_KEYS: KeyTable[Desk] = merge_keys(
+    HEADINGS, (import_module(f".features.{name}.keys", __package__).KEYS for name in FEATURES)
+)
+
+
+class TrainingScreen(MainScreen):
+    """The main screen, joined with the scoring of an exercise."""
+
+    def __init__(self, session: Session, truth: Annotation) -> None:
+        super().__init__(session)
+        self.scorer = Scorer(truth)
+
+    @classmethod
+    def default_keys(cls, main_keys: KeyTable[Any]) -> KeyTable[Any]:
+        return with_score_key(main_keys, lambda c: cast(TrainingScreen, c.screen).scorer.show(c))
+
+    def redraw_now(self) -> None:
+        super().redraw_now()
+        self.scorer.show_at_end_of_scan(self.desk)
+
+
+class MuaptApp(BaseApp, inherit_bindings=False):
     """Opens on the `first` screen, or else on a session's workbench or the list of sessions."""
 
     ENABLE_COMMAND_PALETTE = False
@@ -41,7 +78,7 @@ class MuaptApp(App[None], inherit_bindings=False):
         preferences: Preferences | None = None,
         first: KeyedScreen | None = None,
     ) -> None:
-        self.preferences = preferences or Preferences()
+        self.preferences, self.main_keys = preferences or Preferences(), MAIN_KEYS
         super().__init__(QuietMouseDriver, ansi_color=True)
         if self.preferences.palette is WIDE and self.console.color_system == "standard":
             self.console._color_system = ColorSystem.EIGHT_BIT  # TERM understates the terminal
@@ -59,16 +96,10 @@ class MuaptApp(App[None], inherit_bindings=False):
     async def on_mount(self) -> None:
         await self.push_screen(self._first)
 
-    async def on_sessions_screen_opened(self, message: SessionsScreen.Opened) -> None:
+    async def on_session_opened(self, message: SessionOpened) -> None:
         self.session = message.session
         await self.push_screen(MainScreen(message.session))
         await self._apply_keys()
-
-    async def on_question_screen_opened(self, message: QuestionScreen.Opened) -> None:
-        await self.on_sessions_screen_opened(SessionsScreen.Opened(message.session))
-
-    async def on_in_use_screen_opened(self, message: InUseScreen.Opened) -> None:
-        await self.on_sessions_screen_opened(SessionsScreen.Opened(message.session))
 
     async def on_keyed_screen_ready(self) -> None:
         await self._apply_keys()

@@ -11,9 +11,10 @@ from textual.keys import Keys
 
 from ..engine.model import MuaptError
 from ..engine.readers import excerpt
-from . import screens
-from .keys import Binding, KeyTable, key_name
-from .screens.keyed import KeyedScreen
+from . import features
+from .app import MAIN_KEYS
+from .core.keyed_screen import KeyedScreen
+from .core.keys import Binding, KeyTable, key_name
 
 _NAMED_KEYS = {key_name(key.value) for key in Keys if key.value[0] != "<"} | {"space"}
 _UNUSABLE = {
@@ -31,11 +32,12 @@ INTRODUCTION = """# Keys
 
 def all_tables() -> list[KeyTable[Any]]:
     """Return the table of each screen, the main one first."""
-    for module in pkgutil.walk_packages(screens.__path__, f"{screens.__name__}."):
-        import_module(module.name)
+    for module in pkgutil.walk_packages(features.__path__, f"{features.__name__}."):
+        if module.name.endswith("screen"):
+            import_module(module.name)
     found = {each for each in _descendants(KeyedScreen) if each.__module__.startswith("muapt.")}
     ordered = sorted(found, key=lambda each: (each.__name__ != "MainScreen", each.__name__))
-    return [each.default_keys() for each in ordered]
+    return [each.default_keys(MAIN_KEYS) for each in ordered]
 
 
 def _descendants(screen: type[KeyedScreen]) -> Iterator[type[KeyedScreen]]:

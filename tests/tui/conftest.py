@@ -4,13 +4,14 @@ import asyncio
 import os
 import time
 from contextlib import asynccontextmanager
+from pathlib import Path
 
 import pytest
 from textual import events
 
 from benchmarks.support.pseudo_terminal import PseudoTerminal
 from muapt.tui.app import MuaptApp
-from muapt.tui.widgets.pane import Pane
+from muapt.tui.core.pane import Pane
 
 PATIENCE_S = 240  # only bounds a failure; a first run compiles the kernels
 
@@ -63,12 +64,12 @@ def operate(monkeypatch):
 
 
 @pytest.fixture
-def snapshot(request):
+def snapshot():
     """`snapshot(name, text)` compares with snapshots/NAME.txt, which UPDATE_SNAPSHOTS=1 writes."""
 
     def check(name, text):
         shown = "\n".join(line.rstrip() for line in text.splitlines()).rstrip() + "\n"
-        path = request.path.parent / "snapshots" / f"{name}.txt"
+        path = Path(__file__).with_name("snapshots") / f"{name}.txt"
         if os.environ.get("UPDATE_SNAPSHOTS"):
             path.write_text(shown, "utf-8")
         assert shown == path.read_text("utf-8")

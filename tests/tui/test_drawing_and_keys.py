@@ -4,11 +4,11 @@ from pathlib import Path
 
 import numpy as np
 
+from muapt.tui.core.keys import key_name
+from muapt.tui.core.state.trains import Train
 from muapt.tui.key_tables import all_tables, manual
-from muapt.tui.keys import key_name
 from muapt.tui.plotting.axes import Plot
 from muapt.tui.plotting.canvas import Canvas
-from muapt.tui.workbench.trains import Train
 
 
 def rows(canvas):

@@ -53,7 +53,7 @@ def analyze(
     from ...engine.analysis.signal.time_course import SignalOptions
     from ...engine.exports import files, files_of
     from ...engine.exports.reports import signal_tables
-    from ..displays.analysis import analysis_blocks, measure_sections
+    from ..features.report.analysis_sections import analysis_blocks, measure_sections
     from .progress import progress_bar
 
     options = SignalOptions(start_s, stop_s, window_s, step_s, spacing_mm, turn_uv)

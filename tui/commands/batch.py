@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
-from .output import counted, say, say_table
+from ..core.wording import counted
+from .output import say, say_table
 from .parameters import AsJson, Assignments, Method, Overwrite, ReadFlags, with_read_flags
 
 if TYPE_CHECKING:

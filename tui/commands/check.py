@@ -101,8 +101,8 @@ def _check_once(path: Path, options: "ReadOptions", start_s: float | None, as_js
 
 def _show(watch: "Watch", ascii_only: bool) -> None:
     from ..app import run_workbench
-    from ..preferences import read_preferences
-    from ..screens.follow import FollowScreen
+    from ..features.follow.screen import FollowScreen
+    from ..preferences_file import read_preferences
 
     run_workbench(None, read_preferences(ascii_only=ascii_only), FollowScreen(watch))
 

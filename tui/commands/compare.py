@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from .output import counted, say, say_table, warn
+from ..core.wording import counted
+from .output import say, say_table, warn
 from .parameters import AsJson
 
 if TYPE_CHECKING:

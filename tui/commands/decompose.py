@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from .output import counted, say, warn
+from ..core.wording import counted
+from .output import say, warn
 from .parameters import (
     Annotation,
     Assignments,

@@ -26,7 +26,7 @@ def demo(context: Context, ascii_only: Ascii = False) -> None:
             decompose_and_report(session)
         if on_terminal():
             from ..app import run_workbench
-            from ..preferences import read_preferences
+            from ..preferences_file import read_preferences
 
             run_workbench(session, read_preferences(ascii_only=wants_ascii(context, ascii_only)))
         else:

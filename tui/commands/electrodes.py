@@ -9,8 +9,9 @@ from ...engine.readers import ReadOptions, read_with_options
 from ...engine.readers.annotations.formats import READERS
 from ...engine.readers.channel_roles import find_signal
 from ...engine.session import Session, is_session, open_session
+from ..core.wording import counted
 from .decompose import decompose_and_report
-from .output import counted, say
+from .output import say
 
 
 def is_recording(path: Path) -> bool:

@@ -6,7 +6,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .output import counted, say, say_table, warn
+from ..core.wording import counted
+from .output import say, say_table, warn
 from .parameters import AsJson, ReadFlags, RecordingOrSession, with_read_flags
 
 if TYPE_CHECKING:

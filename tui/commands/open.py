@@ -68,10 +68,10 @@ def open_(
             "The workbench needs a terminal. Over SSH, use ssh -t; in a script, muapt decompose."
         )
     from ..app import run_workbench
-    from ..preferences import read_preferences
-    from ..screens.in_use import InUseScreen
-    from ..screens.keyed import KeyedScreen
-    from ..screens.question import QuestionScreen
+    from ..core.keyed_screen import KeyedScreen
+    from ..features.sessions.in_use_screen import InUseScreen
+    from ..features.sessions.question_screen import QuestionScreen
+    from ..preferences_file import read_preferences
 
     preferences = read_preferences(ascii_only=wants_ascii(context, ascii_only))
     opener = partial(

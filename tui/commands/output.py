@@ -25,10 +25,6 @@ def say_table(rows: Sequence[Sequence[object]]) -> None:
         say("  ".join(map(str.ljust, row, widths)).rstrip())
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def on_terminal() -> bool:
     """Whether a screen can be shown, and keys read."""
     return all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout, sys.stderr))

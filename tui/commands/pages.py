@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from ..displays.blocks import Block
+    from ..features.report.blocks import Block
 
 PIPE_COLUMNS = 100
 COLUMNS = 60, 180  # the least and the most that the plots take
@@ -14,7 +14,7 @@ COLUMNS = 60, 180  # the least and the most that the plots take
 
 def print_page(blocks_at: Callable[[int], Iterable["Block"]], ascii_only: bool) -> None:
     from ..plotting.canvas import Canvas
-    from ..preferences import read_preferences
+    from ..preferences_file import read_preferences
 
     unicode = "utf" in (sys.stdout.encoding or "utf-8").lower()
     preferences = read_preferences(ascii_only=ascii_only or not unicode)

@@ -6,7 +6,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from .output import counted, say, warn
+from ..core.wording import counted
+from .output import say, warn
 
 
 def recover(

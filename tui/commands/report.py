@@ -52,6 +52,6 @@ def report(
         facts = muap_tables.report_facts(sites, [str(path) for path in paths])
         print(json.dumps(facts, indent=2, allow_nan=False), flush=True)
     elif not html:
-        from ..displays.report import report_blocks
+        from ..features.report.report_blocks import report_blocks
 
         print_page(partial(report_blocks, sites), wants_ascii(context, ascii_only))

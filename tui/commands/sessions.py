@@ -7,7 +7,7 @@ def show_sessions(ascii_only: bool) -> None:
     """Show the list as a screen on a terminal, and as a table anywhere else."""
     if on_terminal():
         from ..app import run_workbench
-        from ..preferences import read_preferences
+        from ..preferences_file import read_preferences
 
         run_workbench(None, read_preferences(ascii_only=ascii_only))
         return

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from .output import counted, say, say_table
+from ..core.wording import counted
+from .output import say, say_table
 from .parameters import AsJson
 
 if TYPE_CHECKING:

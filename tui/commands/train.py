@@ -30,9 +30,8 @@ def train(
     path = session_path or exercise.default_session
     playing = on_terminal() and not as_json
     if playing:
-        from ..app import run_workbench
-        from ..preferences import read_preferences
-        from ..screens.training import TrainingScreen
+        from ..app import TrainingScreen, run_workbench
+        from ..preferences_file import read_preferences
 
         preferences = read_preferences(ascii_only=wants_ascii(context, ascii_only))
         with exercise.open(path) as session:

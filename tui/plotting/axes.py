@@ -89,3 +89,15 @@ def split_evenly(length: int, count: int) -> list[tuple[int, int]]:
     size = length // max(count, 1)
     margin = (length - size * count) // 2
     return [(margin + index * size, size) for index in range(count)]
+
+
+def draw_lag_axis(row: Canvas, half_s: float) -> None:
+    """Label the ends and the middle of a potential's time axis, as far as they fit."""
+    left, right = f"│-{1000 * half_s:g}", f"{1000 * half_s:g} ms│"
+    if row.width > len(left) + len(right):
+        row.text(0, 0, left, FAINT)
+        row.text_right(row.width, 0, right, FAINT)
+    else:
+        row.text(0, 0, f"±{1000 * half_s:g} ms", FAINT)
+    if row.width // 2 > len(right) + 2:
+        row.text(row.width // 2, 0, "│0", FAINT)

@@ -11,6 +11,7 @@ LABEL_COLUMNS = 5  # of the counts
 MARGIN = LABEL_COLUMNS + 1  # columns before the first bar
 TICK_COLUMNS = 8  # at least, from one tick to the next
 MIN_ROWS = 4
+BIN_STEPS = (1, 2, 2.5, 5)  # the round widths of a bin
 
 
 def draw_bars(canvas: Canvas, counts: tuple[int, ...], bin_width: float, ink: Ink) -> None:

@@ -22,7 +22,7 @@ from fuzz_samples import SAMPLES, spoilt
 
 from muapt.engine import MuaptError, read_recording
 from muapt.engine.readers.annotations.formats import read_annotation
-from muapt.tui.preferences import read_preferences
+from muapt.tui.preferences_file import read_preferences
 
 CASE_CPU_S = 5  # most cases take milliseconds
 MEMORY_BYTES = 4 << 30  # of address space; text may hold 1 GiB of samples by its own limit

@@ -12,7 +12,7 @@ from fuzz_samples import SAMPLES
 
 from muapt.engine import MuaptError, read_recording
 from muapt.engine.readers.annotations.formats import read_annotation
-from muapt.tui.preferences import read_preferences
+from muapt.tui.preferences_file import read_preferences
 
 CASES = 100
 

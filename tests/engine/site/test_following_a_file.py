@@ -12,8 +12,8 @@ from muapt.engine.readers import ReadOptions
 from muapt.engine.site.growing import GrowingFile
 from muapt.engine.site.watch import Watch
 from muapt.tui.app import MuaptApp
-from muapt.tui.screens.follow import FollowScreen
-from muapt.tui.widgets.pane import Pane
+from muapt.tui.core.pane import Pane
+from muapt.tui.features.follow.screen import FollowScreen
 
 SECOND = 10_000 * 3 * 2  # bytes
 

@@ -15,7 +15,7 @@ from muapt.engine.analysis.signal.time_course import VELOCITY, SignalOptions, me
 from muapt.engine.exports.reports.signal_tables import signal_facts, write_series
 from muapt.engine.model import Channel, MuaptError, Recording
 from muapt.engine.model.progress import no_progress
-from muapt.tui.displays.signal_analysis import signal_blocks
+from muapt.tui.features.report.signal_blocks import signal_blocks
 from muapt.tui.plotting.canvas import Canvas
 
 RATE = 10_000

@@ -1,0 +1,1 @@
+"""The actions that several features share. Each takes the controller, and draws nothing."""

@@ -1,0 +1,72 @@
+"""Exporting from the screen: ask where, what, and whether to replace, and then write."""
+
+import os
+from pathlib import Path
+
+from ....engine.model import MuaptError, Progress
+from ..controller import Desk
+from ..jobs import Job
+from ..paths import PathSuggester
+
+
+def export(desk: Desk) -> None:
+    desk.require_no_job()
+    desk.ask(
+        "Export to (csv tsv eaf ann npz json mat html png svg pdf)",
+        lambda typed: _ask_what(desk, typed),
+        f"{desk.session.path.stem}-export.csv",
+    )
+
+
+def _ask_what(desk: Desk, typed: str) -> None:
+    from ....engine import exports  # off the way to the first frame
+
+    path = PathSuggester.path_of(typed)
+    if not typed or os.fspath(path) == exports.STANDARD_OUTPUT:
+        raise MuaptError("An export needs the name of a file. Nothing was written.")
+    default, *others = contents = exports.contents_of(path)
+
+    def then(answer: str) -> None:
+        fitting = [what for what in contents if what.startswith(answer.lower())]
+        _ask_to_replace(desk, path, fitting[0] if len(fitting) == 1 else answer or default)
+
+    if others:
+        desk.ask(f"What: {default} (enter), {', '.join(others)}", then)
+    else:
+        then(default)
+
+
+def _ask_to_replace(desk: Desk, path: Path, what: str) -> None:
+    from ....engine import exports
+
+    def then(answer: str) -> None:
+        if answer.lower() in ("y", "yes"):
+            _write(desk, path, what, overwrite=True)
+        else:
+            desk.show(notice="Nothing was written.")
+
+    inputs = exports.files_of(desk.session)
+    exports.require_exportable(path, overwrite=True, what=what, inputs=inputs)
+    if taken := [target.name for target in exports.targets_of(path, what) if target.exists()]:
+        desk.ask(f"Replace {' and '.join(taken)}? y or n", then)
+    else:
+        _write(desk, path, what, overwrite=False)
+
+
+def _write(desk: Desk, path: Path, what: str, *, overwrite: bool) -> None:
+    from ....engine import exports
+
+    written: list[Path] = []
+
+    def work(progress: Progress) -> None:
+        exports.export(desk.session, path, overwrite=overwrite, what=what, progress=progress)
+        written.extend(exports.targets_of(path, what))
+
+    def then(_: Job) -> None:
+        if written:
+            names = " and ".join(target.name for target in written)
+            desk.show(notice=f"Exported the {what} to {names} in {path.absolute().parent}.")
+        else:
+            desk.show(notice="The export was cancelled, and nothing was written.")
+
+    desk.start("exporting", work, then)

@@ -1,0 +1,93 @@
+"""Moving the cursor through the signal."""
+
+import re
+
+import numpy as np
+
+from ....engine.model import MuaptError
+from ..controller import Desk
+
+PAGE = 0.8  # of the span in view, so that some of it stays for the eye to hold on to
+SAME_WAVEFORM_S = 0.0003  # two ways to find a peak differ by less
+
+
+def to_neighbour(desk: Desk, direction: int) -> None:
+    time_s = desk.answerer.neighbour_s(desk.state.place.time_s, direction)
+    if time_s is None:
+        raise MuaptError(f"There is no {'later' if direction > 0 else 'earlier'} waveform.")
+    land(desk, time_s)
+
+
+def by_page(desk: Desk, direction: int) -> None:
+    by_seconds(desk, direction * PAGE * desk.state.stretch.span_s)
+
+
+def by_seconds(desk: Desk, seconds: float) -> None:
+    to_waveform_near(desk, desk.state.place.time_s + seconds, 1 if seconds > 0 else -1)
+
+
+def by_column(desk: Desk, direction: int) -> None:
+    step_s = max(desk.state.view.column_s, 1 / desk.state.recording.rate_hz)
+    desk.move_to(desk.state.place.time_s + direction * step_s)
+
+
+def to_firing(desk: Desk, direction: int) -> None:
+    """Go to the selected unit's next (1) or previous (-1) firing."""
+    state, unit = desk.state, desk.state.selected_unit
+    if unit is None:
+        raise MuaptError("No unit is chosen. Type its number, or use up and down.")
+    times_s = state.trains[unit].time_s
+    beyond_s = state.place.time_s + direction * SAME_WAVEFORM_S
+    index = int(np.searchsorted(times_s, beyond_s)) - (direction < 0)
+    if not 0 <= index < times_s.size:
+        raise MuaptError(f"Unit {unit} has no {'later' if direction > 0 else 'earlier'} firing.")
+    desk.change_place(unit=unit)
+    desk.move_to(float(times_s[index]))
+    after = f", {1000 * (times_s[index] - times_s[index - 1]):.1f} ms after the last" * bool(index)
+    desk.show(notice=f"Unit {unit}: firing {index + 1:,} of {times_s.size:,}{after}.")
+
+
+def ask_for_time(desk: Desk) -> None:
+    def then(text: str) -> None:
+        if text:
+            desk.move_to(_time_in(text, desk.state.place.time_s, desk.state.recording.duration_s))
+
+    desk.ask("Go to (12.5, 1:30, 40%, +2, -80ms)", then)
+
+
+def _time_in(text: str, now_s: float, duration_s: float) -> float:
+    parts = re.fullmatch(r"([+-]?) *(?:(\d{1,6}):)?(\d+[.,]?\d*|[.,]\d+) *(s|ms|%)?", text)
+    if not parts:
+        raise MuaptError(f"'{text}' is not a time. Write seconds, such as 12.5, or 1:30 or +2.")
+    sign, minutes, number, unit = parts.groups()
+    unit_s = {"ms": 0.001, "%": duration_s / 100}.get(unit, 1.0)
+    amount_s = 60 * int(minutes or 0) + float(number.replace(",", ".")) * unit_s
+    time_s = {"+": now_s + amount_s, "-": now_s - amount_s}.get(sign, amount_s)
+    if not 0 <= round(time_s, 3) <= round(duration_s, 3):
+        raise MuaptError(f"{time_s:g} s is outside the record. Choose from 0 to {duration_s:g} s.")
+    return time_s
+
+
+def to_start(desk: Desk) -> None:
+    to_waveform_near(desk, 0.0, 1)
+
+
+def to_end(desk: Desk) -> None:
+    to_waveform_near(desk, desk.state.recording.duration_s, -1)
+
+
+def to_waveform_near(desk: Desk, time_s: float, direction: int) -> None:
+    """Go to a time, and on to the next waveform if that is in view of it."""
+    time_s = min(max(time_s, 0.0), desk.state.recording.duration_s)
+    near_s = desk.answerer.neighbour_s(time_s, direction)
+    in_view = near_s is not None and abs(near_s - time_s) < desk.state.stretch.span_s
+    land(desk, near_s if near_s is not None and in_view else time_s)
+
+
+def land(desk: Desk, time_s: float) -> None:
+    """Move there, or to the scan's own query if that is the same unexplained waveform."""
+    pending, firings = desk.state.pending, desk.state.decomposition.firings
+    same = (
+        pending and abs(pending.time_s - time_s) < SAME_WAVEFORM_S and time_s not in firings.time_s
+    )
+    desk.move_to(pending.time_s if pending and same else time_s)

@@ -1,0 +1,203 @@
+"""What actions work with: the session, the state that is shown, and the one job at a time."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, TypeAlias
+
+from textual.timer import Timer
+
+from ...engine.model import MuaptError, Progress, Query
+from ...engine.session import Answerer, Session
+from ...engine.session.editor import Editor
+from ...engine.session.reviewer import Reviewer
+from ...engine.storage.ownership import NotSavedError
+from .doubt_worker import Lookout
+from .jobs import Job
+from .keyed_screen import KeyedScreen
+from .keys import Binding
+from .save_status import Keeper
+from .state.prompt import Prompt
+from .state.scene import Scene
+from .state.state import Activity, State
+from .state.trains import trains_after, trains_of
+from .state.viewport import Viewport
+from .state.visible_signal import Stretch
+
+PROGRESS_AFTER_S = 0.05  # a job that ends sooner is never shown: the frame would hold it up
+GUIDED_PROGRESS_AFTER_S = 0.015  # a scan that has not ended by then may go on for long
+PROGRESS_EVERY_S = 0.2
+SAVE_PLACE_AFTER_S = 0.3  # of rest, so that a held arrow key writes nothing
+
+Action: TypeAlias = Callable[["Desk"], object]
+"""What a key does. It refuses by raising `MuaptError`, whose message is shown."""
+
+
+class Desk:
+    def __init__(self, session: Session, screen: KeyedScreen) -> None:
+        self.session = session
+        self.answerer = Answerer(session)
+        self.reviewer = Reviewer(session)
+        self.lookout = Lookout(self.reviewer, self._hear_from_lookout)
+        self.editor = Editor(session)
+        self.keeper = Keeper(session)
+        self.screen = screen  # the main one
+        self.job: Job | None = None
+        self.check: Job | None = None  # of a long signal, while it runs
+        self.scene: Scene | None = None  # of the full-screen displays, once one has been opened
+        self.key = ""  # the one being acted on
+        self.digits_before = ""  # those of a unit's number that came just before it
+        self._columns = 160
+        self._saving: Timer | None = None
+        self.state = self._read_state(None)
+
+    def press(self, key: str, action: Action) -> None:
+        self.lookout.stand_back()
+        self.key, self.digits_before = key, self.state.digits
+        self.show(notice="", refused=False, digits="")
+        self.attempt(action)
+
+    def attempt(self, action: Action) -> None:
+        try:
+            action(self)
+        except NotSavedError as error:
+            self.show(notice=self.keeper.refusal(error), refused=True)
+        except MuaptError as error:
+            self.show(notice=str(error), refused=True)
+
+    def show(self, **changes: Any) -> None:
+        """Change fields of the state."""
+        unsaved = self.keeper.unsaved()
+        self.state = replace(self.state, tally=self.lookout.tally(), unsaved=unsaved, **changes)
+        if not (self.job or self.state.guided):
+            self.lookout.watch(self.session.decomposition)
+        if isinstance(shown := self.screen.app.screen, KeyedScreen):
+            shown.redraw()
+
+    def open(self, screen: KeyedScreen) -> None:
+        """Show another screen. The keys that follow are its own."""
+        self.screen.app.push_screen(screen)
+
+    def ask(self, label: str, then: Callable[[str], object], initial: str = "") -> None:
+        """Ask for a line of text. Enter passes it, stripped, to `then`, and esc drops it."""
+        self.show(prompt=Prompt(label, then, initial))
+
+    def type(self, key: str) -> None:
+        """Give a key to the prompt."""
+        if prompt := self.state.prompt:
+            self.show(prompt=None if key in ("enter", "esc") else prompt.edited(key))
+            if key == "enter":
+                self.attempt(lambda _: prompt.then(prompt.text.strip()))
+
+    def sync(self, notice: str = "", query: Query | None = None) -> None:
+        """Show the session as it now is, with the best candidate of a query, or the cursor's."""
+        self.state = self._read_state(self.state, query)
+        self.show(notice=notice)
+
+    def move_to(self, time_s: float) -> None:
+        time_s = min(max(time_s, 0.0), self.session.recording.duration_s)
+        self.change_place(time_s=time_s)
+        self.sync()
+
+    def change_place(self, **changes: Any) -> None:
+        """Change fields of the operator's place, and save it once the keys rest."""
+        self.session.move_to(replace(self.session.place, **changes), save=False)
+        self.show(place=self.session.place)
+        if self._saving:
+            self._saving.stop()
+        self._saving = self.screen.set_timer(SAVE_PLACE_AFTER_S, self._save_place)
+
+    def change_view(self, **changes: Any) -> None:
+        """Change entries of `Place.view`."""
+        self.change_place(view={**self.session.place.view, **changes})
+        self.fit_to(self._columns)
+
+    def fit_to(self, columns: int) -> None:
+        self._columns, state = columns, self.state
+        span_s = state.view.span_s(columns)
+        self.show(stretch=state.stretch.showing(state.decomposition, state.place.time_s, span_s))
+
+    def require_no_job(self) -> None:
+        if self.job:
+            raise MuaptError("The automatic run is under way. Wait for it, or cancel it with esc.")
+        if self.keeper.write_access.has_unsaved_result:  # save it first, or an edit would miss it
+            self.keeper.write_access.save_result()
+            self.sync()
+            raise MuaptError("The result of the automatic run is saved now. Press the key again.")
+
+    def start(
+        self,
+        stage: str,
+        work: Callable[[Progress], object],
+        then: Callable[[Job], object],
+        *,
+        holds_keys: bool = True,
+    ) -> None:
+        """Run `work` in a thread, and afterwards `then`, unless it failed."""
+        self.require_no_job()
+        if holds_keys:
+            self.lookout.stand_back(math.inf)
+        else:
+            work = self.keeper.guarded(work)
+        app = self.screen.app
+        after_s = GUIDED_PROGRESS_AFTER_S if self.state.guided else PROGRESS_AFTER_S
+        first_tick = self.screen.set_timer(after_s, self._show_progress)
+        ticker = self.screen.set_interval(PROGRESS_EVERY_S, self._show_progress)
+
+        def finish(_: Desk) -> None:
+            first_tick.stop()
+            ticker.stop()
+            self.lookout.stand_back()
+            self.job = None
+            self.show(activity=None)
+            self.screen.post_message(KeyedScreen.Ready())
+            if job.error:
+                raise job.error
+            then(job)
+
+        job = self.job = Job(
+            stage, work, lambda: app.call_later(self.attempt, finish), holds_keys=holds_keys
+        )
+
+    def _hear_from_lookout(self, then: Callable[[], None]) -> None:
+        def heard(_: Desk) -> None:
+            then()
+            self.show()
+
+        self.screen.call_later(self.attempt, heard)
+
+    def _show_progress(self) -> None:
+        if job := self.job:
+            self.show(activity=Activity("cancelling" if job.cancelled else job.stage, job.share))
+
+    def _save_place(self) -> None:
+        if not (self.job and self.job.holds_keys):  # such a job saves the place with its edit
+            self.attempt(lambda _: self.session.move_to(self.session.place))
+
+    def _read_state(self, old: State | None, query: Query | None = None) -> State:
+        recording, decomposition = self.session.recording, self.session.decomposition
+        place, query = self.session.place, query or self.answerer.query()
+        span_s = Viewport.of(place.view, len(recording.emg_channels)).span_s(self._columns)
+        stretch = old.stretch if old else Stretch(recording, decomposition, 0.0, span_s)
+        return State(
+            recording,
+            decomposition,
+            trains_after(old.trains, old.decomposition, decomposition)
+            if old
+            else trains_of(decomposition),
+            place,
+            stretch.showing(decomposition, place.time_s, span_s),
+            query,
+            self.answerer.pending() if place.mode == "guided" else None,
+            highlighted=next(iter(query.candidates), None),
+            activity=old.activity if old else None,
+            faults=old.faults if old else (),
+            notes=self.session.book.notes(),
+            prompt=old.prompt if old else None,
+            mark_s=old.mark_s if old else None,
+            carried=old.carried if old and old.decomposition is decomposition else None,
+        )
+
+
+MainKeys: TypeAlias = dict[str, list[Binding[Desk]]]
+"""The keys that a feature adds to the main screen, by their heading in the help."""

@@ -1,0 +1,49 @@
+"""The rule and title over a pane, and lists that are longer than their pane."""
+
+from rich.cells import cell_len, set_cell_size
+
+from ...plotting.canvas import Canvas
+from ...plotting.glyphs import printable
+from ...plotting.ink import BOLD, FAINT
+
+
+def framed(canvas: Canvas, title: str, note: str = "", *, divided: bool = False) -> Canvas:
+    """Draw the title, and as many clauses of a note as fit, and return the room that is left.
+
+    A divided pane also has a line down its left side.
+    """
+    canvas.text(0, 0, "─" * canvas.width, FAINT)
+    end = canvas.text(1, 0, f" {title} ", BOLD)
+    while note and end + len(note) + 1 > canvas.width:
+        note = note.rpartition(", ")[0]
+    if note:
+        canvas.text(end, 0, f"{note} ", FAINT)
+    if divided:
+        canvas.text(0, 0, "┬", FAINT)
+        canvas.rule(0, FAINT, "│")
+    return canvas.part(int(divided), 1)
+
+
+def page_with(index: int, count: int, room: int) -> slice:
+    """Return the page of a list that holds an index. The last page is as full as the others."""
+    room = max(room, 1)
+    first = max(min(index // room * room, count - room), 0)
+    return slice(first, first + room)
+
+
+def page_of_units(units: list[int], in_focus: tuple[int, ...], room: int) -> list[int]:
+    index = units.index(in_focus[0]) if in_focus else 0
+    return units[page_with(index, len(units), room)]
+
+
+def shown_of(shown: int, count: int) -> str:
+    return f"{shown} of {count}" if shown < count else ""
+
+
+def joined(*notes: str) -> str:
+    return ", ".join(note for note in notes if note)
+
+
+def shortened(text: str, cells: int) -> str:
+    text = printable(text)
+    return text if cell_len(text) <= cells else set_cell_size(text, max(cells - 1, 0)) + "…"

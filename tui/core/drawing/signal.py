@@ -1,0 +1,155 @@
+"""The signal, a lane to a channel, with the units over it and the residual under it."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ....engine.model import Band, MarkKind
+from ....engine.session import Note
+from ...plotting.axes import Plot, draw_cursor, draw_x_axis, split_evenly, voltage_label
+from ...plotting.canvas import Canvas
+from ...plotting.ink import BOLD, FAINT, GOOD, NOTICE, PLAIN, REVERSE, Ink, unit_ink
+from ..pane import Display
+from ..state.state import State
+from .expected_firings import expected_times_s
+from .frame import framed, joined, shortened
+
+GUTTER = 6  # columns for the lanes' names
+COLOURED_S = 0.0012  # on each side of a firing, the trace has its unit's colour
+MAX_LABEL_SHIFT = 6  # columns; zoomed far out, a label that would stray further is left out
+MIN_COLUMNS_FOR_KEY = 76  # the title has room to say what ◇ means
+ONE_ROW_GAIN = 4  # a lane of four dots cuts the tall potentials off, or the others would be flat
+MIN_ROWS_FOR_OWN_RESIDUAL = 2  # with less for each lane, the channels share one residual lane
+
+
+def _draw(canvas: Canvas, state: State) -> None:
+    stretch, channels = state.stretch, state.recording.emg_channels
+    rows = canvas.height - 3
+    indices = state.channels[: max(rows - 1, 1)]
+    shown = len(indices)
+    one_row_each = rows < 2 * shown + 1
+    full_scale_mv = stretch.scale_mv / state.view.gain / (ONE_ROW_GAIN if one_row_each else 1)
+    band = state.decomposition.settings.band
+    note = joined(
+        f"±{voltage_label(full_scale_mv)}",
+        f"{shown} of {len(channels)} channels" if shown < len(channels) else "",
+        _band_words(band),
+    )
+    body = framed(canvas, "signal", note)
+    draw_x_axis(body.part(GUTTER, max(body.height - 1, 0)), stretch.range_s, "s")
+    inks = _trace_inks(Plot(body.part(GUTTER), stretch.range_s), state)
+    names = [c.name if len(c.name) < GUTTER else f"ch {i}" for i, c in enumerate(channels, 1)]
+    lanes = [(names[i], stretch.signal[i : i + 1], inks) for i in indices]
+    plain = np.full_like(inks, PLAIN)
+    if shown > 1 and rows >= 2 * shown * MIN_ROWS_FOR_OWN_RESIDUAL:
+        lanes += [(f"res {i + 1}", stretch.residual[i : i + 1], plain) for i in indices]
+    else:
+        lanes.append(("resid", stretch.residual[indices], plain))
+    # The signal's lanes are of one height, and so are the residual's, which take what is left.
+    tall = max(-(-rows // len(lanes)), 1)
+    tall -= tall > 1 and tall * shown + len(lanes) - shown > rows
+    areas = split_evenly(tall * shown, shown)
+    left = split_evenly(max(rows - tall * shown, 0), len(lanes) - shown)
+    areas += [(tall * shown + top, min(height, tall)) for top, height in left]
+    if one_row_each and rows > len(lanes):  # a spare row lets a lane cut off less
+        edges = [-(-rows * index // len(lanes)) for index in range(len(lanes) + 1)]
+        areas = [(top, bottom - top) for top, bottom in pairwise(edges)]
+    for (name, waves, ink), (top, height) in zip(lanes, areas, strict=True):
+        lane = body.part(0, 1 + top, None, height)
+        lane.part(0, 0, GUTTER - 1).text(0, (height - 1) // 2, name, FAINT)
+        scale_mv = full_scale_mv * max(height, 1) / tall  # a millivolt is as tall in each
+        plot = Plot(lane.part(GUTTER), stretch.range_s, (-scale_mv, scale_mv))
+        for wave in waves:
+            plot.line(stretch.times_s, wave, ink)
+
+
+def _band_words(band: Band) -> str:
+    if not band.high_hz:
+        return f"high-pass {band.low_hz:g} Hz" if band.low_hz else "unfiltered"
+    return f"{band.low_hz or 0:g}-{band.high_hz:g} Hz"
+
+
+def _trace_inks(plot: Plot, state: State) -> NDArray[np.uint8]:
+    times_s = plot.x_of_dots()
+    inks = np.full(times_s.size, PLAIN, np.uint8)
+    firings = state.decomposition.firings.between(*plot.x_range)
+    if len(firings):
+        distance_s = np.abs(times_s[:, None] - firings.time_s)
+        near = distance_s.min(axis=1) < max(COLOURED_S, state.view.column_s / 2)
+        colours = np.array([unit_ink(unit) for unit in firings.unit.tolist()])
+        inks[near] = colours[distance_s.argmin(axis=1)[near]]
+    return inks
+
+
+def _draw_labels_and_cursor(canvas: Canvas, state: State) -> None:
+    plot = Plot(canvas.part(GUTTER, 1), state.stretch.range_s)
+    end = -1
+    for time_s, label, ink in _labels(state):
+        column = plot.column(time_s)
+        if column < end - MAX_LABEL_SHIFT:
+            continue
+        if column <= end:
+            column = plot.canvas.text(end, 0, "·", FAINT)
+        end = plot.canvas.text(column, 0, label, ink)
+    draw_cursor(plot, state.place.time_s)
+    _draw_expected(canvas, plot, state)
+    _mark_notes(canvas, plot, state.notes, state.place.time_s)
+
+
+def _draw_expected(canvas: Canvas, plot: Plot, state: State) -> None:
+    unit = state.selected_unit
+    if unit is None:
+        return
+    ink, note = unit_ink(unit), f" ◇ unit {unit} expected "
+    if canvas.width > MIN_COLUMNS_FOR_KEY:
+        canvas.text_right(canvas.width - 1, 0, note, ink)
+    for time_s in expected_times_s(state.trains[unit], *plot.x_range):
+        plot.canvas.text(plot.column(time_s), plot.canvas.height - 2, "◇", ink | BOLD)
+
+
+def _labels(state: State) -> list[tuple[float, str, Ink]]:
+    start_s, stop_s = state.stretch.range_s
+    firings = state.decomposition.firings.between(start_s, stop_s)
+    asked = np.isin(firings.time_s, state.query.firings.time_s)
+    labels = [
+        (time_s, f"{unit}{'+' * updated}", unit_ink(unit) | (REVERSE if here else BOLD))
+        for time_s, unit, updated, here in zip(
+            firings.time_s.tolist(),
+            firings.unit.tolist(),
+            firings.updated_template.tolist(),
+            asked.tolist(),
+            strict=True,
+        )
+    ]
+    marks = state.decomposition.marks.between(start_s, stop_s)
+    labels += [(at_s, "×", FAINT) for at_s in marks.time_s[marks.kind == MarkKind.SKIPPED].tolist()]
+    held = (state.mark_s, "v"), (state.carried.time_s if state.carried else None, "m")
+    for at_s, sign in held:
+        if at_s is not None and start_s <= at_s < stop_s:
+            labels.append((at_s, sign, NOTICE | REVERSE))
+    if state.pending and start_s <= state.pending.time_s < stop_s:
+        labels.append((state.pending.time_s, "?", NOTICE | REVERSE))
+    return sorted(labels)
+
+
+def _mark_notes(title: Canvas, plot: Plot, notes: Sequence[Note], cursor_s: float) -> None:
+    """Mark the notes on a plot's axis, and quote the one nearest the cursor in the title."""
+    start_s, stop_s = plot.x_range
+    in_view = [note for note in notes if start_s <= note.time_s <= stop_s]
+    last, row = plot.canvas.width - 1, plot.canvas.height - 1
+    for note in in_view:
+        column = min(plot.column(note.time_s), last)
+        plot.canvas.erase_word(column, row)
+        plot.canvas.text(column, row, "!", GOOD | REVERSE)
+    if in_view:
+        nearest = min(reversed(in_view), key=lambda note: abs(note.time_s - cursor_s))
+        text = shortened(nearest.text, title.width // 2 - 8)
+        x = title.text_right(title.width - 1, 0, f" {text} ", GOOD)
+        title.text(x - 1, 0, "!", GOOD | REVERSE)
+
+
+SIGNAL = Display(
+    "signal", _draw, lambda _, state: (state.stretch, state.view), _draw_labels_and_cursor
+)

@@ -1,0 +1,74 @@
+"""The header, and the line that says what the last key did or what to do next."""
+
+from rich.cells import cell_len, set_cell_size
+
+from ...plotting.canvas import Canvas
+from ...plotting.ink import ACCENT, ALERT, BOLD, FAINT, GOOD, NOTICE, PLAIN, Ink
+from ..pane import Display
+from ..state.state import Activity, State
+from ..wording import counted
+
+BAR_CELLS = 20
+
+
+def _draw_header(canvas: Canvas, state: State) -> None:
+    status, ink = ("working", NOTICE) if state.activity else ("saved", GOOD)
+    if state.unsaved:
+        status, ink = state.unsaved.status, ALERT | BOLD
+    end = canvas.text_right(canvas.width - 1, 0, status, ink)
+    name, room = state.recording.name, max(canvas.width // 4, 2)
+    if cell_len(name) > room:
+        name = set_cell_size(name, room - 1) + "…"
+    decomposition, share = state.decomposition, state.stretch.residual_share()
+    scanned = min(decomposition.scanned_s / state.recording.duration_s, 1)
+    warnings = len(state.recording.warnings) + len(state.faults)
+    fields = [
+        (name, BOLD),
+        (state.place.mode, ACCENT),
+        (f"{state.place.time_s:.3f} s", PLAIN),
+        _doubts_left(state),
+        (f"{counted(warnings, 'warning')} (!)" if warnings else "", ALERT),
+        (counted(len(decomposition.units), "unit"), PLAIN),
+        (counted(len(decomposition.firings), "firing"), PLAIN),
+        (f"scanned {scanned:.0%}" if state.guided else "", PLAIN),
+        ("" if share is None else f"residual {share:.0%} in view", PLAIN),
+    ]
+    x, gap = 1, 3 if canvas.width >= 100 else 2
+    for text, ink in fields:
+        if text and x + cell_len(text) < end:
+            x = canvas.text(x, 0, text, ink) + gap
+
+
+def _doubts_left(state: State) -> tuple[str, Ink]:
+    tally = state.tally
+    if state.guided or tally is None or not state.decomposition.units:
+        return "", PLAIN
+    if not tally.complete:
+        return f"{len(tally.doubts):,}+ doubts left", NOTICE
+    if not tally.doubts:
+        return "no doubt left", GOOD
+    return f"{counted(len(tally.doubts), 'doubt')} left", NOTICE
+
+
+def draw_notice(canvas: Canvas, state: State, advice: str = "") -> None:
+    if state.activity and not state.refused:
+        _draw_activity(canvas, state.activity)
+    elif state.refused:
+        canvas.text(1, 0, state.notice, ALERT | BOLD)
+    else:
+        x = canvas.text(1, 0, state.notice) + bool(state.notice)
+        if x + len(advice) <= canvas.width or not state.notice:
+            canvas.text(x, 0, advice, NOTICE)
+
+
+def _draw_activity(canvas: Canvas, activity: Activity) -> None:
+    x = 1
+    if activity.share is not None:
+        done = round(min(max(activity.share, 0), 1) * BAR_CELLS)
+        bar = "█" * done + "░" * (BAR_CELLS - done)
+        x = canvas.text(x, 0, f"{bar} {activity.share:4.0%} ", NOTICE)
+    canvas.text(canvas.text(x, 0, activity.stage) + 2, 0, "esc cancels", FAINT)
+
+
+HEADER = Display("header", _draw_header)
+NOTICE_LINE = Display("notice", draw_notice)

@@ -1,0 +1,61 @@
+"""Long work in a thread, with progress, that can be cancelled.
+
+Textual's own thread workers are joined when the app ends, so quitting would wait for a compiler.
+"""
+
+import threading
+import time
+from collections.abc import Callable
+
+from ...engine.model import CancelledError, Progress
+
+_THREAD_NAME = "muapt job"
+
+
+class Job:
+    """Starts at once. `ended` is called from the job's thread, whatever the outcome."""
+
+    def __init__(
+        self,
+        stage: str,
+        work: Callable[[Progress], object],
+        ended: Callable[[], object],
+        *,
+        holds_keys: bool,
+    ) -> None:
+        self.holds_keys = holds_keys  # keys wait for it, because they answer what it will show
+        self.share: float | None = None
+        self.stage = stage
+        self.cancelled = False
+        self.error: Exception | None = None
+        self._began_s = time.monotonic()
+        threading.Thread(None, self._run, _THREAD_NAME, (work, ended), daemon=True).start()
+
+    @property
+    def age_s(self) -> float:
+        return time.monotonic() - self._began_s
+
+    def cancel(self) -> None:
+        self.cancelled = True
+
+    def _run(self, work: Callable[[Progress], object], ended: Callable[[], object]) -> None:
+        try:
+            work(self._report)
+        except CancelledError:
+            pass
+        except Exception as error:  # raised again by whoever is told of the end
+            self.error = error
+        ended()
+
+    def _report(self, share: float, stage: str) -> None:
+        if self.cancelled:
+            raise CancelledError("Cancelled.")
+        self.share, self.stage = share, stage
+
+
+def wait_for_jobs(patience_s: float) -> bool:
+    """Wait a little for each job's thread, and tell whether all have ended."""
+    threads = [thread for thread in threading.enumerate() if thread.name == _THREAD_NAME]
+    for thread in threads:
+        thread.join(patience_s)
+    return not any(thread.is_alive() for thread in threads)

@@ -1,0 +1,100 @@
+"""What all screens share: keys that act in order, and one redraw for a burst of them."""
+
+from functools import cached_property
+from typing import Any, ClassVar, cast
+
+from textual import events
+from textual.message import Message
+from textual.screen import Screen
+
+from .base_app import BaseApp
+from .keys import Binding, KeyTable
+from .pane import Pane
+
+
+class KeyedScreen(Screen[None], inherit_bindings=False):
+    """The app calls `press` for each key, unless a widget such as an input has the focus."""
+
+    AUTO_FOCUS = ""
+    DEFAULT_CSS = """
+    KeyedScreen { overflow: hidden; }
+    KeyedScreen #header, KeyedScreen #notice, KeyedScreen #footer { height: 1; }
+    """
+    KEYS: ClassVar[KeyTable[Any]] = KeyTable({})
+
+    class Ready(Message):
+        """The screen takes keys again."""
+
+    _stale = False
+
+    @classmethod
+    def default_keys(cls, main_keys: KeyTable[Any]) -> KeyTable[Any]:
+        """Return the screen's keys before rebinding. It may borrow from the main screen's."""
+        return cls.KEYS
+
+    @cached_property
+    def keys(self) -> KeyTable[Any]:
+        app = cast(BaseApp, self.app)
+        return self.default_keys(app.main_keys).rebound(app.preferences.keys)
+
+    @property
+    def typing(self) -> bool:
+        """Whether characters are text now, so that a paste can do no harm."""
+        return False
+
+    @property
+    def working(self) -> bool:
+        return False
+
+    @property
+    def holds_keys(self) -> bool:
+        """While this is true, keys wait. Post `Ready` when it ends."""
+        return False
+
+    def press(self, key: str) -> None:
+        if binding := self.keys.find(key):
+            self.act(binding, key)
+
+    def act(self, binding: Binding[Any], key: str) -> None:
+        binding.run(self)
+        self.redraw()
+
+    def interrupt(self, key: str) -> bool:
+        """Act on a key ahead of those that wait, which drops them, or return False."""
+        return False
+
+    def click(self, pane: str, column: int, row: int) -> None:
+        self.clicked(pane, column, row)
+        self.redraw()
+
+    def clicked(self, pane: str, column: int, row: int) -> None:
+        """Act on a click, which is placed from the top left of the pane with that id."""
+
+    def scrolled(self, pane: str, direction: int) -> None:
+        """Act on the wheel, which turns down (1) or up (-1)."""
+        keys = self.default_keys(cast(BaseApp, self.app).main_keys)
+        if binding := keys.find("down" if direction > 0 else "up"):
+            self.act(binding, "")
+
+    def leave(self) -> None:
+        """Return to the screen below, or quit if there is none."""
+        if isinstance(self.app.screen_stack[-2], KeyedScreen):
+            self.app.pop_screen()
+        else:
+            self.app.exit()
+
+    def on_screen_resume(self, _: events.ScreenResume) -> None:
+        self.redraw()
+
+    def redraw(self) -> None:
+        """Redraw once the keys that have already arrived are dealt with."""
+        if not self._stale:
+            self._stale = True
+            self.call_later(self.redraw_now)
+
+    def redraw_now(self) -> None:
+        self._stale = False
+        if changed := [pane for pane in self.query(Pane) if pane.redraw()]:
+            # Textual would send them at the next tick of its own clock, up to 17 ms later.
+            self._dirty_widgets.update(changed)
+            self._on_timer_update()

@@ -1,0 +1,74 @@
+"""A binding ties keys to an action. Dispatch, help and the footer all read the same table."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Generic, TypeVar
+
+from textual.keys import REPLACED_KEYS, key_to_character
+
+Target = TypeVar("Target")
+
+_SHORT_NAMES = {"escape": "esc", "pageup": "pgup", "pagedown": "pgdn", " ": "space"}
+
+
+@lru_cache(maxsize=1024)
+def key_name(key: str) -> str:
+    """Return a key as the operator reads it: `?` for Textual's `question_mark`."""
+    character = key_to_character(key) or key_to_character(REPLACED_KEYS.get(key, key))
+    name = character if character and character.isascii() and character.isprintable() else key
+    return _SHORT_NAMES.get(name, name)
+
+
+@dataclass(frozen=True)
+class Binding(Generic[Target]):
+    id: str  # stable, so that a user's configuration can name it
+    keys: tuple[str, ...]  # characters, or Textual's names; the footer shows the first
+    run: Callable[[Target], object]
+    help: str
+    footer: str = ""  # its words in the footer; empty keeps it out
+
+    @property
+    def takes_digits(self) -> bool:
+        return len(self.keys) > 2 and all(key.isdigit() for key in self.keys)
+
+    @property
+    def key_names(self) -> list[str]:
+        if self.takes_digits:
+            return [f"{self.keys[0]}-{self.keys[-1]}"]
+        return [key_name(key) for key in self.keys]
+
+    def answers_to(self, key: str) -> bool:
+        return key_name(key) in map(key_name, self.keys)
+
+
+@dataclass(frozen=True)
+class KeyTable(Generic[Target]):
+    groups: dict[str, Sequence[Binding[Target]]]  # by the heading that help gives them
+
+    @property
+    def bindings(self) -> list[Binding[Target]]:
+        return [binding for group in self.groups.values() for binding in group]
+
+    def find(self, key: str) -> Binding[Target] | None:
+        return next((binding for binding in self.bindings if binding.answers_to(key)), None)
+
+    def rebound(self, keys_by_id: Mapping[str, tuple[str, ...]]) -> "KeyTable[Target]":
+        return KeyTable(
+            {
+                heading: [replace(each, keys=keys_by_id.get(each.id, each.keys)) for each in group]
+                for heading, group in self.groups.items()
+            }
+        )
+
+
+def merge_keys(
+    headings: Sequence[str], parts: Iterable[Mapping[str, Sequence[Binding[Target]]]]
+) -> KeyTable[Target]:
+    """Return one table of all the parts. An unlisted heading goes before the last listed one."""
+    groups: dict[str, Sequence[Binding[Target]]] = dict.fromkeys(headings, ())
+    for part in parts:
+        for heading, bindings in part.items():
+            groups[heading] = [*groups.get(heading, ()), *bindings]
+    groups[headings[-1]] = groups.pop(headings[-1])
+    return KeyTable(groups)

@@ -1,0 +1,67 @@
+"""Whether the work is being saved, in the screen's words."""
+
+from collections.abc import Callable
+
+from ...engine.model import Progress
+from ...engine.session import Session
+from ...engine.session.write_access import WriteAccess
+from ...engine.storage.ownership import NotSavedError
+from .state.state import Unsaved
+
+ELSEWHERE = "ctrl+s saves elsewhere."
+EITHER = "ctrl+t takes over, ctrl+s saves a copy."
+
+
+class Keeper:
+    def __init__(self, session: Session) -> None:
+        self.write_access = WriteAccess(session)
+        self.obstacle = ""  # to the next write, when it was last looked for
+        self.announced: Unsaved | None = None
+
+    def unsaved(self) -> Unsaved | None:
+        write_access = self.write_access
+        if write_access.has_unsaved_result:
+            spare = f" A spare copy has it: {write_access.spare}" if write_access.spare else ""
+            return Unsaved(
+                "NOT SAVED",
+                f"The run's result is not saved: {write_access.failure}. {ELSEWHERE}{spare}",
+            )
+        if write_access.taken_over_by:
+            return Unsaved(
+                "taken over: read-only", f"Taken over by {write_access.taken_over_by}. {EITHER}"
+            )
+        if write_access.failure:
+            return Unsaved("NOT SAVED", f"Not saved: {write_access.failure}. {ELSEWHERE}")
+        if self.obstacle:
+            status = "read-only" if write_access.read_only else "CANNOT SAVE"
+            return Unsaved(status, f"Cannot save: {self.obstacle}. {ELSEWHERE}")
+        if write_access.read_only:
+            return Unsaved("read-only", f"This is open read-only. {EITHER}")
+        return None
+
+    def refusal(self, error: NotSavedError) -> str:
+        """Return the notice for a write that failed, with the remedy early enough to be seen."""
+        self.announced = unsaved = self.unsaved()
+        if unsaved is None or not (
+            self.write_access.has_unsaved_result or self.write_access.read_only
+        ):
+            return f"Not saved: {error.cause}. {ELSEWHERE}"
+        return (
+            unsaved.reason
+            if self.write_access.has_unsaved_result
+            else f"Not done. {unsaved.reason}"
+        )
+
+    def guarded(self, run: Callable[[Progress], object]) -> Callable[[Progress], None]:
+        """Refuse an automatic run while read-only, and keep a result that cannot be saved."""
+        self.write_access.check_writable()
+
+        def work(progress: Progress) -> None:
+            try:
+                run(progress)
+            except NotSavedError as error:
+                if error.redo:
+                    self.write_access.hold_result(error)
+                raise
+
+        return work

@@ -1,0 +1,1 @@
+"""The bases of the features' screens, and the help and the palette."""

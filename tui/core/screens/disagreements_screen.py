@@ -1,0 +1,74 @@
+"""The base of the screens that step through the disagreements with another decomposition."""
+
+from typing import TYPE_CHECKING, Any
+
+from ....engine.editing.side_by_side import SideBySide
+from ....engine.model import MuaptError
+from ..actions.viewing import zoom_time
+from ..drawing import disagreements as drawn
+from ..keys import Binding
+from .display_screen import ViewScreen, both_ways
+
+if TYPE_CHECKING:
+    from ....engine.analysis.accuracy.comparison import Disagreement
+
+
+def stepping_keys(
+    name: str, helps: tuple[str, str], also_next: tuple[str, ...] = (), back_footer: str = ""
+) -> list[Binding[Any]]:
+    """Return the keys that move through a list of disagreements, and zoom in on one."""
+    back, on = ("shift+tab", "up", "left"), ("tab", "down", "right", *also_next)
+    return [
+        Binding(f"{name}.next", on, lambda s: s.step(1), helps[1], "next"),
+        Binding(f"{name}.previous", back, lambda s: s.step(-1), helps[0], back_footer),
+        *both_ways(f"{name}.page", ("pageup", "pagedown"), "by_page", ("A page back", "A page on")),
+        *both_ways(f"{name}.zoom", ("-", "+"), "zoom", ("Zoom out in time", "Zoom in in time")),
+    ]
+
+
+class DisagreementsScreen(ViewScreen):
+    """The signal over another decomposition's firings, and the list of where the two differ."""
+
+    DEFAULT_CSS = """
+    DisagreementsScreen #signal { height: 5fr; }
+    DisagreementsScreen #theirs { height: 2fr; min-height: 4; }
+    DisagreementsScreen #tables { height: 3fr; }
+    DisagreementsScreen #disagreements { width: 33; height: 100%; }
+    DisagreementsScreen #pairs { width: 1fr; height: 100%; }
+    """
+
+    def step(self, count: int) -> None:
+        index = self.scene.disagreement + count
+        last = len(self._chosen()[0].comparison.disagreements) - 1
+        self._go(min(max(index, 0), last))
+        if not 0 <= index <= last:
+            self.desk.show(notice=f"This is the {'last' if count > 0 else 'first'} disagreement.")
+
+    def by_page(self, direction: int) -> None:
+        self.step(direction * len(drawn.listed(self.canvas("disagreements"), self.scene)))
+
+    def zoom(self, direction: int) -> None:
+        zoom_time(self.desk, direction)
+
+    def landing_s(self) -> float:
+        return self.scene.time_s
+
+    def clicked(self, pane: str, column: int, row: int) -> None:
+        page = drawn.listed(self.canvas("disagreements"), self.scene)
+        if pane == "disagreements" and 0 <= row - 2 < len(page):
+            self._go(page[row - 2])
+        elif pane in ("signal", "theirs"):
+            self.to_signal()
+
+    def _chosen(self) -> "tuple[SideBySide, Disagreement]":
+        self.desk.require_no_job()
+        versus, chosen = self.scene.versus, drawn.at_cursor(self.scene)
+        if versus is None or chosen is None:
+            raise MuaptError("There is no disagreement. o compares with something else.")
+        return versus, chosen
+
+    def _go(self, index: int) -> None:
+        self.change(disagreement=index)
+        if chosen := drawn.at_cursor(self.scene):
+            self.change(unit=chosen.unit_a or self.scene.unit)
+            self.desk.move_to(chosen.time_s)

@@ -1,0 +1,242 @@
+"""What the full-screen displays share: one scene, the keys between them, and the way back."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any, ClassVar
+
+from textual.app import ComposeResult
+
+from ....engine.model import MuaptError
+from ...plotting.canvas import Canvas
+from ...plotting.ink import BOLD, FAINT, unit_ink
+from ..actions.choosing import typed_unit
+from ..actions.moving import ask_for_time
+from ..actions.viewing import zoom_amplitude
+from ..controller import Desk
+from ..keys import Binding, KeyTable
+from ..pane import Display, Pane
+from ..state.scene import NO_UNIT, Hit, Scene
+from .controller_screen import COMMON, DeskScreen
+
+
+def stepped(value: float, steps: Sequence[float], direction: int) -> float:
+    """Zoom in (1) to the next lesser of rising steps, or out (-1) to the next greater."""
+    further = [step for step in steps[::-direction] if (value - step) * direction > 1e-9]
+    if not further:
+        raise MuaptError(f"It zooms no further {'in' if direction > 0 else 'out'}.")
+    return further[0]
+
+
+class DisplayBinding(Binding[Desk]):
+    """A key that opens a full-screen display. It works on every other display too."""
+
+
+class ViewScreen(DeskScreen):
+    """The cursor is the desk's own. Enter keeps it where it is, and going back restores it."""
+
+    DEFAULT_CSS = "ViewScreen #readout { height: 1; }"
+    DISPLAY: ClassVar[Display[Scene]]
+
+    @classmethod
+    def key(cls, name: str, key: str, help_: str) -> DisplayBinding:
+        """Return the binding that opens this display, for a feature's `KEYS`."""
+        return DisplayBinding(f"show_{name}", (key,), cls.show_on, help_)
+
+    @classmethod
+    def default_keys(cls, main_keys: KeyTable[Any]) -> KeyTable[Any]:
+        def on_screen(opening: DisplayBinding) -> Binding[ViewScreen]:
+            return Binding(opening.id, opening.keys, lambda s: opening.run(s.desk), opening.help)
+
+        others = [on_screen(b) for b in main_keys.bindings if isinstance(b, DisplayBinding)]
+        return KeyTable(cls.KEYS.groups | {"Displays": others} | COMMON.groups)
+
+    @classmethod
+    def show_on(cls, desk: Desk) -> None:
+        app, state = desk.screen.app, desk.state
+        shown = app.screen
+        if not isinstance(shown, ViewScreen):
+            scene = desk.scene or Scene(state)
+            unit = next(iter(state.units_in_focus), scene.unit)
+            desk.scene = replace(scene, origin_s=state.place.time_s, unit=unit)
+        screen = shown if isinstance(shown, cls) else cls(desk)
+        if screen is not shown:
+            if isinstance(shown, ViewScreen):
+                app.pop_screen()
+            desk.open(screen)
+        screen.prepare()
+
+    @property
+    def scene(self) -> Scene:
+        self.desk.scene = (self.desk.scene or Scene(self.desk.state)).following(self.desk.state)
+        return self.desk.scene
+
+    def change(self, **changes: Any) -> None:
+        """Change fields of the scene."""
+        self.desk.scene = replace(self.scene, **changes)
+        self.redraw()
+
+    def scene_pane(self, display: Display[Scene]) -> Pane[Scene]:
+        return Pane(display, lambda: self.scene)
+
+    def panes(self) -> ComposeResult:
+        yield from self.plots()
+        yield self.scene_pane(Display("readout", self._draw_readout))
+
+    def plots(self) -> ComposeResult:
+        yield self.scene_pane(self.DISPLAY)
+
+    def canvas(self, pane: str = "view") -> Canvas:
+        """Return a blank canvas of a pane's size. Keys typed ahead may come before it has one."""
+        width, height = self.app.size
+        sizes = (each.size for each in self.query(f"#{pane}") if each.size.area)
+        return Canvas.blank(*next(sizes, (width, max(height - 4, 1))))
+
+    def prepare(self) -> None:
+        """Start any long work that the display now needs. It is called after every key."""
+
+    def readout(self) -> str:
+        """Return the figures at the cursor, for the selected unit."""
+        scene = self.scene
+        if (firing := scene.firing) is None:
+            return "no firing"
+        train = scene.train
+        text = f"firing {firing + 1} of {train.time_s.size} at {train.time_s[firing]:.4f} s"
+        if not firing:
+            return text
+        interval_ms, usual_ms = (
+            1000 * each[firing - 1] for each in (train.intervals_s, train.usual_s)
+        )
+        return f"{text}, IPI {interval_ms:.1f} ms, usual {usual_ms:.0f} ms"
+
+    def hit(self, pane: str, column: int, row: int) -> Hit | None:
+        raise NotImplementedError
+
+    def act(self, binding: Binding[Any], key: str) -> None:
+        super().act(binding, key)
+        if self.app.screen is self:
+            self.desk.attempt(lambda _: self.prepare())
+
+    def clicked(self, pane: str, column: int, row: int) -> None:
+        if pane in ("view", "through-time") and (hit := self.hit(pane, column, row)):
+            self.change(unit=hit.unit)
+            self.desk.move_to(hit.time_s)
+            self.to_signal()
+
+    def landing_s(self) -> float:
+        """Return where enter goes to: by default the selected unit's nearest firing."""
+        scene = self.scene
+        return scene.time_s if scene.firing is None else float(scene.train.time_s[scene.firing])
+
+    def to_signal(self) -> None:
+        desk, unit = self.desk, self.scene.unit
+        desk.move_to(self.landing_s())
+        if unit in desk.state.query.firings.unit:
+            desk.change_place(unit=unit)
+            if unit not in desk.state.units_in_focus:
+                desk.show(highlighted=desk.state.query.candidate_of(unit))
+        super().back()
+
+    def back(self) -> None:
+        if self.scene.time_s != self.scene.origin_s:
+            self.desk.move_to(self.scene.origin_s)
+        super().back()
+
+    def select(self, unit: int) -> None:
+        self.change(unit=unit)
+
+    def step_unit(self, direction: int) -> None:
+        scene = self.scene
+        if not scene.units:
+            raise MuaptError(NO_UNIT)
+        self.select(scene.units[(scene.units.index(scene.unit) + direction) % len(scene.units)])
+
+    def to_firing(self, index: int) -> None:
+        """Go to a firing of the selected unit, or to its first or last if there is no such one."""
+        times_s = self.scene.train.time_s
+        if not times_s.size:
+            raise MuaptError(
+                f"Unit {self.scene.unit} has no firing." if self.scene.unit else NO_UNIT
+            )
+        self.desk.move_to(float(times_s[min(max(index, 0), times_s.size - 1)]))
+
+    def step_firing(self, direction: int) -> None:
+        scene = self.scene
+        later = int(
+            scene.train.time_s.searchsorted(scene.time_s, "right" if direction > 0 else "left")
+        )
+        self.to_firing(later - (direction < 0))
+
+    def _draw_readout(self, canvas: Canvas, scene: Scene) -> None:
+        """Where there is room, the line also names the keys of the other displays."""
+        x = 0
+        if scene.unit:
+            x = canvas.text(1, 0, f"unit {scene.unit}", unit_ink(scene.unit) | BOLD)
+            x = canvas.text(x + 2, 0, self.readout())
+        keys = [key for each in self.keys.groups["Displays"] for key in each.key_names[:1]]
+        if x + len(hint := f"   displays: {' '.join(keys)}") < canvas.width:
+            canvas.text_right(canvas.width - 1, 0, hint, FAINT)
+
+
+def both_ways(
+    id_: str, keys: tuple[str, str], method: str, helps: tuple[str, str], footer: str = ""
+) -> list[Binding[Any]]:
+    """Return the keys that call a screen's method with -1 and with 1."""
+
+    def call(direction: int, screen: ViewScreen) -> None:
+        getattr(screen, method)(direction)
+
+    return [
+        Binding(f"{id_}_back", keys[:1], partial(call, -1), helps[0]),
+        Binding(f"{id_}_on", keys[1:], partial(call, 1), helps[1], footer),
+    ]
+
+
+TO_SIGNAL: Binding[ViewScreen] = Binding(
+    "display.signal",
+    ("enter",),
+    lambda s: s.to_signal(),
+    "Go to the signal at the cursor",
+    "signal",
+)
+AMPLITUDE: list[Binding[ViewScreen]] = [
+    Binding(
+        "display.taller", ("shift+up",), lambda s: zoom_amplitude(s.desk, 1), "A taller signal"
+    ),
+    Binding(
+        "display.lower", ("shift+down",), lambda s: zoom_amplitude(s.desk, -1), "A lower signal"
+    ),
+]
+EVERY_DISPLAY: dict[str, Sequence[Binding[Any]]] = {
+    "In a display": [
+        TO_SIGNAL,
+        *both_ways(
+            "display.unit", ("up", "down"), "step_unit", ("Previous unit", "Next unit"), "unit"
+        ),
+        Binding(
+            "display.number",
+            tuple("0123456789"),
+            lambda s: s.select(typed_unit(s.desk)),
+            "Select a unit by its number",
+        ),
+        *both_ways(
+            "display.firing",
+            ("[", "]"),
+            "step_firing",
+            ("The unit's previous firing", "The unit's next firing"),
+        ),
+        *both_ways(
+            "display.zoom", ("-", "+"), "zoom", ("Zoom out in time", "Zoom in in time"), "zoom"
+        ),
+        Binding("display.go_to", ("G",), lambda s: ask_for_time(s.desk), "Go to a time"),
+        Binding(
+            "display.start", ("home",), lambda s: s.desk.move_to(0.0), "The start of the record"
+        ),
+        Binding(
+            "display.end",
+            ("end",),
+            lambda s: s.desk.move_to(s.desk.state.recording.duration_s),
+            "The end of the record",
+        ),
+    ]
+}

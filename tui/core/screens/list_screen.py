@@ -1,0 +1,59 @@
+"""The base of the screens on which one row of a list is chosen."""
+
+from functools import partial
+from typing import Any
+
+from ..drawing.frame import page_with
+from ..keys import Binding
+from .controller_screen import DeskScreen
+
+ROWS_ABOVE_LIST = 2  # in its pane: the title and the headings
+OTHER_ROWS = 3  # the header, the notice and the footer
+
+
+class Chooser(DeskScreen):
+    """A subclass gives `count`, and draws `page` in a pane with the id `list`."""
+
+    chosen = 0
+
+    @property
+    def count(self) -> int:
+        raise NotImplementedError
+
+    @property
+    def room(self) -> int:
+        return max(self.app.size.height - OTHER_ROWS - ROWS_ABOVE_LIST, 1)
+
+    @property
+    def page(self) -> range:
+        count = self.count
+        return range(count)[page_with(self.chosen, count, self.room)]
+
+    def choose(self, index: int) -> None:
+        self.chosen = max(min(index, self.count - 1), 0)
+
+    def step(self, rows: int = 0, pages: int = 0) -> None:
+        self.choose(self.chosen + rows + pages * self.room)
+
+    def clicked(self, pane: str, column: int, row: int) -> None:
+        if pane == "list" and 0 <= row - ROWS_ABOVE_LIST < len(page := self.page):
+            self.choose(page[row - ROWS_ABOVE_LIST])
+
+
+def row_keys(screen: str) -> list[Binding[Any]]:
+    return [
+        Binding(f"{screen}.up", ("up",), partial(Chooser.step, rows=-1), "The row above"),
+        Binding(f"{screen}.down", ("down",), partial(Chooser.step, rows=1), "The row below"),
+    ]
+
+
+def page_keys(screen: str) -> list[Binding[Any]]:
+    return [
+        *row_keys(screen),
+        Binding(f"{screen}.page_up", ("pageup",), partial(Chooser.step, pages=-1), "A page up"),
+        Binding(
+            f"{screen}.page_down", ("pagedown",), partial(Chooser.step, pages=1), "A page down"
+        ),
+        Binding(f"{screen}.first", ("home",), lambda s: s.choose(0), "The first row"),
+        Binding(f"{screen}.last", ("end",), lambda s: s.choose(s.count), "The last row"),
+    ]

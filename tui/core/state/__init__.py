@@ -1,0 +1,1 @@
+"""The immutable snapshots that panes draw from."""

@@ -1,0 +1,81 @@
+"""What the full-screen displays draw from: the desk's state, and how they are set."""
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from ....engine.analysis.firing.train import Train
+from .state import State
+
+if TYPE_CHECKING:
+    from ....engine.analysis.signal.overview import SignalOverview
+    from ....engine.editing.side_by_side import SideBySide
+
+NO_TRAIN = Train(np.empty(0))
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """One for all the displays, so that each opens on the same unit and stretch as the last."""
+
+    state: State
+    origin_s: float = 0.0  # where the cursor stood before they were opened
+    unit: int = 0  # the selected one; 0 if there is none
+    start_s: float = 0.0  # of the stretch along a time axis
+    span_s: float = np.inf
+    half_s: float = 0.002  # shown on each side of a potential's firing time
+    bin_s: float | None = None  # of the histograms; None suits it to the trains
+    column_s: float = 0.00025  # of the compressed signal
+    page_s: float = 0.0  # where its page begins
+    overlaid: bool = False  # the raster's potentials
+    alone: bool = False  # with the other units subtracted
+    rates_apart: bool = False
+    survey: "SignalOverview | None" = None
+    versus: "SideBySide | None" = None
+    disagreement: int = 0  # an index into its list
+
+    @property
+    def time_s(self) -> float:
+        return self.state.place.time_s
+
+    @property
+    def units(self) -> list[int]:
+        return list(self.state.trains)
+
+    @property
+    def train(self) -> Train:
+        return self.state.trains.get(self.unit, NO_TRAIN)
+
+    @property
+    def firing(self) -> int | None:
+        """The index, in the selected unit's train, of the firing that is nearest the cursor."""
+        return self.train.nearest(self.time_s)
+
+    @property
+    def range_s(self) -> tuple[float, float]:
+        return self.start_s, self.start_s + self.span_s
+
+    def following(self, state: State) -> "Scene":
+        """Return the scene of a newer state, with a unit that exists and the cursor in sight."""
+        duration_s, time_s = state.recording.duration_s, state.place.time_s
+        span_s, start_s = min(self.span_s, duration_s), self.start_s
+        if not start_s <= time_s <= start_s + span_s:
+            start_s = time_s - span_s / 2
+        return replace(
+            self,
+            state=state,
+            unit=self.unit if self.unit in state.trains else next(iter(state.trains), 0),
+            start_s=max(min(start_s, duration_s - span_s), 0.0),
+            span_s=span_s,
+        )
+
+
+NO_UNIT = "There is no unit yet. On the main screen, D decomposes and n makes one."
+
+
+class Hit(NamedTuple):
+    """What a click points at."""
+
+    time_s: float
+    unit: int

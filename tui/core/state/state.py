@@ -1,0 +1,94 @@
+"""All that the displays draw from. It is a snapshot, so a job can edit the session meanwhile."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from ....engine.analysis.signal.faults import Fault
+from ....engine.model import Candidate, Decomposition, Member, Query, Recording
+from ....engine.review import Doubt, Remedy
+from ....engine.session import Note, Place
+from .prompt import Prompt
+from .trains import JudgedTrain
+from .viewport import Viewport
+from .visible_signal import Stretch
+
+
+@dataclass(frozen=True)
+class Activity:
+    """A job that has run for long enough to be worth showing."""
+
+    stage: str
+    share: float | None  # None if it cannot tell
+
+
+@dataclass(frozen=True)
+class Tally:
+    """The doubts that are known, worst first."""
+
+    doubts: tuple[Doubt, ...]
+    complete: bool  # the residual has been searched to its end
+
+
+@dataclass(frozen=True)
+class Unsaved:
+    """Why the header may not say that the work is saved."""
+
+    status: str  # for the header
+    reason: str  # for the notice, with the remedy
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    recording: Recording
+    decomposition: Decomposition
+    trains: Mapping[int, JudgedTrain]
+    place: Place
+    stretch: Stretch  # what the signal pane covers
+    query: Query  # at the cursor
+    pending: Query | None  # where the guided scan stands; None at its end and in review mode
+    highlighted: Candidate | None = None  # one of the query's
+    superposed: Query | None = None  # the query, once combinations have been sought for it
+    digits: str = ""  # of a unit's number, typed so far
+    notice: str = ""  # what the last key did
+    refused: bool = False  # the notice says why it did nothing
+    activity: Activity | None = None
+    unsaved: Unsaved | None = None
+    tally: Tally | None = None  # None until the trains have been looked at
+    faults: tuple[Fault, ...] = ()  # of the signal, once it has been checked
+    notes: tuple[Note, ...] = ()
+    mark_s: float | None = None  # one end of a stretch to rerun
+    carried: Member | None = None  # a firing that was picked up, to be moved
+    prompt: Prompt | None = None  # while it is open, it takes every key
+
+    @property
+    def units_in_focus(self) -> tuple[int, ...]:
+        """Where a remedy names no unit that exists yet, the doubted one stands in."""
+        units = self.highlighted.units if self.highlighted else ()
+        units = tuple(unit for unit in units if unit in self.decomposition.units)
+        doubted = self.remedy.doubt.unit if self.remedy and self.highlighted else None
+        return (doubted,) if doubted and not units else units
+
+    @property
+    def remedy(self) -> Remedy | None:
+        """The query, if it puts a doubt."""
+        return self.query if isinstance(self.query, Remedy) else None
+
+    @property
+    def selected_unit(self) -> int | None:
+        """The one that the operator chose last, or until then the highlighted one."""
+        known = (u for u in (self.place.unit, *self.units_in_focus) if u in self.trains)
+        return next(known, None)
+
+    @property
+    def view(self) -> Viewport:
+        return Viewport.of(self.place.view, len(self.recording.emg_channels))
+
+    @property
+    def channels(self) -> list[int]:
+        """The indices of those that are not hidden."""
+        hidden = self.view.hidden_channels
+        return [index for index in range(len(self.recording.emg_channels)) if index not in hidden]
+
+    @property
+    def guided(self) -> bool:
+        return self.place.mode == "guided"

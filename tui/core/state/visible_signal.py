@@ -1,0 +1,83 @@
+"""The part of the signal that is in view."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from ....engine.conditioning.filters import read_filtered
+from ....engine.conditioning.noise import excerpts
+from ....engine.matching.waveforms.residual import reconstruct
+from ....engine.model import Band, Decomposition, Recording, Samples, Times
+from ...plotting.axes import round_up
+
+MARGIN = 0.1  # of the span: the view stands still until the cursor comes this near its edge
+LEAD = 0.25  # of the span: where the cursor lies after the view has moved on
+PEAK_QUANTILE = 0.9995  # of the samples fit in a lane, so that one artefact flattens nothing
+MEDIAN_PEAKS = 2  # half a lane is at most this many, so that one giant unit flattens no others
+MIN_UNITS_FOR_MEDIAN = 5  # with fewer, each new unit of a guided scan would change the scale
+
+
+@dataclass(frozen=True, eq=False)
+class Stretch:
+    """Its samples are read when they are first drawn, so keys typed ahead read none."""
+
+    recording: Recording
+    decomposition: Decomposition
+    start_s: float
+    span_s: float
+
+    @property
+    def range_s(self) -> tuple[float, float]:
+        return self.start_s, self.start_s + self.span_s
+
+    @cached_property
+    def times_s(self) -> Times:
+        return np.arange(*self._samples, dtype=np.float64) / self.recording.rate_hz
+
+    @cached_property
+    def signal(self) -> Samples:
+        return read_filtered(self.recording, self.decomposition.settings.band, *self._samples)
+
+    @cached_property
+    def residual(self) -> Samples:
+        return self.signal - reconstruct(self.recording, self.decomposition, *self._samples)
+
+    @cached_property
+    def scale_mv(self) -> float:
+        """The height of half a lane. It is the same all through a record."""
+        whole_mv = _scale_mv(self.recording, self.decomposition.settings.band)
+        units = self.decomposition.units.values()
+        if len(units) < MIN_UNITS_FOR_MEDIAN:
+            return whole_mv
+        peaks_mv = sorted(float(np.abs(unit.templates[0].wave).max()) for unit in units)
+        return min(whole_mv, round_up(MEDIAN_PEAKS * peaks_mv[len(peaks_mv) // 2]))
+
+    def residual_share(self) -> float | None:
+        """Return the residual's share of the signal's energy, or None if the signal is flat."""
+        energy = float(np.square(self.signal).sum())
+        return float(np.square(self.residual).sum()) / energy if energy else None
+
+    def showing(self, decomposition: Decomposition, time_s: float, span_s: float) -> "Stretch":
+        """Return a stretch that holds a time: this very one if it can, which saves a redraw."""
+        at = (time_s - self.start_s) / self.span_s  # a zoom leaves the cursor where it is
+        start_s = self.start_s if span_s == self.span_s else time_s - at * span_s
+        if not MARGIN <= at <= 1 - MARGIN:
+            start_s = time_s - span_s * (1 - LEAD if -1 < at < MARGIN else LEAD)
+        start_s = max(min(start_s, self.recording.duration_s - span_s), 0)
+        if decomposition is self.decomposition and (start_s, span_s) == (self.start_s, self.span_s):
+            return self
+        return Stretch(self.recording, decomposition, start_s, span_s)
+
+    @property
+    def _samples(self) -> tuple[int, int]:
+        start, stop = (time_s * self.recording.rate_hz for time_s in self.range_s)
+        return math.floor(start), min(math.ceil(stop) + 1, self.recording.samples)
+
+
+@lru_cache(maxsize=4)
+def _scale_mv(recording: Recording, band: Band) -> float:
+    pieces = [read_filtered(recording, band, *excerpt) for excerpt in excerpts(recording)]
+    heights = np.abs(np.concatenate(pieces, axis=1)).max(axis=0)
+    return round_up(float(np.quantile(heights, PEAK_QUANTILE)))

@@ -1,0 +1,1 @@
+"""Comparing with another decomposition, and taking its firings."""

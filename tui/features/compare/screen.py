@@ -1,0 +1,164 @@
+"""The screen that steps through the disagreements with another decomposition."""
+
+from bisect import bisect_left
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, ClassVar
+
+from textual.app import ComposeResult
+from textual.containers import Horizontal
+
+from ....engine.model import MuaptError, Progress
+from ....engine.readers.annotations.annotation import Annotation
+from ....engine.session import Session
+from ....engine.session.comparing import numbered, read_firings, take_theirs
+from ...core.drawing import disagreements as drawn
+from ...core.drawing.signal import SIGNAL
+from ...core.keys import Binding, KeyTable
+from ...core.screens.disagreements_screen import DisagreementsScreen, stepping_keys
+from ...core.screens.display_screen import AMPLITUDE, TO_SIGNAL
+from ...core.state.scene import Scene
+from ...core.wording import counted
+from ...plotting.canvas import Canvas
+
+if TYPE_CHECKING:
+    from ....engine.editing.side_by_side import SideBySide
+
+QUESTION = "Compare with (file or checkpoint; empty for the automatic result)"
+
+
+def _read(session: Session, text: str, progress: Progress) -> tuple[str, Annotation]:
+    """Return the name and the firings of what the operator asked for."""
+    if not text:
+        name, edit = "the automatic result", session.tree.automatic_result()
+        if edit is None:
+            raise MuaptError("This session has had no automatic run. Name a file or a checkpoint.")
+    else:
+        name, edit = text, {each.name: each.edit for each in session.book.checkpoints()}.get(text)
+    if edit is not None:
+        return name, numbered(session.decomposition_at(edit, progress=progress).firings)
+    folders = [Path(), session.path.parent, *(file.parent for file in session.recording.files[:1])]
+    try:
+        paths = [folder / Path(text).expanduser() for folder in folders]
+        path = next((each for each in paths if each.exists()), None)
+    except (OSError, RuntimeError):  # a name that is too long, or an unknown user's home
+        path = None
+    if path is None:
+        raise MuaptError(f"There is no checkpoint or file {text}. Give its name or its path.")
+    if path.samefile(session.path):
+        raise MuaptError("That is this session. Name one of its checkpoints, or another file.")
+    return path.name, read_firings(path)
+
+
+class VersusScreen(DisagreementsScreen):
+    KEYS = KeyTable(
+        {
+            "Two decompositions": [
+                Binding(
+                    "versus.take", ("a",), lambda s: s.take(), "Take their version", "take theirs"
+                ),
+                *stepping_keys(
+                    "versus",
+                    ("The previous disagreement", "Keep ours, and go to the next disagreement"),
+                    also_next=("k",),
+                ),
+                Binding(
+                    "versus.ignore",
+                    ("x",),
+                    lambda s: s.pass_over(),
+                    "Pass over all disagreements of this unit, which only one side has",
+                    "pass unit",
+                ),
+                Binding("versus.other", ("o",), lambda s: s.ask(), "Compare with another", "other"),
+                *AMPLITUDE,
+                TO_SIGNAL,
+            ]
+        }
+    )
+    LEGEND: ClassVar[dict[str, str]] = {
+        "theirs": "Their firings, under our numbers for the units and with their lag removed",
+        "7'": "Their unit 7, which is none of ours. Taking it takes its whole train",
+        "-": "That side has no firing here",
+    }
+    _asked = False
+
+    def plots(self) -> ComposeResult:
+        yield self.pane(SIGNAL)
+        yield self.scene_pane(drawn.THEIRS)
+        with Horizontal(id="tables"):
+            yield from map(self.scene_pane, (drawn.DISAGREEMENTS, drawn.PAIRS))
+
+    def prepare(self) -> None:
+        """Ask what to compare with, or compare again if the decomposition has changed."""
+        versus, first, self._asked = self.scene.versus, not self._asked, True
+        if self.desk.job or self.desk.state.prompt:
+            return
+        if versus is None and first:
+            self.ask()
+        elif versus and versus.ours is not self.desk.state.decomposition:
+            self._work(
+                lambda _: versus.renewed(
+                    self.desk.session.recording, self.desk.session.decomposition
+                ),
+                self.desk.state.notice,
+            )
+        elif versus and first:
+            self._show(versus, "")
+
+    def ask(self) -> None:
+        def compare(text: str, progress: Progress) -> "SideBySide":
+            from ....engine.editing.side_by_side import SideBySide  # scipy is slow to import
+
+            session = self.desk.session
+            name, other = _read(session, text, progress)
+            return SideBySide.of(session.recording, session.decomposition, name, other)
+
+        self.desk.ask(QUESTION, lambda text: self._work(lambda progress: compare(text, progress)))
+
+    def take(self) -> None:
+        (versus, chosen), session = self._chosen(), self.desk.session
+        notice = f"Took their version: {self._change()}."
+        self._work(lambda progress: take_theirs(session, versus, chosen, progress), notice)
+
+    def pass_over(self) -> None:
+        versus, chosen = self._chosen()
+        self._show(versus.passing_over(chosen), "That unit is no longer listed. o starts afresh.")
+
+    def _change(self) -> str:
+        """Say what taking their version would do."""
+        versus, chosen = self.scene.versus, drawn.at_cursor(self.scene)
+        if versus is None or chosen is None:
+            return ""
+        theirs = drawn.their_name(versus, chosen.unit_b)
+        if chosen.unit_b is None:
+            return f"remove this firing of unit {chosen.unit_a}"
+        if versus.brings_unit(chosen):
+            count = counted(versus.comparison.only_b[chosen.unit_b], "firing")
+            return f"add their unit {theirs} as unit {versus.ours.next_unit_id}, with its {count}"
+        if chosen.unit_a is None:
+            return f"add a firing of unit {theirs}"
+        return f"give this firing of unit {chosen.unit_a} to unit {theirs}"
+
+    def _draw_readout(self, canvas: Canvas, scene: Scene) -> None:
+        if change := self._change():
+            canvas.text(1, 0, f"Their version: {change}.")
+
+    def _work(self, find: Callable[[Progress], "SideBySide"], notice: str | None = None) -> None:
+        found: list[SideBySide] = []
+
+        def then(_: object) -> None:
+            self.desk.sync()
+            if found:
+                self._show(
+                    found[0], " ".join(found[0].other.warnings) if notice is None else notice
+                )
+
+        self.desk.start("comparing", lambda progress: found.append(find(progress)), then)
+
+    def _show(self, versus: "SideBySide", notice: str) -> None:
+        """Stand on the first disagreement from the cursor on, or else on the last."""
+        self.change(versus=versus, disagreement=0)
+        if every := versus.comparison.disagreements:
+            index = bisect_left(every, self.scene.time_s, key=lambda each: each.time_s)
+            self._go(min(index, len(every) - 1))
+        self.desk.show(notice=notice)

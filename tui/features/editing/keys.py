@@ -1,0 +1,36 @@
+"""The keys that edit firings and units, and rerun the engine."""
+
+from functools import partial
+
+from ...core.controller import Desk, MainKeys
+from ...core.keys import Binding
+from . import firing_actions as editing
+from . import rerun_actions as rerunning
+from . import unit_actions as units
+from .arranging_screen import open_closeup
+from .merge_split_screen import open_merge, open_split
+
+FIRINGS: list[Binding[Desk]] = [
+    Binding("delete", ("x",), editing.delete, "Delete the firing at the cursor"),
+    Binding("insert", ("i",), editing.insert, "Add a firing of the highlighted unit here"),
+    Binding("reassign", ("c",), editing.reassign, "Give the firing to another unit"),
+    Binding("move", ("m",), editing.move, "Pick the firing up; again to put it down"),
+    Binding("nudge_back", (",",), partial(editing.nudge, direction=-1), "Nudge it 0.05 ms back"),
+    Binding("nudge_on", (".",), partial(editing.nudge, direction=1), "Nudge it 0.05 ms on"),
+    Binding("closeup", ("e",), open_closeup, "Add, drop, shift and fit templates by hand"),
+]
+UNITS: list[Binding[Desk]] = [
+    Binding("merge", ("M",), open_merge, "Merge another unit into it, with a preview"),
+    Binding("split", ("S",), open_split, "Split it in two, with a preview"),
+    Binding("delete_unit", ("X",), units.delete, "Delete it, with its firings"),
+    Binding("reaverage", ("R",), units.reaverage, "Average its templates again"),
+    Binding("name", ("N",), units.name, "Name it"),
+    Binding("accept_unit", ("Y",), units.accept, "Accept its whole train; again to reopen it"),
+]
+RERUN: list[Binding[Desk]] = [
+    Binding("mark", ("v",), rerunning.mark, "Mark one end of a stretch"),
+    Binding("rerun", ("d",), rerunning.on_stretch, "Rerun from the mark to here, or on the view"),
+    Binding("rerun_residual", ("E",), rerunning.on_residual, "Search only the residual"),
+]
+
+KEYS: MainKeys = {"Edit a firing": FIRINGS, "Edit the highlighted unit": UNITS, "Rerun": RERUN}

@@ -1,0 +1,169 @@
+"""The screens that preview a merger and a split."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, ClassVar, Generic, TypeVar
+
+from textual.app import ComposeResult
+from textual.containers import Horizontal
+
+from ....engine.editing.previews import (
+    MergePreview,
+    Preview,
+    SplitPreview,
+    merge_previews,
+    split_previews,
+)
+from ....engine.model import Decomposition, MuaptError, Progress, Recording
+from ...core.actions.choosing import chosen_unit, typed_unit
+from ...core.controller import Desk
+from ...core.jobs import Job
+from ...core.keys import Binding, KeyTable
+from ...core.pane import Pane
+from ...core.wording import counted
+from .merge_split_drawing import CHOICES, JOINT_INTERVALS, ROWS_ABOVE_LIST, SHAPES, Offer, listed
+from .proposal_screen import ProposalScreen
+from .unit_actions import report
+
+Shown = TypeVar("Shown", bound=Preview)
+
+_LEGEND = {
+    "distance": "Between the two shapes: 0 if they are equal, 2 if they are unrelated",
+    "timing": "How much more regular the edit makes the firings, in nats; below 0 it harms",
+    "odd intervals": "Too long or too short among their neighbours; their dots are red",
+}
+
+
+class _RegroupingScreen(ProposalScreen, Generic[Shown]):
+    DEFAULT_CSS = """
+    _RegroupingScreen #upper { height: 2fr; }
+    _RegroupingScreen #joint { height: 3fr; }
+    _RegroupingScreen #choices { width: 30%; min-width: 41; height: 100%; }
+    _RegroupingScreen #shapes { width: 1fr; height: 100%; }
+    """
+
+    def __init__(self, desk: Desk, previews: Sequence[Shown]) -> None:
+        super().__init__(desk)
+        self.previews, self.index = previews, 0
+
+    @classmethod
+    def open_with(
+        cls, desk: Desk, find: Callable[[Recording, Decomposition, int, Progress], Sequence[Shown]]
+    ) -> None:
+        unit, state = chosen_unit(desk), desk.state
+        found: list[Shown] = []
+
+        def work(progress: Progress) -> None:
+            found.extend(find(state.recording, state.decomposition, unit, progress))
+
+        def then(job: Job) -> None:
+            if not job.cancelled:
+                desk.open(cls(desk, found))
+
+        desk.start("comparing", work, then)
+
+    def offer(self) -> Offer:
+        return Offer(self.basis, self.previews, self.index)
+
+    def panes(self) -> ComposeResult:
+        with Horizontal(id="upper"):
+            yield Pane(CHOICES, self.offer)
+            yield Pane(SHAPES, self.offer)
+        yield Pane(JOINT_INTERVALS, self.offer)
+
+    def step(self, direction: int) -> None:
+        self.index = (self.index + direction) % len(self.previews)
+
+    def clicked(self, pane: str, column: int, row: int) -> None:
+        shown = listed(self.offer(), self.query_one("#choices").size.height)
+        if pane == CHOICES.id and 0 <= row - ROWS_ABOVE_LIST < len(shown):
+            self.index = shown[row - ROWS_ABOVE_LIST]
+
+
+def _steps(screen: str, noun: str) -> list[Binding[Any]]:
+    step = _RegroupingScreen.step
+    return [
+        Binding(
+            f"{screen}.next", ("down",), partial(step, direction=1), f"The next {noun}", "next"
+        ),
+        Binding(f"{screen}.previous", ("up",), partial(step, direction=-1), f"The {noun} above"),
+    ]
+
+
+class MergeScreen(_RegroupingScreen[MergePreview]):
+    LEGEND: ClassVar[dict[str, str]] = _LEGEND | {
+        "shared": "Firings that both units have, and that become one",
+        "lag": "What is added to the partner's firing times, so that the templates align",
+    }
+    _mistyped = False  # an enter that was typed ahead must not merge some other unit
+
+    def step(self, direction: int) -> None:
+        super().step(direction)
+        self._mistyped = False
+
+    def type_digit(self) -> None:
+        self._mistyped = True
+        partners = [preview.units[1] for preview in self.previews]
+        unit = typed_unit(self.desk)
+        if unit not in partners:
+            raise MuaptError(f"Unit {unit} is not among the partners. Type another number.")
+        self.index, self._mistyped = partners.index(unit), False
+
+    def clicked(self, pane: str, column: int, row: int) -> None:
+        super().clicked(pane, column, row)
+        self._mistyped = False
+
+    def merge(self) -> None:
+        if self._mistyped:
+            raise MuaptError("No partner is chosen. Type its number, or use up and down.")
+        preview = self.previews[self.index]
+        keeper, other = preview.units
+        done = f"Merged unit {other} into {keeper}: {counted(preview.joint_s.size, 'firing')}."
+        self.carry_out(
+            "merging",
+            partial(self.desk.editor.merge_units, keeper, other),
+            lambda job: report(self.desk, job, done, keeper),
+        )
+
+    KEYS = KeyTable(
+        {
+            "Merge": [
+                Binding("merge.do", ("enter", "M"), merge, "Merge the two units", "merge"),
+                *_steps("merge", "partner"),
+                Binding("merge.unit", tuple("0123456789"), type_digit, "A partner by its number"),
+            ]
+        }
+    )
+
+
+class SplitScreen(_RegroupingScreen[SplitPreview]):
+    LEGEND: ClassVar[dict[str, str]] = _LEGEND | {
+        "apart": "The two shapes, in standard deviations; halving one shape gives about 3",
+    }
+
+    def split(self) -> None:
+        preview = self.previews[self.index]
+        unit, new = preview.units
+        done = f"Split {counted(preview.trains[1].size, 'firing')} from unit {unit} as unit {new}."
+        self.carry_out(
+            "splitting",
+            partial(self.desk.editor.split_unit, unit, preview.leaving),
+            lambda job: report(self.desk, job, done, unit),
+        )
+
+    KEYS = KeyTable(
+        {
+            "Split": [
+                Binding("split.do", ("enter", "S"), split, "Split the unit as shown", "split"),
+                *_steps("split", "division"),
+            ]
+        }
+    )
+
+
+def open_merge(desk: Desk) -> None:
+    MergeScreen.open_with(desk, merge_previews)
+
+
+def open_split(desk: Desk) -> None:
+    SplitScreen.open_with(desk, split_previews)

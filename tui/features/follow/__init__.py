@@ -1,0 +1,1 @@
+"""Watching a file while the acquisition program writes it."""

@@ -1,0 +1,135 @@
+"""The screen that watches a file while the acquisition program writes it."""
+
+import time
+
+from textual.app import ComposeResult
+from textual.containers import Horizontal
+
+from ....engine.model import MuaptError, Progress
+from ....engine.site.growing import Tail
+from ....engine.site.sweeps import triggered_sweeps
+from ....engine.site.verdict import Verdict
+from ....engine.site.watch import Watch, judge_tail
+from ...core.drawing.footer import footer_of
+from ...core.jobs import Job
+from ...core.keyed_screen import KeyedScreen
+from ...core.keys import Binding, KeyTable
+from ...core.pane import Pane
+from ...core.screens.help_screen import HelpScreen
+from .drawing import FORCE, HEADER, PROBLEM, SWEEPS, VERDICT, Following
+
+LOOK_EVERY_S = 0.1
+LEVEL_STEP = 1.2
+KEPT_GRADES = 200
+LEGEND = {
+    "sweeps": "The last six, sharpened, with the newest in colour. Dots mark the trigger's level",
+    "g f p": "The verdicts so far, good, fair or poor, with the newest last",
+    "force": "A solid line. The target is dotted, and runs ahead of it",
+}
+
+_BINDINGS: list[Binding["FollowScreen"]] = [
+    Binding("follow.raise", ("up",), lambda s: s.scale(LEVEL_STEP), "Raise the trigger", "raise"),
+    Binding(
+        "follow.lower", ("down",), lambda s: s.scale(1 / LEVEL_STEP), "Lower the trigger", "lower"
+    ),
+    Binding("follow.hold", ("space",), lambda s: s.hold(), "Hold the sweeps, or go on", "hold"),
+    Binding("follow.target", ("t",), lambda s: s.aim(), "Start the target now", "target from now"),
+    Binding(
+        "follow.help",
+        ("?",),
+        lambda s: s.app.push_screen(HelpScreen(s.keys, LEGEND)),
+        "Show the keys",
+        "help",
+    ),
+    Binding("follow.quit", ("q",), lambda s: s.app.exit(), "Quit", "quit"),
+]
+
+
+class FollowScreen(KeyedScreen):
+    DEFAULT_CSS = """
+    FollowScreen Horizontal { height: 2fr; }
+    FollowScreen #sweeps { width: 1fr; height: 100%; }
+    FollowScreen #verdict { width: 38%; min-width: 40; height: 100%; }
+    FollowScreen #force { height: 1fr; }
+    FollowScreen #problem { height: 2; }
+    """
+    KEYS = KeyTable({"Following a recording": _BINDINGS})
+
+    def __init__(self, watch: Watch) -> None:
+        super().__init__()
+        self.state = Following(watch)
+        self._swept: Tail | None = None
+        self._job: Job | None = None
+        self._job_ended = False
+        self._result: tuple[int, Verdict] | None = None  # the job's, with its take
+
+    def compose(self) -> ComposeResult:
+        yield Pane(HEADER, lambda: self.state)
+        yield Horizontal(Pane(SWEEPS, lambda: self.state), Pane(VERDICT, lambda: self.state))
+        yield Pane(FORCE, lambda: self.state)
+        yield Pane(PROBLEM, lambda: self.state)
+        yield Pane(footer_of(self.keys), lambda: None)
+
+    def on_mount(self) -> None:
+        self.set_interval(LOOK_EVERY_S, self._look)
+
+    def on_unmount(self) -> None:
+        if self._job:
+            self._job.cancel()
+
+    def scale(self, factor: float) -> None:
+        self.state.level_factor *= factor
+        self._sweep()
+
+    def hold(self) -> None:
+        self.state.held = not self.state.held
+        if not self.state.held:
+            self._swept = self.state.watch.tail
+            self._sweep()
+
+    def aim(self) -> None:
+        if tail := self.state.watch.tail:
+            self.state.watch.target_from_s = tail.stop_s
+
+    def _sweep(self) -> None:
+        if self._swept:
+            self.state.sweeps = triggered_sweeps(self._swept.recording, self.state.level_factor)
+
+    def _look(self) -> None:
+        state, watch, before = self.state, self.state.watch, self.state.watch.tail
+        try:
+            watch.look(time.monotonic())
+            state.problem = ""
+        except MuaptError as error:  # the next take may be sound
+            state.problem = str(error)
+        if before and watch.tail and watch.tail.take != before.take:
+            state.verdict, state.grades, state.held = None, (), False
+        if watch.tail is not self._swept and not state.held:
+            self._swept = watch.tail
+            self._sweep()
+        if self._job and self._job_ended:
+            self._collect(self._job)
+        if not self._job and (tail := watch.due()):
+            self._start(tail)
+        state.stage = self._job.stage if self._job else ""
+        if self.is_active:
+            self.query_one("#force").display = bool(watch.target or watch.force.size)
+            self.redraw()
+
+    def _start(self, tail: Tail) -> None:
+        def work(progress: Progress) -> None:
+            self._result = tail.take, judge_tail(tail, progress)
+
+        def ended() -> None:
+            self._job_ended = True
+
+        self._result, self._job_ended = None, False
+        self._job = Job("judging", work, ended, holds_keys=False)
+
+    def _collect(self, job: Job) -> None:
+        state, self._job = self.state, None
+        if job.error:
+            raise job.error
+        if self._result and state.watch.tail and self._result[0] == state.watch.tail.take:
+            state.verdict = self._result[1]
+            state.grades = (*state.grades, state.verdict.grade)[-KEPT_GRADES:]

@@ -1,0 +1,139 @@
+"""The history screen: every state that the session has had, and the way back to it."""
+
+from typing import ClassVar
+
+from textual.app import ComposeResult
+
+from ....engine.model import MuaptError
+from ...core.controller import Desk
+from ...core.keys import Binding, KeyTable
+from ...core.pane import Pane
+from ...core.screens.list_screen import Chooser, page_keys
+from .actions import jump, name_checkpoint
+from .history_drawing import HISTORY, HistoryPage
+
+
+class HistoryScreen(Chooser):
+    """Row n is the state after edit n. Only the rows on screen are read."""
+
+    LEGEND: ClassVar[dict[str, str]] = {
+        "now  │": "The present state; an edit that leads to it",
+        "from 12:": "The edit starts a branch: it was made after going back to edit 12",
+        "[name]": "A checkpoint",
+    }
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self._tree, self._book = desk.session.tree, desk.session.book
+        self.chosen = self._tree.head()
+        self._shown = HistoryPage(head=self.chosen)
+
+    @property
+    def count(self) -> int:
+        return self._tree.count() + 1
+
+    def panes(self) -> ComposeResult:
+        yield Pane(HISTORY, self._read_page)
+
+    def jump_to_chosen(self) -> None:
+        jump(self.desk, self.chosen)
+
+    def jump_to_automatic(self) -> None:
+        if (edit := self._tree.automatic_result()) is None:
+            raise MuaptError("There is no automatic result yet. Go back, and decompose first.")
+        jump(self.desk, edit)
+
+    def jump_back(self) -> None:
+        if (edit := self._tree.before_jump()) is None:
+            raise MuaptError("There has been no jump to come back from.")
+        jump(self.desk, edit)
+
+    def name_chosen(self) -> None:
+        name_checkpoint(self.desk, self.chosen)
+
+    def unname_chosen(self) -> None:
+        names = [each.name for each in self._book.checkpoints() if each.edit == self.chosen]
+        if not names:
+            raise MuaptError(f"Edit {self.chosen} has no checkpoint to remove.")
+        self._book.remove_checkpoint(names[-1])
+        self.desk.show(notice=f"Removed the name '{names[-1]}'. Edit {self.chosen} stays.")
+
+    def choose_checkpoint(self, direction: int) -> None:
+        edits = [each.edit for each in self._book.checkpoints()][::direction]
+        if not edits:
+            raise MuaptError("There is no checkpoint yet.")
+        self.choose(next((e for e in edits if (e - self.chosen) * direction > 0), edits[0]))
+
+    def find_edit(self) -> None:
+        def then(text: str) -> None:
+            named = {each.name: each.edit for each in self._book.checkpoints()}
+            number = int(text) if text.isdecimal() and len(text) < 20 else self.count
+            if (edit := named.get(text, number)) >= self.count:
+                raise MuaptError(f"Give a checkpoint's name, or a number up to {self.count - 1}.")
+            self.choose(edit)
+
+        self.desk.ask("Edit number or checkpoint", then)
+
+    def _read_page(self) -> HistoryPage:
+        if self.holds_keys:  # a jump is using the file
+            return self._shown
+        try:
+            old, head = self._shown, self._tree.head()
+            if head != old.head:
+                self.chosen = head
+            page = self.page
+            known = (page, head) == (old.states, old.head)
+            self._shown = HistoryPage(
+                page,
+                old.entries if known else self._tree.entries(page[0], page[-1]),
+                old.in_effect if known else self._tree.in_effect(page[0], page[-1]),
+                self._book.checkpoints(),
+                self.count - 1,
+                head,
+                self.chosen,
+            )
+        except MuaptError as error:
+            if self.desk.state.notice != str(error):
+                self.desk.show(notice=str(error), refused=True)
+        return self._shown
+
+    KEYS = KeyTable(
+        {
+            "History": [
+                Binding("history.jump", ("enter",), jump_to_chosen, "Jump to this state", "jump"),
+                Binding(
+                    "history.automatic",
+                    ("a",),
+                    jump_to_automatic,
+                    "Jump to the latest automatic result",
+                    "automatic",
+                ),
+                Binding(
+                    "history.jump_back",
+                    ("b",),
+                    jump_back,
+                    "Jump to the state that the last jump left",
+                    "unjump",
+                ),
+                Binding("history.name", ("C",), name_chosen, "Name this state", "checkpoint"),
+                Binding("history.unname", ("x",), unname_chosen, "Remove this state's name"),
+                Binding(
+                    "history.previous_checkpoint",
+                    ("[",),
+                    lambda screen: screen.choose_checkpoint(-1),
+                    "The previous checkpoint",
+                ),
+                Binding(
+                    "history.next_checkpoint",
+                    ("]",),
+                    lambda screen: screen.choose_checkpoint(1),
+                    "The next checkpoint",
+                    "next checkpoint",
+                ),
+                Binding(
+                    "history.find", ("G",), find_edit, "Find an edit by number or name", "find"
+                ),
+                *page_keys("history"),
+            ]
+        }
+    )

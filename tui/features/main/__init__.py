@@ -1,0 +1,1 @@
+"""The main screen: its panes, moving through the signal, and automatic runs."""

@@ -1,0 +1,52 @@
+"""The main screen's notice line: the doubt in question, or advice on what to do next."""
+
+from rich.cells import cell_len
+
+from ....engine.review import Remedy
+from ...core.drawing.status import draw_notice
+from ...core.pane import Display
+from ...core.state.state import State
+from ...plotting.canvas import Canvas
+from ...plotting.ink import ACCENT, BOLD, FAINT, NOTICE
+
+
+def _draw_notice_or_doubt(canvas: Canvas, state: State) -> None:
+    superposing = state.notice and state.superposed is state.query
+    if state.remedy and not (state.activity or state.refused or superposing):
+        _draw_doubt(canvas, state, state.remedy)
+    else:
+        draw_notice(canvas, state, state.unsaved.reason if state.unsaved else _advice(state))
+
+
+def _draw_doubt(canvas: Canvas, state: State, remedy: Remedy) -> None:
+    """On a narrow screen the reason gives way, because what enter will do must be seen."""
+    chosen, action = state.highlighted, remedy.action
+    if chosen and chosen is not remedy.proposed:
+        action = f"assign {chosen.label}"
+    offer = f"enter: {action or 'keep as it is'}"
+    reason, room = f"{remedy.doubt.reason}.", max(canvas.width - len(offer) - 3, 1)
+    x = canvas.text(1, 0, reason if len(reason) <= room else reason[: room - 1] + "…", NOTICE)
+    x = canvas.text(x + 1, 0, offer, ACCENT | BOLD)
+    for text, ink in (("k: keep" if action else "", ACCENT), (state.notice, FAINT)):
+        if text and x + 2 + cell_len(text) <= canvas.width:
+            x = canvas.text(x + 2, 0, text, ink)
+
+
+def _advice(state: State) -> str:
+    """It names keys of the main screen, so no other screen shows it."""
+    if firing := state.carried:
+        return f"Moving {firing.unit} from {firing.time_s:.4f} s. m puts it down, esc leaves it."
+    if state.mark_s is not None:
+        return f"Mark at {state.mark_s:.3f} s. d reruns from there to here, esc unmarks."
+    if not state.guided:
+        return "" if state.notice else state.decomposition.remark
+    if state.pending is None:
+        return "The scan has reached the end of the record."
+    if state.place.time_s != state.pending.time_s:
+        return f"tab returns to the query at {state.pending.time_s:.3f} s."
+    if not state.decomposition.units:
+        return "There is no unit yet. n makes one from this waveform, s skips it."
+    return ""
+
+
+DOUBT_LINE = Display("notice", _draw_notice_or_doubt)  # where enter accepts a remedy

@@ -1,0 +1,130 @@
+"""The workbench's main screen: where its panes lie."""
+
+from typing import Any
+
+from textual import events
+from textual.app import ComposeResult
+from textual.containers import Horizontal
+
+from ....engine.session import Session
+from ...core.actions.choosing import highlight
+from ...core.actions.moving import by_seconds
+from ...core.actions.saving import watch
+from ...core.controller import Desk
+from ...core.drawing import signal
+from ...core.drawing.closeup import CLOSEUP
+from ...core.drawing.signal import SIGNAL
+from ...core.keys import Binding, KeyTable
+from ...core.screens.controller_screen import DeskScreen
+from . import intervals_drawing as intervals
+from .candidates_drawing import CANDIDATES, candidate_at
+from .doubt_line import DOUBT_LINE
+from .intervals_drawing import INTERVALS, rows_wanted
+from .mouse_actions import click_time
+from .run_actions import begin
+from .templates_drawing import TEMPLATES, unit_at
+
+WATCH_EVERY_S = 0.5  # for a take-over, and for a disk that cannot be written
+WHEEL_SHARE = 0.2  # of the span in view, for one notch
+
+
+LEGEND = {
+    "3  5·8  2+": "Over the signal: the units that fire there; + updated its template",
+    "?  ×": "Over the signal: the scan's query; a waveform that was skipped",
+    "!": "In the signal: a note of the log book",
+    "v  m": "Over the signal: the mark of a stretch; the firing that is being moved",
+    "✓": "After a unit's number: its train is accepted",
+    "◇": "Under the signal: when the selected unit's intervals lead one to expect it",
+    "12+ doubts": "In the header: the residual has not been searched to its end yet",
+    "error": "The squared distance from the template, over the template's energy",
+    "A, XN": "The waveform's part along the template (1 is best), and across it (0 is best)",
+    "due": "Whether the unit's intervals lead one to expect it now",
+    "ok": "Inside the acceptance region",
+    "11 Hz 98%": "A unit's median firing rate, and its estimated accuracy",
+    "▲ ▼": "An interval that is too long, or too short, among its neighbours",
+}
+
+
+class MainScreen(DeskScreen):
+    DEFAULT_CSS = """
+    MainScreen #signal, MainScreen #query { height: 1fr; }
+    MainScreen.many-channels #signal { height: 1.3fr; }
+    MainScreen #closeup, MainScreen #templates { width: 1fr; height: 100%; }
+    MainScreen #candidates { width: 35; height: 100%; }
+    MainScreen.narrow #candidates { width: 24; }
+    """
+    LEGEND = LEGEND
+    NOTICE = DOUBT_LINE
+    NARROW_COLUMNS = 120
+    ROWS_ABOVE_INTERVALS = 12  # are kept for the other panes, with half of all further rows
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(Desk(session, self))
+        self.set_class(len(session.recording.emg_channels) > 1, "many-channels", update=False)
+
+    @classmethod
+    def default_keys(cls, main_keys: KeyTable[Any]) -> KeyTable[Any]:
+        return main_keys
+
+    def panes(self) -> ComposeResult:
+        yield self.pane(SIGNAL)
+        with Horizontal(id="query"):
+            yield from map(self.pane, (CLOSEUP, CANDIDATES, TEMPLATES))
+        yield self.pane(INTERVALS)
+
+    def on_mount(self) -> None:
+        self.desk.attempt(begin)
+        self.desk.attempt(watch)
+        self.set_interval(WATCH_EVERY_S, lambda: self.desk.attempt(watch))
+
+    def on_resize(self, event: events.Resize) -> None:
+        self.set_class(event.size.width < self.NARROW_COLUMNS, "narrow")
+        self.desk.fit_to(event.size.width)
+
+    def on_unmount(self) -> None:
+        self.desk.lookout.stop()
+        for job in filter(None, (self.desk.job, self.desk.check)):
+            job.cancel()
+
+    def redraw_now(self) -> None:
+        most = max((self.size.height - self.ROWS_ABOVE_INTERVALS) // 2, 3)
+        for pane in self.query("#intervals"):
+            # A guided scan adds units as it goes, and the close-up must not move meanwhile.
+            state, steady = self.desk.state, most - most // 4
+            pane.styles.height = steady if state.guided else rows_wanted(state, most)
+        super().redraw_now()
+
+    def act(self, binding: Binding[Any], key: str) -> None:
+        if binding.id == "cancel" and self.filled and not self.working:
+            self.fill(None)
+        self.desk.press(key, binding.run)
+
+    def clicked(self, pane: str, column: int, row: int) -> None:
+        desk, state, size = self.desk, self.desk.state, self.query_one(f"#{pane}").size
+        if pane == "signal":
+            click_time(
+                desk, state.stretch.range_s, column - signal.GUTTER, size.width - signal.GUTTER
+            )
+        elif pane == "intervals":
+            whole_s = 0.0, state.recording.duration_s
+            click_time(desk, whole_s, column - intervals.GUTTER, size.width - intervals.GUTTER)
+        elif pane == "candidates":
+            if candidate := candidate_at(state, size.height, row):
+                highlight(desk, candidate)
+        elif pane == "templates":
+            unit = unit_at(state, size.width, size.height, column, row)
+            if unit and (candidate := state.query.candidate_of(unit)):
+                highlight(desk, candidate)
+
+    def scrolled(self, pane: str, direction: int) -> None:
+        if self.typing:
+            return
+        if pane in ("signal", "intervals", "closeup"):
+            step_s = 1.0 if pane == "intervals" else WHEEL_SHARE * self.desk.state.stretch.span_s
+            self.desk.press("", lambda desk: by_seconds(desk, direction * step_s))
+        else:
+            super().scrolled(pane, direction)
+
+    def cancels(self, key: str) -> bool:
+        binding = self.keys.find(key)
+        return binding is not None and binding.id == "cancel"

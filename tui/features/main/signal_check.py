@@ -1,0 +1,48 @@
+"""Checking the signal when the workbench opens. A long record is checked in the background."""
+
+import time
+
+from ....engine.analysis.signal.faults import Fault, find_faults
+from ....engine.model import Progress
+from ...core.controller import Desk
+from ...core.jobs import Job
+
+AT_ONCE_SAMPLES = 1_000_000  # take about as long as a frame
+HEAD_START_S = 0.5  # for the first frame
+REST_S = 0.002  # after each block, which leaves the processor to the keys
+
+
+def check_signal(desk: Desk) -> None:
+    recording = desk.state.recording
+    if sum(channel.samples for channel in recording.channels) <= AT_ONCE_SAMPLES:
+        _show(desk, find_faults(recording))
+        return
+    found: list[Fault] = []
+
+    def work(progress: Progress) -> None:
+        def rest(share: float, stage: str) -> None:
+            progress(share, stage)
+            time.sleep(REST_S)
+
+        time.sleep(HEAD_START_S)
+        found.extend(find_faults(recording, rest))
+
+    def ended(_: Desk) -> None:
+        desk.check = None
+        if job.error:
+            raise job.error
+        if found:
+            _show(desk, tuple(found))
+
+    _show(desk, ())
+    job = desk.check = Job(
+        "", work, lambda: desk.screen.call_later(desk.attempt, ended), holds_keys=False
+    )
+
+
+def _show(desk: Desk, faults: tuple[Fault, ...]) -> None:
+    """The header counts them for good. The notice has the first, unless it is in use."""
+    warnings = [*desk.state.recording.warnings, *(fault.message for fault in faults)]
+    desk.show(faults=faults)
+    if warnings and not desk.state.notice:
+        desk.show(notice=warnings[0], refused=desk.state.guided)

@@ -1,0 +1,1 @@
+"""The full-screen plots of templates, potentials, trains and the signal."""

@@ -1,0 +1,171 @@
+"""The time-compressed signal, in lines like a text, with the skipped milliseconds marked."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from ....engine.conditioning.compression import compress
+from ....engine.conditioning.filters import read_filtered
+from ....engine.conditioning.noise import noise_sd_mv
+from ....engine.model import Recording, Settings
+from ...core.drawing.frame import framed, joined, shown_of
+from ...core.pane import Display
+from ...core.state.scene import Hit, Scene
+from ...plotting.axes import Plot, voltage_label
+from ...plotting.canvas import Canvas
+from ...plotting.ink import BOLD, FAINT, NOTICE, unit_ink
+from .parts import channel_name
+
+GUTTER = 10
+LABEL_ROWS = 2  # over each line: the skipped milliseconds, and the units
+LANE_ROWS = 4  # at least, where the screen is high enough
+MAX_PAGE_S = 10.0  # bounds the reading where the record is quiet
+MIN_PIECE_COLUMNS = 12  # with less left in a line, a stretch that does not fit starts the next
+
+_noise_mv = lru_cache(maxsize=2)(noise_sd_mv)
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A stretch that is kept, or as much of one as its line holds."""
+
+    line: int
+    column: int
+    width: int
+    range_s: tuple[float, float]
+    skipped_s: float  # just before it
+
+
+@dataclass(frozen=True)
+class Page:
+    range_s: tuple[float, float]
+    pieces: tuple[Piece, ...]
+
+    def holds(self, time_s: float) -> bool:
+        return self.range_s[0] <= time_s <= self.range_s[1]
+
+
+def _shape(canvas: Canvas, scene: Scene) -> tuple[int, int, int]:
+    """Return the number of lines, of channels in each, and of rows for a channel."""
+    room = max(canvas.height - 1, LABEL_ROWS + 1)
+    channels = min(len(scene.state.channels), max((room - LABEL_ROWS) // 2, 1))
+    lines = max(room // (LABEL_ROWS + channels * LANE_ROWS), 1)
+    return lines, channels, (room // lines - LABEL_ROWS) // channels
+
+
+def page_from(canvas: Canvas, scene: Scene, start_s: float) -> Page:
+    state, size = scene.state, (max(canvas.width - GUTTER, 4), _shape(canvas, scene)[0])
+    return _page(state.recording, state.decomposition.settings, start_s, scene.column_s, size)
+
+
+@lru_cache(maxsize=8)
+def _page(
+    recording: Recording, settings: Settings, start_s: float, column_s: float, size: tuple[int, int]
+) -> Page:
+    (columns, lines), rate_hz = size, recording.rate_hz
+    threshold_mv = _noise_mv(recording, settings.band) * np.float32(settings.threshold_sd)
+    stop_s = min(start_s + MAX_PAGE_S, recording.duration_s)
+    samples = round(start_s * rate_hz), round(stop_s * rate_hz)
+    pieces: list[Piece] = []
+    line, column, reached_s = 0, 0, start_s
+    for first, last in compress(recording, settings.band, threshold_mv, *samples):
+        from_s, to_s = first / rate_hz, last / rate_hz
+        while from_s < to_s:
+            wanted = max(math.ceil((to_s - from_s) / column_s - 1e-9), 1)
+            if column and columns - column - 1 < min(wanted, MIN_PIECE_COLUMNS):
+                line, column = line + 1, 0
+            if line == lines:
+                return Page((start_s, from_s), tuple(pieces))
+            width = min(wanted, columns - column - 1)
+            until_s = to_s if width == wanted else from_s + width * column_s
+            pieces.append(Piece(line, column + 1, width, (from_s, until_s), from_s - reached_s))
+            column, from_s, reached_s = column + 1 + width, until_s, until_s
+    return Page((start_s, stop_s), tuple(pieces))
+
+
+def _plot(canvas: Canvas, scene: Scene, piece: Piece) -> Plot:
+    """Return a piece's place, with its labels and all its lanes."""
+    _, channels, rows = _shape(canvas, scene)
+    height, from_s = LABEL_ROWS + channels * rows, piece.range_s[0]
+    area = canvas.part(GUTTER + piece.column, 1 + piece.line * height, piece.width, height)
+    return Plot(area, (from_s, from_s + piece.width * scene.column_s))
+
+
+def _draw(canvas: Canvas, scene: Scene) -> None:
+    state, page = scene.state, page_from(canvas, scene, scene.page_s)
+    (_, channels, rows), settings = _shape(canvas, scene), state.decomposition.settings
+    scale_mv, rate_hz = state.stretch.scale_mv, state.recording.rate_hz
+    kept_s = sum(piece.range_s[1] - piece.range_s[0] for piece in page.pieces)
+    shown = shown_of(channels, len(state.recording.emg_channels))
+    note = joined(
+        "{:.3f} to {:.3f} s".format(*page.range_s),
+        f"±{voltage_label(scale_mv)}",
+        f"{1000 * scene.column_s:g} ms a column",
+        shown and f"{shown} channels",
+        f"{kept_s / (page.range_s[1] - page.range_s[0] or 1):.0%} kept",
+        f"threshold {settings.threshold_sd:g} SD",
+    )
+    framed(canvas, "compressed", note)
+    if not page.pieces:
+        canvas.text(1, 1, "Nothing passes the threshold here.")
+    height = LABEL_ROWS + channels * rows
+    for piece in page.pieces:
+        line, plot = (
+            canvas.part(0, 1 + piece.line * height, None, height),
+            _plot(canvas, scene, piece),
+        )
+        if piece.column == 1:
+            line.text(0, 0, "skip ms", FAINT)
+            line.text(0, 1, f"{piece.range_s[0]:.3f} s")
+            for index, channel in enumerate(state.channels[:channels]):
+                name = channel_name(scene, channel, GUTTER - 1)
+                line.text(0, LABEL_ROWS + index * rows + (rows - 1) // 2, name, FAINT)
+        if (skipped_ms := 1000 * piece.skipped_s) >= 0.05:
+            line.rule(GUTTER + piece.column - 1, FAINT, "│")
+            label = f"{skipped_ms:.1f}" if skipped_ms < 0.95 else f"{skipped_ms:.0f}"
+            line.text(GUTTER + piece.column, 0, label, FAINT)
+        first, last = (round(time_s * rate_hz) for time_s in piece.range_s)
+        signal = read_filtered(state.recording, settings.band, first, last + 1)
+        for index, channel in enumerate(state.channels[:channels]):
+            lane = plot.canvas.part(0, LABEL_ROWS + index * rows, None, rows)
+            times_s = np.arange(first, last + 1) / rate_hz
+            Plot(lane, plot.x_range, (-scale_mv, scale_mv)).line(times_s, signal[channel])
+        firings, end = state.decomposition.firings.between(*piece.range_s), -1
+        for time_s, unit in zip(firings.time_s.tolist(), firings.unit.tolist(), strict=True):
+            column = max(GUTTER + piece.column + plot.column(time_s), end + 1)
+            end = line.text(column, 1, str(unit), unit_ink(unit) | BOLD)
+
+
+def _overlay(canvas: Canvas, scene: Scene) -> None:
+    """A cursor in a skipped stretch stands at the start of the next piece."""
+    pieces = page_from(canvas, scene, scene.page_s).pieces
+    if pieces:
+        piece = next((each for each in pieces if scene.time_s < each.range_s[1]), pieces[-1])
+        plot = _plot(canvas, scene, piece)
+        column = min(max(plot.column(scene.time_s), 0), piece.width - 1)
+        plot.canvas.rule(column, NOTICE)
+        plot.canvas.text(column, plot.canvas.height - 1, "▲", NOTICE | BOLD)
+
+
+def hit(canvas: Canvas, scene: Scene, column: int, row: int) -> Hit | None:
+    _, channels, rows = _shape(canvas, scene)
+    line = (row - 1) // (LABEL_ROWS + channels * rows)
+    for piece in page_from(canvas, scene, scene.page_s).pieces:
+        if piece.line == line and -1 <= (inside := column - GUTTER - piece.column) < piece.width:
+            return Hit(piece.range_s[0] + (max(inside, 0) + 0.5) * scene.column_s, scene.unit)
+    return None
+
+
+COMPRESSED = Display(
+    "view",
+    _draw,
+    lambda _, scene: (
+        scene.state.decomposition,
+        scene.page_s,
+        scene.column_s,
+        scene.state.stretch.scale_mv,
+    ),
+    _overlay,
+)

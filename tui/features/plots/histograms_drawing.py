@@ -1,0 +1,87 @@
+"""A histogram of each unit's intervals, all on one time scale."""
+
+import numpy as np
+from textual.geometry import Region
+
+from ....engine.model import Indices
+from ...core.drawing.frame import framed, joined, shown_of
+from ...core.pane import Display
+from ...core.state.scene import NO_UNIT, Hit, Scene
+from ...plotting.axes import round_up
+from ...plotting.canvas import Canvas
+from ...plotting.charts import BIN_STEPS, MARGIN, draw_bars
+from ...plotting.ink import BOLD, FAINT, NOTICE, unit_ink
+from .parts import label_unit, mark_selected, unit_at, unit_tiles, within
+
+LEAST_TILE = 39, 7
+ASPECT = 5.5
+REACH = 2.2  # median intervals, so that those with a firing missed are on the axis
+
+
+class Layout:
+    """Each bin is one column, and the last holds all longer intervals."""
+
+    def __init__(self, canvas: Canvas, scene: Scene) -> None:
+        self.tiles = unit_tiles(
+            Region(0, 1, canvas.width, canvas.height - 1), scene, LEAST_TILE, ASPECT
+        )
+        width = next((tile.width for tile in self.tiles.values()), 0)
+        self.bins = max(width - MARGIN - 1, 4)
+        medians_s = [train.median_s for train in scene.state.trains.values() if train.median_s]
+        usual_s = float(np.median(medians_s)) if medians_s else 0.1
+        self.bin_s = scene.bin_s or round_up(REACH * usual_s / self.bins, BIN_STEPS)
+
+    def bins_of(self, scene: Scene, unit: int) -> Indices:
+        return np.minimum(scene.state.trains[unit].bins_of(self.bin_s), self.bins - 1)
+
+
+def interval_at_cursor(scene: Scene) -> int | None:
+    """Return the index of the selected unit's interval whose end is nearest the cursor."""
+    return max((scene.firing or 0) - 1, 0) if scene.train.intervals_s.size else None
+
+
+def _draw(canvas: Canvas, scene: Scene) -> None:
+    layout = Layout(canvas, scene)
+    note = f"counts by ms, bins of {1000 * layout.bin_s:g} ms, the last holds all longer ones"
+    framed(canvas, "IPI histograms", joined(shown_of(len(layout.tiles), len(scene.units)), note))
+    if not scene.units:
+        canvas.text(1, 1, NO_UNIT)
+    for unit, region in layout.tiles.items():
+        tile, train = within(canvas, region), scene.state.trains[unit]
+        figures = f"n {train.intervals_s.size}"
+        if moments_s := train.mean_and_sd_s:
+            mean_s, sd_s = moments_s
+            figures += (
+                f"  {1000 * mean_s:.1f} ± {1000 * sd_s:.1f} ms  CV {sd_s / (mean_s or 1):.2f}"
+            )
+        tile.text(label_unit(tile, 1, unit) + 2, 0, figures, FAINT)
+        histogram = train.histogram(layout.bin_s, layout.bins - 1)
+        counts = (*histogram.counts.tolist(), histogram.beyond)
+        draw_bars(tile.part(0, 1), counts, 1000 * layout.bin_s, unit_ink(unit))
+
+
+def _overlay(canvas: Canvas, scene: Scene) -> None:
+    layout = Layout(canvas, scene)
+    mark_selected(canvas, layout.tiles, scene)
+    if (interval := interval_at_cursor(scene)) is not None:
+        tile = within(canvas, layout.tiles[scene.unit])
+        column = MARGIN + int(layout.bins_of(scene, scene.unit)[interval])
+        tile.text(column, tile.height - 2, "▲", NOTICE | BOLD)
+
+
+def hit(canvas: Canvas, scene: Scene, column: int, row: int) -> Hit | None:
+    """A click means the first interval of the nearest bin that has any."""
+    layout = Layout(canvas, scene)
+    unit = unit_at(layout.tiles, column, row)
+    if unit is None or not (bins := layout.bins_of(scene, unit)).size:
+        return None
+    interval = np.abs(bins - (column - layout.tiles[unit].x - MARGIN)).argmin()
+    return Hit(float(scene.state.trains[unit].time_s[interval + 1]), unit)
+
+
+HISTOGRAMS = Display(
+    "view",
+    _draw,
+    lambda canvas, scene: (scene.state.decomposition, scene.bin_s, Layout(canvas, scene).tiles),
+    _overlay,
+)

@@ -1,0 +1,20 @@
+"""The keys that open the full-screen plots."""
+
+from ...core.controller import MainKeys
+from .compressed_screen import CompressedScreen
+from .histograms_screen import HistogramsScreen
+from .shapes_screen import RasterScreen, TemplatesScreen
+from .timeline_screen import BarsScreen, DotsScreen, OverviewScreen, RatesScreen
+
+KEYS: MainKeys = {
+    "Displays": [
+        TemplatesScreen.key("templates", "t", "Templates on every channel, and through time"),
+        RasterScreen.key("raster", "w", "The raster of one unit's potentials"),
+        BarsScreen.key("bars", "b", "Firing bars over force"),
+        DotsScreen.key("dots", "I", "IPI dots over force"),
+        RatesScreen.key("rates", "f", "Firing rates over force"),
+        HistogramsScreen.key("histograms", "h", "IPI histograms"),
+        CompressedScreen.key("compressed", "z", "The time-compressed signal"),
+        OverviewScreen.key("overview", "O", "An overview of the whole record"),
+    ]
+}

@@ -1,0 +1,115 @@
+"""The screens of the shapes: the templates, and the raster of one unit's potentials."""
+
+from typing import ClassVar
+
+from textual.app import ComposeResult
+
+from ....engine.analysis.muap.potentials import overlapping_units
+from ....engine.model import MuaptError
+from ...core.keys import Binding, KeyTable
+from ...core.screens.display_screen import EVERY_DISPLAY, ViewScreen, both_ways, stepped
+from ...core.state.scene import NO_UNIT, Hit
+from ...core.wording import counted
+from . import raster_drawing as raster
+from . import templates_drawing as templates
+
+HALVES_S = (0.0005, 0.001, 0.002, 0.003, 0.005, 0.01, 0.02)
+
+
+class ShapeScreen(ViewScreen):
+    def zoom(self, direction: int) -> None:
+        self.change(half_s=stepped(self.scene.half_s, HALVES_S, direction))
+
+
+class TemplatesScreen(ShapeScreen):
+    DEFAULT_CSS = "TemplatesScreen #view { height: 1.4fr; }"
+    KEYS = KeyTable(
+        EVERY_DISPLAY
+        | {
+            "Templates": both_ways(
+                "templates.step",
+                ("left", "right"),
+                "step_template",
+                ("The unit's previous template", "The unit's next template"),
+                "through time",
+            )
+        }
+    )
+
+    def plots(self) -> ComposeResult:
+        yield from map(self.scene_pane, (templates.ALL_TEMPLATES, templates.THROUGH_TIME))
+
+    def hit(self, pane: str, column: int, row: int) -> Hit | None:
+        find = templates.hit_unit if pane == "view" else templates.hit_step
+        return find(self.canvas(pane), self.scene, column, row)
+
+    def step_template(self, direction: int) -> None:
+        scene = self.scene
+        if not (unit := scene.state.decomposition.units.get(scene.unit)):
+            raise MuaptError(NO_UNIT)
+        index = templates.template_index(unit, scene.time_s) + direction
+        if not 0 <= index < len(unit.templates):
+            raise MuaptError(
+                f"Unit {unit.id} has no {'later' if direction > 0 else 'earlier'} template."
+            )
+        self.desk.move_to(templates.time_of_template(scene, index))
+
+    def readout(self) -> str:
+        scene = self.scene
+        unit = scene.state.decomposition.units[scene.unit]
+        index = templates.template_index(unit, scene.time_s)
+        mean_of = counted(unit.templates[index].count, "potential")
+        return f"template {index + 1} of {len(unit.templates)}, the mean of {mean_of}"
+
+
+class RasterScreen(ShapeScreen):
+    DISPLAY = raster.RASTER
+    KEYS = KeyTable(
+        EVERY_DISPLAY
+        | {
+            "Raster": [
+                *both_ways(
+                    "raster.potential",
+                    ("left", "right"),
+                    "step_potential",
+                    ("Previous potential", "Next potential"),
+                    "next",
+                ),
+                *both_ways(
+                    "raster.page", ("pageup", "pagedown"), "by_page", ("A page back", "A page on")
+                ),
+                Binding(
+                    "raster.overlay",
+                    ("o",),
+                    lambda s: s.change(overlaid=not s.scene.overlaid),
+                    "Overlay the potentials, or stack them",
+                    "overlay",
+                ),
+                Binding(
+                    "raster.subtract",
+                    ("s",),
+                    lambda s: s.change(alone=not s.scene.alone),
+                    "Subtract the other units, or leave them in",
+                    "subtract",
+                ),
+            ]
+        }
+    )
+    LEGEND: ClassVar[dict[str, str]] = {"+3+5": "These units fire within 3 ms of the potential"}
+
+    def hit(self, pane: str, column: int, row: int) -> Hit | None:
+        return raster.hit(self.canvas(), self.scene, column, row)
+
+    def step_potential(self, direction: int) -> None:
+        self.to_firing((self.scene.firing or 0) + direction)
+
+    def by_page(self, direction: int) -> None:
+        self.step_potential(direction * raster.Layout(self.canvas(), self.scene).room)
+
+    def readout(self) -> str:
+        scene, text = self.scene, super().readout()
+        if (firing := scene.firing) is None:
+            return text
+        times_s = scene.train.time_s[firing : firing + 1]
+        others = overlapping_units(scene.state.decomposition.firings, scene.unit, times_s)[0]
+        return f"{text}, with {'+'.join(map(str, others))}" if others else text

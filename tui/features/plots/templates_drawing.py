@@ -1,0 +1,147 @@
+"""Every unit's template on every channel, and the selected unit's templates through time."""
+
+import numpy as np
+from textual.geometry import Region
+
+from ....engine.analysis.muap.potentials import template_change, template_waves
+from ....engine.model import Template, Unit
+from ...core.drawing.frame import framed, joined, page_with, shown_of
+from ...core.drawing.lanes import strongest_channels
+from ...core.pane import Display
+from ...core.state.scene import NO_UNIT, Hit, Scene
+from ...plotting.axes import draw_lag_axis, voltage_label
+from ...plotting.canvas import Canvas
+from ...plotting.ink import FAINT, PLAIN, REVERSE, unit_ink
+from . import parts
+from .parts import within
+
+CHANNEL_COLUMNS = 12  # at least, where the screen is wide enough
+STEP_COLUMNS = 15, 30  # the least and the most for each template through time
+GUTTER = 8
+
+
+def _tiles(canvas: Canvas, scene: Scene) -> dict[int, Region]:
+    channels = len(scene.state.recording.emg_channels)
+    area = Region(0, 1, canvas.width, canvas.height - 2)
+    return parts.unit_tiles(area, scene, (max(channels * CHANNEL_COLUMNS, 19), 4), 3.5 * channels)
+
+
+def _at_cursor(canvas: Canvas, scene: Scene) -> dict[int, Template]:
+    units = scene.state.decomposition.units
+    return {unit: units[unit].template_at(scene.time_s) for unit in _tiles(canvas, scene)}
+
+
+def _draw_all(canvas: Canvas, scene: Scene) -> None:
+    tiles, channels = _tiles(canvas, scene), len(scene.state.recording.emg_channels)
+    order = f"channels 1 to {channels} from the left" if channels > 1 else ""
+    note = joined(shown_of(len(tiles), len(scene.units)), "at the cursor", order)
+    framed(canvas, "templates", note)
+    if not tiles:
+        canvas.text(1, 1, NO_UNIT)
+    bottom = max((tile.bottom for tile in tiles.values()), default=0)
+    for unit, template in _at_cursor(canvas, scene).items():
+        tile, scale_mv = within(canvas, tiles[unit]), float(np.abs(template.wave).max()) or 1.0
+        name = scene.state.decomposition.units[unit].name
+        label = f"±{voltage_label(scale_mv)}  {name}".rstrip()
+        tile.part(0, 0, tile.width - 1).text(parts.label_unit(tile, 1, unit) + 1, 0, label, FAINT)
+        width = (tile.width - 1) // channels
+        for channel, wave in enumerate(template.wave):
+            x = 1 + channel * width
+            parts.draw_potential(tile.part(x, 1, width - 1), wave, scene, scale_mv, unit_ink(unit))
+            draw_lag_axis(canvas.part(tiles[unit].x + x, bottom, width - 1), scene.half_s)
+
+
+def hit_unit(canvas: Canvas, scene: Scene, column: int, row: int) -> Hit | None:
+    unit = parts.unit_at(_tiles(canvas, scene), column, row)
+    return None if unit is None else Hit(scene.time_s, unit)
+
+
+def template_index(unit: Unit, time_s: float) -> int:
+    return max(sum(template.from_s <= time_s for template in unit.templates) - 1, 0)
+
+
+def time_of_template(scene: Scene, index: int) -> float:
+    """Return the time of the selected unit's first firing with a template, or else its start."""
+    unit = scene.state.decomposition.units[scene.unit]
+    from_s, times_s = unit.templates[index].from_s, scene.train.time_s
+    first_s = times_s[times_s.searchsorted(from_s) :][:1].tolist()
+    return first_s[0] if first_s and template_index(unit, first_s[0]) == index else from_s
+
+
+def _steps(canvas: Canvas, scene: Scene) -> dict[int, Region]:
+    """Give a column to each template on the cursor's page, by its index."""
+    unit = scene.state.decomposition.units.get(scene.unit)
+    if unit is None:
+        return {}
+    count, room = len(unit.templates), max(canvas.width - GUTTER, 1)
+    page = range(count)[
+        page_with(template_index(unit, scene.time_s), count, room // STEP_COLUMNS[0])
+    ]
+    width = min(room // len(page), STEP_COLUMNS[1])
+    return {
+        index: Region(GUTTER + i * width, 1, width, canvas.height - 1)
+        for i, index in enumerate(page)
+    }
+
+
+def _draw_through_time(canvas: Canvas, scene: Scene) -> None:
+    steps = _steps(canvas, scene)
+    if not steps:
+        return
+    unit = scene.state.decomposition.units[scene.unit]
+    waves, (sizes_mv, changes) = template_waves(unit), template_change(unit)
+    scale_mv, room = float(np.abs(waves).max()) or 1.0, max(canvas.height - 4, 1)
+    channels = strongest_channels(waves[0], room // 2)
+    shown, rows = shown_of(len(channels), waves.shape[1]), room // len(channels)
+    note = joined(
+        shown_of(len(steps), len(waves)),
+        f"±{voltage_label(scale_mv)}",
+        shown and f"{shown} channels",
+        "the first in grey",
+        "peak to peak and distance from the first",
+    )
+    framed(canvas, f"unit {unit.id} through time", note)
+    canvas.text(1, 1, "from", FAINT)
+    for lane, channel in enumerate(channels):
+        name = parts.channel_name(scene, channel, GUTTER - 2)
+        canvas.text(1, 3 + lane * rows + (rows - 1) // 2, name, FAINT)
+    for index, region in steps.items():
+        step = within(canvas, region).part(0, 0, region.width - 2)
+        step.text(0, 0, f"{unit.templates[index].from_s:.1f} s", PLAIN)
+        step.text(0, 1, f"{voltage_label(sizes_mv[index])} {changes[index]:.0%}", FAINT)
+        draw_lag_axis(step.part(0, max(step.height - 1, 0)), scene.half_s)
+        for lane, channel in enumerate(channels):
+            for wave, ink in (waves[0], FAINT), (waves[index], unit_ink(unit.id)):
+                area = step.part(0, 2 + lane * rows, None, rows)
+                parts.draw_potential(area, wave[channel], scene, scale_mv, ink)
+
+
+def _mark_step(canvas: Canvas, scene: Scene) -> None:
+    if unit := scene.state.decomposition.units.get(scene.unit):
+        index = template_index(unit, scene.time_s)
+        step = within(canvas, _steps(canvas, scene)[index])
+        step.text(0, 0, f"{unit.templates[index].from_s:.1f} s", REVERSE)
+
+
+def hit_step(canvas: Canvas, scene: Scene, column: int, row: int) -> Hit | None:
+    index = parts.unit_at(_steps(canvas, scene), column, row)
+    return None if index is None else Hit(time_of_template(scene, index), scene.unit)
+
+
+ALL_TEMPLATES = Display(
+    "view",
+    _draw_all,
+    lambda canvas, scene: (scene.state.decomposition, scene.half_s, _at_cursor(canvas, scene)),
+    lambda canvas, scene: parts.mark_selected(canvas, _tiles(canvas, scene), scene),
+)
+THROUGH_TIME = Display(
+    "through-time",
+    _draw_through_time,
+    lambda canvas, scene: (
+        scene.state.decomposition,
+        scene.half_s,
+        scene.unit,
+        _steps(canvas, scene),
+    ),
+    _mark_step,
+)

@@ -1,0 +1,185 @@
+"""The screens with a time axis: firing bars, IPI dots, firing rates, and the overview."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ....engine.analysis.signal.overview import measure_overview
+from ....engine.analysis.signal.samples import channel_outline
+from ....engine.model import MuaptError, Progress
+from ...core.controller import Desk
+from ...core.keys import Binding, KeyTable
+from ...core.screens.display_screen import EVERY_DISPLAY, ViewScreen, both_ways, stepped
+from ...core.state.scene import Hit
+from . import overview_drawing as overview
+from . import timeline
+from . import trains_drawing as trains
+
+LEAST_SPAN_S = 0.25
+RATE_WINDOWS_S = (0.4, 0.5, 0.6, 0.7, 0.8)
+
+_ALONG_TIME: dict[str, Sequence[Binding[Any]]] = EVERY_DISPLAY | {
+    "Bars, dots, rates and overview": [
+        *both_ways("time.column", ("left", "right"), "by_column", ("A column back", "A column on")),
+        *both_ways(
+            "time.tenth",
+            ("shift+left", "shift+right"),
+            "by_tenth",
+            ("A tenth of the screen back", "A tenth of the screen on"),
+        ),
+        *both_ways(
+            "time.page", ("pageup", "pagedown"), "by_page", ("A screen back", "A screen on")
+        ),
+        *both_ways(
+            "time.outlier",
+            ("shift+tab", "tab"),
+            "to_outlier",
+            ("The unit's previous odd interval", "The unit's next odd interval"),
+            "odd IPI",
+        ),
+    ]
+}
+
+
+class TimeScreen(ViewScreen):
+    KEYS = KeyTable(_ALONG_TIME)
+    LEGEND: ClassVar[dict[str, str]] = {
+        "▲ ▼": "In red: an interval that is too long, or too short, among its neighbours",
+        "grey line": "The force, on the scale at the right",
+    }
+
+    @property
+    def column_s(self) -> float:
+        return self.scene.span_s / timeline.plot_area(self.canvas(), self.scene).width
+
+    def by_column(self, direction: int) -> None:
+        self.desk.move_to(self.scene.time_s + direction * self.column_s)
+
+    def by_tenth(self, direction: int) -> None:
+        self.desk.move_to(self.scene.time_s + direction * self.scene.span_s / 10)
+
+    def by_page(self, direction: int) -> None:
+        scene = self.scene
+        self.desk.move_to(scene.time_s + direction * scene.span_s)
+        self.change(start_s=scene.start_s + direction * scene.span_s)
+
+    def zoom(self, direction: int) -> None:
+        """The cursor keeps its column."""
+        scene = self.scene
+        whole_s = scene.state.recording.duration_s
+        halves_s = [whole_s / 2**n for n in range(24, 0, -1) if whole_s / 2**n >= LEAST_SPAN_S]
+        span_s = stepped(scene.span_s, [*halves_s, whole_s], direction)
+        before_s = (scene.time_s - scene.start_s) * span_s / scene.span_s
+        self.change(span_s=span_s, start_s=scene.time_s - before_s)
+
+    def to_outlier(self, direction: int) -> None:
+        scene = self.scene
+        odd_s = scene.train.time_s[1:][scene.train.outliers]
+        further_s = odd_s[(odd_s - scene.time_s) * direction > 0][::direction]
+        if not further_s.size:
+            raise MuaptError(
+                f"This unit has no {'later' if direction > 0 else 'earlier'} odd interval."
+            )
+        self.desk.move_to(float(further_s[0]))
+
+    def landing_s(self) -> float:
+        """A firing under the cursor is meant. In a gap, the gap itself is."""
+        firing_s, time_s = super().landing_s(), self.scene.time_s
+        return firing_s if abs(firing_s - time_s) <= self.column_s else time_s
+
+    def readout(self) -> str:
+        scene, figures = self.scene, self.figures()
+        if force := scene.state.recording.force:
+            _, values = channel_outline(force, scene.time_s, scene.time_s, 1)
+            figures += f", force {values[0]:.3g} {force.unit}" if values.size else ""
+        return figures
+
+    def figures(self) -> str:
+        return super().readout()
+
+
+class BarsScreen(TimeScreen):
+    DISPLAY = trains.BARS.display
+
+    def hit(self, pane: str, column: int, row: int) -> Hit:
+        return trains.BARS.hit(self.canvas(), self.scene, column, row)
+
+
+class DotsScreen(TimeScreen):
+    DISPLAY = trains.DOTS.display
+
+    def hit(self, pane: str, column: int, row: int) -> Hit:
+        return trains.DOTS.hit(self.canvas(), self.scene, column, row)
+
+
+class RatesScreen(TimeScreen):
+    DISPLAY = trains.RATES
+    KEYS = KeyTable(
+        _ALONG_TIME
+        | {
+            "Firing rates": [
+                Binding(
+                    "rates.apart",
+                    ("o",),
+                    lambda s: s.change(rates_apart=not s.scene.rates_apart),
+                    "Overlay the rates, or give each a strip",
+                    "overlay",
+                ),
+                *both_ways(
+                    "rates.window",
+                    (",", "."),
+                    "widen",
+                    ("A narrower Hann window, down to 400 ms", "A wider one, up to 800 ms"),
+                    "smoother",
+                ),
+            ]
+        }
+    )
+
+    def hit(self, pane: str, column: int, row: int) -> Hit:
+        return trains.rates_hit(self.canvas(), self.scene, column, row)
+
+    def widen(self, direction: int) -> None:
+        self.desk.require_no_job()
+        settings = self.desk.state.decomposition.settings
+        try:
+            window_s = stepped(settings.rate_window_s, RATE_WINDOWS_S, -direction)
+        except MuaptError:
+            raise MuaptError("These keys go from 400 to 800 ms. The settings allow more.") from None
+        self.desk.editor.change_settings(replace(settings, rate_window_s=window_s))
+        self.desk.sync()
+
+    def figures(self) -> str:
+        scene = self.scene
+        window_s = scene.state.decomposition.settings.rate_window_s
+        rate_hz = scene.train.rate_hz(np.array([scene.time_s]), window_s)[0]
+        return f"{rate_hz:.1f} Hz at {scene.time_s:.3f} s"
+
+
+class OverviewScreen(TimeScreen):
+    DISPLAY = overview.OVERVIEW
+    LEGEND: ClassVar[dict[str, str]] = {
+        "unsure": "The firings in each column whose confidence is under 90%; + is 10 or more",
+        "odd IPIs": "The intervals that are too long or too short among their neighbours",
+        "decided": "The firings that an operator decided",
+    }
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        desk.scene = replace(self.scene, span_s=np.inf)  # it opens on the whole record
+
+    def hit(self, pane: str, column: int, row: int) -> Hit:
+        return Hit(timeline.time_at(self.canvas(), self.scene, column), self.scene.unit)
+
+    def prepare(self) -> None:
+        state, earlier = self.desk.state, self.scene.survey
+        if self.desk.job or (earlier and earlier.decomposition is state.decomposition):
+            return
+        found = [earlier]
+
+        def work(progress: Progress) -> None:
+            found[0] = measure_overview(state.recording, state.decomposition, earlier, progress)
+
+        self.desk.start("surveying the record", work, lambda _: self.change(survey=found[0]))

@@ -1,0 +1,106 @@
+"""The analysis of the open session's signal and trains, as a page to scroll through."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from ....engine.model import MuaptError, Progress
+from ...core.controller import Desk
+from ...core.jobs import Job
+from ...core.keys import Binding, KeyTable
+from .page_screen import PageScreen, page_keys
+
+if TYPE_CHECKING:
+    from ....engine.analysis.signal.time_course import SignalOptions
+    from .analysis_sections import Section
+    from .blocks import Block
+
+_KEYS: list[Binding["AnalysisScreen"]] = [
+    *page_keys("analysis", "Last page"),
+    Binding(
+        "analysis.range",
+        ("t",),
+        lambda s: s.ask("From and to, in s (empty: all)", "start_s", "stop_s"),
+        "Choose the time range",
+        "range",
+    ),
+    Binding(
+        "analysis.window",
+        ("w",),
+        lambda s: s.ask("Window, and any step, in s", "window_s", "step_s"),
+        "Choose the window and its step",
+        "window",
+    ),
+    Binding(
+        "analysis.spacing",
+        ("d",),
+        lambda s: s.ask("Electrode spacing, in mm", "spacing_mm"),
+        "Give the electrode spacing, for conduction velocity",
+        "spacing",
+    ),
+    Binding(
+        "analysis.turn",
+        ("T",),
+        lambda s: s.ask("Least swing of a turn, in uV", "turn_uv"),
+        "Choose the threshold of a turn",
+    ),
+    Binding("analysis.renew", ("Z",), lambda s: _measure(s.desk, s.options, s), "Measure again"),
+]
+
+
+class AnalysisScreen(PageScreen):
+    KEYS = KeyTable({"Analysis": _KEYS})
+    LEGEND = {  # noqa: RUF012
+        "-": "A measure that cannot be had; the note under its table says why",
+        "┊": "On a spectrum: the median frequency, and any dip",
+    }
+    PANE = "analysis"
+    NOTE = "muapt analyze writes it as JSON or CSV"
+
+    options: "SignalOptions"
+    sections: list["Section"]
+
+    def blocks_at(self, width: int) -> list["Block"]:
+        from .analysis_sections import analysis_blocks  # off the way to the first frame
+
+        return list(analysis_blocks(self.sections, width))
+
+    def ask(self, label: str, *fields: str) -> None:
+        """Ask for a number for each option. One that is left out returns to its default."""
+
+        def then(text: str) -> None:
+            given = {field: getattr(type(self.options), field) for field in fields}
+            try:
+                numbers = [float(word) for word in text.split()]
+                given |= dict(zip(fields[: len(numbers)], numbers, strict=True))
+            except ValueError:
+                wanted = "a number" if len(fields) == 1 else "one or two numbers, such as 1 2.5"
+                raise MuaptError(f"{text} is not understood. Type {wanted}.") from None
+            _measure(self.desk, replace(self.options, **given), self)
+
+        self.desk.ask(label, then)
+
+
+def open_analysis(desk: Desk) -> None:
+    from ....engine.analysis.signal.time_course import SignalOptions
+
+    _measure(desk, SignalOptions(), None)
+
+
+def _measure(desk: Desk, options: "SignalOptions", shown: AnalysisScreen | None) -> None:
+    recording, decomposition = desk.state.recording, desk.state.decomposition
+    sections: list[Section] = []
+
+    def work(progress: Progress) -> None:
+        from .analysis_sections import measure_sections
+
+        sections.extend(measure_sections(recording, decomposition, options, progress)[1])
+
+    def then(job: Job) -> None:
+        if job.cancelled:
+            desk.show(notice="The analysis was cancelled.")
+            return
+        screen = shown or AnalysisScreen(desk)
+        screen.sections, screen.options = sections, options
+        screen.present(decomposition)
+
+    desk.start("measuring", work, then)

@@ -1,0 +1,47 @@
+"""The sections of the analysis, which the command and the screen show alike."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+from ....engine.analysis.firing.report import analyze_trains, train_facts
+from ....engine.analysis.signal.time_course import SignalCourse, SignalOptions, measure_signal
+from ....engine.exports.reports.signal_tables import signal_facts
+from ....engine.model import Decomposition, Progress, Recording
+from .blocks import Block
+from .signal_blocks import signal_blocks
+from .train_blocks import train_blocks
+
+
+class Section(NamedTuple):
+    facts: Callable[[], dict[str, Any]]  # its keys at the top of the JSON
+    blocks: Callable[[int], Iterable[Block]]  # its part of the page, at a width
+
+
+def measure_sections(
+    recording: Recording,
+    decomposition: Decomposition | None,
+    options: SignalOptions,
+    progress: Progress,
+) -> tuple[SignalCourse, list[Section]]:
+    course = measure_signal(recording, options, progress)
+    sections = [Section(partial(signal_facts, course), partial(signal_blocks, course))]
+    if decomposition is not None:
+        sections += train_sections(recording, decomposition, course.range_s, progress)
+    return course, sections
+
+
+def train_sections(
+    recording: Recording,
+    decomposition: Decomposition,
+    range_s: tuple[float, float],
+    progress: Progress,
+) -> list[Section]:
+    """Measure what only a session has, between two times. It follows the signal's section."""
+    analysis = analyze_trains(recording, decomposition, range_s, progress)
+    return [Section(lambda: {"trains": train_facts(analysis)}, partial(train_blocks, analysis))]
+
+
+def analysis_blocks(sections: Sequence[Section], width: int) -> Iterator[Block]:
+    for section in sections:
+        yield from section.blocks(width)

@@ -1,0 +1,86 @@
+"""A screen that scrolls through a column of blocks, which were measured at one moment."""
+
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from textual.app import ComposeResult
+
+from ...core.drawing.frame import framed
+from ...core.keys import Binding
+from ...core.pane import Display
+from ...core.screens.controller_screen import DeskScreen
+from ...core.screens.list_screen import OTHER_ROWS
+from ...core.state.state import State
+from ...plotting.canvas import Canvas
+
+if TYPE_CHECKING:
+    from .blocks import Block
+
+
+def page_keys(name: str, last: str) -> list[Binding[Any]]:
+    return [
+        Binding(f"{name}.down", ("down",), lambda s: s.go(s.top + 1), "Scroll down", "scroll"),
+        Binding(f"{name}.up", ("up",), lambda s: s.go(s.top - 1), "Scroll up"),
+        Binding(
+            f"{name}.next",
+            ("space", "pagedown"),
+            lambda s: s.go(s.top + s.fitting(s.blocks[s.top :])),
+            "Next page",
+            "next page",
+        ),
+        Binding(
+            f"{name}.previous",
+            ("pageup",),
+            lambda s: s.go(s.top - s.fitting(s.blocks[: s.top][::-1])),
+            "Previous page",
+        ),
+        Binding(f"{name}.first", ("home",), lambda s: s.go(0), "First page"),
+        Binding(f"{name}.last", ("end",), lambda s: s.go(len(s.blocks)), last),
+    ]
+
+
+class PageScreen(DeskScreen):
+    PANE: ClassVar[str]
+    NOTE: ClassVar[str]  # beside the title
+
+    measured: object = None  # the decomposition that the page is of
+    top = 0  # the first block that shows
+
+    def blocks_at(self, width: int) -> list["Block"]:
+        raise NotImplementedError
+
+    @property
+    def blocks(self) -> list["Block"]:
+        return self.blocks_at(self.app.size.width - 2)
+
+    def present(self, measured: object) -> None:
+        """Open the screen, or keep the place on it if it is open."""
+        opened, self.measured = self.measured is not None, measured
+        if opened:
+            self.go(self.top)
+        else:
+            self.desk.open(self)
+
+    def panes(self) -> ComposeResult:
+        yield self.pane(Display(self.PANE, self._draw))
+
+    def fitting(self, blocks: list["Block"]) -> int:
+        """Return how many of the first blocks fill a page."""
+        room = self.app.size.height - OTHER_ROWS - 1
+        for count, block in enumerate(blocks):
+            if (room := room - block.rows) < 0:
+                return max(count, 1)
+        return len(blocks)
+
+    def go(self, top: int) -> None:
+        blocks = self.blocks
+        self.top = max(min(top, len(blocks) - self.fitting(blocks[::-1])), 0)
+
+    def _draw(self, canvas: Canvas, state: State) -> None:
+        rest = self.blocks[self.top :]
+        shown, y = rest[: self.fitting(rest)], 0
+        note = "more below, " * (len(shown) < len(rest)) + self.NOTE
+        stale = state.decomposition is not self.measured
+        body = framed(canvas, self.PANE, "out of date: measure again" if stale else note)
+        for block in shown:
+            block.draw(body.part(1, y, body.width - 2, block.rows))
+            y += block.rows

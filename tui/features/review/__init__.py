@@ -1,0 +1,1 @@
+"""Answering queries and doubts, and the lists of doubts and warnings."""

@@ -1,0 +1,93 @@
+"""The doubts as a list, to see what is left and to go to any of them."""
+
+from functools import partial
+
+from textual.app import ComposeResult
+
+from ....engine.model import MuaptError
+from ....engine.review import Doubt
+from ...core.controller import Desk
+from ...core.keys import Binding, KeyTable
+from ...core.pane import Display
+from ...core.screens.controller_screen import DeskScreen
+from ...core.state.state import State
+from ...plotting.canvas import Canvas
+from . import doubt_actions as reviewing
+from .doubts_drawing import HEAD_ROWS, draw_doubts, page_of_doubts
+
+PAGE = 20
+FAR = 10**9
+
+
+def open_doubts(desk: Desk) -> None:
+    reviewing.require_review_mode(desk)
+    desk.open(DoubtsScreen(desk))
+
+
+def _step(screen: "DoubtsScreen", rows: int) -> None:
+    screen.choose(screen.index + rows)
+
+
+class DoubtsScreen(DeskScreen):
+    KEYS = KeyTable(
+        {
+            "Doubts": [
+                Binding("doubts.go", ("enter",), lambda s: s.go(), "Go to this doubt", "go to it"),
+                Binding(
+                    "doubts.kind", ("tab",), lambda s: s.next_kind(), "List one kind only", "kind"
+                ),
+                Binding("doubts.up", ("up",), partial(_step, rows=-1), "The doubt above"),
+                Binding("doubts.down", ("down",), partial(_step, rows=1), "The doubt below"),
+                Binding("doubts.page_up", ("pageup",), partial(_step, rows=-PAGE), "A page up"),
+                Binding("doubts.page_down", ("pagedown",), partial(_step, rows=PAGE), "A page on"),
+                Binding("doubts.first", ("home",), partial(_step, rows=-FAR), "The worst doubt"),
+                Binding("doubts.last", ("end",), partial(_step, rows=FAR), "The least doubt"),
+            ]
+        }
+    )
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self._kind = ""  # the only one that is listed
+        self._chosen = desk.state.remedy.doubt if desk.state.remedy else None
+
+    @property
+    def listed(self) -> list[Doubt]:
+        return [doubt for doubt in self._doubts if self._kind in ("", doubt.kind)]
+
+    @property
+    def index(self) -> int:
+        """The choice stays with its doubt while the search adds others."""
+        listed = self.listed
+        return listed.index(self._chosen) if self._chosen in listed else 0
+
+    def panes(self) -> ComposeResult:
+        yield self.pane(Display("doubts", self._draw))
+
+    def choose(self, index: int) -> None:
+        if listed := self.listed:
+            self._chosen = listed[min(max(index, 0), len(listed) - 1)]
+
+    def next_kind(self) -> None:
+        kinds = ["", *dict.fromkeys(doubt.kind for doubt in self._doubts), ""]
+        self._kind = kinds[kinds.index(self._kind) + 1] if self._kind in kinds else ""
+
+    def go(self) -> None:
+        if not (listed := self.listed):
+            raise MuaptError("There is no doubt to go to. q goes back.")
+        reviewing.to_doubt(self.desk, listed[self.index])
+        self.back()
+
+    def clicked(self, pane: str, column: int, row: int) -> None:
+        if pane == "doubts" and row >= HEAD_ROWS:
+            height = self.query_one("#doubts").size.height
+            first = page_of_doubts(self.index, len(self.listed), height).start
+            self.choose(first + row - HEAD_ROWS)
+
+    @property
+    def _doubts(self) -> tuple[Doubt, ...]:
+        tally = self.desk.state.tally
+        return tally.doubts if tally else ()
+
+    def _draw(self, canvas: Canvas, _: State) -> None:
+        draw_doubts(canvas, self.listed, self.index, self._kind)

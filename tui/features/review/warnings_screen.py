@@ -1,0 +1,74 @@
+"""What is amiss in the recording, as a list, to go to each place."""
+
+import textwrap
+
+from textual.app import ComposeResult
+
+from ....engine.analysis.signal.faults import place_words
+from ....engine.model import MuaptError
+from ....engine.readers import printable
+from ...core.controller import Desk
+from ...core.drawing.frame import framed
+from ...core.keys import Binding, KeyTable
+from ...core.pane import Display
+from ...core.screens.list_screen import Chooser, page_keys
+from ...core.state.state import State
+from ...plotting.canvas import Canvas
+from ...plotting.ink import BOLD, FAINT, PLAIN
+
+PLACE_COLUMNS = 26
+
+
+class WarningsScreen(Chooser):
+    KEYS = KeyTable(
+        {
+            "Warnings": [
+                Binding(
+                    "warnings.go", ("enter",), lambda s: s.go(), "Go to this place", "go there"
+                ),
+                *page_keys("warnings"),
+            ]
+        }
+    )
+
+    @property
+    def count(self) -> int:
+        return len(self._rows())
+
+    def panes(self) -> ComposeResult:
+        yield self.pane(Display("list", self._draw))
+
+    def go(self) -> None:
+        rows = self._rows()
+        if not rows or (time_s := rows[self.chosen][0]) is None:
+            raise MuaptError("There is no place to go to here. q goes back.")
+        self.desk.move_to(time_s)
+        self.back()
+
+    def _rows(self) -> list[tuple[float | None, str]]:
+        state, width = self.desk.state, max(self.app.size.width - 4, 20)
+        rows: list[tuple[float | None, str]] = [
+            (None, line)
+            for warning in state.recording.warnings
+            for line in textwrap.wrap(printable(warning), width, subsequent_indent="  ")
+        ]
+        for fault in state.faults:
+            rows += [
+                (place_s[0], f"{place_words(*place_s):<{PLACE_COLUMNS}}{fault.headline}")
+                for place_s in fault.places_s
+            ]
+            if rest := fault.count - len(fault.places_s):
+                rows.append((None, f"{fault.headline} in {rest:,} later places too."))
+        return rows
+
+    def _draw(self, canvas: Canvas, _: State) -> None:
+        body, rows = framed(canvas, "warnings about the recording"), self._rows()
+        heading = "What the reader and the signal checks found" if rows else "Nothing is amiss."
+        body.text(2, 0, "The signal is still being checked." if self.desk.check else heading, FAINT)
+        for y, index in enumerate(self.page, 1):
+            chosen = index == self.chosen
+            body.text(0, y, ("▸ " if chosen else "  ") + rows[index][1], BOLD if chosen else PLAIN)
+
+
+def open_warnings(desk: Desk) -> None:
+    desk.open(WarningsScreen(desk))

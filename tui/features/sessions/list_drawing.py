@@ -1,0 +1,63 @@
+"""The table of sessions."""
+
+import textwrap
+from dataclasses import dataclass
+from pathlib import Path
+
+from ....engine.session import Summary
+from ...core.drawing.frame import framed, page_with
+from ...core.pane import Display
+from ...plotting.canvas import Canvas
+from ...plotting.ink import ALERT, BOLD, FAINT, PLAIN
+
+_ROW = "{:<7}{:>16}{:>6}{:>8}{:>6}{:>7}  {:<16}"
+_HEADING = _ROW.format("mode", "at", "units", "firings", "edits", "errors", "changed")
+MAX_NAME_COLUMNS = 50
+
+
+@dataclass
+class Listing:
+    folder: Path
+    summaries: list[Summary]
+    chosen: int = 0
+    ranked: bool = False  # by need of review, or else the last used first
+    problem: str = ""  # why the last one did not open
+
+
+def _draw(canvas: Canvas, listing: Listing) -> None:
+    title = "sessions by need of review" if listing.ranked else "sessions"
+    body = framed(canvas, title, str(listing.folder))
+    if not listing.summaries:
+        body.text(2, 1, "There is no session yet. Press o and give the path of a recording,")
+        body.text(2, 2, "or quit and try a simulated one with: muapt demo")
+        return
+    start = min(max(body.width - len(_HEADING), 12), MAX_NAME_COLUMNS)
+    body.text(2, 0, "session", FAINT)
+    body.text(start, 0, _HEADING, FAINT)
+    page = page_with(listing.chosen, len(listing.summaries), body.height - 1)
+    for y, summary in enumerate(listing.summaries[page], 1):
+        chosen = page.start + y - 1 == listing.chosen
+        ink = BOLD if chosen else PLAIN
+        body.part(0, 0, start - 1).text(0, y, ("▸ " if chosen else "  ") + summary.path.stem, ink)
+        body.text(start, y, summary.problem or _figures(summary), ALERT if summary.problem else ink)
+
+
+def _figures(summary: Summary) -> str:
+    return _ROW.format(
+        summary.place.mode,
+        f"{summary.place.time_s:.1f} of {summary.duration_s:.0f} s",
+        summary.units,
+        summary.firings,
+        summary.edits,
+        "?" if summary.estimated_errors is None else f"{summary.estimated_errors:.0f}",
+        f"{summary.modified.astimezone():%Y-%m-%d %H:%M}",
+    )
+
+
+def _draw_problem(canvas: Canvas, listing: Listing) -> None:
+    for y, line in enumerate(textwrap.wrap(listing.problem, max(canvas.width - 2, 10))):
+        canvas.text(1, y, line, ALERT | BOLD)
+
+
+SESSIONS = Display("sessions", _draw)
+SESSIONS_NOTICE = Display("problem", _draw_problem)

@@ -1,0 +1,1 @@
+"""Previewing and applying the settings."""

@@ -1,0 +1,1 @@
+"""Scoring an exercise, and walking through its errors."""

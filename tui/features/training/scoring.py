@@ -1,0 +1,41 @@
+"""What an exercise adds to the main screen: its score, on a key and at the end of the scan."""
+
+from dataclasses import replace
+
+from ....engine.readers.annotations.annotation import Annotation
+from ...core.controller import Action, Desk
+from ...core.keys import Binding, KeyTable
+from ...core.state.scene import Scene
+from .errors_screen import ErrorsScreen
+
+
+class Scorer:
+    def __init__(self, truth: Annotation) -> None:
+        self._truth, self._scan_ended = truth, False
+
+    def show(self, desk: Desk) -> None:
+        desk.require_no_job()
+        screen = ErrorsScreen(desk, self._truth)
+        desk.scene = replace(desk.scene or Scene(desk.state), origin_s=desk.state.place.time_s)
+        screen.mark_again()
+        desk.open(screen)
+        screen.step(0)
+
+    def show_at_end_of_scan(self, desk: Desk) -> None:
+        if desk.state.guided and not desk.job and desk.screen.app.screen is desk.screen:
+            ended_before, self._scan_ended = self._scan_ended, desk.state.pending is None
+            if self._scan_ended and not ended_before:
+                desk.attempt(self.show)
+
+
+def with_score_key(main_keys: KeyTable[Desk], show_score: Action) -> KeyTable[Desk]:
+    """Return the main screen's keys, with the score in place of the comparison."""
+    (versus,) = (each for each in main_keys.bindings if each.id == "show_versus")
+    score = Binding(
+        "training.score", versus.keys, show_score, "Score what has been scanned", "score"
+    )
+    others = {
+        heading: [each for each in group if each is not versus]
+        for heading, group in main_keys.groups.items()
+    }
+    return KeyTable({"Training": [score], **others})

@@ -1,1 +1,0 @@
-"""The workbench without its drawing: the state, the actions on it, and their keys."""

@@ -1,1 +1,0 @@
-"""What the keys do. An action is a function of the desk, and draws nothing."""
