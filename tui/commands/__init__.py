@@ -1,6 +1,6 @@
 """The command line. Each command has its own module, and a line in `build_app`.
 
-A command imports the engine and the screens inside its function, so that it pays only for its own.
+A command imports the engine and the screens inside its function, so that start-up stays quick.
 """
 
 import gc
@@ -18,7 +18,7 @@ from .demo import demo
 from .export import export
 from .info import info
 from .open import open_
-from .output import say
+from .output import echo
 from .parameters import Ascii
 from .recover import recover
 from .relink import relink
@@ -37,7 +37,7 @@ def build_app() -> typer.Typer:
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
     )
-    app.callback(invoke_without_command=True)(_alone)
+    app.callback(invoke_without_command=True)(_root)
     app.command("demo")(demo)
     app.command("open")(open_)
     app.command("check")(check)
@@ -56,7 +56,7 @@ def build_app() -> typer.Typer:
 
 
 def main() -> None:
-    """Run the process's command, and exit."""
+    """Run the command in `sys.argv`, and exit."""
     gc.set_threshold(ALLOCATIONS_PER_COLLECTION)
     try:
         run(sys.argv[1:])
@@ -73,11 +73,11 @@ def run(arguments: list[str]) -> None:
 
         if not isinstance(error, MuaptError | OSError):
             raise
-        say(f"muapt: {error}", aside=True)
+        echo(f"muapt: {error}", err=True)
         sys.exit(1)
 
 
-def _alone(
+def _root(
     context: typer.Context,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
     ascii_only: Ascii = False,
@@ -89,7 +89,7 @@ def _alone(
     if version:
         from importlib import metadata
 
-        say(f"muapt {metadata.version('muapt')}")
+        echo(f"muapt {metadata.version('muapt')}")
         raise typer.Exit
     if context.invoked_subcommand is None:
         show_sessions(ascii_only)

@@ -1,14 +1,13 @@
 """`muapt analyze`."""
 
-import json
 from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 from typer import Context, Option
 
-from .info import opened
-from .output import say, warn
+from .inputs import read_input
+from .output import echo, echo_json, warn
 from .pages import print_page
 from .parameters import (
     Ascii,
@@ -19,6 +18,7 @@ from .parameters import (
     wants_ascii,
     with_read_flags,
 )
+from .progress import progress_bar
 
 
 @with_read_flags
@@ -54,10 +54,9 @@ def analyze(
     from ...engine.exports import files, files_of
     from ...engine.exports.reports import signal_tables
     from ..features.report.analysis_sections import analysis_blocks, measure_sections
-    from .progress import progress_bar
 
     options = SignalOptions(start_s, stop_s, window_s, step_s, spacing_mm, turn_uv)
-    with opened(path, read_flags) as (recording, session), progress_bar(path.name) as progress:
+    with read_input(path, read_flags) as (recording, session), progress_bar(path.name) as progress:
         if csv:
             inputs = files_of(session) if session else (*recording.files, *recording.force_files)
             files.require_other_than([csv], inputs)
@@ -69,9 +68,9 @@ def analyze(
     if csv:
         with files.replacing(csv, overwrite=overwrite) as scratch:
             signal_tables.write_series(course, scratch)
-        say(f"The series are in {csv}.", aside=True)
+        echo(f"The series are in {csv}.", err=True)
     if as_json:
         facts = {key: value for each in sections for key, value in each.facts().items()}
-        print(json.dumps(facts, indent=2, allow_nan=False), flush=True)
+        echo_json(facts, allow_nan=False)
     elif not csv:
         print_page(partial(analysis_blocks, sections), wants_ascii(context, ascii_only))

@@ -1,6 +1,5 @@
 """`muapt batch`."""
 
-import json
 import os
 import signal
 import sys
@@ -13,8 +12,9 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option
 
 from ..core.wording import counted
-from .output import say, say_table
+from .output import echo, echo_json, echo_table
 from .parameters import AsJson, Assignments, Method, Overwrite, ReadFlags, with_read_flags
+from .progress import progress_bar
 
 if TYPE_CHECKING:
     from ...engine.batch import Outcome
@@ -66,12 +66,11 @@ def batch(
     from ...engine.batch.table import require_table, rows, write_table
     from ...engine.methods.catalogue import changes_in
     from ...engine.readers import ReadOptions
-    from .progress import progress_bar
 
     options = ReadOptions.of(**read_flags)
     if table:
         require_table(table, overwrite=overwrite)
-    with _stoppable(), progress_bar("batch") as bar:
+    with _exit_on_signal(), progress_bar("batch") as bar:
         outcomes = run_batch(
             paths,
             options=options,
@@ -83,12 +82,12 @@ def batch(
             export_folder=export_folder,
             overwrite=overwrite,
             scheduler=scheduler,
-            progress=bar if sys.stderr.isatty() else lambda _, stage: say(stage, aside=True),
+            progress=bar if sys.stderr.isatty() else lambda _, stage: echo(stage, err=True),
         )
     if as_json:
-        print(json.dumps(rows(outcomes), indent=2))
+        echo_json(rows(outcomes))
     else:
-        _say_ranking(outcomes)
+        _echo_ranking(outcomes)
     if table:
         write_table(outcomes, table, overwrite=overwrite)
     if not all(outcome.ok for outcome in outcomes):
@@ -96,48 +95,50 @@ def batch(
 
 
 @contextmanager
-def _stoppable() -> Iterator[None]:
-    """Unwind on a signal, which ends the workers. One that is ignored, as by nohup, stays so."""
+def _exit_on_signal() -> Iterator[None]:
+    """Turn SIGINT and SIGTERM into `SystemExit`, unless they are ignored, as under nohup."""
 
     def stop(number: int, _: object) -> None:
         raise SystemExit(128 + number)
 
-    heard = [n for n in (signal.SIGINT, signal.SIGTERM) if signal.getsignal(n) != signal.SIG_IGN]
-    before = {number: signal.signal(number, stop) for number in heard}
+    caught = [n for n in (signal.SIGINT, signal.SIGTERM) if signal.getsignal(n) != signal.SIG_IGN]
+    before = {number: signal.signal(number, stop) for number in caught}
     try:
         yield
     except SystemExit:
-        say("muapt: stopped. Repeat the command to resume.", aside=True)
+        echo("muapt: stopped. Repeat the command to resume.", err=True)
         raise
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)
 
 
-def _say_ranking(outcomes: Sequence["Outcome"]) -> None:
+def _echo_ranking(outcomes: Sequence["Outcome"]) -> None:
     root = os.path.commonpath([outcome.recording.parent for outcome in outcomes])
     rows = [
         (
             outcome.recording.relative_to(root),
             outcome.status,
-            _figure(outcome.estimated_errors, ".0f"),
-            _figure(outcome.estimated_accuracy, ".3f"),
-            _figure(outcome.units, "d"),
-            _figure(outcome.firings, "d"),
+            _or_dash(outcome.estimated_errors, ".0f"),
+            _or_dash(outcome.estimated_accuracy, ".3f"),
+            _or_dash(outcome.units, "d"),
+            _or_dash(outcome.firings, "d"),
             outcome.session.name if outcome.session else "-",
         )
         for outcome in outcomes
     ]
-    say_table([("recording", "status", "errors", "accuracy", "units", "firings", "session"), *rows])
+    echo_table(
+        [("recording", "status", "errors", "accuracy", "units", "firings", "session"), *rows]
+    )
     for row, outcome in reversed(list(zip(rows, outcomes, strict=True))):  # failures stay in view
         if outcome.message:
-            say(f"{row[0]}: {outcome.message}", aside=True)
+            echo(f"{row[0]}: {outcome.message}", err=True)
     counts = Counter(outcome.status for outcome in outcomes)
     tally = ", ".join(f"{count} {status}" for status, count in counts.items())
     folder = next((outcome.session.parent for outcome in outcomes if outcome.session), None)
     where = f" The sessions are in {folder}" if folder else ""
-    say(f"{counted(len(outcomes), 'recording')}: {tally}.{where}", aside=True)
+    echo(f"{counted(len(outcomes), 'recording')}: {tally}.{where}", err=True)
 
 
-def _figure(value: float | None, form: str) -> str:
+def _or_dash(value: float | None, form: str) -> str:
     return "-" if value is None else format(value, form)

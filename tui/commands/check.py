@@ -1,6 +1,5 @@
 """`muapt check`."""
 
-import json
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -8,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Context, Option
 
-from .output import on_terminal, say, say_table, warn
+from .output import echo, echo_json, echo_table, on_terminal, warn
 from .parameters import Ascii, AsJson, ReadFlags, wants_ascii, with_read_flags
 from .progress import progress_bar
 
@@ -16,7 +15,7 @@ if TYPE_CHECKING:
     from ...engine.readers import ReadOptions
     from ...engine.site.watch import Watch
 
-LOOK_EVERY_S = 0.2
+POLL_INTERVAL_S = 0.2
 
 
 @with_read_flags
@@ -66,9 +65,9 @@ def check(
 
     line = None if target is None else parse_target(target)
     watch = Watch(GrowingFile(path, options, JUDGED_S), line)
-    watch.look(time.monotonic())  # what waiting cannot mend is refused before a screen opens
+    watch.look(time.monotonic())  # so that a lasting error is raised before a screen opens
     if on_terminal() and not as_json:
-        _show(watch, wants_ascii(context, ascii_only))
+        _open_follow_screen(watch, wants_ascii(context, ascii_only))
         return
     with suppress(KeyboardInterrupt):
         _print_verdicts(watch, as_json)
@@ -86,20 +85,20 @@ def _check_once(path: Path, options: "ReadOptions", start_s: float | None, as_js
         verdict = judge(measure(recording, start_s, progress))
     if as_json:
         facts = {"recording": recording.name, **summary.facts(verdict)}
-        print(json.dumps(facts, indent=2, allow_nan=False), flush=True)
+        echo_json(facts, allow_nan=False)
         return
-    say(f"{recording.name} is {summary.headline(verdict)}")
+    echo(f"{recording.name} is {summary.headline(verdict)}")
     for reason in verdict.reasons:
-        say(f"  - {reason.finding}")
-        say(f"    {reason.advice}")
-    say("")
-    say_table(summary.measure_rows(verdict))
+        echo(f"  - {reason.finding}")
+        echo(f"    {reason.advice}")
+    echo("")
+    echo_table(summary.measure_rows(verdict))
     if rows := summary.unit_rows(verdict):
-        say("")
-        say_table([summary.UNIT_HEADS, *rows])
+        echo("")
+        echo_table([summary.UNIT_HEADS, *rows])
 
 
-def _show(watch: "Watch", ascii_only: bool) -> None:
+def _open_follow_screen(watch: "Watch", ascii_only: bool) -> None:
     from ..app import run_workbench
     from ..features.follow.screen import FollowScreen
     from ..preferences_file import read_preferences
@@ -111,19 +110,19 @@ def _print_verdicts(watch: "Watch", as_json: bool) -> None:
     from ...engine.site import summary
     from ...engine.site.watch import judge_tail
 
-    said: set[str] = set()
+    printed: set[str] = set()
     while True:
         notes = [watch.waiting, *watch.notes] if watch.waiting else watch.notes
-        warn(note for note in notes if note not in said)
-        said = set(notes)
+        warn(note for note in notes if note not in printed)
+        printed = set(notes)
         if tail := watch.due():
             verdict = judge_tail(tail)
             if as_json:
                 facts = {"take": tail.take, **summary.facts(verdict), **watch.force_facts()}
-                print(json.dumps(facts, allow_nan=False), flush=True)
+                echo_json(facts, indent=None, allow_nan=False)
             else:
                 reasons = (f"{each.finding} {each.advice}" for each in verdict.reasons)
                 units = f"Units: {len(verdict.measures.units)}."
-                say(" ".join([f"{summary.headline(verdict)}.", units, *reasons]))
-        time.sleep(LOOK_EVERY_S)
+                echo(" ".join([f"{summary.headline(verdict)}.", units, *reasons]))
+        time.sleep(POLL_INTERVAL_S)
         watch.look(time.monotonic())

@@ -1,13 +1,12 @@
 """`muapt compare`."""
 
-import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from ..core.wording import counted
-from .output import say, say_table, warn
+from .output import echo, echo_json, echo_table, warn
 from .parameters import AsJson
 
 if TYPE_CHECKING:
@@ -44,37 +43,37 @@ def compare(
     """
     from ...engine.analysis.accuracy import comparison
     from ...engine.session.comparing import read_firings
-    from . import electrodes
+    from . import compare_electrodes as electrodes
 
     two_electrodes = (
         two_electrodes
         or reference is not None
         or (all(map(electrodes.is_recording, (a, b))) and not a.samefile(b))
     )
-    paths = (electrodes.decomposed(a), electrodes.decomposed(b)) if two_electrodes else (a, b)
+    paths = (electrodes.session_of(a), electrodes.session_of(b)) if two_electrodes else (a, b)
     side_a, side_b = map(read_firings, paths)
     warn(side_a.warnings + side_b.warnings)
     found = comparison.compare(side_a.firings, side_b.firings)
     facts = _facts(found, side_a, side_b)
     unrelated = not found.pairs and found.only_a and found.only_b
     if two_electrodes or (unrelated and electrodes.of_different_recordings(a, b)):
-        test = electrodes.aligned(paths, side_a.firings, side_b.firings, reference)
+        test = electrodes.align(paths, side_a.firings, side_b.firings, reference)
         if test:
             facts = _facts(test.comparison, side_a, side_b) | {"agreement": test.agreement}
-        facts["two_source"] = electrodes.verdict(test, reference)
+        facts["two_source"] = electrodes.verdict_facts(test, reference)
     for key, path, side in (("a", a, side_a), ("b", b, side_b)):
         facts[key] = {"path": str(path), "units": len(side.labels), "firings": len(side.firings)}
     if as_json:
-        print(json.dumps(facts, indent=2), flush=True)
+        echo_json(facts)
     elif "two_source" in facts and not facts["two_source"]["common_units"]:
-        electrodes.say_verdict(facts["two_source"])
+        electrodes.echo_verdict(facts["two_source"])
     else:
-        _say_units(facts)
+        _echo_units(facts)
         if "two_source" in facts:
-            electrodes.say_verdict(facts["two_source"])
+            electrodes.echo_verdict(facts["two_source"])
         else:
-            _say_totals(facts)
-        _say_disagreements(facts["disagreements"], None if everything else SHOWN_DISAGREEMENTS)
+            _echo_totals(facts)
+        _echo_disagreements(facts["disagreements"], None if everything else SHOWN_DISAGREEMENTS)
 
 
 def _facts(found: "Comparison", a: "Annotation", b: "Annotation") -> dict[str, Any]:
@@ -95,44 +94,44 @@ def _facts(found: "Comparison", a: "Annotation", b: "Annotation") -> dict[str, A
     }
 
 
-def _say_units(facts: dict[str, Any]) -> None:
+def _echo_units(facts: dict[str, Any]) -> None:
     for key in "ab":
         side = facts[key]
         counts = f"{counted(side['units'], 'unit')}, {counted(side['firings'], 'firing')}"
-        say(f"{key.upper()}: {side['path']}: {counts}")
+        echo(f"{key.upper()}: {side['path']}: {counts}")
     rows: list[tuple[object, ...]] = [("A", "B", "agreement", "hits", "missed", "extra", "lag")]
     for pair in facts["pairs"]:
-        counts_ = pair["hits"], pair["missed"], pair["extra"]
+        firings = pair["hits"], pair["missed"], pair["extra"]
         lag = f"{1000 * pair['lag_s']:+z.2f} ms"
-        rows.append((pair["unit_a"], pair["unit_b"], f"{pair['agreement']:.1%}", *counts_, lag))
+        rows.append((pair["unit_a"], pair["unit_b"], f"{pair['agreement']:.1%}", *firings, lag))
     rows += [(each["unit"], "-", "-", 0, each["firings"], 0, "") for each in facts["only_a"]]
     rows += [("-", each["unit"], "-", 0, 0, each["firings"], "") for each in facts["only_b"]]
-    say("")
-    say_table(rows)
-    say("")
+    echo("")
+    echo_table(rows)
+    echo("")
 
 
-def _say_totals(facts: dict[str, Any]) -> None:
+def _echo_totals(facts: dict[str, Any]) -> None:
     agreement = "" if facts["agreement"] is None else f"{facts['agreement']:.1%} agreement; "
-    say(
+    echo(
         f"{agreement}{counted(len(facts['pairs']), 'unit')} paired, "
         f"{len(facts['only_a'])} only in A, {len(facts['only_b'])} only in B; "
         f"{counted(len(facts['disagreements']), 'disagreement')}"
     )
     if facts["unscored"]:
-        say(f"The agreement leaves out A's {counted(len(facts['unscored']), 'unscored unit')}.")
+        echo(f"The agreement leaves out A's {counted(len(facts['unscored']), 'unscored unit')}.")
     if facts["only_a"] and facts["only_b"] and not facts["pairs"]:
-        say("Check that both are of one recording, with times in seconds from its start.")
+        echo("Check that both are of one recording, with times in seconds from its start.")
 
 
-def _say_disagreements(disagreements: list[dict[str, Any]], limit: int | None) -> None:
+def _echo_disagreements(disagreements: list[dict[str, Any]], limit: int | None) -> None:
     if not disagreements:
         return
     rows = [
         (f"{each['time_s']:.4f} s", each["kind"], each["unit_a"] or "-", each["unit_b"] or "-")
         for each in disagreements[:limit]
     ]
-    say("")
-    say_table([("time", "kind", "A", "B"), *rows])
+    echo("")
+    echo_table([("time", "kind", "A", "B"), *rows])
     if len(rows) < len(disagreements):
-        say(f"and {len(disagreements) - len(rows):,} more, which --all lists")
+        echo(f"and {len(disagreements) - len(rows):,} more, which --all lists")

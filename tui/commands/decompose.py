@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from ..core.wording import counted
-from .output import say, warn
+from .output import echo, warn
 from .parameters import (
     Annotation,
     Assignments,
@@ -18,6 +18,7 @@ from .parameters import (
     SessionPath,
     with_read_flags,
 )
+from .progress import progress_bar
 
 if TYPE_CHECKING:
     from ...engine.session import Session
@@ -79,8 +80,8 @@ def decompose(
             _require_unedited(session, imported=annotation is not None)
         if annotation is not None and session.decomposition.remark:
             warn([session.decomposition.remark])
-        aside = Path(STANDARD_OUTPUT) in targets
-        decompose_and_report(session, method, within_s, settings=settings, aside=aside)
+        err = Path(STANDARD_OUTPUT) in targets
+        decompose_and_report(session, method, within_s, settings=settings, err=err)
         for target in targets:
             export(session, target, overwrite=overwrite)
 
@@ -91,28 +92,27 @@ def decompose_and_report(
     within_s: tuple[float, float] | None = None,
     *,
     settings: dict[str, str] | None = None,
-    aside: bool = False,
+    err: bool = False,
 ) -> None:
     from ...engine.analysis.signal.faults import find_faults
-    from .progress import progress_bar
 
     recording = session.recording
     warn([*recording.warnings, *(fault.message for fault in find_faults(recording))])
     with progress_bar(recording.name) as progress:
         session.decompose(method, settings=settings, within_s=within_s, progress=progress)
     found = session.decomposition
-    say(
+    echo(
         f"{recording.name}: {counted(len(found.units), 'unit')} and "
         f"{counted(len(found.firings), 'firing')} in {recording.duration_s:.1f} s of signal, "
         f"saved in {session.path}",
-        aside=aside,
+        err=err,
     )
     if found.remark:
-        say(found.remark, aside=True)
+        echo(found.remark, err=True)
 
 
 def _require_unedited(session: "Session", *, imported: bool) -> None:
-    """Undone edits count too, because a new run would take away their redo."""
+    """Refuse a session with an operator's edits, even undone ones, whose redo a run would end."""
     from ...engine.model import MuaptError
     from ...engine.session.opening import IMPORT_LABEL
 

@@ -3,7 +3,7 @@
 from typer import Context
 
 from .decompose import decompose_and_report
-from .output import on_terminal, say
+from .output import echo, on_terminal
 from .parameters import Ascii, wants_ascii
 
 RECORD = "muapt-demo.hea"
@@ -30,4 +30,4 @@ def demo(context: Context, ascii_only: Ascii = False) -> None:
 
             run_workbench(session, read_preferences(ascii_only=wants_ascii(context, ascii_only)))
         else:
-            say(f"On a terminal, see it with: muapt open {session.path}")
+            echo(f"On a terminal, see it with: muapt open {session.path}")

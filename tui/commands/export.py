@@ -5,7 +5,10 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from .inputs import require_session
+from .output import echo
 from .parameters import Overwrite
+from .progress import progress_bar
 
 
 def export(
@@ -30,8 +33,6 @@ def export(
     """
     from ...engine import exports
     from ...engine.session import Session
-    from .output import say
-    from .progress import progress_bar
 
     require_session(session)
     with Session.open(session, read_only=True) as opened:
@@ -41,15 +42,4 @@ def export(
         with progress_bar(file.name) as progress:
             exports.export(opened, file, overwrite=overwrite, what=what, progress=progress)
     for sidecar in targets[1:]:
-        say(f"The sidecar of {file} is {sidecar}.", aside=True)
-
-
-def require_session(session: Path) -> None:
-    from ...engine.model import MuaptError
-    from ...engine.session import is_session
-
-    if session.exists() and not is_session(session):
-        raise MuaptError(
-            f"{session} is not a session. Name a .muapt file: muapt alone lists them, "
-            "and muapt decompose makes one."
-        )
+        echo(f"The sidecar of {file} is {sidecar}.", err=True)

@@ -1,13 +1,10 @@
 """`muapt info`."""
 
-import json
-from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..core.wording import counted
-from .output import say, say_table, warn
+from .inputs import read_input
+from .output import echo, echo_json, echo_table, warn
 from .parameters import AsJson, ReadFlags, RecordingOrSession, with_read_flags
 
 if TYPE_CHECKING:
@@ -25,37 +22,17 @@ def info(
     read_flags: ReadFlags,
 ) -> None:
     """Describe a recording or a session."""
-    with opened(path, read_flags) as (recording, session):
+    with read_input(path, read_flags) as (recording, session):
         facts = _facts(recording)
         if session:
             summary = session.summary()
             facts |= {key: getattr(summary, key) for key in _COUNTS}
-            facts |= _quality_facts(session.decomposition) | _book_facts(session)
+            facts |= _quality_facts(session.decomposition) | _notes_facts(session)
     warn(facts["warnings"])
     if as_json:
-        print(json.dumps(facts, indent=2), flush=True)
+        echo_json(facts)
     else:
-        _say_facts(facts)
-
-
-@contextmanager
-def opened(path: Path, read_flags: ReadFlags) -> Iterator[tuple["Recording", "Session | None"]]:
-    """Yield the recording at a path, with its session, read-only, if the path is of one."""
-    from ...engine.model import MuaptError
-    from ...engine.readers import ReadOptions, read_with_options
-    from ...engine.session import Session, is_session
-
-    options = ReadOptions.of(**read_flags)
-    if is_session(path):
-        if options != ReadOptions():
-            raise MuaptError(
-                f"{path} is a session, which keeps the options that it began with. "
-                "Leave out --rate, --channels and the like, or name the recording."
-            )
-        with Session.open(path, read_only=True) as session:
-            yield session.recording, session
-    else:
-        yield read_with_options(path, options), None
+        _echo_facts(facts)
 
 
 def _facts(recording: "Recording") -> dict[str, Any]:
@@ -114,7 +91,7 @@ def _quality_facts(decomposition: "Decomposition") -> dict[str, Any]:
     }
 
 
-def _book_facts(session: "Session") -> dict[str, Any]:
+def _notes_facts(session: "Session") -> dict[str, Any]:
     return {
         "checkpoints": [
             {"name": each.name, "edit": each.edit, "user": each.user, "made": each.made.isoformat()}
@@ -132,8 +109,8 @@ def _book_facts(session: "Session") -> dict[str, Any]:
     }
 
 
-def _say_facts(facts: dict[str, Any]) -> None:
-    say(
+def _echo_facts(facts: dict[str, Any]) -> None:
+    echo(
         f"{facts['name']}: {facts['duration_s']:.3f} s, "
         f"{counted(facts['samples'], 'sample')} at {facts['rate_hz']:.10g} Hz"
     )
@@ -144,28 +121,31 @@ def _say_facts(facts: dict[str, Any]) -> None:
         if abs(channel["start_s"]) >= 0.0005:
             rate += f" from {channel['start_s']:.3f} s"
         rows.append((str(number), channel["name"], channel["kind"], rate, rms))
-    say_table(rows)
+    echo_table(rows)
     if "units" in facts:
-        say(", ".join(counted(facts[key], noun) for key, noun in _COUNTS.items()))
+        echo(", ".join(counted(facts[key], noun) for key, noun in _COUNTS.items()))
         if facts["estimated_accuracy"] is not None:
-            _say_quality(facts)
-        _say_book(facts)
+            _echo_quality(facts)
+        _echo_notes(facts)
 
 
-def _say_book(facts: dict[str, Any]) -> None:
-    def signed(each: dict[str, Any]) -> tuple[str, str]:
+def _echo_notes(facts: dict[str, Any]) -> None:
+    def who_and_when(each: dict[str, Any]) -> tuple[str, str]:
         return each["user"], each["made"][:16].replace("T", " ")
 
     if facts["checkpoints"]:
-        rows = [(each["edit"], *signed(each), each["name"]) for each in facts["checkpoints"]]
-        say_table([("edit", "who", "when", "checkpoint"), *rows])
+        rows = [(each["edit"], *who_and_when(each), each["name"]) for each in facts["checkpoints"]]
+        echo_table([("edit", "who", "when", "checkpoint"), *rows])
     if facts["notes"]:
-        rows = [(f"{each['time_s']:.3f} s", *signed(each), each["text"]) for each in facts["notes"]]
-        say_table([("at", "who", "when", "note"), *rows])
+        rows = [
+            (f"{each['time_s']:.3f} s", *who_and_when(each), each["text"])
+            for each in facts["notes"]
+        ]
+        echo_table([("at", "who", "when", "note"), *rows])
 
 
-def _say_quality(facts: dict[str, Any]) -> None:
-    say(
+def _echo_quality(facts: dict[str, Any]) -> None:
+    echo(
         f"Estimated: {facts['estimated_accuracy']:.1%} accuracy, "
         f"{counted(round(facts['estimated_errors']), 'error')} to review"
     )
@@ -174,4 +154,4 @@ def _say_quality(facts: dict[str, Any]) -> None:
         accuracy = f"{each['estimated_accuracy']:.1%}" if each["firings"] else "-"
         missed, false = f"{each['estimated_missed']:.1f}", f"{each['estimated_false']:.1f}"
         rows.append((each["unit"], f"{each['firings']:,}", accuracy, missed, false))
-    say_table(rows)
+    echo_table(rows)

@@ -1,30 +1,59 @@
-"""What commands print. Names stay text, whatever they hold and whatever the locale."""
+"""Print lines, tables and JSON. A user's text is never read as markup or control codes."""
 
+import json
 import sys
 from collections.abc import Iterable, Sequence
+from typing import TextIO
+
+UNLIMITED_WIDTH = 1 << 30  # a table is never wrapped or cropped, since scripts read it
 
 
-def say(line: str, *, aside: bool = False) -> None:
-    """Print one line. An aside goes to standard error, which leaves standard output to results."""
-    from ...engine.readers import printable
-
-    stream = sys.stderr if aside else sys.stdout
-    encoding = stream.encoding or "utf-8"
-    print(printable(line).encode(encoding, "replace").decode(encoding), file=stream, flush=True)
+def echo(line: str, *, err: bool = False) -> None:
+    """Print one line, on standard error if `err` is set."""
+    stream = sys.stderr if err else sys.stdout
+    print(_safe_for(stream, line), file=stream, flush=True)
 
 
 def warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
-        say(f"muapt: warning: {warning}", aside=True)
+        echo(f"muapt: warning: {warning}", err=True)
 
 
-def say_table(rows: Sequence[Sequence[object]]) -> None:
-    cells = [[str(value) for value in row] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    for row in cells:
-        say("  ".join(map(str.ljust, row, widths)).rstrip())
+def echo_json(value: object, *, indent: int | None = 2, allow_nan: bool = True) -> None:
+    print(json.dumps(value, indent=indent, allow_nan=allow_nan), flush=True)
+
+
+def echo_table(rows: Sequence[Sequence[object]], *, markdown: bool = False) -> None:
+    """Print left-aligned columns, two spaces apart, or as Markdown headed by the first row."""
+    from rich import box
+    from rich.cells import cell_len
+    from rich.console import Console
+    from rich.segment import Segment, Segments
+    from rich.table import Table
+
+    table = Table(box=box.MARKDOWN) if markdown else Table.grid(padding=(0, 2))
+    bodies = []
+    for column in zip(*rows, strict=True):
+        cells = [_safe_for(sys.stdout, str(value)) for value in column]
+        lines = [Segment(cell) for cell in cells]
+        head = Segments([lines.pop(0)] if markdown else [])
+        table.add_column(head, width=max(map(cell_len, cells)))
+        bodies.append(Segments(lines, new_lines=True))
+    if rows[1:] or not markdown:
+        table.add_row(*bodies)  # one tall row of plain segments renders fastest
+    for segments in Console(width=UNLIMITED_WIDTH).render_lines(table, pad=False):
+        if line := "".join(segment.text for segment in segments).rstrip():
+            echo(line)
 
 
 def on_terminal() -> bool:
-    """Whether a screen can be shown, and keys read."""
+    """Return whether a screen can be shown, and keys read."""
     return all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout, sys.stderr))
+
+
+def _safe_for(stream: TextIO, text: str) -> str:
+    """Return the text without control codes, and with ? for what the stream cannot encode."""
+    from ...engine.readers import printable
+
+    encoding = stream.encoding or "utf-8"
+    return printable(text).encode(encoding, "replace").decode(encoding)

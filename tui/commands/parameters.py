@@ -60,7 +60,7 @@ def with_read_flags(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command a flag for each read option. It gets them in its keyword `read_flags`."""
 
     @wraps(command)
-    def gathering(**given: Any) -> None:
+    def wrapper(**given: Any) -> None:
         read_flags = {name: given.pop(name) for name in _READ_FLAGS}
         command(**given, read_flags=read_flags)
 
@@ -74,10 +74,10 @@ def with_read_flags(command: Callable[..., None]) -> Callable[..., None]:
         )
         for name, (kind, flag, value, help_) in _READ_FLAGS.items()
     ]
-    vars(gathering)["__signature__"] = Signature([*own, *added])
-    return gathering
+    vars(wrapper)["__signature__"] = Signature([*own, *added])
+    return wrapper
 
 
 def wants_ascii(context: Context, after_command: bool) -> bool:
-    """`--ascii` may stand before the command's name as well as after it."""
+    """Return whether `--ascii` was given, before the command's name or after it."""
     return after_command or bool(context.find_root().params["ascii_only"])

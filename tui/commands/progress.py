@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 @contextmanager
 def progress_bar(name: str) -> Iterator["Progress"]:
-    """Draw on standard error if that is a terminal. A log gets nothing."""
+    """Yield a callback that draws a bar on standard error, if that is a terminal."""
     from ...engine.model import no_progress
 
     if not sys.stderr.isatty():

@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from ..core.wording import counted
-from .output import say, warn
+from .output import echo, warn
 
 
 def recover(
@@ -27,7 +27,7 @@ def recover(
     summary = found.summary
     if found.unsound:
         warn([f"Passed over {counted(found.unsound, 'newer backup')} with damage."])
-    say(f"Wrote {summary.path}: the work on {summary.name} up to {found.until:%Y-%m-%d %H:%M:%S}.")
+    echo(f"Wrote {summary.path}: the work on {summary.name} up to {found.until:%Y-%m-%d %H:%M:%S}.")
     counts = {
         "unit": summary.units,
         "firing": summary.firings,
@@ -36,5 +36,5 @@ def recover(
         "checkpoint": found.checkpoints,
     }
     last = f" The last edit is '{found.last_edit}'." if found.last_edit else ""
-    say(f"It holds {', '.join(counted(count, noun) for noun, count in counts.items())}.{last}")
-    say(f"Carry on with: muapt open {shlex.quote(str(summary.path))}")
+    echo(f"It holds {', '.join(counted(count, noun) for noun, count in counts.items())}.{last}")
+    echo(f"Carry on with: muapt open {shlex.quote(str(summary.path))}")

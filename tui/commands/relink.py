@@ -5,8 +5,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from .export import require_session
-from .output import say
+from .inputs import require_session
+from .output import echo
 
 
 def relink(
@@ -24,4 +24,4 @@ def relink(
     from ...engine.session import opening
 
     require_session(session)
-    say(f"{session} now reads {opening.relink(session, recording, force_file)}.")
+    echo(f"{session} now reads {opening.relink(session, recording, force_file)}.")

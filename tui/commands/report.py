@@ -1,16 +1,16 @@
 """`muapt report`."""
 
-import json
 from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Context, Option
 
-from .export import require_session
-from .output import say
+from .inputs import require_session
+from .output import echo, echo_json
 from .pages import print_page
 from .parameters import Ascii, AsJson, Overwrite, wants_ascii
+from .progress import progress_bar
 
 
 def report(
@@ -33,7 +33,6 @@ def report(
     from ...engine.exports import files, files_of
     from ...engine.exports.reports import muap_html, muap_tables
     from ...engine.session import Session
-    from .progress import progress_bar
 
     paths = list({path.resolve(): path for path in sessions}.values())
     if html:
@@ -47,10 +46,10 @@ def report(
     if html:
         with files.replacing(html, overwrite=overwrite) as scratch:
             muap_html.write_html(sites, scratch)
-        say(f"The report is in {html}.", aside=True)
+        echo(f"The report is in {html}.", err=True)
     if as_json:
         facts = muap_tables.report_facts(sites, [str(path) for path in paths])
-        print(json.dumps(facts, indent=2, allow_nan=False), flush=True)
+        echo_json(facts, allow_nan=False)
     elif not html:
         from ..features.report.report_blocks import report_blocks
 

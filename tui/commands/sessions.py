@@ -1,6 +1,6 @@
-"""`muapt` alone."""
+"""`muapt` with no command: the list of sessions."""
 
-from .output import on_terminal, say, say_table, warn
+from .output import echo, echo_table, on_terminal, warn
 
 
 def show_sessions(ascii_only: bool) -> None:
@@ -16,7 +16,7 @@ def show_sessions(ascii_only: bool) -> None:
     folder = default_folder()
     summaries = list_sessions(folder)
     if not summaries:
-        say(f"There is no session in {folder}. Start one with: muapt open RECORDING")
+        echo(f"There is no session in {folder}. Start one with: muapt open RECORDING")
         return
     rows = [
         (
@@ -34,5 +34,5 @@ def show_sessions(ascii_only: bool) -> None:
         if not summary.problem
     ]
     figures = ("place_s", "units", "firings", "edits", "errors")
-    say_table([("recording", "mode", *figures, "changed", "session"), *rows])
+    echo_table([("recording", "mode", *figures, "changed", "session"), *rows])
     warn(summary.problem for summary in summaries if summary.problem)

@@ -1,6 +1,5 @@
 """`muapt simulate`."""
 
-import json
 import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -8,8 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from ..core.wording import counted
-from .output import say, say_table
+from .output import echo, echo_json, echo_table
 from .parameters import AsJson
+from .progress import progress_bar
 
 if TYPE_CHECKING:
     from ...engine.simulation import Simulation
@@ -87,7 +87,6 @@ def simulate(
     from ...engine import simulation
     from ...engine.simulation.files import write_simulation
     from ...engine.simulation.options import Options
-    from .progress import progress_bar
 
     scenario = Options(
         seed=seed,
@@ -111,7 +110,7 @@ def simulate(
         noise_uv=noise_uv,
     ).scenario()
     paths = [record] if second is None else [record, second]
-    _require_free(paths, force_file, overwrite)
+    _require_writable(paths, force_file, overwrite)
     with progress_bar(record.name) as progress:
         if second is None:
             made = [simulation.simulate(scenario, progress=progress)]
@@ -132,12 +131,12 @@ def simulate(
         "shared_units": None if second is None else sorted(made[0].trains.keys() & made[1].trains),
     }
     if as_json:
-        print(json.dumps(facts, indent=2), flush=True)
+        echo_json(facts)
     else:
-        _say(facts)
+        _echo_summary(facts)
 
 
-def _require_free(records: list[Path], force_file: Path | None, overwrite: bool) -> None:
+def _require_writable(records: list[Path], force_file: Path | None, overwrite: bool) -> None:
     from ...engine.exports.files import require_writable
     from ...engine.model import MuaptError
     from ...engine.simulation.files import files_of
@@ -161,14 +160,14 @@ def _facts(made: "Simulation", record: Path) -> dict[str, Any]:
     return {"recording": str(header), "truth": str(truth), "units": units}
 
 
-def _say(facts: dict[str, Any]) -> None:
+def _echo_summary(facts: dict[str, Any]) -> None:
     channels = counted(facts["channels"], "channel")
-    say(f"{facts['duration_s']:g} s at {facts['rate_hz']:g} Hz, {channels}, seed {facts['seed']}")
+    echo(f"{facts['duration_s']:g} s at {facts['rate_hz']:g} Hz, {channels}, seed {facts['seed']}")
     for record in facts["records"]:
-        say("")
-        say(f"Wrote {record['recording']}, and its true firings in {record['truth']}")
+        echo("")
+        echo(f"Wrote {record['recording']}, and its true firings in {record['truth']}")
         rows = [(u["unit"], u["firings"], f"{u['peak_mv']:.2f} mV") for u in record["units"]]
-        say_table([("unit", "firings", "peak"), *rows])
+        echo_table([("unit", "firings", "peak"), *rows])
     if facts["shared_units"]:
-        say("")
-        say(f"Units that both electrodes see: {', '.join(map(str, facts['shared_units']))}")
+        echo("")
+        echo(f"Units that both electrodes see: {', '.join(map(str, facts['shared_units']))}")

@@ -1,11 +1,10 @@
 """`muapt train`."""
 
-import json
 from typing import Annotated
 
 from typer import Context, Option
 
-from .output import on_terminal, say
+from .output import echo, echo_json, on_terminal
 from .parameters import Ascii, AsJson, SessionPath, wants_ascii
 
 
@@ -40,11 +39,11 @@ def train(
         ours = session.decomposition
         finished = ours.scanned_s >= session.recording.duration_s
     if playing and not finished:
-        say(f"The exercise is saved in {path}. The same command resumes it.")
+        echo(f"The exercise is saved in {path}. The same command resumes it.")
         return
     score, versus = mark(ours, exercise.truth)
     if not as_json:
-        say(str(score))
+        echo(str(score))
         return
     kinds = {"extra": "missed", "missed": "false", "reassigned": "misassigned"}
     errors = [
@@ -53,4 +52,4 @@ def train(
     ]
     facts = {"level": level, "seed": seed, "session": str(path), "finished": finished}
     scored = {"accuracy": score.accuracy, **vars(score), "errors": errors}
-    print(json.dumps(facts | scored, indent=2), flush=True)
+    echo_json(facts | scored)

@@ -11,7 +11,7 @@ from ...engine.readers.channel_roles import find_signal
 from ...engine.session import Session, is_session, open_session
 from ..core.wording import counted
 from .decompose import decompose_and_report
-from .output import say
+from .output import echo
 
 
 def is_recording(path: Path) -> bool:
@@ -24,13 +24,13 @@ def is_recording(path: Path) -> bool:
     return True
 
 
-def decomposed(path: Path) -> Path:
+def session_of(path: Path) -> Path:
     """Return a recording's session, which is decomposed if it is new, and any other path as is."""
     if not is_recording(path):
         return path
     with open_session(path) as session:
         if not session.history():
-            decompose_and_report(session, aside=True)
+            decompose_and_report(session, err=True)
         return session.path
 
 
@@ -41,9 +41,10 @@ def of_different_recordings(a: Path, b: Path) -> bool:
         return one.link.fingerprint != other.link.fingerprint
 
 
-def aligned(
+def align(
     paths: tuple[Path, Path], a: Firings, b: Firings, reference: str | None
 ) -> TwoSource | None:
+    """Return the comparison after aligning the clocks, or None if they cannot be aligned."""
     if reference is None:
         return two_source(a, b)
     from ...engine.analysis.accuracy.clock_alignment import two_source_by_reference
@@ -62,7 +63,7 @@ def _channel(path: Path, wanted: str) -> Channel:
     return channels[find_signal(channels, wanted.strip(), "--reference", recording.name)]
 
 
-def verdict(found: TwoSource | None, reference: str | None) -> dict[str, Any]:
+def verdict_facts(found: TwoSource | None, reference: str | None) -> dict[str, Any]:
     agreement = found and found.agreement
     return {
         "aligned_by": found and ("units" if reference is None else "reference"),
@@ -76,24 +77,24 @@ def verdict(found: TwoSource | None, reference: str | None) -> dict[str, Any]:
     }
 
 
-def say_verdict(facts: dict[str, Any]) -> None:
+def echo_verdict(facts: dict[str, Any]) -> None:
     if facts["aligned_by"]:
         start_s, stop_s = facts["overlap_s"]
-        say(
+        echo(
             f"Aligned by the {facts['aligned_by']}: B's clock is A's {facts['offset_s']:+z.4f} s, "
             f"drifting {facts['drift_ppm']:+z.0f} ppm. Both have firings from {start_s:.2f} to "
             f"{stop_s:.2f} s of A."
         )
     if not facts["common_units"]:
-        say("No unit is common to both electrodes beyond chance, so accuracy cannot be judged.")
-        say("Check that the records are simultaneous, or place the electrodes nearer each other.")
+        echo("No unit is common to both electrodes beyond chance, so accuracy cannot be judged.")
+        echo("Check that the records are simultaneous, or place the electrodes nearer each other.")
         return
-    say(
+    echo(
         f"{counted(facts['common_units'], 'common unit')}, with {facts['agreement']:.1%} "
         f"agreement (by chance: p < {max(*facts['chances'], 1e-12):.0e})."
     )
-    say(
+    echo(
         f"If the two err independently, each one's accuracy on these units is about "
         f"{facts['accuracy_if_equal']:.1%}, or {facts['agreement']:.1%} if it made every error."
     )
-    say("Units that only one electrode sees are not tested.")
+    echo("Units that only one electrode sees are not tested.")
