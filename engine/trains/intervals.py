@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..model import Times
+from ..model import Indices, Times
 
 NEIGHBOURS = 7  # intervals on each side, which give the period at a place
 MIN_INTERVALS = 5
@@ -17,8 +17,10 @@ MIN_PERIOD_S = 0.022  # no unit keeps up a higher rate
 MAX_PERIOD_S = 0.3
 LONGEST_INTERVAL = 4  # periods, beyond which all are equally likely
 VARIATION_RANGE = (0.08, 0.28)  # of the intervals' standard deviation over their mean
-PRIOR_COUNTS = np.array([0.5, 0.3, 0.1, 1.0])
+PRIOR_COUNTS = np.array([0.5, 0.3, 0.1, 1.0])  # added to those of the four kinds of interval
 MULTIPLES = np.array([1.0, 2.0, 3.0])
+MAX_SCORE = 30  # standard deviations, so that no density underflows
+ROOT_2PI = float(np.sqrt(2 * np.pi))
 _OFFSETS = np.arange(-NEIGHBOURS, NEIGHBOURS + 1)
 _NEARNESS = np.where(_OFFSETS == 0, 0, np.exp(-0.5 * (_OFFSETS / (0.6 * NEIGHBOURS)) ** 2))
 
@@ -55,17 +57,31 @@ def intervals_around(train_s: Times, times_s: Times) -> tuple[Times, Times]:
     return times_s - before, padded[np.searchsorted(train_s, times_s, "right") + 1] - times_s
 
 
+def multiple_densities(
+    periods: Times, variation: float, multiples: Times | Indices, root_2pi: float = ROOT_2PI
+) -> Times:
+    """Return the density of intervals, in periods, were they each multiple k, along a new axis.
+
+    An interval that spans k - 1 missed firings is a sum of k true ones: N(k, k × variation²).
+    """
+    spread = variation * np.sqrt(multiples)
+    score = np.minimum(np.abs(periods[..., None] - multiples) / spread, MAX_SCORE)
+    return np.asarray(np.exp(-0.5 * score**2) / (root_2pi * spread))
+
+
+def multiple_shares(found: float, multiples: Times | Indices) -> Times:
+    """Return p (1 - p)^(k - 1): the share of each multiple k, if a share p of firings is found."""
+    return np.asarray(found * (1 - found) ** (multiples - 1))
+
+
 def _stray(periods: Times) -> Times:
     return np.asarray(0.85 * np.exp(-periods) + 0.15 / (1 + periods / 2) ** 2 / 2)
 
 
 def _components(periods: Times, variation: float) -> Times:
-    spread = variation * np.sqrt(MULTIPLES)
-    parts = np.empty((periods.size, 4))
-    distance = np.minimum(np.abs(periods[:, None] - MULTIPLES) / spread, 30)
-    parts[:, :3] = np.exp(-0.5 * distance**2) / (2.5066 * spread)
-    parts[:, 3] = _stray(periods)
-    return parts
+    """Return densities by (interval, kind): of one, two and three periods, and of a stray one."""
+    regular = multiple_densities(periods, variation, MULTIPLES, root_2pi=2.5066)
+    return np.column_stack([regular, _stray(periods)])
 
 
 def _periods_s(intervals: Times) -> Times:

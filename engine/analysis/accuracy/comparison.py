@@ -6,12 +6,13 @@ Side A is the reference in the words "missed" and "extra". Nothing else favours 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from itertools import product
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from ...model import Firings, Indices, Times
+from ...trains.lags import Lag, commonest_lag
 
 TOLERANCE_S = 0.0005  # within which two firings are the same, once the lag is removed
 MAX_LAG_S = 0.010  # tools and electrodes mark different points of one potential
@@ -76,26 +77,20 @@ class Comparison:
         return replace(self, pairs=tuple(pairs), only_a=only_a, disagreements=left)
 
 
-class _Link(NamedTuple):
-    """How one train lies against another, at the lag that suits them best."""
-
-    lag_s: float
-    shared: int  # an upper bound of the hits
-
-
 def compare(
     a: Firings, b: Firings, *, tolerance_s: float = TOLERANCE_S, max_lag_s: float = MAX_LAG_S
 ) -> Comparison:
     """Pair the units one to one, for the greatest sum of agreements."""
     rows_a, rows_b = _rows_by_unit(a), _rows_by_unit(b)
-    links, matches = {}, {}
+    lags, matches = {}, {}
     agreements = np.zeros((len(rows_a), len(rows_b)))
     for (i, unit_a), (j, unit_b) in product(enumerate(rows_a), enumerate(rows_b)):
         train_a, train_b = a.time_s[rows_a[unit_a]], b.time_s[rows_b[unit_b]]
-        link = links[unit_a, unit_b] = _link(train_a, train_b, tolerance_s, max_lag_s)
+        lag = commonest_lag(train_a, train_b, max_lag_s, tolerance_s, MAX_NEIGHBOURS)
+        lags[unit_a, unit_b] = lag
         both = train_a.size + train_b.size
-        if link.shared >= MIN_AGREEMENT * (both - link.shared):
-            in_a, _ = matches[i, j] = _match(train_a, train_b - link.lag_s, tolerance_s)
+        if lag.shared >= MIN_AGREEMENT * (both - lag.shared):
+            in_a, _ = matches[i, j] = _match(train_a, train_b - lag.lag_s, tolerance_s)
             agreements[i, j] = in_a.size / (both - in_a.size)
     agreements[agreements < MIN_AGREEMENT] = 0
 
@@ -106,15 +101,13 @@ def compare(
             in_a, in_b = matches[i, j]
             partners[rows_b[unit_b][in_b]] = rows_a[unit_a][in_a]
             missed, extra = rows_a[unit_a].size - in_a.size, rows_b[unit_b].size - in_b.size
-            pairs.append(
-                Pair(unit_a, unit_b, links[unit_a, unit_b].lag_s, in_a.size, missed, extra)
-            )
+            pairs.append(Pair(unit_a, unit_b, lags[unit_a, unit_b].lag_s, in_a.size, missed, extra))
 
     left_a, left_b = a[~np.isin(np.arange(len(a)), partners)], b[partners < 0]
     related = {
-        (unit_a, unit_b): link
-        for (unit_a, unit_b), link in links.items()
-        if link.shared
+        (unit_a, unit_b): lag
+        for (unit_a, unit_b), lag in lags.items()
+        if lag.shared
         >= max(MIN_AGREEMENT * min(rows_a[unit_a].size, rows_b[unit_b].size), MIN_SHARED)
     }
     return Comparison(
@@ -134,20 +127,6 @@ def _unpaired(rows: Mapping[int, Indices], paired: Collection[int]) -> dict[int,
     return {unit: own.size for unit, own in rows.items() if unit not in paired}
 
 
-def _link(a: Times, b: Times, tolerance_s: float, max_lag_s: float) -> _Link:
-    """The lag is the median of the densest cluster of differences between near firings."""
-    first = np.searchsorted(b, a - max_lag_s)
-    counts = np.minimum(np.searchsorted(b, a + max_lag_s) - first, MAX_NEIGHBOURS)
-    if not counts.any():
-        return _Link(0.0, 0)
-    near = np.arange(counts.sum()) + np.repeat(first - (np.cumsum(counts) - counts), counts)
-    gaps_s = np.sort(b[near] - np.repeat(a, counts))
-    sizes = np.searchsorted(gaps_s, gaps_s + 2 * tolerance_s) - np.arange(gaps_s.size)
-    start = int(sizes.argmax())
-    size = max(int(sizes[start]), 1)
-    return _Link(float(np.median(gaps_s[start : start + size])), size)
-
-
 def _match(a: Times, b: Times, tolerance_s: float) -> tuple[Indices, Indices]:
     """Return the indices of the most firings that match one to one."""
     first = np.searchsorted(b, a - tolerance_s)
@@ -163,7 +142,7 @@ def _match(a: Times, b: Times, tolerance_s: float) -> tuple[Indices, Indices]:
 
 
 def _disagreements(
-    a: Firings, b: Firings, pairs: list[Pair], related: Mapping[tuple[int, int], _Link]
+    a: Firings, b: Firings, pairs: list[Pair], related: Mapping[tuple[int, int], Lag]
 ) -> tuple[Disagreement, ...]:
     """Describe the unmatched firings. One of each side on the same waveform make one entry.
 
@@ -179,8 +158,8 @@ def _disagreements(
     crossings.sort(key=lambda units: -related[units].shared if units in related else 0)
     found = []
     for unit_a, unit_b in crossings:
-        link = related.get((unit_a, unit_b))
-        lag_s = link.lag_s if link else lags_b_s.get(unit_b, lags_a_s.get(unit_a, 0.0))
+        lag = related.get((unit_a, unit_b))
+        lag_s = lag.lag_s if lag else lags_b_s.get(unit_b, lags_a_s.get(unit_a, 0.0))
         train_a, train_b = left_a[unit_a], left_b[unit_b]
         in_a, in_b = _match(train_a, train_b - lag_s, SAME_WAVEFORM_S)
         for time_s, time_b_s in zip(train_a[in_a].tolist(), train_b[in_b].tolist(), strict=True):

@@ -13,7 +13,7 @@ from functools import lru_cache
 import numpy as np
 
 from ...model import Decomposition, Firings, Flags, Times
-from ...trains.intervals import MIN_INTERVALS, fit_rhythm
+from ...trains.intervals import MIN_INTERVALS, fit_rhythm, multiple_densities
 
 MULTIPLES = np.arange(1.0, 7.0)  # of the period; a longer gap is always a pause
 PAUSE_SHARE = 0.01  # of the intervals of a train without errors
@@ -89,7 +89,7 @@ def _judge(time_s: Times, doubt: Times, by_operator: Flags) -> Quality:
     period_s = rhythm.period_s(time_s[1:] - intervals_s / 2)
     periods = intervals_s / period_s
     joined = periods[:-1] + periods[1:]  # the interval around each inner firing, were it false
-    single, double = _regular(periods, rhythm.variation), _regular(joined, rhythm.variation)
+    single, double = (multiple_densities(x, rhythm.variation, MULTIPLES) for x in (periods, joined))
     doublet = (intervals_s > DOUBLET_S[0]) & (intervals_s < DOUBLET_S[1])
     other = _irregular(periods) + doublet * DOUBLET_SHARE * period_s / DOUBLET_S[1]
     other_joined = _irregular(joined)
@@ -113,13 +113,6 @@ def _judge(time_s: Times, doubt: Times, by_operator: Flags) -> Quality:
     disorder = np.clip(1 - rhythm.evidence / intervals_s.size / REGULAR_NATS, 0, 1)
     mixed = MIXED_FALSE_SHARE * disorder * intervals_s.size / (intervals_s.size + PRIOR_FIRINGS)
     return Quality(time_s.size, max(false, float(mixed * (~by_operator).sum())), missed)
-
-
-def _regular(periods: Times, variation: float) -> Times:
-    """Return the density of each interval, were it each multiple of the period."""
-    spread = variation * np.sqrt(MULTIPLES)
-    distance = np.minimum(np.abs(periods[:, None] - MULTIPLES) / spread, 30)
-    return np.asarray(np.exp(-0.5 * distance**2) / (np.sqrt(2 * np.pi) * spread))
 
 
 def _irregular(periods: Times) -> Times:

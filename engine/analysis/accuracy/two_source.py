@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import bdtrc
 
 from ...model import Firings, MuaptError, Times
+from ...trains.lags import densest_cluster
 from .comparison import MAX_LAG_S, MIN_SHARED, TOLERANCE_S, Comparison, Disagreement, Pair, compare
 
 MAX_CHANCE = 0.001  # that the whole search finds a common unit among unrelated trains
@@ -72,10 +73,8 @@ def _likely_clocks(a: Firings, b: Firings) -> list[ClockOffset]:
         found = []
         for start in np.unique(np.linspace(0, max(train_a.size - PIECE, 0), count).astype(int)):
             piece = train_a[start : start + PIECE]
-            gaps_s = np.sort(train_b - piece[:, None], axis=None)
-            sizes = np.searchsorted(gaps_s, gaps_s + 3 * TOLERANCE_S) - np.arange(gaps_s.size)
-            best = int(sizes.argmax())
-            found.append((int(sizes[best]), gaps_s[best + sizes[best] // 2], np.median(piece)))
+            lags_s = densest_cluster(train_b - piece[:, None], 3 * TOLERANCE_S)
+            found.append((lags_s.size, lags_s[lags_s.size // 2], np.median(piece)))
         size, offset_s, middle_s = max(found)
         if size >= MIN_SHARED:
             clues.append((size, train_a, train_b, ClockOffset(float(offset_s)), float(middle_s)))

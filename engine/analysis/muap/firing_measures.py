@@ -1,30 +1,17 @@
-"""The firing of a unit whose train may lack most of its firings, and the force at its two ends.
-
-An interval is k periods with the probability p (1 - p)^(k - 1), or else it is stray: a pause, a
-doublet, or the work of a false firing. The fit in `matching.rhythm` starts from the median
-interval, which is no longer one period once half the firings are missed, so this one searches.
-"""
+"""A unit's firing rate and regularity, and the force at its first and last firing."""
 
 import math
-from itertools import product
 
 import numpy as np
 
-from ...model import Indices, Recording, Times
+from ...model import Recording, Times
+from ...trains.incomplete import count_periods
 from ..signal.samples import channel_at
 from .measures import FORCE, RHYTHM, Absent, Value, all_absent, keyed
 
-PERIODS_S = np.geomspace(0.02, 0.33, 95)  # 3% apart
-FOUND_SHARES = (0.98, 0.85, 0.7, 0.5, 0.3)  # the values of p that are tried
-VARIATIONS = (0.08, 0.13, 0.19, 0.27)  # and those of an interval's SD over its mean
-MULTIPLES = np.arange(1, 13)
-STRAY_SHARE, STRAY_PERIODS = 0.03, 4.0
-NEIGHBOURS = 15  # intervals on each side, which give the period at a place
 MIN_EVIDENCE = 0.15  # nats for each interval, over random times; less is no rhythm
 MIN_SINGLES = 5  # intervals of one period
 CLEAR_INTERVALS = 3  # of silence beyond a train's end, to show that it is one
-
-_RATIOS = np.geomspace(0.01, 100, 900)  # of an interval to the period, for tables of the law
 
 
 def measure_rhythm(time_s: Times) -> dict[str, Value]:
@@ -40,34 +27,6 @@ def measure_rhythm(time_s: Times) -> dict[str, Value]:
         100 * float(relative.std(ddof=1) / relative.mean()),
         100 * int(np.count_nonzero(multiples)) / periods,
     )
-
-
-def count_periods(intervals_s: Times) -> tuple[Times, Indices, float]:
-    """Return each interval's period, how many it spans (0 if stray), and the law's evidence."""
-    index = np.arange(intervals_s.size)
-    cells = np.searchsorted(_RATIOS, intervals_s[:, None] / PERIODS_S).clip(0, _RATIOS.size - 1)
-    starts = (index - NEIGHBOURS).clip(0)
-    stops = (index + NEIGHBOURS + 1).clip(0, index.size)
-    fits = []
-    for found, variation in product(FOUND_SHARES, VARIATIONS):
-        law = _law(found, variation)
-        nats = np.log(law.sum(axis=1))[cells] - np.log(PERIODS_S)
-        sums = np.pad(nats.cumsum(axis=0), ((1, 0), (0, 0)))
-        best = (sums[stops] - sums[starts]).argmax(axis=1)
-        multiples = law.argmax(axis=1)[cells[index, best]]
-        fits.append((float(nats[index, best].mean()), PERIODS_S[best], multiples))
-    mean_nats, periods_s, multiples = max(fits, key=lambda fit: fit[0])
-    return periods_s, multiples, mean_nats + 1 + math.log(intervals_s.mean())
-
-
-def _law(found: float, variation: float) -> Times:
-    """Return densities by (ratio, multiple), where the multiple 0 is a stray interval."""
-    spread = variation * np.sqrt(MULTIPLES)
-    distance = np.minimum(np.abs(_RATIOS[:, None] - MULTIPLES) / spread, 30)
-    shares = (1 - STRAY_SHARE) * found * (1 - found) ** (MULTIPLES - 1)
-    regular = shares * np.exp(-0.5 * distance**2) / (math.sqrt(2 * math.pi) * spread)
-    stray = STRAY_SHARE / STRAY_PERIODS / (1 + _RATIOS / STRAY_PERIODS) ** 2
-    return np.column_stack([stray, regular])
 
 
 def measure_forces(recording: Recording, time_s: Times) -> dict[str, Value]:

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from ...conditioning.filters import band_kernel, convolve
+from ...matching.waveforms.cutting import read_residuals, read_waveforms
 from ...matching.waveforms.interpolation import REACH, centred, cut, place
-from ...matching.waveforms.residual import reconstruct
 from ...model import Decomposition, Firings, Recording, Samples, Times, Unit
 
 OVERLAP_S = 0.003  # two sharpened potentials this near each other distort one another
@@ -22,23 +21,17 @@ def read_potentials(
     """Return the filtered mV around some of a unit's firings, by (firing, channel, sample).
 
     The middle sample lies at the firing time. With `alone`, every other firing's template is
-    subtracted. Only the samples around these firings are read.
+    subtracted.
     """
-    waves = np.zeros((times_s.size, len(recording.emg_channels), 2 * half + 1), np.float32)
-    if not times_s.size:
-        return waves
-    kernel = band_kernel(decomposition.settings.band, recording.rate_hz)
-    reach, lead = half + REACH + 1, kernel.size // 2
-    centres = times_s * recording.rate_hz
-    starts = (np.floor(centres).astype(int) - reach).tolist()
-    raw = [recording.read_emg(start - lead, start + 2 * reach + 1 + lead) for start in starts]
-    for index, piece in enumerate(convolve(np.stack(raw), kernel)):
-        start = starts[index]
-        if alone:
-            piece -= reconstruct(recording, decomposition, start, start + piece.shape[1])
-            own = decomposition.units[unit].template_at(times_s[index])
-            place(piece, own.wave, centres[index] - start)
-        waves[index] = cut(piece, centres[index] - start, half)[0]
+    if not alone:
+        return read_waveforms(recording, decomposition.settings.band, times_s, half)
+    waves, reach = read_residuals(recording, decomposition, times_s, half), half + REACH + 1
+    for wave, time_s in zip(waves, times_s.tolist(), strict=True):
+        # The template is added back as it was subtracted, so that interpolation errors cancel.
+        own = np.zeros((len(wave), 2 * reach + 1), np.float32)
+        centre = reach + time_s * recording.rate_hz % 1
+        place(own, decomposition.units[unit].template_at(time_s).wave, centre)
+        wave += cut(own, centre, half)[0]
     return waves
 
 

@@ -2,7 +2,7 @@
 
 True intervals are Gaussian, and each firing is identified with one probability, so the histogram
 has a mode at every multiple of the mean. Erroneous spikes and pauses make stray intervals.
-Unlike `matching.rhythm`, this finds the mean where most intervals span a missed firing.
+Unlike `trains.intervals`, this finds the mean where most intervals span a missed firing.
 """
 
 from dataclasses import dataclass
@@ -10,7 +10,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...model import Times
-from ...trains.intervals import MAX_PERIOD_S, MIN_PERIOD_S, VARIATION_RANGE
+from ...trains.intervals import (
+    MAX_PERIOD_S,
+    MIN_PERIOD_S,
+    VARIATION_RANGE,
+    multiple_densities,
+    multiple_shares,
+)
 
 MULTIPLES = np.arange(1, 11)  # of the mean; a longer gap is a pause
 NEIGHBOURS = 20  # intervals on each side, which give the mean at a place
@@ -31,10 +37,8 @@ class IntervalLaw:
 
     def parts(self, ratios: Times) -> Times:
         """Return the density of each multiple, and last that of strays, along a new axis."""
-        spread = self.variation * np.sqrt(MULTIPLES)
-        weight = self.identified * (1 - self.identified) ** (MULTIPLES - 1)
-        score = np.minimum(np.abs(ratios[..., None] - MULTIPLES) / spread, 30)
-        modes = weight * np.exp(-(score**2) / 2) / (np.sqrt(2 * np.pi) * spread)
+        weights = multiple_shares(self.identified, MULTIPLES)
+        modes = weights * multiple_densities(ratios, self.variation, MULTIPLES)
         strays = self.stray / (1 + ratios[..., None]) ** 2
         return np.concatenate([(1 - self.stray) * modes, strays], axis=-1)
 
