@@ -12,7 +12,7 @@ from muapt.engine import Session
 from ..support.output import note, table
 from ..support.processes import BASELINE, MUAPT, Usage, baseline_s, run_python
 from ..support.records import Record, add_record_arguments, chosen_records, generated
-from ..support.scoring import GOOD_UNIT, Score
+from ..support.scoring import GOOD_UNIT, RecordScore
 from .calibration import report_confidences, report_quality
 
 WARM_UP_S = 3.0
@@ -21,9 +21,9 @@ LONGER = 10
 
 
 @dataclass(frozen=True)
-class Result:
+class RecordResult:
     record: Record
-    score: Score
+    score: RecordScore
     usage: Usage
 
     @property
@@ -65,13 +65,15 @@ def run(arguments: argparse.Namespace) -> None:
     )
 
 
-def decompose(record: Record, method: str) -> Result:
+def decompose(record: Record, method: str) -> RecordResult:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "run.muapt")
         options = "--method", method, "--session", path
         usage = run_python(*MUAPT, "decompose", record.header, *options)
         with Session.open(path, read_only=True) as session:
-            return Result(record, Score(record.reference, session.decomposition.firings), usage)
+            return RecordResult(
+                record, RecordScore(record.reference, session.decomposition.firings), usage
+            )
 
 
 _HEADS = (
@@ -85,7 +87,7 @@ _HEADS = (
 )
 
 
-def _figures(results: Sequence[Result]) -> tuple[str, ...]:
+def _figures(results: Sequence[RecordResult]) -> tuple[str, ...]:
     scores = [result.score for result in results]
     extra = f"{fmean(score.extra_units for score in scores):.1f}"
     return (
@@ -99,8 +101,8 @@ def _figures(results: Sequence[Result]) -> tuple[str, ...]:
     )
 
 
-def _report_sets(results: Sequence[Result]) -> None:
-    sets: dict[str, list[Result]] = {}
+def _report_sets(results: Sequence[RecordResult]) -> None:
+    sets: dict[str, list[RecordResult]] = {}
     for result in results:
         sets.setdefault(result.record.set_name, []).append(result)
     rows = [(name, len(own), *_figures(own)) for name, own in sets.items()]
@@ -111,7 +113,7 @@ def _report_sets(results: Sequence[Result]) -> None:
     report_quality([result.score for result in results])
 
 
-def _report_growth(results: Sequence[Result]) -> None:
+def _report_growth(results: Sequence[RecordResult]) -> None:
     rows = [(f"{result.record.duration_s:g} s", *_figures([result])) for result in results]
     table("Growth with the length of a drift record", ("Length", *_HEADS), rows)
     short, long = results

@@ -10,7 +10,7 @@ from muapt.engine.analysis.accuracy.estimate import train_quality
 from muapt.engine.model import Firings, Times
 
 from ..support.output import share, table
-from ..support.scoring import Score
+from ..support.scoring import RecordScore
 
 LEAST_CONFIDENT = 0.1  # the share of the firings that an operator is asked to look at
 CONFIDENCE_EDGES = (0, 0.5, 0.7, 0.9, 0.99, 0.999, 1)
@@ -18,8 +18,8 @@ ESTIMATE_EDGES = (0, 0.8, 0.9, 0.95, 0.98, 0.995, 1)
 DAMAGES = ((0.02, 0), (0.1, 0), (0.3, 0), (0, 0.02), (0, 0.1), (0, 0.3), (0.1, 0.1))
 
 
-def caught(score: Score) -> tuple[float, int]:
-    """Count the false firings among the least confident, and in all. Ties count in proportion."""
+def false_among_least_confident(score: RecordScore) -> tuple[float, int]:
+    """Return the false firings among the least confident (ties in proportion), and in all."""
     confidence, false = score.found.confidence[score.is_scored], score.is_false[score.is_scored]
     below = np.searchsorted(np.sort(confidence), confidence[false])
     tied = np.searchsorted(np.sort(confidence), confidence[false], "right") - below
@@ -27,11 +27,11 @@ def caught(score: Score) -> tuple[float, int]:
     return float(inside.sum()), int(false.sum())
 
 
-def report_confidences(sets: Mapping[str, Sequence[Score]]) -> None:
+def report_confidences(sets: Mapping[str, Sequence[RecordScore]]) -> None:
     everything = [score for scores in sets.values() for score in scores]
     rows = []
     for name, scores in {**sets, "all": everything}.items():
-        found, false = np.sum([caught(score) for score in scores], axis=0)
+        found, false = np.sum([false_among_least_confident(score) for score in scores], axis=0)
         expected = sum((1 - s.found.confidence[s.is_scored]).sum() for s in scores)
         rows.append((name, f"{false:.0f}", f"{expected:.0f}", share(found, false)))
     heads = "Set", "False firings", "Expected", f"In the least confident {LEAST_CONFIDENT:.0%}"
@@ -43,7 +43,7 @@ def report_confidences(sets: Mapping[str, Sequence[Score]]) -> None:
     table("Reliability", heads, _bands(confidence, right, CONFIDENCE_EDGES))
 
 
-def report_quality(scores: Sequence[Score]) -> None:
+def report_quality(scores: Sequence[RecordScore]) -> None:
     results = np.array([each for score in scores for each in _estimates_and_truths(score)])
     if not results.size:
         return
@@ -66,19 +66,21 @@ def report_quality(scores: Sequence[Score]) -> None:
     table("Quality after damage that the confidences do not show", heads, rows)
 
 
-def _estimates_and_truths(score: Score) -> Iterator[tuple[float | None, float]]:
+def _estimates_and_truths(score: RecordScore) -> Iterator[tuple[float | None, float]]:
     for pair in score.comparison.pairs:
         yield train_quality(score.found.of_unit(pair.unit_b)).accuracy, pair.agreement
 
 
-def _damaged(score: Score, removed: float, added: float, random: np.random.Generator) -> Score:
-    """Remove a share of the firings, and add a share with full confidence at random times."""
+def _damaged(
+    score: RecordScore, removed: float, added: float, random: np.random.Generator
+) -> RecordScore:
+    """Return the score with a share of firings removed, and a share added at random times."""
     found = score.found[random.random(len(score.found)) >= removed]
     for unit in np.unique(score.found.unit):
         train = score.found.of_unit(unit).time_s
         false_s = random.uniform(train[0], train[-1], round(added * train.size))
         found = found.plus(Firings.of(false_s, unit))
-    return Score(score.reference, found)
+    return RecordScore(score.reference, found)
 
 
 def _bands(claims: Times, truths: Times, edges: Sequence[float]) -> Iterator[tuple[str, ...]]:

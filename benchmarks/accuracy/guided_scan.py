@@ -18,14 +18,14 @@ from muapt.engine.session import Answerer, open_session
 
 from ..support.output import table
 from ..support.records import GENERATOR, generated
-from ..support.scoring import Score
+from ..support.scoring import RecordScore
 
 SEEN_S = 0.003  # reference firings this near a query are part of its waveform
 SAME_S = 0.0015  # a reference may time a potential by another of its peaks
 CLEAN_ERROR = 0.6  # the operator updates a template from a waveform that fits better than this
 
 
-class Operator:
+class ScriptedOperator:
     def __init__(self, bench: Answerer, reference: Firings) -> None:
         self.bench, self.reference = bench, reference
         self.units: dict[int, int] = {}  # the session's, by the reference's
@@ -90,14 +90,16 @@ def run(arguments: argparse.Namespace) -> None:
             settings=changes_in(arguments.set),
         ) as scan,
     ):
-        operator = Operator(Answerer(scan), reference.firings)
+        operator = ScriptedOperator(Answerer(scan), reference.firings)
         answers, waits_ms = Counter[str](), []
         while (query := operator.bench.pending()) and query.time_s < arguments.until:
             began_s = time.perf_counter()
             answers[operator.answer(query)] += 1
             waits_ms.append(1000 * (time.perf_counter() - began_s))
         found = scan.decomposition.firings.between(0, arguments.until)
-    score = Score(replace(reference, firings=reference.firings.between(0, arguments.until)), found)
+    score = RecordScore(
+        replace(reference, firings=reference.firings.between(0, arguments.until)), found
+    )
     false, unasked = score.is_false, ~found.by_operator
     figures = {
         "Queries": answers.total(),

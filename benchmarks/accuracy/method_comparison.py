@@ -6,12 +6,12 @@ from itertools import groupby
 
 from muapt.engine import read_recording
 from muapt.engine.methods import decompose
-from muapt.engine.methods.catalogue import METHODS, package_of
+from muapt.engine.methods.catalogue import METHODS
 from muapt.engine.simulation import Scenario, simulate
 
 from ..support.output import note, share, table
 from ..support.records import REAL_SETS, Record, add_record_arguments, chosen_records
-from ..support.scoring import Score
+from ..support.scoring import RecordScore
 
 SIMULATED_SETS = ("eight", "clinical", "crowded", "ramp")
 HEADS = (
@@ -35,36 +35,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     real = () if arguments.simulator else REAL_SETS
     arguments.sets = arguments.sets or [*real, *SIMULATED_SETS]
-    methods = [method for method in arguments.methods if _is_there(method)]
     warming = simulate(Scenario(duration_s=2), "warming").recording
-    for method in methods:  # so that no import and no compiling is timed
+    for method in arguments.methods:  # so that no import and no compiling is timed
         decompose(warming, method)
     rows = []
     for name, group in groupby(chosen_records(arguments), lambda record: record.set_name):
         records = list(group)
-        rows += [(name, method, *_figures(method, records)) for method in methods]
+        rows += [(name, method, *_figures(method, records)) for method in arguments.methods]
     table("The methods side by side", HEADS, rows)
 
 
-def _is_there(method: str) -> bool:
-    try:
-        there = hasattr(package_of(method), "decompose")
-    except ModuleNotFoundError:
-        there = False
-    if not there:
-        note(f"{method} is not there, and is left out")
-    return there
-
-
 def _figures(method: str, records: list[Record]) -> list[str]:
-    """Pool the records' counts, over the reference units that are scored."""
+    """Return the method's row, from counts pooled over the records' scored units."""
     scores, spent_s = [], 0.0
     for record in records:
         note(f"{method} on {record.header.stem}")
         recording, began_s = read_recording(record.header), time.perf_counter()
         found = decompose(recording, method)
         spent_s += time.perf_counter() - began_s
-        scores.append(Score(record.reference, found.firings))
+        scores.append(RecordScore(record.reference, found.firings))
     hits, false = sum(s.hits for s in scores), sum(s.false_firings for s in scores)
     firings, extra = sum(s.scored_firings for s in scores), sum(s.extra_units for s in scores)
     return [

@@ -43,7 +43,7 @@ def errors(simulation: Simulation, found: Decomposition) -> dict[str, list[float
     """Return each paired unit's error by measure: in % if `RELATIVE`, and None if it is absent."""
     rate_hz, result = simulation.recording.rate_hz, defaultdict(list)
     reports = {each.unit.id: each for each in measure_site(simulation.recording, found).units}
-    for pair in compare(true_firings(simulation).firings, found.firings).pairs:
+    for pair in compare(simulation.firings, found.firings).pairs:
         report, train = reports[pair.unit_b], simulation.trains[pair.unit_a]
         wave, intervals_s = simulation.waves[pair.unit_a][report.channel or 0], np.diff(train)
         padded = np.pad(wave, round(HALF_S * rate_hz) - wave.size // 2)

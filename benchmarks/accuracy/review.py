@@ -19,8 +19,8 @@ from muapt.engine.session.reviewer import Reviewer
 from ..support.output import note, share, table
 from ..support.processes import MUAPT, run_python
 from ..support.records import ROOT, Record, add_record_arguments, chosen_records
-from ..support.scoring import Score
-from .review_operator import Answer, answer, errors
+from ..support.scoring import RecordScore
+from .review_operator import ReviewAnswer, answer, errors
 
 SETS = ["clinical", "crowded"]
 BUDGETS = (0.0, 0.005, 0.01, 0.02, 0.05)  # queries, as shares of the firings
@@ -29,10 +29,10 @@ METHOD_FOLDERS = ("methods/auto", "identity", "matching", "trains", "conditionin
 
 
 @dataclass
-class Run:
+class ReviewRun:
     firings: int
-    scores: list[Score] = field(default_factory=list)  # at each budget
-    answers: list[Answer] = field(default_factory=list)
+    scores: list[RecordScore] = field(default_factory=list)  # at each budget
+    answers: list[ReviewAnswer] = field(default_factory=list)
     waits_s: list[float] = field(default_factory=list)  # for each remedy
 
 
@@ -42,7 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    runs: dict[str, list[Run]] = {}
+    runs: dict[str, list[ReviewRun]] = {}
     for damage in (False, True):
         for record in chosen_records(arguments):
             name = record.set_name + ", damaged" * damage
@@ -56,7 +56,7 @@ def run(arguments: argparse.Namespace) -> None:
     table("Remedies", (*heads, "Right where no error", "Wait, ms (median, 95%)"), rows)
 
 
-def review(record: Record, damage: bool) -> Run:
+def review(record: Record, damage: bool) -> ReviewRun:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(shutil.copy(decomposed(record), folder))
         with Session.open(path) as session:
@@ -81,7 +81,7 @@ def decomposed(record: Record) -> Path:
 
 
 def damaged(session: Session) -> Decomposition:
-    """Add errors that no confidence shows, cut one unit in two, and mix two others."""
+    """Return the decomposition with hidden errors, one unit cut in two, and two others mixed."""
     before, random = session.decomposition, np.random.default_rng(0)
     ids, firings = list(before.units), before.firings
     units, lot = firings.unit.copy(), random.random(len(firings))
@@ -99,10 +99,10 @@ def damaged(session: Session) -> Decomposition:
     return average_templates(session.recording, after, [host])
 
 
-def _answer_doubts(reviewer: Reviewer, record: Record) -> Run:
+def _answer_doubts(reviewer: Reviewer, record: Record) -> ReviewRun:
     session = reviewer.session
-    done = Run(len(session.decomposition.firings))
-    score = Score(record.reference, session.decomposition.firings)
+    done = ReviewRun(len(session.decomposition.firings))
+    score = RecordScore(record.reference, session.decomposition.firings)
     for budget in BUDGETS:
         while len(done.answers) < int(budget * done.firings):
             reviewer.doubts()
@@ -114,19 +114,19 @@ def _answer_doubts(reviewer: Reviewer, record: Record) -> Run:
             done.waits_s.append(time.perf_counter() - began_s)
             done.answers.append(answer(reviewer, remedy, score))
             if not remedy.doubt.is_local:  # the units may now pair differently
-                score = Score(record.reference, session.decomposition.firings)
-        done.scores.append(Score(record.reference, session.decomposition.firings))
+                score = RecordScore(record.reference, session.decomposition.firings)
+        done.scores.append(RecordScore(record.reference, session.decomposition.firings))
     return done
 
 
-def _row(name: str, runs: Sequence[Run], scored: bool) -> tuple[object, ...]:
+def _row(name: str, runs: Sequence[ReviewRun], scored: bool) -> tuple[object, ...]:
     counts = np.sum([[errors(s, scored_only=scored) for s in each.scores] for each in runs], axis=0)
     cells = [f"{wrong} ({hits / (hits + wrong):.4f})" for hits, wrong in counts.tolist()]
     gone = share(counts[0, 1] - counts[-1, 1], counts[0, 1])
     return name, "scored" if scored else "all paired", *cells, gone
 
 
-def _remedies(name: str, runs: Sequence[Run]) -> tuple[object, ...]:
+def _remedies(name: str, runs: Sequence[ReviewRun]) -> tuple[object, ...]:
     answers = [each for done in runs for each in done.answers]
     wrong = [each for each in answers if each.was_wrong]
     right = [each for each in answers if not each.was_wrong]

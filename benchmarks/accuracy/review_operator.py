@@ -11,20 +11,20 @@ from muapt.engine.readers.annotations.annotation import Annotation
 from muapt.engine.review import Remedy
 from muapt.engine.session.reviewer import Reviewer
 
-from ..support.scoring import Score
+from ..support.scoring import RecordScore
 
 SEEN_S = 0.001  # on each side of the cursor, besides the firings that the query and remedy name
 
 
 @dataclass(frozen=True)
-class Answer:
+class ReviewAnswer:
     kind: str  # of the doubt
     was_wrong: bool  # the place held an error
     remedy_right: bool  # the proposal was the truth, even if that is to change nothing
     listed: bool  # the truth was one of the candidates, or what was there
 
 
-def errors(score: Score, *, scored_only: bool) -> tuple[int, int]:
+def errors(score: RecordScore, *, scored_only: bool) -> tuple[int, int]:
     """Return the hits, and the missed and false firings. A scored unit without a partner counts."""
     unpaired = score.comparison.only_a.items()
     lost = sum(count for unit, count in unpaired if unit not in score.reference.unscored)
@@ -32,7 +32,7 @@ def errors(score: Score, *, scored_only: bool) -> tuple[int, int]:
     return sum(p.hits for p in pairs), sum(p.missed + p.extra for p in pairs) + lost
 
 
-def answer(reviewer: Reviewer, remedy: Remedy, score: Score) -> Answer:
+def answer(reviewer: Reviewer, remedy: Remedy, score: RecordScore) -> ReviewAnswer:
     """Accept the remedy if it is right, or keep what is right, or else give the true firings."""
     if not remedy.doubt.is_local:
         return _answer_train(reviewer, remedy, score)
@@ -42,30 +42,30 @@ def answer(reviewer: Reviewer, remedy: Remedy, score: Score) -> Answer:
     kind, was_wrong = remedy.doubt.kind, not _agree(present, truth)
     if _agree(remedy.proposed.members, truth):
         reviewer.accept(remedy)
-        return Answer(kind, was_wrong, True, True)
+        return ReviewAnswer(kind, was_wrong, True, True)
     if not was_wrong:
         reviewer.keep(remedy)
-        return Answer(kind, False, False, True)
+        return ReviewAnswer(kind, False, False, True)
     listed = next((each for each in remedy.candidates if _agree(each.members, truth)), None)
     reviewer.accept(remedy, listed or replace(remedy.proposed, members=tuple(truth)))
-    return Answer(kind, True, False, listed is not None)
+    return ReviewAnswer(kind, True, False, listed is not None)
 
 
-def _answer_train(reviewer: Reviewer, remedy: Remedy, score: Score) -> Answer:
+def _answer_train(reviewer: Reviewer, remedy: Remedy, score: RecordScore) -> ReviewAnswer:
     better = remedy.outcome is not None and _all_errors(
         score.reference, remedy.outcome
     ) < _all_errors(score.reference, remedy.basis)
     (reviewer.accept if better else reviewer.keep)(remedy)
-    return Answer(remedy.doubt.kind, better, better or not remedy.action, True)
+    return ReviewAnswer(remedy.doubt.kind, better, better or not remedy.action, True)
 
 
 def _all_errors(reference: Annotation, decomposition: Decomposition) -> int:
-    hits = errors(Score(reference, decomposition.firings), scored_only=False)[0]
+    hits = errors(RecordScore(reference, decomposition.firings), scored_only=False)[0]
     return len(reference.firings) + len(decomposition.firings) - 2 * hits
 
 
-def _true_members(remedy: Remedy, present: Sequence[Member], score: Score) -> list[Member]:
-    """Return the true firings at the cursor and under those named, less the ones that stand."""
+def _true_members(remedy: Remedy, present: Sequence[Member], score: RecordScore) -> list[Member]:
+    """Return the true firings at the cursor and near those named, except ones already found."""
     assert remedy.proposed is not None
     named = [*present, *remedy.proposed.members]
     near = remedy.time_s - 0.02, remedy.time_s + 0.02

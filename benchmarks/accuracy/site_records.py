@@ -11,15 +11,13 @@ NEEDLE = Scenario(duration_s=8, rate_hz=10_000, channels=1, units=5, band_hz=(20
 
 
 @dataclass(frozen=True)
-class Site:
+class SimulatedSite:
     scenario: Scenario = NEEDLE
     hum_mv: float = 0.0  # the RMS of a 50 Hz buzz, with odd harmonics up to 1 kHz
     clip_mv: float = np.inf
 
     def record(self, seed: int) -> tuple[Recording, Firings]:
-        simulation, truth = simulate(replace(self.scenario, seed=seed)), Firings()
-        for unit, train in simulation.trains.items():
-            truth = truth.plus(Firings.of(train, unit))
+        simulation = simulate(replace(self.scenario, seed=seed))
         clean, orders = simulation.recording, np.arange(1, 21, 2)[:, None]
         phase = 2 * np.pi * 50.03 * np.arange(clean.samples) / clean.rate_hz
         buzz = (np.sin(orders * phase + orders**2) / orders).sum(axis=0)
@@ -27,21 +25,21 @@ class Site:
             -self.clip_mv, self.clip_mv
         )
         channel = Channel.from_array("EMG", "emg", "mV", clean.rate_hz, values)
-        return Recording("site", (channel,)), truth
+        return Recording("site", (channel,)), simulation.firings
 
 
 SITES = {
-    "easy": Site(),
-    "some noise": Site(replace(NEEDLE, noise_mv=0.06)),
-    "much noise": Site(replace(NEEDLE, noise_mv=0.15)),
-    "12 units": Site(replace(NEEDLE, units=12, peak_mv=(0.15, 1))),
-    "24 units": Site(replace(NEEDLE, units=24, peak_mv=(0.3, 0.7), force=((0, 35),))),
-    "some jitter": Site(replace(NEEDLE, jitter_s=60e-6)),
-    "much jitter": Site(replace(NEEDLE, jitter_s=200e-6)),
-    "some drift": Site(replace(NEEDLE, drift_mm=0.1)),
-    "much drift": Site(replace(NEEDLE, drift_mm=0.6)),
-    "some hum": Site(hum_mv=0.05),
-    "much hum": Site(hum_mv=0.6),
-    "some clipping": Site(clip_mv=0.5),
-    "much clipping": Site(clip_mv=0.1),
+    "easy": SimulatedSite(),
+    "some noise": SimulatedSite(replace(NEEDLE, noise_mv=0.06)),
+    "much noise": SimulatedSite(replace(NEEDLE, noise_mv=0.15)),
+    "12 units": SimulatedSite(replace(NEEDLE, units=12, peak_mv=(0.15, 1))),
+    "24 units": SimulatedSite(replace(NEEDLE, units=24, peak_mv=(0.3, 0.7), force=((0, 35),))),
+    "some jitter": SimulatedSite(replace(NEEDLE, jitter_s=60e-6)),
+    "much jitter": SimulatedSite(replace(NEEDLE, jitter_s=200e-6)),
+    "some drift": SimulatedSite(replace(NEEDLE, drift_mm=0.1)),
+    "much drift": SimulatedSite(replace(NEEDLE, drift_mm=0.6)),
+    "some hum": SimulatedSite(hum_mv=0.05),
+    "much hum": SimulatedSite(hum_mv=0.6),
+    "some clipping": SimulatedSite(clip_mv=0.5),
+    "much clipping": SimulatedSite(clip_mv=0.1),
 }

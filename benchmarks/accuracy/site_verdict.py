@@ -19,7 +19,7 @@ SEEDS = 11, 12  # the limits were chosen on 1 to 3
 
 
 @dataclass(frozen=True)
-class Outcome:
+class SiteResult:
     site: str
     verdict: Verdict
     accuracy: float  # of the whole record, over all its near units, found or not
@@ -31,10 +31,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    outcomes = [_outcome(name, seed) for name in SITES for seed in arguments.seeds]
+    results = [_judge_and_decompose(name, seed) for name in SITES for seed in arguments.seeds]
     rows = []
     for name in SITES:
-        own = [each for each in outcomes if each.site == name]
+        own = [each for each in results if each.site == name]
         topics = dict.fromkeys(reason.topic for each in own for reason in each.verdict.reasons)
         grades, accuracies = [o.verdict.grade for o in own], [f"{o.accuracy:.2f}" for o in own]
         rows.append((name, *(", ".join(cells) or "-" for cells in (grades, accuracies, topics))))
@@ -42,24 +42,24 @@ def run(arguments: argparse.Namespace) -> None:
 
     summary = []
     for grade in GRADES:
-        if reached := [each.accuracy for each in outcomes if each.verdict.grade == grade]:
+        if reached := [each.accuracy for each in results if each.verdict.grade == grade]:
             figures = (f"{value:.3f}" for value in np.percentile(reached, (50, 0, 100)))
             summary.append((grade, len(reached), *figures))
     table("By verdict", ("Verdict", "Records", "Median accuracy", "Worst", "Best"), summary)
-    ranks = [-GRADES.index(each.verdict.grade) for each in outcomes]
-    rank = spearmanr(ranks, [each.accuracy for each in outcomes]).statistic
-    usual_s, longest_s = np.percentile([each.check_s for each in outcomes], (50, 100))
+    ranks = [-GRADES.index(each.verdict.grade) for each in results]
+    rank = spearmanr(ranks, [each.accuracy for each in results]).statistic
+    usual_s, longest_s = np.percentile([each.check_s for each in results], (50, 100))
     print(
         f"\nRank correlation {rank:.2f}. A check: {usual_s:.1f} s of CPU, {longest_s:.1f} at most."
     )
 
 
-def _outcome(name: str, seed: int) -> Outcome:
+def _judge_and_decompose(name: str, seed: int) -> SiteResult:
     note(f"{name}, seed {seed}")
     recording, truth = SITES[name].record(seed)
     began_s = time.process_time()
     verdict = judge(measure(recording))
     check_s = time.process_time() - began_s
-    return Outcome(
+    return SiteResult(
         name, verdict, compare(truth, decompose(recording).firings).agreement() or 0, check_s
     )

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 
 class LostWorkError(Exception):
-    """What a kill left is not what had been promised."""
+    """A kill lost or damaged work that had been shown as done."""
 
 
 def require(holds: object, otherwise: str) -> None:
@@ -15,7 +15,7 @@ def require(holds: object, otherwise: str) -> None:
         raise LostWorkError(otherwise)
 
 
-class Victim:
+class ForkedChild:
     def __init__(self, work: Callable[[], object]) -> None:
         self._status: int | None = None
         self.pid = os.fork()
@@ -37,7 +37,7 @@ class Victim:
     def wait(self) -> int | None:
         return self._reap(0)
 
-    def strike(self) -> None:
+    def kill_and_reap(self) -> None:
         self.kill()
         require(self.wait() == -signal.SIGKILL, "The program ended before it was killed.")
 

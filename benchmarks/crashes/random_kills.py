@@ -21,8 +21,8 @@ from muapt.engine.session import Session, open_session
 from muapt.engine.storage import backup
 
 from ..support.output import note, table
-from .forked_child import LostWorkError, Victim, require
-from .random_operator import Model, Operator, tiny_record
+from .forked_child import ForkedChild, LostWorkError, require
+from .random_operator import HistoryModel, RandomOperator, tiny_record
 from .workbench_kills import kill_on_screen
 
 ENDINGS = ("csv", "tsv", "eaf", "ann", "npz", "json", "mat", "html")
@@ -39,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     checkpoint.INTERVAL_S = 0.0  # or so short a run would never write its resume file
-    backup.EVERY_EDITS = 3  # nor so short a life begin a backup
+    backup.EVERY_EDITS = 3  # or so short-lived a child would never begin a backup
     with tempfile.TemporaryDirectory() as folder:
         trials = Trials(Path(folder))
         kinds = {
@@ -69,7 +69,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 class Trials:
-    """Each trial kills one child. What is expected comes from doing the same work unharmed."""
+    """Each trial kills one child. What is expected comes from the same work without a kill."""
 
     def __init__(self, folder: Path) -> None:
         self.tally: Counter[str] = Counter()
@@ -81,14 +81,14 @@ class Trials:
         self._run_s = min(_seconds(self._decompose_anew) for _ in range(2))
         shutil.copy(self._path, self._original)
         with Session.open(self._path) as session:
-            self._start = Model([session.decomposition_at(0)])
+            self._start = HistoryModel([session.decomposition_at(0)])
             self._start.edit(session.decomposition)
             self._export_s = min(
                 _seconds(lambda: [self._export(session, ending) for ending in ENDINGS])
                 for _ in range(2)
             )
             self._whole = {path.name: _contents(path) for path in self._exports.iterdir()}
-            for edit in Operator(session, Random(0)).edits.values():  # loads every kernel
+            for edit in RandomOperator(session, Random(0)).edits.values():  # loads every kernel
                 with suppress(MuaptError):
                     edit()
 
@@ -130,7 +130,7 @@ class Trials:
         def work() -> None:
             with open_session(self._header, session_path=self._path) as session:
                 session.decompose()
-                self._tell("shown", None)
+                self._log_step("shown", None)
             signal.pause()
 
         self._remove()
@@ -150,7 +150,7 @@ class Trials:
 
     def _edit_for_ever(self, random: Random) -> None:
         session = Session.open(self._path)
-        edits = list(Operator(session, random).edits.values())
+        edits = list(RandomOperator(session, random).edits.values())
         while True:
             goal = random.randint(0, session.tree.count())
             steps = {
@@ -160,18 +160,18 @@ class Trials:
                 "jump": lambda goal=goal: session.jump_to(goal),
             }
             (step,) = random.choices(list(steps), (7, 1, 1, 1))
-            self._tell(step, goal)
+            self._log_step(step, goal)
             with suppress(MuaptError):
                 steps[step]()
-            self._tell("shown", session.decomposition)
+            self._log_step("shown", session.decomposition)
 
     def _kill(self, work: Callable[[], object], after_s: float) -> None:
         self._log.write_bytes(b"")
-        victim = Victim(work)
+        child = ForkedChild(work)
         try:
             time.sleep(after_s)
         finally:
-            victim.strike()
+            child.kill_and_reap()
         self._check_leftovers()
 
     def _check_leftovers(self) -> None:
@@ -185,7 +185,7 @@ class Trials:
     def _scratch(self) -> set[Path]:
         return set(self._log.parent.rglob(".muapt-*")) | set(self._path.parent.glob(".*-part-*"))
 
-    def _tell(self, step: str, value: object) -> None:
+    def _log_step(self, step: str, value: object) -> None:
         with self._log.open("ab") as log:
             log.write(pickle.dumps((step, value)))
 
@@ -213,13 +213,13 @@ class Trials:
         export(session, self._exports / f"as-{ending}.{ending}", overwrite=True)
 
 
-def _follow(model: Model, step: str, goal: int, shown) -> None:
+def _follow(model: HistoryModel, step: str, goal: int, shown) -> None:
     steps = {"edit": lambda: model.edit(shown), "jump": lambda: model.jump(goal)}
     (steps | {"undo": model.undo, "redo": model.redo})[step]()
     require(model.present == shown, f"The {step} led to another state than the model's.")
 
 
-def _require_like(session: Session, model: Model) -> None:
+def _require_like(session: Session, model: HistoryModel) -> None:
     tree = session.tree
     found, expected = (tree.head(), tree.count()), (model.head, len(model.states) - 1)
     require(found == expected, f"The present and last edits are {found}, not {expected}.")

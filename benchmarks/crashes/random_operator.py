@@ -23,8 +23,8 @@ def tiny_record(folder: Path) -> Path:
 
 
 @dataclass
-class Model:
-    """Every state kept whole, where a session keeps only the differences."""
+class HistoryModel:
+    """A session's history with every state kept whole, to check the session against."""
 
     states: list[Decomposition]
     parents: list[int] = field(default_factory=lambda: [0])
@@ -59,7 +59,7 @@ class Model:
             self.redos[self.head], self.head = state, state
 
 
-class Operator:
+class RandomOperator:
     """Each of `edits` makes one edit, changes nothing, or is refused with `MuaptError`."""
 
     def __init__(self, session: Session, random: Random) -> None:

@@ -10,13 +10,13 @@ from collections.abc import Callable
 from pathlib import Path
 from random import Random
 
-import muapt.tui.app  # noqa: F401 (so that no victim has to import it)
+import muapt.tui.app  # noqa: F401 (so that no child has to import it)
 from muapt.engine.session import Session
 from muapt.tui.commands import run
 
 from ..speed.key_latency import RIGHT
 from ..support.pseudo_terminal import PseudoTerminal
-from .forked_child import Victim, require
+from .forked_child import ForkedChild, require
 
 SIZE = 110, 30
 PATIENCE_S = 60.0
@@ -39,7 +39,7 @@ class ForkedTerminal(PseudoTerminal):
             os.environ.update(environment)
             run(words)
 
-        return Victim(work)
+        return ForkedChild(work)
 
 
 def kill_on_screen(path: Path, random: Random, killed: Callable[[], None]) -> int:
@@ -55,11 +55,11 @@ def kill_on_screen(path: Path, random: Random, killed: Callable[[], None]) -> in
             terminal.send(RIGHT)
             sent += _until(terminal, b"") + _drawn(terminal)
             terminal.send(random.choice(("x", "x", "s", "a", "n", rename)))
-            if random.random() < 0.5:  # the sharpest moment: as soon as anything of it shows
+            if random.random() < 0.5:  # the riskiest moment: as soon as anything of it shows
                 sent += _until(terminal, b"")
             else:
                 time.sleep(random.uniform(0, LATEST_KILL_S))
-        terminal.process.strike()
+        terminal.process.kill_and_reap()
         killed()
         sent += _drawn(terminal)
     finally:

@@ -46,7 +46,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _long_session(folder: Path) -> Session:
-    """Build the decomposition along with the signal, and then delete one firing in a hundred."""
+    """Return a session with a made-up decomposition, and an edit that deletes 1% of firings."""
     random, lags = np.random.default_rng(1), np.arange(-30, 31)
     signal = random.normal(0, 0.01, (CHANNELS, DURATION_S * RATE_HZ)).astype(np.float32)
     units, firings = {}, Firings()

@@ -31,7 +31,7 @@ RIGHT, LEFT, SCREEN_ON, SECOND_ON = "\x1b[C", "\x1b[D", "\x1b[1;2C", "\x1b[6~"
 
 
 @dataclass(frozen=True)
-class Task:
+class KeyTask:
     name: str
     steps: tuple[tuple[str, str], ...]  # in a cycle: a key that prepares, and one that is timed
     progress_counts: bool = False  # a guided scan may go on for as long as nothing is in doubt
@@ -39,13 +39,13 @@ class Task:
 
 
 ON_DECOMPOSED = (
-    Task("pan by a waveform", (("", RIGHT), ("", RIGHT), ("", RIGHT), ("", LEFT))),
-    Task("pan by a screen or a second", (("", SCREEN_ON), ("", SECOND_ON))),
-    Task("answer, review", ((SECOND_ON, "s"), ("", "a"), (SECOND_ON, "A"), (RIGHT, "r"))),
-    Task("next doubt", (("", "\t"),), pause_s=READING_S),
-    Task("answer a doubt", (("", "\r"), ("", "k")), pause_s=READING_S),
+    KeyTask("pan by a waveform", (("", RIGHT), ("", RIGHT), ("", RIGHT), ("", LEFT))),
+    KeyTask("pan by a screen or a second", (("", SCREEN_ON), ("", SECOND_ON))),
+    KeyTask("answer, review", ((SECOND_ON, "s"), ("", "a"), (SECOND_ON, "A"), (RIGHT, "r"))),
+    KeyTask("next doubt", (("", "\t"),), pause_s=READING_S),
+    KeyTask("answer a doubt", (("", "\r"), ("", "k")), pause_s=READING_S),
 )
-GUIDED = Task("answer, guided", tuple(("", key) for key in "nasaasas"), progress_counts=True)
+GUIDED = KeyTask("answer, guided", tuple(("", key) for key in "nasaasas"), progress_counts=True)
 
 
 @dataclass(frozen=True)
@@ -88,7 +88,7 @@ def _decomposed(header: Path) -> Path:
 
 @contextmanager
 def opened(header: Path, session: Path | None) -> Iterator[tuple[PseudoTerminal, float]]:
-    """Resume a copy of a session, or begin a guided one. Also give the time to a full screen."""
+    """Yield a terminal on a copy of the session, or a new guided one, and its start-up time."""
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder) / "session.muapt"
         if session:
@@ -122,7 +122,7 @@ def _require_alive(terminal: PseudoTerminal) -> None:
         raise MuaptError(f"The workbench ended:\n{terminal.text}")
 
 
-def timed(terminal: PseudoTerminal, task: Task, count: int) -> list[str]:
+def timed(terminal: PseudoTerminal, task: KeyTask, count: int) -> list[str]:
     note(task.name)
     presses = []
     while terminal.read(QUIET_S):
@@ -143,8 +143,8 @@ def timed(terminal: PseudoTerminal, task: Task, count: int) -> list[str]:
     return [task.name, *times, f"{np.mean(sent_kb):.1f}", f"{max(sent_kb):.1f}"]
 
 
-def _press(terminal: PseudoTerminal, key: str, task: Task) -> Press | None:
-    """Time a key to the last byte that it changes below the header, where doubts are counted."""
+def _press(terminal: PseudoTerminal, key: str, task: KeyTask) -> Press | None:
+    """Return the time to a key's last change below the header, or None if it makes none."""
     cpu_s, began_s = cpu_used_s(terminal), time.perf_counter()
     terminal.send(key)
     changed_s, progress_s, sent, wait_s = None, np.inf, 0, SETTLED_S
@@ -183,5 +183,5 @@ def _idle(terminal: PseudoTerminal) -> list[str]:
 
 
 def cpu_used_s(terminal: PseudoTerminal) -> float:
-    """Read the clock of the process's CPU time, whose id Linux derives from the process's."""
+    """Return the process's CPU seconds. Linux derives the clock's id from the process id."""
     return time.clock_gettime((~terminal.process.pid << 3) | 2)

@@ -17,14 +17,14 @@ from muapt.engine.simulation import Scenario, simulate, write_wfdb
 from muapt.engine.storage import facts
 
 from ..support.output import table
-from .key_latency import LEFT, RIGHT, Task, cpu_used_s, opened, settle, timed
+from .key_latency import LEFT, RIGHT, KeyTask, cpu_used_s, opened, settle, timed
 
 PAGE = 43  # rows, at 160x48
 RESUMES = 3
 RECORD = Scenario(duration_s=10, rate_hz=10_000, channels=1, units=5)
 TASKS = (
-    Task("pan", (("", RIGHT), ("", RIGHT), ("", LEFT))),
-    Task("answer, undo and redo", ((RIGHT, "s"), ("", "u"), ("", "U"), ("", "a"))),
+    KeyTask("pan", (("", RIGHT), ("", RIGHT), ("", LEFT))),
+    KeyTask("answer, undo and redo", ((RIGHT, "s"), ("", "u"), ("", "U"), ("", "a"))),
 )
 
 
@@ -85,7 +85,7 @@ def _in_the_engine(path: Path) -> None:
 
 
 def _fresh_session(header: Path) -> Path:
-    """Decompose, and then delete and restore one firing."""
+    """Return a decomposed session in which one firing was deleted and restored."""
     with open_session(header, session_path=header.with_name("fresh.muapt")) as session:
         session.decompose()
         whole = session.decomposition
@@ -96,7 +96,7 @@ def _fresh_session(header: Path) -> Path:
 
 
 def _lengthened(fresh: Path, edits: int) -> Path:
-    """Copy the last two edits over and over, since committing each would wait for the disk."""
+    """Return a copy with its last two edits repeated in SQL, which is faster than commits."""
     path = shutil.copy(fresh, fresh.with_name("long.muapt"))
     with closing(sqlite3.connect(path)) as connection, connection:
         last = max(edits, 3) | 1

@@ -55,7 +55,7 @@ class PseudoTerminal:
         os.write(self.master, keys.encode())
 
     def receive(self, wait_s: float) -> bytes:
-        """Return what has been sent, and leave it to the caller to `show` it, which is slow."""
+        """Return the program's new output, without the slow emulation that `show` does."""
         if select.select([self.master], [], [], wait_s)[0]:
             with suppress(OSError):  # the other side has closed
                 return os.read(self.master, 1 << 16)

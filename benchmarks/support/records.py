@@ -32,7 +32,7 @@ class Record:
 
     @property
     def lists_every_unit(self) -> bool:
-        """A real record has units that its reference lacks, so an extra one may be no error."""
+        """False for a real record, whose reference lacks some units."""
         return self.set_name not in REAL_SETS
 
     @cached_property
@@ -71,7 +71,7 @@ def chosen_records(arguments: argparse.Namespace) -> list[Record]:
 
 
 def generated(name: str, seed: int, duration_s: float | None, *, own: bool) -> Record:
-    """A change of the generator renews the cache. It runs apart, to keep this process small."""
+    """Return a record, cached by the generator's code. A child makes it, to save memory here."""
     simulator = [
         Path(simulated_sets.__file__),
         *sorted((ROOT / "engine" / "simulation").glob("*.py")),

@@ -13,7 +13,7 @@ GOOD_UNIT = 0.95
 
 
 @dataclass(frozen=True)
-class Score:
+class RecordScore:
     reference: Annotation
     found: Firings
 
@@ -44,7 +44,7 @@ class Score:
 
     @property
     def false_firings(self) -> int:
-        """Those that were given to the partner of a scored unit."""
+        """The number of false firings in the partners of scored units."""
         return sum(pair.extra for pair in self.scored_pairs)
 
     @property

@@ -9,8 +9,8 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-from muapt.engine.model import Firings
-from muapt.engine.simulation import Scenario, simulate, write_wfdb
+from muapt.engine.simulation import Scenario, simulate
+from muapt.engine.simulation.files import write_simulation
 
 _NEEDLE = Scenario(rate_hz=10_000, channels=1, peak_mv=(0.15, 1), band_hz=(8, 4500), drift_mm=0.01)
 _QUADRIFILAR = Scenario(rate_hz=50_000, channels=3, peak_mv=(0.15, 1), band_hz=(1000, 10_000))
@@ -52,12 +52,7 @@ def write(name: str, seed: str, folder: str, duration_s: str | None = None) -> N
         stretch = float(duration_s) / scenario.duration_s
         force = tuple((time_s * stretch, percent) for time_s, percent in scenario.force)
         scenario = replace(scenario, duration_s=float(duration_s), force=force)
-    simulation, truth = simulate(scenario), Firings()
-    for unit, train in simulation.trains.items():
-        truth = truth.plus(Firings.of(train, unit))
-    write_wfdb(simulation.recording, Path(folder, f"{name}-{seed}.hea"), overwrite=True)
-    lines = (f"{t:.7f},{unit}\n" for t, unit in zip(truth.time_s, truth.unit, strict=True))
-    Path(folder, f"{name}-{seed}.truth.csv").write_text("time_s,unit\n" + "".join(lines))
+    write_simulation(simulate(scenario), Path(folder, f"{name}-{seed}.hea"), overwrite=True)
 
 
 if __name__ == "__main__":

@@ -10,19 +10,19 @@ from typing import Any
 
 from ..model import MuaptError
 from ..model.extras import require
-from .local import Worker
-from .records import Answer, Death, Task
+from .local_workers import Worker
+from .messages import Reply, Task, WorkerDeath
 
-CONNECT_S = 15  # a scheduler that was started a moment ago listens by then
-WATCH_S = 0.25  # between looks at whether a task is still wanted
+CONNECT_TIMEOUT_S = 15  # a scheduler that was started a moment ago listens by then
+POLL_S = 0.25  # time between checks for a cancelled task
 
 
 @contextmanager
 def connected(address: str) -> Iterator[Any]:
-    """Yield a client. Closing it takes back its tasks, and leaves the cluster running."""
+    """Yield a client. Closing it cancels its tasks, and leaves the cluster running."""
     distributed = require("distributed", "dask", "--scheduler")
     try:
-        client = distributed.Client(address, timeout=CONNECT_S, set_as_default=False)
+        client = distributed.Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise MuaptError(
             f"No Dask scheduler answers at {address}. "
@@ -37,10 +37,10 @@ def connected(address: str) -> Iterator[Any]:
         log.disabled = False
 
 
-def run_there(
+def run_on_cluster(
     client: Any, tasks: Sequence[Task], jobs: int | None
-) -> Generator[tuple[Task, Answer], None, None]:
-    """Yield each task with its answer as it ends. Dask itself reruns those of a lost worker."""
+) -> Generator[tuple[Task, Reply], None, None]:
+    """Yield each task with its reply as it ends. Dask itself reruns those of a lost worker."""
     distributed = require("distributed", "dask")
     waiting = deque(tasks)
     running: dict[Any, Task] = {}
@@ -52,27 +52,27 @@ def run_there(
             ended.add(future)
         future = next(ended)
         try:
-            answer = future.result()
+            reply = future.result()
         except distributed.KilledWorker:
-            answer = Death("Dask lost it")
+            reply = WorkerDeath("Dask lost it")
         except (CancelledError, OSError, ImportError) as error:
             raise MuaptError(
                 f"The cluster has failed ({type(error).__name__}). Check that the scheduler runs "
                 "and that the workers have this muapt, and repeat the command to resume."
             ) from error
-        yield running.pop(future), answer
+        yield running.pop(future), reply
 
 
-def _in_child(task: Task) -> Answer:
-    """Run on a Dask worker. A child can crash or be ended, which Dask's own thread cannot."""
+def _in_child(task: Task) -> Reply:
+    """Return the reply of a child of the Dask worker. Unlike a thread, a child can be killed."""
     host = require("distributed", "dask").get_worker()
     state = host.state.tasks[host.get_current_task()]
     worker = Worker(threads=1)  # Dask counts a core for each task
     try:
-        worker.give(task)
-        while not wait([worker.fileno()], WATCH_S):
+        worker.send(task)
+        while not wait([worker.fileno()], POLL_S):
             if state.state == "cancelled":
-                return Death("cancelled")
-        return worker.answer()
+                return WorkerDeath("cancelled")
+        return worker.receive()
     finally:
-        worker.end()
+        worker.kill()

@@ -1,4 +1,4 @@
-"""A batch from start to end: plan the jobs, run them, retry, and rank."""
+"""A batch from start to end: plan the tasks, run them, retry, and rank."""
 
 import math
 import os
@@ -16,14 +16,14 @@ from ..methods.catalogue import settings_of
 from ..model import MuaptError, Progress, no_progress
 from ..readers import ReadOptions
 from ..session import default_folder, list_sessions
-from .cluster import connected, run_there
-from .finding import find_recordings
-from .local import run_here
-from .records import Answer, Death, Job, Outcome, Preparation, Task
+from .cluster import connected, run_on_cluster
+from .local_workers import run_locally
+from .messages import Outcome, RecordingTask, Reply, Task, WarmUpTask, WorkerDeath
+from .recording_files import find_recordings
 
 PathLike: TypeAlias = str | os.PathLike[str]
 Runner: TypeAlias = Callable[
-    [Sequence[Task], int | None], Generator[tuple[Task, Answer], None, None]
+    [Sequence[Task], int | None], Generator[tuple[Task, Reply], None, None]
 ]
 
 MAX_NAME_BYTES = 200  # leaves room for the endings of a session's lock and its exports
@@ -49,34 +49,36 @@ def run_batch(
     """
     if jobs is not None and jobs < 1:
         raise MuaptError(f"--jobs {jobs} would run nothing. Give 1 or more.")
-    settings_of(method, settings)  # refuses now what would make every job fail
+    settings_of(method, settings)  # refuses now what would make every task fail
     options = options or ReadOptions()
     named = [paths] if isinstance(paths, str | os.PathLike) else paths
     recordings = find_recordings([Path(path) for path in named], options)
-    folder = _made(Path(sessions) if sessions else default_folder())
-    target = _made(Path(export_folder)) if export_folder else folder
+    folder = _make_folder(Path(sessions) if sessions else default_folder())
+    target = _make_folder(Path(export_folder)) if export_folder else folder
     endings = _endings([exports] if isinstance(exports, str) else exports, target)
     known = defaultdict(list)
     for summary in list_sessions(folder):
         if summary.recording_path:
             known[summary.recording_path.resolve()].append(summary.path)
-    common = Job(Path(), options, method, folder, "", (), endings, target, overwrite)
-    common = replace(common, settings=tuple((settings or {}).items()))
+    changes = tuple((settings or {}).items())
+    common = RecordingTask(
+        Path(), options, method, folder, "", (), endings, target, overwrite, changes
+    )
     planned = [
-        replace(common, recording=path, name=name, known=tuple(known[path.resolve()]))
+        replace(common, recording=path, name=name, known_sessions=tuple(known[path.resolve()]))
         for path, name in session_names(recordings).items()
     ]
     outcomes: list[Outcome] = []
     with ExitStack() as held:
-        runner: Runner = run_here
+        runner: Runner = run_locally
         if scheduler is not None:
-            runner = partial(run_there, held.enter_context(connected(scheduler)))
+            runner = partial(run_on_cluster, held.enter_context(connected(scheduler)))
             progress(0, "waiting for a worker of the cluster")
         else:
             progress(0, "starting; the first run after installing compiles the search")
-        _prepare(runner, method)
+        _warm_up(runner, method)
         progress(0, f"0 of {len(planned)}")
-        for outcome in held.enter_context(closing(_outcomes(runner, planned, jobs))):
+        for outcome in held.enter_context(closing(_run_with_retry(runner, planned, jobs))):
             outcomes.append(outcome)
             stage = f"{len(outcomes)} of {len(planned)}: {outcome.recording.name} {outcome.status}"
             progress(len(outcomes) / len(planned), stage)
@@ -84,12 +86,12 @@ def run_batch(
 
 
 def session_names(recordings: Sequence[Path]) -> dict[Path, str]:
-    """Name each by its stem. Namesakes get the folders that tell them apart, or their endings."""
-    namesakes = defaultdict(list)
+    """Return each recording's stem, with folders or the ending added where stems are equal."""
+    by_stem = defaultdict(list)
     for path in recordings:
-        namesakes[path.stem.casefold()].append(path)
+        by_stem[path.stem.casefold()].append(path)
     names = {}
-    for group in namesakes.values():
+    for group in by_stem.values():
         root = os.path.commonpath([path.parent for path in group])
         siblings = Counter(path.parent for path in group)
         for path in group:
@@ -99,45 +101,46 @@ def session_names(recordings: Sequence[Path]) -> dict[Path, str]:
     return {path: names[path] or "recording" for path in recordings}
 
 
-def _prepare(runner: Runner, method: str) -> None:
-    ((_, answer),) = runner([Preparation(method)], 1)
-    if isinstance(answer, Death):
-        ((_, answer),) = runner([Preparation(method)], 1)
-    if isinstance(answer, Death):
-        raise MuaptError(f"No worker starts ({answer.cause}). Try muapt decompose on one file.")
-    if answer:
-        raise MuaptError(str(answer))
+def _warm_up(runner: Runner, method: str) -> None:
+    ((_, reply),) = runner([WarmUpTask(method)], 1)
+    if isinstance(reply, WorkerDeath):
+        ((_, reply),) = runner([WarmUpTask(method)], 1)
+    if isinstance(reply, WorkerDeath):
+        raise MuaptError(f"No worker starts ({reply.cause}). Try muapt decompose on one file.")
+    if reply:
+        raise MuaptError(str(reply))
 
 
-def _outcomes(
-    runner: Runner, planned: Sequence[Job], jobs: int | None
+def _run_with_retry(
+    runner: Runner, planned: Sequence[RecordingTask], jobs: int | None
 ) -> Generator[Outcome, None, None]:
-    """A job whose worker died runs again at the end and alone, in case memory was short."""
-    dead: dict[Job, Death] = {}
+    """Yield the outcomes. A task whose worker died is retried alone, in case memory was short."""
+    dead: dict[RecordingTask, WorkerDeath] = {}
 
-    def attempt(tasks: Sequence[Job], width: int | None) -> Iterator[Outcome]:
+    def attempt(tasks: Sequence[RecordingTask], worker_count: int | None) -> Iterator[Outcome]:
         dead.clear()
-        with closing(runner(tasks, width)) as answers:
-            for task, answer in answers:
-                if isinstance(answer, Outcome):
-                    yield answer
-                elif isinstance(task, Job) and isinstance(answer, Death):
-                    dead[task] = answer
+        with closing(runner(tasks, worker_count)) as replies:
+            for task, reply in replies:
+                if isinstance(reply, Outcome):
+                    yield reply
+                elif isinstance(task, RecordingTask) and isinstance(reply, WorkerDeath):
+                    dead[task] = reply
 
     yield from attempt(planned, jobs)
     yield from attempt(list(dead), 1)
-    for job, death in dead.items():
+    for task, death in dead.items():
         message = f"Its worker died twice ({death.cause}). Check the file and the free memory."
-        yield Outcome(job.recording, "failed", message=message)
+        yield Outcome(task.recording, "failed", message=message)
 
 
 def _rank(outcome: Outcome) -> tuple[bool, float, Path]:
+    """Return a sort key: failures first, and then the greatest need of review."""
     errors = outcome.estimated_errors
     need = math.inf if errors is None else need_of_review(outcome.units or 0, errors)
     return outcome.ok, -need, outcome.recording
 
 
-def _made(folder: Path) -> Path:
+def _make_folder(folder: Path) -> Path:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..exports.files import replacing, require_writable
 from ..exports.text import text_cell
-from .records import Outcome
+from .messages import Outcome
 
 HEADER = ",".join(field.name for field in fields(Outcome)) + "\n"
 
@@ -19,7 +19,7 @@ def rows(outcomes: Sequence[Outcome]) -> list[dict[str, object]]:
     ]
 
 
-def require_table(path: Path, *, overwrite: bool) -> None:
+def require_writable_table(path: Path, *, overwrite: bool) -> None:
     """Fail now, rather than after the whole study, if `write_table` would refuse `path`."""
     require_writable(path, overwrite=overwrite or _is_table(path))
 
@@ -41,7 +41,7 @@ def _cell(value: object) -> str:
 
 
 def _is_table(path: Path) -> bool:
-    """An earlier run's table may be replaced, or the same command could not resume."""
+    """Return whether the file is an earlier run's table, which a resumed batch may replace."""
     with suppress(OSError):
         if path.is_file():
             with path.open("rb") as file:

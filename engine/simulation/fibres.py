@@ -37,7 +37,7 @@ class Fibres:
         velocity_mm_per_s: tuple[float, float],
         random: np.random.Generator,
     ) -> Self:
-        """Spread fibres evenly over a ring around the electrode."""
+        """Return fibres spread evenly over a ring around the electrode."""
         inner_mm, outer_mm = distance_mm
         radius_mm = np.sqrt(random.uniform(inner_mm**2, outer_mm**2, FIBRES_PER_UNIT))
         return cls(
@@ -70,12 +70,15 @@ class Fibres:
 
 
 def delay(by_s: Reals, frequency_hz: Reals) -> Spectra:
-    """Return the factors that delay a spectrum, with frequency as a new last axis."""
+    """Return exp(−2πi f delay), which delays a spectrum, with frequency as a new last axis."""
     return np.asarray(np.exp(-2j * np.pi * by_s[..., None] * frequency_hz))
 
 
 def electrode_filter(band_hz: tuple[float, float], frequency_hz: Reals) -> Spectra:
-    """A causal first-order high-pass, and a second-order Butterworth low-pass."""
+    """Return the response of a first-order high-pass and a second-order Butterworth low-pass.
+
+    H = a / (1 + a) / (1 + √2 b + b²), with a = i f / low corner and b = i f / high corner.
+    """
     low, high = (1j * frequency_hz / corner_hz for corner_hz in band_hz)
     return np.asarray(low / (1 + low) / (1 + np.sqrt(2) * high + high**2))
 
@@ -87,7 +90,7 @@ def _bessel_k0(x: Reals) -> Reals:
 
 @cache
 def _bessel_k0_table() -> tuple[Reals, Reals]:
-    """K0(x) is the integral of exp(-x cosh t) over t > 0. A table spares the import of scipy."""
+    """Return log x and K0(x) = ∫ exp(−x cosh t) dt over t > 0. A table avoids importing scipy."""
     log_x = np.linspace(np.log(1e-5), np.log(40.0), 2000)
     t = np.arange(0, 16, 0.2)
     return log_x, np.asarray(np.trapezoid(np.exp(-np.exp(log_x)[:, None] * np.cosh(t)), t))

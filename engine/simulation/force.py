@@ -14,7 +14,7 @@ from .fibres import Reals
 Corners: TypeAlias = tuple[tuple[float, float], ...]  # (seconds, % of maximal)
 
 # Corners as shares of the duration and of the level.
-SHAPES = {
+PROFILES = {
     "constant": ((0, 1),),
     "ramp": ((0, 0), (1, 1)),
     "trapezoid": ((0, 0), (0.25, 1), (0.75, 1), (1, 0)),
@@ -23,18 +23,18 @@ FINEST_S = 0.01  # a muscle's force holds nothing faster, so a denser file is av
 
 
 def force_profile(text: str, duration_s: float) -> Corners:
-    """Read a level (20), a shape (ramp:40), or corners (0:0,2:30,10:30).
+    """Return the corners of a level (20), a profile (ramp:40) or a list (0:0,2:30).
 
-    A shape fills the record, unless it states its seconds as a target line does (ramp:40,5).
+    A named profile fills the record, unless it states its seconds as a target line does (ramp:40,5).
     """
     name, _, level = text.strip().lower().rpartition(":")
     try:
-        if name in SHAPES and "," in level:
+        if name in PROFILES and "," in level:
             target = parse_target(text)
             corners = list(zip(target.corners_s, target.levels, strict=True))
-        elif not name or name in SHAPES:
-            shape = SHAPES[name or "constant"]
-            corners = [(when * duration_s, share * float(level)) for when, share in shape]
+        elif not name or name in PROFILES:
+            profile = PROFILES[name or "constant"]
+            corners = [(when * duration_s, share * float(level)) for when, share in profile]
         else:
             pairs = (corner.split(":") for corner in text.split(","))
             corners = [(float(time_s), float(percent)) for time_s, percent in pairs]
@@ -44,12 +44,12 @@ def force_profile(text: str, duration_s: float) -> Corners:
             "ramp:LEVEL[,RISE] or trapezoid:LEVEL[,RISE,HOLD[,FALL]] with seconds above 0, "
             "or corners as SECONDS:PERCENT, such as 0:0,2:30,10:30."
         ) from None
-    _require_possible(np.array(corners), f"--force {text}", lowest_percent=0)
+    _require_valid(np.array(corners), f"--force {text}", lowest_percent=0)
     return tuple(corners)
 
 
 def read_force(path: Path) -> Corners:
-    """Read two columns, seconds and % of maximal. The first row's time becomes 0."""
+    """Return the corners in a file of seconds and % of maximal. The first time becomes 0."""
     remedy = "Give two columns: the time in seconds, and the force in % of maximal."
     if not path.is_file():
         raise MuaptError(f"There is no force file {path}. Check its name.")
@@ -66,7 +66,7 @@ def read_force(path: Path) -> Corners:
     if len(rows) < 2:
         raise MuaptError(f"{path} has fewer than two rows of two numbers. {remedy}")
     table = np.array(rows)
-    _require_possible(table, str(path), lowest_percent=-5)  # a measured baseline dips below 0
+    _require_valid(table, str(path), lowest_percent=-5)  # a measured baseline dips below 0
     table[:, 0] -= table[0, 0]
     _, group, counts = np.unique(table[:, 0] // FINEST_S, return_inverse=True, return_counts=True)
     times_s, percents = (np.bincount(group, column) / counts for column in table.T)
@@ -74,7 +74,7 @@ def read_force(path: Path) -> Corners:
     return tuple(zip(times_s.tolist(), percents.clip(0, 100).tolist(), strict=True))
 
 
-def _require_possible(corners: Reals, source: str, lowest_percent: float) -> None:
+def _require_valid(corners: Reals, source: str, lowest_percent: float) -> None:
     time_s, percent = corners.T
     if not np.isfinite(corners).all():
         raise MuaptError(f"{source} holds a value that is not a finite number. Replace it.")

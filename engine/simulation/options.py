@@ -9,7 +9,7 @@ from ..model import MuaptError
 from .force import force_profile, read_force
 from .scenario import Scenario
 
-MOST_VALUES = 100_000_000  # samples of all channels; the record is made in memory
+MAX_SAMPLES = 100_000_000  # samples of all channels; the record is made in memory
 # By field: the flag, the least, the most, and the unit.
 _LIMITS = {
     "seed": ("--seed", 0, 2**32 - 1, ""),
@@ -31,8 +31,8 @@ _LIMITS = {
 
 
 @dataclass(frozen=True)
-class Options:
-    """None leaves a matter to the model, or to another option."""
+class SimulationOptions:
+    """None stands for the default, which may depend on another option."""
 
     seed: int
     duration_s: float | None
@@ -75,9 +75,9 @@ class Options:
             mm_per_s = 1000 * self.velocity_m_per_s
             scenario = replace(scenario, velocity_mm_per_s=(mm_per_s, mm_per_s))
         scenario = self._with_intervals(self._with_force(scenario))
-        if (values := scenario.duration_s * self.rate_hz * (self.channels + 1)) > MOST_VALUES:
+        if (values := scenario.duration_s * self.rate_hz * (self.channels + 1)) > MAX_SAMPLES:
             raise MuaptError(
-                f"The record would hold {values:,.0f} samples, and {MOST_VALUES:,} is the most. "
+                f"The record would hold {values:,.0f} samples, and {MAX_SAMPLES:,} is the most. "
                 "Lower --duration, --rate or --channels."
             )
         return scenario

@@ -2,23 +2,24 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 
-from ..model import Channel, Progress, Recording, Times, no_progress
+from ..model import Channel, Firings, Progress, Recording, Times, no_progress
 from .fibres import Fibres, Reals, Spectra, delay, electrode_filter
 from .scenario import Scenario
 from .trains import draw_train, synchronized
 
 NEAR_MM = (0.1, 0.7)  # where the fibres of the listed units lie
-FAR_MM = (1.0, 3.0)  # and those of the background
+FAR_MM = (1.0, 3.0)  # where the background units' fibres lie
 POTENTIAL_HALF_S = 0.012  # a potential has died away this far from its peak
 LAST_RECRUITED = 0.7  # the highest threshold, as a share of the greatest force
 DRIFT_STEPS = 16  # electrode positions between which the shapes are interpolated
-SLOWING_STEPS = 64  # the same for velocities, which move a potential's phases further
+SLOWING_STEPS = 64  # velocities between which the shapes are interpolated
 SHARED_UNITS = 2 / 3  # of one electrode's units, the share that a second one lists too
 LAG_S = 0.003  # a unit's potential reaches a second electrode up to this much sooner or later
-ALIAS_EDGE = 0.2  # the top share of the spectrum, over which the anti-alias filter closes
+ALIAS_EDGE = 0.2  # the top share of the spectrum, over which the anti-alias filter falls to 0
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,12 @@ class Simulation:
     trains: Mapping[int, Times]  # by unit, from 1 in order of recruitment; seconds of each peak
     # By unit, its mean potential: mV by (channel, sample), with the peak at the middle sample.
     waves: Mapping[int, Reals]
+
+    @property
+    def firings(self) -> Firings:
+        """The true firings of all listed units."""
+        each = (Firings.of(train, unit) for unit, train in self.trains.items())
+        return reduce(Firings.plus, each, Firings())
 
 
 @dataclass(frozen=True)
@@ -43,13 +50,13 @@ def simulate(
     # Each part has its own stream, so that more noise or background leaves the units as they are.
     near, far, amplifier, drive = np.random.default_rng(scenario.seed).spawn(4)
     listed, background = _draw_units(scenario, near, far, drive)
-    return _record(scenario, name, dict(enumerate(listed, 1)), background, amplifier, progress)
+    return _render(scenario, name, dict(enumerate(listed, 1)), background, amplifier, progress)
 
 
 def simulate_pair(
     scenario: Scenario, shared_units: int | None = None, progress: Progress = no_progress
 ) -> tuple[Simulation, Simulation]:
-    """Record one contraction from two electrodes on one clock. The first is `simulate`'s record.
+    """Return two simultaneous records of one contraction. The first is `simulate`'s record.
 
     The second lies among other fibres, so a shared unit has another shape and size there, and a
     constant lag. It keeps its number; units that only the second lists follow the first's.
@@ -70,7 +77,7 @@ def simulate_pair(
         else:
             listed[scenario.units + int(np.sum(~shared[:number]))] = unit
     listed = dict(sorted(listed.items()))
-    return first, _record(scenario, "second", listed, background, amplifier, progress)
+    return first, _render(scenario, "second", listed, background, amplifier, progress)
 
 
 def _draw_units(
@@ -80,7 +87,7 @@ def _draw_units(
     drive: np.random.Generator,
     leader: Times | None = None,
 ) -> tuple[list[_Unit], list[_Unit]]:
-    """Return the listed units and the background. With no leader, the first unit leads."""
+    """Return the listed and background units, synchronized to `leader` or else the first."""
 
     def draw(threshold_percent: float, random: np.random.Generator) -> Times:
         nonlocal leader
@@ -105,7 +112,7 @@ def _draw_units(
     return listed, background
 
 
-def _record(
+def _render(
     scenario: Scenario,
     name: str,
     listed: Mapping[int, _Unit],
@@ -133,14 +140,14 @@ def _record(
 
 
 def _add_unit(emg_mv: Reals, scenario: Scenario, unit: _Unit, jitter_s: float) -> Reals:
-    """Return the potential with no jitter, averaged over the record."""
+    """Add the unit's potentials to `emg_mv`. Return its mean potential, without jitter."""
     half_s = POTENTIAL_HALF_S + 2 * scenario.spacing_mm / unit.fibres.velocity_mm_per_s
     half = int(np.ceil(half_s / (1 - scenario.slowing) * scenario.rate_hz))
     frequency_hz = np.arange(half + 1) * scenario.rate_hz / (2 * half)
-    shapes = _shapes(scenario, unit.fibres, unit.peak_mv, frequency_hz)
+    shapes = _unit_spectra(scenario, unit.fibres, unit.peak_mv, frequency_hz)
     if not jitter_s:
         shapes = shapes.sum(axis=1, keepdims=True)
-    taper = _closing(np.abs(np.arange(-half, half)) / half, 0.5)
+    taper = _cosine_taper(np.abs(np.arange(-half, half)) / half, 0.5)
     for time_s in unit.train:
         step, share = divmod(time_s / scenario.duration_s * (len(shapes) - 1), 1)
         shape = shapes[int(step)]
@@ -155,7 +162,9 @@ def _add_unit(emg_mv: Reals, scenario: Scenario, unit: _Unit, jitter_s: float) -
     return np.asarray(np.roll(mean, half, axis=1) * taper)[:, 1:]
 
 
-def _shapes(scenario: Scenario, fibres: Fibres, peak_mv: float, frequency_hz: Reals) -> Spectra:
+def _unit_spectra(
+    scenario: Scenario, fibres: Fibres, peak_mv: float, frequency_hz: Reals
+) -> Spectra:
     """Return spectra by (step in time, fibre, channel, frequency), that peak at time 0."""
     steps = SLOWING_STEPS if scenario.slowing else DRIFT_STEPS if scenario.drift_mm else 1
     moves_mm = np.linspace(0, scenario.drift_mm, steps)
@@ -168,7 +177,7 @@ def _shapes(scenario: Scenario, fibres: Fibres, peak_mv: float, frequency_hz: Re
         ]
     )
     shapes *= electrode_filter(scenario.band_hz, frequency_hz)
-    shapes *= _closing(frequency_hz / frequency_hz[-1], ALIAS_EDGE)
+    shapes *= _cosine_taper(frequency_hz / frequency_hz[-1], ALIAS_EDGE)
     finer = 8  # the peak lies between samples
     length = finer * 2 * (frequency_hz.size - 1)
     height = finer * np.abs(np.fft.irfft(shapes[0].sum(axis=0), length)).max(axis=0)
@@ -179,6 +188,6 @@ def _shapes(scenario: Scenario, fibres: Fibres, peak_mv: float, frequency_hz: Re
     return np.asarray(shapes * centring * peak_mv / height.max())
 
 
-def _closing(place: Reals, edge: float) -> Reals:
-    """A gain of 1 that falls as a raised cosine to 0, over the last `edge` before `place` is 1."""
+def _cosine_taper(place: Reals, edge: float) -> Reals:
+    """Return sin²(π/2 · clip((1 − place) / edge, 0, 1)): 1, falling to 0 as `place` nears 1."""
     return np.asarray(np.sin(np.pi / 2 * np.clip((1 - place) / edge, 0, 1)) ** 2)

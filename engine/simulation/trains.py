@@ -27,7 +27,7 @@ def draw_train(scenario: Scenario, threshold_percent: float, random: np.random.G
 
 
 def synchronized(train: Times, leader: Times, share: float, random: np.random.Generator) -> Times:
-    """Move a share of the firings, each to the leader's nearest, unless that crowds a neighbour."""
+    """Return the train with a share of its firings moved to the leader's nearest, if they fit."""
     wanted = round(share * train.size)
     if not (wanted and leader.size):
         return train
@@ -48,24 +48,27 @@ def synchronized(train: Times, leader: Times, share: float, random: np.random.Ge
 def _gaussian_train(
     scenario: Scenario, grid_s: Times, threshold_percent: float, random: np.random.Generator
 ) -> Times:
-    """Intervals are Gaussian on a clock that runs at the firing rate."""
+    """Return times t at which the phase ∫ rate dt has advanced by steps drawn from N(1, cv²)."""
     excess = scenario.force_at(grid_s[:-1]) - threshold_percent
     rate_hz = np.minimum(RECRUITMENT_RATE_HZ + RATE_GAIN_HZ_PER_PERCENT * excess, MAX_RATE_HZ)
-    clock = np.concatenate([[0.0], np.cumsum(np.where(excess > 0, rate_hz, 0.0)) * _STEP_S])
-    intervals = random.normal(1, scenario.interval_cv, int(clock[-1] / SHORTEST_INTERVAL) + 2)
-    ticks = np.cumsum(np.maximum(intervals, SHORTEST_INTERVAL))
-    ticks -= ticks[0] * random.random()
-    return np.asarray(np.interp(ticks[ticks < clock[-1]], clock, grid_s))
+    phase = np.concatenate([[0.0], np.cumsum(np.where(excess > 0, rate_hz, 0.0)) * _STEP_S])
+    intervals = random.normal(1, scenario.interval_cv, int(phase[-1] / SHORTEST_INTERVAL) + 2)
+    firing_phases = np.cumsum(np.maximum(intervals, SHORTEST_INTERVAL))
+    firing_phases -= firing_phases[0] * random.random()
+    return np.asarray(np.interp(firing_phases[firing_phases < phase[-1]], phase, grid_s))
 
 
 def _weibull_train(
     scenario: Scenario, grid_s: Times, threshold_percent: float, random: np.random.Generator
 ) -> Times:
-    """De Luca and Forrest's (1973) law for the deltoid, at the start of each interval."""
+    """Return times with intervals of 3.9 ms + scale × Weibull(shape), taken at each one's start.
+
+    Shape and scale follow force and fatigue, by De Luca and Forrest's (1973) law for the deltoid.
+    """
     percent = scenario.force_at(grid_s[:-1])
-    force, spent = percent / 100, np.minimum(grid_s[:-1] / scenario.endurance_s, 1)
-    shape = 1.16 - 0.19 * spent + 0.18 * force
-    scale_s = np.exp(4.60 + 0.67 * spent - 1.16 * force) / 1000
+    force, fatigue = percent / 100, np.minimum(grid_s[:-1] / scenario.endurance_s, 1)
+    shape = 1.16 - 0.19 * fatigue + 0.18 * force
+    scale_s = np.exp(4.60 + 0.67 * fatigue - 1.16 * force) / 1000
 
     def interval_s(at_s: float) -> float:
         step = min(int(at_s / _STEP_S), percent.size - 1)

@@ -21,7 +21,7 @@ def write_wfdb(recording: Recording, header: Path, *, overwrite: bool = False) -
     lines = [f"{header.stem} {len(recording.channels)} {recording.rate_hz!r} {recording.samples}"]
     frames = np.empty((recording.samples, len(recording.channels)), "<i2")
     for channel, steps in zip(recording.channels, frames.T, strict=True):
-        values = _on_emg_clock(channel, recording)
+        values = _at_emg_times(channel, recording)
         gain = _gain(values)
         steps[:] = np.where(np.isfinite(values), np.rint(values * gain), _MISSING)
         checksum = steps.sum(dtype=np.int64).astype(np.int16)
@@ -40,7 +40,7 @@ def require_record_name(header: Path) -> None:
         )
 
 
-def _on_emg_clock(channel: Channel, recording: Recording) -> Samples:
+def _at_emg_times(channel: Channel, recording: Recording) -> Samples:
     if channel.kind == "emg":
         return channel.read()
     own_s = channel.start_s + np.arange(channel.samples) / channel.rate_hz

@@ -10,10 +10,10 @@ from ..model import Band, Channel, Recording
 
 JUDGED_S = 4.0  # gives some 40 firings of each unit
 PROBE_S = 0.25  # holds a few firings of any active unit
-MAX_PROBES = 600  # so that length costs nothing
-QUIET_PERCENTILE = 20  # of a probe's sizes, which lies between its potentials
-PEAK_PERCENTILE = 99.7  # and this one on them
-ACTIVE_RATIO = 17.0  # of the two; noise alone has 12
+MAX_PROBES = 600  # bounds the work on a long record
+QUIET_PERCENTILE = 20  # of a probe's |signal|: the level between potentials
+PEAK_PERCENTILE = 99.7  # of a probe's |signal|: the level of the potentials
+ACTIVE_RATIO = 17.0  # a probe is active if peak / quiet exceeds this; noise alone gives 12
 
 
 def sharpening_band(recording: Recording) -> Band:
@@ -24,7 +24,7 @@ def excerpt(recording: Recording, start_s: float, stop_s: float) -> Recording:
     """Return a copy in memory, whose time 0 is the EMG sample nearest to `start_s`."""
     start_s, stop_s = (round(s * recording.rate_hz) / recording.rate_hz for s in (start_s, stop_s))
 
-    def held(channel: Channel) -> Channel:
+    def copied(channel: Channel) -> Channel:
         start, stop = (round((s - channel.start_s) * channel.rate_hz) for s in (start_s, stop_s))
         values = channel.read(start, stop)
         copy = Channel.from_array(channel.name, channel.kind, channel.unit, channel.rate_hz, values)
@@ -32,28 +32,28 @@ def excerpt(recording: Recording, start_s: float, stop_s: float) -> Recording:
         return replace(copy, start_s=first_s, clips_at=channel.clips_at)
 
     kept = (channel for channel in recording.channels if channel.kind != "other")
-    return replace(recording, channels=tuple(map(held, kept)))
+    return replace(recording, channels=tuple(map(copied, kept)))
 
 
 def active_start_s(recording: Recording) -> float:
-    """Return the start of a stretch that is active throughout, and typical of the activity."""
+    """Return the start of the `JUDGED_S` with the median level, among those most active."""
     spare_s = recording.duration_s - JUDGED_S
     if spare_s <= 0:
         return 0.0
     count = min(int(recording.duration_s / PROBE_S), MAX_PROBES)
     step_s = recording.duration_s / count
     level, active = np.array([_probe(recording, index * step_s) for index in range(count)]).T
-    # A stretch lies between probes that are all active, however far apart those are.
+    # An excerpt lies between probes that are all active, however far apart those are.
     span = min(max(round(JUDGED_S / step_s), 2), count)
     activity, levels = (np.convolve(each, np.ones(span), "valid") for each in (active, level))
     best = np.flatnonzero(activity == activity.max())
     ranked = best[np.argsort(levels[best], kind="stable")]
-    chosen = ranked[ranked.size // 2 if activity.max() else -1]  # fused potentials are only loud
+    chosen = ranked[ranked.size // 2 if activity.max() else -1]  # else the loudest
     return min(float(chosen * step_s), spare_s)
 
 
 def _probe(recording: Recording, start_s: float) -> tuple[float, bool]:
-    """Return the signal's level, and whether potentials stand out in it."""
+    """Return the mean of |signal|, and whether potentials stand out in it."""
     start, length = round(start_s * recording.rate_hz), max(round(PROBE_S * recording.rate_hz), 1)
     sizes = np.abs(read_filtered(recording, sharpening_band(recording), start, start + length))
     quiet, peak = np.percentile(sizes, (QUIET_PERCENTILE, PEAK_PERCENTILE), axis=1)

@@ -21,7 +21,7 @@ from ..readers.wfdb.record import find_header
 from .excerpt import excerpt
 
 WFDB_BYTES = {16: 2, 61: 2, 160: 2, 32: 4, 80: 1}  # of a sample, by format
-MARK_BYTES = 256  # before the last end; if they change, the file has been begun again
+CHECKED_BYTES = 256  # if so many before the previous end change, the file has been restarted
 
 
 class NotYetError(MuaptError):
@@ -63,7 +63,7 @@ class GrowingFile:
         self._seen: tuple[_Framing, int, bytes] | None = None  # frames, and the bytes at their end
 
     def latest(self) -> Tail:
-        """Return the same object until the file changes. Raises `NotYetError` if it may yet do."""
+        """Return the tail, the same object until the file changes, or raise `NotYetError`."""
         try:
             return self._read(self._raw or self._wfdb_framing())
         except FileNotFoundError as error:
@@ -77,16 +77,16 @@ class GrowingFile:
             raise NotYetError(f"Waiting for the first samples of {self.path.name}.")
         take = self._tail.take if self._tail else 1
         if self._tail and self._seen:
-            before, count, mark = self._seen
-            if before != framing or frames < count or _mark(framing, count) != mark:
+            before, count, end_bytes = self._seen
+            if before != framing or frames < count or _end_bytes(framing, count) != end_bytes:
                 take += 1
             elif frames == count:
                 return self._tail
         first = max(frames - math.ceil(self._kept_s * framing.rate_hz), 0)
-        mark = _mark(framing, frames)
+        end_bytes = _end_bytes(framing, frames)
         recording = self._copy(framing, first, frames)
         start_s = first * recording.duration_s / (frames - first)
-        self._tail, self._seen = Tail(recording, start_s, take), (framing, frames, mark)
+        self._tail, self._seen = Tail(recording, start_s, take), (framing, frames, end_bytes)
         return self._tail
 
     def _copy(self, framing: _Framing, first: int, stop: int) -> Recording:
@@ -110,7 +110,7 @@ class GrowingFile:
             return replace(excerpt(mapped, 0, mapped.duration_s), files=())
 
     def _wfdb_framing(self) -> _Framing:
-        """The header's length is ignored: most writers leave it out or stale until they end."""
+        """Return the header's frame layout. Its length is ignored, since it is often stale."""
         path = find_header(self.path)
         if path is None:
             raw = "If it holds raw samples, give --layout and --rate."
@@ -156,10 +156,10 @@ def _header_text(framing: _Framing) -> str:
     )
 
 
-def _mark(framing: _Framing, frames: int) -> bytes:
+def _end_bytes(framing: _Framing, frames: int) -> bytes:
     path, (skip, size) = next(iter(framing.files.items()))
     with path.open("rb") as file:
-        return _bytes(file, skip + max(frames * size - MARK_BYTES, 0), skip + frames * size)
+        return _bytes(file, skip + max(frames * size - CHECKED_BYTES, 0), skip + frames * size)
 
 
 def _bytes(file: BinaryIO, start: int, stop: int) -> bytes:

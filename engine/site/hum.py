@@ -7,10 +7,10 @@ import numpy as np
 from ..model import Samples, Times
 
 MAINS_HZ = (50, 60)
-MAX_DEVIATION_HZ = 0.5  # of the mains from its name
+MAX_DEVIATION_HZ = 0.5  # from the nominal frequency
 HARMONICS = 40
 FLOOR_HZ = 12.0  # on each side of a line, where the spectrum's own level is read
-LINE_RATIO = 25.0  # over that level's median; chance passes it about once in a million
+LINE_RATIO = 25.0  # least power of a line / median floor; noise passes it once in a million
 LOBE = 2  # bins on each side that hold a line's power, under a Hann window
 
 
@@ -35,6 +35,7 @@ def measure_hum(signal: Samples, rate_hz: float) -> Hum | None:
 
 
 def _lines_mv(power: Times, mains_hz: int, bin_hz: float) -> float:
+    """Return √Σ (power − floor) over the harmonics that stand out, at the best fundamental."""
     reach = round(FLOOR_HZ / bin_hz)
     fundamentals_hz = mains_hz + np.linspace(-MAX_DEVIATION_HZ, MAX_DEVIATION_HZ, 201)
     places = np.rint(np.outer(fundamentals_hz, np.arange(1, HARMONICS + 1)) / bin_hz).astype(int)

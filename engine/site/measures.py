@@ -14,13 +14,13 @@ from ..methods import decompose
 from ..model import MuaptError, Progress, Recording, Samples, no_progress
 from .excerpt import JUDGED_S, active_start_s, excerpt
 from .hum import Hum, measure_hum
-from .units import UnitCheck, check_units
+from .unit_checks import UnitCheck, check_units
 
-MIN_S = 2.0  # fewer firings than this holds say nothing of a rhythm
+MIN_S = 2.0  # a shorter record has too few firings to show a rhythm
 MIN_RATE_HZ = 1000.0  # below this a potential has no shape
 FRAME_S = 0.002  # about one sharpened potential
-SPIKE_NOISES = 4.5  # noise alone seldom reaches this many standard deviations
-LEFT_SHARE = 0.5  # of a spike's peak; with more left in the residual, it is unexplained
+SPIKE_SDS = 4.5  # noise alone seldom reaches this many standard deviations
+RESIDUAL_SHARE = 0.5  # of a spike's peak; with more left in the residual, it is unexplained
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class Measures:
 def measure(
     recording: Recording, start_s: float | None = None, progress: Progress = no_progress
 ) -> Measures:
-    """Measure from `start_s`, or else a stretch of the active part."""
+    """Return the measures of `JUDGED_S` from `start_s`, or else of the active part."""
     _require_enough(recording, start_s or 0.0)
     start_s = active_start_s(recording) if start_s is None else start_s
     part = excerpt(recording, start_s, start_s + JUDGED_S)
@@ -99,13 +99,18 @@ def _require_enough(recording: Recording, start_s: float) -> None:
 
 
 def _explained(signal: Samples, residual: Samples, noise_mv: Samples, frame: int) -> float | None:
-    """Each spike counts by how far it stands out, so that distant units hardly count."""
+    """Return the weighted share of the spikes that the units remove, or None if there is none.
+
+    A spike's weight is log(peak / threshold), so that distant units hardly count.
+    """
     scale = np.where(noise_mv > 0, noise_mv, np.inf)[:, None]
     starts = np.arange(0, signal.shape[1], frame)
     before, after = (
         np.maximum.reduceat(np.abs(each / scale).max(axis=0), starts) for each in (signal, residual)
     )
-    weight = np.log(np.maximum(before / SPIKE_NOISES, 1))
+    weight = np.log(np.maximum(before / SPIKE_SDS, 1))
     if not weight.any():
         return None
-    return float(weight[after < np.maximum(LEFT_SHARE * before, SPIKE_NOISES)].sum() / weight.sum())
+    return float(
+        weight[after < np.maximum(RESIDUAL_SHARE * before, SPIKE_SDS)].sum() / weight.sum()
+    )

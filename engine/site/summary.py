@@ -45,11 +45,11 @@ def headline(verdict: Verdict) -> str:
 
 
 def measure_rows(verdict: Verdict) -> list[tuple[str, str]]:
-    """Return each measure's name and value, but for those that need a unit when there is none."""
+    """Return each measure's name and value. Those of units are left out if none was found."""
     measures, hum = verdict.measures, verdict.measures.hum
     rows = [
-        ("noise", ", ".join(_size(verdict, noise_mv) for noise_mv in measures.noise_mv)),
-        ("mains hum", f"{_size(verdict, hum.rms_mv)} at {hum.mains_hz} Hz" if hum else "none"),
+        ("noise", ", ".join(_amplitude(verdict, noise_mv) for noise_mv in measures.noise_mv)),
+        ("mains hum", f"{_amplitude(verdict, hum.rms_mv)} at {hum.mains_hz} Hz" if hum else "none"),
         (
             "clipping",
             f"{measures.clipped_per_s:.3g} a second" if measures.clipped_per_s else "none",
@@ -60,9 +60,9 @@ def measure_rows(verdict: Verdict) -> list[tuple[str, str]]:
         typical = measures.typical
         rows += [
             ("rise time", f"{1000 * (typical('rise_time_s') or 0):.2f} ms"),
-            ("separation", _shown(typical("separation"), ".1f")),
+            ("separation", _or_dash(typical("separation"), ".1f")),
             ("stability", f"{typical('variation'):.0%} variation, {typical('drift'):.0%} drift"),
-            ("explained", f"{_shown(measures.explained, '.0%')} of the spikes"),
+            ("explained", f"{_or_dash(measures.explained, '.0%')} of the spikes"),
         ]
     return rows
 
@@ -72,10 +72,10 @@ def unit_rows(verdict: Verdict) -> list[tuple[str, ...]]:
         (
             str(unit.id),
             str(unit.firings),
-            _size(verdict, unit.peak_to_peak_mv),
+            _amplitude(verdict, unit.peak_to_peak_mv),
             f"{unit.peak_to_noise:.1f}",
             f"{1000 * unit.rise_time_s:.2f}",
-            _shown(unit.separation, ".1f"),
+            _or_dash(unit.separation, ".1f"),
             f"{unit.variation:.0%}",
             f"{unit.drift:.0%}",
         )
@@ -83,11 +83,11 @@ def unit_rows(verdict: Verdict) -> list[tuple[str, ...]]:
     ]
 
 
-def _size(verdict: Verdict, mv: float) -> str:
+def _amplitude(verdict: Verdict, mv: float) -> str:
     if not verdict.measures.unit_known:
         return f"{mv:.3g}"
     return f"{1000 * mv:.{1 if mv < 0.1 else 0}f} uV"
 
 
-def _shown(value: float | None, style: str) -> str:
+def _or_dash(value: float | None, style: str) -> str:
     return "-" if value is None else format(value, style)

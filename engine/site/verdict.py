@@ -32,7 +32,7 @@ RISE_TIME_S = 0.001  # slower potentials come from fibres far from the electrode
 @dataclass(frozen=True)
 class Reason:
     topic: str
-    grade: Grade  # the best that the site can be for it; "good" is only advice
+    grade: Grade  # the best grade that a site with this reason can get; "good" is only advice
     finding: str
     advice: str
 
@@ -48,8 +48,8 @@ class Verdict:
 
 
 def judge(measures: Measures) -> Verdict:
-    of_units = _of_units(measures) if measures.units else [_why_no_unit(measures)]
-    reasons = [*of_units, *_of_signal(measures)]
+    unit_reasons = _unit_reasons(measures) if measures.units else [_why_no_unit(measures)]
+    reasons = [*unit_reasons, *_signal_reasons(measures)]
     return Verdict(measures, tuple(sorted(reasons, key=lambda each: -GRADES.index(each.grade))))
 
 
@@ -65,7 +65,7 @@ def _why_no_unit(measures: Measures) -> Reason:
     return Reason("no_units", "poor", finding, "Hold a low, steady force, or try another site.")
 
 
-def _of_units(measures: Measures) -> Iterator[Reason]:
+def _unit_reasons(measures: Measures) -> Iterator[Reason]:
     peak, drift, variation, rise_s = (
         measures.typical(field) or 0.0
         for field in ("peak_to_noise", "drift", "variation", "rise_time_s")
@@ -102,7 +102,7 @@ def _of_units(measures: Measures) -> Iterator[Reason]:
         yield Reason("rise_time", "good", finding, advice)
 
 
-def _of_signal(measures: Measures) -> Iterator[Reason]:
+def _signal_reasons(measures: Measures) -> Iterator[Reason]:
     if measures.clipped_per_s:
         finding = f"The signal clips or wraps {measures.clipped_per_s:.3g} times a second."
         grade: Grade = "fair" if measures.clipped_per_s > CLIPPED_PER_S else "good"

@@ -1,4 +1,4 @@
-"""What is known of a growing file from one look to the next."""
+"""The state of following a growing file: its tail, its force, and when to judge it again."""
 
 from dataclasses import dataclass, field, replace
 
@@ -23,7 +23,7 @@ class Watch:
     target: Target | None = None
     target_from_s: float = 0.0
     tail: Tail | None = None
-    waiting: str = ""  # why there is nothing new, if that is worth saying
+    waiting: str = ""  # why there is no new signal, or empty
     force: Times = field(default_factory=lambda: np.empty((2, 0)))  # its times and values
     _grown_s: float = 0.0
     _judged: Tail | None = None
@@ -36,7 +36,7 @@ class Watch:
         return again * (self.tail.take > 1) + list(self.tail.recording.warnings)
 
     def look(self, now_s: float) -> None:
-        """Read what is new. `now_s` is on any steady clock."""
+        """Read what is new. `now_s` is from any monotonic clock."""
         try:
             tail = self.file.latest()
         except NotYetError as error:
@@ -52,7 +52,7 @@ class Watch:
         self.waiting = f"The file has stopped growing at {tail.stop_s:.1f} s." if stalled else ""
 
     def due(self) -> Tail | None:
-        """Hand out the latest seconds once, if enough of them is new or no more is coming."""
+        """Return the tail once, if enough of it is new or the file has stalled, and else None."""
         tail, last = self.tail, self._judged
         if tail is None or tail is last or tail.recording.duration_s < MIN_S:
             return None

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
-from ..model import Firings, MuaptError
+from ..model import MuaptError
 from ..readers.annotations.annotation import Annotation
 from ..session import Session, default_folder, open_session
 from ..session.comparing import numbered
@@ -41,10 +41,7 @@ class Exercise:
 
     @cached_property
     def truth(self) -> Annotation:
-        firings = Firings()
-        for unit, train in self._simulation.trains.items():
-            firings = firings.plus(Firings.of(train, unit))
-        return numbered(firings)
+        return numbered(self._simulation.firings)
 
     def open(self, path: Path) -> Session:
         """Resume the session in guided mode, or begin it. The record is kept beside it."""

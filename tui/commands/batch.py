@@ -63,13 +63,13 @@ def batch(
     status is 3 if some recording has no result.
     """
     from ...engine.batch import run_batch
-    from ...engine.batch.table import require_table, rows, write_table
+    from ...engine.batch.table import require_writable_table, rows, write_table
     from ...engine.methods.catalogue import changes_in
     from ...engine.readers import ReadOptions
 
     options = ReadOptions.of(**read_flags)
     if table:
-        require_table(table, overwrite=overwrite)
+        require_writable_table(table, overwrite=overwrite)
     with _exit_on_signal(), progress_bar("batch") as bar:
         outcomes = run_batch(
             paths,

@@ -86,9 +86,9 @@ def simulate(
     """
     from ...engine import simulation
     from ...engine.simulation.files import write_simulation
-    from ...engine.simulation.options import Options
+    from ...engine.simulation.options import SimulationOptions
 
-    scenario = Options(
+    scenario = SimulationOptions(
         seed=seed,
         duration_s=duration_s,
         rate_hz=rate_hz,

@@ -23,7 +23,7 @@ def train(
     Decompose it in guided mode. The end of the scan, or V before it, brings the score and each
     error. The same level and seed resume the exercise, and --json only prints its score.
     """
-    from ...engine.training import Exercise, explain, mark
+    from ...engine.training import Exercise, explain, score_answers
 
     exercise = Exercise(level, seed)
     path = session_path or exercise.default_session
@@ -41,7 +41,7 @@ def train(
     if playing and not finished:
         echo(f"The exercise is saved in {path}. The same command resumes it.")
         return
-    score, versus = mark(ours, exercise.truth)
+    score, versus = score_answers(ours, exercise.truth)
     if not as_json:
         echo(str(score))
         return

@@ -15,9 +15,9 @@ import pytest
 from scipy.io import savemat
 
 from muapt.engine import ReadOptions, export, open_session, run_batch
-from muapt.engine.batch import local, study
-from muapt.engine.batch.finding import find_recordings
-from muapt.engine.batch.records import Job
+from muapt.engine.batch import local_workers, study
+from muapt.engine.batch.messages import RecordingTask
+from muapt.engine.batch.recording_files import find_recordings
 from muapt.engine.exports.formats import WRITERS
 from muapt.engine.session import list_sessions
 from muapt.engine.simulation import write_wfdb
@@ -125,15 +125,15 @@ def test_edits_open_sessions_and_changed_recordings_are_left_alone(records):
 
 
 def test_a_killed_job_runs_again_and_is_given_up_the_second_time(records, monkeypatch):
-    kills, give = {"once": 1, "always": 9}, local.Worker.give
+    kills, send = {"once": 1, "always": 9}, local_workers.Worker.send
 
-    def give_and_kill(worker, task):
-        give(worker, task)
-        if isinstance(task, Job) and kills.get(task.name):
+    def send_and_kill(worker, task):
+        send(worker, task)
+        if isinstance(task, RecordingTask) and kills.get(task.name):
             kills[task.name] -= 1
             worker._process.kill()
 
-    monkeypatch.setattr(local.Worker, "give", give_and_kill)
+    monkeypatch.setattr(local_workers.Worker, "send", send_and_kill)
     outcomes = run_batch(records("always", "once", "sound"), jobs=2)
     assert statuses(outcomes) == {"always": "failed", "once": "decomposed", "sound": "decomposed"}
     assert "died twice" in outcomes[0].message and kills["always"] == 7

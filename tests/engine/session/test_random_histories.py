@@ -7,7 +7,7 @@ from random import Random
 
 import pytest
 
-from benchmarks.crashes.random_operator import Model, Operator, tiny_record
+from benchmarks.crashes.random_operator import HistoryModel, RandomOperator, tiny_record
 from muapt.engine.model import CancelledError, MuaptError
 from muapt.engine.session import Answerer, Session, open_session
 
@@ -38,9 +38,9 @@ def reopened(session):
 def test_any_sequence_follows_the_model_and_undoes_to_the_start(seed, decomposed, tmp_path):
     random = Random(seed)
     session = Session.open(shutil.copy(decomposed, tmp_path))
-    model = Model([session.decomposition_at(0)])
+    model = HistoryModel([session.decomposition_at(0)])
     model.edit(session.decomposition)
-    operator, made = Operator(session, random), set()
+    operator, made = RandomOperator(session, random), set()
     steps = [*operator.edits, *3 * ["undo", "redo"], "jump", "reopen", "reopen", "mode"] * ROUNDS
     random.shuffle(steps)
     steps.insert(random.randrange(len(steps)), ("rerun", "residual")[seed % 2])
@@ -54,7 +54,7 @@ def test_any_sequence_follows_the_model_and_undoes_to_the_start(seed, decomposed
                 model.jump(goal)
             elif step == "reopen":
                 session = reopened(session)
-                operator = Operator(session, random)
+                operator = RandomOperator(session, random)
             elif step == "mode":
                 Answerer(session).set_mode(random.choice(("guided", "review")))
             else:

@@ -12,7 +12,7 @@ from muapt.engine.site.excerpt import active_start_s
 from muapt.engine.site.hum import measure_hum
 from muapt.engine.site.measures import measure
 from muapt.engine.site.sweeps import triggered_sweeps
-from muapt.engine.site.units import rise_time_s, unsteadiness
+from muapt.engine.site.unit_checks import rise_time_s, variation_and_drift
 from muapt.engine.site.verdict import judge
 
 RATE_HZ = 10_000
@@ -46,10 +46,10 @@ def test_a_gaussians_derivative_rises_in_two_deviations():
 def test_drift_is_told_from_variation_and_both_from_noise():
     random, shape = np.random.default_rng(0), 30 * np.hanning(21)
     plain = shape + random.normal(size=(400, 21))
-    assert max(unsteadiness(plain)) < 0.02
+    assert max(variation_and_drift(plain)) < 0.02
     grown = plain + np.linspace(-0.3, 0.3, 400)[:, None] * shape
-    assert unsteadiness(grown) == pytest.approx((0, 0.3), abs=0.02)
-    variation, drift = unsteadiness(plain + random.normal(0, 0.2 * shape.std(), (400, 21)))
+    assert variation_and_drift(grown) == pytest.approx((0, 0.3), abs=0.02)
+    variation, drift = variation_and_drift(plain + random.normal(0, 0.2 * shape.std(), (400, 21)))
     assert variation == pytest.approx(0.2 * shape.std() / np.sqrt(np.mean(shape**2)), rel=0.1)
     assert drift < 0.02
 

@@ -66,9 +66,9 @@ class ErrorsScreen(DisagreementsScreen):
             yield from map(self.scene_pane, tables)
 
     def mark_again(self) -> None:
-        from ....engine.training import mark  # scipy is slow to import
+        from ....engine.training import score_answers  # scipy is slow to import
 
-        self._score, versus = mark(self.desk.state.decomposition, self._truth)
+        self._score, versus = score_answers(self.desk.state.decomposition, self._truth)
         self.desk.scene = replace(self.scene, versus=versus, disagreement=0)
 
     def step(self, count: int) -> None:

@@ -7,7 +7,7 @@ import pytest
 
 from muapt.engine.model import Decomposition, Firings, MarkKind, Marks
 from muapt.engine.session.comparing import numbered
-from muapt.engine.training import Exercise, explain, mark
+from muapt.engine.training import Exercise, explain, score_answers
 from muapt.tui.app import TrainingScreen
 from muapt.tui.features.training.errors_screen import ErrorsScreen
 
@@ -18,7 +18,7 @@ def test_each_kind_of_error_is_counted_and_explained_as_far_as_the_scan():
     answers = Firings.of([0.1, 0.2, 0.4, 0.45, 0.5], 7, by_operator=True)
     answers = answers.plus(Firings.of([0.15, 0.27, 0.36, 0.55], 3))
     ours = Decomposition(firings=answers, marks=Marks.of(0.3, MarkKind.SKIPPED), scanned_s=0.6)
-    score, versus = mark(ours, truth)
+    score, versus = score_answers(ours, truth)
     assert (score.right, score.missed, score.false, score.misassigned) == (7, 1, 1, 1)
     assert score.accuracy == 0.7
     assert [explain(versus, each) for each in versus.comparison.disagreements] == [

@@ -10,24 +10,24 @@ Status: TypeAlias = Literal["decomposed", "kept", "edited", "busy", "failed"]
 
 
 @dataclass(frozen=True)
-class Job:
-    """Every path is absolute, because a worker on a cluster starts in another folder."""
+class RecordingTask:
+    """One recording to decompose. Paths are absolute, since a worker may start elsewhere."""
 
     recording: Path
     options: ReadOptions
     method: str
-    folder: Path  # of the sessions
+    sessions_folder: Path
     name: str  # for a new session
-    known: tuple[Path, ...]  # sessions that were made on this file, the last used first
-    endings: tuple[str, ...]
+    known_sessions: tuple[Path, ...]  # made on this file, the last used first
+    endings: tuple[str, ...]  # of the exports
     export_folder: Path
     overwrite: bool
     settings: tuple[tuple[str, object], ...] = ()  # of the method, by name
 
 
 @dataclass(frozen=True)
-class Preparation:
-    """Comes before the jobs, so that one worker compiles the kernels for all."""
+class WarmUpTask:
+    """Runs before the recordings, so that one worker compiles the kernels for all."""
 
     method: str
 
@@ -52,11 +52,11 @@ class Outcome:
 
 
 @dataclass(frozen=True)
-class Death:
-    """A worker ended without an answer."""
+class WorkerDeath:
+    """A worker ended without a reply."""
 
     cause: str
 
 
-Task: TypeAlias = Job | Preparation
-Answer: TypeAlias = Outcome | Death | str  # a preparation answers with its problem, or ""
+Task: TypeAlias = RecordingTask | WarmUpTask
+Reply: TypeAlias = Outcome | WorkerDeath | str  # a warm-up replies with its error, or ""

@@ -40,8 +40,8 @@ class Score:
         )
 
 
-def mark(ours: Decomposition, truth: Annotation) -> tuple[Score, SideBySide]:
-    """Judge what has been scanned. The operator is side A, and the truth side B."""
+def score_answers(ours: Decomposition, truth: Annotation) -> tuple[Score, SideBySide]:
+    """Return the score so far, and the comparison of the operator (A) with the truth (B)."""
     stop_s = ours.scanned_s
     for time_s in np.sort(np.r_[ours.firings.time_s, truth.firings.time_s])[::-1].tolist():
         if abs(time_s - stop_s) < NEAR_S:  # the end must not part a firing from its answer
@@ -66,7 +66,7 @@ def mark(ours: Decomposition, truth: Annotation) -> tuple[Score, SideBySide]:
 
 
 def explain(versus: SideBySide, error: Disagreement) -> str:
-    """Say what was true and what was answered. Units go by the operator's numbers."""
+    """Return a sentence on what was true and what was answered, with the operator's numbers."""
     return f"{_what_was_true(versus, error)}; {_what_was_answered(versus, error)}."
 
 

@@ -1,7 +1,7 @@
 """Worker processes on this machine.
 
-Each has a pipe of its own and one task at a time, so a death is laid to the right recording and
-costs no other its work. Unlike multiprocessing's, they do not import the caller's script.
+Each has a pipe of its own and one task at a time, so a crash is blamed on the right recording and
+disturbs no other. Unlike multiprocessing's workers, they do not import the caller's script.
 """
 
 import os
@@ -16,7 +16,7 @@ from multiprocessing.connection import wait
 from typing import IO, cast
 
 from ..model.cores import THREADS_VARIABLE, cores
-from .records import Answer, Death, Task
+from .messages import Reply, Task, WorkerDeath
 
 _LIBRARY_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
@@ -25,61 +25,63 @@ class Worker:
     def __init__(self, threads: int) -> None:
         limits = dict.fromkeys((THREADS_VARIABLE, *_LIBRARY_THREADS), str(threads))
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", f"{__package__}.worker"],
+            [sys.executable, "-P", "-m", f"{__package__}.worker_main"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | limits,
             process_group=0,  # ctrl+c is for the parent, which then ends its workers
         )
         self._tasks = cast(IO[bytes], self._process.stdin)
-        self._answers = cast(IO[bytes], self._process.stdout)
+        self._replies = cast(IO[bytes], self._process.stdout)
 
     def fileno(self) -> int:
-        """Return what becomes readable once there is an answer, or the process is dead."""
-        return self._answers.fileno()
+        """Return a descriptor that is readable once there is a reply, or the process is dead."""
+        return self._replies.fileno()
 
-    def give(self, task: Task) -> None:
-        with suppress(BrokenPipeError):  # `answer` reports it
+    def send(self, task: Task) -> None:
+        with suppress(BrokenPipeError):  # `receive` reports it
             pickle.dump(task, self._tasks)
             self._tasks.flush()
 
-    def answer(self) -> Answer:
+    def receive(self) -> Reply:
         try:
-            return cast(Answer, pickle.load(self._answers))
+            return cast(Reply, pickle.load(self._replies))
         except (EOFError, pickle.UnpicklingError):
             code = self._process.wait()
-            return Death(str(signal.strsignal(-code)) if code < 0 else f"exit status {code}")
+            return WorkerDeath(str(signal.strsignal(-code)) if code < 0 else f"exit status {code}")
 
-    def end(self) -> None:
-        """A session is safe at any moment, so there is nothing to wait for."""
+    def kill(self) -> None:
+        """Kill the process at once. A session survives a kill at any moment."""
         self._process.kill()
         self._process.wait()
-        self._answers.close()
+        self._replies.close()
         with suppress(BrokenPipeError):
             self._tasks.close()
 
 
-def run_here(tasks: Sequence[Task], jobs: int | None) -> Generator[tuple[Task, Answer], None, None]:
-    """Yield each task with its answer as it ends. The workers share the cores between them."""
-    width = min(jobs or cores(), len(tasks))
+def run_locally(
+    tasks: Sequence[Task], jobs: int | None
+) -> Generator[tuple[Task, Reply], None, None]:
+    """Yield each task with its reply as it ends. The workers share the cores between them."""
+    worker_count = min(jobs or cores(), len(tasks))
     waiting = deque(tasks)
     workers: list[Worker] = []
     busy: dict[Worker, Task] = {}
     try:
         while waiting or busy:
-            while waiting and len(busy) < width:
+            while waiting and len(busy) < worker_count:
                 if len(workers) == len(busy):
-                    workers.append(Worker(max(cores() // width, 1)))
+                    workers.append(Worker(max(cores() // worker_count, 1)))
                 worker = next(worker for worker in workers if worker not in busy)
                 busy[worker] = waiting.popleft()
-                worker.give(busy[worker])
+                worker.send(busy[worker])
             ready = wait([worker.fileno() for worker in busy])
             for worker in [worker for worker in busy if worker.fileno() in ready]:
-                answer = worker.answer()
-                if isinstance(answer, Death):
-                    worker.end()
+                reply = worker.receive()
+                if isinstance(reply, WorkerDeath):
+                    worker.kill()
                     workers.remove(worker)
-                yield busy.pop(worker), answer
+                yield busy.pop(worker), reply
     finally:
         for worker in workers:
-            worker.end()
+            worker.kill()

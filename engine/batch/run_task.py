@@ -19,33 +19,34 @@ from ..session.folder import SUFFIX, agree
 from ..storage.lock import InUseError
 from ..storage.recording_link import changed_error
 from ..storage.store import Store
-from .finding import recording_at
-from .records import Job, Outcome, Preparation, Status
+from .messages import Outcome, RecordingTask, Status, WarmUpTask
+from .recording_files import recording_at
 
-_CLOCK_SLACK_S = 2.0  # some file systems keep times no finer
+_MTIME_RESOLUTION_S = 2.0  # some file systems keep times no finer
 
 
-def prepare(preparation: Preparation) -> str:
-    """Compile the kernels if no run has yet. Return what would make every job fail, or ""."""
+def warm_up(task: WarmUpTask) -> str:
+    """Compile the kernels if no run has yet. Return what would make every task fail, or ""."""
     try:
-        settings_of(preparation.method)
+        settings_of(task.method)
     except MuaptError as error:
         return str(error)
-    if needs_compiling(preparation.method):
+    if needs_compiling(task.method):
         from ..simulation import Scenario, simulate
 
-        decompose(simulate(Scenario(duration_s=3), "first run").recording, preparation.method)
+        decompose(simulate(Scenario(duration_s=3), "first run").recording, task.method)
     return ""
 
 
-def run(job: Job) -> Outcome:
-    outcome = Outcome(job.recording, "failed")
+def process_recording(task: RecordingTask) -> Outcome:
+    """Decompose and export one recording. Return any failure as an outcome."""
+    outcome = Outcome(task.recording, "failed")
     try:
-        path, recording = _own_session(job)
+        path, recording = _find_or_create_session(task)
         outcome = replace(outcome, session=path, duration_s=recording.duration_s)
         with Session(Store.open(path, read_only=True), recording) as session:
-            status = _settled(session, job)
-        status = status or _decompose(job, path)
+            status = _reason_to_skip(session, task)
+        status = status or _decompose(task, path)
         with Session(Store.open(path, read_only=True), recording) as session:
             found = session.decomposition
             quality = whole_quality(found)
@@ -56,7 +57,7 @@ def run(job: Job) -> Outcome:
                 estimated_errors=quality.errors,
                 estimated_accuracy=quality.accuracy,
             )
-            remarks = [found.remark, *_export(job, session), *recording.warnings]
+            remarks = [found.remark, *_export(task, session), *recording.warnings]
         return replace(outcome, status=status, message=" ".join(filter(None, remarks)))
     except InUseError as error:
         return replace(outcome, status="busy", message=str(error))
@@ -68,64 +69,64 @@ def run(job: Job) -> Outcome:
         return replace(outcome, message=f"A bug in muapt, which muapt decompose shows: {error!r}")
 
 
-def _own_session(job: Job) -> tuple[Path, Recording]:
-    """Find the recording's session, or make it under the first name that is free.
+def _find_or_create_session(task: RecordingTask) -> tuple[Path, Recording]:
+    """Return the session's path and the recording. A new session takes the first free name.
 
-    A name is taken in one atomic step, so a worker that loses a race just looks at the winner.
+    A name is taken in one atomic step, so a worker that loses a race checks the winner's file.
     """
-    read = cache(lambda options: read_with_options(job.recording, options))
-    names = (f"{job.name}{f'-{number}' if number > 1 else ''}{SUFFIX}" for number in count(1))
-    paths = chain(job.known, (job.folder / name for name in names))
+    read = cache(lambda options: read_with_options(task.recording, options))
+    names = (f"{task.name}{f'-{number}' if number > 1 else ''}{SUFFIX}" for number in count(1))
+    paths = chain(task.known_sessions, (task.sessions_folder / name for name in names))
     while True:
         path = next(paths)
         if not os.path.lexists(path):
             try:
-                Session.create(path, read(job.options), options=job.options).close()
-                return path, read(job.options)
+                Session.create(path, read(task.options), options=task.options).close()
+                return path, read(task.options)
             except MuaptError:
                 if not os.path.lexists(path):
                     raise
         with closing(Store.open(path, read_only=True)) as store:
             link = store.link()
         places = link.locations(path)
-        same_file = any(place.samefile(job.recording) for place in places)
-        moved = not places and Path(link.path).name == job.recording.name
-        if (same_file or moved) and agree(job.options, link, job.recording):
-            recording = read(link.options_at(job.recording))
+        same_file = any(place.samefile(task.recording) for place in places)
+        moved = not places and Path(link.path).name == task.recording.name
+        if (same_file or moved) and agree(task.options, link, task.recording):
+            recording = read(link.options_at(task.recording))
             if link.matches(recording):
                 return path, recording
             if same_file:
-                raise changed_error(job.recording, path, link.options_at(job.recording))
+                raise changed_error(task.recording, path, link.options_at(task.recording))
 
 
-def _settled(session: Session, job: Job) -> Status | None:
-    """Return why the session is to be left as it is, if it is."""
+def _reason_to_skip(session: Session, task: RecordingTask) -> Status | None:
+    """Return "edited" or "kept" if the session must be left as it is, and else None."""
     history = session.history()
     undone = session.tree.head() != len(history)
     if session.edited or undone or session.place.mode == "guided":
         return "edited"
     whole_runs = [entry.label for entry in history if entry.label.endswith(")")]
-    return "kept" if whole_runs[-1:] == [run_label(job.method, dict(job.settings))] else None
+    return "kept" if whole_runs[-1:] == [run_label(task.method, dict(task.settings))] else None
 
 
-def _decompose(job: Job, path: Path) -> Status:
-    with open_session(job.recording, session_path=path) as session:
-        if status := _settled(session, job):  # someone came between the look and the lock
+def _decompose(task: RecordingTask, path: Path) -> Status:
+    with open_session(task.recording, session_path=path) as session:
+        if status := _reason_to_skip(session, task):  # it may have changed before it was locked
             return status
-        session.decompose(job.method, settings=dict(job.settings))
+        session.decompose(task.method, settings=dict(task.settings))
     return "decomposed"
 
 
-def _export(job: Job, session: Session) -> list[str]:
+def _export(task: RecordingTask, session: Session) -> list[str]:
     """Write the exports that are missing, and return remarks on those that are out of date."""
     remarks = []
     changed = max((entry.made.timestamp() for entry in session.history()), default=0)
-    targets = (job.export_folder / f"{session.path.stem}{ending}" for ending in job.endings)
+    targets = (task.export_folder / f"{session.path.stem}{ending}" for ending in task.endings)
     for target in in_writing_order(targets):
-        if target.exists() and (target.samefile(job.recording) or recording_at(target)):
+        if target.exists() and (target.samefile(task.recording) or recording_at(target)):
             raise MuaptError(f"{target} is a recording. Choose another --export-folder.")
-        if job.overwrite or not target.exists():
-            export(session, target, overwrite=job.overwrite)
-        elif target.stat().st_mtime + _CLOCK_SLACK_S < changed:
+        if task.overwrite or not target.exists():
+            export(session, target, overwrite=task.overwrite)
+        elif target.stat().st_mtime + _MTIME_RESOLUTION_S < changed:
             remarks.append(f"{target.name} is older than the session. Renew it with --overwrite.")
     return remarks

@@ -65,7 +65,7 @@ def _check_unit(
         float(np.abs(spikes.mean(axis=0)).max()),
         rise_time_s(wave, factor * rate_hz),
         nearest,
-        *unsteadiness(spikes),
+        *variation_and_drift(spikes),
         unit_quality(found, id_).accuracy or 0.0,
     )
 
@@ -79,12 +79,17 @@ def rise_time_s(wave: Times, rate_hz: float) -> float:
     return float(against[against > steepest].min(initial=slope.size) - first) / rate_hz
 
 
-def unsteadiness(spikes: Samples) -> tuple[float, float]:
-    """Return the variation and the drift of spikes by (firing, ...), in units of the noise."""
+def variation_and_drift(spikes: Samples) -> tuple[float, float]:
+    """Return the variation and the drift of spikes by (firing, ...), given in noise deviations.
+
+    With s = |xᵢ₊₁ − xᵢ|² / 2 over d samples, and the train cut into an early and a late half:
+    variation² = (median s − d) / |mean x|²
+    drift² = (|mean late − mean early|² − mean s × (1/n_early + 1/n_late)) / |mean x|²
+    """
     rows = spikes.reshape(len(spikes), -1).astype(float)
     early, late = np.array_split(rows, 2)
     energy = float(np.square(rows.mean(axis=0)).sum()) or 1.0
-    scatters = np.square(np.diff(rows, axis=0)).sum(axis=1) / 2  # neighbours have not drifted apart
+    scatters = np.square(np.diff(rows, axis=0)).sum(axis=1) / 2
     change = np.square(late.mean(axis=0) - early.mean(axis=0)).sum()
     by_chance = scatters.mean() * (1 / len(early) + 1 / len(late))
     beyond = np.array([np.median(scatters) - rows.shape[1], change - by_chance])

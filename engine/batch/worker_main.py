@@ -1,4 +1,4 @@
-"""A worker process: pickled tasks on standard input, and their answers on standard output."""
+"""A worker process: pickled tasks on standard input, and their replies on standard output."""
 
 import os
 import pickle
@@ -6,23 +6,25 @@ import sys
 from queue import SimpleQueue
 from threading import Thread
 
-from .job import prepare, run
-from .records import Job, Task
+from .messages import RecordingTask, Task
+from .run_task import process_recording, warm_up
 
 
 def serve() -> None:
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # whatever a library prints stays out of the answers
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # whatever a library prints stays out of the replies
     tasks: SimpleQueue[Task] = SimpleQueue()
     Thread(target=_listen, args=(tasks,), daemon=True).start()
     while True:
         task = tasks.get()
-        pickle.dump(run(task) if isinstance(task, Job) else prepare(task), answers)
-        answers.flush()
+        pickle.dump(
+            process_recording(task) if isinstance(task, RecordingTask) else warm_up(task), replies
+        )
+        replies.flush()
 
 
 def _listen(tasks: SimpleQueue[Task]) -> None:
-    """End the process when the pipe closes, so that it outlives not even a killed parent."""
+    """End the process when the pipe closes, even if the parent was killed."""
     try:
         with os.fdopen(sys.stdin.fileno(), "rb", closefd=False) as pipe:
             while True:

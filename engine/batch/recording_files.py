@@ -52,7 +52,7 @@ def find_recordings(paths: Sequence[Path], options: ReadOptions) -> list[Path]:
 
 
 def recording_at(path: Path, *, raw: bool = False) -> Path | None:
-    """Return the file to open for the recording that `path` is a part of, if it is of any."""
+    """Return the file to open for the recording that `path` belongs to, or None."""
     ending = path.suffix.lower()
     if _is_result(path) or (ending in TEXT_ENDINGS and not _holds_numbers(path)):
         return None
@@ -63,7 +63,7 @@ def recording_at(path: Path, *, raw: bool = False) -> Path | None:
 
 
 def _walk(folder: Path) -> Iterator[Path]:
-    """Hidden files are left out, and links to folders are followed once."""
+    """Yield the files below a folder, except hidden ones. A linked folder is visited once."""
 
     def refuse(error: OSError) -> None:
         if Path(error.filename).name != "lost+found":
@@ -82,7 +82,7 @@ def _walk(folder: Path) -> Iterator[Path]:
 
 
 def _first_part(path: Path, options: ReadOptions) -> Path:
-    """The recordings of an Open Ephys experiment are read as one, so they count once."""
+    """Return an Open Ephys experiment's first file, so that it counts once, or else `path`."""
     if path.name == _OPEN_EPHYS:
         with suppress(MuaptError):
             return read_with_options(path, options).files[0]
@@ -97,7 +97,7 @@ def _main_file(path: Path) -> Path | None:
 
 
 def _is_result(path: Path) -> bool:
-    """Say whether it is a session, an annotation, a truth or an export."""
+    """Return whether the file is a session, an annotation, a truth or an export."""
     ending = path.suffix.lower()
     if ending in _RESULTS or ".truth." in path.name.lower() or is_session(path):
         return True
@@ -119,7 +119,7 @@ def _matlab_names(path: Path) -> list[str]:
 
 
 def _holds_numbers(path: Path) -> bool:
-    """An empty or unreadable file counts, so that it is reported."""
+    """Return whether most lines are numbers. An unreadable file counts, so that it is reported."""
     lines = _first_lines(path)
     return sum(bool(_NUMBERS.fullmatch(line)) for line in lines) >= MIN_NUMERIC_SHARE * len(lines)
 
