@@ -1,4 +1,4 @@
-"""Decompositions out. Each format has a writer, and a row in `formats.WRITERS`."""
+"""Writing decompositions to files. Each format has a writer, and a row in `formats.WRITERS`."""
 
 from .formats import (
     STANDARD_OUTPUT,

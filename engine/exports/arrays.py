@@ -30,7 +30,7 @@ def write_npz(snapshot: Snapshot, path: Path) -> None:
 
 
 def write_mat(snapshot: Snapshot, path: Path) -> None:
-    """Numbers are doubles, because MATLAB's arithmetic on integers rounds."""
+    """Write a version 5 file. Numbers are doubles, as MATLAB's arithmetic on integers rounds."""
     from scipy.io import savemat  # slow to import
 
     from ..matching.waveforms.interpolation import centred

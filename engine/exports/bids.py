@@ -23,7 +23,7 @@ def event_rows(snapshot: Snapshot) -> Rows:
 
 
 def sidecar_of(table: Path) -> Path:
-    """BIDS wants the table's stem, but an openhdemg file that has this name keeps it."""
+    """Return `stem.json`, as BIDS asks, or `name.tsv.json` if an openhdemg file has that name."""
     usual = table.with_suffix(".json")
     with suppress(OSError):
         if usual.is_file():

@@ -39,7 +39,7 @@ def ann_rows(snapshot: Snapshot) -> Rows:
 
 
 def write_eaf(snapshot: Snapshot, path: Path) -> None:
-    """Every firing stands once, on channel 1: EMGLAB has no unit that spans channels."""
+    """Write each firing once, on channel 1, since EMGLAB has no unit that spans channels."""
     names: list[_Fields] = [{"unit": u.id, "name": u.name} for u in snapshot.units if u.name]
     notes: list[_Fields] = [{"time": n.time_s, "text": n.text} for n in snapshot.notes]
     with path.open("w", encoding="ascii", errors="xmlcharrefreplace", newline="") as file:
@@ -53,7 +53,7 @@ def write_eaf(snapshot: Snapshot, path: Path) -> None:
 
 
 def _templates(snapshot: Snapshot) -> Iterator[_Fields]:
-    """They are unfiltered, as EMGLAB's are. The session's stand in if the recording is away."""
+    """Yield unfiltered templates, as EMGLAB's are, or the session's if the recording is missing."""
     from ..analysis.muap.potentials import evenly_chosen, unfiltered_potential  # slow to import
 
     try:

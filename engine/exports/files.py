@@ -1,4 +1,4 @@
-"""Write a file whole or not at all, and never over another unasked."""
+"""Writing a file whole or not at all, and over another only when asked to."""
 
 import os
 from collections.abc import Iterable, Iterator

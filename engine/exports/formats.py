@@ -1,4 +1,4 @@
-"""The table of formats by file ending, and the one way from a session to a file."""
+"""The table of formats by file ending, and `export`, which writes a session in one of them."""
 
 import os
 import sys
@@ -111,7 +111,7 @@ def targets_of(path: Path, what: str | None = None) -> list[Path]:
 
 
 def in_writing_order(paths: Iterable[Path]) -> list[Path]:
-    """Put any .tsv last, so that its sidecar gives way to a .json of the same stem."""
+    """Return the paths with any .tsv last, so that its sidecar yields to a .json of its stem."""
     return sorted(dict.fromkeys(paths), key=lambda path: _ending(path) == ".tsv")
 
 

@@ -23,7 +23,7 @@ def files_of(session: "Session") -> Iterator[Path]:
 
 
 class Snapshot:
-    """A session at one moment. A writer that never asks for `recording` works while it is away."""
+    """A session at one moment. The recording is opened only if a writer asks for it."""
 
     def __init__(self, session: "Session", progress: Progress) -> None:
         link = session.link
@@ -40,7 +40,7 @@ class Snapshot:
         return self._session.recording
 
     def progress(self, share: float) -> None:
-        """Tell how far the writing has come, which is also when it can be cancelled."""
+        """Report the share that is written. A cancelled export ends here."""
         self._progress(share, "exporting")
 
     def samples_at(self, time_s: Times) -> Indices:

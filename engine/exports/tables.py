@@ -28,7 +28,7 @@ def write_table(
 
 
 def firing_rows(snapshot: Snapshot) -> Rows:
-    """Times have seven decimals: a hundredth of a sample at 100 kHz."""
+    """Yield a row for each firing. Seven decimals are a hundredth of a sample at 100 kHz."""
     names = {unit.id: text_cell(unit.name) for unit in snapshot.units if unit.name}
     yield ["time_s", "unit", "confidence", "decided_by", *["unit_name"] * bool(names)]
     for time_s, unit, confidence, by_operator in each_firing(snapshot):

@@ -1,4 +1,4 @@
-"""Keep what an operator typed as text, in whichever program opens it."""
+"""Escaping text that an operator typed, so that no program takes it for code or a formula."""
 
 import re
 

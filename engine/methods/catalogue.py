@@ -1,4 +1,4 @@
-"""The methods by name, and their settings. Looking here imports no method that is not asked for."""
+"""The methods by name, and their settings. A method is imported only when it is asked for."""
 
 import math
 from collections.abc import Mapping
@@ -12,7 +12,7 @@ from ..model import MuaptError
 Changes: TypeAlias = Mapping[str, object]  # settings by name, as values or as typed text
 
 AUTO = "auto"
-# Each is a package here, with `decompose(recording, settings, progress)` and this class.
+# Each name is a package here, with `decompose(recording, settings, progress)` and this class.
 PUBLISHED = {
     "lefever": "LefeverSettings",
     "nawab": "NawabSettings",
@@ -28,7 +28,7 @@ def package_of(method: str) -> ModuleType:
 
 
 def settings_of(method: str, changes: Changes | None = None) -> Any:
-    """Return a published method's defaults with the changes, or None for our own method."""
+    """Return a published method's default settings with the changes, or None for `auto`."""
     if method not in METHODS:
         raise MuaptError(f"There is no method '{method}'. Choose from: {', '.join(METHODS)}.")
     if method == AUTO:
@@ -61,7 +61,7 @@ def run_label(method: str, changes: Changes | None = None) -> str:
 
 
 def changes_in(assignments: list[str] | None) -> dict[str, str]:
-    """Read words of the form NAME=VALUE."""
+    """Return the values by name, from words of the form NAME=VALUE."""
     changes = {}
     for assignment in assignments or ():
         name, equals, value = assignment.partition("=")
@@ -76,6 +76,7 @@ def _shown(name: str, value: object) -> str:
 
 
 def _parsed(name: str, text: str, kind: Any, default: object) -> object:
+    """Return the text as a value of the setting's type, or raise `MuaptError`."""
     options = get_args(kind) or (kind,)
     choices: dict[str, object] = {"none": None} if type(None) in options else {}
     if get_origin(kind) is Literal:

@@ -1,4 +1,4 @@
-"""Files in, recordings out. Each format has its own module, and a row in `formats.FORMATS`."""
+"""Reading recordings from files. Each format has a module, and a row in `formats.FORMATS`."""
 
 from .decoding import excerpt, printable
 from .formats import read_recording, read_with_options

@@ -12,7 +12,7 @@ RAGGED_SAMPLES = 2  # a converter that takes its channels in turn leaves ends as
 
 
 def on_one_grid(signals: Sequence[Signal]) -> list[Signal]:
-    """Each starts at the nearest sample, and what one lacks at either end is missing."""
+    """Return the signals with one start and length. What one lacks at either end is missing."""
     rate_hz, start_s = signals[0].rate_hz, min(signal.start_s for signal in signals)
     leads = [round((signal.start_s - start_s) * rate_hz) for signal in signals]
     ends = [lead + signal.samples for lead, signal in zip(leads, signals, strict=True)]

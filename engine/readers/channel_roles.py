@@ -27,7 +27,10 @@ _LISTED_CHANNELS = 12  # more would not fit a message of one line
 def assign_roles(
     contents: Contents, options: ReadOptions, second: Contents | None = None
 ) -> Recording:
-    """`second` is a file that holds the force, in place of any that the first has."""
+    """Return the recording, with each signal as EMG in mV, force or other.
+
+    `second` is a file that holds the force, in place of any that the first has.
+    """
     file, signals = contents.files[0], _named(contents)
     own = replace(options, force=NO_FORCE, force_file=None, force_rate_hz=None)
     emg, force, warnings = _choose(signals, own if second else options, file.name)
@@ -45,11 +48,13 @@ def assign_roles(
         signals[index] = _in_millivolts(signal, options.unit or signal.unit or "mV", file.name)
     if options.rate_hz is not None:
         signals = [_retimed(each, signals[emg[0]].rate_hz, options.rate_hz) for each in signals]
-    clock = signals[emg[0]]
+    first_emg = signals[emg[0]]
     if second:
-        added, placing = on_clock_of(clock, _force_of(second, options), second.files[0].name)
+        added, timing_warnings = on_clock_of(
+            first_emg, _force_of(second, options), second.files[0].name
+        )
         force, signals = len(signals), [*signals, added]
-        warnings += [*second.warnings, *placing]
+        warnings += [*second.warnings, *timing_warnings]
     if options.force_max is not None:
         if force is None:
             raise MuaptError(
@@ -58,7 +63,9 @@ def assign_roles(
             )
         signals[force] = signals[force].scaled(100 / options.force_max, PERCENT_OF_MAXIMAL)
     channels = tuple(
-        _channel(signal, "emg" if i in emg else "force" if i == force else "other", clock.start_s)
+        _channel(
+            signal, "emg" if i in emg else "force" if i == force else "other", first_emg.start_s
+        )
         for i, signal in enumerate(signals)
     )
     return Recording(
@@ -116,7 +123,7 @@ def _choose(
     if options.channels is None:
         likely = _likely_emg(signals, force, options, file)
         fastest = max((signals[index] for index in likely), key=_rank)
-        emg = [index for index in likely if _in_step(signals[index], fastest)]
+        emg = [index for index in likely if _recorded_together(signals[index], fastest)]
         warnings += [
             f"{signals[index].name} differs from {fastest.name} in rate or length, so it is "
             "not taken as EMG. To use it instead, give it with --channels."
@@ -129,7 +136,7 @@ def _choose(
         )
         if force in emg:
             raise MuaptError(f"--channels and --force both name {options.force}. Drop it from one.")
-        if not all(_in_step(signals[index], signals[emg[0]]) for index in emg):
+        if not all(_recorded_together(signals[index], signals[emg[0]]) for index in emg):
             raise MuaptError(
                 f"The --channels of {file} differ in rate or length. Choose some that agree."
             )
@@ -168,7 +175,7 @@ def _likely_emg(
 
 
 def _is_force(signal: Signal) -> bool:
-    """A transducer is often recorded in volts, so the name alone is enough."""
+    """Tell by the name or the unit. The name is enough, as force is often recorded in volts."""
     if _is_named(signal, _FORCE_NAME):
         return True
     return is_force_unit(signal.unit) and not _is_named(signal, _OTHER_NAME)
@@ -180,12 +187,15 @@ def _is_named(signal: Signal, pattern: re.Pattern[str]) -> bool:
 
 
 def _rank(signal: Signal) -> tuple[bool, float, int]:
-    """A microphone may be faster than the needle, but a slow "EMG" is a surface or an envelope."""
+    """Return a key that prefers a signal named as EMG at a needle's rate, and then the fastest.
+
+    A microphone may be faster than the needle, and a slow "EMG" is a surface signal or an envelope.
+    """
     named = _EMG_NAME.search(signal.name.casefold()) is not None
     return named and signal.rate_hz >= _NEEDLE_RATE_HZ, signal.rate_hz, signal.samples
 
 
-def _in_step(signal: Signal, other: Signal) -> bool:
+def _recorded_together(signal: Signal, other: Signal) -> bool:
     """Say whether two have one rate, and were recorded together for most of the longer one."""
     lead = (signal.start_s - other.start_s) * other.rate_hz
     shared = min(lead + signal.samples, other.samples) - max(lead, 0)
@@ -193,6 +203,7 @@ def _in_step(signal: Signal, other: Signal) -> bool:
 
 
 def find_signal(signals: Sequence[Signal | Channel], wanted: str, option: str, file: str) -> int:
+    """Return the index of the signal with this name or number from 1, or raise `MuaptError`."""
     if wanted.isdecimal() and 1 <= int(wanted) <= len(signals):
         return int(wanted) - 1
     named = [i for i, signal in enumerate(signals) if signal.name.casefold() == wanted.casefold()]

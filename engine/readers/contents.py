@@ -1,4 +1,4 @@
-"""What a format's reader hands over: signals as the file describes them, with no role yet."""
+"""What a format's reader returns: signals as the file describes them, with no role yet."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace

@@ -1,4 +1,4 @@
-"""Text files, however an editor saved them."""
+"""Decoding text files in any usual encoding, and quoting their text safely in messages."""
 
 import codecs
 import re
@@ -35,7 +35,7 @@ def text_lines(data: bytes) -> list[str]:
 
 
 def line_pieces(path: Path) -> Iterator[tuple[int, list[str]]]:
-    """Give a long file's lines a piece at a time, each with the number of its first line."""
+    """Yield a long file's lines a piece at a time, each with the number of its first line."""
     with path.open("rb") as raw:
         encoding = _encoding(raw.read(PIECE_CHARACTERS))
     first, rest = 1, ""
@@ -70,12 +70,12 @@ def with_micro_sign(text: str) -> str:
 
 
 def printable(text: str) -> str:
-    """Put a space for each control code, so that a file's words cannot steer a terminal."""
+    """Return the text with a space for each control code, so that it cannot act on a terminal."""
     return "".join(character if character.isprintable() else " " for character in text)
 
 
 def excerpt(text: str) -> str:
-    """Quote a file's words in a message, which must stay one short line."""
+    """Return a file's text quoted and shortened, for a message of one line."""
     return repr(text if len(text) <= _EXCERPT_CHARACTERS else f"{text[:_EXCERPT_CHARACTERS]}...")
 
 

@@ -15,6 +15,7 @@ def damaged(path: Path, fault: str) -> MuaptError:
 
 
 def cut_off(path: Path, intact_s: float) -> str:
+    """Return the warning for a file that ends early."""
     return f"{path.name} is cut off after {intact_s:,.3f} s. The part before that is read."
 
 
@@ -29,7 +30,7 @@ def require_signature(path: Path, kind: str, *signatures: bytes, offset: int = 0
 
 @contextmanager
 def parsing(path: Path) -> Iterator[None]:
-    """Blame the file for whatever a library raises: on damaged bytes they raise anything."""
+    """Turn any error of a parsing library into a `MuaptError` that calls the file damaged."""
     try:
         yield
     except (MuaptError, PermissionError, FileNotFoundError):

@@ -15,7 +15,7 @@ _SHARED_OPTIONS = ("time_unit", "decimal", "layout")
 def read_force_file(
     path: Path, options: ReadOptions, read: Callable[[Path, ReadOptions], Contents]
 ) -> Contents:
-    """The EMG's options are offered to the second file only where it leaves a matter open."""
+    """Return the force file's contents. It gets an option of the EMG's only if it needs one."""
     own = ReadOptions(options.force_rate_hz)
     spare = {name: getattr(options, name) for name in _SHARED_OPTIONS} | {"variable": options.force}
     while True:
@@ -49,7 +49,7 @@ def unclear_force(path: Path, names: tuple[str, ...]) -> MissingOptionError:
 
 
 def on_clock_of(emg: Signal, force: Signal, file: str) -> tuple[Signal, list[str]]:
-    """Place a second file's force in time, and say how, unless the two files plainly agree."""
+    """Return a second file's force placed in time, with a warning unless the two files agree."""
     emg_s, force_s = emg.samples / emg.rate_hz, force.samples / force.rate_hz
     lead_s = force.start_s - emg.start_s
     alike = abs(force_s - emg_s) <= max(SAME_LENGTH * emg_s, 2 / force.rate_hz)

@@ -1,4 +1,4 @@
-"""The table of formats, and the one way from a path to a recording."""
+"""The table of recording formats, and `read_recording`, which picks one for a path."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace

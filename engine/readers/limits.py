@@ -22,7 +22,7 @@ def is_sound_gain(gain: float) -> bool:
 
 
 def require_within_limits(path: Path, signals: Sequence[Signal]) -> None:
-    """Every format passes this. A reader checks a claim itself before it acts on one."""
+    """Refuse a file of any format with no samples, or too many, or an impossible rate."""
     require_channels(path, len(signals))
     if not any(signal.samples for signal in signals):
         raise MuaptError(f"{path} holds no samples. Copy it again from its source.")

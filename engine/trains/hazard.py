@@ -13,7 +13,7 @@ RECENT_MEMORIES = 3  # intervals that are older than this many times N weigh und
 FEWEST_INTERVALS = 3  # to tell an ordinary interval from one that spans a miss
 ORDINARY = (0.5, 1.6)  # of the median: longer spans a miss, shorter is a doublet or an error
 FIRST_CV = 0.25  # a wide start for the variance, until intervals have narrowed it
-LEAST_CV = 0.1  # a few even intervals by chance must not rule out the next firing
+LEAST_CV = 0.1  # a floor on SD / mean, since a few intervals can be even by chance
 _MOST_INTERVALS = 8.0  # the hazard is level by then, and its terms would underflow later
 _FURTHER_TERMS = 8  # of the sums, past the one that is due: each is p times the last
 
@@ -24,13 +24,21 @@ class IntervalStatistics:
     variance_s2: float
 
     def updated(self, interval_s: float, memory: int = MEMORY) -> "IntervalStatistics":
+        """Return the running estimates after one more interval x, with the memory N.
+
+        μ' = (1 - 1/N) μ + x / N, and σ²' = (1 - 1/N) σ² + (x - μ')² / (N - 1).
+        """
         kept = 1 - 1 / memory
         mean_s = kept * self.mean_s + interval_s / memory
         spread = (interval_s - mean_s) ** 2 / (memory - 1)
         return IntervalStatistics(mean_s, kept * self.variance_s2 + spread)
 
     def hazard_hz(self, since_s: float, miss_probability: float = MISS_PROBABILITY) -> float:
-        """Return z(t): the rate of detections at a time after the last, if none came between."""
+        """Return z(t): the rate of detections at a time after the last, if none came between.
+
+        z(t) = Σ pⁿ⁻¹ fₙ(t) / Σ pⁿ⁻¹ (1 - Fₙ(t)), where fₙ and Fₙ are the density and distribution
+        of N(nμ, nσ²), and p is the probability of missing a firing.
+        """
         since_s = min(since_s, _MOST_INTERVALS * self.mean_s)
         density = survival = 0.0
         for n in range(1, int(since_s / self.mean_s) + _FURTHER_TERMS + 1):

@@ -27,6 +27,8 @@ _NEARNESS = np.where(_OFFSETS == 0, 0, np.exp(-0.5 * (_OFFSETS / (0.6 * NEIGHBOU
 
 @dataclass(frozen=True, eq=False)
 class Rhythm:
+    """A train's fitted period at the times `knots_s`, and the law of its intervals."""
+
     knots_s: Times
     periods_s: Times
     variation: float
@@ -41,7 +43,10 @@ class Rhythm:
         return np.asarray(np.log(_components(periods, self.variation) @ self.shares))
 
     def expectation(self, times_s: Times, before_s: Times, after_s: Times) -> Times:
-        """Return the nats in favour of firings, given the intervals that each would make."""
+        """Return the nats in favour of a firing at each time, given the intervals it would make.
+
+        That is log f(before) + log f(after) - log f(before + after), where f is the law's density.
+        """
         period_s = self.period_s(times_s)
         before, after, both = (
             self.log_density(np.minimum(interval_s / period_s, LONGEST_INTERVAL))
@@ -75,6 +80,7 @@ def multiple_shares(found: float, multiples: Times | Indices) -> Times:
 
 
 def _stray(periods: Times) -> Times:
+    """Return the density of stray intervals: 0.85 exp(-x), and a heavy tail for pauses."""
     return np.asarray(0.85 * np.exp(-periods) + 0.15 / (1 + periods / 2) ** 2 / 2)
 
 
@@ -96,6 +102,11 @@ def _periods_s(intervals: Times) -> Times:
 
 
 def fit_rhythm(times_s: Times) -> Rhythm:
+    """Return a train's local periods and its law, fitted by expectation and maximisation.
+
+    The evidence is Σ log(density / density of random times). A train with too few intervals gets a
+    law of stray intervals alone, and no evidence.
+    """
     intervals = np.maximum(np.diff(times_s), 1e-6)
     if intervals.size < MIN_INTERVALS:
         return Rhythm(np.zeros(1), np.full(1, MAX_PERIOD_S), 0.2, np.array([0, 0, 0, 1.0]), 0.0)

@@ -1,4 +1,4 @@
-"""Two recordings' clocks, from a waveform that both recorded."""
+"""The offset and drift between two recordings' clocks, from a waveform that both recorded."""
 
 from dataclasses import replace
 
@@ -14,13 +14,16 @@ BLOCK = 20_000  # samples at that rate, read at a time
 PIECE_S = 1.0  # short enough that drift does not blur a match
 PIECES = 12
 MIN_CORRELATION = 0.6
-MAX_RIVAL = 0.95  # of the best match; a second one this good means that the waveform repeats
+MAX_SECOND_PEAK = 0.95  # of the best match; a second one this good means that the waveform repeats
 MAX_DRIFT = 0.001  # far more than two quartz clocks differ by
 
 
 def two_source_by_reference(a: Firings, b: Firings, in_a: Channel, in_b: Channel) -> TwoSource:
-    """A reference too brief to show the drift, such as one burst, leaves that to the units."""
-    times_s, leads_s = _matches(in_a, in_b).T
+    """Return the two-source test, with the clocks aligned by a channel of each recording.
+
+    If the shared waveform is too brief to show the drift, the common units give it.
+    """
+    times_s, leads_s = _matching_pieces(in_a, in_b).T
     middle_s = float(np.median(times_s))
     clock = ClockOffset(float(np.median(leads_s)))
     if np.ptp(times_s) >= MIN_DRIFT_SPAN_S:
@@ -33,16 +36,16 @@ def two_source_by_reference(a: Firings, b: Firings, in_a: Channel, in_b: Channel
     return found
 
 
-def _matches(a: Channel, b: Channel) -> Times:
+def _matching_pieces(a: Channel, b: Channel) -> Times:
     """Return rows of A's time and B's lead, for the pieces of A that agree on where they lie."""
     wave_a, wave_b = _resampled(a), _resampled(b)
     size = min(round(PIECE_S * RATE_HZ), wave_a.size // 2, wave_b.size // 2)
     found = []
     if size > 2:
-        spread_a, spread_b = _spread(wave_a, size), _spread(wave_b, size)
-        for part in np.array_split(np.arange(spread_a.size), min(PIECES, spread_a.size)):
-            start = int(part[spread_a[part].argmax()])
-            place = _place(wave_a[start : start + size], wave_b, spread_b)
+        norms_a, norms_b = _window_norms(wave_a, size), _window_norms(wave_b, size)
+        for part in np.array_split(np.arange(norms_a.size), min(PIECES, norms_a.size)):
+            start = int(part[norms_a[part].argmax()])
+            place = _best_position(wave_a[start : start + size], wave_b, norms_b)
             if place is not None:
                 lead_s = (place - start) / RATE_HZ + b.start_s - a.start_s
                 found.append((a.start_s + (start + size / 2) / RATE_HZ, lead_s))
@@ -59,21 +62,21 @@ def _matches(a: Channel, b: Channel) -> Times:
     )
 
 
-def _place(piece: Times, wave: Times, spread: Times) -> float | None:
+def _best_position(piece: Times, wave: Times, norms: Times) -> float | None:
     """Return the one sample at which a piece lies in a wave, with either sign, if there is one."""
     piece = piece - piece.mean()
-    scale = np.linalg.norm(piece) * np.maximum(spread, 0.01 * spread.max())
+    scale = np.linalg.norm(piece) * np.maximum(norms, 0.01 * norms.max())
     if not scale.all():
         return None
     fit = np.abs(oaconvolve(wave, piece[::-1], "valid")) / scale
-    peaks, _ = find_peaks(fit, height=max(MIN_CORRELATION, MAX_RIVAL * fit.max()))
+    peaks, _ = find_peaks(fit, height=max(MIN_CORRELATION, MAX_SECOND_PEAK * fit.max()))
     if peaks.size != 1:
         return None
     before, top, after = fit[peaks[0] - 1 : peaks[0] + 2]
     return float(peaks[0] + (before - after) / (2 * min(before - 2 * top + after, -1e-12)))
 
 
-def _spread(wave: Times, size: int) -> Times:
+def _window_norms(wave: Times, size: int) -> Times:
     """Return the norm of each stretch of `size` samples, less its mean."""
     sums, squares = (np.cumsum(np.r_[0, each]) for each in (wave, wave**2))
     energy = squares[size:] - squares[:-size] - (sums[size:] - sums[:-size]) ** 2 / size

@@ -24,6 +24,8 @@ MAX_NEIGHBOURS = 16  # of one unit within the lag's range; bounds the work on ab
 
 @dataclass(frozen=True)
 class Pair:
+    """A unit of A and its partner in B. Their agreement is hits / (hits + missed + extra)."""
+
     unit_a: int
     unit_b: int
     lag_s: float  # B's times less A's
@@ -80,7 +82,7 @@ class Comparison:
 def compare(
     a: Firings, b: Firings, *, tolerance_s: float = TOLERANCE_S, max_lag_s: float = MAX_LAG_S
 ) -> Comparison:
-    """Pair the units one to one, for the greatest sum of agreements."""
+    """Return the units paired one to one for the greatest sum of agreements, and what differs."""
     rows_a, rows_b = _rows_by_unit(a), _rows_by_unit(b)
     lags, matches = {}, {}
     agreements = np.zeros((len(rows_a), len(rows_b)))
@@ -144,10 +146,10 @@ def _match(a: Times, b: Times, tolerance_s: float) -> tuple[Indices, Indices]:
 def _disagreements(
     a: Firings, b: Firings, pairs: list[Pair], related: Mapping[tuple[int, int], Lag]
 ) -> tuple[Disagreement, ...]:
-    """Describe the unmatched firings. One of each side on the same waveform make one entry.
+    """Return the unmatched firings. One of each side on the same waveform make one entry.
 
-    Units that share many firings, as the halves of a split unit do, have a lag of their own and
-    are tried first. For the others, the lag of either unit to its partner stands in.
+    Units that share many firings, as the halves of a split unit do, have a lag of their own and are
+    tried first. For the others, the lag of either unit to its partner is used.
     """
     left_a = {unit: a.time_s[rows] for unit, rows in _rows_by_unit(a).items()}
     left_b = {unit: b.time_s[rows] for unit, rows in _rows_by_unit(b).items()}

@@ -22,7 +22,7 @@ STRAY_SHARE = 0.005  # of such a train's intervals, which are short for no reaso
 DOUBLET_S = (0.0025, 0.02)  # a unit can fire again this soon
 DOUBLET_SHARE = 0.01
 START_ERROR_SHARE = 0.05  # of missed firings and of false ones, before they are fitted
-PRIOR_FIRINGS = 10.0  # taken as right, so that one odd interval does not condemn a short train
+PRIOR_FIRINGS = 10.0  # counted as right, so that one odd interval weighs less in a short train
 ROUNDS = 5
 REGULAR_NATS = 0.4  # for each interval; one unit's train shows more evidence of a rhythm
 MIXED_FALSE_SHARE = 0.5  # of a train with no rhythm, which is most often two units in one
@@ -30,7 +30,7 @@ MIXED_FALSE_SHARE = 0.5  # of a train with no rhythm, which is most often two un
 
 @dataclass(frozen=True)
 class Quality:
-    """Expected counts, of one unit or of several."""
+    """The count of firings, and the expected false and missed ones, of one unit or several."""
 
     firings: int = 0
     false: float = 0.0
@@ -38,7 +38,7 @@ class Quality:
 
     @property
     def errors(self) -> float:
-        """The corrections that an operator can expect to make: the need of review."""
+        """The number of corrections that an operator can expect to make."""
         return self.false + self.missed
 
     @property
@@ -59,31 +59,39 @@ def whole_quality(decomposition: Decomposition) -> Quality:
 
 
 def need_of_review(units: int, errors: float) -> float:
-    """Return what to rank recordings by. One with no unit has all its work ahead."""
+    """Return the key that ranks recordings: the expected errors, or infinity with no unit."""
     return errors if units else math.inf
 
 
 def unit_quality(decomposition: Decomposition, unit: int) -> Quality:
+    """Return a unit's expected errors. An accepted unit has none."""
     firings = decomposition.firings.of_unit(unit)
     return Quality(len(firings)) if decomposition.units[unit].accepted else train_quality(firings)
 
 
 def train_quality(firings: Firings) -> Quality:
-    """Judge the firings of one unit. Those that an operator decided are right."""
+    """Return one train's expected errors. Firings that an operator decided count as right."""
     columns = firings.time_s, firings.confidence, firings.by_operator
-    return _remembered(*(column.tobytes() for column in columns))
+    return _cached_quality(*(column.tobytes() for column in columns))
 
 
 @lru_cache(maxsize=128)  # an edit leaves most trains as they were
-def _remembered(times: bytes, confidences: bytes, decided: bytes) -> Quality:
+def _cached_quality(times: bytes, confidences: bytes, decided: bytes) -> Quality:
     time_s, by_operator = np.frombuffer(times), np.frombuffer(decided, bool)
-    doubt = np.where(by_operator, 0, 1 - np.frombuffer(confidences, np.float32).astype(float))
+    false_by_confidence = np.where(
+        by_operator, 0, 1 - np.frombuffer(confidences, np.float32).astype(float)
+    )
     if time_s.size <= MIN_INTERVALS:
-        return Quality(time_s.size, float(doubt.sum()))
-    return _judge(time_s, doubt, by_operator)
+        return Quality(time_s.size, float(false_by_confidence.sum()))
+    return _fitted_quality(time_s, false_by_confidence, by_operator)
 
 
-def _judge(time_s: Times, doubt: Times, by_operator: Flags) -> Quality:
+def _fitted_quality(time_s: Times, false_by_confidence: Times, by_operator: Flags) -> Quality:
+    """Return the expected errors, with the shares of missed and false firings fitted in turns.
+
+    With a share m missed, an interval has the density f = Σ (1 - m) mᵏ⁻¹ Nₖ + irregular. A firing
+    between the intervals a and b is false with the odds (false share) f(a + b) / (f(a) f(b)).
+    """
     rhythm = fit_rhythm(time_s)
     intervals_s = np.diff(time_s)
     period_s = rhythm.period_s(time_s[1:] - intervals_s / 2)
@@ -95,21 +103,21 @@ def _judge(time_s: Times, doubt: Times, by_operator: Flags) -> Quality:
     other_joined = _irregular(joined)
 
     missed_share = false_share = START_ERROR_SHARE
-    untimely = np.zeros(time_s.size)
+    false_by_timing = np.zeros(time_s.size)
     for _ in range(ROUNDS):
         weights = (1 - missed_share) * missed_share ** (MULTIPLES - 1)
         density = single @ weights + other
         odds = false_share * (double @ weights + other_joined) / (density[:-1] * density[1:])
         odds = np.pad(np.where(by_operator[1:-1], 0, odds), 2)
-        # Neighbours share the blame for one short interval.
-        untimely = odds[1:-1] / (1 + odds[:-2] + odds[1:-1] + odds[2:])
-        hidden = single @ (weights * (MULTIPLES - 1)) / density
-        missed = float(hidden.sum())
+        # One short interval makes at most one of two neighbours false, so their odds compete.
+        false_by_timing = odds[1:-1] / (1 + odds[:-2] + odds[1:-1] + odds[2:])
+        missed_in_interval = single @ (weights * (MULTIPLES - 1)) / density
+        missed = float(missed_in_interval.sum())
         missed_share = missed / (time_s.size + missed + PRIOR_FIRINGS)
-        false_share = float(untimely.sum()) / (time_s.size + PRIOR_FIRINGS)
+        false_share = float(false_by_timing.sum()) / (time_s.size + PRIOR_FIRINGS)
 
     # The confidences already weigh the timing, so the two are not independent evidence.
-    false = float(np.maximum(doubt, untimely).sum())
+    false = float(np.maximum(false_by_confidence, false_by_timing).sum())
     disorder = np.clip(1 - rhythm.evidence / intervals_s.size / REGULAR_NATS, 0, 1)
     mixed = MIXED_FALSE_SHARE * disorder * intervals_s.size / (intervals_s.size + PRIOR_FIRINGS)
     return Quality(time_s.size, max(false, float(mixed * (~by_operator).sum())), missed)

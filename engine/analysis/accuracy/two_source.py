@@ -13,7 +13,7 @@ from .comparison import MAX_LAG_S, MIN_SHARED, TOLERANCE_S, Comparison, Disagree
 MAX_CHANCE = 0.001  # that the whole search finds a common unit among unrelated trains
 PIECE = 60  # firings; few enough that the clocks' drift stays within the tolerance
 PIECES = 6  # of each train, since the records may share only a part of their time
-CLUES = 12  # the best matches of a piece that are followed up
+MATCHES = 12  # the best matches of a piece that are followed up
 CLOCKS = 3  # the best of those, on which all units are compared
 MIN_DRIFT_SPAN_S = 2.0  # over less, a slope is mostly jitter
 
@@ -26,9 +26,11 @@ class ClockOffset:
     drift: float = 0.0
 
     def on_a(self, b_s: Times) -> Times:
+        """Return B's times on A's clock."""
         return (b_s - self.offset_s) / (1 + self.drift)
 
     def lead_s(self, a_s: float) -> float:
+        """Return B's time less A's, at a time on A's clock."""
         return self.offset_s + self.drift * a_s
 
 
@@ -45,20 +47,20 @@ class TwoSource:
 
 
 def two_source(a: Firings, b: Firings, clock: ClockOffset | None = None) -> TwoSource | None:
-    """Compare the common units. Without a clock they must give one, or the result is None."""
+    """Return the comparison of the common units, or None if no clock is given or found."""
     for name, side in (("A", a), ("B", b)):
         if not len(side):
             raise MuaptError(f"{name} has no firing, so no unit is common. Decompose it first.")
     if clock:
-        return _judge(a, b, clock, 2 * MAX_LAG_S)
+        return _compare_at(a, b, clock, 2 * MAX_LAG_S)
     searched_s = float(np.ptp(a.time_s) + np.ptp(b.time_s))
-    tried = [_judge(a, b, each, searched_s) for each in _likely_clocks(a, b)]
+    tried = [_compare_at(a, b, each, searched_s) for each in _likely_clocks(a, b)]
     best = max(tried, key=lambda t: sum(p.hits for p in t.comparison.pairs), default=None)
     if best is None or not best.comparison.pairs:
         return None
     # The clock is one unit's, with that unit's lag in it. The median lag is the better guess.
     lag_s = float(np.median([pair.lag_s for pair in best.comparison.pairs]))
-    return _judge(a, b, replace(best.clock, offset_s=best.clock.offset_s + lag_s), searched_s)
+    return _compare_at(a, b, replace(best.clock, offset_s=best.clock.offset_s + lag_s), searched_s)
 
 
 def _trains(firings: Firings) -> dict[int, Times]:
@@ -66,8 +68,8 @@ def _trains(firings: Firings) -> dict[int, Times]:
 
 
 def _likely_clocks(a: Firings, b: Firings) -> list[ClockOffset]:
-    """Slide pieces of each of A's trains along each of B's, and follow up the best matches."""
-    clues = []
+    """Return the clocks at which pieces of A's trains best match B's trains, the best first."""
+    matches = []
     for train_a, train_b in product(_trains(a).values(), _trains(b).values()):
         count = min(PIECES, -(-2 * train_a.size // PIECE))
         found = []
@@ -77,16 +79,20 @@ def _likely_clocks(a: Firings, b: Firings) -> list[ClockOffset]:
             found.append((lags_s.size, lags_s[lags_s.size // 2], np.median(piece)))
         size, offset_s, middle_s = max(found)
         if size >= MIN_SHARED:
-            clues.append((size, train_a, train_b, ClockOffset(float(offset_s)), float(middle_s)))
-    clues.sort(key=lambda clue: -clue[0])
-    followed = sorted((_followed(*clue[1:]) for clue in clues[:CLUES]), key=lambda each: -each[0])
-    return [clock for _, clock in followed[:CLOCKS]]
+            matches.append((size, train_a, train_b, ClockOffset(float(offset_s)), float(middle_s)))
+    matches.sort(key=lambda match: -match[0])
+    fitted = sorted(
+        (_fit_clock(*match[1:]) for match in matches[:MATCHES]), key=lambda each: -each[0]
+    )
+    return [clock for _, clock in fitted[:CLOCKS]]
 
 
-def _followed(a: Times, b: Times, clock: ClockOffset, middle_s: float) -> tuple[float, ClockOffset]:
-    """Fit a line to the matching firings, over a stretch that doubles until it holds them all.
+def _fit_clock(
+    a: Times, b: Times, clock: ClockOffset, middle_s: float
+) -> tuple[float, ClockOffset]:
+    """Return hits² / firings, and the clock that is a line through the matching firings.
 
-    Return its merit first: the hits, weighted by their share of the train.
+    The fit starts around `middle_s`, and its range doubles until it holds the whole train.
     """
     reach_s = MIN_DRIFT_SPAN_S
     while reach_s < 4 * max(np.ptp(a), MIN_DRIFT_SPAN_S):
@@ -101,7 +107,8 @@ def _followed(a: Times, b: Times, clock: ClockOffset, middle_s: float) -> tuple[
     return float(hit.sum() ** 2 / a.size), clock
 
 
-def _judge(a: Firings, b: Firings, clock: ClockOffset, searched_s: float) -> TwoSource:
+def _compare_at(a: Firings, b: Firings, clock: ClockOffset, searched_s: float) -> TwoSource:
+    """Return the comparison at one clock, of the pairs that have more hits than chance gives."""
     b = Firings.of(clock.on_a(b.time_s), b.unit)
     start_s = float(max(a.time_s[0], b.time_s[0]))
     stop_s = max(float(min(a.time_s[-1], b.time_s[-1])), start_s)

@@ -21,7 +21,7 @@ LAGS_S: Times = np.arange(-REACH, REACH + 1, dtype=np.float64) * STEP_S
 
 
 @dataclass(frozen=True, eq=False)
-class Drive:
+class CommonDrive:
     units: tuple[int, int]
     shared_s: float
     peak: float
@@ -35,19 +35,22 @@ def common_drive(
     duration_s: float,
     window_s: float = 0.4,
     progress: Progress = no_progress,
-) -> list[Drive]:
-    """Correlate each pair whose rates both fluctuate for long enough together."""
+) -> list[CommonDrive]:
+    """Return the correlation of each pair whose rates both fluctuate for long enough together.
+
+    r(τ) = Σ a(t) b(t + τ) / √(Σ a² Σ b²), over the times at which both units are active.
+    """
     at_s = np.arange(0, duration_s, STEP_S, dtype=np.float64)
     if at_s.size * STEP_S < MIN_SHARED_S or len(trains) < 2:
         return []
     made = [_fluctuation(train, at_s, window_s) for train in trains.values()]
-    swings, active = (np.array(each, dtype=np.float32) for each in zip(*made, strict=True))
-    squares, later = swings**2, []
+    fluctuations, active = (np.array(each, dtype=np.float32) for each in zip(*made, strict=True))
+    squares, later = fluctuations**2, []
     for lag in range(REACH + 1):
         progress(lag / (REACH + 1), "correlating rates")
         head, tail = np.s_[:, : at_s.size - lag], np.s_[:, lag:]
         energies = (squares[head] @ active[tail].T) * (active[head] @ squares[tail].T)
-        later.append(swings[head] @ swings[tail].T / np.sqrt(energies.clip(1e-12)))
+        later.append(fluctuations[head] @ fluctuations[tail].T / np.sqrt(energies.clip(1e-12)))
     curves = np.array([*(each.T for each in later[:0:-1]), *later], dtype=float).clip(-1, 1)
     shared, energy, ids, drives = active @ active.T, squares @ active.T, list(trains), []
     for a, b in combinations(range(len(ids)), 2):
@@ -58,7 +61,7 @@ def common_drive(
         top = REACH - PEAK_REACH + int(curve[REACH - PEAK_REACH : REACH + PEAK_REACH + 1].argmax())
         sd = float(np.sqrt(abs(curves[:, a, a] @ curves[:, b, b]) / count))  # Bartlett's formula
         drives.append(
-            Drive(
+            CommonDrive(
                 (ids[a], ids[b]),
                 count * STEP_S,
                 float(curve[top]),

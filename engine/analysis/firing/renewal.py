@@ -19,7 +19,7 @@ RATE_STEP_S, RATE_STEPS = 0.5, 200  # the least step of the generalized rate, an
 
 @dataclass(frozen=True)
 class Intervals:
-    """Of all intervals but pauses."""
+    """Statistics of a train's intervals, without its pauses."""
 
     rate_hz: float
     mean_ms: float
@@ -55,6 +55,7 @@ class GeneralizedRate:
 
 
 def active_intervals(train: Train) -> Times:
+    """Return the intervals that are no pauses."""
     return train.intervals_s[(train.intervals_s > 0) & (train.intervals_s <= PAUSE_S)]
 
 
@@ -87,7 +88,10 @@ def interval_statistics(train: Train) -> Intervals | None:
 
 
 def train_spectrum(train: Train) -> TrainSpectrum | None:
-    """Average the periodograms of half-overlapping segments that hold no pause, if there is one."""
+    """Return the measured and the renewal spectrum, or None if the train is too short.
+
+    The measured one is the mean periodogram of half-overlapping segments that hold no pause.
+    """
     ticks = round(SEGMENT_S / TICK_S)
     starts_s = [
         start_s
@@ -128,7 +132,10 @@ def renewal_spectrum(intervals_s: Times, segment_s: float) -> tuple[Times, Times
 
 
 def generalized_rate(trains: Sequence[Train], duration_s: float) -> GeneralizedRate | None:
-    """A unit counts in a step if it is active for half of it, with its rate while it is."""
+    """Return the mean rate of the active units in each step, or None if none is ever active.
+
+    A unit counts in a step if it is active for half of it, with its rate while it is.
+    """
     steps = min(max(math.floor(duration_s / RATE_STEP_S), 1), RATE_STEPS)
     edges_s, step_s = np.linspace(0, duration_s, steps + 1), duration_s / steps
     total_hz, units, means_hz = np.zeros(steps), np.zeros(steps), []

@@ -7,15 +7,14 @@ import numpy as np
 
 from ...model import Channel, Decomposition, Firings, Progress, Recording, no_progress
 from . import common_drive as drive
-from . import renewal as firing_statistics
+from . import renewal, synchrony
 from . import signal_prediction as prediction
-from . import synchrony
 from .train import Train
 
 NO_UNIT = "There is no unit, so there are no trains to analyze. Decompose the recording first."
-NEEDS = {
-    "intervals": f"A unit needs {firing_statistics.MIN_INTERVALS} intervals.",
-    "spectrum": f"A unit needs {firing_statistics.SEGMENT_S:g} s of firing without a pause.",
+REQUIREMENTS = {
+    "intervals": f"A unit needs {renewal.MIN_INTERVALS} intervals.",
+    "spectrum": f"A unit needs {renewal.SEGMENT_S:g} s of firing without a pause.",
     "generalized_rate": "No unit fires for long enough to have a rate.",
     "common_drive": (
         f"Two units must fire together for {drive.MIN_SHARED_S + drive.TREND_S:.1f} s, "
@@ -33,8 +32,8 @@ class UnitAnalysis:
     id: int
     name: str
     firings: int
-    intervals: firing_statistics.Intervals | None
-    spectrum: firing_statistics.TrainSpectrum | None
+    intervals: renewal.Intervals | None
+    spectrum: renewal.TrainSpectrum | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,19 +42,19 @@ class TrainAnalysis:
     duration_s: float
     unit_known: bool  # if not, the signal's values are only taken as mV
     units: list[UnitAnalysis]
-    generalized_rate: firing_statistics.GeneralizedRate | None
-    common_drive: list[drive.Drive]
+    generalized_rate: renewal.GeneralizedRate | None
+    common_drive: list[drive.CommonDrive]
     synchronization: list[synchrony.Synchrony]
     model: list[prediction.Prediction]
 
     @property
     def absent(self) -> dict[str, str]:
-        """Why each part is missing that is, whether for one unit or for all."""
+        """The reason for each part that is missing, whether for one unit or for all."""
         if not self.units:
             return {"units": NO_UNIT}
         return {
-            part: need
-            for part, need in NEEDS.items()
+            part: requirement
+            for part, requirement in REQUIREMENTS.items()
             if not all(
                 getattr(owner, part) for owner in ([self] if hasattr(self, part) else self.units)
             )
@@ -68,7 +67,7 @@ def analyze_trains(
     range_s: tuple[float, float] | None = None,
     progress: Progress = no_progress,
 ) -> TrainAnalysis:
-    """Analyze the record, or the stretch between two times."""
+    """Return every measure of the trains, over the record or between two times."""
     first, last = (
         min(max(round(time_s * recording.rate_hz), 0), recording.samples)
         for time_s in range_s or (0, recording.duration_s)
@@ -89,12 +88,12 @@ def analyze_trains(
                 id_,
                 decomposition.units[id_].name,
                 train.time_s.size,
-                firing_statistics.interval_statistics(train),
-                firing_statistics.train_spectrum(train),
+                renewal.interval_statistics(train),
+                renewal.train_spectrum(train),
             )
             for id_, train in trains.items()
         ],
-        firing_statistics.generalized_rate(list(trains.values()), duration_s),
+        renewal.generalized_rate(list(trains.values()), duration_s),
         drive.common_drive(trains, duration_s, decomposition.settings.rate_window_s, progress),
         synchrony.synchronization(trains, progress),
         prediction.predict(recording, decomposition, progress),
@@ -110,15 +109,15 @@ def _cut(channel: Channel, first: int, last: int) -> Channel:
 
 
 def train_facts(analysis: TrainAnalysis) -> dict[str, Any]:
-    """Return it as JSON holds it."""
+    """Return the analysis as values that `json.dumps` takes."""
     lags = {"common_drive_lags_s": drive.LAGS_S, "synchronization_lags_s": synchrony.LAGS_S}
-    axes = {key: _plain(value) for key, value in lags.items()}
-    return {**_plain(analysis), **axes, "absent": analysis.absent}
+    axes = {key: _as_json(value) for key, value in lags.items()}
+    return {**_as_json(analysis), **axes, "absent": analysis.absent}
 
 
-def _plain(value: Any) -> Any:
+def _as_json(value: Any) -> Any:
     if is_dataclass(value):
-        return {field.name: _plain(getattr(value, field.name)) for field in fields(value)}
+        return {field.name: _as_json(getattr(value, field.name)) for field in fields(value)}
     if isinstance(value, np.ndarray | list | tuple):
-        return [_plain(each) for each in (value.tolist() if hasattr(value, "tolist") else value)]
+        return [_as_json(each) for each in (value.tolist() if hasattr(value, "tolist") else value)]
     return float(f"{value:.7g}") if isinstance(value, float) else value

@@ -23,7 +23,7 @@ MIN_RECORD_S = 2 * SEGMENT_S
 
 @dataclass(frozen=True)
 class Rms:
-    """In mV, about the channel's mean."""
+    """Predicted and measured RMS in mV, about the channel's mean."""
 
     predicted: float  # the root of Σ λ ∫h²
     cross_term_mv2: float  # what correlated trains add to its square
@@ -34,7 +34,7 @@ class Rms:
 
 @dataclass(frozen=True)
 class MeanRectified:
-    """In mV, about the channel's mean."""
+    """Predicted and measured mean rectified value in mV, about the channel's mean."""
 
     without_cancellation: float  # Σ λ ∫|h|
     cancellation: float  # J: what opposite phases take from each other; never positive
@@ -45,7 +45,7 @@ class MeanRectified:
 
 @dataclass(frozen=True, eq=False)
 class Densities:
-    """One-sided, in mV²/Hz."""
+    """Predicted and measured one-sided power densities, in mV²/Hz."""
 
     frequency_hz: Times
     predicted: Times  # Σ S |H|², where S is a train's renewal spectrum
@@ -64,7 +64,7 @@ class Prediction:
 def predict(
     recording: Recording, decomposition: Decomposition, progress: Progress = no_progress
 ) -> list[Prediction]:
-    """Return one for each EMG channel that is not flat; none if the record is too short."""
+    """Return a prediction for each EMG channel that is not flat; none for a too short record."""
     if recording.duration_s < MIN_RECORD_S:
         return []
     muaps = average_muaps(recording, decomposition, progress=progress)
@@ -79,7 +79,10 @@ def compare_with_model(
     waves: Mapping[int, Times],
     progress: Progress = no_progress,
 ) -> list[Prediction]:
-    """Waves are mV by (channel, sample), with the firing time in the middle."""
+    """Return each channel's prediction from these trains and waves, beside its measurement.
+
+    Waves are mV by (channel, sample), with the firing time in the middle.
+    """
     rate_hz, longest = recording.rate_hz, max(wave.shape[1] for wave in waves.values())
     segment = max(round(SEGMENT_S * rate_hz), longest)
     frequency_hz = np.arange(segment // 2 + 1, dtype=np.float64) * rate_hz / segment
@@ -95,7 +98,9 @@ def compare_with_model(
         area += share * np.abs(wave).sum(axis=1)
         energy += share * np.square(wave).sum(axis=1)
         transform = np.abs(np.fft.rfft(wave, FINER * segment)) ** 2
-        density = density + 2 * share / rate_hz * transform * _rhythm(trains[id_], fine_hz)
+        density = density + 2 * share / rate_hz * transform * _relative_spectrum(
+            trains[id_], fine_hz
+        )
     density = _blurred(density, segment)
     squares, rectified, densities = _measure(recording, placed, segment, progress)
     predictions = []
@@ -123,7 +128,7 @@ def compare_with_model(
     return predictions
 
 
-def _rhythm(train: Train, frequency_hz: Times) -> Times:
+def _relative_spectrum(train: Train, frequency_hz: Times) -> Times:
     """Return a train's renewal spectrum over its rate: 1 where the intervals no longer matter."""
     if (intervals_s := active_intervals(train)).size < MIN_INTERVALS:
         return np.ones(frequency_hz.size)
@@ -170,6 +175,7 @@ def _measure(
 
 
 def _summed(placed: list[tuple[Indices, Times]], start: int, stop: int) -> Times:
+    """Return the sum of every wave at each of its firings, from `start` up to `stop`."""
     margin = max(wave.shape[1] for _, wave in placed)
     total = np.zeros((placed[0][1].shape[0], stop - start + 2 * margin))
     for places, wave in placed:

@@ -39,7 +39,7 @@ class Synchrony:
 def synchronization(
     trains: Mapping[int, Train], progress: Progress = no_progress
 ) -> list[Synchrony]:
-    """Test each pair that fires together for long enough."""
+    """Return the test of each pair of units that fire together for long enough."""
     pairs, found = list(combinations(trains, 2)), []
     for index, pair in enumerate(pairs):
         progress(index / len(pairs), "testing synchronization")
@@ -96,7 +96,10 @@ def _cross_intervals(time_s: Times, other: Train) -> tuple[Times, Times]:
 
 
 def _coincidences(back_s: Times, forward_s: Times) -> tuple[int, float, float]:
-    """Return their count, and its mean and variance by chance."""
+    """Return the count of coincident firings, and its mean Σp and variance Σp(1 - p) by chance.
+
+    p = 2 × window / the other unit's interval around the firing.
+    """
     chances = np.minimum(2 * WINDOW_S / (back_s + forward_s), 1)
     count = np.count_nonzero(np.minimum(back_s, forward_s) <= WINDOW_S)
     return int(count), float(chances.sum()), float(chances @ (1 - chances))

@@ -1,4 +1,4 @@
-"""The timing of a train: its intervals, their histogram, and its smoothed rate."""
+"""One train's intervals, their histogram, and its smoothed rate."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -26,7 +26,7 @@ class Train:
 
     @cached_property
     def intervals_s(self) -> Times:
-        """Each ends at the firing `time_s[1:]`."""
+        """The intervals, of which each ends at the firing in `time_s[1:]`."""
         return np.diff(self.time_s)
 
     @cached_property
@@ -44,11 +44,12 @@ class Train:
 
     @cached_property
     def outliers(self) -> Flags:
+        """Which intervals are under `SHORT` or over `LONG` times the usual one."""
         return (self.intervals_s < SHORT * self.usual_s) | (self.intervals_s > LONG * self.usual_s)
 
     @cached_property
     def mean_and_sd_s(self) -> tuple[float, float] | None:
-        """Of the intervals that are no outliers: one pause would swamp both."""
+        """The mean and SD of the intervals without outliers, since one pause would swamp both."""
         regular_s = self.intervals_s[~self.outliers]
         return (
             (float(regular_s.mean()), float(regular_s.std(ddof=1))) if regular_s.size > 1 else None

@@ -15,6 +15,7 @@ CLEAR_INTERVALS = 3  # of silence beyond a train's end, to show that it is one
 
 
 def measure_rhythm(time_s: Times) -> dict[str, Value]:
+    """Return the `RHYTHM` measures of a train, which allow for missed firings."""
     intervals_s = np.maximum(np.diff(time_s), 1e-6)
     periods_s, multiples, evidence = count_periods(intervals_s)
     single = multiples == 1
@@ -30,6 +31,7 @@ def measure_rhythm(time_s: Times) -> dict[str, Value]:
 
 
 def measure_forces(recording: Recording, time_s: Times) -> dict[str, Value]:
+    """Return the force at the first and last firing, where the record shows silence beyond."""
     if not (force := recording.force):
         return all_absent(FORCE, "the record has no force")
     clear_s = CLEAR_INTERVALS * float(np.median(np.diff(time_s)))

@@ -45,4 +45,5 @@ def all_absent(measures: tuple[Measure, ...], reason: str) -> dict[str, Value]:
 
 
 def keyed(measures: tuple[Measure, ...], *values: Value) -> dict[str, Value]:
+    """Return the values by the keys of their measures."""
     return {measure.key: value for measure, value in zip(measures, values, strict=True)}

@@ -51,7 +51,7 @@ def template_waves(unit: Unit) -> Samples:
 
 
 def template_change(unit: Unit) -> tuple[Times, Times]:
-    """Return each template's peak-to-peak mV, and its distance from the first over that's norm."""
+    """Return each template's peak-to-peak mV, and ‖template - first‖ / ‖first‖."""
     waves = template_waves(unit).astype(float)
     distance = np.sqrt(np.square(waves - waves[0]).sum(axis=(1, 2)))
     return np.ptp(waves, axis=2).max(axis=1), distance / (np.linalg.norm(waves[0]) or 1.0)

@@ -64,8 +64,9 @@ STATISTICS = ("mean", "sd", "median", "min", "max")
 def measure_site(
     recording: Recording, decomposition: Decomposition, progress: Progress = no_progress
 ) -> Site:
+    """Return the measures of every unit's MUAP and firing, and the units' separation."""
     muaps = average_muaps(recording, decomposition, HALF_S, part_of(progress, 0.0, 0.4))
-    muaps = _settled(recording, decomposition, muaps, part_of(progress, 0.4, 0.7))
+    muaps = _cancelled_again(recording, decomposition, muaps, part_of(progress, 0.4, 0.7))
     units = []
     for index, (id_, unit) in enumerate(decomposition.units.items()):
         progress(0.7 + 0.3 * index / len(decomposition.units), "measuring")
@@ -77,10 +78,10 @@ def measure_site(
     return Site(recording, decomposition.method, units, outline, separation)
 
 
-def _settled(
+def _cancelled_again(
     recording: Recording, decomposition: Decomposition, muaps: dict[int, Muap], progress: Progress
 ) -> dict[int, Muap]:
-    """Cancel again, unit by unit, with the others' cancelled MUAPs.
+    """Return the MUAPs after a second cancellation, with the others' cancelled MUAPs.
 
     The first pass subtracts their plain averages, each of which holds a little of this unit. That
     shrinks a MUAP by the window's share of the record, once for every other unit. A third pass
@@ -114,7 +115,7 @@ def _measure_unit(recording: Recording, unit: Unit, time_s: Times, muap: Muap | 
 
 
 def pool(sites: Sequence[Site]) -> list[Pooled]:
-    """Every unit that has a measure counts once, whatever its site and number of firings."""
+    """Return each measure's statistics over all units that have it, each unit counted once."""
     return [_pooled(measure, sites) for measure in MEASURES]
 
 

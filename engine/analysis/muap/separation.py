@@ -24,7 +24,10 @@ class Separation:
 def separation_matrix(
     recording: Recording, decomposition: Decomposition, order: int = 2
 ) -> Separation:
-    """Compare the units' spikes peak to peak, after the differentiator of an order (0 for none)."""
+    """Return the distances between the units' spikes, aligned at their peaks, over the noise.
+
+    The spikes are taken after the differentiator of `order`, which is 0 for none.
+    """
     source = Differentiated(recording, order)
     pieces = [source.read(a // source.step, b // source.step + 1) for a, b in excerpts(recording)]
     baseline = np.concatenate([_level(piece) for piece in pieces], axis=1)
@@ -44,6 +47,7 @@ def separations(waves: Samples, noise_mv: Times) -> Times:
 
 
 def _spike(source: Differentiated, train_s: Times) -> Samples:
+    """Return the median of a unit's spikes, centred on its peak, by (channel, sample)."""
     half, waves = LENGTH + REACH, []
     for centre in (evenly_chosen(train_s, MOST_FIRINGS) * source.rate_hz).tolist():
         start = int(centre) - half - REACH
@@ -56,4 +60,5 @@ def _spike(source: Differentiated, train_s: Times) -> Samples:
 
 
 def _level(piece: Samples) -> Samples:
+    """Return each channel less its median."""
     return np.asarray(piece - np.median(piece, axis=1, keepdims=True))

@@ -26,7 +26,7 @@ class ShapeMeasures:
 
 
 def without_baseline(wave: Samples, rate_hz: float) -> Times:
-    """Take off the line through the means of the two ends of one channel's wave."""
+    """Return one channel's wave less the line through the means of its two ends."""
     count = max(round(BASELINE_S * rate_hz), 1)
     first, last = wave[:count].mean(), wave[-count:].mean()
     along = (np.arange(wave.size) - (count - 1) / 2) / max(wave.size - count, 1)
@@ -39,16 +39,17 @@ def upsampling_factor(rate_hz: float) -> int:
 
 
 def upsampled(wave: Times, factor: int, *, blurred: bool = True) -> Times:
-    """Interpolate a levelled wave of odd length, since its peaks lie between samples.
+    """Return a wave of odd length and no baseline at `factor` times its rate.
 
-    An average around the nearest samples is blurred by sinc(f / rate), which is undone.
+    An average around the nearest samples is blurred by sinc(f / rate). With `blurred`, that is
+    undone.
     """
     spectrum = np.fft.rfft(wave) / (np.sinc(np.fft.rfftfreq(wave.size)) if blurred else 1)
     return factor * np.fft.irfft(spectrum, factor * wave.size)[: factor * (wave.size - 1) + 1]
 
 
 def measure_shape(wave_mv: Times, rate_hz: float, noise_mv: float) -> ShapeMeasures:
-    """Measure a levelled wave, whose middle sample lies at the firing time."""
+    """Return the `SHAPE` measures of a wave without baseline, centred on the firing time."""
     middle, core = wave_mv.size // 2, round(CORE_S * rate_hz)
     peak = middle - core + int(np.abs(wave_mv[middle - core : middle + core + 1]).argmax())
     if abs(wave_mv[peak]) <= LEVEL_NOISES * noise_mv:
@@ -76,7 +77,10 @@ def measure_shape(wave_mv: Times, rate_hz: float, noise_mv: float) -> ShapeMeasu
 
 
 def extent(wave: Times, peak: int, level: float, quiet: float) -> tuple[int, int] | None:
-    """Return the first and last sample beyond a level that no quiet stretch parts from the peak."""
+    """Return the first and last sample beyond `level` around the peak, or None if it is under.
+
+    A gap of more than `quiet` samples within the level ends the extent.
+    """
     beyond = np.flatnonzero(np.abs(wave) > level)
     runs = np.split(beyond, np.flatnonzero(np.diff(beyond) > quiet) + 1)
     return next(((int(run[0]), int(run[-1])) for run in runs if peak in run), None)

@@ -30,7 +30,7 @@ class Turns:
 
 
 def _large_swings(values: Times, threshold: float) -> Times:
-    """Return the ends and the extremes, less small wiggles that lie within larger swings."""
+    """Return the ends and the extremes, less small reversals that lie within larger swings."""
     values = np.compress(np.diff(values, prepend=np.nan) != 0, values)
     if values.size < 3:
         return values

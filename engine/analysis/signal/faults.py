@@ -18,14 +18,18 @@ PLACES_IN_MESSAGE = 3
 FLAT_S, FLAT_SAMPLES = 0.05, 100  # noise never holds one value for both of these
 ONE_PLACE_S = 0.005  # clipped or wrapped samples this close belong to one potential
 AT_END = 2e-5  # of the range: about a step of a 16-bit converter
-PILED_SAMPLES, PILED_RATIO = 4, 3  # at the extreme, and against the next value; a sine has 2.4
+SATURATED_SAMPLES, SATURATED_RATIO = (
+    4,
+    3,
+)  # at the extreme, and against the next value; a sine has 2.4
 JUDGED_BLOCKS = 16  # of those that hold an extreme; they are enough to tell
 WRAP_JUMP = 2 / 3  # of the range, in one sample; steep potentials at 4 kHz reach one half
-# With no stated range, the signal's own stands in if it is even about 0 and is crossed at a step.
+# With no stated range, the signal's own is used if, as shares of it, its middle is this near 0,
+# one step is this large, and the mean step is this small.
 EVEN_ENDS, CROSSING, USUAL_STEP = 0.02, 0.95, 0.05
 
 Kind: TypeAlias = Literal["empty", "dead", "missing", "flat", "clipped", "wrapped"]
-_WORDS: dict[Kind, tuple[str, str]] = {
+_MESSAGES: dict[Kind, tuple[str, str]] = {
     "empty": ("has only missing samples", "Leave it out with {option}."),
     "dead": ("is flat throughout", "Check its electrode, or leave it out with {option}."),
     "missing": ("has missing samples", "Later samples keep their times."),
@@ -44,12 +48,12 @@ class Fault:
 
     @property
     def headline(self) -> str:
-        return f"{self.channel.name} {_WORDS[self.kind][0]}"
+        return f"{self.channel.name} {_MESSAGES[self.kind][0]}"
 
     @property
     def message(self) -> str:
         option = "--channels" if self.channel.kind == "emg" else "--force none"
-        advice = _WORDS[self.kind][1].format(option=option)
+        advice = _MESSAGES[self.kind][1].format(option=option)
         if self.kind in ("empty", "dead"):
             return f"{self.headline}. {advice}"
         shown = [place_words(*place_s) for place_s in self.places_s[:PLACES_IN_MESSAGE]]
@@ -62,13 +66,13 @@ def place_words(start_s: float, stop_s: float) -> str:
 
 
 def find_faults(recording: Recording, progress: Progress = no_progress) -> tuple[Fault, ...]:
-    """Check the EMG and the force. A force may rest at any level, so less is asked of it."""
+    """Return the faults of the EMG and of the force, which may be flat at rest."""
     checked = [channel for channel in recording.channels if channel.kind != "other"]
     return tuple(fault for channel in checked for fault in _faults_of(channel, progress))
 
 
 @dataclass
-class _Places:
+class _FlaggedRuns:
     """Runs of flagged samples, gathered from blocks in order."""
 
     channel: Channel
@@ -106,7 +110,7 @@ class _Block:
     high: float
     largest_step: float
     mean_step: float
-    piled: tuple[int, int]  # the samples at `low` and at `high`
+    at_extreme: tuple[int, int]  # the samples at `low` and at `high`
 
 
 def _read(channel: Channel, start: int) -> tuple[Samples, Samples]:
@@ -118,8 +122,8 @@ def _read(channel: Channel, start: int) -> tuple[Samples, Samples]:
 
 
 def _faults_of(channel: Channel, progress: Progress) -> Iterator[Fault]:
-    missing = _Places(channel)
-    flat = _Places(channel, least=max(round(FLAT_S * channel.rate_hz), FLAT_SAMPLES))
+    missing = _FlaggedRuns(channel)
+    flat = _FlaggedRuns(channel, least=max(round(FLAT_S * channel.rate_hz), FLAT_SAMPLES))
     blocks = []
     for start in range(0, channel.samples, BLOCK_SAMPLES):
         progress(start / channel.samples, f"checking {channel.name}")
@@ -130,8 +134,10 @@ def _faults_of(channel: Channel, progress: Progress) -> Iterator[Fault]:
         if not math.isnan(low):
             steps[np.isnan(steps)] = 0
             mean_step = float(steps.sum(dtype=np.float64)) / values.size
-            piled = int(np.count_nonzero(values == low)), int(np.count_nonzero(values == high))
-            blocks.append(_Block(start, low, high, float(steps.max(initial=0)), mean_step, piled))
+            at_extreme = int(np.count_nonzero(values == low)), int(np.count_nonzero(values == high))
+            blocks.append(
+                _Block(start, low, high, float(steps.max(initial=0)), mean_step, at_extreme)
+            )
     whole_s = ((channel.start_s, channel.start_s + channel.samples / channel.rate_hz),)
     if not blocks:
         yield Fault(channel, "empty", 1, whole_s)
@@ -150,18 +156,18 @@ def _faults_of(channel: Channel, progress: Progress) -> Iterator[Fault]:
 
 def _clipped(
     channel: Channel, blocks: list[_Block], low: float, high: float, progress: Progress
-) -> _Places:
-    """An amplifier may clip short of the converter's ends, so the extremes are looked at too."""
+) -> _FlaggedRuns:
+    """Return the runs at an extreme where the converter, or an amplifier before it, saturates."""
     ends = []
     for side, extreme in enumerate((low, high)):
         holding = [block for block in blocks if extreme == (block.low, block.high)[side]]
-        if sum(block.piled[side] for block in holding) < 2:
+        if sum(block.at_extreme[side] for block in holding) < 2:
             continue
         stated = channel.clips_at or ()
         at_end = any(abs(extreme - end) <= AT_END * (max(stated) - min(stated)) for end in stated)
-        if _piles_up(channel, holding, extreme, at_end):
+        if _is_saturated(channel, holding, extreme, at_end):
             ends.append(extreme)
-    places = _Places(channel, join=round(ONE_PLACE_S * channel.rate_hz))
+    places = _FlaggedRuns(channel, join=round(ONE_PLACE_S * channel.rate_hz))
     for block in blocks:
         if block.low in ends or block.high in ends:
             progress(1.0, f"checking {channel.name}")
@@ -169,25 +175,29 @@ def _clipped(
     return places
 
 
-def _piles_up(channel: Channel, holding: list[_Block], extreme: float, at_end: bool) -> bool:
+def _is_saturated(channel: Channel, holding: list[_Block], extreme: float, at_end: bool) -> bool:
+    """Tell whether more samples lie at an extreme value than a free signal would put there."""
     if not (at_end or channel.kind == "emg"):
         return False
-    piled = beside = in_a_row = 0
+    at_extreme = beside = in_a_row = 0
     for block in holding[:JUDGED_BLOCKS]:
         values = _read(channel, block.start)[0]
         at = values == extreme
-        piled, in_a_row = piled + int(at.sum()), in_a_row + int((at[1:] & at[:-1]).sum())
+        at_extreme, in_a_row = at_extreme + int(at.sum()), in_a_row + int((at[1:] & at[:-1]).sum())
         distances = np.abs(values[~at] - extreme)
         beside += int((distances == np.fmin.reduce(distances, initial=np.inf)).sum())
     if at_end:
-        return piled > 1
-    return in_a_row > 1 and piled >= PILED_SAMPLES and piled > PILED_RATIO * beside
+        return at_extreme > 1
+    return (
+        in_a_row > 1 and at_extreme >= SATURATED_SAMPLES and at_extreme > SATURATED_RATIO * beside
+    )
 
 
 def _wrapped(
     channel: Channel, blocks: list[_Block], low: float, high: float, progress: Progress
-) -> _Places:
-    places = _Places(channel, join=round(ONE_PLACE_S * channel.rate_hz))
+) -> _FlaggedRuns:
+    """Return the runs of steps so large that the value has wrapped around its range."""
+    places = _FlaggedRuns(channel, join=round(ONE_PLACE_S * channel.rate_hz))
     span = high - low
     if (
         channel.kind == "emg"

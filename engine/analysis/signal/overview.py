@@ -31,7 +31,10 @@ def measure_overview(
     earlier: SignalOverview | None = None,
     progress: Progress = no_progress,
 ) -> SignalOverview:
-    """Given an earlier survey of the recording, read only where firings have changed since."""
+    """Return the peak of each filtered channel, and of the residual, in every bin.
+
+    Given an earlier overview of the recording, only places whose firings have changed are read.
+    """
     size = max(round(BIN_S * recording.rate_hz), -(-recording.samples // MAX_BINS))
     bins, bin_s = -(-recording.samples // size), size / recording.rate_hz
     peak_mv = np.zeros((len(recording.emg_channels) + 1, bins), np.float32)

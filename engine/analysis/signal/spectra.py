@@ -64,6 +64,6 @@ class Spectrum:
 
 
 def spectrum_of(welch: Welch) -> Spectrum | None:
-    """Return None if every frame was flat or had too much missing."""
+    """Return the averaged spectrum, or None if every frame was flat or had too much missing."""
     density = welch.density()
     return Spectrum(welch.frequency_hz, density, welch.frames) if density.any() else None

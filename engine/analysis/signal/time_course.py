@@ -45,7 +45,7 @@ class Trend(NamedTuple):
 
 @dataclass(frozen=True)
 class ChannelCourse:
-    """A measure that cannot be had has no key, or is NaN in a series. The notes say why."""
+    """One channel's measures. An absent one has no key, or is NaN in a series; notes say why."""
 
     name: str
     overall: dict[str, float]
@@ -64,8 +64,8 @@ class SignalCourse:
     channels: list[ChannelCourse]
 
 
-class _Plan(NamedTuple):
-    """In samples."""
+class _Windows(NamedTuple):
+    """The measured range, and the length and step of its windows, in samples."""
 
     start: int
     stop: int
@@ -80,19 +80,20 @@ class _Plan(NamedTuple):
 def measure_signal(
     recording: Recording, options: SignalOptions, progress: Progress
 ) -> SignalCourse:
-    plan, channels = _plan(recording, options), recording.emg_channels
-    start_s, stop_s, window_s, step_s = (each / recording.rate_hz for each in plan)
+    """Return each EMG channel's measures over the range and in each window, with their trends."""
+    windows, channels = _windows_of(recording, options), recording.emg_channels
+    start_s, stop_s, window_s, step_s = (each / recording.rate_hz for each in windows)
     options = replace(options, start_s=start_s, stop_s=stop_s, window_s=window_s, step_s=step_s)
-    time_s = (np.array(plan.firsts) + plan.window / 2) / recording.rate_hz
+    time_s = (np.array(windows.firsts) + windows.window / 2) / recording.rate_hz
     courses: list[ChannelCourse] = []
 
     def report(share: float, stage: str) -> None:
         progress((len(courses) + share) / len(channels), stage)
 
     for channel in channels:
-        overall, spectrum = _overall(channel, plan, options, report)
-        series = _series(channel, plan, options, overall.get("offset", 0.0), report)
-        overlap = max(plan.window / plan.step, 1)
+        overall, spectrum = _overall(channel, windows, options, report)
+        series = _series(channel, windows, options, overall.get("offset", 0.0), report)
+        overlap = max(windows.window / windows.step, 1)
         resting = _resting(series.get("rms_about_offset", np.zeros(time_s.size)))
         series["at_rest"] = resting.astype(float)
         trends = {
@@ -108,7 +109,8 @@ def measure_signal(
     return SignalCourse(recording, options, (start_s, stop_s), time_s, courses)
 
 
-def _plan(recording: Recording, options: SignalOptions) -> _Plan:
+def _windows_of(recording: Recording, options: SignalOptions) -> _Windows:
+    """Return the options in samples, or raise `MuaptError` if they do not suit the recording."""
     for name, value, most in (
         ("window", options.window_s, MAX_WINDOW_S),
         ("step", options.step_s, 1e6),
@@ -138,12 +140,12 @@ def _plan(recording: Recording, options: SignalOptions) -> _Plan:
             f"Give one from {MIN_SAMPLES / rate_hz:g} to {(stop - start) / rate_hz:g} s."
         )
     step = max(round(options.step_s * rate_hz), 1) if options.step_s else window
-    plan = _Plan(start, stop, window, step)
-    if len(plan.firsts) > MAX_WINDOWS:
+    windows = _Windows(start, stop, window, step)
+    if len(windows.firsts) > MAX_WINDOWS:
         raise MuaptError(
             f"That makes over {MAX_WINDOWS:,} windows. Give a longer step, or a range."
         )
-    return plan
+    return windows
 
 
 class _Meter:
@@ -168,14 +170,14 @@ class _Meter:
 
 
 def _overall(
-    channel: Channel, plan: _Plan, options: SignalOptions, progress: Progress
+    channel: Channel, windows: _Windows, options: SignalOptions, progress: Progress
 ) -> tuple[dict[str, float], Spectrum | None]:
     def blocks(done: float) -> Iterator[Times]:
-        for first in range(plan.start, plan.stop, BLOCK_SAMPLES):
-            progress(done + (first - plan.start) / samples / 4, "measuring")
-            yield channel.read(first, min(first + BLOCK_SAMPLES, plan.stop)).astype(float)
+        for first in range(windows.start, windows.stop, BLOCK_SAMPLES):
+            progress(done + (first - windows.start) / samples / 4, "measuring")
+            yield channel.read(first, min(first + BLOCK_SAMPLES, windows.stop)).astype(float)
 
-    samples, total, count = plan.stop - plan.start, 0.0, 0
+    samples, total, count = windows.stop - windows.start, 0.0, 0
     for block in blocks(0):
         known = block[np.isfinite(block)]
         total, count = total + float(known.sum()), count + known.size
@@ -189,22 +191,22 @@ def _overall(
 
 
 def _series(
-    channel: Channel, plan: _Plan, options: SignalOptions, offset: float, progress: Progress
+    channel: Channel, windows: _Windows, options: SignalOptions, offset: float, progress: Progress
 ) -> dict[str, Times]:
     series: dict[str, Times] = {}
-    windows = len(plan.firsts)
-    for index, first in enumerate(plan.firsts):
-        progress(0.5 + index / windows / 2, "measuring")
-        values = channel.read(first, first + plan.window).astype(float)
-        meter = _Meter(channel.rate_hz, plan.window, options, offset)
+    count = len(windows.firsts)
+    for index, first in enumerate(windows.firsts):
+        progress(0.5 + index / count / 2, "measuring")
+        values = channel.read(first, first + windows.window).astype(float)
+        meter = _Meter(channel.rate_hz, windows.window, options, offset)
         meter.add(values)
         measures = meter.measures()
-        measures["missing_samples"] = plan.window - meter.amplitude.count
+        measures["missing_samples"] = windows.window - meter.amplitude.count
         if meter.amplitude.count:
             measures["smoothed_rectified"] = smoothed_rectified(values)
         for key, value in measures.items():
             if key not in series:
-                series[key] = np.full(windows, np.nan)
+                series[key] = np.full(count, np.nan)
             series[key][index] = value
     if VELOCITY in series and np.isfinite(series[VELOCITY]).mean() < MIN_DIP_SHARE:
         del series[VELOCITY], series["dip_hz"], series["dip_depth_db"]
@@ -218,7 +220,7 @@ def _resting(rms: Times) -> Flags:
 
 
 def _trend(time_s: Times, values: Times, overlap: float) -> Trend | None:
-    """Fit a line. Windows that overlap count as fewer in its error."""
+    """Return the least-squares line, or None for too few values. Its error grows by √overlap."""
     known = np.isfinite(values)
     if known.sum() < MIN_TREND_WINDOWS:
         return None

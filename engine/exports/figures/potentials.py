@@ -15,7 +15,7 @@ _FROM_FIRING = "Time from the firing (ms)"
 
 
 def draw_templates(figure: Figure, snapshot: Snapshot) -> None:
-    """The channels lie one under another. Each panel has its own scale."""
+    """Draw each unit's templates in a panel with its own scale, one channel under another."""
     channels = len(snapshot.units[0].templates[0].wave)
     for unit, axes in unit_panels(figure, snapshot, min(1.3 + 0.4 * channels, 6)):
         typical = snapshot.typical_template(unit.id)
@@ -35,7 +35,7 @@ def draw_templates(figure: Figure, snapshot: Snapshot) -> None:
 
 
 def draw_raster(figure: Figure, snapshot: Snapshot) -> None:
-    """Potentials from all along the train, on the unit's largest channel, with others removed."""
+    """Draw potentials from all along each train, on its largest channel, less the other units."""
     for unit, axes in unit_panels(figure, snapshot, 3.4):
         template = snapshot.typical_template(unit.id)
         sizes_mv = np.ptp(template.wave, axis=1)

@@ -33,7 +33,7 @@ def draw_bars(figure: Figure, snapshot: Snapshot) -> None:
 
 
 def draw_dots(figure: Figure, snapshot: Snapshot) -> None:
-    """An interval that is too long for its lane is a triangle at the top."""
+    """Draw each unit's intervals by time. One too long for its lane is a triangle at the top."""
     lanes = _over_force(figure, snapshot, [0.7] * len(snapshot.units))
     many = len(snapshot.firings) > MOST_VECTOR_MARKS
     for unit, axes in zip(snapshot.units, lanes, strict=True):

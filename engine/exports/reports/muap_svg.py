@@ -19,7 +19,7 @@ LANE = 14  # the height of a unit's firings
 
 
 @dataclass(frozen=True)
-class _Frame:
+class _Axes:
     x_range: tuple[float, float]
     y_range: tuple[float, float]
     width: int = TILE
@@ -36,7 +36,7 @@ class _Frame:
         return f'<polyline class="{kind}" points="{points}"/>'
 
     def marks(self, x: ArrayLike, y: ArrayLike, stroke: str, kind: str) -> str:
-        """Marks on one pixel are written once, so a long record makes no large file."""
+        """Return a path with a mark at each point. Marks on one pixel are written once."""
         places = np.unique(np.column_stack([self.x(x), self.y(y)]).round().astype(int), axis=0)
         return f'<path class="{kind}" d="{"".join(f"M{a} {b}{stroke}" for a, b in places)}"/>'
 
@@ -73,45 +73,43 @@ def waveform(site: Site, report: UnitReport) -> str:
     half_ms = 1000 * shown_half_s(site)
     time_s, wave = shown_wave(report.wave_mv * (1000 if known else 1), half_ms / 1000)
     reach = 1.05 * float(np.abs(wave).max()) or 1.0
-    frame = _Frame((-half_ms, half_ms), (-reach, reach))
-    body = frame.line(frame.x_range, (0, 0), "axis")
+    axes = _Axes((-half_ms, half_ms), (-reach, reach))
+    body = axes.line(axes.x_range, (0, 0), "axis")
     for end_s in report.span_s or ():
-        body += frame.line([1000 * end_s] * 2, (-reach / 2, reach / 2), "marker")
-    body += frame.line(1000 * time_s, wave)
-    return frame.svg(f"MUAP: {'µV' if known else 'unknown unit'} by ms", body)
+        body += axes.line([1000 * end_s] * 2, (-reach / 2, reach / 2), "marker")
+    body += axes.line(1000 * time_s, wave)
+    return axes.svg(f"MUAP: {'µV' if known else 'unknown unit'} by ms", body)
 
 
 def histogram(site: Site, report: UnitReport) -> str:
     longest_s = longest_interval_s(site)
     binned = report.train.histogram(longest_s / BINS, BINS - 1)
     counts = [*binned.counts.tolist(), binned.beyond]
-    frame = _Frame((0, 1000 * longest_s), (0, max(*counts, 5)))
-    edges = np.linspace(*frame.x_range, BINS + 1).repeat(2)
-    return frame.svg(
-        "Intervals: count by ms", frame.line(edges, [0, *np.repeat(counts, 2), 0], "bars")
+    axes = _Axes((0, 1000 * longest_s), (0, max(*counts, 5)))
+    edges = np.linspace(*axes.x_range, BINS + 1).repeat(2)
+    return axes.svg(
+        "Intervals: count by ms", axes.line(edges, [0, *np.repeat(counts, 2), 0], "bars")
     )
 
 
 def rates(site: Site, report: UnitReport) -> str:
     top_hz = highest_rate_hz(site)
-    frame = _Frame((0, site.recording.duration_s), (0, top_hz))
-    dots = frame.marks(report.train.time_s[1:], rates_hz(report, top_hz), "h0", "dots")
-    return frame.svg("Rate: Hz by s", dots)
+    axes = _Axes((0, site.recording.duration_s), (0, top_hz))
+    dots = axes.marks(report.train.time_s[1:], rates_hz(report, top_hz), "h0", "dots")
+    return axes.svg("Rate: Hz by s", dots)
 
 
 def firing_pattern(site: Site) -> str:
     count, whole_s = len(site.units), (0, site.recording.duration_s)
-    frame = _Frame(whole_s, (-count, 0), WIDE, TOP + BOTTOM + LANE * count)
+    axes = _Axes(whole_s, (-count, 0), WIDE, TOP + BOTTOM + LANE * count)
     body, labels = "", {}
     for lane, each in enumerate(site.units):
         time_s = each.train.time_s
-        body += frame.marks(time_s, np.full(time_s.size, -lane - 0.15), "v10", "line")
+        body += axes.marks(time_s, np.full(time_s.size, -lane - 0.15), "v10", "line")
         labels[-lane - 0.5] = f"MU {each.unit.id}"
-    drawn = frame.svg("Firings by s", body, labels)
+    drawn = axes.svg("Firings by s", body, labels)
     if site.force:
         low, high = min(float(site.force[1].min()), 0), float(site.force[1].max())
-        frame = _Frame(whole_s, (low, high if high > low else low + 1), WIDE, 110)
-        drawn += frame.svg(
-            f"Force: {one_line(site.force_unit or '')} by s", frame.line(*site.force)
-        )
+        axes = _Axes(whole_s, (low, high if high > low else low + 1), WIDE, 110)
+        drawn += axes.svg(f"Force: {one_line(site.force_unit or '')} by s", axes.line(*site.force))
     return drawn

@@ -1,4 +1,4 @@
-"""A report's words and figures, which the terminal and the HTML file set alike, and its JSON."""
+"""The MUAP report's tables and plot ranges, which the terminal and HTML share, and its JSON."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -33,7 +33,9 @@ class Table:
     notes: list[str]
 
 
-class _Cells:
+class _CellFormatter:
+    """Formats values, and gives each reason for an absent one a footnote."""
+
     def __init__(self) -> None:
         self._marks: dict[str, str] = {}
 
@@ -94,7 +96,7 @@ def _separation_table(site: Site) -> Table:
 def _unit_table(
     title: str, site: Site, head: str, column: list[str], measures: tuple[Measure, ...]
 ) -> Table:
-    cells = _Cells()
+    cells = _CellFormatter()
     rows = [
         [str(each.unit.id), first, *(cells.of(each.values[m.key], m.decimals) for m in measures)]
         for each, first in zip(site.units, column, strict=True)
@@ -105,7 +107,7 @@ def _unit_table(
 
 
 def pooled_table(sites: Sequence[Site]) -> Table:
-    cells = _Cells()
+    cells = _CellFormatter()
     rows = [
         [
             each.measure.label + (f", {one_line(each.unit)}" if each.unit else ""),

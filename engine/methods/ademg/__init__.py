@@ -1,6 +1,6 @@
 """ADEMG, the automatic decomposition of McGill, Cummins and Dorfman (1985).
 
-Its last step, the averaging of MUAPs, serves every method and is in `analysis.cancellation`.
+Its last step, the averaging of MUAPs, serves every method and is in `matching.waveforms`.
 """
 
 from dataclasses import replace
@@ -23,6 +23,7 @@ PUBLISHED = AdemgSettings()
 def decompose(
     recording: Recording, settings: AdemgSettings = PUBLISHED, progress: Progress = no_progress
 ) -> Decomposition:
+    """Return the units whose spikes recur, with regular intervals."""
     source = Differentiated(recording, settings.filter_order)
     spikes = detect_spikes(source, settings, part_of(progress, 0.0, 0.5))
     tentative = classify(spikes, len(recording.emg_channels), settings)

@@ -40,7 +40,10 @@ class Buffers:
         self._retired: list[SpikeTrain] = []
 
     def take(self, time_s: float, spike: Spectra) -> None:
-        """Update the nearest template if it matches (equation 4), or else start another."""
+        """Update the nearest template if it matches (equation 4), or else start another.
+
+        It matches if e² < c2 × the spike's energy, and then moves by c3 × (spike - template).
+        """
         errors = energy(self.templates[: self._filled] - spike)
         if errors.size and errors.min() < self._settings.match_share * energy(spike):
             index = int(errors.argmin())
@@ -69,6 +72,7 @@ class Buffers:
 def classify(
     blocks: Iterable[tuple[Times, Spectra]], channels: int, settings: AdemgSettings
 ) -> list[SpikeTrain]:
+    """Return a train for each template that matched two spikes or more."""
     buffers = Buffers(channels, settings)
     for times_s, spikes in blocks:
         for time_s, spike in zip(times_s.tolist(), spikes, strict=True):

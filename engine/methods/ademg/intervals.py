@@ -46,7 +46,7 @@ class IntervalLaw:
         return np.asarray(np.log(self.parts(ratios).sum(axis=-1)))
 
     def refitted(self, ratios: Times) -> "IntervalLaw":
-        """Take one step of expectation and maximisation. Weak priors steady a short train."""
+        """Return the law after one step of expectation and maximisation, with weak priors."""
         parts = self.parts(ratios)
         shares = (parts / parts.sum(axis=1, keepdims=True))[:, :-1]
         regular = shares.sum()
@@ -67,7 +67,7 @@ class IntervalFit:
 
 
 def fit_intervals(times_s: Times) -> IntervalFit:
-    """Estimate the law of a train of two spikes or more, with a mean that follows the force."""
+    """Return the law of a train of two spikes or more, with a mean that changes through time."""
     intervals_s, law = np.maximum(np.diff(times_s), 1e-6), IntervalLaw()
     for _ in range(ROUNDS):
         means_s = _likeliest_means_s(intervals_s, law)
@@ -82,6 +82,7 @@ def fit_intervals(times_s: Times) -> IntervalFit:
 
 
 def _likeliest_means_s(intervals_s: Times, law: IntervalLaw) -> Times:
+    """Return at each interval the mean that gives its neighbours the greatest likelihood."""
     table = law.log_density(np.exp(_LOG_RATIOS))
     places = np.rint((np.log(intervals_s)[:, None] - _LOG_MEANS - _LOG_RATIOS[0]) / LOG_STEP)
     likelihood = table.take(places.astype(np.intp), mode="clip") - _LOG_MEANS

@@ -8,9 +8,9 @@ from .classification import SpikeTrain, energy
 from .intervals import fit_intervals
 from .spikes import FINER, Spectra
 
-FEWEST_TO_LEAD = 5  # spikes, for a train to take in others
+FEWEST_TO_ABSORB = 5  # spikes, for a train to absorb others
 CONTEXT_S = 5.0  # on each side of the smaller train, over which regularity is judged
-DUPLICATE_SPIKE_S = 0.001
+DUPLICATE_SPIKE_S = 0.001  # spikes of merged trains that are this close are one
 LATEST_COMPONENT_S = 0.025  # from one spike of a MUAP to another
 LOCKED_SHARE = 0.2  # of a train at one lag from another; chance puts about 0.01 there
 
@@ -18,18 +18,18 @@ LOCKED_SHARE = 0.2  # of a train at one lag from another; chance puts about 0.01
 def merge_trains(
     trains: list[SpikeTrain], rate_hz: float, merge_share: float, progress: Progress = no_progress
 ) -> list[Times]:
-    """Let each train, the longest first, take in those of like shape that make it more regular."""
+    """Return the trains, each joined with shorter ones of like shape that make it more regular."""
     trains = sorted(trains, key=lambda train: -train.times_s.size)
     shapes, free = np.array([train.shape for train in trains]), np.ones(len(trains), bool)
     merged = []
-    for index, leader in enumerate(trains):
-        if leader.times_s.size < FEWEST_TO_LEAD:
+    for index, longer in enumerate(trains):
+        if longer.times_s.size < FEWEST_TO_ABSORB:
             break
         if not free[index]:
             continue
-        free[index], times_s = False, leader.times_s
+        free[index], times_s = False, longer.times_s
         others = np.flatnonzero(free)
-        mismatch, lags = shape_mismatch(leader.shape, shapes[others])
+        mismatch, lags = shape_mismatch(longer.shape, shapes[others])
         for place in np.argsort(mismatch, kind="stable")[: (mismatch < merge_share).sum()]:
             progress(index / len(trains), "merging templates")
             moved_s = trains[others[place]].times_s + lags[place] / rate_hz
@@ -52,7 +52,7 @@ def shape_mismatch(shape: Spectra, others: Spectra) -> tuple[Times, Times]:
 
 
 def drop_time_locked(trains: list[Times]) -> list[Times]:
-    """Keep, of each set of trains that follow one another at a fixed lag, the longest."""
+    """Return the trains, less each that follows a longer one at a fixed lag."""
     ranked = sorted(trains, key=lambda train: -train.size)
     return [
         train
@@ -64,13 +64,13 @@ def drop_time_locked(trains: list[Times]) -> list[Times]:
     ]
 
 
-def _more_regular_together(leader_s: Times, other_s: Times) -> bool:
-    first, last = np.searchsorted(leader_s, (other_s[0] - CONTEXT_S, other_s[-1] + CONTEXT_S))
-    near_s = leader_s[first:last]
+def _more_regular_together(longer_s: Times, other_s: Times) -> bool:
+    first, last = np.searchsorted(longer_s, (other_s[0] - CONTEXT_S, other_s[-1] + CONTEXT_S))
+    near_s = longer_s[first:last]
     if near_s.size < 2:
         return False
     apart = fit_intervals(near_s).regularity
-    if other_s.size >= FEWEST_TO_LEAD:
+    if other_s.size >= FEWEST_TO_ABSORB:
         apart += max(fit_intervals(other_s).regularity, 0)
     both_s = _united(near_s, other_s)
     return both_s.size > 1 and fit_intervals(both_s).regularity > max(apart, 0)

@@ -39,5 +39,5 @@ class AdemgSettings:
 
     @property
     def spike_samples(self) -> int:
-        """N."""
+        """The paper's N: the length of a spike's window."""
         return 32 if self.filter_order == 1 else 16

@@ -14,7 +14,7 @@ PAUSE_SHARE = 0.002  # of the true intervals, which follow no mode
 
 @dataclass(frozen=True, eq=False)
 class VerifiedTrain:
-    """What the intervals tell of a train."""
+    """A train less its erroneous spikes, with what decides whether it is a unit's."""
 
     times_s: Times  # of its valid spikes
     confidence: Times  # for each, the probability that it is the unit's
@@ -32,32 +32,32 @@ class VerifiedTrain:
 
 
 def examine(times_s: Times) -> VerifiedTrain:
-    """Estimate a train's parameters, and reject its erroneous spikes."""
+    """Return a train's valid spikes, and the share of its firings that they are."""
     fit = fit_intervals(times_s)
-    beats = np.concatenate([[0], np.cumsum(np.diff(times_s) / fit.means_s)])
+    periods = np.concatenate([[0], np.cumsum(np.diff(times_s) / fit.means_s)])
     law, error_rate = replace(fit.law, stray=PAUSE_SHARE), _error_rate(fit)
-    valid = likeliest_spikes(beats, law, error_rate)
-    steps = np.maximum(np.rint(np.diff(beats[valid])), 1)
+    valid = likeliest_spikes(periods, law, error_rate)
+    steps = np.maximum(np.rint(np.diff(periods[valid])), 1)
     steps = steps[steps <= MULTIPLES[-1]]
     return VerifiedTrain(
         times_s[valid],
-        _posterior(beats[valid], law, error_rate),
+        _posterior(periods[valid], law, error_rate),
         int((~valid).sum()),
         steps.size / max(float(steps.sum()), 1),
         fit.regularity > 0,
     )
 
 
-def likeliest_spikes(beats: Times, law: IntervalLaw, error_rate: float) -> Flags:
+def likeliest_spikes(periods: Times, law: IntervalLaw, error_rate: float) -> Flags:
     """Return the valid spikes of the maximum-a-posteriori division, by dynamic programming.
 
     Times are in mean intervals. A division's probability is the product of the densities of the
     valid spikes' intervals, and of `error_rate` for each other spike.
     """
-    count, cost = beats.size, float(np.log(error_rate))
+    count, cost = periods.size, float(np.log(error_rate))
     back = np.arange(1, MOST_IN_A_ROW + 2)
     earlier = np.maximum(np.arange(count)[:, None] - back, 0)
-    links = (law.log_density(beats[:, None] - beats[earlier]) + (back - 1) * cost).tolist()
+    links = (law.log_density(periods[:, None] - periods[earlier]) + (back - 1) * cost).tolist()
     scores: list[float] = []
     previous = []
     for index, link in enumerate(links):
@@ -79,10 +79,10 @@ def _error_rate(fit: IntervalFit) -> float:
     return fit.law.stray * fit.law.identified
 
 
-def _posterior(beats: Times, law: IntervalLaw, error_rate: float) -> Times:
+def _posterior(periods: Times, law: IntervalLaw, error_rate: float) -> Times:
     """Return the probability that each spike is valid, given that its neighbours are."""
-    links = np.pad(law.log_density(np.diff(beats)), 1)
-    without = np.zeros(beats.size)
-    without[1:-1] = law.log_density(beats[2:] - beats[:-2])
+    links = np.pad(law.log_density(np.diff(periods)), 1)
+    without = np.zeros(periods.size)
+    without[1:-1] = law.log_density(periods[2:] - periods[:-2])
     odds = np.exp(links[:-1] + links[1:] - without) / error_rate
     return np.asarray(odds / (1 + odds))

@@ -13,13 +13,14 @@ from .settings import LefeverSettings
 
 __all__ = ["LefeverSettings", "decompose"]
 
-BLOCK_S = 0.25  # between two looks at the units
+BLOCK_S = 0.25  # of signal, after which units are dropped or merged
 DEFAULTS = LefeverSettings()
 
 
 def decompose(
     recording: Recording, settings: LefeverSettings = DEFAULTS, progress: Progress = no_progress
 ) -> Decomposition:
+    """Return the units of one forward scan, which has rules in the place of an operator."""
     signal, archive = ScanSignal(recording), FiringArchive()
     found = Decomposition(settings.for_scan(recording.rate_hz))
     band, block = found.settings.band, max(round(BLOCK_S * recording.rate_hz), 1)
@@ -33,7 +34,7 @@ def decompose(
         progress(first / recording.samples, "scanning")
         for start, stop in compress(recording, band, threshold_mv, first, first + block):
             found = scan_between(signal, found, start, stop, answer)
-        found = archive.trimmed(_tidied(signal, archive, found))
+        found = archive.trimmed(_dropped_and_merged(signal, archive, found))
     kept = [id_ for id_ in found.units if rules.is_train(archive.train(found, id_))]
     found = archive.whole(found, kept, (recording.samples - 1) / recording.rate_hz)
     if not kept:
@@ -42,10 +43,12 @@ def decompose(
     return average_templates(recording, found)
 
 
-def _tidied(signal: ScanSignal, archive: FiringArchive, found: Decomposition) -> Decomposition:
+def _dropped_and_merged(
+    signal: ScanSignal, archive: FiringArchive, found: Decomposition
+) -> Decomposition:
     for id_ in found.units:
-        if rules.has_lapsed(archive.train(found, id_), found.scanned_s):
+        if rules.is_abandoned(archive.train(found, id_), found.scanned_s):
             found = archive.without(found, id_)
-    while twins := rules.find_twins(signal, found):
-        found = archive.merged(found, *twins)
+    while duplicates := rules.find_duplicate_units(signal, found):
+        found = archive.merged(found, *duplicates)
     return found

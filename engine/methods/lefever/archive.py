@@ -1,4 +1,4 @@
-"""The firings that the scan has left behind, so that its own state stays small."""
+"""Firings that the scan no longer looks at, held apart so that its decomposition stays small."""
 
 from dataclasses import replace
 
@@ -20,7 +20,7 @@ class FiringArchive:
         return np.sort(np.concatenate([*past, found.train(unit)]))
 
     def trimmed(self, found: Decomposition) -> Decomposition:
-        """Take over the firings that the scan no longer looks at, and drop old templates."""
+        """Return the decomposition without old firings, marks and templates. Keep the firings."""
         edge_s = found.scanned_s - LOOK_BACK_S
         old = found.firings.between(-np.inf, edge_s)
         for id_ in np.unique(old.unit).tolist():
@@ -36,13 +36,15 @@ class FiringArchive:
         self._past.pop(unit, None)
         return found.without_unit(unit)
 
-    def merged(self, found: Decomposition, keeper: int, other: int, lag_s: float) -> Decomposition:
+    def merged(self, found: Decomposition, kept: int, other: int, lag_s: float) -> Decomposition:
+        """Return the decomposition with the firings of `other`, moved by the lag, in `kept`."""
+
         def moved(firings: Firings) -> Firings:
             times_s = np.maximum(firings.time_s + lag_s, 0)
-            return Firings.of(times_s, keeper, firings.confidence, False, firings.updated_template)
+            return Firings.of(times_s, kept, firings.confidence, False, firings.updated_template)
 
         if other in self._past:
-            self._past.setdefault(keeper, []).extend(map(moved, self._past.pop(other)))
+            self._past.setdefault(kept, []).extend(map(moved, self._past.pop(other)))
         firings = found.firings.plus(moved(found.firings.of_unit(other)))
         return replace(found, firings=firings).without_unit(other)
 

@@ -21,7 +21,7 @@ TRIAL_S = 0.35  # a new unit is given up if it stays silent for this long
 SILENCE_S = 3.0  # and any other that has too few firings for a train
 FEWEST_FIRINGS = 10
 SHORTEST_PERIODS = 0.55  # a shorter interval is more often a false firing than a doublet
-MOST_CLASHES = 0.05  # of the shorter train: two trains of one unit do not fire together
+MOST_COINCIDENT = 0.05  # of the shorter train: two trains of one unit do not fire together
 
 
 def answer(signal: ScanSignal, found: Decomposition, query: Query, id_: int) -> Decomposition:
@@ -36,20 +36,20 @@ def answer(signal: ScanSignal, found: Decomposition, query: Query, id_: int) -> 
     return replace(found.with_unit(Unit(id_, (template,))), firings=found.firings.plus(firing))
 
 
-def has_lapsed(train_s: Times, now_s: float) -> bool:
+def is_abandoned(train_s: Times, now_s: float) -> bool:
     """Tell whether a unit was a superposition or noise, because it has not fired on."""
-    patience_s = TRIAL_S if train_s.size < CONFIRMED_FIRINGS else SILENCE_S
-    return bool(train_s.size < FEWEST_FIRINGS and now_s - train_s[-1] > patience_s)
+    allowed_silence_s = TRIAL_S if train_s.size < CONFIRMED_FIRINGS else SILENCE_S
+    return bool(train_s.size < FEWEST_FIRINGS and now_s - train_s[-1] > allowed_silence_s)
 
 
-def find_twins(signal: ScanSignal, found: Decomposition) -> tuple[int, int, float] | None:
+def find_duplicate_units(signal: ScanSignal, found: Decomposition) -> tuple[int, int, float] | None:
     """Return two units that are one, the older first, and what to add to the younger's times."""
     trains = {id_: found.train(id_) for id_ in found.units}
     active = [id_ for id_, train_s in trains.items() if train_s.size >= CONFIRMED_FIRINGS]
     for older, younger in combinations(active, 2):
         one, other = trains[older], trains[younger]
-        clashes = (np.abs(one[:, None] - other) < 2 * SHORTEST_INTERVAL_S).sum()
-        if clashes <= MOST_CLASHES * min(one.size, other.size):
+        coincident = (np.abs(one[:, None] - other) < 2 * SHORTEST_INTERVAL_S).sum()
+        if coincident <= MOST_COINCIDENT * min(one.size, other.size):
             templates = (found.units[id_].templates[-1] for id_ in (older, younger))
             if (lag_s := _matching_lag_s(signal, found, *templates)) is not None:
                 return older, younger, lag_s
@@ -62,7 +62,7 @@ def is_train(train_s: Times) -> bool:
 
 
 def in_rhythm(train: Firings) -> Firings:
-    """Of two firings that follow too closely, drop the one that the train's rhythm expects less."""
+    """Return the train without the less likely of any two firings that follow too closely."""
     rhythm = fit_rhythm(train.time_s)
     while True:
         times_s = train.time_s
@@ -78,6 +78,7 @@ def in_rhythm(train: Firings) -> Firings:
 def _matching_lag_s(
     signal: ScanSignal, found: Decomposition, template: Template, other: Template
 ) -> float | None:
+    """Return the lag at which the scan would accept `other` as `template`, or None."""
     half = 3 * template.half
     waveform = centred(other.wave, half)
     peak = int(signal.in_sd(found.settings, waveform).max(axis=0).argmax())

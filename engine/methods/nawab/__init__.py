@@ -19,6 +19,7 @@ NO_UNIT = f"No train of {LEAST_PULSES} or more regular pulses stands out from th
 def decompose(
     recording: Recording, settings: NawabSettings = DEFAULTS, progress: Progress = no_progress
 ) -> Decomposition:
+    """Return the regular tracks of a forward pass, with their gaps filled by a backward one."""
     empty = Decomposition(choose_settings(recording))
     signal = UpsampledSignal(recording, empty.settings.band)
     tracks = track_forward(signal, settings, part_of(progress, 0.0, 0.6))

@@ -28,7 +28,7 @@ def distance(a: Samples, b: Samples) -> tuple[int, float]:
 
 
 def merge_tracks(tracks: list[Track], merge_error: float) -> list[Track]:
-    """Join tracks that look alike where they meet, and whose pulses make one train."""
+    """Return the tracks, with those joined that look alike and whose pulses make one train."""
     kept = sorted(tracks, key=len, reverse=True)
     for long, short in combinations([track for track in kept if len(track) > 1], 2):
         if long not in kept or short not in kept:

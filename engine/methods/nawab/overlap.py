@@ -19,7 +19,7 @@ BEAM_WIDTH = 8
 
 
 def may_overlap(pulse: Pulse, prototypes: Sequence[Prototype], most: int) -> bool:
-    """A sum is not much shorter than its parts, and has about their energy."""
+    """Tell whether a pulse has the duration and energy of a sum of up to `most` prototypes."""
     if min(len(prototypes), most) < 2:
         return False
     if pulse.stop - pulse.start < LEAST_DURATION * min(each.duration for each in prototypes):

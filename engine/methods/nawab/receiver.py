@@ -28,12 +28,12 @@ class Assignment(NamedTuple):
 
 
 def priors(hazards_hz: Sequence[float]) -> Times:
-    """Return equation 6."""
+    """Return each train's hazard over the sum of all hazards (equation 6)."""
     return np.asarray(np.maximum(np.array(hazards_hz) / (sum(hazards_hz) or 1), LEAST_PRIOR))
 
 
 def cost(error: float, prior: float, settings: NawabSettings) -> float:
-    """Return a side of equation 3."""
+    """Return a train's cost, error - 2σ² ln(prior), of which the least wins (equation 3)."""
     return weighted_error(error, prior, 2 * settings.noise_variance)
 
 
@@ -66,7 +66,7 @@ def match(waveform: Samples, prototype: Prototype) -> Match:
 
 
 def accepts(fit: Match, prototype: Prototype, settings: NawabSettings) -> bool:
-    """Test |A − 1| and XN. The paper's XN is not normalised, so its limit grows with the norm."""
+    """Tell whether |A − 1| and XN are within their limits. That of XN grows with the norm."""
     xn = fit.shape_error * math.sqrt(prototype.energy)
     limit = settings.max_shape_error * math.sqrt(prototype.energy)
     noise = math.sqrt(NOISE_ALLOWANCE * prototype.duration * len(prototype.wave))
@@ -75,6 +75,7 @@ def accepts(fit: Match, prototype: Prototype, settings: NawabSettings) -> bool:
 
 
 def confidence(costs: Sequence[float], chosen: int) -> float:
+    """Return the softmax of -cost / `COST_SCALE`, among these trains and an unknown one."""
     weights = np.exp((min(*costs, UNKNOWN_COST) - np.append(costs, UNKNOWN_COST)) / COST_SCALE)
     return float(weights[chosen] / weights.sum())
 

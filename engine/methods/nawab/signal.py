@@ -13,7 +13,7 @@ from ...model import Band, Recording, Samples
 
 GRID_HZ = 48_000.0  # half a step adds under 3% of error to a spike at 2.5 kHz
 PULSE_S = 0.002  # the paper's typical pulse, which a corner of 1 kHz gives
-MOST_STRETCH = 2.0  # of that, for a lower corner
+MOST_LENGTHENING = 2.0  # of that, for a lower corner
 BLOCK_S = 0.5  # is tracked between two rounds of merging
 MARGIN_PULSES = 8  # around a block, for the pulses and overlaps at its edges
 MASK_SPREAD = 0.05  # of a pulse, so that a prototype's zero crossings are masked too
@@ -21,7 +21,7 @@ MASK_SPREAD = 0.05  # of a pulse, so that a prototype's zero crossings are maske
 
 @dataclass
 class SignalBlock:
-    """Places are samples of the grid, counted from the start of the record."""
+    """A part of the upsampled signal. Places are its samples from the start of the record."""
 
     first: int  # the place of the arrays' first sample, which lies in the margin
     start: int
@@ -42,14 +42,16 @@ class SignalBlock:
 
 
 class UpsampledSignal:
+    """Reads the filtered signal in blocks, in noise SDs, at `steps` times the recorded rate."""
+
     def __init__(self, recording: Recording, band: Band) -> None:
         self._recording, self._band = recording, band
-        stretch = min(max(1 / (PULSE_S / 2 * (band.low_hz or 1)), 1), MOST_STRETCH)
-        self.steps = math.ceil(GRID_HZ / stretch / recording.rate_hz)
+        lengthening = min(max(1 / (PULSE_S / 2 * (band.low_hz or 1)), 1), MOST_LENGTHENING)
+        self.steps = math.ceil(GRID_HZ / lengthening / recording.rate_hz)
         self.rate_hz = recording.rate_hz * self.steps
-        self.pulse = round(PULSE_S * stretch * self.rate_hz)
+        self.pulse = round(PULSE_S * lengthening * self.rate_hz)
         top_hz = band.high_hz or math.inf
-        self.stride = max(self.steps, int(self.rate_hz / (3 * top_hz)))  # that loses nothing
+        self.stride = max(self.steps, int(self.rate_hz / (3 * top_hz)))  # ≥ 3 samples a cycle
         self.half = self.stride * math.ceil(1.5 * self.pulse / self.stride)  # of a prototype
         noise_mv = noise_sd_mv(recording, band)
         self._per_mv = np.divide(1, noise_mv, out=np.zeros_like(noise_mv), where=noise_mv > 1e-9)

@@ -11,8 +11,8 @@ from .settings import NawabSettings
 from .signal import SignalBlock, UpsampledSignal
 from .tracks import Detection, Prototype, Track
 
-PATIENCE_S = 0.4  # for each pulse that a track has, before it is left for having no more
-MOST_PATIENCE_S = 5.0
+IDLE_S_PER_PULSE = 0.4  # a track ends after a silence of this × its number of pulses
+MOST_IDLE_S = 5.0
 MOST_TRACKS = 60  # at one time, which bounds the work for a pulse
 FIRST_CONFIDENCE = 0.5  # of the pulse that starts a track
 UPDATE_LIMIT = (3.0, 0.3)  # noise SDs, and share of the prototype: more is another unit's pulse
@@ -21,6 +21,7 @@ UPDATE_LIMIT = (3.0, 0.3)  # noise SDs, and share of the prototype: more is anot
 def track_forward(
     signal: UpsampledSignal, settings: NawabSettings, progress: Progress
 ) -> list[Track]:
+    """Return the tracks of one pass through the record, which starts with none."""
     active: list[Track] = []
     ended: list[Track] = []
     for index in range(signal.blocks):
@@ -41,7 +42,7 @@ def fill_gaps(
     signal: UpsampledSignal, tracks: list[Track], settings: NawabSettings, progress: Progress
 ) -> None:
     """Track what is still unexplained from the end to the start, with the kept prototypes."""
-    reach = round(MOST_PATIENCE_S * signal.rate_hz)
+    reach = round(MOST_IDLE_S * signal.rate_hz)
     for index in reversed(range(signal.blocks)):
         progress(1 - (index + 1) / signal.blocks, "filling gaps")
         block = signal.read(index)
@@ -55,7 +56,7 @@ def fill_gaps(
 
 def _is_alive(track: Track, place: int) -> bool:
     idle_s = (place - track.detections[-1].place) / track.rate_hz
-    return idle_s < min(PATIENCE_S * len(track), MOST_PATIENCE_S)
+    return idle_s < min(IDLE_S_PER_PULSE * len(track), MOST_IDLE_S)
 
 
 def _track_block(
@@ -93,7 +94,7 @@ def _track_block(
 
 
 def start_track(signal: UpsampledSignal, block: SignalBlock, pulse: Pulse) -> Track:
-    """Take the pulse as a prototype. Updates add the tails, which may be a neighbour's here."""
+    """Return a track whose prototype is the pulse, without tails, which may be a neighbour's."""
     fade = block.pulse // 8
     corners = np.array([pulse.start - fade, pulse.start, pulse.stop, pulse.stop + fade])
     taper = np.interp(np.arange(-signal.half, signal.half + 1), corners - pulse.place, (0, 1, 1, 0))

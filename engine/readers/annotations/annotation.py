@@ -36,7 +36,7 @@ class Annotation:
 
 
 class Row(NamedTuple):
-    """One firing, in the file's own words."""
+    """One firing, as the file's text gives it."""
 
     place: str  # such as "line 7"
     time_s: str
@@ -47,12 +47,13 @@ class Row(NamedTuple):
 
 
 def plain_label(text: str) -> str:
-    """Make 3, 03 and 3.0000000e+00 one unit."""
+    """Return a unit's label in one spelling, so that 3, 03 and 3.0000000e+00 are the same."""
     value = number(text)
     return str(int(value)) if value.is_integer() and abs(value) <= MAX_UNIT_ID else text.strip()
 
 
 def annotation_of(path: Path, rows: Iterable[Row]) -> Annotation:
+    """Return the rows as an annotation, or raise `MuaptError` at the first bad one."""
     rows = list(rows)
     times_s = [_time_s(path, row) for row in rows]
     plain = {label: plain_label(label) for label in dict.fromkeys(row.label for row in rows)}
@@ -96,7 +97,7 @@ def _confidence(path: Path, row: Row) -> float:
 
 
 def _unit_ids(path: Path, labels: list[str]) -> dict[str, int]:
-    """A number from 1 is its own id. Other labels, such as 0 or MU3, get the ids after those."""
+    """Return each label's id. A number from 1 is its own; others, such as 0 or MU3, follow."""
     if len(labels) > MAX_UNITS:
         raise MuaptError(
             f"{path} names {len(labels):,} units, and the limit is {MAX_UNITS}. "

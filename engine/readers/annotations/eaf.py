@@ -24,7 +24,7 @@ def read_eaf(path: Path) -> Annotation:
     channels = Counter(unit for unit, _ in {(row.label, chan) for row, chan in events})
 
     def label(unit: str, channel: str) -> str:
-        """EMGLAB decomposes each channel alone, so a number may mean two units, or one twice."""
+        """Return a label for each channel, since EMGLAB numbers each channel's units alone."""
         return f"{unit}/ch{channel}" if channels[unit] > 1 else unit
 
     found = annotation_of(path, (row._replace(label=label(row.label, c)) for row, c in events))
@@ -44,7 +44,7 @@ def read_eaf(path: Path) -> Annotation:
 
 
 def _parse(path: Path) -> ElementTree.Element:
-    """The parser gets the decoded text that was checked, so no encoding can hide an entity."""
+    """Return the root element. The checked text is parsed, so no encoding can hide an entity."""
     text = "\n".join(text_lines(path.read_bytes())).replace("\0", " ").lstrip()
     if "<!DOCTYPE" in text or "<!ENTITY" in text:
         raise MuaptError(

@@ -1,4 +1,4 @@
-"""The table of annotation formats, and the one way from a path to an annotation."""
+"""The table of annotation formats, and `read_annotation`, which picks one by a path's ending."""
 
 from pathlib import Path
 

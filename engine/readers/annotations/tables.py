@@ -67,7 +67,10 @@ def _csv_rows(path: Path, lines: list[tuple[int, str]]) -> Iterator[Row]:
 
 
 def _header(path: Path, lines: list[str]) -> tuple[int, str, list[str]]:
-    """A column called only "time" is refused, because it may hold samples or milliseconds."""
+    """Return the index, delimiter and column names of the line that names the columns.
+
+    A column called only "time" is refused, because it may hold samples or milliseconds.
+    """
     for index, line in enumerate(lines):
         for delimiter in DELIMITERS:
             cells = split(line, delimiter)

@@ -1,1 +1,1 @@
-"""Readers of binary recordings, with a module for each format."""
+"""Readers of binary recordings: a module for each format, and what they share with `matlab`."""

@@ -127,7 +127,7 @@ def _signal(
 
 
 def _text(field: str) -> str:
-    """The format asks for ASCII, but µV comes in both Latin-1 and UTF-8."""
+    """Return a header field as UTF-8 if it is valid as that, else as Latin-1: µV comes in both."""
     try:
         return field.encode("latin-1").decode()
     except UnicodeDecodeError:

@@ -37,7 +37,7 @@ def read_intan(path: Path, options: ReadOptions) -> Contents:
         if not rate_hz > 0:
             raise damaged(path, "gives no sampling rate")
         if head.size == header_bytes and path.stem.casefold() == "info":
-            return _beside(path, channels, rate_hz)
+            return _read_data_files(path, channels, rate_hz)
         blocks, spare = map_items(path, layout, header_bytes)
         runs = _runs(path, blocks["timestamp"])
         signals = []
@@ -49,7 +49,7 @@ def read_intan(path: Path, options: ReadOptions) -> Contents:
     return Contents(tuple(signals), (path,), warnings)
 
 
-def _beside(path: Path, channels: list[Any], rate_hz: float) -> Contents:
+def _read_data_files(path: Path, channels: list[Any], rate_hz: float) -> Contents:
     """Read a file for each signal type or for each channel. All are at the amplifier's rate."""
     clock = path.with_name("time.dat")
     stamps, _ = map_items(clock, "<i4")
@@ -77,7 +77,7 @@ def _beside(path: Path, channels: list[Any], rate_hz: float) -> Contents:
 
 
 def _runs(path: Path, stamps: NDArray[Any]) -> list[Run]:
-    """The stamps count samples in 32 bits, which overflow after 20 hours at 30 kHz."""
+    """Return the unbroken runs of 32-bit sample counts, which overflow after 20 h at 30 kHz."""
     origin = int(stamps.flat[0])
     return runs_of(path, lambda index: (int(stamps.flat[index]) - origin) % 2**32, stamps.size)
 
@@ -85,7 +85,7 @@ def _runs(path: Path, stamps: NDArray[Any]) -> list[Run]:
 def _signal(
     path: Path, channel: Any, stored: NDArray[Any], runs: list[Run], rate_hz: float, every: int
 ) -> Signal:
-    """The channel has a sample for each `every` of the amplifier's."""
+    """Return a channel that has one sample for each `every` of the amplifier's."""
     read = scaled(stored, channel["gain"], channel["offset"])
     pieces = [Piece(at // every, count // every, read, first // every) for first, count, at in runs]
     return Signal(

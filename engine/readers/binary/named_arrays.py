@@ -77,7 +77,7 @@ def read_variables(path: Path, variables: Variables, options: ReadOptions) -> Co
     chosen, warnings = _choose(path, arrays, options.variable)
     signals = [s for name in chosen for s in _signals(path, variables, name, options, warnings)]
     for name in arrays:
-        if name not in chosen and _is_force(name) and _goes_with(name, chosen[0], arrays):
+        if name not in chosen and _is_force(name) and _is_same_trial(name, chosen[0], arrays):
             if force := _force(path, variables, name, chosen[0], signals[0], options):
                 signals += force
             else:
@@ -109,7 +109,7 @@ def _choose(path: Path, arrays: list[str], wanted: str | None) -> tuple[list[str
 
 
 def _named(arrays: list[str], wanted: str) -> list[str]:
-    """A struct's name stands for all of its signals."""
+    """Return the signal of this name, or all signals of the struct of this name."""
     if wanted in arrays:
         return [wanted]
     return [n for n in arrays if f"{n}.".casefold().startswith(f"{wanted}.".casefold())]
@@ -143,22 +143,24 @@ def _signals(
 
 
 def _force(
-    path: Path, variables: Variables, name: str, emg: str, beside: Signal, options: ReadOptions
+    path: Path, variables: Variables, name: str, emg: str, emg_signal: Signal, options: ReadOptions
 ) -> list[Signal]:
-    """Force of another length than the EMG needs a rate or times that are not the EMG's."""
+    """Return the force's signals, or none if it has another length than the EMG and no own rate."""
     if variables[name].samples == variables[emg].samples:
         signals = _signals(path, variables, name, options, [])
     else:
-        taken = _beside(variables, emg, f"{_RATE}|{_INTERVAL}")
+        taken = _describing(variables, emg, f"{_RATE}|{_INTERVAL}")
         own = {key: array for key, array in variables.items() if key not in taken}
         try:
             signals = _signals(path, own, name, replace(options, rate_hz=None), [])
         except MissingOptionError:
             return []
-    shared = _beside(variables, name, _UNITS) == _beside(variables, emg, _UNITS)
+    shared = _describing(variables, name, _UNITS) == _describing(variables, emg, _UNITS)
     timed = _time_vector(path, variables, name)[0] is not None
     return [
-        replace(s, unit="" if shared else s.unit, start_s=s.start_s if timed else beside.start_s)
+        replace(
+            s, unit="" if shared else s.unit, start_s=s.start_s if timed else emg_signal.start_s
+        )
         for s in signals
     ]
 
@@ -184,7 +186,7 @@ def columns(path: Path, array: Array) -> list[Read]:
 def _stated_rate(path: Path, variables: Variables, name: str, options: ReadOptions) -> float | None:
     rates = {}
     single = {k: a for k, a in variables.items() if a.kind in "iuf" and math.prod(a.shape) == 1}
-    for key in _beside(single, name, f"{_RATE}|{_INTERVAL}"):
+    for key in _describing(single, name, f"{_RATE}|{_INTERVAL}"):
         value = float(single[key].numbers()[0])
         if 0 < value < math.inf:
             rates[key] = rate_from(value) if re.search(_INTERVAL, _leaf(key)) else value
@@ -196,28 +198,28 @@ def _stated_rate(path: Path, variables: Variables, name: str, options: ReadOptio
 
 
 def rate_from(interval_s: float) -> float:
-    """Twelve digits undo the rounding of the interval, and keep any real rate."""
+    """Return 1 / interval to twelve digits, which undoes the interval's rounding."""
     return float(f"{1 / interval_s:.12g}")
 
 
 def _time_vector(path: Path, variables: Variables, name: str) -> tuple[Read | None, str | None]:
     samples = variables[name].samples
     fitting = {k: a for k, a in variables.items() if a.is_signal and math.prod(a.shape) == samples}
-    for key in _beside(fitting, name, _TIME):
+    for key in _describing(fitting, name, _TIME):
         unit = re.search(r"_(s|ms)(?:ec)?$", key.casefold())
         return columns(path, fitting[key])[0], unit[1] if unit else None
     return None, None
 
 
 def _texts(variables: Variables, name: str, pattern: str, count: int, shared: bool) -> list[str]:
-    for key in _beside({k: a for k, a in variables.items() if a.kind in "US"}, name, pattern):
+    for key in _describing({k: a for k, a in variables.items() if a.kind in "US"}, name, pattern):
         texts = variables[key].texts()
         if len(texts) == count or (shared and len(texts) == 1):
             return texts * (count // len(texts))
     return [""] * count
 
 
-def _beside(variables: Variables, name: str, pattern: str) -> list[str]:
+def _describing(variables: Variables, name: str, pattern: str) -> list[str]:
     """Return the variables that describe a signal: its own (`emg_fs`), or else the nearest."""
     own = re.escape(_leaf(name))
     scopes = [name[: dot.end()] for dot in re.finditer(r"\.", name)][::-1]
@@ -231,12 +233,12 @@ def _beside(variables: Variables, name: str, pattern: str) -> list[str]:
     return [key for key in nested if re.fullmatch(pattern, _leaf(key))]
 
 
-def _goes_with(force: str, emg: str, arrays: list[str]) -> bool:
-    """Another trial's force, which has a signal of its own beside it, is not this one's."""
-    rivals = [name for name in arrays if _scope(name) == _scope(force) and not _is_force(name)]
+def _is_same_trial(force: str, emg: str, arrays: list[str]) -> bool:
+    """Tell whether a force belongs to this EMG, and not to a signal in its own struct."""
+    siblings = [name for name in arrays if _scope(name) == _scope(force) and not _is_force(name)]
     numbered = re.findall(r"\((\d+)\)", _scope(force))
     same_trial = not numbered or numbered == re.findall(r"\((\d+)\)", _scope(emg))
-    return emg in rivals or (not rivals and same_trial)
+    return emg in siblings or (not siblings and same_trial)
 
 
 def _is_force(name: str) -> bool:

@@ -74,7 +74,11 @@ def _structures(folder: Path) -> list[Path]:
 def _chosen(path: Path, wanted: str | None) -> list[Path]:
     """Return the structure files of one experiment in order; any of them leads to the same."""
     path = path.absolute()
-    found = {s for first in (_structures(path) if path.is_dir() else [path]) for s in _kin(first)}
+    found = {
+        s
+        for first in (_structures(path) if path.is_dir() else [path])
+        for s in _same_experiment(first)
+    }
     if wanted is not None:
         found = {s for s in found if f"/{wanted.strip('/')}/" in s.as_posix()}
         if not found:
@@ -82,7 +86,7 @@ def _chosen(path: Path, wanted: str | None) -> list[Path]:
                 f"{path} has no folder {wanted!r}. Give --variable an experiment or a recording, "
                 "such as experiment1/recording2."
             )
-    groups = {_kin(structure)[0]: structure.parent for structure in found}
+    groups = {_same_experiment(structure)[0]: structure.parent for structure in found}
     if len(groups) > 1:
         folders = (f.parent if _number(f) else f for f in groups.values())
         choices = sorted(folder.relative_to(path).as_posix() for folder in folders)
@@ -96,7 +100,7 @@ def _chosen(path: Path, wanted: str | None) -> list[Path]:
     return sorted(found, key=lambda structure: _number(structure.parent))
 
 
-def _kin(structure: Path) -> list[Path]:
+def _same_experiment(structure: Path) -> list[Path]:
     """Return the structure files of all recordings on this one's clock."""
     if not _number(structure.parent):
         return [structure]

@@ -46,7 +46,7 @@ def from_int24(triples: NDArray[np.uint8]) -> NDArray[np.int32]:
 
 
 def as_floats(stored: NDArray[Any]) -> NDArray[np.float64]:
-    """A value too large to be a measurement is damage, and counts as missing."""
+    """Return the values as doubles, with NaN for any too large to be a measurement."""
     with np.errstate(invalid="ignore"):
         values = np.array(stored, np.float64)
         if stored.dtype.kind == "f":
@@ -60,7 +60,7 @@ def scaled(
     offset: float = 0.0,
     decode: Callable[[NDArray[Any]], NDArray[Any]] = np.ravel,
 ) -> Read:
-    """Read one channel, stored by (sample) or by (block, sample in the block)."""
+    """Return a reader of gain × value + offset, for a channel by (sample) or (block, sample)."""
     per_block = blocks.shape[1] if blocks.ndim > 1 else 1
 
     def read(start: int, stop: int) -> NDArray[np.float64]:
@@ -81,9 +81,9 @@ def ends_of(dtype: DTypeLike, gain: float, offset: float = 0.0) -> tuple[float, 
 
 
 def runs_of(path: Path, clock: Callable[[int], float], count: int) -> list[Run]:
-    """Split items where their clock, which counts in items, does not advance by one.
+    """Return the runs of items over which their clock, which counts in items, advances by one.
 
-    Halving finds each jump from a few readings, so an unbroken file is touched at its ends only.
+    Bisection finds each jump from a few readings, so an unbroken file is read at its ends only.
     """
     starts = [0]
     spans = [(0, count - 1)]

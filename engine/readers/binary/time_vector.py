@@ -9,12 +9,12 @@ from ..errors import damaged
 from .stored_samples import Read, Run, runs_of
 
 _HEAD_SAMPLES = 4096
-_MOST_DOUBT = 1e-4  # the share by which a rate may move to become a round one
+_MOST_TOLERANCE = 1e-4  # the share by which a rate may move to become a round one
 _MIN_RATE_HZ = 500.0  # times that give less, if taken as seconds, may well be milliseconds
 
 
 def looks_like_time(read: Read, samples: int) -> bool:
-    """No signal rises by the same step at every sample."""
+    """Tell whether the first values rise by nearly equal steps, as no signal does."""
     steps = np.diff(read(0, min(samples, _HEAD_SAMPLES)))
     usual = np.median(steps)
     return bool(steps.min() > 0 and np.mean(np.abs(steps - usual) < 0.1 * usual) > 0.95)
@@ -38,7 +38,9 @@ def timing_of(
     if single and np.any(head % 1) and np.spacing(np.float32(last)) > step / 4:
         runs, step = [(0, samples, 0)], (last - head[0]) / (samples - 1)  # too coarse to show gaps
     else:  # rounded times blur the step, and the error adds up, so it takes a second pass
-        runs, step = _sharpened(path, read, samples, _sharpened(path, read, samples, step)[1])
+        runs, step = _runs_and_step(
+            path, read, samples, _runs_and_step(path, read, samples, step)[1]
+        )
     if rate_hz is not None:
         return rate_hz, float(head[0] / step / rate_hz), runs
     if unit is None and 1 / step < _MIN_RATE_HZ:
@@ -51,17 +53,17 @@ def timing_of(
         )
     seconds = 1e-3 if unit == "ms" else 1.0
     rounding = np.ptp(steps) + np.spacing(np.float32(abs(last)) if single else abs(last))
-    doubt = min(float(rounding / (step * max(count for _, count, _ in runs))), _MOST_DOUBT)
-    return _plainest(1 / (step * seconds), doubt), float(head[0] * seconds), runs
+    tolerance = min(float(rounding / (step * max(count for _, count, _ in runs))), _MOST_TOLERANCE)
+    return _roundest(1 / (step * seconds), tolerance), float(head[0] * seconds), runs
 
 
-def _plainest(rate_hz: float, doubt: float) -> float:
+def _roundest(rate_hz: float, tolerance: float) -> float:
     """Return the rate with the fewest digits that the rounding of the times allows."""
     plain = (float(f"{rate_hz:.{digits}g}") for digits in range(1, 13))
-    return next((rate for rate in plain if abs(rate / rate_hz - 1) <= doubt + 1e-11), rate_hz)
+    return next((rate for rate in plain if abs(rate / rate_hz - 1) <= tolerance + 1e-11), rate_hz)
 
 
-def _sharpened(path: Path, read: Read, samples: int, step: float) -> tuple[list[Run], float]:
+def _runs_and_step(path: Path, read: Read, samples: int, step: float) -> tuple[list[Run], float]:
     """Return the runs at about this step, and the exact step of the longest."""
 
     def time(index: int) -> float:

@@ -17,7 +17,10 @@ from ..options import ReadOptions
 def read_labchart(
     path: Path, variables: Variables, options: ReadOptions, transposed: bool
 ) -> Contents | None:
-    """All samples are in one vector, which tables by (channel, block) divide."""
+    """Return one block's channels, or None if the variables are not LabChart's.
+
+    All samples are in one vector, which tables by (channel, block) divide.
+    """
     if not {"data", "datastart", "dataend", "samplerate", "titles"} <= variables.keys():
         return None
     titles = variables["titles"].texts()
@@ -49,7 +52,7 @@ def read_labchart(
 
 
 def _block(path: Path, count: int, wanted: str | None) -> int:
-    """Blocks are separate takes, each with its own rates and units."""
+    """Return the index of the chosen block. Each is a recording with its own rates and units."""
     choices = tuple(f"block{number}" for number in range(1, count + 1))
     remedy = f"Choose one with --variable, from block1 to block{count}."
     if wanted is None and count > 1:

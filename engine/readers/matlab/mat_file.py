@@ -69,7 +69,7 @@ def _flattened(name: str, value: Any, depth: int) -> _Found:
 
 
 def _cell(name: str, items: list[_Found]) -> _Found:
-    """A cell of texts is one variable; any other gives one for each item."""
+    """Yield each item of a cell as a variable, and the whole cell too if all are texts."""
     texts = []
     for item in items:
         for key, array in item:
@@ -81,7 +81,7 @@ def _cell(name: str, items: list[_Found]) -> _Found:
 
 
 def _version_7_3(path: Path) -> _Found:
-    """The file closes with its last dataset, and h5py lets one thread in at a time."""
+    """Yield an HDF5 file's variables. The file closes when its last dataset is dropped."""
     h5py = require("h5py", "matlab", "A MATLAB 7.3 file")
     file = h5py.File(path, "r", locking=False, rdcc_nbytes=_CHUNK_CACHE_BYTES)
 

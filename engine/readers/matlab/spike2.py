@@ -10,7 +10,7 @@ from ..options import ReadOptions
 
 
 def read_spike2_export(path: Path, variables: Variables, options: ReadOptions) -> Contents | None:
-    """Each channel is a struct. Those of waveforms have `values` and an `interval`."""
+    """Return the channels that are structs with `values` and an `interval`, or else None."""
     structs = [name.removesuffix(".values") for name in variables if name.endswith(".values")]
     waves = [
         name

@@ -52,7 +52,7 @@ def _elements(path: Path, data: memoryview, order: str) -> Iterator[tuple[int, m
 
 
 def _check_matrix(path: Path, data: memoryview, order: str) -> None:
-    """A matrix is its flags, its shape, its name, and then its values or its members."""
+    """Refuse a matrix that is not flags, shape and name, and then its values or members."""
     parts = list(_elements(path, data, order))
     if not parts:
         return

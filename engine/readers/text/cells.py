@@ -30,7 +30,7 @@ _CLOCK = re.compile(
 
 
 def split(line: str, delimiter: str) -> list[str]:
-    """Give a line's cells, without their quotes and padding."""
+    """Return a line's cells, without their quotes and padding."""
     if '"' not in line:
         cells = line.split(None if delimiter == BLANKS else delimiter)
     else:
@@ -52,7 +52,7 @@ def is_comment(line: str) -> bool:
 
 
 def stated_delimiter(line: str) -> str | None:
-    """Read Excel's hint, such as sep=;"""
+    """Return the delimiter of Excel's hint, such as sep=; or None for any other line."""
     match = re.match(r'"?sep=(.)', line, re.IGNORECASE)
     return match[1] if match and match[1] != '"' else None
 
@@ -64,7 +64,7 @@ def with_plain_minus(text: str) -> str:
 
 
 def number(text: str, decimal: str | None = None) -> float:
-    """Read a number with a decimal point or comma. Anything else is NaN.
+    """Return a number with a decimal point or comma, or NaN for anything else.
 
     Where the `decimal` mark is known, the other mark may group thousands.
     """
@@ -77,7 +77,7 @@ def number(text: str, decimal: str | None = None) -> float:
 
 
 def clock_s(text: str) -> float:
-    """Read a time such as 14:03:07.125 as seconds of its day. Anything else is NaN."""
+    """Return a time such as 14:03:07.125 as seconds of its day, or NaN for anything else."""
     match = _CLOCK.fullmatch(text.strip())
     if not match:
         return math.nan
@@ -96,21 +96,21 @@ def has_unit(cell: str) -> bool:
 
 
 def find_delimiter(lines: Sequence[str]) -> str:
-    """Choose the delimiter that leaves the least of the lines' text outside numbers."""
+    """Return the delimiter that leaves the fewest digits outside numbers."""
 
     def fit(delimiter: str) -> tuple[int, int]:
         cells = [cell for line in lines for cell in split(line, delimiter)]
         values = [is_value(cell) for cell in cells]
         stray = (cell for cell, value in zip(cells, values, strict=True) if not value)
         digits = sum(sum(map(str.isdigit, cell)) for cell in stray if not has_unit(cell))
-        handicap = len(lines) // 2 if delimiter == BLANKS else 0  # blanks also part stray words
-        return -digits - handicap, sum(values)
+        penalty = len(lines) // 2 if delimiter == BLANKS else 0  # any text has blanks
+        return -digits - penalty, sum(values)
 
     return max(DELIMITERS, key=fit)
 
 
 def decimal_marks(cells: Iterable[str]) -> set[str]:
-    """Give the marks that some cell proves to be decimal. 1,234 and 1.234 prove nothing."""
+    """Return the marks that some cell proves to be decimal. 1,234 and 1.234 prove nothing."""
     marks = set()
     for cell in map(_bare, cells):
         for mark, other in (".,", ",."):

@@ -37,7 +37,7 @@ class ColumnLabel(NamedTuple):
 
 
 def is_setting(line: str) -> bool:
-    """Such lines, as in Interval=, begin each block of a LabChart export."""
+    """Tell whether a line is like Interval=, with which a LabChart block begins."""
     return _SETTING.match(line) is not None
 
 
@@ -55,7 +55,7 @@ def per_second(unit: str) -> float | None:
 
 
 def labels(head: Sequence[str], delimiter: str, filled: Sequence[int]) -> dict[int, ColumnLabel]:
-    """Name the cells of a row, of which those at `filled` hold values."""
+    """Return the name and unit of each column in `filled`, from the lines above the table."""
     width = filled[-1] + 1
     stated = settings(head, delimiter)
     if stated.keys() & {"ChannelTitle", "UnitName", "Range"}:
@@ -83,7 +83,7 @@ def labels(head: Sequence[str], delimiter: str, filled: Sequence[int]) -> dict[i
 
 
 def split_label(text: str) -> ColumnLabel:
-    """Part a name from its unit, as in EMG (µV), EMG [mV], emg_uv or t/ms."""
+    """Return the name and the unit in a text such as EMG (µV), EMG [mV], emg_uv or t/ms."""
     text = " ".join(normalize("NFKC", text[:_LONGEST_LABEL]).split())
     text = re.sub(r"(?i)(?<![^\W_])([muμ]) (?=v\W?$)", r"\1", text)
     match = re.fullmatch(r"(.*?)[ _]*[(\[{<] ?(?:in )?([^()\[\]]*?) ?[)\]}>]", text)
@@ -96,6 +96,7 @@ def split_label(text: str) -> ColumnLabel:
 
 
 def stated_rate_hz(head: Sequence[str]) -> float | None:
+    """Return the rate that the lines state, as a rate or an interval, or None."""
     lines = [with_micro_sign(line[:_LONGEST_TITLE]).casefold() for line in head]
     for line in lines:
         if match := _RATE.search(line):
@@ -113,7 +114,7 @@ def stated_rate_hz(head: Sequence[str]) -> float | None:
 
 
 def rate_of_interval(interval_s: float) -> float | None:
-    """Undo the rounding of an interval: 4.26667e-05 s means 23,437.5 Hz."""
+    """Return the rate that a rounded interval means: 23,437.5 Hz for 4.26667e-05 s."""
     if not 1e-9 < interval_s < math.inf:
         return None
     rate = 1 / interval_s
@@ -141,7 +142,7 @@ def _states_timing(line: str) -> bool:
 
 
 def _is_unit_row(words: Sequence[str]) -> bool:
-    """Its first cell may be a caption or a clock's pattern, and a few units may be unknown."""
+    """Tell whether most cells are units, or one is and the first is a caption such as Units."""
     known = sum(map(_is_unit, words))
     captioned = known > 0 and re.match("units?|hh?:", words[0].lower()) is not None
     return captioned or known > len(words) / 2
@@ -165,7 +166,7 @@ def _head_cells(line: str, delimiter: str, width: int) -> list[str]:
 
 
 def _labchart_labels(stated: dict[str, list[str]], width: int) -> dict[int, ColumnLabel]:
-    """Its lists leave out the time, which may or may not come before the channels."""
+    """Return the labels by column, from lists that leave out any first column of times."""
     titles, units, ranges = (stated.get(key, []) for key in ("ChannelTitle", "UnitName", "Range"))
     count = max(i + 1 for row in (titles, units, ranges, ["?"]) for i, c in enumerate(row) if c)
     first = max(width - count, 0)

@@ -1,4 +1,4 @@
-"""LabChart's blocks: stretches of one recording, each under a head of its own."""
+"""LabChart's text export, whose blocks are parts of one recording, each under its own header."""
 
 from collections.abc import Sequence
 

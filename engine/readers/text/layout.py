@@ -77,33 +77,33 @@ def _is_row(row: Sequence[str]) -> bool:
 
 
 def _first_row(lines: Sequence[str], delimiter: str, usual: set[int]) -> int | None:
-    """Find the first whole row, and then any damaged or incomplete ones just above it."""
+    """Return the index of the first whole row, or of the damaged rows just above it."""
     for start, line in enumerate(lines):
         row = cells.split(line, delimiter)
         if _may_be_row(line) and all(row[i:] and cells.is_value(row[i]) for i in usual):
             for above in reversed(range(start)):
                 if cells.is_empty(lines[above]):
                     continue
-                if not _is_poor_row(cells.split(lines[above], delimiter), len(row)):
+                if not _is_damaged_row(cells.split(lines[above], delimiter), len(row)):
                     break
                 start = above
             return start
     return None
 
 
-def _is_poor_row(row: Sequence[str], length: int) -> bool:
+def _is_damaged_row(row: Sequence[str], length: int) -> bool:
     if all(cell.casefold() in ("nan", "na", "#n/a") for cell in row):
         return True
     if len(row) != length or stated_rate_hz([" ".join(row)]):
         return False
     lead = row[0].casefold()
-    spoilt = lead in cells.MISSING or re.search(r"\d|^#.*[!?]$", lead) is not None
+    corrupt = lead in cells.MISSING or re.search(r"\d|^#.*[!?]$", lead) is not None
     measured = any(cells.is_value(cell) and not cell.isdecimal() for cell in row)
-    return cells.is_value(lead) or (spoilt and measured)
+    return cells.is_value(lead) or (corrupt and measured)
 
 
 def _refuse_units_in_cells(path: Path, column: Sequence[str]) -> None:
-    """Such a column would otherwise pass for remarks, and be left out in silence."""
+    """Refuse a column of cells such as 3 mV, which would be left out as remarks."""
     if all(map(cells.has_unit, column)):
         raise MuaptError(
             f"{path} has units in its cells, such as {column[0][:40]!r}. "
@@ -114,7 +114,7 @@ def _refuse_units_in_cells(path: Path, column: Sequence[str]) -> None:
 def _is_one_column(
     path: Path, lines: Sequence[str], content: Sequence[str], decimal: str | None
 ) -> bool:
-    """Tell a column of numbers such as 12,5 from two columns of whole numbers."""
+    """Tell whether rows such as 12,5 are one number each, rather than two whole numbers."""
     plain = (cells.with_plain_minus(line).strip() for line in content[:5000])
     rows = [line for line in plain if re.fullmatch(r"[-+\d.,eE ]+", line)]
     if not rows or not all(re.fullmatch(r"[-+]?\d+(,\d+)?([eE][-+]?\d+)?", row) for row in rows):

@@ -50,7 +50,7 @@ class Rows:
             )
 
     def take(self) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
-        """Hand over the values by (row, column) and the rows' line numbers."""
+        """Return the values by (row, column) and the rows' line numbers, and release both."""
         values = np.concatenate([np.empty((0, len(self.layout.columns))), *self.values])
         lines = np.concatenate([np.empty(0, np.int64), *self.lines])
         self.values, self.lines = [], []
@@ -117,7 +117,7 @@ def signal_of(
 
 
 def _parse_lines(lines: Sequence[str], layout: TableLayout) -> NDArray[np.float64]:
-    """Raise ValueError unless every line is a whole row."""
+    """Return the values by (row, column). Raise ValueError unless every line is a whole row."""
     text, delimiter = cells.with_plain_minus("\n".join(lines)), layout.delimiter
     if '"' in text:
         rows = csv.reader(text.split("\n"), delimiter=delimiter, skipinitialspace=True)
@@ -170,6 +170,7 @@ def _clock_s(cell: str) -> float:
 
 
 def _parse_line(line: str, layout: TableLayout) -> list[float] | None:
+    """Return a row's values, read cell by cell, or None if it is damaged."""
     row = cells.split(line, layout.delimiter)
     width = layout.columns[-1] + 1
     if len(row) < layout.least_cells or (row[width:] and cells.is_value(row[width])):

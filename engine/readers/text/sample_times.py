@@ -12,13 +12,13 @@ Times = NDArray[np.float64]
 Indices = NDArray[np.int64]
 
 _EVEN = 0.9  # the share of steps that must agree for a column to be a clock
-_TELLING_TIMES = 200  # enough to show how they were rounded
+_ENOUGH_TIMES = 200  # enough to show how they were rounded
 _EXACT = 0.97  # if this share of the steps are equal, the others are gaps and not rounding
 
 
 @dataclass(frozen=True)
 class TimeGrid:
-    """Times are in the column's own unit."""
+    """The even grid that fits a column of times, in the column's own unit."""
 
     rows: Indices  # those that hold a sample
     slots: Indices  # the sample that each is
@@ -30,7 +30,7 @@ class TimeGrid:
     notes: tuple[str, ...]
 
     def rate_hz(self, per_second: float, stated_hz: float | None) -> float:
-        """Choose the simplest rate, or interval, that would have been written as these times."""
+        """Return the roundest rate, or that of the roundest interval, that gives these times."""
         fitted = per_second / self.step
         rates = [stated_hz] if stated_hz else []
         for digits in range(12):
@@ -48,7 +48,7 @@ class TimeGrid:
 
 
 def find_grid(column: Times, lines: Indices) -> TimeGrid | None:
-    """Return None unless the column rises evenly, apart from rounding, gaps and damage."""
+    """Return a column's grid, or None unless it rises evenly but for rounding, gaps and damage."""
     rows = np.flatnonzero(np.isfinite(column))
     if rows.size < 2:
         return None
@@ -61,12 +61,12 @@ def find_grid(column: Times, lines: Indices) -> TimeGrid | None:
         return None
     notes = []
     slack = np.maximum(rounding * 1.001, step / 2)
-    lone = _lone_errors(times - step * rows, slack)
-    if lone.any():
+    isolated = _isolated_errors(times - step * rows, slack)
+    if isolated.any():
         notes.append(
-            f"has a wrong time at {listed_lines(lines[rows[lone]])}, which counts as missing"
+            f"has a wrong time at {listed_lines(lines[rows[isolated]])}, which counts as missing"
         )
-        rows, times, slack = rows[~lone], times[~lone], slack[~lone]
+        rows, times, slack = rows[~isolated], times[~isolated], slack[~isolated]
     counts, elapsed = np.diff(rows), np.diff(times)
     jumps = np.abs(elapsed - step * counts) > np.maximum(slack[1:], slack[:-1])
     if jumps.sum() > jumps.size * (1 - _EVEN):
@@ -127,7 +127,7 @@ def _fit(
 
 
 def _without_resets(times: Times, slots: Indices, moved: Indices) -> Times:
-    """Give the times as if the clock had never been set back."""
+    """Return the times as if the clock had never been set back."""
     _, run = np.unique(moved, return_inverse=True)
     sizes = np.bincount(run)
     mean_slot = np.bincount(run, slots) / sizes
@@ -138,22 +138,22 @@ def _without_resets(times: Times, slots: Indices, moved: Indices) -> Times:
 
 
 def _rounding(times: Times) -> Times:
-    """Give the last digit's worth for each time. With %g it grows at each power of ten."""
+    """Return the size of each time's last digit. With %g it grows at each power of ten."""
     decades = np.floor(np.log10(np.maximum(np.abs(times), 1e-9))).astype(np.int64) + 9
     sizes = np.bincount(decades)
     fullest = int(sizes.argmax())
-    worth = np.full(sizes.size, _last_digit(times[decades == fullest]))
+    precision = np.full(sizes.size, _last_digit(times[decades == fullest]))
     for decade in np.flatnonzero(sizes):
         own = _last_digit(times[decades == decade])
-        if sizes[decade] >= _TELLING_TIMES:
-            worth[decade] = own
+        if sizes[decade] >= _ENOUGH_TIMES:
+            precision[decade] = own
         elif decade > fullest:  # a few times may look rounder than they are
-            worth[decade] = np.clip(own, worth[fullest], 10 * worth[fullest])
-    return np.asarray(worth[decades], np.float64)
+            precision[decade] = np.clip(own, precision[fullest], 10 * precision[fullest])
+    return np.asarray(precision[decades], np.float64)
 
 
 def _last_digit(times: Times) -> float:
-    """Return 0 if the times are not rounded."""
+    """Return the power of ten to which the times are rounded, or 0 if they are not."""
     some = times[:4000]
     steps = np.diff(some)
     usual = np.median(steps) if steps.size else 0
@@ -171,9 +171,9 @@ def _typical_step(steps: Times, rounding: Times) -> float:
     return float(steps[near].mean()) if near.any() else 0.0
 
 
-def _lone_errors(offsets: Times, slack: Times) -> NDArray[np.bool_]:
+def _isolated_errors(offsets: Times, slack: Times) -> NDArray[np.bool_]:
     """Mark each time that is far from both its neighbours, while they agree."""
-    lone = np.zeros(offsets.size, bool)
+    isolated = np.zeros(offsets.size, bool)
     jumps = np.abs(np.diff(offsets)) > np.maximum(slack[1:], slack[:-1])
-    lone[1:-1] = jumps[1:] & jumps[:-1] & (np.abs(offsets[2:] - offsets[:-2]) <= slack[2:])
-    return lone
+    isolated[1:-1] = jumps[1:] & jumps[:-1] & (np.abs(offsets[2:] - offsets[:-2]) <= slack[2:])
+    return isolated

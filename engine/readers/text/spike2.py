@@ -61,7 +61,7 @@ def read_spike2_text(path: Path, pieces: Iterable[tuple[int, list[str]]]) -> Con
 
 
 def _begin_run(path: Path, channel: _Channel, row: Sequence[str]) -> Rows:
-    """The last figure of a GAP line, and the first of a START line, is when samples resume."""
+    """Return the empty rows of a run that starts at the time of a START or a GAP line."""
     figures = [cells.number(cell) for cell in row[1:] if cell]
     if row[0] == "START" and len(figures) > 1:
         channel.interval_s = figures.pop(1)

@@ -71,7 +71,7 @@ def read_table(path: Path, options: ReadOptions) -> Contents:
 def _without_footer(
     values: NDArray[np.float64], lines: NDArray[np.int64], rows: Rows
 ) -> tuple[NDArray[np.float64], NDArray[np.int64], list[str]]:
-    """Lines after the last whole row, such as totals or a row cut short, hold no place in time."""
+    """Return the rows up to the last whole one, and a warning of any after, such as totals."""
     end = len(lines)
     while end and rows.damaged and rows.damaged[-1] == lines[end - 1]:
         rows.damaged.pop()
@@ -84,7 +84,7 @@ def _without_footer(
 def _at_own_rate(
     label: ColumnLabel, values: NDArray[np.float32], rate_hz: float, start_s: float
 ) -> Signal:
-    """A slower channel fills only every so many rows."""
+    """Return a column as a signal, at a lower rate if it fills only every nth row."""
     known = np.flatnonzero(~np.isnan(values))
     if 2 < known.size <= math.ceil(values.size / 2):
         stride = int(np.gcd.reduce(np.diff(known)))

@@ -42,6 +42,7 @@ def find_sampling(
     stated_hz: float | None,
     options: ReadOptions,
 ) -> Sampling:
+    """Return a table's rate, its columns of signals, and the sample that each row is."""
     channels: list[int] = []
     warnings = []
     times: list[tuple[TimeGrid, float | None]] = []  # with the number of its units to a second
@@ -114,6 +115,7 @@ def _scale(
 
 
 def _past_midnight(seconds: Times) -> Times:
+    """Return times of day with a day added after each midnight."""
     known = np.isfinite(seconds)
     unwrapped = seconds.copy()
     unwrapped[known] = np.unwrap(seconds[known], period=_DAY_S)

@@ -112,7 +112,7 @@ def test_two_units_with_one_shape_and_one_rhythm_are_twins_at_their_lag():
     split = found.with_unit(replace(found.units[1], id=2, templates=(later,)))
     times_s = found.train(1)
     taking_turns = replace(split, firings=Firings.of(times_s, 1 + np.arange(times_s.size) % 2))
-    twins = rules.find_twins(ScanSignal(recording), taking_turns)
+    twins = rules.find_duplicate_units(ScanSignal(recording), taking_turns)
     assert twins == pytest.approx((1, 2, 3 / RATE_HZ), abs=1e-5)
     together = replace(split, firings=found.firings.plus(Firings.of(times_s + 0.01, 2)))
-    assert rules.find_twins(ScanSignal(recording), together) is None
+    assert rules.find_duplicate_units(ScanSignal(recording), together) is None
