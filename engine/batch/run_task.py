@@ -15,7 +15,8 @@ from ..methods.catalogue import run_label, settings_of
 from ..model import MuaptError, Recording
 from ..readers import read_with_options
 from ..session import Session, open_session
-from ..session.folder import SUFFIX, agree
+from ..session.folder import agree
+from ..storage.file_names import SUFFIX
 from ..storage.lock import InUseError
 from ..storage.recording_link import changed_error
 from ..storage.store import Store

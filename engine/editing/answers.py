@@ -1,10 +1,11 @@
-"""What each of the operator's answers does to a decomposition."""
+"""The five answers to a query: assign, new MU, skip, superpose and replace template."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from ..matching.guided.candidates import superposed
 from ..matching.guided.detection import SAME_FIRING_S, ScanSignal
 from ..matching.guided.template_updates import first_template, replaced_template, updated_template
 from ..model import (
@@ -23,45 +24,60 @@ from ..model import (
 def assign(
     signal: ScanSignal, before: Decomposition, query: Query, candidate: Candidate, update: bool
 ) -> Decomposition:
-    """With `update`, each member's template learns from what the other members leave."""
-    after = _cleared(signal, before, query, candidate.members)
+    """Replace the query's firings by the candidate's.
+
+    With `update`, each member's template is averaged with the waveform less the other members.
+    """
+    after = _clear_place(signal, before, query, candidate.members)
     for member in candidate.members if update else ():
-        others = _firings([each for each in candidate.members if each != member], updated=False)
+        others = _operator_firings(
+            [each for each in candidate.members if each != member], updated=False
+        )
         rest = replace(after, firings=after.firings.plus(others))
         after = after.with_unit(replace(updated_template(signal, rest, member), by_operator=True))
-    return replace(after, firings=after.firings.plus(_firings(candidate.members, update)))
+    return replace(after, firings=after.firings.plus(_operator_firings(candidate.members, update)))
 
 
 def new_unit(signal: ScanSignal, before: Decomposition, query: Query) -> Decomposition:
-    after = _cleared(signal, before, query, ())
+    """Add a unit whose template is the waveform, with one firing there."""
+    after = _clear_place(signal, before, query, ())
     time_s, template = first_template(signal, after, query)
     unit = Unit(before.next_unit_id, (template,), by_operator=True)
-    firing = _firings([Member(unit.id, time_s)], updated=True)
+    firing = _operator_firings([Member(unit.id, time_s)], updated=True)
     return replace(after.with_unit(unit), firings=after.firings.plus(firing))
 
 
 def skip(signal: ScanSignal, before: Decomposition, query: Query) -> Decomposition:
-    return _cleared(signal, before, query, (), MarkKind.SKIPPED)
+    """Remove the query's firings, and mark the waveform as belonging to no unit."""
+    return _clear_place(signal, before, query, (), MarkKind.SKIPPED)
+
+
+def superpose(signal: ScanSignal, decomposition: Decomposition, query: Query) -> Query:
+    """Return the query with sums of templates among its candidates, for `assign` to apply one."""
+    if len(decomposition.units) < 2:
+        raise MuaptError("A superposition needs at least two units. Make a new MU, or skip.")
+    return superposed(signal, decomposition, query)
 
 
 def replace_template(
     signal: ScanSignal, before: Decomposition, query: Query, unit: int
 ) -> Decomposition:
+    """Assign the waveform to a unit, and make it the unit's template from there on."""
     candidate = query.candidate_of(unit)
     if candidate is None:
         raise MuaptError(f"There is no unit {unit}. Choose another, or make a new MU.")
-    after = _cleared(signal, before, query, candidate.members)
-    shaped = replace(replaced_template(signal, after, candidate.members[0]), by_operator=True)
-    firing = _firings(candidate.members, updated=True)
-    return replace(after.with_unit(shaped), firings=after.firings.plus(firing))
+    after = _clear_place(signal, before, query, candidate.members)
+    reshaped = replace(replaced_template(signal, after, candidate.members[0]), by_operator=True)
+    firing = _operator_firings(candidate.members, updated=True)
+    return replace(after.with_unit(reshaped), firings=after.firings.plus(firing))
 
 
-def _cleared(
+def _clear_place(
     signal: ScanSignal,
     before: Decomposition,
     query: Query,
     members: Sequence[Member],
-    verdict: MarkKind = MarkKind.ANSWERED,
+    mark: MarkKind = MarkKind.ANSWERED,
 ) -> Decomposition:
     """Remove the firings and marks that an answer overrules, and mark the place."""
     firings = before.firings.minus(query.firings)
@@ -78,9 +94,9 @@ def _cleared(
         marks = marks.minus(marks.between(*span).of_unit(member.unit))
     lost = query.firings[~np.isin(query.firings.unit, units)]
     marks = marks.plus(Marks.of(lost.time_s, MarkKind.REJECTED, lost.unit))
-    return replace(before, firings=firings, marks=marks.plus(Marks.of(query.time_s, verdict)))
+    return replace(before, firings=firings, marks=marks.plus(Marks.of(query.time_s, mark)))
 
 
-def _firings(members: Sequence[Member], updated: bool) -> Firings:
+def _operator_firings(members: Sequence[Member], updated: bool) -> Firings:
     times_s, units = [each.time_s for each in members], [each.unit for each in members]
     return Firings.of(times_s, units, by_operator=True, updated_template=updated)

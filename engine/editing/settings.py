@@ -1,4 +1,4 @@
-"""Changing the settings: what each may be, and what a new band does to the templates."""
+"""The settings that an operator can change, what each may be, and the edit that sets them."""
 
 from dataclasses import dataclass, replace
 from typing import TypeAlias
@@ -21,7 +21,7 @@ from ..model import (
 Value: TypeAlias = float | str | None
 
 OFF = "off"  # a corner that leaves its side of the band open
-MAX_BOOST = 10.0  # of what the old band had weakened, beyond which only noise would come back
+MAX_BOOST = 10.0  # the largest gain in refiltering a template: more would restore only noise
 _CORNERS_HZ = tuple(
     step * decade for decade in (10, 100, 1000, 10_000) for step in (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
 )
@@ -29,20 +29,21 @@ _CORNERS_HZ = tuple(
 
 @dataclass(frozen=True)
 class SettingSpec:
-    """One setting. A number may be anything from its first step to its last."""
+    """Describes one setting. Any number from its first step to its last is allowed."""
 
     field: str  # of `Settings` or of its `Band`
     name: str
     unit: str
     steps: tuple[Value, ...]  # in order; None is `OFF`
     meaning: str
-    shown_per_stored: float = 1.0
+    shown_per_stored: float = 1.0  # such as 1000 for seconds that are shown as ms
 
     def value_in(self, settings: Settings) -> Value:
         value: Value = getattr(settings.band if self._of_band else settings, self.field)
         return value
 
     def words(self, value: Value) -> str:
+        """Return a value as it is shown, with its unit."""
         if value is None or isinstance(value, str):
             return value or OFF
         return f"{value * self.shown_per_stored:g} {self.unit}".strip()
@@ -158,14 +159,14 @@ def change_settings(
     check_band(settings.band)
     after = replace(before, settings=settings)
     if settings.band != before.settings.band:
-        after = _in_new_band(recording, after, before.settings.band, progress)
+        after = _templates_in_new_band(recording, after, before.settings.band, progress)
     return after, f"set {', '.join(changes) or 'filter'}"
 
 
-def _in_new_band(
+def _templates_in_new_band(
     recording: Recording, decomposition: Decomposition, old: Band, progress: Progress
 ) -> Decomposition:
-    """Average all templates anew. Those of a unit with no firing can only be filtered again."""
+    """Re-average all templates. Those of a unit with no firing are refiltered instead."""
     new, rate_hz = decomposition.settings.band, recording.rate_hz
     for unit in decomposition.units.values():
         if not decomposition.train(unit.id).size:
@@ -175,6 +176,7 @@ def _in_new_band(
 
 
 def _refiltered(template: Template, old: Band, new: Band, rate_hz: float) -> Template:
+    """Return the template with its spectrum multiplied by min(new gain / old gain, MAX_BOOST)."""
     length = template.wave.shape[1]
     frequency_hz = np.fft.rfftfreq(4 * length, 1 / rate_hz).astype(float)
     gain = band_gain(new, frequency_hz) / np.maximum(band_gain(old, frequency_hz), 1e-12)

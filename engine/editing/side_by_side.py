@@ -1,4 +1,4 @@
-"""A session's decomposition against another, and taking over what the other says."""
+"""Our decomposition compared with another's firings, and the edits that adopt their version."""
 
 from dataclasses import dataclass, replace
 
@@ -6,7 +6,6 @@ import numpy as np
 
 from ..analysis.accuracy.comparison import Comparison, Disagreement, compare
 from ..matching.guided.detection import SAME_FIRING_S
-from ..matching.waveforms.templates import average_templates
 from ..model import (
     Decomposition,
     Firings,
@@ -15,29 +14,29 @@ from ..model import (
     MuaptError,
     Progress,
     Recording,
-    Template,
-    Unit,
 )
 from ..readers.annotations.annotation import Annotation
+from .firings import reject_firings
+from .units import add_unit
 
 
 @dataclass(frozen=True, eq=False)
 class SideBySide:
-    """Side A of the comparison is ours, and side B the other's."""
+    """A comparison whose side A is our decomposition, and side B the other."""
 
     name: str  # of the other
     ours: Decomposition
     other: Annotation
     comparison: Comparison
-    passed: frozenset[tuple[int | None, int | None]] = frozenset()  # lone units, as (A, B)
+    passed: frozenset[tuple[int | None, int | None]] = frozenset()  # unlisted units, as (A, B)
 
     @classmethod
     def of(
         cls, recording: Recording, ours: Decomposition, name: str, other: Annotation
     ) -> "SideBySide":
-        """The other's firings that lie outside the recording are left out.
+        """Compare ours with those of the other's firings that lie inside the recording.
 
-        Its unscored units, which are too small to demand, are passed over if we lack them.
+        The other's unscored units, which are too small to demand, are passed over if we lack them.
         """
         duration_s = recording.duration_s
         inside = other.firings.between(0, duration_s)
@@ -51,23 +50,23 @@ class SideBySide:
             other = replace(other, firings=inside, warnings=(*other.warnings, warning))
         comparison = compare(ours.firings, inside)
         unscored = frozenset((None, unit) for unit in other.unscored & comparison.only_b.keys())
-        return cls(name, ours, other, comparison)._without_units(unscored)
+        return cls(name, ours, other, comparison)._with_passed(unscored)
 
     def renewed(self, recording: Recording, ours: Decomposition) -> "SideBySide":
-        """Compare again, with the session's decomposition as it now is."""
-        return SideBySide.of(recording, ours, self.name, self.other)._without_units(self.passed)
+        """Return the comparison for a later decomposition, with the same units passed over."""
+        return SideBySide.of(recording, ours, self.name, self.other)._with_passed(self.passed)
 
     def passing_over(self, disagreement: Disagreement) -> "SideBySide":
-        """Stop listing the firings of a unit that only one side has."""
+        """Return the comparison without the firings of a unit that only one side has."""
         if self.brings_unit(disagreement):
-            return self._without_units(self.passed | {(None, disagreement.unit_b)})
+            return self._with_passed(self.passed | {(None, disagreement.unit_b)})
         if disagreement.unit_a in self.comparison.only_a:
-            return self._without_units(self.passed | {(disagreement.unit_a, None)})
+            return self._with_passed(self.passed | {(disagreement.unit_a, None)})
         raise MuaptError(
             "Both sides have this unit. Only one that a side lacks can be passed over."
         )
 
-    def _without_units(self, passed: frozenset[tuple[int | None, int | None]]) -> "SideBySide":
+    def _with_passed(self, passed: frozenset[tuple[int | None, int | None]]) -> "SideBySide":
         passed = frozenset(
             (a, b) for a, b in passed if a in self.comparison.only_a or b in self.comparison.only_b
         )
@@ -90,7 +89,7 @@ class SideBySide:
 
     def with_firing_of(self, disagreement: Disagreement) -> Decomposition:
         """Return ours with the other's version of one firing, of a unit that we have."""
-        after = _without(self.ours, [disagreement])
+        after = _reject_our_side(self.ours, [disagreement])
         partner = self.partner(disagreement.unit_b)
         if partner is None or disagreement.time_b_s is None:
             return after
@@ -106,20 +105,16 @@ class SideBySide:
         )
 
     def with_unit_of(self, recording: Recording, unit_b: int, progress: Progress) -> Decomposition:
+        """Return ours with a unit that only the other has, less our firings that dispute it."""
         listed = [each for each in self.comparison.disagreements if each.unit_b == unit_b]
-        blank = Template(0.0, np.zeros((len(recording.emg_channels), 1), np.float32))
-        unit = Unit(self.ours.next_unit_id, (blank,), by_operator=True)
-        train = Firings.of(self.other.firings.of_unit(unit_b).time_s, unit.id, by_operator=True)
-        after = _without(self.ours, listed).with_unit(unit)
-        after = replace(after, firings=after.firings.plus(train))
-        return average_templates(recording, after, [unit.id], progress)
+        times_s = self.other.firings.of_unit(unit_b).time_s
+        train = Firings.of(times_s, self.ours.next_unit_id, by_operator=True)
+        return add_unit(recording, _reject_our_side(self.ours, listed), train, progress)
 
 
-def _without(ours: Decomposition, disagreements: list[Disagreement]) -> Decomposition:
-    """Remove our side's firings, and mark them so that a rerun does not bring them back."""
-    doomed = {(each.time_s, each.unit_a) for each in disagreements}
-    near = ours.firings[np.isin(ours.firings.time_s, [time_s for time_s, _ in doomed])]
+def _reject_our_side(ours: Decomposition, disagreements: list[Disagreement]) -> Decomposition:
+    """Return ours without its firings in these disagreements."""
+    disputed = {(each.time_s, each.unit_a) for each in disagreements}
+    near = ours.firings[np.isin(ours.firings.time_s, [time_s for time_s, _ in disputed])]
     rows = zip(near.time_s.tolist(), near.unit.tolist(), strict=True)
-    lost = near[np.array([row in doomed for row in rows], bool)]
-    marks = ours.marks.plus(Marks.of(lost.time_s, MarkKind.REJECTED, lost.unit))
-    return replace(ours, firings=ours.firings.minus(lost), marks=marks)
+    return reject_firings(ours, near[np.array([row in disputed for row in rows], bool)])

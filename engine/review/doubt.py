@@ -42,5 +42,5 @@ class Remedy(Query):
     doubt: Doubt
     proposed: Candidate | None  # one of the candidates; what the close-up draws
     action: str  # what accepting does, such as "add 5"; empty if it is best left as it is
-    basis: Decomposition = field(repr=False)  # that it was worked out for
-    outcome: Decomposition | None = field(default=None, repr=False)  # if whole trains change
+    basis: Decomposition = field(repr=False)  # the decomposition that it was worked out for
+    outcome: Decomposition | None = field(default=None, repr=False)  # of a whole-train remedy

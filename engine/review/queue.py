@@ -1,4 +1,4 @@
-"""The doubts of a decomposition, worst first, kept up to date at the cost of what changed."""
+"""The doubts of a decomposition, worst first. After an edit, only what changed is recomputed."""
 
 import math
 from bisect import bisect_right
@@ -16,15 +16,15 @@ from .residual_doubts import LEAST_RECURRENCES, recurring_shapes, residual_doubt
 from .train_doubts import train_doubts
 from .unit_doubts import unit_doubts
 
-BLOCK_S = 0.25  # of the residual in one step: a key never waits for more
+BLOCK_S = 0.25  # of residual that one step of `survey` reads, so that keys stay quick
 LOCAL_S = 0.2  # an edit within this is one answer, whose residual is read again at once
-REFIT_FIRINGS = 8  # changed in a train, from which its rhythm and its kinship are judged anew
+REFIT_FIRINGS = 8  # changed firings after which a rhythm and the unit doubts are renewed
 
 
 class DoubtQueue:
-    """Nothing is stored: what was answered follows from the decomposition, and so from undo.
+    """The doubts are derived from the decomposition and never stored, so undo restores them too.
 
-    `follow` brings the trains' doubts up to date. The residual is read by `survey`, a step at a
+    `follow` updates the doubts of trains and units. `survey` searches the residual, a step at a
     time. Any thread may call either, and reading `doubts` never waits.
     """
 
@@ -36,9 +36,11 @@ class DoubtQueue:
         self._block = max(round(BLOCK_S * signal.rate_hz), 1)
         self._blocks = math.ceil(signal.recording.samples / self._block)
         self._rhythms: dict[int, Rhythm] = {}
-        self._changes: dict[int, int] = {}  # firings of each unit, since its rhythm was fitted
-        self._of_trains: dict[int, list[Doubt]] = {}
-        self._of_units: list[Doubt] = []
+        self._changed_firings: dict[
+            int, int
+        ] = {}  # firings of each unit, since its rhythm was fitted
+        self._train_doubts: dict[int, list[Doubt]] = {}
+        self._unit_doubts: list[Doubt] = []
         self._peaks: dict[int, list[Doubt]] = {}  # by block
         self._unread = set(range(self._blocks))
         self._shapes: list[Times] | None = None  # None until the peaks have been compared
@@ -94,25 +96,27 @@ class DoubtQueue:
         touched = {*np.unique(changed).tolist(), *edit.removed.units, *edit.added.units}
         touched.update(unit for side in sides for unit in side.marks.unit.tolist())
         answered = decomposition.marks[decomposition.marks.kind == MarkKind.ANSWERED]
-        # One more waveform in a template changes no unit's kinship; whatever else changes may.
-        reshaped = bool(edit.removed.units or edit.added.units) and not _is_update(edit)
+        # Averaging one more waveform into a template leaves the unit doubts as they are.
+        reshaped = bool(edit.removed.units or edit.added.units) and not _is_template_update(edit)
         for id_ in touched:
-            self._of_trains.pop(id_, None)
+            self._train_doubts.pop(id_, None)
             if id_ not in decomposition.units:
                 self._rhythms.pop(id_, None)
                 continue
             firings = decomposition.firings.of_unit(id_)
-            self._changes[id_] = self._changes.get(id_, 0) + int((changed == id_).sum())
-            if id_ not in self._rhythms or self._changes[id_] >= max(
+            self._changed_firings[id_] = self._changed_firings.get(id_, 0) + int(
+                (changed == id_).sum()
+            )
+            if id_ not in self._rhythms or self._changed_firings[id_] >= max(
                 REFIT_FIRINGS, len(firings) // 20
             ):
-                self._rhythms[id_], self._changes[id_] = fit_rhythm(firings.time_s), 0
+                self._rhythms[id_], self._changed_firings[id_] = fit_rhythm(firings.time_s), 0
                 reshaped = True
             if not decomposition.units[id_].accepted:
                 answered_s = answered.of_unit(id_).time_s
-                self._of_trains[id_] = train_doubts(id_, firings, self._rhythms[id_], answered_s)
+                self._train_doubts[id_] = train_doubts(id_, firings, self._rhythms[id_], answered_s)
         if reshaped:
-            self._of_units = unit_doubts(self._signal, decomposition, self._rhythms)
+            self._unit_doubts = unit_doubts(self._signal, decomposition, self._rhythms)
 
     def _follow_residual(self, new: Decomposition, old: Decomposition, edit: Edit) -> None:
         sides = edit.removed, edit.added
@@ -126,7 +130,10 @@ class DoubtQueue:
         if new.settings != old.settings or new.units.keys() != old.units.keys():
             blocks = list(range(self._blocks))
         else:
-            for span_s in (*_spans_s(edit.removed, old), *_spans_s(edit.added, new)):
+            for span_s in (
+                *_template_spans_s(edit.removed, old),
+                *_template_spans_s(edit.added, new),
+            ):
                 first, last = self._block_at(np.array(span_s)).tolist()
                 blocks += range(first, last + 1)
         for block in blocks:
@@ -147,8 +154,9 @@ class DoubtQueue:
         return [peak for block in sorted(self._peaks) for peak in self._peaks[block]]
 
     def _publish(self) -> None:
+        """Set `doubts` from the parts, with the peaks of each recurring shape joined into one."""
         peaks = {peak.time_s: peak for peak in self._all_peaks()}
-        doubts = [*self._of_units, *(d for own in self._of_trains.values() for d in own)]
+        doubts = [*self._unit_doubts, *(d for own in self._train_doubts.values() for d in own)]
         for shape_s in self._shapes or ():
             times_s = tuple(time_s for time_s in shape_s.tolist() if time_s in peaks)
             if len(times_s) >= LEAST_RECURRENCES:
@@ -159,16 +167,19 @@ class DoubtQueue:
         self.doubts = tuple(sorted(doubts, key=lambda d: (-d.severity, d.times_s[0], d.unit)))
 
 
-def _is_update(edit: Edit) -> bool:
+def _is_template_update(edit: Edit) -> bool:
+    """Say whether the only changes to units are template updates by a few new firings."""
     firings = edit.added.firings
-    learnt = set(firings[firings.updated_template].unit.tolist())
+    updated = set(firings[firings.updated_template].unit.tolist())
     return (
         len(firings) < REFIT_FIRINGS
-        and edit.added.units.keys() == edit.removed.units.keys() == learnt
+        and edit.added.units.keys() == edit.removed.units.keys() == updated
     )
 
 
-def _spans_s(fragment: Decomposition, whole: Decomposition) -> Iterator[tuple[float, float]]:
+def _template_spans_s(
+    fragment: Decomposition, whole: Decomposition
+) -> Iterator[tuple[float, float]]:
     """Yield the time for which each of an edit's templates holds."""
     for id_, unit in fragment.units.items():
         starts_s = [template.from_s for template in whole.units[id_].templates]

@@ -14,35 +14,37 @@ from ..model import Decomposition, Firings, MarkKind, Member, Samples
 from ..trains.intervals import Rhythm, intervals_around
 from .doubt import Doubt
 
-Sum: TypeAlias = tuple[Member, ...]
-Rhythms: TypeAlias = Callable[[int], Rhythm]
+Explanation: TypeAlias = tuple[Member, ...]
+RhythmOf: TypeAlias = Callable[[int], Rhythm]
 
 FREED_LOBES = 2.5  # the firings this near a place are chosen anew
-SLACK_LOBES = 0.5  # and may move this far beyond
-JUDGED_LOBES = 6.0
+SLACK_LOBES = 0.5  # a chosen firing may lie this much further out
+SCORED_LOBES = 6.0  # of signal on each side of the place enter the cost
 NEAR_S = 1.5  # firings further away say nothing of the timing
-BEAM = 12
-WIDE_BEAM = 64  # for a tangle, in which the best sum of a few is seldom part of the best of all
-TANGLE = 5  # potentials
+BEAM = 12  # partial sums that the search keeps
+WIDE_BEAM = 64  # with many members, the best small sum is seldom part of the best large one
+MANY_MEMBERS = 5  # from which the wide beam is used
 DUE_NATS = 0.0  # of timing in favour of a firing, above which its unit is expected
-MOST_MEMBERS = 8
-SUMS = 40  # that the beam proposes
-VARIATION = 0.06  # of a potential's height: what its template cannot foresee
+MOST_MEMBERS = 8  # in one sum
+PROPOSED_SUMS = 40  # that the beam proposes
+VARIATION = 0.06  # the SD of a potential about its template, over its height
 INDEPENDENT_HZ = 3000.0  # the residual has about this many independent samples a second
 TAILS = 6.0  # degrees of freedom of the noise, which holds the spikes of distant units
-FIRING_NATS = 2.0  # the price of any firing
+FIRING_NATS = 2.0  # the prior cost of any firing
 UNTIMELY_NATS = -8.0  # the most that timing says against a firing
-STANDING_NATS = 1.0  # for each nat of a present firing's confidence, up to
-MOST_STANDING_NATS = 4.0
+CONFIDENCE_NATS = 1.0  # a present firing costs this · -ln(1 - confidence) less
+MOST_CONFIDENCE_NATS = 4.0  # the limit of that discount
 GAP_PLACES = 3  # that are tried in a gap
 GAP_MARGIN = 0.4  # periods at each end of a gap, where no firing is sought
+UNMOVED_S = SAME_FIRING_S / 5  # a firing that moves less counts as unchanged
+REJECTED_REACH_S = SAME_FIRING_S / 2  # no firing is proposed this near its rejection
 
 
 class Refit:
-    """One place, with the firings near it freed, and the sums that might explain it."""
+    """The search for the sum of templates that best replaces the firings near one time."""
 
     def __init__(
-        self, signal: ScanSignal, decomposition: Decomposition, rhythms: Rhythms, time_s: float
+        self, signal: ScanSignal, decomposition: Decomposition, rhythms: RhythmOf, time_s: float
     ) -> None:
         self._signal, self.time_s = signal, time_s
         settings, rate_hz = decomposition.settings, signal.rate_hz
@@ -56,7 +58,7 @@ class Refit:
             id_: float(rhythms(id_).expectation(at_s, *intervals_around(train_s, at_s))[0])
             for id_, train_s in self._trains.items()
         }
-        self._half = signal.span(settings, JUDGED_LOBES)
+        self._half = signal.span(settings, SCORED_LOBES)
         self._start = round(time_s * rate_hz) - self._half
         stop = self._start + 2 * self._half + 1
         self._waveform = read_residual(signal.recording, self._rest, self._start, stop)
@@ -69,16 +71,18 @@ class Refit:
         marks = decomposition.marks.between(time_s - 2 * reach_s, time_s + 2 * reach_s)
         marks = marks[marks.kind == MarkKind.REJECTED]
         self._rejected = list(map(Member, marks.unit.tolist(), marks.time_s.tolist()))
-        self._laid: dict[Member, tuple[Samples, float]] = {}
-        self.present: Sum = tuple(map(Member, self.freed.unit.tolist(), self.freed.time_s.tolist()))
+        self._cache: dict[Member, tuple[Samples, float]] = {}
+        self.present: Explanation = tuple(
+            map(Member, self.freed.unit.tolist(), self.freed.time_s.tolist())
+        )
 
-    def ranked(self) -> list[tuple[float, Sum]]:
-        """Return sums with the nats by which each is worse than the present one, best first."""
+    def ranked(self) -> list[tuple[float, Explanation]]:
+        """Return (cost less the present firings' cost, in nats, explanation), the best first."""
         possible = [id_ for id_ in self._trains if self._may_fire(id_)]
         due = [id_ for id_ in possible if self._expected[id_] > DUE_NATS]
-        sums = {self.present, *self._searched(possible, len(self.present) + 2)}
+        sums = {self.present, *self._search(possible, len(self.present) + 2)}
         if len(due) > 1 and set(due) != set(self.freed.unit.tolist()):
-            sums.update(self._searched(due, MOST_MEMBERS))  # a beam itself knows no timing
+            sums.update(self._search(due, MOST_MEMBERS))  # the search itself ignores timing
         sums |= {tuple(m for m in self.present if m is not gone) for gone in self.present}
         now = self._cost(self.present)
         costs = [(self._cost(each) - now, each) for each in sums if self._is_allowed(each)]
@@ -88,7 +92,8 @@ class Refit:
         just_fired = (np.abs(self._trains[unit] - self.time_s) < SHORTEST_INTERVAL_S).any()
         return unit in self.freed.unit or not (just_fired or self._rest.units[unit].accepted)
 
-    def _searched(self, ids: Sequence[int], most: int) -> Iterator[Sum]:
+    def _search(self, ids: Sequence[int], most: int) -> Iterator[Explanation]:
+        """Yield the sums of up to `most` of these units that fit the waveform best, by shape."""
         from ..matching.search.superposition import resolve  # numba is slow to import
 
         units, rate_hz = self._rest.units, self._signal.rate_hz
@@ -101,8 +106,8 @@ class Refit:
             self._half - reach,
             self._half + reach,
             rate_hz,
-            SUMS,
-            width=WIDE_BEAM if min(most, len(ids)) >= TANGLE else BEAM,
+            PROPOSED_SUMS,
+            width=WIDE_BEAM if min(most, len(ids)) >= MANY_MEMBERS else BEAM,
             most=min(most, MOST_MEMBERS),
         )
         last_s = (self._signal.recording.samples - 1) / rate_hz
@@ -116,53 +121,59 @@ class Refit:
             yield tuple(sorted(map(self._as_present, members), key=lambda m: (m.time_s, m.unit)))
 
     def _as_present(self, member: Member) -> Member:
-        return next((each for each in self.present if is_same(each, member)), member)
+        """Return the present firing that a member repeats, or else the member."""
+        return next((each for each in self.present if same_firing(each, member)), member)
 
-    def _is_allowed(self, members: Sum) -> bool:
-        """A remedy overrules nothing that the operator has decided."""
+    def _is_allowed(self, members: Explanation) -> bool:
+        """Say whether an explanation respects all that the operator has decided."""
         kept = set(map(self._as_present, members))
         for member, decided in zip(self.present, self.freed.by_operator, strict=True):
             if member not in kept and (decided or self._rest.units[member.unit].accepted):
                 return False
         new = kept.difference(self.present)
         return not any(
-            each.unit == ban.unit and abs(each.time_s - ban.time_s) < SAME_FIRING_S / 2
+            each.unit == rejected.unit and abs(each.time_s - rejected.time_s) < REJECTED_REACH_S
             for each in new
-            for ban in self._rejected
+            for rejected in self._rejected
         )
 
-    def _cost(self, members: Sum) -> float:
-        left, nats = self._waveform, 0.0
+    def _cost(self, members: Explanation) -> float:
+        """Return the negative log probability in nats, with Student's t noise of n = TAILS.
+
+        cost = f · (n + 1) / 2 · Σ ln(1 + r² / (n · v)) + Σ prior costs. The residual r is in noise
+        SD, v = 1 + (VARIATION · local height)², and f is the share of independent samples.
+        """
+        residual, nats = self._waveform, 0.0
         for member in members:
-            fit, price = self._lay(member)
-            left, nats = left - fit, nats + price
-        misfit = float(np.log1p(np.square(left) * self._weight / TAILS).sum()) * (TAILS + 1) / 2
+            fit, prior_nats = self._potential_and_prior(member)
+            residual, nats = residual - fit, nats + prior_nats
+        misfit = float(np.log1p(np.square(residual) * self._weight / TAILS).sum()) * (TAILS + 1) / 2
         return misfit * min(INDEPENDENT_HZ / self._signal.rate_hz, 1) + nats
 
-    def _lay(self, member: Member) -> tuple[Samples, float]:
-        """Return a firing's potential, and the nats against it before the signal is seen."""
-        if member not in self._laid:
+    def _potential_and_prior(self, member: Member) -> tuple[Samples, float]:
+        """Return a firing's potential over the waveform's samples, and its prior cost in nats."""
+        if member not in self._cache:
             fit = np.zeros_like(self._waveform)
             wave = self._rest.units[member.unit].template_at(member.time_s).wave
             place(fit, wave, member.time_s * self._signal.rate_hz - self._start)
-            price = FIRING_NATS - max(self._expected[member.unit], UNTIMELY_NATS)
+            prior_nats = FIRING_NATS - max(self._expected[member.unit], UNTIMELY_NATS)
             if (known := self._as_present(member)) in self.present:
-                doubt = 1 - float(self.freed.confidence[self.present.index(known)])
-                price -= min(-STANDING_NATS * np.log(max(doubt, 1e-9)), MOST_STANDING_NATS)
-            self._laid[member] = fit, price
-        return self._laid[member]
+                error = 1 - float(self.freed.confidence[self.present.index(known)])
+                prior_nats -= min(-CONFIDENCE_NATS * np.log(max(error, 1e-9)), MOST_CONFIDENCE_NATS)
+            self._cache[member] = fit, prior_nats
+        return self._cache[member]
 
 
-def is_same(one: Member, other: Member) -> bool:
-    return one.unit == other.unit and abs(one.time_s - other.time_s) < SAME_FIRING_S / 5
+def same_firing(one: Member, other: Member) -> bool:
+    return one.unit == other.unit and abs(one.time_s - other.time_s) < UNMOVED_S
 
 
-def places_s(
-    signal: ScanSignal, decomposition: Decomposition, rhythms: Rhythms, doubt: Doubt
+def suspect_times_s(
+    signal: ScanSignal, decomposition: Decomposition, rhythms: RhythmOf, doubt: Doubt
 ) -> Sequence[float]:
     """Return where the error behind a doubt may lie, the likeliest first."""
     if doubt.kind == "gap":
-        return _places_in_gap_s(signal, decomposition, rhythms(doubt.unit), doubt)
+        return _times_in_gap_s(signal, decomposition, rhythms(doubt.unit), doubt)
     if doubt.kind == "short":
         ends_s = np.array(doubt.times_s)
         near = decomposition.firings.between(ends_s[0] - NEAR_S, ends_s[1] + NEAR_S)
@@ -173,10 +184,14 @@ def places_s(
     return doubt.times_s
 
 
-def _places_in_gap_s(
+def _times_in_gap_s(
     signal: ScanSignal, decomposition: Decomposition, rhythm: Rhythm, doubt: Doubt
 ) -> list[float]:
-    """The potential may lie in the residual, or have been given to another unit."""
+    """Return the likeliest times of a missed firing, the best first.
+
+    Subtracting the template w from the residual r gains 2·r·w - |w|² of energy. That is also tried
+    with another unit's firing put back. A time's score is gain / scale + the timing's nats.
+    """
     settings, rate_hz, (first_s, last_s) = decomposition.settings, signal.rate_hz, doubt.times_s
     margin_s = GAP_MARGIN * min(float(rhythm.period_s(doubt.time_s)), last_s - first_s)
     start, stop = int((first_s + margin_s) * rate_hz), int((last_s - margin_s) * rate_hz) + 1
@@ -201,13 +216,13 @@ def _places_in_gap_s(
             swapped = gains(freed) - np.square(freed).sum() + np.square(left).sum()
             gain[first:last] = np.maximum(gain[first:last], swapped)
     times_s = (start + np.arange(gain.size)) / rate_hz
-    # A gain is trusted only so far: in a tangle, several firings must change before it shows.
+    # The gain is damped: in a superposition, several firings must change before it shows.
     scale = max(2 * rate_hz / INDEPENDENT_HZ, 0.05 * float(np.square(wave).sum()))
-    worth = gain / scale + rhythm.expectation(times_s, times_s - first_s, last_s - times_s)
+    score = gain / scale + rhythm.expectation(times_s, times_s - first_s, last_s - times_s)
     apart = signal.span(settings, FREED_LOBES)
     found: list[float] = []
-    while len(found) < GAP_PLACES and np.isfinite(worth.max()):
-        best = int(worth.argmax())
+    while len(found) < GAP_PLACES and np.isfinite(score.max()):
+        best = int(score.argmax())
         found.append(float(times_s[best]))
-        worth[max(best - apart, 0) : best + apart + 1] = -np.inf
+        score[max(best - apart, 0) : best + apart + 1] = -np.inf
     return found

@@ -1,21 +1,21 @@
 """The doubts in the residual: waveforms that nothing explains, and shapes that recur among them."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
+from ..editing.units import add_unit
 from ..matching.guided.detection import ScanSignal, peaks_between
+from ..matching.waveforms.cutting import read_residuals
 from ..matching.waveforms.interpolation import cut
-from ..matching.waveforms.residual import read_residual, reconstruct
-from ..matching.waveforms.templates import average_templates
-from ..model import ANY_UNIT, Decomposition, Firings, Indices, Samples, Template, Times, Unit
+from ..matching.waveforms.residual import reconstruct
+from ..model import ANY_UNIT, Decomposition, Firings, Samples, Times
 from .doubt import Doubt
 
 ANSWERED_LOBES = 1.5  # a peak this near an answer was part of what the operator saw
 SMALLEST_SHARE = 0.8  # of the smallest unit's height; what is lower is background, unless it recurs
 JITTER_SHARE = 0.4  # of a neighbour's height, which the jitter of its fibres may leave behind
-MOST_SEVERITY = 0.5  # of a peak that towers over the threshold
+MOST_SEVERITY = 0.5  # severity = this · (1 - threshold / height)²
 COMPARED_LOBES = 1.5  # on each side of a peak
 MOST_COMPARED = 600  # peaks; the rest of a new unit's firings are then found as its gaps
 SAME_SHAPE = 0.3  # the squared distance of two waveforms, over their mean energy
@@ -26,6 +26,7 @@ NEW_CONFIDENCE = 0.999  # the operator saw their shape, but not each of them
 def residual_doubts(
     signal: ScanSignal, decomposition: Decomposition, start: int, stop: int
 ) -> list[Doubt]:
+    """Return a doubt for each residual peak that neither an answer nor a unit's jitter explains."""
     settings, rate_hz = decomposition.settings, signal.rate_hz
     heights_sd = [
         float(signal.in_sd(settings, unit.template_at(start / rate_hz).wave).max())
@@ -59,40 +60,37 @@ def recurring_shapes(
     alike = _distances(signal, decomposition, times_s)[0] < SAME_SHAPE
     groups = []
     while (counts := alike.sum(axis=1)).max() >= LEAST_RECURRENCES:
-        leader = int(counts.argmax())
-        members = np.flatnonzero(alike[leader])
-        groups.append(times_s[[leader, *members[members != leader]]])
+        typical = int(counts.argmax())
+        members = np.flatnonzero(alike[typical])
+        groups.append(times_s[[typical, *members[members != typical]]])
         alike[members], alike[:, members] = False, False
     return groups
 
 
 def with_new_unit(signal: ScanSignal, before: Decomposition, peaks_s: Times) -> Decomposition:
-    """Make a unit of a recurring shape, with a firing at each of its places."""
-    lags = _distances(signal, before, peaks_s, leaders=1)[1][0]
+    """Return the decomposition with a new unit that fires at the peaks, aligned with the first."""
+    lags = _distances(signal, before, peaks_s, references=1)[1][0]
     times_s = np.clip(peaks_s + lags / signal.rate_hz, 0, signal.recording.duration_s)
-    blank = Template(0.0, np.zeros((len(signal.recording.emg_channels), 1), np.float32))
-    unit = Unit(before.next_unit_id, (blank,), by_operator=True)
-    firings = before.firings.plus(Firings.of(times_s, unit.id, NEW_CONFIDENCE))
-    after = replace(before.with_unit(unit), firings=firings)
-    return average_templates(signal.recording, after, [unit.id])
+    train = Firings.of(times_s, before.next_unit_id, NEW_CONFIDENCE)
+    return add_unit(signal.recording, before, train)
 
 
 def _distances(
-    signal: ScanSignal, decomposition: Decomposition, times_s: Times, leaders: int | None = None
+    signal: ScanSignal, decomposition: Decomposition, times_s: Times, references: int | None = None
 ) -> tuple[Samples, Times]:
-    """Compare the first waveforms with all. Also return how many samples later each lies."""
+    """Return the least distances, and their lags in samples, by (reference, waveform).
+
+    The references are the first waveforms, by default all. The distance of a reference a from a
+    waveform b, read that much later, is 2·|a - b|² / (|a|² + |b|²).
+    """
     half = signal.span(decomposition.settings, COMPARED_LOBES)
     reach = signal.span(decomposition.settings, 0.5)
     lags = np.linspace(-reach, reach, 41)
     wide = half + 2 * reach
-    samples: Indices = np.round(times_s * signal.rate_hz).astype(int)
-    waves = np.concatenate(
-        [
-            read_residual(signal.recording, decomposition, at - wide, at + wide + 1)
-            for at in samples.tolist()
-        ]
-    )
-    fixed = waves[:, wide - half : wide + half + 1].reshape(times_s.size, -1)[:leaders]
+    on_samples_s = np.round(times_s * signal.rate_hz) / signal.rate_hz
+    waves = read_residuals(signal.recording, decomposition, on_samples_s, wide)
+    waves = waves.reshape(-1, 2 * wide + 1)  # one row for each channel of each waveform
+    fixed = waves[:, wide - half : wide + half + 1].reshape(times_s.size, -1)[:references]
     least = np.full((len(fixed), times_s.size), np.inf, np.float32)
     best = np.zeros(least.shape)
     for lag in lags.tolist():

@@ -1,4 +1,4 @@
-"""An operator's work on one recording: the file, its history, and the queries and answers."""
+"""The session, which joins editing, review and storage for an operator."""
 
 from ..storage.records import Checkpoint, HistoryEntry, Mode, Note, Place, Summary
 from .answerer import Answerer

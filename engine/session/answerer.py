@@ -1,14 +1,14 @@
-"""Queries and the five answers, on a session. The keys and scripted operators both call this."""
+"""Getting a session's queries, and committing the five answers to them."""
 
 from dataclasses import replace
 
 from ..editing import answers
-from ..matching.guided.candidates import lifted_query, superposed
+from ..matching.guided.candidates import lifted_query
 from ..matching.guided.detection import ScanSignal, nearest_waveform_s
 from ..matching.guided.scan import pending_query, scan
-from ..model import Candidate, Decomposition, MuaptError, Progress, Query, no_progress
+from ..model import Candidate, Decomposition, Progress, Query, no_progress
 from ..review.doubt import Remedy
-from ..review.remedies import settled
+from ..review.remedies import mark_answered
 from ..storage.records import Mode
 from .session import Session
 
@@ -27,7 +27,7 @@ class Answerer:
         self._pending: tuple[Decomposition, Query | None] | None = None
 
     def query(self) -> Query:
-        """Return the query at the cursor: the scan's own, if the cursor stands on that."""
+        """Return the query at the cursor, which is the scan's query if the cursor is on it."""
         place = self.session.place
         pending = self.pending() if place.mode == "guided" else None
         half_sample_s = 0.5 / self.session.recording.rate_hz
@@ -36,7 +36,7 @@ class Answerer:
         return self.query_at(place.time_s)
 
     def query_at(self, time_s: float, unit: int | None = None) -> Query:
-        """Question the firings around a time, or with `unit` only that unit's firing there."""
+        """Return a query about the firings around a time, or with `unit` about only that unit's."""
         return lifted_query(self._signal, self.session.decomposition, time_s, unit)
 
     def pending(self) -> Query | None:
@@ -65,28 +65,28 @@ class Answerer:
         before = self.session.decomposition
         after = answers.assign(self._signal, before, query, candidate, update_template)
         verb = "assign and update" if update_template else "assign"
-        self._finish(f"{verb} {candidate.label}", query, before, after, progress)
+        self._commit_and_scan(f"{verb} {candidate.label}", query, before, after, progress)
 
     def new_unit(self, query: Query, *, progress: Progress = no_progress) -> int:
         """Make a unit whose template is the waveform, and return its number."""
         before = self.session.decomposition
         after = answers.new_unit(self._signal, before, query)
-        self._finish(f"new MU {before.next_unit_id}", query, before, after, progress)
+        self._commit_and_scan(f"new MU {before.next_unit_id}", query, before, after, progress)
         return before.next_unit_id
 
     def skip(self, query: Query, *, progress: Progress = no_progress) -> None:
         """Say that the waveform belongs to no unit. The firings in question are removed."""
         before = self.session.decomposition
-        self._finish("skip", query, before, answers.skip(self._signal, before, query), progress)
+        self._commit_and_scan(
+            "skip", query, before, answers.skip(self._signal, before, query), progress
+        )
 
     def superpose(self, query: Query) -> Query:
         """Return the query with combinations of templates among its candidates.
 
         Nothing changes until one is passed to `assign`. The first call loads the search kernels.
         """
-        if len(self.session.decomposition.units) < 2:
-            raise MuaptError("A superposition needs at least two units. Make a new MU, or skip.")
-        return superposed(self._signal, self.session.decomposition, query)
+        return answers.superpose(self._signal, self.session.decomposition, query)
 
     def replace_template(
         self, query: Query, unit: int, *, progress: Progress = no_progress
@@ -94,14 +94,14 @@ class Answerer:
         """Assign the waveform to a unit, and make it the template until the unit's next one."""
         before = self.session.decomposition
         after = answers.replace_template(self._signal, before, query, unit)
-        self._finish(f"replace template {unit}", query, before, after, progress)
+        self._commit_and_scan(f"replace template {unit}", query, before, after, progress)
 
     def resume_scan(self, *, progress: Progress = no_progress) -> None:
         """In guided mode, scan on without an answer, as after a scan that was cancelled."""
         before = self.session.decomposition
-        self._finish("scan", self.query(), before, before, progress)
+        self._commit_and_scan("scan", self.query(), before, before, progress)
 
-    def _finish(
+    def _commit_and_scan(
         self,
         label: str,
         query: Query,
@@ -110,14 +110,13 @@ class Answerer:
         progress: Progress,
     ) -> None:
         if isinstance(query, Remedy) and query.doubt.is_local:
-            after = settled(after, query.doubt)
+            after = mark_answered(after, query.doubt)
         asked = moved = replace(self.session.place, time_s=query.time_s)
         if asked.mode == "guided":
             after = scan(self._signal, after, progress)
             pending = self._pending_in(after)
             moved = replace(asked, time_s=pending.time_s if pending else after.scanned_s)
-        if moved.unit not in after.units:
-            moved = replace(moved, unit=None)
+        moved = moved.valid_in(after)
         self.session.commit(label, before, after, place_before=asked, place_after=moved)
 
     def _pending_in(self, decomposition: Decomposition) -> Query | None:

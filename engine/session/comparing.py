@@ -1,4 +1,4 @@
-"""Somebody else's firings, from a session or from an annotation file."""
+"""Comparing a session with firings from another session or an annotation file."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -16,6 +16,7 @@ if TYPE_CHECKING:  # these import scipy, which is slow
 
 
 def read_firings(path: Path) -> Annotation:
+    """Return the firings of a session or of an annotation file."""
     if not is_session(path):
         return read_annotation(path)
     with Session.open(path, read_only=True) as session:
@@ -23,7 +24,7 @@ def read_firings(path: Path) -> Annotation:
 
 
 def numbered(firings: Firings) -> Annotation:
-    """Return firings whose units are called by their numbers."""
+    """Return firings as an annotation whose labels are the units' numbers."""
     return Annotation(firings, {unit: str(unit) for unit in sorted(set(firings.unit.tolist()))})
 
 

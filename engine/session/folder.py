@@ -4,7 +4,6 @@ import os
 from contextlib import closing, suppress
 from datetime import datetime
 from functools import cache
-from itertools import count
 from pathlib import Path
 
 from platformdirs import user_data_path
@@ -12,13 +11,11 @@ from platformdirs import user_data_path
 from ..analysis.accuracy.estimate import need_of_review
 from ..model import MuaptError, Recording
 from ..readers import ReadOptions, read_with_options
-from ..storage.recording_link import Link
+from ..storage.file_names import RECOVERED, SUFFIX, unused_path
+from ..storage.recording_link import RecordingLink
 from ..storage.records import Summary
-from ..storage.recovery import RECOVERED
 from ..storage.schema import APPLICATION_ID
 from ..storage.store import Store
-
-SUFFIX = ".muapt"
 
 
 def default_folder() -> Path:
@@ -58,7 +55,7 @@ def list_sessions(folder: str | Path | None = None) -> list[Summary]:
 
 
 def by_need_of_review(summaries: list[Summary]) -> list[Summary]:
-    """Return the neediest first, and last those whose need is not known."""
+    """Return those most in need of review first, and last those with no estimate."""
 
     def need(summary: Summary) -> float:
         errors = summary.estimated_errors
@@ -68,9 +65,10 @@ def by_need_of_review(summaries: list[Summary]) -> list[Summary]:
 
 
 def session_of(path: Path, options: ReadOptions) -> Path | None:
-    """Find the last used session of this file, or else of a copy that has its name."""
-    found, unreadable = [], None
-    main = None  # the recording's first file, once a reading has told it
+    """Return the last used session of this recording, or else of a copy that has its name."""
+    found = []  # (same content, same file, last use, path), of which the greatest wins
+    unreadable = None
+    main = None  # the recording's first file, known once it has been read
 
     @cache
     def read(own: ReadOptions) -> Recording | None:
@@ -107,18 +105,15 @@ def session_of(path: Path, options: ReadOptions) -> Path | None:
     return best
 
 
-def agree(options: ReadOptions, link: Link, place: Path | None = None) -> bool:
-    """Say whether each option that is given is the session's own."""
+def agree(options: ReadOptions, link: RecordingLink, place: Path | None = None) -> bool:
+    """Say whether each option that is given equals the session's."""
     stored = link.options_at(place) if place else link.read_options
     own = {"rate_hz": link.rate_hz, **stored.to_json()}
     return options.to_json().items() <= own.items()
 
 
 def new_session_path(recording: Recording) -> Path:
-    stem = recording.name.lstrip(".")
-    names = (f"{stem}{f'-{number}' if number > 1 else ''}{SUFFIX}" for number in count(1))
-    folder = default_folder()
-    return next(folder / name for name in names if not os.path.lexists(folder / name))
+    return unused_path(default_folder(), recording.name.lstrip("."))
 
 
 def _session_files(folder: Path) -> list[Path]:

@@ -10,7 +10,7 @@ from ..methods.catalogue import AUTO, Changes, settings_of
 from ..model import Decomposition, MuaptError, Recording, Settings
 from ..readers import ReadOptions, printable, read_with_options
 from ..readers.annotations.formats import read_annotation
-from ..storage.recording_link import Link
+from ..storage.recording_link import RecordingLink
 from ..storage.store import Store
 from .answerer import Answerer
 from .folder import agree, is_session, new_session_path, session_of
@@ -63,7 +63,7 @@ def open_session(
     session = session or _resume(chosen, named, options)
     try:
         if published:
-            _require_start(session, method, guided_settings(session.recording, method, settings))
+            _require_settings(session, method, guided_settings(session.recording, method, settings))
         if annotation is not None:
             imported = imported or _read_import(session.recording, annotation)
             _commit_import(session, imported, Path(annotation))
@@ -84,13 +84,13 @@ def open_to_read(path: Path, session_path: Path | None, options: ReadOptions) ->
 
 
 def relink(session: Path, recording: Path, force_file: Path | None = None) -> str:
-    """Note where a session's recording is now, and return the path of its main file."""
-    with _linked_to(Store.open(session), recording, force_file) as linked:
+    """Store where a session's recording is now, and return the path of its main file."""
+    with _open_relinked(Store.open(session), recording, force_file) as linked:
         return linked.link.path
 
 
-def _require_start(session: Session, method: str, wanted: Settings) -> None:
-    """The operator may have changed the settings since, so those of the start count too."""
+def _require_settings(session: Session, method: str, wanted: Settings) -> None:
+    """Refuse a session that neither has these settings nor began with them."""
     if session.decomposition.settings != wanted and session.decomposition_at(0).settings != wanted:
         raise MuaptError(
             f"{session.path} was not begun with these settings of {method}. "
@@ -99,7 +99,7 @@ def _require_start(session: Session, method: str, wanted: Settings) -> None:
 
 
 def _resume(session: Path, named: Path | None, options: ReadOptions) -> Session:
-    """Open a session. If the operator has named its recording, note where that is now."""
+    """Open a session. If the operator has named its recording, store where that is now."""
     store = Store.open(session)
     try:
         link = store.link()
@@ -111,10 +111,11 @@ def _resume(session: Path, named: Path | None, options: ReadOptions) -> Session:
     except BaseException:
         store.close()
         raise
-    return Session(store) if named is None else _linked_to(store, named)
+    return Session(store) if named is None else _open_relinked(store, named)
 
 
-def _linked_to(store: Store, place: Path, force_file: Path | None = None) -> Session:
+def _open_relinked(store: Store, place: Path, force_file: Path | None = None) -> Session:
+    """Return the session with its recording read from `place`, and store that place."""
     try:
         link = store.link()
         options = link.options_at(place)
@@ -122,7 +123,7 @@ def _linked_to(store: Store, place: Path, force_file: Path | None = None) -> Ses
             options = replace(options, force_file=str(force_file.resolve()))
         recording = link.read_at(place, options, store.path)
         session = Session(store, recording)  # first, so that a damaged file is not written to
-        moved = replace(Link.to(recording, options, store.path), name=link.name)
+        moved = replace(RecordingLink.to(recording, options, store.path), name=link.name)
         if (moved.path, moved.relative_path, moved.options) != (
             link.path,
             link.relative_path,
@@ -136,7 +137,7 @@ def _linked_to(store: Store, place: Path, force_file: Path | None = None) -> Ses
 
 
 def _commit_import(session: Session, imported: Decomposition, path: Path) -> None:
-    """Make it one edit. A session that has had these firings imported is left as it is."""
+    """Commit an import as one edit, unless the same firings were imported before."""
     for entry in session.history():
         if entry.label.startswith(IMPORT_LABEL):
             if session.decomposition_at(entry.id).firings == imported.firings:

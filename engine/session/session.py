@@ -15,10 +15,10 @@ from ..methods import decompose
 from ..methods.catalogue import run_label
 from ..model import Decomposition, Edit, MuaptError, Progress, Recording, Settings, no_progress
 from ..readers.options import ReadOptions
-from ..storage.history import Tree
-from ..storage.notes import Book
+from ..storage.history import HistoryTree
+from ..storage.notes import LogBook
 from ..storage.ownership import NotSavedError
-from ..storage.recording_link import Link
+from ..storage.recording_link import RecordingLink
 from ..storage.records import HistoryEntry, Place, Summary
 from ..storage.store import Store
 
@@ -33,7 +33,7 @@ class Session:
     def __init__(self, store: Store, recording: Recording | None = None) -> None:
         self._store = store
         self._recording = recording
-        self._changing = RLock()
+        self._mutex = RLock()
         try:
             self._decomposition, self._place = store.load()
         except BaseException:
@@ -53,7 +53,7 @@ class Session:
     ) -> Self:
         """Start a session with no unit. `options` are those that the recording was read with."""
         path = Path(path)
-        link = Link.to(recording, options or ReadOptions(), path)
+        link = RecordingLink.to(recording, options or ReadOptions(), path)
         start = Decomposition(settings or choose_settings(recording))
         first = pending_query(ScanSignal(recording), start) if guided else None
         place = Place("guided" if guided else "review", first.time_s if first else 0.0)
@@ -69,13 +69,13 @@ class Session:
         return self._store.path
 
     @property
-    def link(self) -> Link:
-        """What is known of the recording, even while that is away."""
+    def link(self) -> RecordingLink:
+        """The recording's name, place and length, which are known even if its file is missing."""
         return self._store.link()
 
     @property
     def recording(self) -> Recording:
-        """It is read at first use, and refused if it is missing or has changed."""
+        """The recording, read at first use. A missing or changed one raises `MuaptError`."""
         if self._recording is None:
             self._recording = self._store.link().follow(self.path)
         return self._recording
@@ -89,12 +89,14 @@ class Session:
         return self._place
 
     @property
-    def tree(self) -> Tree:
+    def tree(self) -> HistoryTree:
+        """The history of edits."""
         return self._store.tree
 
     @property
-    def book(self) -> Book:
-        return self._store.book
+    def book(self) -> LogBook:
+        """The notes and checkpoints."""
+        return self._store.log_book
 
     @property
     def edited(self) -> bool:
@@ -110,14 +112,14 @@ class Session:
 
     def decomposition_at(self, edit: int, *, progress: Progress = no_progress) -> Decomposition:
         """Return the decomposition after an edit, on any branch, or for 0 the first one."""
-        with self._changing:
+        with self._mutex:
             head, present = self.tree.head(), self._decomposition
         return self.tree.follow(self.tree.route(head, edit), present, progress)
 
     def jump_to(self, edit: int, *, progress: Progress = no_progress) -> None:
-        """Stand at the state after an edit, in one transaction. No edit is added or lost."""
+        """Go to the state after an edit, in one transaction. No edit is added or lost."""
         self._store.check_writable()
-        with self._changing:
+        with self._mutex:
             route = self.tree.route(self.tree.head(), edit)
             if route.back[0] == edit:
                 return
@@ -131,11 +133,11 @@ class Session:
             self._place = self._saved_place = place
 
     def move_to(self, place: Place, *, save: bool = True) -> None:
-        """Move the operator. Unsaved, the place is written by the next save, edit or `close`."""
+        """Set the place. Without `save`, it is written by the next save, edit or `close`."""
         if not save:  # takes no lock, so that the cursor never waits for a worker's write
             self._place = place
             return
-        with self._changing:
+        with self._mutex:
             if place != self._saved_place and self._store.writable:
                 self._store.save_place(place)
             self._place = self._saved_place = place
@@ -155,7 +157,7 @@ class Session:
         Undo returns to `place_before` and redo to `place_after`. Both default to the current place.
         """
         edit = Edit.between(before, after)
-        with self._changing:
+        with self._mutex:
             if before is not self._decomposition:
                 raise MuaptError(
                     f"Another edit came first, so '{label}' was not applied. Do it again."
@@ -188,14 +190,14 @@ class Session:
         """
         self._store.check_writable()
         before = self._decomposition
-        checkpoint = self.path.with_name(f"{self.path.name}-resume")
+        resume_file = self.path.with_name(f"{self.path.name}-resume")
         after = decompose(
             self.recording,
             method,
             settings=settings,
             given=before,
             within_s=within_s,
-            checkpoint=checkpoint,
+            checkpoint=resume_file,
             progress=progress,
         )
         label = run_label(method, settings)
@@ -205,7 +207,7 @@ class Session:
             )
         self.commit(label, before, after)
         with suppress(OSError):
-            checkpoint.unlink()
+            resume_file.unlink()
 
     def undo(self) -> HistoryEntry | None:
         """Take back the last edit and return it, or None if there is none."""
@@ -216,8 +218,8 @@ class Session:
         return self._step(forward=True)
 
     def close(self) -> None:
-        """Save the place and let other processes in. Closing twice does no harm."""
-        with self._changing:
+        """Save the place and release the lock. Closing twice does no harm."""
+        with self._mutex:
             try:
                 self.move_to(self._place)
                 self._save_estimate()
@@ -230,25 +232,24 @@ class Session:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    def _turn_to(self, path: Path, *, read_only: bool, take_over: bool = False) -> None:
-        """Go on at the same place in a file of the same recording. `WriteAccess` calls it."""
-        with self._changing:
+    def _reopen(self, path: Path, *, read_only: bool, take_over: bool = False) -> None:
+        """Reload from another file of the same recording, or with other access, at this place."""
+        with self._mutex:
             self._store.database.open(path, read_only=read_only, take_over=take_over)
             self.book.forget()
             found, self._saved_place = self._store.load()
             if found != self._decomposition:
                 self._decomposition = found
-            if self._place.unit not in found.units:
-                self._place = replace(self._place, unit=None)
+            self._place = self._place.valid_in(found)
 
     def _save_estimate(self) -> None:
-        """Done once on closing, so that neither an edit nor the session list waits for it."""
+        """Store the estimated errors on closing, so that no edit or list waits for them."""
         with suppress(MuaptError):  # the list can do without
             if self._store.writable and self.summary().estimated_errors is None:
                 self._store.save_errors(whole_quality(self._decomposition).errors)
 
     def _step(self, forward: bool) -> HistoryEntry | None:
-        with self._changing:
+        with self._mutex:
             found = self._store.adjacent_edit(forward)
             if found is None:
                 return None

@@ -1,19 +1,19 @@
-"""Who may write a session and where it is kept: looking on, taking over, and saving elsewhere."""
+"""Write access to a session: opening it read-only, taking it over, and saving it elsewhere."""
 
 import os
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from itertools import count
 from pathlib import Path
 
 from platformdirs import user_data_path
 
 from ..model import MuaptError
 from ..storage.backup import backups_of
+from ..storage.file_names import unused_path
 from ..storage.lock import InUseError
 from ..storage.ownership import NotSavedError, obstacle
-from ..storage.stale_lock import stamp
+from ..storage.stale_lock import change_stamp
 from .session import Session
 
 
@@ -26,7 +26,7 @@ def open_or_read_only(opener: Callable[[], Session]) -> Session:
 
 
 def open_taking_over(opener: Callable[[], Session]) -> Session:
-    """Open a session, and oust whoever holds it. A damaged one is left untouched."""
+    """Open a session, taking the lock from whoever holds it. A damaged one is left untouched."""
     try:
         return open_or_read_only(opener)
     except InUseError as error:
@@ -36,13 +36,13 @@ def open_taking_over(opener: Callable[[], Session]) -> Session:
 
 
 class WriteAccess:
-    """It keeps the result of a run that could not be saved, until it can be."""
+    """Reports and changes whether a session can be written, and holds a result that was not."""
 
     def __init__(self, session: Session) -> None:
         self._session = session
         self._database = session._store.database
-        self._refused: NotSavedError | None = None
-        self.spare: Path | None = None  # a copy of the session, with the result that waits
+        self._unsaved: NotSavedError | None = None
+        self.spare: Path | None = None  # a copy of the session, with the unsaved result
         self._spare_stamp: object = None
 
     @property
@@ -55,12 +55,12 @@ class WriteAccess:
 
     @property
     def has_unsaved_result(self) -> bool:
-        return self._refused is not None
+        return self._unsaved is not None
 
     @property
     def failure(self) -> str:
         """Why the last write failed, or nothing if it did not."""
-        return self._database.failure or (self._refused.cause if self._refused else "")
+        return self._database.failure or (self._unsaved.cause if self._unsaved else "")
 
     def check_writable(self) -> None:
         self._database.check_writable()
@@ -71,25 +71,25 @@ class WriteAccess:
         return obstacle(self._session.path)
 
     def catch_up(self) -> None:
-        """Let a read-only session show what the writer has done since."""
+        """Reload a read-only session if its writer has changed the file."""
         if self.read_only and self._database.changed:
             taken_over_by = self.taken_over_by
-            self._session._turn_to(self._session.path, read_only=True)
+            self._session._reopen(self._session.path, read_only=True)
             self._database.taken_over_by = taken_over_by
 
     def take_over(self) -> None:
         if not self.read_only:
             raise MuaptError("You hold this session already.")
-        self._session._turn_to(self._session.path, read_only=False, take_over=True)
+        self._session._reopen(self._session.path, read_only=False, take_over=True)
 
     def save_as(self, path: Path) -> None:
-        """Copy the session with its history, and go on in the copy."""
+        """Copy the session with its history, and continue in the copy."""
         self._copy_to(path.absolute())
-        self._session._turn_to(path.absolute(), read_only=False)
+        self._session._reopen(path.absolute(), read_only=False)
 
-    def hold_result(self, refused: NotSavedError) -> None:
-        """Hold a result, and put it in a spare copy at once, in case the connection drops."""
-        self._refused = refused
+    def hold_result(self, error: NotSavedError) -> None:
+        """Hold an unsaved result, and write it to a spare copy in case the connection drops."""
+        self._unsaved = error
         with suppress(OSError):
             for path in places_for_copy(self._session.path):
                 with suppress(MuaptError):
@@ -100,21 +100,21 @@ class WriteAccess:
                     except MuaptError:
                         path.unlink()
                         raise
-                    self.spare, self._spare_stamp = path, stamp(path)
+                    self.spare, self._spare_stamp = path, change_stamp(path)
                     return
 
     def save_result(self) -> None:
-        """Write the result that waits. Its spare copy goes, unless someone has worked in it."""
+        """Write the held result, and delete its spare copy unless someone has worked in that."""
         self._redo(self._session)
-        spare, self._refused, self.spare = self.spare, None, None
-        if spare and stamp(spare) == self._spare_stamp:
-            with suppress(MuaptError, OSError), Session.open(spare):  # nor has it open
+        spare, self._unsaved, self.spare = self.spare, None, None
+        if spare and change_stamp(spare) == self._spare_stamp:
+            with suppress(MuaptError, OSError), Session.open(spare):  # fails if someone has it open
                 for each in (spare, *backups_of(spare)):
                     each.unlink()
 
     def _redo(self, session: Session) -> None:
-        if self._refused and self._refused.redo:
-            self._refused.redo(session)
+        if self._unsaved and self._unsaved.redo:
+            self._unsaved.redo(session)
 
     def _copy_to(self, path: Path) -> None:
         self._session._store.write_copy(path, "room and permission")
@@ -128,8 +128,7 @@ def places_for_copy(session: Path) -> Iterator[Path]:
         there = next(each for each in (folder, *folder.parents) if os.path.isdir(each))  # noqa: PTH112
         space = os.statvfs(there)
         if os.access(there, os.W_OK) and space.f_bavail * space.f_frsize > 2 * size:
-            names = (folder / f"{session.stem}-copy{n if n > 1 else ''}.muapt" for n in count(1))
-            yield next(name for name in names if not os.path.lexists(name))
+            yield unused_path(folder, f"{session.stem}-copy", separator="")
 
 
 def _temporary_folder() -> list[Path]:

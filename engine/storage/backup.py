@@ -16,9 +16,9 @@ from .database import Database
 KEPT = 3
 EVERY_EDITS = 100
 EVERY_S = 120.0  # from the first edit that no backup holds
-REST_RATIO = 20  # of the pause after a backup to its work, so that a long history costs little
+REST_RATIO = 20  # pause = this · the time that a backup took, so a long history costs little
 
-_OPERATORS_WORK = """SELECT EXISTS (SELECT 1 FROM history WHERE label NOT GLOB 'decompose*')
+_HAS_OPERATOR_WORK = """SELECT EXISTS (SELECT 1 FROM history WHERE label NOT GLOB 'decompose*')
     OR EXISTS (SELECT 1 FROM notes) OR EXISTS (SELECT 1 FROM checkpoints)"""
 
 
@@ -29,7 +29,7 @@ def backups_of(session: Path) -> list[Path]:
 
 
 class Backups:
-    """`check` raises `DamagedError` for a copy that is not sound, which is then not kept."""
+    """Makes backups in a thread. A copy for which `check` raises `DamagedError` is discarded."""
 
     def __init__(self, database: Database, check: Callable[[Path], None]) -> None:
         self._database, self._check = database, check
@@ -39,7 +39,7 @@ class Backups:
 
     @contextmanager
     def editing(self) -> Iterator[sqlite3.Connection]:
-        """Yield a writing transaction that is work, unlike a move of the cursor."""
+        """Yield a writing transaction that counts toward the next backup."""
         with self._database.writing() as connection:
             yield connection
         self._edits += 1
@@ -48,7 +48,7 @@ class Backups:
             self._due.set()
         if self._thread is None:
             with suppress(RuntimeError):  # with no thread to be had, closing makes the backup
-                thread = Thread(target=self._watch, name="backups", daemon=True)
+                thread = Thread(target=self._back_up_when_due, name="backups", daemon=True)
                 thread.start()
                 self._thread = thread
 
@@ -58,9 +58,9 @@ class Backups:
             event.set()
         if self._thread is not None:
             self._thread.join()
-        self._attempt()
+        self._try_backup()
 
-    def _watch(self) -> None:
+    def _back_up_when_due(self) -> None:
         while not self._closing.is_set():
             self._edited.wait()
             self._due.wait(EVERY_S)
@@ -69,30 +69,31 @@ class Backups:
             if self._closing.is_set():
                 return
             began = time.monotonic()
-            self._attempt()
+            self._try_backup()
             self._closing.wait(REST_RATIO * (time.monotonic() - began))
 
-    def _attempt(self) -> None:
+    def _try_backup(self) -> None:
         edits = self._edits
         if edits == self._backed_up or not self._database.writable:
             return
         try:
             with self._database.reading() as connection:
-                (wanted,) = connection.execute(_OPERATORS_WORK).fetchone()
+                (wanted,) = connection.execute(_HAS_OPERATOR_WORK).fetchone()
             if wanted:
                 self._rotate()
             self._backed_up = edits
         except DamagedError:
-            self._database.condemn()  # further edits would be lost with the file
+            self._database.mark_damaged()  # further edits would be lost with the file
         except (MuaptError, OSError, sqlite3.Error):
             self._edited.set()  # the session itself is unharmed, so only try again later
 
     def _rotate(self) -> None:
+        """Write and check a new backup, and delete all but the newest `KEPT`."""
         session = self._database.path
         for end, path in _copies(session).items():
             if end.startswith("part-"):  # a crash left it
                 path.unlink(missing_ok=True)
-        scratch = _named(session, f"part-{secrets.token_hex(4)}")
+        scratch = _backup_path(session, f"part-{secrets.token_hex(4)}")
         try:
             scratch.touch(session.stat().st_mode & 0o666, exist_ok=False)
             with closing(sqlite3.connect(scratch, check_same_thread=False)) as copy:
@@ -100,30 +101,30 @@ class Backups:
                 copy.execute("PRAGMA synchronous = OFF")  # or an edit would wait for the disk
                 self._database.copy_in_steps(copy)
             self._check(scratch)
-            _flush(scratch)
+            _fsync(scratch)
             older = backups_of(session)
             number = int(older[0].name.rpartition("-")[2]) + 1 if older else 1
-            scratch.rename(_named(session, str(number)))
-            _flush(scratch.parent)
+            scratch.rename(_backup_path(session, str(number)))
+            _fsync(scratch.parent)
         finally:
             scratch.unlink(missing_ok=True)
         for path in older[KEPT - 1 :]:
             path.unlink()
 
 
-def _named(session: Path, end: str) -> Path:
+def _backup_path(session: Path, end: str) -> Path:
     real = session.resolve()
     return real.with_name(f".{real.name}.backup-{end}")
 
 
 def _copies(session: Path) -> dict[str, Path]:
-    """Return the finished and the unfinished, by the ends of their names."""
-    stem = _named(session, "")
+    """Return the finished and the unfinished backups, by the ends of their names."""
+    stem = _backup_path(session, "")
     paths = (path for path in stem.parent.iterdir() if path.name.startswith(stem.name))
     return {path.name.removeprefix(stem.name): path for path in paths}
 
 
-def _flush(path: Path) -> None:
+def _fsync(path: Path) -> None:
     descriptor = os.open(path, os.O_RDONLY)
     try:
         os.fsync(descriptor)

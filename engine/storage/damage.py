@@ -1,4 +1,4 @@
-"""The error for a session file that cannot be trusted, and the search for such a fault."""
+"""The error for a damaged session file, and the check of its pages."""
 
 import shlex
 import sqlite3

@@ -32,11 +32,11 @@ _MALFORMED = (
 )
 
 
-def connect(path: Path, patience_s: float = BUSY_TIMEOUT_S) -> sqlite3.Connection:
+def connect(path: Path, timeout_s: float = BUSY_TIMEOUT_S) -> sqlite3.Connection:
     """Open a file that exists. Even a reader asks for writing, to roll back a crash's journal."""
     connection = sqlite3.connect(
         f"{path.absolute().as_uri()}?mode=rw",
-        patience_s,
+        timeout_s,
         isolation_level=None,
         check_same_thread=False,
         uri=True,
@@ -59,7 +59,7 @@ def _in_memory(source: sqlite3.Connection) -> sqlite3.Connection:
 
 
 def _connect_to_read(path: Path) -> sqlite3.Connection:
-    """Read a copy of a file that a stuck writer keeps locked."""
+    """Open a file, or a copy of it in memory if a stopped writer keeps it locked."""
     try:
         return connect(path, stale_lock.STALE_AFTER_S)
     except sqlite3.Error as error:
@@ -85,88 +85,88 @@ def _inode(path: Path) -> int | None:
 
 
 class Database:
-    """Any thread may use it, one at a time."""
+    """One connection to a session file, which threads use in turn."""
 
     def __init__(self, path: Path, *, read_only: bool) -> None:
-        self._turn = RLock()
-        self._held = ExitStack()
+        self._mutex = RLock()
+        self._resources = ExitStack()
         self.open(path, read_only=read_only)
 
     def open(self, path: Path, *, read_only: bool, take_over: bool = False) -> None:
-        """Turn to a file. If that fails, the one that was open stays so."""
+        """Switch to a file. If that fails, the one that was open stays open."""
         if not path.is_file():
             cause = "is not a regular file" if path.exists() else "does not exist"
             raise MuaptError(f"{path} {cause}. Check the name and the folder.")
         if not path.stat().st_size:
             raise damaged(path, "is empty")
-        with self._turn, ExitStack() as held, self.explaining_reads(path):
+        with self._mutex, ExitStack() as resources, self.translating_errors(path):
             owner = None if read_only else Ownership(path, take_over=take_over)
             if owner:
-                held.callback(owner.release)
-            inode, stamp = _inode(path), stale_lock.stamp(path)
+                resources.callback(owner.release)
+            inode, stamp = _inode(path), stale_lock.change_stamp(path)
             connection = connect(path) if owner else _connect_to_read(path)
-            held.callback(connection.close)
+            resources.callback(connection.close)
             outdated = is_outdated(connection, path)
             if owner:
-                owner.begin(connection)
+                owner.note_last_owner(connection)
             elif outdated:  # a reader migrates a copy, and leaves the file as it is
-                connection = held.enter_context(closing(_in_memory(connection)))
+                connection = resources.enter_context(closing(_in_memory(connection)))
                 migrate(connection)
-            self._held.close()
+            self._resources.close()
             self.path, self._connection, self._owner = path, connection, owner
             self._inode, self._stamp, self._closed = inode, stamp, False
-            self._condemned = False
+            self._damaged = False
             self.failure = ""  # why the last write failed
             self.taken_over_by = ""
             try:
-                self._seen = self._data_version()
+                self._opened_version = self._data_version()
                 if owner and (outdated or take_over):
                     with self.writing():
                         migrate(connection)
             except BaseException:
                 self._owner = None
                 raise
-            self._held = held.pop_all()
+            self._resources = resources.pop_all()
 
     @property
     def writable(self) -> bool:
-        return self._owner is not None and not self._condemned
+        return self._owner is not None and not self._damaged
 
     @property
     def changed(self) -> bool:
         """Whether the file has been written since it was opened."""
-        return stale_lock.stamp(self.path) != self._stamp
+        return stale_lock.change_stamp(self.path) != self._stamp
 
-    def condemn(self) -> None:
+    def mark_damaged(self) -> None:
         """Write no more to a file in which damage was found."""
-        self._condemned, self.failure = True, "it is damaged"
+        self._damaged, self.failure = True, "it is damaged"
 
     def copy_in_steps(self, target: sqlite3.Connection) -> None:
         """Copy the file. Other threads may edit between the steps, and the copy follows them."""
 
-        def give_way(status: int, *_: int) -> None:
+        def between_steps(status: int, *_: int) -> None:
             if status in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
                 raise MuaptError(f"{self.path} is busy. Try again.")
             if status == sqlite3.SQLITE_FULL or status & 0xFF == sqlite3.SQLITE_IOERR:
                 number = errno.ENOSPC if status == sqlite3.SQLITE_FULL else errno.EIO
-                raise OSError(number, os.strerror(number))  # for the target's maker to explain
+                raise OSError(number, os.strerror(number))  # the caller explains it
             if status == sqlite3.SQLITE_OK:
-                self._turn.release()
+                self._mutex.release()
                 time.sleep(0.001)
-                self._turn.acquire()
+                self._mutex.acquire()
                 self._check_open()
                 if self._connection is not source or self._replaced:
                     raise MuaptError(f"{self.path} has changed hands. Try again.")
 
-        with self._turn, self.explaining_reads():
+        with self._mutex, self.translating_errors():
             self._check_open()
-            self._leave_if_replaced()
+            self._reconnect_if_replaced()
             source = self._connection
-            source.backup(target, pages=PAGES_PER_STEP, progress=give_way)
+            source.backup(target, pages=PAGES_PER_STEP, progress=between_steps)
 
     def check_writable(self) -> None:
         self._check_open()
-        if self._condemned:
+        if self._damaged:
             raise damaged(self.path)
         if self.taken_over_by:
             message = (
@@ -179,40 +179,41 @@ class Database:
 
     def check_owner(self) -> None:
         """Become read-only if another process has taken over. It waits for no other thread."""
-        if not self._turn.acquire(blocking=False):
+        if not self._mutex.acquire(blocking=False):
             return
         try:
             with suppress(MuaptError, OSError):  # the next write reports it
-                if self._owner and not self._owner.unchallenged and not self._yields():
+                lost_lock = self._owner and not self._owner.holds_lock
+                if lost_lock and not self._release_if_taken_over():
                     with self.reading() as connection:
-                        self._yields(connection)
+                        self._release_if_taken_over(connection)
         finally:
-            self._turn.release()
+            self._mutex.release()
 
     @contextmanager
     def reading(self) -> Iterator[sqlite3.Connection]:
         """Yield one consistent state of the file."""
-        with self._turn, self.explaining_reads():
+        with self._mutex, self.translating_errors():
             self._check_open()
-            self._leave_if_replaced()
+            self._reconnect_if_replaced()
             with self._transaction("BEGIN"):
                 yield self._connection
 
     @contextmanager
     def writing(self) -> Iterator[sqlite3.Connection]:
         """Yield a transaction, which is on disk whole when the block ends, or not at all."""
-        with self._turn:
+        with self._mutex:
             self.check_writable()
             try:
-                self._leave_if_replaced()
+                self._reconnect_if_replaced()
                 self._require_ownership()
                 with self._transaction("BEGIN IMMEDIATE"):
-                    self._require_ownership(self._connection).sign(self._connection)
+                    self._require_ownership(self._connection).record_owner(self._connection)
                     yield self._connection
-                self._require_ownership()  # a successor's copy may lack a write that was stuck
+                self._require_ownership()  # a new holder's copy may lack a write that hung
             except (sqlite3.Error, OSError) as error:
                 with suppress(OSError):
-                    self._leave_if_replaced()
+                    self._reconnect_if_replaced()
                     self._require_ownership()
                 self.failure = obstacle(self.path) or str(error)
                 message = (
@@ -223,21 +224,22 @@ class Database:
             self.failure = ""
 
     def close(self) -> None:
-        with self._turn:
+        with self._mutex:
             self._closed, self._owner = True, None
-            self._held.close()
+            self._resources.close()
 
     def _require_ownership(self, transaction: sqlite3.Connection | None = None) -> Ownership:
-        self._yields(transaction)
+        self._release_if_taken_over(transaction)
         self.check_writable()
         assert self._owner
         return self._owner
 
-    def _yields(self, transaction: sqlite3.Connection | None = None) -> bool:
-        """Give up writing, for good, if another process has the lock or has written."""
+    def _release_if_taken_over(self, transaction: sqlite3.Connection | None = None) -> bool:
+        """Give up ownership if another process has the lock or has written. True if not owned."""
         if self._owner:
-            self.taken_over_by = self._owner.successor(transaction)
-            overwritten = transaction and self._data_version() != self._seen  # by an older release
+            self.taken_over_by = self._owner.new_holder(transaction)
+            # An older release writes without recording itself as the owner.
+            overwritten = transaction and self._data_version() != self._opened_version
             if not self.taken_over_by and (overwritten or self._replaced):
                 self.taken_over_by = UNKNOWN_HOLDER
             if self.taken_over_by:
@@ -247,15 +249,16 @@ class Database:
 
     @property
     def _replaced(self) -> bool:
+        """Whether another file now has this path."""
         return _inode(self.path) not in (self._inode, None)
 
-    def _leave_if_replaced(self) -> None:
-        """On the old file, SQLite would take the new one's journal for that of a crash."""
+    def _reconnect_if_replaced(self) -> None:
+        """Reconnect if a new file has this path, or SQLite would take its journal for a crash's."""
         if self._replaced:
-            self._yields()
+            self._release_if_taken_over()
             self._connection.close()
             self._inode, self._connection = _inode(self.path), _connect_to_read(self.path)
-            self._held.callback(self._connection.close)
+            self._resources.callback(self._connection.close)
 
     def _check_open(self) -> None:
         if self._closed:
@@ -275,8 +278,8 @@ class Database:
             self._connection.rollback()
 
     @contextmanager
-    def explaining_reads(self, path: Path | None = None) -> Iterator[None]:
-        """Report what goes wrong with the file's contents as a `MuaptError`."""
+    def translating_errors(self, path: Path | None = None) -> Iterator[None]:
+        """Turn errors from an unreadable or malformed file into `MuaptError`."""
         try:
             yield
         except _MALFORMED as error:
@@ -287,6 +290,6 @@ class Database:
                     "Check its permissions, and try again."
                 ) from error
             if path is None:
-                self.condemn()
+                self.mark_damaged()
             finding = "is not a muapt session" if name == "SQLITE_NOTADB" else "is damaged"
             raise damaged(path or self.path, finding) from error

@@ -44,10 +44,10 @@ _STORED_AS: dict[object, Any] = {
 
 def dumps(value: object) -> str:
     """Return JSON in ASCII, which also holds file names that are not valid text."""
-    return json.dumps(value, separators=(",", ":"), default=_plain)
+    return json.dumps(value, separators=(",", ":"), default=_as_json)
 
 
-def known(cls: Any, stored: Mapping[str, Any]) -> Json:
+def known_fields(cls: Any, stored: Mapping[str, Any]) -> Json:
     """Return the stored values for which a dataclass has a field."""
     present = [each for each in fields(cls) if each.name in stored]
     for each in present:
@@ -57,16 +57,16 @@ def known(cls: Any, stored: Mapping[str, Any]) -> Json:
 
 
 def place_json(place: Place) -> Json:
-    return {**_fields_but(place, "view"), "view": dict(place.view)}
+    return {**_fields_except(place, "view"), "view": dict(place.view)}
 
 
 def place_from(stored: Json) -> Place:
-    return Place(**known(Place, stored))
+    return Place(**known_fields(Place, stored))
 
 
 def state_json(decomposition: Decomposition) -> Json:
-    """Return all that has no table of its own."""
-    rest = _fields_but(decomposition, "units", "firings", "marks")
+    """Return the fields of a decomposition that have no table of their own."""
+    rest = _fields_except(decomposition, "units", "firings", "marks")
     return {**rest, "settings": asdict(decomposition.settings)}
 
 
@@ -74,7 +74,7 @@ def table_rows(decomposition: Decomposition) -> dict[str, list[Row]]:
     """Return the rows of each state table, with its key in the first columns."""
     units = decomposition.units.values()
     return {
-        "units": [(int(unit.id), dumps(_fields_but(unit, "id", "templates"))) for unit in units],
+        "units": [(int(unit.id), dumps(_fields_except(unit, "id", "templates"))) for unit in units],
         "templates": [_template_row(unit, each) for unit in units for each in unit.templates],
         "firings": _rows(decomposition.firings, FIRING_COLUMNS),
         "marks": _rows(decomposition.marks, MARK_COLUMNS),
@@ -88,11 +88,11 @@ def decomposition_from(state: Json, tables: Mapping[str, Sequence[Row]]) -> Deco
         samples = np.frombuffer(wave, _SAMPLE).reshape(channels, -1)
         templates[unit].append(Template(from_s, samples, count))
     units = {
-        id_: Unit(id_, tuple(templates[id_]), **known(Unit, json.loads(stored)))
+        id_: Unit(id_, tuple(templates[id_]), **known_fields(Unit, json.loads(stored)))
         for id_, stored in sorted(map(tuple, tables["units"]))
     }
-    settings = known(Settings, state["settings"])
-    settings["band"] = Band(**known(Band, settings.get("band", {})))
+    settings = known_fields(Settings, state["settings"])
+    settings["band"] = Band(**known_fields(Band, settings.get("band", {})))
     firings, marks = tables["firings"], tables["marks"]
     parts = {
         "settings": Settings(**settings),
@@ -100,31 +100,32 @@ def decomposition_from(state: Json, tables: Mapping[str, Sequence[Row]]) -> Deco
         "firings": Firings.of(*zip(*firings, strict=True)) if firings else Firings(),
         "marks": Marks.of(*zip(*marks, strict=True)) if marks else Marks(),
     }
-    return Decomposition(**{**known(Decomposition, state), **parts})
+    return Decomposition(**{**known_fields(Decomposition, state), **parts})
 
 
 def pack_edit(edit: Edit) -> bytes:
+    """Return compressed JSON, or stored JSON if it would unpack to more than the limit."""
     sides = [{"state": state_json(side), **table_rows(side)} for side in (edit.removed, edit.added)]
     text = dumps(sides).encode()
     packed = zlib.compress(text, 1)
-    return packed if len(text) < _most_bytes(packed) else zlib.compress(text, 0)
+    return packed if len(text) < _unpacked_limit(packed) else zlib.compress(text, 0)
 
 
-def inflated(packed: bytes) -> bytes:
+def decompress_edit(packed: bytes) -> bytes:
     """Return an edit's JSON, having verified its checksum."""
     stream = zlib.decompressobj()
-    text = stream.decompress(packed, _most_bytes(packed))
+    text = stream.decompress(packed, _unpacked_limit(packed))
     if not stream.eof:
         raise ValueError("An edit is cut short, or absurdly long.")
     return text
 
 
 def unpack_edit(packed: bytes) -> Edit:
-    return Edit(*(decomposition_from(side["state"], side) for side in _sides(packed)))
+    return Edit(*(decomposition_from(side["state"], side) for side in _removed_and_added(packed)))
 
 
 class Replay:
-    """A decomposition as rows by key, so that crossing an edit costs only that edit's size."""
+    """A decomposition as rows by key, so that applying an edit costs only that edit's size."""
 
     def __init__(self, start: Decomposition) -> None:
         self._state = state_json(start)
@@ -133,8 +134,8 @@ class Replay:
             for table, rows in table_rows(start).items()
         }
 
-    def cross(self, packed: bytes, forward: bool) -> None:
-        removed, added = _sides(packed)[:: 1 if forward else -1]
+    def apply(self, packed: bytes, forward: bool) -> None:
+        removed, added = _removed_and_added(packed)[:: 1 if forward else -1]
         for table, (_, key) in TABLES.items():
             rows = self._rows[table]
             for row in removed[table]:
@@ -148,12 +149,12 @@ class Replay:
         return decomposition_from(self._state, tables)
 
 
-def _most_bytes(packed: bytes) -> int:
+def _unpacked_limit(packed: bytes) -> int:
     return _UNPACKED_BYTES + _UNPACKED_RATIO * len(packed)
 
 
-def _sides(packed: bytes) -> list[Json]:
-    sides: list[Json] = json.loads(inflated(packed))
+def _removed_and_added(packed: bytes) -> list[Json]:
+    sides: list[Json] = json.loads(decompress_edit(packed))
     for side in sides:
         side["templates"] = [(*row[:-1], b64decode(row[-1])) for row in side["templates"]]
     return sides
@@ -168,11 +169,11 @@ def _rows(timeline: Firings | Marks, columns: Sequence[str]) -> list[Row]:
     return list(zip(*(getattr(timeline, name).tolist() for name in columns), strict=True))
 
 
-def _fields_but(record: Any, *omitted: str) -> Json:
+def _fields_except(record: Any, *omitted: str) -> Json:
     return {f.name: getattr(record, f.name) for f in fields(record) if f.name not in omitted}
 
 
-def _plain(value: object) -> object:
+def _as_json(value: object) -> object:
     if isinstance(value, bytes):
         return b64encode(value).decode()
     if isinstance(value, np.generic):

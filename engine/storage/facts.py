@@ -1,4 +1,4 @@
-"""The table of facts: JSON by key, read and written inside the caller's transaction."""
+"""The table `facts`: single JSON values by key, read and written in the caller's transaction."""
 
 import json
 import sqlite3
@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from . import encoding
-from .recording_link import Link
+from .recording_link import RecordingLink
 
 
 def get(connection: sqlite3.Connection, key: str) -> Any:
@@ -26,8 +26,8 @@ def put(connection: sqlite3.Connection, **facts: object) -> None:
     connection.executemany("REPLACE INTO facts VALUES (?, ?)", rows)
 
 
-def link(connection: sqlite3.Connection) -> Link:
-    return Link(**encoding.known(Link, get(connection, "recording")))
+def link(connection: sqlite3.Connection) -> RecordingLink:
+    return RecordingLink(**encoding.known_fields(RecordingLink, get(connection, "recording")))
 
 
 def now() -> str:

@@ -14,7 +14,7 @@ from .database import Database
 from .records import HistoryEntry
 
 ENTRY_COLUMNS = "id, parent, label, user, made, place_before, place_after"
-EDITS_PER_READ = 500  # so that a long way never keeps the file from the screen
+EDITS_PER_READ = 500  # in one transaction, so that a long route does not hold up the screen
 
 _PARENT = "(SELECT parent FROM history WHERE id = {0} AND parent < id)"
 # The later of two states steps back to its parent, until they meet.
@@ -29,18 +29,18 @@ _LINE = f"""WITH RECURSIVE line(edit) AS (VALUES (:head) UNION ALL
 
 @dataclass(frozen=True)
 class Route:
-    """The states on the way between two. Both lists hold the one at which their branches meet."""
+    """The states between an origin and a goal. Both lists include their common ancestor."""
 
-    back: list[int]  # from the origin to the meeting
-    on: list[int]  # from the meeting to the goal
+    back: list[int]  # from the origin to the common ancestor
+    on: list[int]  # from the common ancestor to the goal
 
 
-class Tree:
+class HistoryTree:
     def __init__(self, database: Database) -> None:
         self._database = database
 
     def head(self) -> int:
-        """Return the present state."""
+        """Return the number of the present state."""
         with self._database.reading() as connection:
             return int(facts.get(connection, "head")["edit"])
 
@@ -50,7 +50,7 @@ class Tree:
             return last_edit(connection)
 
     def before_jump(self) -> int | None:
-        """Return the state that the last jump left."""
+        """Return the state that the last jump started from, or None."""
         with self._database.reading() as connection:
             state: int | None = facts.get_or(connection, "before_jump", None)
             return state
@@ -101,8 +101,8 @@ class Tree:
                     (change,) = connection.execute(
                         "SELECT change FROM edits WHERE id = ?", (edit,)
                     ).fetchone()
-                    replay.cross(change, forward)
-        with self._database.explaining_reads():
+                    replay.apply(change, forward)
+        with self._database.translating_errors():
             return replay.decomposition()
 
 

@@ -15,7 +15,7 @@ from ..model import MuaptError
 from ..readers import printable
 
 _NO_LOCKING = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP)
-_CARD_BYTES = 1000
+_IDENTITY_BYTES = 1000
 UNKNOWN_HOLDER = "another process"
 
 
@@ -37,12 +37,13 @@ def current_user() -> str:
         return f"user {os.getuid()}"
 
 
-def holder_in(card: object) -> str:
-    """Return who, where and since when. Anyone may have written the card."""
-    return printable(str(card.get("holder", "")))[:200] if isinstance(card, dict) else ""
+def holder_in(identity: object) -> str:
+    """Return the user, host and time in an identity, which is untrusted input, or ""."""
+    return printable(str(identity.get("holder", "")))[:200] if isinstance(identity, dict) else ""
 
 
-def _own_card() -> dict[str, str]:
+def _own_identity() -> dict[str, str]:
+    """Return a random token, and a description of this process for people."""
     terminal = next((os.ttyname(each) for each in (0, 1, 2) if os.isatty(each)), "no terminal")
     since = datetime.now().astimezone()
     holder = (
@@ -53,23 +54,23 @@ def _own_card() -> dict[str, str]:
 
 
 class WriterLock:
-    """A hidden file beside the session, which holds its holder's `card`.
+    """A locked, hidden file beside the session, which holds the writer's `identity`.
 
     The session itself is not locked, because on NFS that would collide with SQLite's own locks.
-    With `seize`, a new file takes the place of one that is held.
+    With `take_over`, a new lock file replaces one that another process holds.
     """
 
-    def __init__(self, session: Path, *, seize: bool = False) -> None:
+    def __init__(self, session: Path, *, take_over: bool = False) -> None:
         real = session.resolve()
         self._path = real.with_name(f".{real.name}.lock")
-        self.card = _own_card()
-        if seize:
+        self.identity = _own_identity()
+        if take_over:
             with suppress(FileNotFoundError, PermissionError):  # a sticky folder keeps it
                 self._path.unlink()
         while True:
             self._descriptor = self._open()
             try:
-                if not self._take() and not seize:
+                if not self._try_lock() and not take_over:
                     raise InUseError(session, holder_in(self._read()) or UNKNOWN_HOLDER)
             except BaseException:
                 os.close(self._descriptor)
@@ -77,24 +78,25 @@ class WriterLock:
             if self._is_current():
                 break
             os.close(self._descriptor)  # its holder removed it just now
-        with suppress(OSError):  # the card is a courtesy, which a full disk may refuse
+        with suppress(OSError):  # the lock works without the identity, as on a full disk
             os.ftruncate(self._descriptor, 0)
-            os.write(self._descriptor, json.dumps(self.card).encode())
+            os.write(self._descriptor, json.dumps(self.identity).encode())
             os.fsync(self._descriptor)  # for other hosts to see
             os.fchmod(self._descriptor, real.stat().st_mode & 0o666)
-        self._first_read = self._read()
+        self._initial_identity = self._read()
 
-    def successor(self) -> str:
-        """Return who has put their card in this one's place, or nothing."""
-        card = self._read()
-        return "" if card == self._first_read else holder_in(card)
+    def new_holder(self) -> str:
+        """Return the process that has written its identity over ours, or ""."""
+        identity = self._read()
+        return "" if identity == self._initial_identity else holder_in(identity)
 
     @property
     def intact(self) -> bool:
-        return self._is_current() and not self.successor()
+        """Whether the lock file is still ours."""
+        return self._is_current() and not self.new_holder()
 
     def release(self) -> None:
-        """Releasing twice does no harm."""
+        """Remove the lock file if it is still ours. Releasing twice does no harm."""
         with suppress(OSError):
             if self.intact:
                 self._path.unlink()
@@ -110,7 +112,8 @@ class WriterLock:
                 raise
             return os.open(self._path, os.O_RDONLY | os.O_NOFOLLOW)  # another user left it
 
-    def _take(self) -> bool:
+    def _try_lock(self) -> bool:
+        """Return False if another process holds the lock."""
         try:
             fcntl.flock(self._descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
@@ -123,13 +126,14 @@ class WriterLock:
     def _read(self) -> object:
         try:
             if self._is_current():  # on NFS, closing another descriptor could drop the lock
-                return json.loads(os.pread(self._descriptor, _CARD_BYTES, 0))
+                return json.loads(os.pread(self._descriptor, _IDENTITY_BYTES, 0))
             with self._path.open("rb") as file:
-                return json.loads(file.read(_CARD_BYTES))
+                return json.loads(file.read(_IDENTITY_BYTES))
         except (OSError, ValueError, RecursionError):
             return None
 
     def _is_current(self) -> bool:
+        """Say whether the open descriptor is still the file at the path."""
         try:
             return os.path.samestat(os.fstat(self._descriptor), self._path.stat())
         except OSError as error:

@@ -13,15 +13,15 @@ from .records import Checkpoint, Note
 MAX_NAME_LENGTH = 60  # characters, so that a name fits a line of a list
 
 
-class Book:
-    """No note ever leaves the file. A deleted one is only listed as such, and can come back."""
+class LogBook:
+    """The notes and checkpoints. A deleted note stays in the file, and can be restored."""
 
     def __init__(self, database: Database, backups: Backups) -> None:
         self._database, self._backups = database, backups
         self._notes: tuple[Note, ...] | None = None
 
     def checkpoints(self) -> list[Checkpoint]:
-        """Return them in the order of their edits."""
+        """Return the checkpoints in the order of their edits."""
         with self._database.reading() as connection:
             rows = connection.execute(
                 "SELECT name, edit, user, made FROM checkpoints ORDER BY edit, made"
@@ -32,7 +32,7 @@ class Book:
             ]
 
     def add_checkpoint(self, name: str, edit: int) -> None:
-        name = _text(name, "A checkpoint needs a name.")
+        name = _storable_text(name, "A checkpoint needs a name.")
         if len(name) > MAX_NAME_LENGTH:
             raise MuaptError(
                 f"That name has {len(name)} characters. Keep it to {MAX_NAME_LENGTH} or fewer."
@@ -57,13 +57,13 @@ class Book:
             facts.put(connection, modified=facts.now())
 
     def notes(self) -> tuple[Note, ...]:
-        """Return those that are not deleted, by time. The file is read only after a change."""
+        """Return the notes that are not deleted, by time. They are cached until a change."""
         if self._notes is None:
             self._notes = tuple(note for note in self.all_notes() if not note.deleted)
         return self._notes
 
     def forget(self) -> None:
-        """Read the notes afresh, since another process may have written some."""
+        """Drop the cached notes, since another process may have written some."""
         self._notes = None
 
     def all_notes(self) -> tuple[Note, ...]:
@@ -80,7 +80,7 @@ class Book:
 
     def add_note(self, time_s: float, text: str, *, in_place_of: int | None = None) -> int:
         """Write a note and return its number. The one that it rewords counts as deleted."""
-        text = _text(text, "A note needs some text.")
+        text = _storable_text(text, "A note needs some text.")
         with self._backups.editing() as connection:
             duration_s = facts.link(connection).duration_s
             if not 0 <= time_s <= duration_s:
@@ -91,16 +91,17 @@ class Book:
             )
             facts.put(connection, modified=facts.now())
             if in_place_of is not None:
-                _mark(connection, in_place_of, deleted=True)
+                _set_deleted(connection, in_place_of, deleted=True)
         self._notes = None
         return int(added.lastrowid or 0)
 
     def set_deleted(self, note: int, deleted: bool) -> None:
         with self._backups.editing() as connection:
-            _mark(connection, note, deleted)
+            _set_deleted(connection, note, deleted)
         self._notes = None
 
     def deleted_last(self) -> int | None:
+        """Return the number of the note that was deleted last, or None."""
         with self._database.reading() as connection:
             return next(reversed(_deleted(connection)), None)
 
@@ -109,12 +110,12 @@ def _deleted(connection: sqlite3.Connection) -> list[int]:
     return list(facts.get_or(connection, "deleted_notes", []))
 
 
-def _mark(connection: sqlite3.Connection, note: int, deleted: bool) -> None:
+def _set_deleted(connection: sqlite3.Connection, note: int, deleted: bool) -> None:
     others = [each for each in _deleted(connection) if each != note]
     facts.put(connection, deleted_notes=others + [note] * deleted, modified=facts.now())
 
 
-def _text(typed: str, if_empty: str) -> str:
+def _storable_text(typed: str, if_empty: str) -> str:
     """Return text that SQLite can hold: a terminal may send bytes that are not UTF-8."""
     text = typed.strip().encode(errors="replace").decode()
     if not text:

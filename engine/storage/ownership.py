@@ -1,4 +1,4 @@
-"""The right to write a session: the lock that keeps others out, and the token that fences them."""
+"""The right to write a session: a lock file, and a stored token that detects a take-over."""
 
 import errno
 import os
@@ -21,7 +21,7 @@ class NotSavedError(MuaptError):
 
 
 def obstacle(path: Path) -> str:
-    """Return what is sure to stop a write, or nothing. It writes nothing itself."""
+    """Return why a write is sure to fail, or "". It writes nothing itself."""
     try:
         folder = path.resolve(strict=True).parent
         space = os.statvfs(folder)
@@ -36,19 +36,22 @@ def obstacle(path: Path) -> str:
 
 
 class Ownership:
-    """The fact `owner` is the last writer's card. Opening writes none, but taking over does."""
+    """Holds the lock, and tells whether another process has taken the session over.
+
+    The fact `owner` is the last writer's identity. Writes and take-overs set it.
+    """
 
     def __init__(self, path: Path, *, take_over: bool) -> None:
-        self._found: object = None
+        self._last_owner: object = None
         try:
             if not os.access(path, os.W_OK):
                 raise OSError(errno.EROFS, os.strerror(errno.EROFS))
-            self._lock = WriterLock(path, seize=take_over)
+            self._lock = WriterLock(path, take_over=take_over)
         except OSError as error:
             raise _unwritable(path, error) from error
         try:
             if take_over:
-                stale_lock.free(path)
+                stale_lock.break_lock(path)
         except BaseException as error:
             self.release()
             if isinstance(error, OSError):
@@ -56,23 +59,27 @@ class Ownership:
             raise
 
     @property
-    def unchallenged(self) -> bool:
-        """Whether the lock is still this one's, which can be told without reading the session."""
+    def holds_lock(self) -> bool:
+        """Whether the lock is still ours. This does not read the session."""
         return self._lock.intact
 
-    def begin(self, connection: sqlite3.Connection) -> None:
-        """Note the last writer. Any later one but this process has ousted it."""
-        self._found = facts.get_or(connection, "owner", None)
+    def note_last_owner(self, connection: sqlite3.Connection) -> None:
+        """Remember the last writer. Any later one but this process has taken over."""
+        self._last_owner = facts.get_or(connection, "owner", None)
 
-    def successor(self, connection: sqlite3.Connection | None = None) -> str:
-        """Return who has taken over, by the lock and, given a transaction, by the token."""
-        if (holder := self._lock.successor()) or connection is None:
+    def new_holder(self, connection: sqlite3.Connection | None = None) -> str:
+        """Return who has taken over, or "". Given a transaction, it also checks the token."""
+        if (holder := self._lock.new_holder()) or connection is None:
             return holder
         owner = facts.get_or(connection, "owner", None)
-        return "" if owner in (self._found, self._lock.card) else holder_in(owner) or UNKNOWN_HOLDER
+        return (
+            ""
+            if owner in (self._last_owner, self._lock.identity)
+            else holder_in(owner) or UNKNOWN_HOLDER
+        )
 
-    def sign(self, connection: sqlite3.Connection) -> None:
-        facts.put(connection, owner=self._lock.card)
+    def record_owner(self, connection: sqlite3.Connection) -> None:
+        facts.put(connection, owner=self._lock.identity)
 
     def release(self) -> None:
         self._lock.release()

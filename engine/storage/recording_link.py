@@ -21,11 +21,11 @@ _LEVEL_TOLERANCE = 1e-3  # far above a reader's rounding
 
 
 class MissingRecordingError(MissingOptionError):
-    """A session's recording is in none of its places. A screen asks where it is."""
+    """A session's recording is not found. A screen asks where it is."""
 
     def __init__(self, session: Path, last_place: str) -> None:
         super().__init__(
-            f"The recording of {session} is no longer at {last_place}. {_relinking(session)}",
+            f"The recording of {session} is no longer at {last_place}. {_relink_advice(session)}",
             "recording",
             f"Where is {Path(last_place).name} now? Type its path.",
         )
@@ -36,7 +36,9 @@ class MissingRecordingError(MissingOptionError):
 
 
 @dataclass(frozen=True)
-class Link:
+class RecordingLink:
+    """A recording's place, reading options and fingerprint, as its session stores them."""
+
     name: str
     path: str  # absolute; empty for a recording that has no file
     relative_path: str  # from the session's folder
@@ -108,6 +110,7 @@ class Link:
         )
 
     def follow(self, session: Path) -> Recording:
+        """Return the recording from the first of its `locations` that holds it unchanged."""
         if not self.path:
             raise MuaptError(
                 f"{session} was made from a recording in memory, so its signal cannot be shown. "
@@ -120,7 +123,7 @@ class Link:
             except MuaptError as error:
                 problems.append(error)
         if problems:
-            raise MuaptError(f"{problems[0]} {_relinking(session)}") from problems[0]
+            raise MuaptError(f"{problems[0]} {_relink_advice(session)}") from problems[0]
         raise MissingRecordingError(session, self.path)
 
     def read_at(self, place: Path, options: ReadOptions, session: Path) -> Recording:
@@ -139,7 +142,7 @@ def changed_error(recording: Path, session: Path, options: ReadOptions) -> Muapt
     )
 
 
-def _relinking(session: Path) -> str:
+def _relink_advice(session: Path) -> str:
     return f"If it has moved, run: muapt relink {shlex.quote(str(session))} RECORDING"
 
 
@@ -167,7 +170,7 @@ def fingerprint(recording: Recording) -> str:
 
 
 def _levels_mv(recording: Recording) -> list[float]:
-    """Return the largest size of each EMG channel's samples just after the record's middle."""
+    """Return each EMG channel's largest absolute sample just after the record's middle."""
     start = recording.samples // 2
     pieces = [channel.read(start, start + _LEVEL_SAMPLES) for channel in recording.emg_channels]
     return [float(np.abs(piece[np.isfinite(piece)]).max(initial=0)) for piece in pieces]

@@ -1,22 +1,28 @@
-"""What a session keeps beside its decomposition."""
+"""The records that a session keeps beside its decomposition."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
+
+from ..model import Decomposition
 
 Mode: TypeAlias = Literal["review", "guided"]
 
 
 @dataclass(frozen=True)
 class Place:
-    """Where the operator stands."""
+    """The operator's mode, cursor and selected unit."""
 
     mode: Mode = "review"
     time_s: float = 0.0  # of the cursor
     unit: int | None = None  # the selected one
     view: Mapping[str, Any] = field(default_factory=dict)  # the screen's own JSON; undo leaves it
+
+    def valid_in(self, decomposition: Decomposition) -> "Place":
+        """Return this place, with no unit selected if the decomposition lacks that unit."""
+        return self if self.unit in decomposition.units else replace(self, unit=None)
 
 
 @dataclass(frozen=True)

@@ -20,8 +20,8 @@ def is_blocked(error: sqlite3.Error) -> bool:
     return name.startswith(("SQLITE_BUSY", "SQLITE_READONLY_ROLLBACK", "SQLITE_IOERR_DELETE"))
 
 
-def stamp(path: Path) -> list[tuple[int, int, int]]:
-    """Return what changes whenever a session is written. It takes no lock."""
+def change_stamp(path: Path) -> list[tuple[int, int, int]]:
+    """Return (inode, size, time) of the file and its journal, which any write changes."""
     found = []
     for each in (path, _journal(path.resolve())):
         with suppress(OSError):
@@ -37,12 +37,12 @@ def last_committed(path: Path, folder: Path) -> Iterator[Path]:
     try:
         copy.touch(0o600)
         for _ in range(_ATTEMPTS):
-            before = stamp(path)
+            before = change_stamp(path)
             shutil.copyfile(path, copy)
             _journal(copy).unlink(missing_ok=True)
             with suppress(FileNotFoundError):
                 shutil.copyfile(_journal(path), _journal(copy))
-            if stamp(path) == before:
+            if change_stamp(path) == before:
                 break
         else:
             raise MuaptError(f"{path} is being written. Try again in a moment.")
@@ -54,8 +54,8 @@ def last_committed(path: Path, folder: Path) -> Iterator[Path]:
         _journal(copy).unlink(missing_ok=True)
 
 
-def free(path: Path) -> None:
-    """If the file stays locked, put a copy in its place. The stuck process keeps the old one."""
+def break_lock(path: Path) -> None:
+    """If the file stays locked, replace it by a copy. The stopped process keeps the old one."""
     path = path.resolve()
     try:
         with closing(sqlite3.connect(path, STALE_AFTER_S, isolation_level=None)) as connection:

@@ -17,10 +17,10 @@ from . import encoding, facts
 from .backup import Backups
 from .damage import check_pages
 from .database import Database, connect
-from .history import ENTRY_COLUMNS, Route, Tree, entry_from, last_edit
+from .history import ENTRY_COLUMNS, HistoryTree, Route, entry_from, last_edit
 from .lock import current_user
-from .notes import Book
-from .recording_link import Link
+from .notes import LogBook
+from .recording_link import RecordingLink
 from .records import HistoryEntry, Place, Summary
 from .schema import migrate
 
@@ -29,16 +29,16 @@ _CHECKED_BYTES = 8 << 20  # reading more would slow a resume, so the next backup
 
 
 class Store:
-    """Each method is one transaction."""
+    """Reads and writes a session file. Each method is one transaction."""
 
     def __init__(self, database: Database) -> None:
         self._database = database
-        self.tree = Tree(database)
+        self.tree = HistoryTree(database)
         self._backups = Backups(database, check_sound)
-        self.book = Book(database, self._backups)
+        self.log_book = LogBook(database, self._backups)
 
     @classmethod
-    def create(cls, path: Path, link: Link, start: Decomposition, place: Place) -> Self:
+    def create(cls, path: Path, link: RecordingLink, start: Decomposition, place: Place) -> Self:
         with _new_file(path, "--session") as connection:
             connection.execute("BEGIN")
             migrate(connection)
@@ -74,7 +74,7 @@ class Store:
             self._database.close()
 
     def write_copy(self, path: Path, flag: str = "--to") -> None:
-        """Write a new session with all that this holds, as the one that was used last."""
+        """Write a copy, dated now. An error advises choosing another place with `flag`."""
         link = self.link()
         if place := link.location(self.path):
             link = replace(link, relative_path=os.path.relpath(place, path.resolve().parent))
@@ -91,10 +91,10 @@ class Store:
                 for table, (columns, _) in encoding.TABLES.items()
             }
             loaded = encoding.decomposition_from(facts.get(connection, "state"), tables)
-            _check_whole(loaded, facts.get(connection, "head"))
+            _check_consistent(loaded, facts.get(connection, "head"))
             return loaded, encoding.place_from(facts.get(connection, "place"))
 
-    def link(self) -> Link:
+    def link(self) -> RecordingLink:
         with self._database.reading() as connection:
             return facts.link(connection)
 
@@ -111,11 +111,11 @@ class Store:
                 head["units"],
                 head["firings"],
                 head["edits"],
-                _errors(connection, head),
+                _estimated_errors(connection, head),
             )
 
     def adjacent_edit(self, forward: bool) -> tuple[HistoryEntry, Edit] | None:
-        """Return the entry that redo or undo would cross, and the change that it would make."""
+        """Return the entry that redo or undo would apply and its change, or None."""
         which = "(SELECT child FROM redo WHERE parent = ?)" if forward else "?"
         with self._database.reading() as connection:
             row = connection.execute(
@@ -128,12 +128,12 @@ class Store:
             edit = encoding.unpack_edit(row[-1])
             return entry_from(row[:-1]), edit if forward else edit.inverse()
 
-    def save_link(self, link: Link) -> None:
+    def save_link(self, link: RecordingLink) -> None:
         with self._database.writing() as connection:
             facts.put(connection, recording=asdict(link))
 
     def save_errors(self, errors: float) -> None:
-        """Keep the current state's need of review for the list. It is no change to the work."""
+        """Store the current state's estimated errors for the session list. It is not an edit."""
         with self._database.writing() as connection:
             edit = facts.get(connection, "head")["edit"]
             facts.put(connection, estimate={"edit": edit, "errors": errors})
@@ -143,7 +143,7 @@ class Store:
             facts.put(connection, place=encoding.place_json(place), modified=facts.now())
 
     def append(self, edit: Edit, label: str, place_before: Place, place_after: Place) -> None:
-        """Make an edit, as a child of the current state."""
+        """Store an edit as a child of the current state, and apply it."""
         places = [
             encoding.dumps(encoding.place_json(replace(place, view={})))
             for place in (place_before, place_after)
@@ -166,14 +166,14 @@ class Store:
             _apply(connection, edit, id_, 1, place_after)
 
     def step(self, entry: HistoryEntry, edit: Edit, forward: bool, place: Place) -> None:
-        """Cross what `adjacent_edit` returned."""
+        """Undo or redo the edit that `adjacent_edit` returned."""
         with self._backups.editing() as connection:
             connection.execute("REPLACE INTO redo VALUES (?, ?)", (entry.parent, entry.id))
             head, steps = (entry.id, 1) if forward else (entry.parent, -1)
             _apply(connection, edit, head, steps, place)
 
     def jump(self, route: Route, edit: Edit, place: Place) -> None:
-        """Make the change that a route sums up. Redo then retraces it, as after single steps."""
+        """Apply `edit`, the net change along a route. Redo then retraces the route."""
         with self._backups.editing() as connection:
             links = [*pairwise(reversed(route.back)), *pairwise(route.on)]
             connection.executemany("REPLACE INTO redo VALUES (?, ?)", links)
@@ -192,18 +192,18 @@ def check_sound(path: Path) -> None:
             )
             number = 0
             for number, (id_, parent, change) in enumerate(rows, 1):
-                if not (0 <= parent < id_ == number and encoding.inflated(change)):
+                if not (0 <= parent < id_ == number and encoding.decompress_edit(change)):
                     raise ValueError("The history has a gap.")
             if not facts.get(connection, "head")["edit"] <= number == last_edit(connection):
                 raise ValueError("The history is cut short.")
         store.load()
         store.summary()
-        store.book.all_notes()
-        store.book.checkpoints()
+        store.log_book.all_notes()
+        store.log_book.checkpoints()
 
 
 def _apply(connection: sqlite3.Connection, edit: Edit, head: int, steps: int, place: Place) -> None:
-    """Change the state tables, and stand at the history entry `head`, `steps` further on."""
+    """Apply an edit to the state tables, and move the head by `steps` edits to `head`."""
     removed, added = encoding.table_rows(edit.removed), encoding.table_rows(edit.added)
     for table, (columns, key) in encoding.TABLES.items():
         where = " AND ".join(f"{column} = ?" for column in columns[:key])
@@ -225,15 +225,15 @@ def _apply(connection: sqlite3.Connection, edit: Edit, head: int, steps: int, pl
     )
 
 
-def _errors(connection: sqlite3.Connection, head: encoding.Json) -> float | None:
-    """An estimate names its edit, since a crash or an older release may leave it behind."""
+def _estimated_errors(connection: sqlite3.Connection, head: encoding.Json) -> float | None:
+    """Return the stored estimate, or None if a crash or an older release left an outdated one."""
     estimate = facts.get_or(connection, "estimate", {"edit": None})
     if estimate["edit"] == head["edit"]:
         return float(estimate["errors"])
     return None if head["firings"] else 0.0
 
 
-def _check_whole(loaded: Decomposition, head: encoding.Json) -> None:
+def _check_consistent(loaded: Decomposition, head: encoding.Json) -> None:
     if (
         any(len(getattr(loaded, name)) != head[name] for name in _COUNTED)
         or not all(unit.templates for unit in loaded.units.values())
@@ -244,7 +244,7 @@ def _check_whole(loaded: Decomposition, head: encoding.Json) -> None:
 
 @contextmanager
 def _new_file(path: Path, flag: str) -> Iterator[sqlite3.Connection]:
-    """Build a file under another name, so that no crash leaves half a session."""
+    """Yield a connection to a scratch file that then becomes `path`, so none is half-made."""
     scratch = scratch_in(path.parent)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -252,7 +252,7 @@ def _new_file(path: Path, flag: str) -> Iterator[sqlite3.Connection]:
         try:
             with closing(connect(scratch)) as connection:
                 yield connection
-            _name_anew(scratch, path)
+            _link_without_overwriting(scratch, path)
         finally:
             scratch.unlink(missing_ok=True)
     except (OSError, sqlite3.Error) as error:
@@ -262,8 +262,7 @@ def _new_file(path: Path, flag: str) -> Iterator[sqlite3.Connection]:
         ) from error
 
 
-def _name_anew(scratch: Path, path: Path) -> None:
-    """Give a file a name that no other has."""
+def _link_without_overwriting(scratch: Path, path: Path) -> None:
     try:
         os.link(scratch, path)
     except OSError:

@@ -108,7 +108,7 @@ def test_a_dead_holder_keeps_nobody_out(path, stopped):
 def test_the_token_fences_a_holder_that_sees_no_change_of_the_lock(path, monkeypatch):
     """So it is between hosts that share no locks and cache the lock's file."""
     monkeypatch.setattr(lock.fcntl, "flock", lambda *_: None)
-    monkeypatch.setattr(lock.WriterLock, "successor", lambda _: "")
+    monkeypatch.setattr(lock.WriterLock, "new_holder", lambda _: "")
     with Session.open(path) as first:
         monkeypatch.setattr(socket, "gethostname", lambda: "far-away")
         with Session.open(path, read_only=True) as second:

@@ -112,7 +112,7 @@ def test_a_failed_backup_fails_no_edit_and_leaves_the_others(worked, monkeypatch
         raise OSError(28, "No space left on device")
 
     files = set(worked.parent.iterdir())
-    monkeypatch.setattr(backup, "_flush", full)
+    monkeypatch.setattr(backup, "_fsync", full)
     monkeypatch.setattr(backup, "EVERY_EDITS", 1)
     with Session.open(worked) as session:
         for _ in range(5):
@@ -206,7 +206,9 @@ def test_a_pickle_or_an_absurd_blob_for_an_edit_is_only_damage(worked, tmp_path)
         def __reduce__(self):
             return open, (str(tmp_path / "ran"), "w")
 
-    padded = encoding.inflated(execute(worked, "SELECT change FROM edits WHERE id = 4")[0][0])
+    padded = encoding.decompress_edit(
+        execute(worked, "SELECT change FROM edits WHERE id = 4")[0][0]
+    )
     for content in (pickle.dumps(Touch()), padded + b" " * (40 << 20)):
         execute(worked, "UPDATE edits SET change = ?", zlib.compress(content))
         with Session.open(worked) as session, pytest.raises(MuaptError, match="damaged"):

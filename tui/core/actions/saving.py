@@ -5,8 +5,8 @@ from contextlib import suppress
 from rich.text import Text
 
 from ....engine.model import MuaptError
-from ....engine.session.folder import SUFFIX
 from ....engine.session.write_access import places_for_copy
+from ....engine.storage.file_names import SUFFIX
 from ..controller import Desk
 from ..paths import PathSuggester
 
