@@ -35,7 +35,7 @@ class Watch:
         again = [f"The file was begun again: this is take {self.tail.take}."]
         return again * (self.tail.take > 1) + list(self.tail.recording.warnings)
 
-    def look(self, now_s: float) -> None:
+    def poll(self, now_s: float) -> None:
         """Read what is new. `now_s` is from any monotonic clock."""
         try:
             tail = self.file.latest()
@@ -51,7 +51,7 @@ class Watch:
         stalled = now_s - self._grown_s >= STALL_S
         self.waiting = f"The file has stopped growing at {tail.stop_s:.1f} s." if stalled else ""
 
-    def due(self) -> Tail | None:
+    def tail_to_judge(self) -> Tail | None:
         """Return the tail once, if enough of it is new or the file has stalled, and else None."""
         tail, last = self.tail, self._judged
         if tail is None or tail is last or tail.recording.duration_s < MIN_S:

@@ -65,7 +65,7 @@ def check(
 
     line = None if target is None else parse_target(target)
     watch = Watch(GrowingFile(path, options, JUDGED_S), line)
-    watch.look(time.monotonic())  # so that a lasting error is raised before a screen opens
+    watch.poll(time.monotonic())  # so that a lasting error is raised before a screen opens
     if on_terminal() and not as_json:
         _open_follow_screen(watch, wants_ascii(context, ascii_only))
         return
@@ -115,7 +115,7 @@ def _print_verdicts(watch: "Watch", as_json: bool) -> None:
         notes = [watch.waiting, *watch.notes] if watch.waiting else watch.notes
         warn(note for note in notes if note not in printed)
         printed = set(notes)
-        if tail := watch.due():
+        if tail := watch.tail_to_judge():
             verdict = judge_tail(tail)
             if as_json:
                 facts = {"take": tail.take, **summary.facts(verdict), **watch.force_facts()}
@@ -125,4 +125,4 @@ def _print_verdicts(watch: "Watch", as_json: bool) -> None:
                 units = f"Units: {len(verdict.measures.units)}."
                 echo(" ".join([f"{summary.headline(verdict)}.", units, *reasons]))
         time.sleep(POLL_INTERVAL_S)
-        watch.look(time.monotonic())
+        watch.poll(time.monotonic())

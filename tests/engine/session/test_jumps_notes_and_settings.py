@@ -7,19 +7,15 @@ import numpy as np
 import pytest
 
 from muapt.engine.conditioning.filters import read_filtered
-from muapt.engine.conditioning.power_spectrum import power_db
-from muapt.engine.editing.settings import setting_specs
 from muapt.engine.matching.waveforms.residual import reconstruct
 from muapt.engine.matching.waveforms.templates import average_templates
 from muapt.engine.model import (
     Band,
     CancelledError,
-    Channel,
     Firings,
     MarkKind,
     Marks,
     MuaptError,
-    Recording,
     Template,
     Unit,
 )
@@ -172,33 +168,9 @@ def test_a_new_band_renews_every_template_and_is_undone_in_one_step(session, sim
     assert session.decomposition == given
 
 
-@pytest.mark.parametrize("typed", ["", "nan", "inf", "-5", "1e9", "loud"])
-def test_no_setting_takes_nonsense(typed):
-    for dial in setting_specs(10_000):
-        with pytest.raises(MuaptError, match=f"The {dial.name} cannot be .* Give "):
-            dial.parsed(typed)
-
-
-def test_values_are_typed_with_or_without_units_and_step_to_round_ones():
-    low, high, _, acceptance, _, window = setting_specs(10_000)
-    assert [low.parsed(text) for text in ("750", "750 hz", "OFF")] == [750, 750, None]
-    assert (window.parsed("650ms"), acceptance.parsed("Tight")) == (0.65, "tight")
-    assert [low.stepped(750, 1), low.stepped(750, -1), low.stepped(10, -1)] == [800, 600, None]
-    assert [high.stepped(None, -1), high.stepped(None, 1)] == [5000, None]
-
-
 def test_a_band_that_passes_nothing_is_refused(session):
     with pytest.raises(MuaptError, match="below the low-pass"):
         Editor(session).change_settings(
             replace(session.decomposition.settings, band=Band(900, 800))
         )
     assert session.history() == []
-
-
-def test_white_noise_has_its_known_density_and_loses_6_db_at_the_corner():
-    noise = np.random.default_rng(5).normal(size=60_000)
-    recording = Recording("white", (Channel.from_array("a", "emg", "mV", 10_000, noise),))
-    frequency_hz, raw_db = power_db(recording, Band(None))
-    assert np.median(raw_db) == pytest.approx(10 * np.log10(1 / 5000), abs=0.2)
-    loss_db = raw_db - power_db(recording, Band(1000))[1]
-    assert np.interp(1000, frequency_hz, loss_db) == pytest.approx(6.02, abs=0.01)

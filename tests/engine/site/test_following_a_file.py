@@ -1,49 +1,17 @@
-import asyncio
 import json
 import signal
 import subprocess
 
 import numpy as np
 import pytest
+from live_writer import SECOND, Writer, watching
 
 from muapt.engine.model import MuaptError
-from muapt.engine.model.target import parse_target
-from muapt.engine.readers import ReadOptions
-from muapt.engine.site.growing import GrowingFile
-from muapt.engine.site.watch import Watch
-from muapt.tui.app import MuaptApp
-from muapt.tui.core.pane import Pane
-from muapt.tui.features.follow.screen import FollowScreen
-
-SECOND = 10_000 * 3 * 2  # bytes
-
-
-class Writer:
-    """Plays a finished record into a new folder, as an acquisition program would."""
-
-    def __init__(self, source):
-        self.lines = source.read_text().splitlines()
-        self.bytes = source.with_suffix(".dat").read_bytes()
-        self.header = source.parent / "live" / source.name
-        self.data = self.header.with_suffix(".dat")
-        self.header.parent.mkdir()
-
-    def begin(self, length=""):
-        self.header.write_text("\n".join([f"small 3 10000 {length}", *self.lines[1:]]))
-        self.data.write_bytes(b"")
-
-    def up_to(self, size):
-        with self.data.open("ab") as file:
-            file.write(self.bytes[file.tell() : size])
 
 
 @pytest.fixture
 def writer(record_path):
     return Writer(record_path)
-
-
-def watching(path, target=None, **options):
-    return Watch(GrowingFile(path, ReadOptions(**options), 2.0), target)
 
 
 @pytest.mark.parametrize("length", ["", 0, 100, 10**9])
@@ -66,29 +34,32 @@ def test_raw_samples_are_followed_past_their_offset(tmp_path):
 
 def test_a_watch_waits_notices_a_stall_and_follows_a_restart(writer):
     watch = watching(writer.header)
-    watch.look(0)
+    watch.poll(0)
     assert "to appear" in watch.waiting
     writer.header.write_text("small 3 10000\n")
-    watch.look(0)
+    watch.poll(0)
     assert "whole header" in watch.waiting
     writer.begin()
-    watch.look(0)
+    watch.poll(0)
     assert "first samples" in watch.waiting
     writer.up_to(SECOND)
-    watch.look(1)
-    assert (watch.waiting, watch.due()) == ("", None)
+    watch.poll(1)
+    assert (watch.waiting, watch.tail_to_judge()) == ("", None)
     writer.up_to(3 * SECOND)
-    watch.look(2)
-    assert watch.due().stop_s == 3
-    watch.look(9)
-    assert (watch.waiting, watch.due()) == ("The file has stopped growing at 3.0 s.", None)
+    watch.poll(2)
+    assert watch.tail_to_judge().stop_s == 3
+    watch.poll(9)
+    assert (watch.waiting, watch.tail_to_judge()) == (
+        "The file has stopped growing at 3.0 s.",
+        None,
+    )
     writer.begin()
     writer.up_to(2 * SECOND)
-    watch.look(10)
-    assert (watch.waiting, watch.due().take) == ("", 2)
+    watch.poll(10)
+    assert (watch.waiting, watch.tail_to_judge().take) == ("", 2)
     assert watch.force[0].max() < 2
     writer.data.write_bytes(writer.bytes[SECOND:])  # already longer than the last take
-    watch.look(11)
+    watch.poll(11)
     assert watch.tail.take == 3
 
 
@@ -115,31 +86,3 @@ def test_a_pipe_gets_a_line_for_each_verdict_until_an_interrupt(writer, muapt_pr
         assert process.wait() == 0
     assert [(line["stop_s"], line["target"]) for line in lines] == [(3, 15), (4, 20)]
     assert (lines[1]["verdict"], lines[1]["force"]) == ("good", pytest.approx(20, abs=2))
-
-
-def test_the_screen_shows_sweeps_verdict_and_force_and_forgets_an_old_take(writer):
-    screen = FollowScreen(watching(writer.header, parse_target("ramp:40,8")))
-
-    async def until(pane, text):
-        async with asyncio.timeout(240):
-            while text not in screen.query_one(f"#{pane}", Pane).text:
-                await asyncio.sleep(0.02)
-
-    async def operate():
-        async with MuaptApp(first=screen).run_test(size=(120, 36)) as pilot:
-            await pilot.pause()
-            await until("problem", "to appear")
-            writer.begin()
-            writer.up_to(4 * SECOND)
-            await until("verdict", "GOOD")
-            await until("sweeps", "triggered at")
-            await until("force", "target 20")
-            await pilot.press("t", *["up"] * 6)
-            await until("force", "target 0")
-            await until("sweeps", "nothing reaches")
-            writer.begin()
-            writer.up_to(SECOND)
-            await until("header", "take 2")
-            assert "GOOD" not in screen.query_one("#verdict", Pane).text
-
-    asyncio.run(operate())

@@ -98,7 +98,7 @@ class FollowScreen(KeyedScreen):
     def _look(self) -> None:
         state, watch, before = self.state, self.state.watch, self.state.watch.tail
         try:
-            watch.look(time.monotonic())
+            watch.poll(time.monotonic())
             state.problem = ""
         except MuaptError as error:  # the next take may be sound
             state.problem = str(error)
@@ -109,7 +109,7 @@ class FollowScreen(KeyedScreen):
             self._sweep()
         if self._job and self._job_ended:
             self._collect(self._job)
-        if not self._job and (tail := watch.due()):
+        if not self._job and (tail := watch.tail_to_judge()):
             self._start(tail)
         state.stage = self._job.stage if self._job else ""
         if self.is_active:

@@ -8,32 +8,11 @@ import pytest
 import soundfile
 from binary_writers import intan_header, write_intan, write_mat_7_3, write_open_ephys, write_smr
 from numpy.testing import assert_allclose
+from reading_checks import MV, PAUSED, PAUSED_STAMPS, STEPS, asked, assert_emg, warned
 from scipy.io import savemat
 
 from muapt.engine import MuaptError, read_recording
-from muapt.engine.model import MissingOptionError
 from muapt.engine.readers import ReadOptions, read_with_options
-
-STEPS = np.random.default_rng(0).integers(-3000, 3000, 1280).astype(np.int16)
-MV = STEPS / 1000
-PAUSED = np.r_[MV[:640], np.full(640, np.nan), MV[640:]]
-PAUSED_STAMPS = np.r_[0:640, 1280:1920]
-
-
-def assert_emg(recording, rate_hz, *channels):
-    assert recording.rate_hz == rate_hz
-    assert_allclose([c.read() for c in recording.emg_channels], channels, atol=2e-4)
-    assert_allclose(recording.emg_channels[0].read(131, 517), channels[0][131:517], atol=2e-4)
-
-
-def warned(recording, words):
-    return any(words in warning for warning in recording.warnings)
-
-
-def asked(path, **options):
-    with pytest.raises(MissingOptionError) as caught:
-        read_recording(path, **options)
-    return caught.value.option, caught.value.choices
 
 
 def write_edf(path):
@@ -121,78 +100,6 @@ def test_several_open_ephys_experiments_are_asked_about(tmp_path):
 def test_a_renamed_open_ephys_folder_keeps_dropped_samples_in_place(tmp_path):
     write_open_ephys(tmp_path / "ramp", [("Rhythm", 30000, ["CH1"], STEPS, PAUSED_STAMPS)])
     assert_emg(read_recording(tmp_path / "ramp"), 30000, PAUSED / 2)
-
-
-@pytest.fixture(params=[savemat, write_mat_7_3], ids=["v5", "v7.3"])
-def mat(request, tmp_path):
-    def save(**variables):
-        request.param(tmp_path / "a.mat", variables)
-        return (tmp_path / "a.mat").rename(tmp_path / "b.MAT")
-
-    return save
-
-
-@pytest.mark.parametrize("matrix", [np.c_[MV, -MV], np.c_[MV, -MV].T])
-@pytest.mark.parametrize("rate", ["Fs", "sampling_rate", "fsamp", "data_fs"])
-def test_a_matlab_matrix_is_read_in_either_orientation(mat, matrix, rate):
-    assert_emg(read_recording(mat(data=matrix, **{rate: 23437.5})), 23437.5, MV, -MV)
-
-
-def test_a_matlab_struct_gives_names_units_and_force(mat):
-    labels = np.array(["tip", "side"], object)
-    trial = {"emg": np.c_[STEPS, -STEPS], "fs": 1e4, "unit": "µV", "labels": labels}
-    recording = read_recording(mat(trial=trial | {"force": MV[:64], "force_fs": 500}))
-    assert_emg(recording, 10000, MV, -MV)
-    assert [channel.name for channel in recording.emg_channels] == ["tip", "side"]
-    assert (recording.force.rate_hz, recording.force.unit) == (500, "")
-
-
-def test_times_give_the_rate_and_the_pauses(mat):
-    assert_emg(read_recording(mat(x=MV, t=5 + PAUSED_STAMPS / 23437.5)), 23437.5, PAUSED)
-    assert_emg(read_recording(mat(x=np.c_[np.arange(1280) / 1e4, MV])), 10000, MV)
-    assert_emg(read_recording(mat(x=MV, t=np.round(np.arange(1280) / 24000, 6))), 24000, MV)
-    assert_emg(read_recording(mat(x=MV, time_ms=np.arange(1280) / 20)), 20000, MV)
-
-
-def test_what_a_matlab_file_leaves_open_is_asked(mat):
-    assert asked(mat(x=MV))[0] == "rate_hz"
-    assert asked(mat(x=MV, fs=1e4, rate=2e4))[0] == "rate_hz"
-    assert asked(mat(x=MV, t=np.arange(1280) / 20)) == ("time_unit", ("s", "ms"))
-    path = mat(a=MV, b=-MV, fs=1e4)
-    assert asked(path) == ("variable", ("a", "b"))
-    assert_emg(read_recording(path, variable="b"), 10000, -MV)
-
-
-def test_labchart_blocks_are_chosen_by_name(mat):
-    path = mat(
-        data=np.r_[MV[:640] / 1000, np.ones(8), MV[640:] / 1000, np.ones(8)],
-        datastart=[[1, 649], [641, 1289]],
-        dataend=[[640, 1288], [648, 1296]],
-        samplerate=[[1e4, 2e4], [100, 200]],
-        titles=["EMG", "Force"],
-        unittext=["V", "N"],
-        unittextmap=[[1, 1], [2, 2]],
-    )
-    assert asked(path) == ("variable", ("block1", "block2"))
-    recording = read_recording(path, variable="block2")
-    assert_emg(recording, 20000, MV[640:])
-    assert (recording.force.rate_hz, recording.force.unit) == (200, "N")
-
-
-def test_a_spike2_export_gives_all_its_waveforms(mat):
-    emg = {"title": "EMG", "units": "uV", "interval": 5e-5, "start": 1.0, "values": STEPS}
-    force = {"title": "Force", "units": "N", "interval": 5e-3, "start": 1.5, "values": MV[:9]}
-    recording = read_recording(
-        mat(Ch1=emg | {"scale": 2, "times": 1 + PAUSED_STAMPS / 2e4}, Ch2=force | {"scale": 9})
-    )
-    assert_emg(recording, 20000, 2 * PAUSED)
-    assert recording.force.start_s == 0.5
-    assert_allclose(recording.force.read(), MV[:9], atol=1e-6)
-
-
-def test_exported_firings_are_not_a_recording(mat):
-    with pytest.raises(MuaptError, match="holds firings"):
-        read_recording(mat(template_times_ms=np.arange(99.0), force=MV, rate_hz=1e4))
 
 
 @pytest.mark.parametrize("save", [np.savez, np.savez_compressed])
@@ -303,13 +210,3 @@ def test_a_long_bdf_is_not_loaded(tmp_path):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert recording.samples > 100_000_000 > peak
-
-
-def test_a_matlab_variable_of_an_unknown_type_is_refused_before_it_crashes_scipy(tmp_path):
-    path = tmp_path / "a.mat"
-    savemat(path, {"emg": MV, "fs": 1e4})
-    data = bytearray(path.read_bytes())
-    data[data.index(b"emg") + 4] = 200
-    path.write_bytes(data)
-    with pytest.raises(MuaptError, match="damaged variable"):
-        read_recording(path)
