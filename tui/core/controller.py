@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 from textual.timer import Timer
 
@@ -29,6 +29,7 @@ GUIDED_PROGRESS_AFTER_S = 0.015  # a scan that has not ended by then may go on f
 PROGRESS_EVERY_S = 0.2
 SAVE_PLACE_AFTER_S = 0.3  # of rest, so that a held arrow key writes nothing
 
+Result = TypeVar("Result")
 Action: TypeAlias = Callable[["Desk"], object]
 """What a key does. It refuses by raising `MuaptError`, whose message is shown."""
 
@@ -81,6 +82,17 @@ class Desk:
     def ask(self, label: str, then: Callable[[str], object], initial: str = "") -> None:
         """Ask for a line of text. Enter passes it, stripped, to `then`, and esc drops it."""
         self.show(prompt=Prompt(label, then, initial))
+
+    def confirm(self, question: str, then: Callable[[], object], if_not: str = "") -> None:
+        """Ask a yes-or-no question. A yes calls `then`, and any other answer shows `if_not`."""
+
+        def answered(answer: str) -> None:
+            if answer.lower() in ("y", "yes"):
+                then()
+            elif if_not:
+                self.show(notice=if_not)
+
+        self.ask(f"{question} y or n", answered)
 
     def type(self, key: str) -> None:
         """Give a key to the prompt."""
@@ -158,6 +170,24 @@ class Desk:
         job = self.job = Job(
             stage, work, lambda: app.call_later(self.attempt, finish), holds_keys=holds_keys
         )
+
+    def compute(
+        self,
+        stage: str,
+        work: Callable[[Progress], Result],
+        then: Callable[[Result], object],
+        if_cancelled: str = "",
+    ) -> None:
+        """Run `work`, which edits nothing, in a thread, and pass its result to `then`."""
+        results: list[Result] = []
+
+        def ended(job: Job) -> None:
+            if not job.cancelled:
+                then(results[0])
+            elif if_cancelled:
+                self.show(notice=if_cancelled)
+
+        self.start(stage, lambda progress: results.append(work(progress)), ended)
 
     def _hear_from_lookout(self, then: Callable[[], None]) -> None:
         def heard(_: Desk) -> None:

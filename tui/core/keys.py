@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from textual.keys import REPLACED_KEYS, key_to_character
 
@@ -45,6 +45,13 @@ class Binding(Generic[Target]):
 @dataclass(frozen=True)
 class KeyTable(Generic[Target]):
     groups: dict[str, Sequence[Binding[Target]]]  # by the heading that help gives them
+
+    @staticmethod
+    def of(heading: str, *bindings: Binding[Any]) -> "KeyTable[Any]":
+        return KeyTable({heading: bindings})
+
+    def plus(self, heading: str, *bindings: Binding[Target]) -> "KeyTable[Target]":
+        return KeyTable({**self.groups, heading: bindings})
 
     @property
     def bindings(self) -> list[Binding[Target]]:

@@ -3,6 +3,9 @@
 from ....engine.model import Candidate, MuaptError
 from ..controller import Desk
 
+NONE_CHOSEN = "No unit is chosen. Type its number, or use up and down."
+NONE_YET = "There is no unit yet. Make one from this waveform with n."
+
 
 def step(desk: Desk, direction: int) -> None:
     candidates, highlighted = desk.state.query.candidates, desk.state.highlighted
@@ -38,7 +41,7 @@ def chosen_unit(desk: Desk) -> int:
     desk.require_no_job()
     units = desk.state.units_in_focus
     if not desk.state.decomposition.units:
-        raise MuaptError("There is no unit yet. Make one from this waveform with n.")
+        raise MuaptError(NONE_YET)
     if len(units) != 1:
         raise MuaptError("No single unit is chosen. Type its number, or use up and down.")
     return units[0]

@@ -1,6 +1,7 @@
 """Exporting from the screen: ask where, what, and whether to replace, and then write."""
 
 import os
+from functools import partial
 from pathlib import Path
 
 from ....engine.model import MuaptError, Progress
@@ -39,16 +40,11 @@ def _ask_what(desk: Desk, typed: str) -> None:
 def _ask_to_replace(desk: Desk, path: Path, what: str) -> None:
     from ....engine import exports
 
-    def then(answer: str) -> None:
-        if answer.lower() in ("y", "yes"):
-            _write(desk, path, what, overwrite=True)
-        else:
-            desk.show(notice="Nothing was written.")
-
     inputs = exports.files_of(desk.session)
     exports.require_exportable(path, overwrite=True, what=what, inputs=inputs)
     if taken := [target.name for target in exports.targets_of(path, what) if target.exists()]:
-        desk.ask(f"Replace {' and '.join(taken)}? y or n", then)
+        write = partial(_write, desk, path, what, overwrite=True)
+        desk.confirm(f"Replace {' and '.join(taken)}?", write, "Nothing was written.")
     else:
         _write(desk, path, what, overwrite=False)
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from ....engine.model import MuaptError
 from ..controller import Desk
+from .choosing import NONE_CHOSEN
 
 PAGE = 0.8  # of the span in view, so that some of it stays for the eye to hold on to
 SAME_WAVEFORM_S = 0.0003  # two ways to find a peak differ by less
@@ -35,7 +36,7 @@ def to_firing(desk: Desk, direction: int) -> None:
     """Go to the selected unit's next (1) or previous (-1) firing."""
     state, unit = desk.state, desk.state.selected_unit
     if unit is None:
-        raise MuaptError("No unit is chosen. Type its number, or use up and down.")
+        raise MuaptError(NONE_CHOSEN)
     times_s = state.trains[unit].time_s
     beyond_s = state.place.time_s + direction * SAME_WAVEFORM_S
     index = int(np.searchsorted(times_s, beyond_s)) - (direction < 0)

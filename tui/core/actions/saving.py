@@ -47,20 +47,19 @@ def save_elsewhere(desk: Desk) -> None:
         desk.keeper.write_access.save_as(path)
         _go_on(desk, f"Work goes on in {path}, with the whole history.")
 
-    _require_rest(desk)
+    _refuse_during_job(desk)
     desk.ask("Save a copy as", then, str(next(places_for_copy(session.path), "")))
 
 
 def take_over(desk: Desk) -> None:
-    def then(answer: str) -> None:
-        if answer.lower() in ("y", "yes"):
-            desk.keeper.write_access.take_over()
-            _go_on(desk, "You hold the session now.")
+    def then() -> None:
+        desk.keeper.write_access.take_over()
+        _go_on(desk, "You hold the session now.")
 
     if not desk.keeper.write_access.read_only:
         raise MuaptError("You hold this session already.")
-    _require_rest(desk)
-    desk.ask("Take over, and make any holder read-only? y or n", then)
+    _refuse_during_job(desk)
+    desk.confirm("Take over, and make any holder read-only?", then)
 
 
 def leave(desk: Desk) -> None:
@@ -73,16 +72,15 @@ def leave(desk: Desk) -> None:
         app.exit()
         return
 
-    def then(answer: str) -> None:
-        if answer.lower() in ("y", "yes"):
-            where = Text(f"The run's result is in {write_access.spare}.")
-            app.exit(message=where if write_access.spare else None)
+    def then() -> None:
+        where = Text(f"The run's result is in {write_access.spare}.")
+        app.exit(message=where if write_access.spare else None)
 
     fate = "is only in a spare copy" if write_access.spare else "will be lost"
-    desk.ask(f"The run's result {fate}. Quit? y or n", then)
+    desk.confirm(f"The run's result {fate}. Quit?", then)
 
 
-def _require_rest(desk: Desk) -> None:
+def _refuse_during_job(desk: Desk) -> None:
     if desk.job:
         desk.require_no_job()
 

@@ -1,10 +1,17 @@
 """The rule and title over a pane, and lists that are longer than their pane."""
 
+from collections.abc import Sequence
+from typing import TypeVar
+
 from rich.cells import cell_len, set_cell_size
 
 from ...plotting.canvas import Canvas
 from ...plotting.glyphs import printable
 from ...plotting.ink import BOLD, FAINT
+
+Item = TypeVar("Item")
+
+ROWS_ABOVE_LIST = 2  # in its pane: the title and the headings
 
 
 def framed(canvas: Canvas, title: str, note: str = "", *, divided: bool = False) -> Canvas:
@@ -29,6 +36,11 @@ def page_with(index: int, count: int, room: int) -> slice:
     room = max(room, 1)
     first = max(min(index // room * room, count - room), 0)
     return slice(first, first + room)
+
+
+def item_at(page: Sequence[Item], row: int) -> Item | None:
+    """Return the item in a row of a list's pane, or None if the row holds none."""
+    return page[row - ROWS_ABOVE_LIST] if 0 <= row - ROWS_ABOVE_LIST < len(page) else None
 
 
 def page_of_units(units: list[int], in_focus: tuple[int, ...], room: int) -> list[int]:

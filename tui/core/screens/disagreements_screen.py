@@ -6,6 +6,7 @@ from ....engine.editing.side_by_side import SideBySide
 from ....engine.model import MuaptError
 from ..actions.viewing import zoom_time
 from ..drawing import disagreements as drawn
+from ..drawing.frame import item_at
 from ..keys import Binding
 from .display_screen import ViewScreen, both_ways
 
@@ -55,8 +56,8 @@ class DisagreementsScreen(ViewScreen):
 
     def clicked(self, pane: str, column: int, row: int) -> None:
         page = drawn.listed(self.canvas("disagreements"), self.scene)
-        if pane == "disagreements" and 0 <= row - 2 < len(page):
-            self._go(page[row - 2])
+        if pane == "disagreements" and (index := item_at(page, row)) is not None:
+            self._go(index)
         elif pane in ("signal", "theirs"):
             self.to_signal()
 

@@ -207,36 +207,29 @@ AMPLITUDE: list[Binding[ViewScreen]] = [
         "display.lower", ("shift+down",), lambda s: zoom_amplitude(s.desk, -1), "A lower signal"
     ),
 ]
-EVERY_DISPLAY: dict[str, Sequence[Binding[Any]]] = {
-    "In a display": [
-        TO_SIGNAL,
-        *both_ways(
-            "display.unit", ("up", "down"), "step_unit", ("Previous unit", "Next unit"), "unit"
-        ),
-        Binding(
-            "display.number",
-            tuple("0123456789"),
-            lambda s: s.select(typed_unit(s.desk)),
-            "Select a unit by its number",
-        ),
-        *both_ways(
-            "display.firing",
-            ("[", "]"),
-            "step_firing",
-            ("The unit's previous firing", "The unit's next firing"),
-        ),
-        *both_ways(
-            "display.zoom", ("-", "+"), "zoom", ("Zoom out in time", "Zoom in in time"), "zoom"
-        ),
-        Binding("display.go_to", ("G",), lambda s: ask_for_time(s.desk), "Go to a time"),
-        Binding(
-            "display.start", ("home",), lambda s: s.desk.move_to(0.0), "The start of the record"
-        ),
-        Binding(
-            "display.end",
-            ("end",),
-            lambda s: s.desk.move_to(s.desk.state.recording.duration_s),
-            "The end of the record",
-        ),
-    ]
-}
+EVERY_DISPLAY = KeyTable.of(
+    "In a display",
+    TO_SIGNAL,
+    *both_ways("display.unit", ("up", "down"), "step_unit", ("Previous unit", "Next unit"), "unit"),
+    Binding(
+        "display.number",
+        tuple("0123456789"),
+        lambda s: s.select(typed_unit(s.desk)),
+        "Select a unit by its number",
+    ),
+    *both_ways(
+        "display.firing",
+        ("[", "]"),
+        "step_firing",
+        ("The unit's previous firing", "The unit's next firing"),
+    ),
+    *both_ways("display.zoom", ("-", "+"), "zoom", ("Zoom out in time", "Zoom in in time"), "zoom"),
+    Binding("display.go_to", ("G",), lambda s: ask_for_time(s.desk), "Go to a time"),
+    Binding("display.start", ("home",), lambda s: s.desk.move_to(0.0), "The start of the record"),
+    Binding(
+        "display.end",
+        ("end",),
+        lambda s: s.desk.move_to(s.desk.state.recording.duration_s),
+        "The end of the record",
+    ),
+)

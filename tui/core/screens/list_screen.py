@@ -3,11 +3,10 @@
 from functools import partial
 from typing import Any
 
-from ..drawing.frame import page_with
+from ..drawing.frame import ROWS_ABOVE_LIST, item_at, page_with
 from ..keys import Binding
 from .controller_screen import DeskScreen
 
-ROWS_ABOVE_LIST = 2  # in its pane: the title and the headings
 OTHER_ROWS = 3  # the header, the notice and the footer
 
 
@@ -36,8 +35,8 @@ class Chooser(DeskScreen):
         self.choose(self.chosen + rows + pages * self.room)
 
     def clicked(self, pane: str, column: int, row: int) -> None:
-        if pane == "list" and 0 <= row - ROWS_ABOVE_LIST < len(page := self.page):
-            self.choose(page[row - ROWS_ABOVE_LIST])
+        if pane == "list" and (index := item_at(self.page, row)) is not None:
+            self.choose(index)
 
 
 def row_keys(screen: str) -> list[Binding[Any]]:

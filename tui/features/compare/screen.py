@@ -51,29 +51,24 @@ def _read(session: Session, text: str, progress: Progress) -> tuple[str, Annotat
 
 
 class VersusScreen(DisagreementsScreen):
-    KEYS = KeyTable(
-        {
-            "Two decompositions": [
-                Binding(
-                    "versus.take", ("a",), lambda s: s.take(), "Take their version", "take theirs"
-                ),
-                *stepping_keys(
-                    "versus",
-                    ("The previous disagreement", "Keep ours, and go to the next disagreement"),
-                    also_next=("k",),
-                ),
-                Binding(
-                    "versus.ignore",
-                    ("x",),
-                    lambda s: s.pass_over(),
-                    "Pass over all disagreements of this unit, which only one side has",
-                    "pass unit",
-                ),
-                Binding("versus.other", ("o",), lambda s: s.ask(), "Compare with another", "other"),
-                *AMPLITUDE,
-                TO_SIGNAL,
-            ]
-        }
+    KEYS = KeyTable.of(
+        "Two decompositions",
+        Binding("versus.take", ("a",), lambda s: s.take(), "Take their version", "take theirs"),
+        *stepping_keys(
+            "versus",
+            ("The previous disagreement", "Keep ours, and go to the next disagreement"),
+            also_next=("k",),
+        ),
+        Binding(
+            "versus.ignore",
+            ("x",),
+            lambda s: s.pass_over(),
+            "Pass over all disagreements of this unit, which only one side has",
+            "pass unit",
+        ),
+        Binding("versus.other", ("o",), lambda s: s.ask(), "Compare with another", "other"),
+        *AMPLITUDE,
+        TO_SIGNAL,
     )
     LEGEND: ClassVar[dict[str, str]] = {
         "theirs": "Their firings, under our numbers for the units and with their lag removed",

@@ -4,14 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.drawing.frame import framed, page_of_units
+from ...core.drawing.frame import ROWS_ABOVE_LIST, framed, page_of_units
 from ...core.drawing.names import unit_label
 from ...core.pane import Display
 from ...core.state.state import State
 from ...plotting.canvas import Canvas
-from ...plotting.ink import BOLD, FAINT, REVERSE, unit_ink
-
-ROWS_ABOVE_LIST = 2
+from ...plotting.ink import BOLD, REVERSE, unit_ink
+from ...plotting.table import Columns
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,8 +28,7 @@ def _draw(canvas: Canvas, shown: Arrangement) -> None:
     left = query.waveform - laid.fit if laid else query.waveform
     share = np.square(left).sum() / (np.square(query.waveform).sum() or 1)
     body = framed(canvas, "templates", f"{share:.1%} remains", divided=True)
-    body.text(2, 0, "unit", FAINT)
-    start = body.text_right(body.width - 1, 0, "laid at ms", FAINT)
+    start = Columns([10]).draw_heading(body, "unit", ["laid at ms"])
     times_s = {member.unit: member.time_s for member in laid.members} if laid else {}
     for y, unit in enumerate(shown.listed(canvas.height), 1):
         here, label = unit == shown.unit, unit_label(shown.state.decomposition.units[unit])

@@ -9,14 +9,15 @@ from textual.app import ComposeResult
 from textual.containers import Horizontal
 
 from ....engine.model import Member, MuaptError, Progress
-from ...core.actions.choosing import typed_unit
+from ...core.actions.choosing import NONE_CHOSEN, typed_unit
 from ...core.controller import Desk
 from ...core.drawing.closeup import CLOSEUP
+from ...core.drawing.frame import item_at
 from ...core.jobs import Job
 from ...core.keys import Binding, KeyTable
 from ...core.pane import Pane
 from ...core.state.state import State
-from .arranging_drawing import ARRANGEMENT, ROWS_ABOVE_LIST, Arrangement
+from .arranging_drawing import ARRANGEMENT, Arrangement
 from .firing_actions import NUDGE_S
 from .proposal_screen import ProposalScreen
 
@@ -54,8 +55,8 @@ class ArrangingScreen(ProposalScreen):
 
     def clicked(self, pane: str, column: int, row: int) -> None:
         units = self._arrangement().listed(self.query_one("#arrangement").size.height)
-        if pane == ARRANGEMENT.id and 0 <= row - ROWS_ABOVE_LIST < len(units):
-            self.unit = units[row - ROWS_ABOVE_LIST]
+        if pane == ARRANGEMENT.id and (unit := item_at(units, row)) is not None:
+            self.unit = unit
 
     def step(self, direction: int) -> None:
         units = list(self.basis.decomposition.units)
@@ -115,7 +116,7 @@ class ArrangingScreen(ProposalScreen):
 
     def _chosen(self) -> int:
         if self.unit is None:
-            raise MuaptError("No unit is chosen. Type its number, or use up and down.")
+            raise MuaptError(NONE_CHOSEN)
         return self.unit
 
     def _member(self) -> Member:
@@ -131,47 +132,42 @@ class ArrangingScreen(ProposalScreen):
     def _arrangement(self) -> Arrangement:
         return Arrangement(self._state(), self.unit)
 
-    KEYS = KeyTable(
-        {
-            "Close-up by hand": [
-                Binding("closeup.accept", ("enter", "a"), accept, "Keep these firings", "keep"),
-                Binding("closeup.add", ("i",), add, "Add the unit where it fits best", "add"),
-                Binding("closeup.drop", ("x",), drop, "Drop the unit's template", "drop"),
-                Binding(
-                    "closeup.fit", ("f",), fit, "Let the engine place all that are laid", "fit"
-                ),
-                Binding(
-                    "closeup.earlier",
-                    ("left", ","),
-                    partial(shift, by_s=-NUDGE_S),
-                    "Shift it 0.05 ms back",
-                    "earlier",
-                ),
-                Binding(
-                    "closeup.later",
-                    ("right", "."),
-                    partial(shift, by_s=NUDGE_S),
-                    "Shift it 0.05 ms on",
-                    "later",
-                ),
-                Binding(
-                    "closeup.far_earlier",
-                    ("shift+left",),
-                    partial(shift, by_s=-STRIDE_S),
-                    "Shift it 0.5 ms back",
-                ),
-                Binding(
-                    "closeup.far_later",
-                    ("shift+right",),
-                    partial(shift, by_s=STRIDE_S),
-                    "Shift it 0.5 ms on",
-                ),
-                Binding("closeup.unit", tuple("0123456789"), type_digit, "A unit by its number"),
-                Binding("closeup.up", ("up",), partial(step, direction=-1), "The unit above"),
-                Binding("closeup.down", ("down",), partial(step, direction=1), "The unit below"),
-                Binding("closeup.member", ("tab",), next_member, "The next unit that is laid"),
-            ]
-        }
+    KEYS = KeyTable.of(
+        "Close-up by hand",
+        Binding("closeup.accept", ("enter", "a"), accept, "Keep these firings", "keep"),
+        Binding("closeup.add", ("i",), add, "Add the unit where it fits best", "add"),
+        Binding("closeup.drop", ("x",), drop, "Drop the unit's template", "drop"),
+        Binding("closeup.fit", ("f",), fit, "Let the engine place all that are laid", "fit"),
+        Binding(
+            "closeup.earlier",
+            ("left", ","),
+            partial(shift, by_s=-NUDGE_S),
+            "Shift it 0.05 ms back",
+            "earlier",
+        ),
+        Binding(
+            "closeup.later",
+            ("right", "."),
+            partial(shift, by_s=NUDGE_S),
+            "Shift it 0.05 ms on",
+            "later",
+        ),
+        Binding(
+            "closeup.far_earlier",
+            ("shift+left",),
+            partial(shift, by_s=-STRIDE_S),
+            "Shift it 0.5 ms back",
+        ),
+        Binding(
+            "closeup.far_later",
+            ("shift+right",),
+            partial(shift, by_s=STRIDE_S),
+            "Shift it 0.5 ms on",
+        ),
+        Binding("closeup.unit", tuple("0123456789"), type_digit, "A unit by its number"),
+        Binding("closeup.up", ("up",), partial(step, direction=-1), "The unit above"),
+        Binding("closeup.down", ("down",), partial(step, direction=1), "The unit below"),
+        Binding("closeup.member", ("tab",), next_member, "The next unit that is laid"),
     )
 
 

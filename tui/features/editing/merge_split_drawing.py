@@ -8,7 +8,7 @@ import numpy as np
 from ....engine.editing.previews import MergePreview, Preview, SplitPreview
 from ....engine.model import Times
 from ...core.drawing.closeup import shown_half_ms
-from ...core.drawing.frame import framed, joined, page_with
+from ...core.drawing.frame import ROWS_ABOVE_LIST, framed, joined, page_with
 from ...core.drawing.lanes import strongest_channels
 from ...core.drawing.names import unit_label
 from ...core.pane import Display
@@ -18,11 +18,11 @@ from ...core.wording import counted
 from ...plotting.axes import Plot, draw_x_axis, round_up, split_evenly, voltage_label
 from ...plotting.canvas import Canvas
 from ...plotting.ink import ALERT, BOLD, FAINT, PLAIN, REVERSE, unit_ink
+from ...plotting.table import Columns
 
 MIN_CHANNEL_COLUMNS = 14
 GUTTER = 7  # columns for the labels of the intervals' axis
 CELL = 9  # columns for each figure of the list
-ROWS_ABOVE_LIST = 2
 TALLEST_INTERVAL = 2.5  # times the longest median, which shows where a firing was missed
 
 
@@ -57,9 +57,8 @@ def _draw_list(canvas: Canvas, offer: Offer) -> None:
     own = unit_label(units[offer.chosen.units[0]])
     title = f"merge into MU {own}" if merging else f"split MU {own}"
     body = framed(canvas, title, "likeliest first")
-    body.text(2, 0, "unit" if merging else "firings", FAINT)
-    heading = "".join(name.rjust(CELL) for name in _cells(offer.chosen))
-    start = body.text_right(body.width - 1, 0, heading, FAINT)
+    columns = Columns([CELL] * len(names := _cells(offer.chosen)))
+    start = columns.draw_heading(body, "unit" if merging else "firings", names)
     for y, index in enumerate(listed(offer, canvas.height), 1):
         preview, here = offer.previews[index], index == offer.index
         sizes = " + ".join(str(train.size) for train in preview.trains)
@@ -67,8 +66,8 @@ def _draw_list(canvas: Canvas, offer: Offer) -> None:
         body.text(0, y, "▸" * here, BOLD)
         ink = (unit_ink(preview.units[1]) if merging else PLAIN) | REVERSE * here
         body.part(0, 0, max(start, 0)).text(2, y, label, ink)
-        figures = "".join(text.rjust(CELL) for text in _cells(preview).values())
-        body.text(start, y, figures, BOLD if here else PLAIN)
+        ink = BOLD if here else PLAIN
+        columns.draw_row(body, y, [(text, ink) for text in _cells(preview).values()])
 
 
 def _draw_shapes(canvas: Canvas, offer: Offer) -> None:

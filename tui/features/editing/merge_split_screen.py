@@ -17,11 +17,11 @@ from ....engine.editing.previews import (
 from ....engine.model import Decomposition, MuaptError, Progress, Recording
 from ...core.actions.choosing import chosen_unit, typed_unit
 from ...core.controller import Desk
-from ...core.jobs import Job
+from ...core.drawing.frame import item_at
 from ...core.keys import Binding, KeyTable
 from ...core.pane import Pane
 from ...core.wording import counted
-from .merge_split_drawing import CHOICES, JOINT_INTERVALS, ROWS_ABOVE_LIST, SHAPES, Offer, listed
+from .merge_split_drawing import CHOICES, JOINT_INTERVALS, SHAPES, Offer, listed
 from .proposal_screen import ProposalScreen
 from .unit_actions import report
 
@@ -51,16 +51,8 @@ class _RegroupingScreen(ProposalScreen, Generic[Shown]):
         cls, desk: Desk, find: Callable[[Recording, Decomposition, int, Progress], Sequence[Shown]]
     ) -> None:
         unit, state = chosen_unit(desk), desk.state
-        found: list[Shown] = []
-
-        def work(progress: Progress) -> None:
-            found.extend(find(state.recording, state.decomposition, unit, progress))
-
-        def then(job: Job) -> None:
-            if not job.cancelled:
-                desk.open(cls(desk, found))
-
-        desk.start("comparing", work, then)
+        work = partial(find, state.recording, state.decomposition, unit)
+        desk.compute("comparing", work, lambda found: desk.open(cls(desk, found)))
 
     def offer(self) -> Offer:
         return Offer(self.basis, self.previews, self.index)
@@ -76,8 +68,8 @@ class _RegroupingScreen(ProposalScreen, Generic[Shown]):
 
     def clicked(self, pane: str, column: int, row: int) -> None:
         shown = listed(self.offer(), self.query_one("#choices").size.height)
-        if pane == CHOICES.id and 0 <= row - ROWS_ABOVE_LIST < len(shown):
-            self.index = shown[row - ROWS_ABOVE_LIST]
+        if pane == CHOICES.id and (index := item_at(shown, row)) is not None:
+            self.index = index
 
 
 def _steps(screen: str, noun: str) -> list[Binding[Any]]:
@@ -117,22 +109,19 @@ class MergeScreen(_RegroupingScreen[MergePreview]):
         if self._mistyped:
             raise MuaptError("No partner is chosen. Type its number, or use up and down.")
         preview = self.previews[self.index]
-        keeper, other = preview.units
-        done = f"Merged unit {other} into {keeper}: {counted(preview.joint_s.size, 'firing')}."
+        kept, other = preview.units
+        done = f"Merged unit {other} into {kept}: {counted(preview.joint_s.size, 'firing')}."
         self.carry_out(
             "merging",
-            partial(self.desk.editor.merge_units, keeper, other),
-            lambda job: report(self.desk, job, done, keeper),
+            partial(self.desk.editor.merge_units, kept, other),
+            lambda job: report(self.desk, job, done, kept),
         )
 
-    KEYS = KeyTable(
-        {
-            "Merge": [
-                Binding("merge.do", ("enter", "M"), merge, "Merge the two units", "merge"),
-                *_steps("merge", "partner"),
-                Binding("merge.unit", tuple("0123456789"), type_digit, "A partner by its number"),
-            ]
-        }
+    KEYS = KeyTable.of(
+        "Merge",
+        Binding("merge.do", ("enter", "M"), merge, "Merge the two units", "merge"),
+        *_steps("merge", "partner"),
+        Binding("merge.unit", tuple("0123456789"), type_digit, "A partner by its number"),
     )
 
 
@@ -151,13 +140,10 @@ class SplitScreen(_RegroupingScreen[SplitPreview]):
             lambda job: report(self.desk, job, done, unit),
         )
 
-    KEYS = KeyTable(
-        {
-            "Split": [
-                Binding("split.do", ("enter", "S"), split, "Split the unit as shown", "split"),
-                *_steps("split", "division"),
-            ]
-        }
+    KEYS = KeyTable.of(
+        "Split",
+        Binding("split.do", ("enter", "S"), split, "Split the unit as shown", "split"),
+        *_steps("split", "division"),
     )
 
 

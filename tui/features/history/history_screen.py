@@ -97,43 +97,38 @@ class HistoryScreen(Chooser):
                 self.desk.show(notice=str(error), refused=True)
         return self._shown
 
-    KEYS = KeyTable(
-        {
-            "History": [
-                Binding("history.jump", ("enter",), jump_to_chosen, "Jump to this state", "jump"),
-                Binding(
-                    "history.automatic",
-                    ("a",),
-                    jump_to_automatic,
-                    "Jump to the latest automatic result",
-                    "automatic",
-                ),
-                Binding(
-                    "history.jump_back",
-                    ("b",),
-                    jump_back,
-                    "Jump to the state that the last jump left",
-                    "unjump",
-                ),
-                Binding("history.name", ("C",), name_chosen, "Name this state", "checkpoint"),
-                Binding("history.unname", ("x",), unname_chosen, "Remove this state's name"),
-                Binding(
-                    "history.previous_checkpoint",
-                    ("[",),
-                    lambda screen: screen.choose_checkpoint(-1),
-                    "The previous checkpoint",
-                ),
-                Binding(
-                    "history.next_checkpoint",
-                    ("]",),
-                    lambda screen: screen.choose_checkpoint(1),
-                    "The next checkpoint",
-                    "next checkpoint",
-                ),
-                Binding(
-                    "history.find", ("G",), find_edit, "Find an edit by number or name", "find"
-                ),
-                *page_keys("history"),
-            ]
-        }
+    KEYS = KeyTable.of(
+        "History",
+        Binding("history.jump", ("enter",), jump_to_chosen, "Jump to this state", "jump"),
+        Binding(
+            "history.automatic",
+            ("a",),
+            jump_to_automatic,
+            "Jump to the latest automatic result",
+            "automatic",
+        ),
+        Binding(
+            "history.jump_back",
+            ("b",),
+            jump_back,
+            "Jump to the state that the last jump left",
+            "unjump",
+        ),
+        Binding("history.name", ("C",), name_chosen, "Name this state", "checkpoint"),
+        Binding("history.unname", ("x",), unname_chosen, "Remove this state's name"),
+        Binding(
+            "history.previous_checkpoint",
+            ("[",),
+            lambda screen: screen.choose_checkpoint(-1),
+            "The previous checkpoint",
+        ),
+        Binding(
+            "history.next_checkpoint",
+            ("]",),
+            lambda screen: screen.choose_checkpoint(1),
+            "The next checkpoint",
+            "next checkpoint",
+        ),
+        Binding("history.find", ("G",), find_edit, "Find an edit by number or name", "find"),
+        *page_keys("history"),
     )

@@ -92,26 +92,19 @@ class LogBookScreen(Chooser):
         self.choose(ids.index(note) if note in ids else self.chosen)
         self.desk.show(notes=self._book.notes())
 
-    KEYS = KeyTable(
-        {
-            "Log book": [
-                Binding("log.go", ("enter",), go_to_note, "Show the signal at this note", "go to"),
-                Binding("log.add", ("l",), add_note, "Write a note at the cursor", "new"),
-                Binding("log.edit", ("e",), reword, "Reword this note", "edit"),
-                Binding(
-                    "log.delete",
-                    ("x", "delete"),
-                    delete_or_restore,
-                    "Delete this note, or restore a deleted one",
-                    "delete",
-                ),
-                Binding(
-                    "log.restore", ("u",), restore_last, "Restore the note deleted last", "restore"
-                ),
-                Binding(
-                    "log.deleted", ("d",), list_deleted, "List or hide deleted notes", "deleted"
-                ),
-                *page_keys("log"),
-            ]
-        }
+    KEYS = KeyTable.of(
+        "Log book",
+        Binding("log.go", ("enter",), go_to_note, "Show the signal at this note", "go to"),
+        Binding("log.add", ("l",), add_note, "Write a note at the cursor", "new"),
+        Binding("log.edit", ("e",), reword, "Reword this note", "edit"),
+        Binding(
+            "log.delete",
+            ("x", "delete"),
+            delete_or_restore,
+            "Delete this note, or restore a deleted one",
+            "delete",
+        ),
+        Binding("log.restore", ("u",), restore_last, "Restore the note deleted last", "restore"),
+        Binding("log.deleted", ("d",), list_deleted, "List or hide deleted notes", "deleted"),
+        *page_keys("log"),
     )

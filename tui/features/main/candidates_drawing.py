@@ -1,11 +1,14 @@
 """The ranked candidates."""
 
+from collections.abc import Sequence
+
 from ....engine.model import Candidate
-from ...core.drawing.frame import framed, page_with
+from ...core.drawing.frame import ROWS_ABOVE_LIST, framed, page_with
 from ...core.pane import Display
 from ...core.state.state import State
 from ...plotting.canvas import Canvas
 from ...plotting.ink import BOLD, FAINT, GOOD, PLAIN, REVERSE, unit_ink
+from ...plotting.table import Columns
 
 COLUMN_CELLS = {"error": 6, "A": 5, "XN": 5, "due": 4, "ok": 3}
 NARROW_COLUMNS = ("error", "due", "ok")
@@ -22,19 +25,12 @@ def _draw(canvas: Canvas, state: State) -> None:
         return
     wide = body.width >= UNIT_CELLS + sum(COLUMN_CELLS.values())
     names = tuple(COLUMN_CELLS) if wide else NARROW_COLUMNS
-    heading = "".join(name.rjust(COLUMN_CELLS[name]) for name in names)
-    body.text(2, 0, "unit", FAINT)
-    start = body.text_right(body.width - 1, 0, heading, FAINT)
-    index = candidates.index(chosen) if chosen in candidates else 0
-    for y, candidate in enumerate(
-        candidates[page_with(index, len(candidates), body.height - 1)], 1
-    ):
-        cells, x = _cells(candidate), start
-        for name in names:
-            ink = GOOD if name == "ok" else BOLD if candidate is chosen else PLAIN
-            text = cells[name].rjust(COLUMN_CELLS[name])
-            covered = x + len(text) - len(cells[name]) <= len(candidate.label) + 2
-            x = body.text(x, y, " " * len(text) if covered else text, ink)
+    columns = Columns([COLUMN_CELLS[name] for name in names])
+    columns.draw_heading(body, "unit", names)
+    for y, candidate in enumerate(listed_candidates(state, canvas.height), 1):
+        cells, ink = _cells(candidate), BOLD if candidate is chosen else PLAIN
+        figures = [(cells[name], GOOD if name == "ok" else ink) for name in names]
+        columns.draw_row(body, y, figures, len(candidate.label) + 2)
         x = body.text(0, y, "▸ " if candidate is chosen else "  ", BOLD)
         if not candidate.units:
             body.text(x, y, candidate.label, REVERSE if candidate is chosen else PLAIN)
@@ -43,12 +39,11 @@ def _draw(canvas: Canvas, state: State) -> None:
             x = body.text(x, y, str(unit), unit_ink(unit) | (REVERSE if candidate is chosen else 0))
 
 
-def candidate_at(state: State, height: int, row: int) -> Candidate | None:
-    """Return the candidate in a row of the pane, whose title and heading take two."""
+def listed_candidates(state: State, height: int) -> Sequence[Candidate]:
+    """Return the candidates that a pane of this height shows."""
     candidates = state.query.candidates
     index = candidates.index(state.highlighted) if state.highlighted in candidates else 0
-    page = candidates[page_with(index, len(candidates), height - 2)]
-    return page[row - 2] if 0 <= row - 2 < len(page) else None
+    return candidates[page_with(index, len(candidates), height - ROWS_ABOVE_LIST)]
 
 
 def _cells(candidate: Candidate) -> dict[str, str]:

@@ -13,16 +13,18 @@ from ...core.actions.saving import watch
 from ...core.controller import Desk
 from ...core.drawing import signal
 from ...core.drawing.closeup import CLOSEUP
+from ...core.drawing.frame import item_at
 from ...core.drawing.signal import SIGNAL
+from ...core.drawing.tiles import tile_at
 from ...core.keys import Binding, KeyTable
 from ...core.screens.controller_screen import DeskScreen
 from . import intervals_drawing as intervals
-from .candidates_drawing import CANDIDATES, candidate_at
+from .candidates_drawing import CANDIDATES, listed_candidates
 from .doubt_line import DOUBT_LINE
 from .intervals_drawing import INTERVALS, rows_wanted
 from .mouse_actions import click_time
 from .run_actions import begin
-from .templates_drawing import TEMPLATES, unit_at
+from .templates_drawing import TEMPLATES, template_regions
 
 WATCH_EVERY_S = 0.5  # for a take-over, and for a disk that cannot be written
 WHEEL_SHARE = 0.2  # of the span in view, for one notch
@@ -109,10 +111,10 @@ class MainScreen(DeskScreen):
             whole_s = 0.0, state.recording.duration_s
             click_time(desk, whole_s, column - intervals.GUTTER, size.width - intervals.GUTTER)
         elif pane == "candidates":
-            if candidate := candidate_at(state, size.height, row):
+            if candidate := item_at(listed_candidates(state, size.height), row):
                 highlight(desk, candidate)
         elif pane == "templates":
-            unit = unit_at(state, size.width, size.height, column, row)
+            unit = tile_at(template_regions(state, *size), column, row)
             if unit and (candidate := state.query.candidate_of(unit)):
                 highlight(desk, candidate)
 

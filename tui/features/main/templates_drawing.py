@@ -1,13 +1,13 @@
 """A small plot of each unit's template at the cursor, with its rate and estimated accuracy."""
 
-from collections.abc import Iterator
-
 import numpy as np
+from textual.geometry import Region
 
 from ....engine.model import Template
-from ...core.drawing.frame import framed, joined, page_of_units, shown_of
+from ...core.drawing.frame import framed, joined, shown_of
 from ...core.drawing.lanes import strongest_channels
 from ...core.drawing.names import unit_note
+from ...core.drawing.tiles import unit_tiles
 from ...core.pane import Display
 from ...core.state.state import State
 from ...plotting.axes import Plot, split_evenly, voltage_label
@@ -15,35 +15,24 @@ from ...plotting.canvas import Canvas
 from ...plotting.ink import BOLD, FAINT, REVERSE, unit_ink
 
 MIN_TILE = 8, 3  # columns and rows, with its label
+MAX_TILE_COLUMNS = 30
 GOOD_ASPECT = 3  # columns to a row, for one channel
 MIN_CHANNEL_COLUMNS = 6
 MIN_INTERVALS = 3  # fewer give no rate worth showing
 SHOWN_HALF_S = 0.002  # a sharpened potential's shape lies within this
 
 
-def _tiles(canvas: Canvas, state: State) -> Iterator[tuple[int, Canvas]]:
-    """Give each unit that fits a part of the pane, in the grid whose tiles are largest."""
-    body, units = canvas.part(2, 1), list(state.decomposition.units)
-    most_across, most_down = max(body.width // MIN_TILE[0], 1), max(body.height // MIN_TILE[1], 1)
-    units = page_of_units(units, state.units_in_focus, most_across * most_down)
-    if not units:
-        return
+def template_regions(state: State, width: int, height: int) -> dict[int, Region]:
+    """Return each shown unit's part of a pane of this size, less a column that parts them."""
+    area, units = Region(2, 1, max(width - 2, 0), max(height - 1, 0)), state.decomposition.units
     aspect = GOOD_ASPECT * min(len(state.recording.emg_channels), 3) ** 0.5
-    grids = [(-(-len(units) // down), down) for down in range(1, most_down + 1)]
-    across, down = max(
-        (grid for grid in grids if grid[0] <= most_across),
-        key=lambda grid: min(body.width / grid[0] / aspect, body.height // grid[1]),
-    )
-    width, height = min(body.width // across, 30), body.height // down
-    for index, unit in enumerate(units):
-        yield unit, body.part(index % across * width, index // across * height, width - 1, height)
+    tiles = unit_tiles(area, list(units), state.units_in_focus, MIN_TILE, aspect, MAX_TILE_COLUMNS)
+    return {unit: tile.shrink((0, 1, 0, 0)) for unit, tile in tiles.items()}
 
 
-def unit_at(state: State, width: int, height: int, column: int, row: int) -> int | None:
-    """Return the unit whose tile covers a cell of the pane."""
-    probe = Canvas.blank(width, height)
-    probe.text(column, row, "x")
-    return next((unit for unit, tile in _tiles(probe, state) if not tile.is_blank), None)
+def _tiles(canvas: Canvas, state: State) -> list[tuple[int, Canvas]]:
+    regions = template_regions(state, canvas.width, canvas.height)
+    return [(unit, canvas.part(*region)) for unit, region in regions.items()]
 
 
 def _needs(canvas: Canvas, state: State) -> object:

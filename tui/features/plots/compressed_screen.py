@@ -3,7 +3,6 @@
 from textual.app import ComposeResult
 
 from ...core.actions import moving
-from ...core.keys import KeyTable
 from ...core.pane import Pane
 from ...core.screens.display_screen import AMPLITUDE, EVERY_DISPLAY, ViewScreen, both_ways, stepped
 from ...core.state.scene import Hit, Scene
@@ -15,27 +14,23 @@ LEAD_S = 0.003  # of a page, before the waveform that it is turned to
 
 class CompressedScreen(ViewScreen):
     DISPLAY = compressed.COMPRESSED
-    KEYS = KeyTable(
-        EVERY_DISPLAY
-        | {
-            "Compressed signal": [
-                *both_ways(
-                    "compressed.waveform",
-                    ("left", "right"),
-                    "step_waveform",
-                    ("Previous waveform", "Next waveform"),
-                    "next",
-                ),
-                *both_ways(
-                    "compressed.page",
-                    ("pageup", "pagedown"),
-                    "by_page",
-                    ("A page back", "A page on"),
-                    "page",
-                ),
-                *AMPLITUDE,
-            ]
-        }
+    KEYS = EVERY_DISPLAY.plus(
+        "Compressed signal",
+        *both_ways(
+            "compressed.waveform",
+            ("left", "right"),
+            "step_waveform",
+            ("Previous waveform", "Next waveform"),
+            "next",
+        ),
+        *both_ways(
+            "compressed.page",
+            ("pageup", "pagedown"),
+            "by_page",
+            ("A page back", "A page on"),
+            "page",
+        ),
+        *AMPLITUDE,
     )
 
     def hit(self, pane: str, column: int, row: int) -> Hit | None:

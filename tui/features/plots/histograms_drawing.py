@@ -5,13 +5,14 @@ from textual.geometry import Region
 
 from ....engine.model import Indices
 from ...core.drawing.frame import framed, joined, shown_of
+from ...core.drawing.tiles import tile_at, unit_tiles
 from ...core.pane import Display
 from ...core.state.scene import NO_UNIT, Hit, Scene
 from ...plotting.axes import round_up
 from ...plotting.canvas import Canvas
 from ...plotting.charts import BIN_STEPS, MARGIN, draw_bars
 from ...plotting.ink import BOLD, FAINT, NOTICE, unit_ink
-from .parts import label_unit, mark_selected, unit_at, unit_tiles, within
+from .parts import label_unit, mark_selected
 
 LEAST_TILE = 39, 7
 ASPECT = 5.5
@@ -22,9 +23,8 @@ class Layout:
     """Each bin is one column, and the last holds all longer intervals."""
 
     def __init__(self, canvas: Canvas, scene: Scene) -> None:
-        self.tiles = unit_tiles(
-            Region(0, 1, canvas.width, canvas.height - 1), scene, LEAST_TILE, ASPECT
-        )
+        area = Region(0, 1, canvas.width, canvas.height - 1)
+        self.tiles = unit_tiles(area, scene.units, (scene.unit,), LEAST_TILE, ASPECT)
         width = next((tile.width for tile in self.tiles.values()), 0)
         self.bins = max(width - MARGIN - 1, 4)
         medians_s = [train.median_s for train in scene.state.trains.values() if train.median_s]
@@ -47,7 +47,7 @@ def _draw(canvas: Canvas, scene: Scene) -> None:
     if not scene.units:
         canvas.text(1, 1, NO_UNIT)
     for unit, region in layout.tiles.items():
-        tile, train = within(canvas, region), scene.state.trains[unit]
+        tile, train = canvas.part(*region), scene.state.trains[unit]
         figures = f"n {train.intervals_s.size}"
         if moments_s := train.mean_and_sd_s:
             mean_s, sd_s = moments_s
@@ -64,7 +64,7 @@ def _overlay(canvas: Canvas, scene: Scene) -> None:
     layout = Layout(canvas, scene)
     mark_selected(canvas, layout.tiles, scene)
     if (interval := interval_at_cursor(scene)) is not None:
-        tile = within(canvas, layout.tiles[scene.unit])
+        tile = canvas.part(*layout.tiles[scene.unit])
         column = MARGIN + int(layout.bins_of(scene, scene.unit)[interval])
         tile.text(column, tile.height - 2, "▲", NOTICE | BOLD)
 
@@ -72,7 +72,7 @@ def _overlay(canvas: Canvas, scene: Scene) -> None:
 def hit(canvas: Canvas, scene: Scene, column: int, row: int) -> Hit | None:
     """A click means the first interval of the nearest bin that has any."""
     layout = Layout(canvas, scene)
-    unit = unit_at(layout.tiles, column, row)
+    unit = tile_at(layout.tiles, column, row)
     if unit is None or not (bins := layout.bins_of(scene, unit)).size:
         return None
     interval = np.abs(bins - (column - layout.tiles[unit].x - MARGIN)).argmin()

@@ -5,7 +5,6 @@ from typing import ClassVar
 import numpy as np
 
 from ....engine.model import Indices, MuaptError
-from ...core.keys import KeyTable
 from ...core.screens.display_screen import EVERY_DISPLAY, ViewScreen, both_ways, stepped
 from ...core.state.scene import Hit
 from . import histograms_drawing as histograms
@@ -17,26 +16,22 @@ class HistogramsScreen(ViewScreen):
     """The cursor stands on one interval, and so on its bin."""
 
     DISPLAY = histograms.HISTOGRAMS
-    KEYS = KeyTable(
-        EVERY_DISPLAY
-        | {
-            "IPI histograms": [
-                *both_ways(
-                    "histograms.bin",
-                    ("left", "right"),
-                    "step_bin",
-                    ("The next shorter bin that has intervals", "The next longer one"),
-                    "bin",
-                ),
-                *both_ways(
-                    "histograms.interval",
-                    ("shift+tab", "tab"),
-                    "step_in_bin",
-                    ("The previous interval in this bin", "The next interval in this bin"),
-                    "next in bin",
-                ),
-            ]
-        }
+    KEYS = EVERY_DISPLAY.plus(
+        "IPI histograms",
+        *both_ways(
+            "histograms.bin",
+            ("left", "right"),
+            "step_bin",
+            ("The next shorter bin that has intervals", "The next longer one"),
+            "bin",
+        ),
+        *both_ways(
+            "histograms.interval",
+            ("shift+tab", "tab"),
+            "step_in_bin",
+            ("The previous interval in this bin", "The next interval in this bin"),
+            "next in bin",
+        ),
     )
     LEGEND: ClassVar[dict[str, str]] = {
         "n": "The number of intervals",

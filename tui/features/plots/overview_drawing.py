@@ -11,7 +11,7 @@ from ...plotting.axes import Plot, round_up, voltage_label
 from ...plotting.canvas import DOTS_ACROSS, Canvas
 from ...plotting.ink import ACCENT, ALERT, FAINT, GOOD, NOTICE, PLAIN, Ink
 from . import timeline
-from .parts import channel_name, within
+from .parts import channel_name
 from .timeline import LEFT
 
 UNSURE = 0.9  # a firing of less confidence is counted as unsure
@@ -34,15 +34,15 @@ def _draw(canvas: Canvas, scene: Scene) -> None:
         peaks_mv = scene.survey.peaks_mv(np.linspace(*scene.range_s, area.width * DOTS_ACROSS + 1))
         for channel, lane in zip(scene.state.channels, lanes[:channels], strict=False):
             name = channel_name(scene, channel, LEFT - 2)
-            _draw_envelope(within(canvas, lane), scene, name, peaks_mv[channel], scale_mv, PLAIN)
-        lane_canvas = within(canvas, lanes[channels])
+            _draw_envelope(canvas.part(*lane), scene, name, peaks_mv[channel], scale_mv, PLAIN)
+        lane_canvas = canvas.part(*lanes[channels])
         _draw_envelope(lane_canvas, scene, "residual", peaks_mv[-1], scale_mv, NOTICE)
     else:
         canvas.text(LEFT, 1, "The signal has not been surveyed yet.", FAINT)
     framed(
         canvas, "overview", joined(scale, shown and f"{shown} channels", timeline.force_note(scene))
     )
-    _draw_firings(within(canvas, lanes[channels + 1]), scene)
+    _draw_firings(canvas.part(*lanes[channels + 1]), scene)
     if recording.force:
         canvas.text(1, lanes[-1].y + rows // 2, "force", FAINT)
         timeline.draw_force(canvas, scene, Region(LEFT, lanes[-1].y, area.width, rows))

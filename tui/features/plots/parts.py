@@ -4,39 +4,10 @@ import numpy as np
 from textual.geometry import Region
 
 from ....engine.model import Samples
-from ...core.drawing.frame import page_of_units
 from ...core.state.scene import Scene
 from ...plotting.axes import Plot
 from ...plotting.canvas import Canvas
 from ...plotting.ink import BOLD, REVERSE, Ink, unit_ink
-
-
-def within(canvas: Canvas, region: Region) -> Canvas:
-    return canvas.part(*region)
-
-
-def unit_tiles(
-    area: Region, scene: Scene, least: tuple[int, int], aspect: float
-) -> dict[int, Region]:
-    """Tile an area with the page of units that holds the selected one, as large as they go."""
-    most_across, most_down = max(area.width // least[0], 1), max(area.height // least[1], 1)
-    if not scene.units:
-        return {}
-    units = page_of_units(scene.units, (scene.unit,), most_across * most_down)
-    grids = [(-(-len(units) // down), down) for down in range(1, most_down + 1)]
-    across, down = max(
-        (grid for grid in grids if grid[0] <= most_across),
-        key=lambda grid: min(area.width / grid[0] / aspect, area.height // grid[1]),
-    )
-    width, height = area.width // across, area.height // down
-    return {
-        unit: Region(area.x + i % across * width, area.y + i // across * height, width, height)
-        for i, unit in enumerate(units)
-    }
-
-
-def unit_at(tiles: dict[int, Region], column: int, row: int) -> int | None:
-    return next((unit for unit, tile in tiles.items() if tile.contains(column, row)), None)
 
 
 def label_unit(canvas: Canvas, x: int, unit: int, selected: bool = False) -> int:
@@ -45,7 +16,7 @@ def label_unit(canvas: Canvas, x: int, unit: int, selected: bool = False) -> int
 
 def mark_selected(canvas: Canvas, tiles: dict[int, Region], scene: Scene) -> None:
     if scene.unit in tiles:
-        label_unit(within(canvas, tiles[scene.unit]), 1, scene.unit, selected=True)
+        label_unit(canvas.part(*tiles[scene.unit]), 1, scene.unit, selected=True)
 
 
 def channel_name(scene: Scene, channel: int, room: int) -> str:

@@ -9,13 +9,13 @@ from ....engine.analysis.muap.potentials import overlapping_units, read_potentia
 from ....engine.model import Samples
 from ...core.drawing.frame import framed, joined, page_with, shown_of
 from ...core.drawing.lanes import strongest_channels
+from ...core.drawing.tiles import tile_at
 from ...core.pane import Display
 from ...core.state.scene import NO_UNIT, Hit, Scene
 from ...plotting.axes import draw_lag_axis, round_up, voltage_label
 from ...plotting.canvas import Canvas
 from ...plotting.ink import BOLD, FAINT, NOTICE, PLAIN, REVERSE, unit_ink
 from . import parts, timeline
-from .parts import within
 
 LABEL_COLUMNS = 10
 CHANNEL_COLUMNS = 8, 22  # the least for each channel, and what shows a shape well
@@ -83,7 +83,7 @@ def _draw(canvas: Canvas, scene: Scene) -> None:
     others = overlapping_units(scene.state.decomposition.firings, scene.unit, times_s)
     rows = zip(layout.page, _read(scene, layout.page), others, strict=True)
     for firing, waves, units in sorted(rows, key=lambda row: not row[2]):  # clean ones on top
-        cell = within(canvas, layout.region(firing))
+        cell = canvas.part(*layout.region(firing))
         ink = unit_ink(scene.unit) if not units else FAINT if scene.overlaid else PLAIN
         for channel, lane in layout.lanes(cell):
             parts.draw_potential(lane, waves[channel], scene, layout.scale_mv, ink)
@@ -110,7 +110,7 @@ def _overlay(canvas: Canvas, scene: Scene) -> None:
     if (firing := scene.firing) is None:
         return
     layout = Layout(canvas, scene)
-    cell = within(canvas, layout.region(firing))
+    cell = canvas.part(*layout.region(firing))
     if scene.overlaid:
         waves = _read(scene, range(firing, firing + 1))[0]
         for channel, lane in layout.lanes(cell):
@@ -122,7 +122,7 @@ def _overlay(canvas: Canvas, scene: Scene) -> None:
 def hit(canvas: Canvas, scene: Scene, column: int, row: int) -> Hit | None:
     layout = Layout(canvas, scene)
     regions = {firing: layout.region(firing) for firing in layout.page}
-    firing = scene.firing if scene.overlaid else parts.unit_at(regions, column, row)
+    firing = scene.firing if scene.overlaid else tile_at(regions, column, row)
     return None if firing is None else Hit(float(scene.train.time_s[firing]), scene.unit)
 
 

@@ -6,7 +6,7 @@ from textual.app import ComposeResult
 
 from ....engine.analysis.muap.potentials import overlapping_units
 from ....engine.model import MuaptError
-from ...core.keys import Binding, KeyTable
+from ...core.keys import Binding
 from ...core.screens.display_screen import EVERY_DISPLAY, ViewScreen, both_ways, stepped
 from ...core.state.scene import NO_UNIT, Hit
 from ...core.wording import counted
@@ -23,17 +23,15 @@ class ShapeScreen(ViewScreen):
 
 class TemplatesScreen(ShapeScreen):
     DEFAULT_CSS = "TemplatesScreen #view { height: 1.4fr; }"
-    KEYS = KeyTable(
-        EVERY_DISPLAY
-        | {
-            "Templates": both_ways(
-                "templates.step",
-                ("left", "right"),
-                "step_template",
-                ("The unit's previous template", "The unit's next template"),
-                "through time",
-            )
-        }
+    KEYS = EVERY_DISPLAY.plus(
+        "Templates",
+        *both_ways(
+            "templates.step",
+            ("left", "right"),
+            "step_template",
+            ("The unit's previous template", "The unit's next template"),
+            "through time",
+        ),
     )
 
     def plots(self) -> ComposeResult:
@@ -64,36 +62,30 @@ class TemplatesScreen(ShapeScreen):
 
 class RasterScreen(ShapeScreen):
     DISPLAY = raster.RASTER
-    KEYS = KeyTable(
-        EVERY_DISPLAY
-        | {
-            "Raster": [
-                *both_ways(
-                    "raster.potential",
-                    ("left", "right"),
-                    "step_potential",
-                    ("Previous potential", "Next potential"),
-                    "next",
-                ),
-                *both_ways(
-                    "raster.page", ("pageup", "pagedown"), "by_page", ("A page back", "A page on")
-                ),
-                Binding(
-                    "raster.overlay",
-                    ("o",),
-                    lambda s: s.change(overlaid=not s.scene.overlaid),
-                    "Overlay the potentials, or stack them",
-                    "overlay",
-                ),
-                Binding(
-                    "raster.subtract",
-                    ("s",),
-                    lambda s: s.change(alone=not s.scene.alone),
-                    "Subtract the other units, or leave them in",
-                    "subtract",
-                ),
-            ]
-        }
+    KEYS = EVERY_DISPLAY.plus(
+        "Raster",
+        *both_ways(
+            "raster.potential",
+            ("left", "right"),
+            "step_potential",
+            ("Previous potential", "Next potential"),
+            "next",
+        ),
+        *both_ways("raster.page", ("pageup", "pagedown"), "by_page", ("A page back", "A page on")),
+        Binding(
+            "raster.overlay",
+            ("o",),
+            lambda s: s.change(overlaid=not s.scene.overlaid),
+            "Overlay the potentials, or stack them",
+            "overlay",
+        ),
+        Binding(
+            "raster.subtract",
+            ("s",),
+            lambda s: s.change(alone=not s.scene.alone),
+            "Subtract the other units, or leave them in",
+            "subtract",
+        ),
     )
     LEGEND: ClassVar[dict[str, str]] = {"+3+5": "These units fire within 3 ms of the potential"}
 

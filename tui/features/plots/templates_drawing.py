@@ -7,13 +7,13 @@ from ....engine.analysis.muap.potentials import template_change, template_waves
 from ....engine.model import Template, Unit
 from ...core.drawing.frame import framed, joined, page_with, shown_of
 from ...core.drawing.lanes import strongest_channels
+from ...core.drawing.tiles import tile_at, unit_tiles
 from ...core.pane import Display
 from ...core.state.scene import NO_UNIT, Hit, Scene
 from ...plotting.axes import draw_lag_axis, voltage_label
 from ...plotting.canvas import Canvas
 from ...plotting.ink import FAINT, PLAIN, REVERSE, unit_ink
 from . import parts
-from .parts import within
 
 CHANNEL_COLUMNS = 12  # at least, where the screen is wide enough
 STEP_COLUMNS = 15, 30  # the least and the most for each template through time
@@ -23,7 +23,9 @@ GUTTER = 8
 def _tiles(canvas: Canvas, scene: Scene) -> dict[int, Region]:
     channels = len(scene.state.recording.emg_channels)
     area = Region(0, 1, canvas.width, canvas.height - 2)
-    return parts.unit_tiles(area, scene, (max(channels * CHANNEL_COLUMNS, 19), 4), 3.5 * channels)
+    return unit_tiles(
+        area, scene.units, (scene.unit,), (max(channels * CHANNEL_COLUMNS, 19), 4), 3.5 * channels
+    )
 
 
 def _at_cursor(canvas: Canvas, scene: Scene) -> dict[int, Template]:
@@ -40,7 +42,7 @@ def _draw_all(canvas: Canvas, scene: Scene) -> None:
         canvas.text(1, 1, NO_UNIT)
     bottom = max((tile.bottom for tile in tiles.values()), default=0)
     for unit, template in _at_cursor(canvas, scene).items():
-        tile, scale_mv = within(canvas, tiles[unit]), float(np.abs(template.wave).max()) or 1.0
+        tile, scale_mv = canvas.part(*tiles[unit]), float(np.abs(template.wave).max()) or 1.0
         name = scene.state.decomposition.units[unit].name
         label = f"±{voltage_label(scale_mv)}  {name}".rstrip()
         tile.part(0, 0, tile.width - 1).text(parts.label_unit(tile, 1, unit) + 1, 0, label, FAINT)
@@ -52,7 +54,7 @@ def _draw_all(canvas: Canvas, scene: Scene) -> None:
 
 
 def hit_unit(canvas: Canvas, scene: Scene, column: int, row: int) -> Hit | None:
-    unit = parts.unit_at(_tiles(canvas, scene), column, row)
+    unit = tile_at(_tiles(canvas, scene), column, row)
     return None if unit is None else Hit(scene.time_s, unit)
 
 
@@ -106,7 +108,7 @@ def _draw_through_time(canvas: Canvas, scene: Scene) -> None:
         name = parts.channel_name(scene, channel, GUTTER - 2)
         canvas.text(1, 3 + lane * rows + (rows - 1) // 2, name, FAINT)
     for index, region in steps.items():
-        step = within(canvas, region).part(0, 0, region.width - 2)
+        step = canvas.part(*region).part(0, 0, region.width - 2)
         step.text(0, 0, f"{unit.templates[index].from_s:.1f} s", PLAIN)
         step.text(0, 1, f"{voltage_label(sizes_mv[index])} {changes[index]:.0%}", FAINT)
         draw_lag_axis(step.part(0, max(step.height - 1, 0)), scene.half_s)
@@ -119,12 +121,12 @@ def _draw_through_time(canvas: Canvas, scene: Scene) -> None:
 def _mark_step(canvas: Canvas, scene: Scene) -> None:
     if unit := scene.state.decomposition.units.get(scene.unit):
         index = template_index(unit, scene.time_s)
-        step = within(canvas, _steps(canvas, scene)[index])
+        step = canvas.part(*_steps(canvas, scene)[index])
         step.text(0, 0, f"{unit.templates[index].from_s:.1f} s", REVERSE)
 
 
 def hit_step(canvas: Canvas, scene: Scene, column: int, row: int) -> Hit | None:
-    index = parts.unit_at(_steps(canvas, scene), column, row)
+    index = tile_at(_steps(canvas, scene), column, row)
     return None if index is None else Hit(time_of_template(scene, index), scene.unit)
 
 

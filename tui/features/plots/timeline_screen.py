@@ -1,8 +1,7 @@
 """The screens with a time axis: firing bars, IPI dots, firing rates, and the overview."""
 
-from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from ....engine.analysis.signal.overview import measure_overview
 from ....engine.analysis.signal.samples import channel_outline
 from ....engine.model import MuaptError, Progress
 from ...core.controller import Desk
-from ...core.keys import Binding, KeyTable
+from ...core.keys import Binding
 from ...core.screens.display_screen import EVERY_DISPLAY, ViewScreen, both_ways, stepped
 from ...core.state.scene import Hit
 from . import overview_drawing as overview
@@ -20,31 +19,28 @@ from . import trains_drawing as trains
 LEAST_SPAN_S = 0.25
 RATE_WINDOWS_S = (0.4, 0.5, 0.6, 0.7, 0.8)
 
-_ALONG_TIME: dict[str, Sequence[Binding[Any]]] = EVERY_DISPLAY | {
-    "Bars, dots, rates and overview": [
-        *both_ways("time.column", ("left", "right"), "by_column", ("A column back", "A column on")),
-        *both_ways(
-            "time.tenth",
-            ("shift+left", "shift+right"),
-            "by_tenth",
-            ("A tenth of the screen back", "A tenth of the screen on"),
-        ),
-        *both_ways(
-            "time.page", ("pageup", "pagedown"), "by_page", ("A screen back", "A screen on")
-        ),
-        *both_ways(
-            "time.outlier",
-            ("shift+tab", "tab"),
-            "to_outlier",
-            ("The unit's previous odd interval", "The unit's next odd interval"),
-            "odd IPI",
-        ),
-    ]
-}
+_ALONG_TIME = EVERY_DISPLAY.plus(
+    "Bars, dots, rates and overview",
+    *both_ways("time.column", ("left", "right"), "by_column", ("A column back", "A column on")),
+    *both_ways(
+        "time.tenth",
+        ("shift+left", "shift+right"),
+        "by_tenth",
+        ("A tenth of the screen back", "A tenth of the screen on"),
+    ),
+    *both_ways("time.page", ("pageup", "pagedown"), "by_page", ("A screen back", "A screen on")),
+    *both_ways(
+        "time.outlier",
+        ("shift+tab", "tab"),
+        "to_outlier",
+        ("The unit's previous odd interval", "The unit's next odd interval"),
+        "odd IPI",
+    ),
+)
 
 
 class TimeScreen(ViewScreen):
-    KEYS = KeyTable(_ALONG_TIME)
+    KEYS = _ALONG_TIME
     LEGEND: ClassVar[dict[str, str]] = {
         "▲ ▼": "In red: an interval that is too long, or too short, among its neighbours",
         "grey line": "The force, on the scale at the right",
@@ -116,26 +112,22 @@ class DotsScreen(TimeScreen):
 
 class RatesScreen(TimeScreen):
     DISPLAY = trains.RATES
-    KEYS = KeyTable(
-        _ALONG_TIME
-        | {
-            "Firing rates": [
-                Binding(
-                    "rates.apart",
-                    ("o",),
-                    lambda s: s.change(rates_apart=not s.scene.rates_apart),
-                    "Overlay the rates, or give each a strip",
-                    "overlay",
-                ),
-                *both_ways(
-                    "rates.window",
-                    (",", "."),
-                    "widen",
-                    ("A narrower Hann window, down to 400 ms", "A wider one, up to 800 ms"),
-                    "smoother",
-                ),
-            ]
-        }
+    KEYS = _ALONG_TIME.plus(
+        "Firing rates",
+        Binding(
+            "rates.apart",
+            ("o",),
+            lambda s: s.change(rates_apart=not s.scene.rates_apart),
+            "Overlay the rates, or give each a strip",
+            "overlay",
+        ),
+        *both_ways(
+            "rates.window",
+            (",", "."),
+            "widen",
+            ("A narrower Hann window, down to 400 ms", "A wider one, up to 800 ms"),
+            "smoother",
+        ),
     )
 
     def hit(self, pane: str, column: int, row: int) -> Hit:

@@ -10,6 +10,7 @@ from textual.geometry import Region
 from ....engine.analysis.firing.train import Train
 from ....engine.model import Times
 from ...core.drawing.frame import framed, joined, shown_of
+from ...core.drawing.tiles import tile_at
 from ...core.drawing.trains import TOP_OF_SCALE, draw_dots
 from ...core.pane import Display
 from ...core.state.scene import NO_UNIT, Hit, Scene
@@ -17,7 +18,7 @@ from ...plotting.axes import Plot, round_up
 from ...plotting.canvas import DOTS_ACROSS, DOTS_DOWN, Canvas
 from ...plotting.ink import BOLD, FAINT, PLAIN, Ink, unit_ink
 from . import timeline
-from .parts import label_unit, mark_selected, unit_at, within
+from .parts import label_unit, mark_selected
 from .timeline import LEFT
 
 POINTS_PER_WINDOW = 6  # at least, so that a wide view misses no dip of a rate
@@ -44,8 +45,8 @@ class Strips:
             canvas, scene, self.title, shown_of(len(strips), len(scene.units)), self.note(scene)
         )
         for unit, region in strips.items():
-            label_unit(within(canvas, region), 1, unit)
-            self.draw_strip(within(canvas, region), scene, unit)
+            label_unit(canvas.part(*region), 1, unit)
+            self.draw_strip(canvas.part(*region), scene, unit)
 
     def needs(self, canvas: Canvas, scene: Scene) -> object:
         return scene.state.decomposition, scene.range_s, self.regions(canvas, scene)
@@ -55,7 +56,7 @@ class Strips:
         timeline.draw_time_cursor(canvas, scene)
 
     def hit(self, canvas: Canvas, scene: Scene, column: int, row: int) -> Hit:
-        unit = unit_at(self.regions(canvas, scene), column, row)
+        unit = tile_at(self.regions(canvas, scene), column, row)
         return Hit(timeline.time_at(canvas, scene, column), unit or scene.unit)
 
     @property
@@ -127,7 +128,7 @@ RATES_APART = Strips("firing rates", _rate_note, 4, _draw_rate)
 def _rates_plot(canvas: Canvas, scene: Scene) -> Plot:
     area = timeline.plot_area(canvas, scene)
     top_hz = max((_rate_of(scene, unit, area.width)[1].max() for unit in scene.units), default=0)
-    return Plot(within(canvas, area), scene.range_s, (0.0, round_up(float(top_hz))))
+    return Plot(canvas.part(*area), scene.range_s, (0.0, round_up(float(top_hz))))
 
 
 def _draw_rates(canvas: Canvas, scene: Scene) -> None:

@@ -5,9 +5,8 @@ from typing import TYPE_CHECKING
 
 from ....engine.model import MuaptError, Progress
 from ...core.controller import Desk
-from ...core.jobs import Job
 from ...core.keys import Binding, KeyTable
-from .page_screen import PageScreen, page_keys
+from .page_screen import PageScreen, scroll_keys
 
 if TYPE_CHECKING:
     from ....engine.analysis.signal.time_course import SignalOptions
@@ -15,7 +14,7 @@ if TYPE_CHECKING:
     from .blocks import Block
 
 _KEYS: list[Binding["AnalysisScreen"]] = [
-    *page_keys("analysis", "Last page"),
+    *scroll_keys("analysis", "Last page"),
     Binding(
         "analysis.range",
         ("t",),
@@ -88,19 +87,15 @@ def open_analysis(desk: Desk) -> None:
 
 def _measure(desk: Desk, options: "SignalOptions", shown: AnalysisScreen | None) -> None:
     recording, decomposition = desk.state.recording, desk.state.decomposition
-    sections: list[Section] = []
 
-    def work(progress: Progress) -> None:
+    def work(progress: Progress) -> list["Section"]:
         from .analysis_sections import measure_sections
 
-        sections.extend(measure_sections(recording, decomposition, options, progress)[1])
+        return measure_sections(recording, decomposition, options, progress)[1]
 
-    def then(job: Job) -> None:
-        if job.cancelled:
-            desk.show(notice="The analysis was cancelled.")
-            return
+    def then(sections: list["Section"]) -> None:
         screen = shown or AnalysisScreen(desk)
         screen.sections, screen.options = sections, options
         screen.present(decomposition)
 
-    desk.start("measuring", work, then)
+    desk.compute("measuring", work, then, "The analysis was cancelled.")

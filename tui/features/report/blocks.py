@@ -9,6 +9,7 @@ import numpy as np
 from ....engine.exports.reports.muap_tables import Table
 from ...plotting.canvas import Canvas
 from ...plotting.ink import BOLD, FAINT, PLAIN, Ink
+from ...plotting.table import Columns
 
 
 class Block(NamedTuple):
@@ -34,11 +35,12 @@ def table_blocks(table: Table, width: int) -> Iterator[Block]:
     sizes = [max(map(len, column)) for column in zip(*rows, strict=True)]
     start = 1
     while start < len(sizes):  # columns that do not fit go on in a table below
-        ends = sizes[0] + np.cumsum(np.add(sizes[start:], 2))
+        columns = Columns([size + 2 for size in sizes[start:]])
+        ends = sizes[0] + np.cumsum(columns.widths)
         stop = start + max(int((ends <= width).sum()), 1)
         for index, row in enumerate(rows):
             if any(cells := row[start:stop]):
-                text = "  ".join([row[0].ljust(sizes[0]), *map(str.rjust, cells, sizes[start:])])
+                text = row[0].ljust(sizes[0]) + columns.line(cells)
                 yield text_line(text, FAINT if index < len(heads) else PLAIN)
         start = stop
     for note in table.notes:

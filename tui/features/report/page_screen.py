@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from .blocks import Block
 
 
-def page_keys(name: str, last: str) -> list[Binding[Any]]:
+def scroll_keys(name: str, last: str) -> list[Binding[Any]]:
     return [
         Binding(f"{name}.down", ("down",), lambda s: s.go(s.top + 1), "Scroll down", "scroll"),
         Binding(f"{name}.up", ("up",), lambda s: s.go(s.top - 1), "Scroll up"),

@@ -4,16 +4,15 @@ from typing import TYPE_CHECKING
 
 from ....engine.model import Progress
 from ...core.controller import Desk
-from ...core.jobs import Job
 from ...core.keys import Binding, KeyTable
-from .page_screen import PageScreen, page_keys
+from .page_screen import PageScreen, scroll_keys
 
 if TYPE_CHECKING:
     from ....engine.analysis.muap.report import Site
     from .blocks import Block
 
 _KEYS: list[Binding["ReportScreen"]] = [
-    *page_keys("report", "Last page: the statistics"),
+    *scroll_keys("report", "Last page: the statistics"),
     Binding("report.renew", ("P",), lambda s: _measure(s.desk, s), "Measure again, after an undo"),
 ]
 
@@ -41,19 +40,15 @@ def open_report(desk: Desk) -> None:
 
 def _measure(desk: Desk, shown: ReportScreen | None) -> None:
     recording, decomposition = desk.state.recording, desk.state.decomposition
-    sites: list[Site] = []
 
-    def work(progress: Progress) -> None:
+    def work(progress: Progress) -> "Site":
         from ....engine.analysis.muap.report import measure_site
 
-        sites.append(measure_site(recording, decomposition, progress))
+        return measure_site(recording, decomposition, progress)
 
-    def then(job: Job) -> None:
-        if job.cancelled:
-            desk.show(notice="The report was cancelled.")
-            return
+    def then(site: "Site") -> None:
         screen = shown or ReportScreen(desk)
-        screen.site = sites[0]
+        screen.site = site
         screen.present(decomposition)
 
-    desk.start("measuring", work, then)
+    desk.compute("measuring", work, then, "The report was cancelled.")

@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from functools import partial
 
-from ....engine.model import Candidate, Decomposition, MuaptError, Progress, Query
+from ....engine.model import Candidate, Decomposition, MuaptError, Query
+from ...core.actions.choosing import NONE_CHOSEN, NONE_YET
 from ...core.controller import Desk
 from ...core.jobs import Job
 from ...core.wording import counted
@@ -46,11 +47,10 @@ def superpose(desk: Desk) -> None:
         return
     # What the scan asks about may be the rest of a superposition that it has already misread.
     whole = desk.state.remedy or desk.answerer.query_at(query.time_s)
-    found: list[Query] = []
-    desk.start(
+    desk.compute(
         "superposing (a first run compiles the search)",
-        lambda _: found.append(desk.answerer.superpose(whole if len(whole.firings) else query)),
-        lambda job: None if job.cancelled else _highlight_best(desk, found[0]),
+        lambda _: desk.answerer.superpose(whole if len(whole.firings) else query),
+        partial(_highlight_best, desk),
     )
 
 
@@ -91,15 +91,12 @@ def _highlighted(desk: Desk) -> Candidate:
     if desk.state.highlighted:
         return desk.state.highlighted
     if desk.state.decomposition.units:
-        raise MuaptError("No unit is chosen. Type its number, or use up and down.")
-    raise MuaptError("There is no unit yet. Make one from this waveform with n.")
+        raise MuaptError(NONE_CHOSEN)
+    raise MuaptError(NONE_YET)
 
 
 def _answer(desk: Desk, done: str, answer: Callable[..., object]) -> None:
     before = desk.state
-
-    def work(progress: Progress) -> None:
-        answer(progress=progress)
 
     def then(job: Job) -> None:
         notice = f"{done} at {before.query.time_s:.3f} s."
@@ -107,14 +104,15 @@ def _answer(desk: Desk, done: str, answer: Callable[..., object]) -> None:
             reviewing.move_on(desk, notice)
             return
         if before.guided:
-            found = _found_unasked(desk.session.decomposition) - _found_unasked(
-                before.decomposition
-            )
+            found = _found_unasked(desk.session.decomposition)
+            found -= _found_unasked(before.decomposition)
             if found > 0:
                 notice += f" The scan accepted {counted(found, 'firing')}."
         desk.sync(notice + (" Scan cancelled; tab resumes it." if job.cancelled else ""))
 
-    desk.start("scanning" if before.guided else "saving", work, then)
+    desk.start(
+        "scanning" if before.guided else "saving", lambda progress: answer(progress=progress), then
+    )
 
 
 def _found_unasked(decomposition: Decomposition) -> int:

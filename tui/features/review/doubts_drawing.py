@@ -4,15 +4,13 @@ from collections import Counter
 from collections.abc import Sequence
 
 from ....engine.review import Doubt
-from ...core.drawing.frame import framed, joined, page_with
+from ...core.drawing.frame import ROWS_ABOVE_LIST, framed, joined, page_with
 from ...plotting.canvas import Canvas
 from ...plotting.ink import BOLD, FAINT, PLAIN, REVERSE, unit_ink
 
-HEAD_ROWS = 2  # the title and the columns' names
-
 
 def page_of_doubts(index: int, count: int, height: int) -> slice:
-    return page_with(index, count, height - HEAD_ROWS)
+    return page_with(index, count, height - ROWS_ABOVE_LIST)
 
 
 def draw_doubts(canvas: Canvas, doubts: Sequence[Doubt], index: int, kind: str) -> None:

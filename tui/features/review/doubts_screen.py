@@ -7,13 +7,14 @@ from textual.app import ComposeResult
 from ....engine.model import MuaptError
 from ....engine.review import Doubt
 from ...core.controller import Desk
+from ...core.drawing.frame import ROWS_ABOVE_LIST
 from ...core.keys import Binding, KeyTable
 from ...core.pane import Display
 from ...core.screens.controller_screen import DeskScreen
 from ...core.state.state import State
 from ...plotting.canvas import Canvas
 from . import doubt_actions as reviewing
-from .doubts_drawing import HEAD_ROWS, draw_doubts, page_of_doubts
+from .doubts_drawing import draw_doubts, page_of_doubts
 
 PAGE = 20
 FAR = 10**9
@@ -29,21 +30,16 @@ def _step(screen: "DoubtsScreen", rows: int) -> None:
 
 
 class DoubtsScreen(DeskScreen):
-    KEYS = KeyTable(
-        {
-            "Doubts": [
-                Binding("doubts.go", ("enter",), lambda s: s.go(), "Go to this doubt", "go to it"),
-                Binding(
-                    "doubts.kind", ("tab",), lambda s: s.next_kind(), "List one kind only", "kind"
-                ),
-                Binding("doubts.up", ("up",), partial(_step, rows=-1), "The doubt above"),
-                Binding("doubts.down", ("down",), partial(_step, rows=1), "The doubt below"),
-                Binding("doubts.page_up", ("pageup",), partial(_step, rows=-PAGE), "A page up"),
-                Binding("doubts.page_down", ("pagedown",), partial(_step, rows=PAGE), "A page on"),
-                Binding("doubts.first", ("home",), partial(_step, rows=-FAR), "The worst doubt"),
-                Binding("doubts.last", ("end",), partial(_step, rows=FAR), "The least doubt"),
-            ]
-        }
+    KEYS = KeyTable.of(
+        "Doubts",
+        Binding("doubts.go", ("enter",), lambda s: s.go(), "Go to this doubt", "go to it"),
+        Binding("doubts.kind", ("tab",), lambda s: s.next_kind(), "List one kind only", "kind"),
+        Binding("doubts.up", ("up",), partial(_step, rows=-1), "The doubt above"),
+        Binding("doubts.down", ("down",), partial(_step, rows=1), "The doubt below"),
+        Binding("doubts.page_up", ("pageup",), partial(_step, rows=-PAGE), "A page up"),
+        Binding("doubts.page_down", ("pagedown",), partial(_step, rows=PAGE), "A page on"),
+        Binding("doubts.first", ("home",), partial(_step, rows=-FAR), "The worst doubt"),
+        Binding("doubts.last", ("end",), partial(_step, rows=FAR), "The least doubt"),
     )
 
     def __init__(self, desk: Desk) -> None:
@@ -79,10 +75,10 @@ class DoubtsScreen(DeskScreen):
         self.back()
 
     def clicked(self, pane: str, column: int, row: int) -> None:
-        if pane == "doubts" and row >= HEAD_ROWS:
+        if pane == "doubts" and row >= ROWS_ABOVE_LIST:
             height = self.query_one("#doubts").size.height
             first = page_of_doubts(self.index, len(self.listed), height).start
-            self.choose(first + row - HEAD_ROWS)
+            self.choose(first + row - ROWS_ABOVE_LIST)
 
     @property
     def _doubts(self) -> tuple[Doubt, ...]:

@@ -20,15 +20,10 @@ PLACE_COLUMNS = 26
 
 
 class WarningsScreen(Chooser):
-    KEYS = KeyTable(
-        {
-            "Warnings": [
-                Binding(
-                    "warnings.go", ("enter",), lambda s: s.go(), "Go to this place", "go there"
-                ),
-                *page_keys("warnings"),
-            ]
-        }
+    KEYS = KeyTable.of(
+        "Warnings",
+        Binding("warnings.go", ("enter",), lambda s: s.go(), "Go to this place", "go there"),
+        *page_keys("warnings"),
     )
 
     @property

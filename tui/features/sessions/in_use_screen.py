@@ -28,14 +28,11 @@ CHOICES = (
 
 class InUseScreen(OpeningScreen):
     DEFAULT_CSS = "InUseScreen #in-use { height: 1fr; }"
-    KEYS = KeyTable(
-        {
-            "A session in use": [
-                Binding("in_use.look", ("r",), lambda s: s.look(), "Look read-only", "read-only"),
-                Binding("in_use.take", ("t",), lambda s: s.take(), "Take it over", "take over"),
-                Binding("in_use.leave", ("q", "escape"), lambda s: s.leave(), "Leave it", "leave"),
-            ]
-        }
+    KEYS = KeyTable.of(
+        "A session in use",
+        Binding("in_use.look", ("r",), lambda s: s.look(), "Look read-only", "read-only"),
+        Binding("in_use.take", ("t",), lambda s: s.take(), "Take it over", "take over"),
+        Binding("in_use.leave", ("q", "escape"), lambda s: s.leave(), "Leave it", "leave"),
     )
 
     def __init__(self, in_use: InUseError, opener: Callable[[], Session]) -> None:

@@ -92,22 +92,19 @@ class SettingsScreen(Chooser):
         check_band(dial.set(self.draft, value).band)
         self._changes[dial], self._warned = value, False
 
-    KEYS = KeyTable(
-        {
-            "Settings": [
-                Binding("settings.less", ("left",), lambda s: s.turn(-1), "A step down", "less"),
-                Binding("settings.more", ("right",), lambda s: s.turn(1), "A step up", "more"),
-                Binding("settings.type", ("enter",), type_value, "Type a value", "type"),
-                Binding("settings.digit", tuple("0123456789"), type_value, "Start typing a number"),
-                Binding("settings.apply", ("a",), apply, "Apply the changes, as one edit", "apply"),
-                Binding(
-                    "settings.default",
-                    ("d",),
-                    reset,
-                    "The value that this recording starts with",
-                    "default",
-                ),
-                *row_keys("settings"),
-            ]
-        }
+    KEYS = KeyTable.of(
+        "Settings",
+        Binding("settings.less", ("left",), lambda s: s.turn(-1), "A step down", "less"),
+        Binding("settings.more", ("right",), lambda s: s.turn(1), "A step up", "more"),
+        Binding("settings.type", ("enter",), type_value, "Type a value", "type"),
+        Binding("settings.digit", tuple("0123456789"), type_value, "Start typing a number"),
+        Binding("settings.apply", ("a",), apply, "Apply the changes, as one edit", "apply"),
+        Binding(
+            "settings.default",
+            ("d",),
+            reset,
+            "The value that this recording starts with",
+            "default",
+        ),
+        *row_keys("settings"),
     )

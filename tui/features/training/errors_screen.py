@@ -28,14 +28,11 @@ SIDES = drawn.Sides("yours", "truth", "errors", "over the residual with this err
 
 class ErrorsScreen(DisagreementsScreen):
     DEFAULT_CSS = "ErrorsScreen #score { height: 1; }"
-    KEYS = KeyTable(
-        {
-            "The errors of an exercise": [
-                *stepping_keys("errors", ("Previous error", "Next error"), back_footer="previous"),
-                *AMPLITUDE,
-                TO_SIGNAL,
-            ]
-        }
+    KEYS = KeyTable.of(
+        "The errors of an exercise",
+        *stepping_keys("errors", ("Previous error", "Next error"), back_footer="previous"),
+        *AMPLITUDE,
+        TO_SIGNAL,
     )
     LEGEND: ClassVar[dict[str, str]] = {
         "truth": "The true firings, under your numbers, over the residual with this error mended",
