@@ -15,7 +15,7 @@ from textual.binding import BindingType
 from ..engine.readers.annotations.annotation import Annotation
 from ..engine.session import Session
 from .core.base_app import BaseApp
-from .core.controller import Desk
+from .core.controller import Controller
 from .core.driver import QuietMouseDriver
 from .core.jobs import wait_for_jobs
 from .core.keyed_screen import KeyedScreen
@@ -31,7 +31,7 @@ from .features.training.scoring import Scorer, with_score_key
 from .plotting.ink import WIDE
 
 SWITCH_INTERVAL_S = 0.0001  # drawing gives up the GIL often, and must get it back from a job soon
-JOB_PATIENCE_S = 1.0  # how long quitting waits for a cancelled job
+JOB_TIMEOUT_S = 1.0  # how long quitting waits for a cancelled job
 
 
 # The folders of features/ whose keys.py adds `KEYS` to the main screen, in the order of the help.
@@ -45,7 +45,7 @@ FEATURES = (
     "history",
     "settings",
 )
-MAIN_KEYS: KeyTable[Desk] = merge_keys(
+MAIN_KEYS: KeyTable[Controller] = merge_keys(
     HEADINGS, (import_module(f".features.{name}.keys", __package__).KEYS for name in FEATURES)
 )
 
@@ -63,7 +63,7 @@ class TrainingScreen(MainScreen):
 
     def redraw_now(self) -> None:
         super().redraw_now()
-        self.scorer.show_at_end_of_scan(self.desk)
+        self.scorer.show_at_end_of_scan(self.controller)
 
 
 class MuaptApp(BaseApp, inherit_bindings=False):
@@ -158,7 +158,7 @@ def run_workbench(
         try:
             app.run(mouse=preferences.mouse)
         finally:
-            if not wait_for_jobs(JOB_PATIENCE_S):
+            if not wait_for_jobs(JOB_TIMEOUT_S):
                 # Tearing the interpreter down under a running compiler can crash it.
                 atexit.register(os._exit, app.return_code or 0)
             if app.session:

@@ -22,7 +22,7 @@ class Operator:
 
     @property
     def state(self):
-        return self.app.screen.desk.state
+        return self.app.screen.controller.state
 
     def pane(self, name):
         return self.app.screen.query_one(f"#{name}", Pane).text

@@ -12,17 +12,17 @@ from ...engine.session import Answerer, Session
 from ...engine.session.editor import Editor
 from ...engine.session.reviewer import Reviewer
 from ...engine.storage.ownership import NotSavedError
-from .doubt_worker import Lookout
-from .jobs import Job
+from .doubt_worker import DoubtWorker
+from .jobs import BackgroundJob
 from .keyed_screen import KeyedScreen
 from .keys import Binding
-from .save_status import Keeper
+from .save_status import SaveStatus
 from .state.prompt import Prompt
 from .state.scene import Scene
 from .state.state import Activity, State
 from .state.trains import trains_after, trains_of
 from .state.viewport import Viewport
-from .state.visible_signal import Stretch
+from .state.visible_signal import VisibleSignal
 
 PROGRESS_AFTER_S = 0.05  # a job that ends sooner is never shown: the frame would hold it up
 GUIDED_PROGRESS_AFTER_S = 0.015  # a scan that has not ended by then may go on for long
@@ -30,21 +30,21 @@ PROGRESS_EVERY_S = 0.2
 SAVE_PLACE_AFTER_S = 0.3  # of rest, so that a held arrow key writes nothing
 
 Result = TypeVar("Result")
-Action: TypeAlias = Callable[["Desk"], object]
+Action: TypeAlias = Callable[["Controller"], object]
 """What a key does. It refuses by raising `MuaptError`, whose message is shown."""
 
 
-class Desk:
+class Controller:
     def __init__(self, session: Session, screen: KeyedScreen) -> None:
         self.session = session
         self.answerer = Answerer(session)
         self.reviewer = Reviewer(session)
-        self.lookout = Lookout(self.reviewer, self._hear_from_lookout)
+        self.doubt_worker = DoubtWorker(self.reviewer, self._on_doubt_progress)
         self.editor = Editor(session)
-        self.keeper = Keeper(session)
+        self.save_status = SaveStatus(session)
         self.screen = screen  # the main one
-        self.job: Job | None = None
-        self.check: Job | None = None  # of a long signal, while it runs
+        self.job: BackgroundJob | None = None
+        self.check: BackgroundJob | None = None  # of a long signal, while it runs
         self.scene: Scene | None = None  # of the full-screen displays, once one has been opened
         self.key = ""  # the one being acted on
         self.digits_before = ""  # those of a unit's number that came just before it
@@ -53,7 +53,7 @@ class Desk:
         self.state = self._read_state(None)
 
     def press(self, key: str, action: Action) -> None:
-        self.lookout.stand_back()
+        self.doubt_worker.pause()
         self.key, self.digits_before = key, self.state.digits
         self.show(notice="", refused=False, digits="")
         self.attempt(action)
@@ -62,16 +62,18 @@ class Desk:
         try:
             action(self)
         except NotSavedError as error:
-            self.show(notice=self.keeper.refusal(error), refused=True)
+            self.show(notice=self.save_status.refusal(error), refused=True)
         except MuaptError as error:
             self.show(notice=str(error), refused=True)
 
     def show(self, **changes: Any) -> None:
         """Change fields of the state."""
-        unsaved = self.keeper.unsaved()
-        self.state = replace(self.state, tally=self.lookout.tally(), unsaved=unsaved, **changes)
+        unsaved = self.save_status.unsaved()
+        self.state = replace(
+            self.state, known_doubts=self.doubt_worker.known_doubts(), unsaved=unsaved, **changes
+        )
         if not (self.job or self.state.guided):
-            self.lookout.watch(self.session.decomposition)
+            self.doubt_worker.watch(self.session.decomposition)
         if isinstance(shown := self.screen.app.screen, KeyedScreen):
             shown.redraw()
 
@@ -127,13 +129,15 @@ class Desk:
     def fit_to(self, columns: int) -> None:
         self._columns, state = columns, self.state
         span_s = state.view.span_s(columns)
-        self.show(stretch=state.stretch.showing(state.decomposition, state.place.time_s, span_s))
+        self.show(visible=state.visible.showing(state.decomposition, state.place.time_s, span_s))
 
     def require_no_job(self) -> None:
         if self.job:
             raise MuaptError("The automatic run is under way. Wait for it, or cancel it with esc.")
-        if self.keeper.write_access.has_unsaved_result:  # save it first, or an edit would miss it
-            self.keeper.write_access.save_result()
+        if (
+            self.save_status.write_access.has_unsaved_result
+        ):  # save it first, or an edit would miss it
+            self.save_status.write_access.save_result()
             self.sync()
             raise MuaptError("The result of the automatic run is saved now. Press the key again.")
 
@@ -141,25 +145,25 @@ class Desk:
         self,
         stage: str,
         work: Callable[[Progress], object],
-        then: Callable[[Job], object],
+        then: Callable[[BackgroundJob], object],
         *,
         holds_keys: bool = True,
     ) -> None:
         """Run `work` in a thread, and afterwards `then`, unless it failed."""
         self.require_no_job()
         if holds_keys:
-            self.lookout.stand_back(math.inf)
+            self.doubt_worker.pause(math.inf)
         else:
-            work = self.keeper.guarded(work)
+            work = self.save_status.guarded(work)
         app = self.screen.app
         after_s = GUIDED_PROGRESS_AFTER_S if self.state.guided else PROGRESS_AFTER_S
         first_tick = self.screen.set_timer(after_s, self._show_progress)
         ticker = self.screen.set_interval(PROGRESS_EVERY_S, self._show_progress)
 
-        def finish(_: Desk) -> None:
+        def finish(_: Controller) -> None:
             first_tick.stop()
             ticker.stop()
-            self.lookout.stand_back()
+            self.doubt_worker.pause()
             self.job = None
             self.show(activity=None)
             self.screen.post_message(KeyedScreen.Ready())
@@ -167,7 +171,7 @@ class Desk:
                 raise job.error
             then(job)
 
-        job = self.job = Job(
+        job = self.job = BackgroundJob(
             stage, work, lambda: app.call_later(self.attempt, finish), holds_keys=holds_keys
         )
 
@@ -181,7 +185,7 @@ class Desk:
         """Run `work`, which edits nothing, in a thread, and pass its result to `then`."""
         results: list[Result] = []
 
-        def ended(job: Job) -> None:
+        def ended(job: BackgroundJob) -> None:
             if not job.cancelled:
                 then(results[0])
             elif if_cancelled:
@@ -189,8 +193,8 @@ class Desk:
 
         self.start(stage, lambda progress: results.append(work(progress)), ended)
 
-    def _hear_from_lookout(self, then: Callable[[], None]) -> None:
-        def heard(_: Desk) -> None:
+    def _on_doubt_progress(self, then: Callable[[], None]) -> None:
+        def heard(_: Controller) -> None:
             then()
             self.show()
 
@@ -208,7 +212,7 @@ class Desk:
         recording, decomposition = self.session.recording, self.session.decomposition
         place, query = self.session.place, query or self.answerer.query()
         span_s = Viewport.of(place.view, len(recording.emg_channels)).span_s(self._columns)
-        stretch = old.stretch if old else Stretch(recording, decomposition, 0.0, span_s)
+        visible = old.visible if old else VisibleSignal(recording, decomposition, 0.0, span_s)
         return State(
             recording,
             decomposition,
@@ -216,7 +220,7 @@ class Desk:
             if old
             else trains_of(decomposition),
             place,
-            stretch.showing(decomposition, place.time_s, span_s),
+            visible.showing(decomposition, place.time_s, span_s),
             query,
             self.answerer.pending() if place.mode == "guided" else None,
             highlighted=next(iter(query.candidates), None),
@@ -229,5 +233,5 @@ class Desk:
         )
 
 
-MainKeys: TypeAlias = dict[str, list[Binding[Desk]]]
+MainKeys: TypeAlias = dict[str, list[Binding[Controller]]]
 """The keys that a feature adds to the main screen, by their heading in the help."""

@@ -12,7 +12,7 @@ from ...engine.model import CancelledError, Progress
 _THREAD_NAME = "muapt job"
 
 
-class Job:
+class BackgroundJob:
     """Starts at once. `ended` is called from the job's thread, whatever the outcome."""
 
     def __init__(
@@ -53,9 +53,9 @@ class Job:
         self.share, self.stage = share, stage
 
 
-def wait_for_jobs(patience_s: float) -> bool:
+def wait_for_jobs(timeout_s: float) -> bool:
     """Wait a little for each job's thread, and tell whether all have ended."""
     threads = [thread for thread in threading.enumerate() if thread.name == _THREAD_NAME]
     for thread in threads:
-        thread.join(patience_s)
+        thread.join(timeout_s)
     return not any(thread.is_alive() for thread in threads)

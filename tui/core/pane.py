@@ -15,7 +15,7 @@ Shown = TypeVar("Shown")
 
 
 @dataclass(frozen=True)
-class Display(Generic[Shown]):
+class Drawing(Generic[Shown]):
     """How to draw one pane from a screen's state."""
 
     id: str
@@ -28,9 +28,9 @@ class Display(Generic[Shown]):
 class Pane(Widget, Generic[Shown]):
     ALLOW_SELECT = False
 
-    def __init__(self, display: Display[Shown], state: Callable[[], Shown]) -> None:
-        super().__init__(id=display.id)
-        self._drawing = display
+    def __init__(self, drawing: Drawing[Shown], state: Callable[[], Shown]) -> None:
+        super().__init__(id=drawing.id)
+        self._drawing = drawing
         self._state = state
         self._needed: object = None
         self._base = self._canvas = Canvas.blank(0, 0)
@@ -46,17 +46,17 @@ class Pane(Widget, Generic[Shown]):
         width, height = self.size
         if not (width and height):  # not yet laid out, or put away
             return False
-        display, state, old = self._drawing, self._state(), self._canvas
+        drawing, state, old = self._drawing, self._state(), self._canvas
         resized = (width, height) != (old.width, old.height)
         preferences = cast(BaseApp, self.app).preferences
         blank = Canvas.blank(width, height, preferences.ascii)
-        needed = display.needs(blank, state) if display.needs else None
+        needed = drawing.needs(blank, state) if drawing.needs else None
         if resized or needed is None or needed != self._needed:
             self._base, self._needed = blank, needed
-            display.draw(blank, state)
+            drawing.draw(blank, state)
         self._canvas = self._base.copy()
-        if display.overlay:
-            display.overlay(self._canvas, state)
+        if drawing.overlay:
+            drawing.overlay(self._canvas, state)
         rows = range(height) if resized else self._canvas.changed_rows(old)
         if rows:
             self._strips = self._canvas.strips(preferences.palette)

@@ -12,7 +12,7 @@ ELSEWHERE = "ctrl+s saves elsewhere."
 EITHER = "ctrl+t takes over, ctrl+s saves a copy."
 
 
-class Keeper:
+class SaveStatus:
     def __init__(self, session: Session) -> None:
         self.write_access = WriteAccess(session)
         self.obstacle = ""  # to the next write, when it was last looked for

@@ -21,7 +21,7 @@ RESET = (
     b"\x1b[?2026l\x1b[<u\x1b[0m\x1b[?7h\x1b[?1049l\x1b[?25h"
 )
 CANCEL = b"\x18"  # ends an escape sequence that was cut short
-RESET_PATIENCE_S = 0.2  # a stalled link must not keep the process alive
+RESET_TIMEOUT_S = 0.2  # a stalled link must not keep the process alive
 
 
 @contextmanager
@@ -68,7 +68,7 @@ def _watch(terminal: int, modes: list[Any], signals: int) -> None:
 def _end(terminal: int, modes: list[Any], number: int) -> NoReturn:
     resetter = threading.Thread(target=_reset, args=(terminal, modes), daemon=True)
     resetter.start()
-    resetter.join(RESET_PATIENCE_S)
+    resetter.join(RESET_TIMEOUT_S)
     os._exit(128 + number)
 
 

@@ -45,8 +45,8 @@ def configure(tmp_path, monkeypatch):
 
 async def test_a_few_giant_potentials_do_not_set_the_scale(operate, crowded):
     async with operate(crowded) as operator:
-        stretch = operator.state.stretch
-        assert 0.03 < stretch.scale_mv < 0.1 < np.abs(stretch.signal).max()
+        visible = operator.state.visible
+        assert 0.03 < visible.scale_mv < 0.1 < np.abs(visible.signal).max()
 
 
 async def test_the_main_screen_keeps_its_advice_to_itself(operate, crowded):
@@ -60,12 +60,12 @@ async def test_the_main_screen_keeps_its_advice_to_itself(operate, crowded):
 async def test_zoom_and_channels_outlast_the_session(operate, crowded):
     async with operate(crowded) as operator:
         await operator.press("plus", "shift+up", "shift+up", "#", *"2,4-5", "enter")
-        assert operator.state.stretch.span_s == pytest.approx(0.04)
+        assert operator.state.visible.span_s == pytest.approx(0.04)
         await operator.press("#", *"-4", "enter", "#", *"10", "enter")
         assert "There is no channel 10" in operator.pane("notice")
     async with operate(Session.open(crowded.path)) as operator:
         assert (operator.state.channels, operator.state.view.gain) == ([1, 4], 2)
-        assert operator.state.stretch.span_s == pytest.approx(0.04)
+        assert operator.state.visible.span_s == pytest.approx(0.04)
         assert "2 of 9 channels" in operator.pane("signal")
 
 

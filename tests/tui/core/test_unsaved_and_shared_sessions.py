@@ -79,7 +79,7 @@ async def test_the_result_of_a_run_outlives_a_full_disk(remedy, session, operate
         assert "result is not saved" in operator.pane("notice")
         await operator.press("s")
         assert "NOT SAVED" in operator.pane("header")
-        kept = spare = operator.app.screen.desk.keeper.write_access.spare
+        kept = spare = operator.app.screen.controller.save_status.write_access.spare
         if remedy == "quit":
             await operator.press("q")
             assert "only in a spare copy" in operator.pane("notice")

@@ -5,21 +5,21 @@ from functools import partial
 from pathlib import Path
 
 from ....engine.model import MuaptError, Progress
-from ..controller import Desk
-from ..jobs import Job
+from ..controller import Controller
+from ..jobs import BackgroundJob
 from ..paths import PathSuggester
 
 
-def export(desk: Desk) -> None:
-    desk.require_no_job()
-    desk.ask(
+def export(controller: Controller) -> None:
+    controller.require_no_job()
+    controller.ask(
         "Export to (csv tsv eaf ann npz json mat html png svg pdf)",
-        lambda typed: _ask_what(desk, typed),
-        f"{desk.session.path.stem}-export.csv",
+        lambda typed: _ask_what(controller, typed),
+        f"{controller.session.path.stem}-export.csv",
     )
 
 
-def _ask_what(desk: Desk, typed: str) -> None:
+def _ask_what(controller: Controller, typed: str) -> None:
     from ....engine import exports  # off the way to the first frame
 
     path = PathSuggester.path_of(typed)
@@ -29,40 +29,40 @@ def _ask_what(desk: Desk, typed: str) -> None:
 
     def then(answer: str) -> None:
         fitting = [what for what in contents if what.startswith(answer.lower())]
-        _ask_to_replace(desk, path, fitting[0] if len(fitting) == 1 else answer or default)
+        _ask_to_replace(controller, path, fitting[0] if len(fitting) == 1 else answer or default)
 
     if others:
-        desk.ask(f"What: {default} (enter), {', '.join(others)}", then)
+        controller.ask(f"What: {default} (enter), {', '.join(others)}", then)
     else:
         then(default)
 
 
-def _ask_to_replace(desk: Desk, path: Path, what: str) -> None:
+def _ask_to_replace(controller: Controller, path: Path, what: str) -> None:
     from ....engine import exports
 
-    inputs = exports.files_of(desk.session)
+    inputs = exports.files_of(controller.session)
     exports.require_exportable(path, overwrite=True, what=what, inputs=inputs)
     if taken := [target.name for target in exports.targets_of(path, what) if target.exists()]:
-        write = partial(_write, desk, path, what, overwrite=True)
-        desk.confirm(f"Replace {' and '.join(taken)}?", write, "Nothing was written.")
+        write = partial(_write, controller, path, what, overwrite=True)
+        controller.confirm(f"Replace {' and '.join(taken)}?", write, "Nothing was written.")
     else:
-        _write(desk, path, what, overwrite=False)
+        _write(controller, path, what, overwrite=False)
 
 
-def _write(desk: Desk, path: Path, what: str, *, overwrite: bool) -> None:
+def _write(controller: Controller, path: Path, what: str, *, overwrite: bool) -> None:
     from ....engine import exports
 
     written: list[Path] = []
 
     def work(progress: Progress) -> None:
-        exports.export(desk.session, path, overwrite=overwrite, what=what, progress=progress)
+        exports.export(controller.session, path, overwrite=overwrite, what=what, progress=progress)
         written.extend(exports.targets_of(path, what))
 
-    def then(_: Job) -> None:
+    def then(_: BackgroundJob) -> None:
         if written:
             names = " and ".join(target.name for target in written)
-            desk.show(notice=f"Exported the {what} to {names} in {path.absolute().parent}.")
+            controller.show(notice=f"Exported the {what} to {names} in {path.absolute().parent}.")
         else:
-            desk.show(notice="The export was cancelled, and nothing was written.")
+            controller.show(notice="The export was cancelled, and nothing was written.")
 
-    desk.start("exporting", work, then)
+    controller.start("exporting", work, then)

@@ -5,36 +5,36 @@ import re
 import numpy as np
 
 from ....engine.model import MuaptError
-from ..controller import Desk
+from ..controller import Controller
 from .choosing import NONE_CHOSEN
 
 PAGE = 0.8  # of the span in view, so that some of it stays for the eye to hold on to
 SAME_WAVEFORM_S = 0.0003  # two ways to find a peak differ by less
 
 
-def to_neighbour(desk: Desk, direction: int) -> None:
-    time_s = desk.answerer.neighbour_s(desk.state.place.time_s, direction)
+def to_neighbour(controller: Controller, direction: int) -> None:
+    time_s = controller.answerer.neighbour_s(controller.state.place.time_s, direction)
     if time_s is None:
         raise MuaptError(f"There is no {'later' if direction > 0 else 'earlier'} waveform.")
-    land(desk, time_s)
+    land(controller, time_s)
 
 
-def by_page(desk: Desk, direction: int) -> None:
-    by_seconds(desk, direction * PAGE * desk.state.stretch.span_s)
+def by_page(controller: Controller, direction: int) -> None:
+    by_seconds(controller, direction * PAGE * controller.state.visible.span_s)
 
 
-def by_seconds(desk: Desk, seconds: float) -> None:
-    to_waveform_near(desk, desk.state.place.time_s + seconds, 1 if seconds > 0 else -1)
+def by_seconds(controller: Controller, seconds: float) -> None:
+    to_waveform_near(controller, controller.state.place.time_s + seconds, 1 if seconds > 0 else -1)
 
 
-def by_column(desk: Desk, direction: int) -> None:
-    step_s = max(desk.state.view.column_s, 1 / desk.state.recording.rate_hz)
-    desk.move_to(desk.state.place.time_s + direction * step_s)
+def by_column(controller: Controller, direction: int) -> None:
+    step_s = max(controller.state.view.column_s, 1 / controller.state.recording.rate_hz)
+    controller.move_to(controller.state.place.time_s + direction * step_s)
 
 
-def to_firing(desk: Desk, direction: int) -> None:
+def to_firing(controller: Controller, direction: int) -> None:
     """Go to the selected unit's next (1) or previous (-1) firing."""
-    state, unit = desk.state, desk.state.selected_unit
+    state, unit = controller.state, controller.state.selected_unit
     if unit is None:
         raise MuaptError(NONE_CHOSEN)
     times_s = state.trains[unit].time_s
@@ -42,18 +42,20 @@ def to_firing(desk: Desk, direction: int) -> None:
     index = int(np.searchsorted(times_s, beyond_s)) - (direction < 0)
     if not 0 <= index < times_s.size:
         raise MuaptError(f"Unit {unit} has no {'later' if direction > 0 else 'earlier'} firing.")
-    desk.change_place(unit=unit)
-    desk.move_to(float(times_s[index]))
+    controller.change_place(unit=unit)
+    controller.move_to(float(times_s[index]))
     after = f", {1000 * (times_s[index] - times_s[index - 1]):.1f} ms after the last" * bool(index)
-    desk.show(notice=f"Unit {unit}: firing {index + 1:,} of {times_s.size:,}{after}.")
+    controller.show(notice=f"Unit {unit}: firing {index + 1:,} of {times_s.size:,}{after}.")
 
 
-def ask_for_time(desk: Desk) -> None:
+def ask_for_time(controller: Controller) -> None:
     def then(text: str) -> None:
         if text:
-            desk.move_to(_time_in(text, desk.state.place.time_s, desk.state.recording.duration_s))
+            controller.move_to(
+                _time_in(text, controller.state.place.time_s, controller.state.recording.duration_s)
+            )
 
-    desk.ask("Go to (12.5, 1:30, 40%, +2, -80ms)", then)
+    controller.ask("Go to (12.5, 1:30, 40%, +2, -80ms)", then)
 
 
 def _time_in(text: str, now_s: float, duration_s: float) -> float:
@@ -69,26 +71,26 @@ def _time_in(text: str, now_s: float, duration_s: float) -> float:
     return time_s
 
 
-def to_start(desk: Desk) -> None:
-    to_waveform_near(desk, 0.0, 1)
+def to_start(controller: Controller) -> None:
+    to_waveform_near(controller, 0.0, 1)
 
 
-def to_end(desk: Desk) -> None:
-    to_waveform_near(desk, desk.state.recording.duration_s, -1)
+def to_end(controller: Controller) -> None:
+    to_waveform_near(controller, controller.state.recording.duration_s, -1)
 
 
-def to_waveform_near(desk: Desk, time_s: float, direction: int) -> None:
+def to_waveform_near(controller: Controller, time_s: float, direction: int) -> None:
     """Go to a time, and on to the next waveform if that is in view of it."""
-    time_s = min(max(time_s, 0.0), desk.state.recording.duration_s)
-    near_s = desk.answerer.neighbour_s(time_s, direction)
-    in_view = near_s is not None and abs(near_s - time_s) < desk.state.stretch.span_s
-    land(desk, near_s if near_s is not None and in_view else time_s)
+    time_s = min(max(time_s, 0.0), controller.state.recording.duration_s)
+    near_s = controller.answerer.neighbour_s(time_s, direction)
+    in_view = near_s is not None and abs(near_s - time_s) < controller.state.visible.span_s
+    land(controller, near_s if near_s is not None and in_view else time_s)
 
 
-def land(desk: Desk, time_s: float) -> None:
+def land(controller: Controller, time_s: float) -> None:
     """Move there, or to the scan's own query if that is the same unexplained waveform."""
-    pending, firings = desk.state.pending, desk.state.decomposition.firings
+    pending, firings = controller.state.pending, controller.state.decomposition.firings
     same = (
         pending and abs(pending.time_s - time_s) < SAME_WAVEFORM_S and time_s not in firings.time_s
     )
-    desk.move_to(pending.time_s if pending and same else time_s)
+    controller.move_to(pending.time_s if pending and same else time_s)

@@ -1,20 +1,20 @@
 """Undo and redo."""
 
 from ....engine.model import MuaptError
-from ..controller import Desk
+from ..controller import Controller
 
 
-def undo(desk: Desk) -> None:
-    desk.require_no_job()
-    entry = desk.session.undo()
+def undo(controller: Controller) -> None:
+    controller.require_no_job()
+    entry = controller.session.undo()
     if entry is None:
         raise MuaptError("There is nothing to undo.")
-    desk.sync(f"Undid: {entry.label}.")
+    controller.sync(f"Undid: {entry.label}.")
 
 
-def redo(desk: Desk) -> None:
-    desk.require_no_job()
-    entry = desk.session.redo()
+def redo(controller: Controller) -> None:
+    controller.require_no_job()
+    entry = controller.session.redo()
     if entry is None:
         raise MuaptError("There is nothing to redo.")
-    desk.sync(f"Redid: {entry.label}.")
+    controller.sync(f"Redid: {entry.label}.")

@@ -4,46 +4,48 @@ import re
 from collections.abc import Sequence
 
 from ....engine.model import MuaptError
-from ..controller import Desk
+from ..controller import Controller
 from ..state.viewport import AMPLITUDE_ZOOMS, TIME_ZOOMS
 
 
-def zoom_time(desk: Desk, direction: int) -> None:
-    state = desk.state
+def zoom_time(controller: Controller, direction: int) -> None:
+    state = controller.state
     zoom = state.view.time_zoom + direction
-    whole = state.stretch.span_s >= state.recording.duration_s
+    whole = state.visible.span_s >= state.recording.duration_s
     if zoom not in TIME_ZOOMS or (direction < 0 and whole):
         raise MuaptError(f"Time zooms no further {'in' if direction > 0 else 'out'}.")
-    desk.change_view(time_zoom=zoom)
+    controller.change_view(time_zoom=zoom)
 
 
-def zoom_amplitude(desk: Desk, direction: int) -> None:
-    zoom = desk.state.view.amplitude_zoom + direction
+def zoom_amplitude(controller: Controller, direction: int) -> None:
+    zoom = controller.state.view.amplitude_zoom + direction
     if zoom not in AMPLITUDE_ZOOMS:
         raise MuaptError(f"The amplitude zooms no further {'in' if direction > 0 else 'out'}.")
-    desk.change_view(amplitude_zoom=zoom)
+    controller.change_view(amplitude_zoom=zoom)
 
 
-def reset_zoom(desk: Desk) -> None:
-    desk.change_view(time_zoom=0, amplitude_zoom=0)
+def reset_zoom(controller: Controller) -> None:
+    controller.change_view(time_zoom=0, amplitude_zoom=0)
 
 
-def choose_channels(desk: Desk) -> None:
-    names = [channel.name for channel in desk.state.recording.emg_channels]
+def choose_channels(controller: Controller) -> None:
+    names = [channel.name for channel in controller.state.recording.emg_channels]
     if len(names) == 1:
         raise MuaptError("This recording has one EMG channel, so none can be hidden.")
 
     def then(text: str) -> None:
         hiding, everything = text.startswith("-"), set(range(len(names)))
         listed = _channels_in(text.removeprefix("-"), names)
-        hidden = listed | set(desk.state.view.hidden_channels) if hiding else everything - listed
+        hidden = (
+            listed | set(controller.state.view.hidden_channels) if hiding else everything - listed
+        )
         if text and hidden == everything:
             raise MuaptError("That would hide every channel. Leave at least one.")
-        desk.change_view(hidden_channels=sorted(hidden) if text else [])
-        shown = ", ".join(str(index + 1) for index in desk.state.channels)
-        desk.show(notice=f"Showing channels {shown}. The engine still uses all {len(names)}.")
+        controller.change_view(hidden_channels=sorted(hidden) if text else [])
+        shown = ", ".join(str(index + 1) for index in controller.state.channels)
+        controller.show(notice=f"Showing channels {shown}. The engine still uses all {len(names)}.")
 
-    desk.ask("Show channels (1,3-5; -2 hides one; empty for all)", then)
+    controller.ask("Show channels (1,3-5; -2 hides one; empty for all)", then)
 
 
 def _channels_in(text: str, names: Sequence[str]) -> set[int]:

@@ -5,7 +5,7 @@ import numpy as np
 from ...plotting.axes import Plot, draw_x_axis, round_up, split_evenly, voltage_label
 from ...plotting.canvas import Canvas
 from ...plotting.ink import FAINT, PLAIN, REVERSE, unit_ink, units_ink
-from ..pane import Display
+from ..pane import Drawing
 from ..state.state import State
 from .frame import framed, joined
 from .lanes import strongest_channels
@@ -64,4 +64,4 @@ def _draw(canvas: Canvas, state: State) -> None:
         end = axis.canvas.text(column, 0, str(member.unit), unit_ink(member.unit) | REVERSE) + 1
 
 
-CLOSEUP = Display("closeup", _draw, lambda _, state: (state.query, state.highlighted, state.view))
+CLOSEUP = Drawing("closeup", _draw, lambda _, state: (state.query, state.highlighted, state.view))

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from ...plotting.axes import Plot
 from ...plotting.canvas import Canvas
 from ...plotting.ink import BOLD, FAINT, NOTICE, PLAIN, REVERSE, unit_ink
-from ..pane import Display
+from ..pane import Drawing
 from ..state.scene import Scene
 from ..wording import counted
 from .frame import framed, joined, page_with, shown_of
@@ -46,14 +46,14 @@ def their_name(versus: "SideBySide", unit_b: int | None) -> str:
 
 
 def _draw_theirs(canvas: Canvas, scene: Scene, sides: Sides = PEERS) -> None:
-    versus, stretch, chosen = scene.versus, scene.state.stretch, at_cursor(scene)
+    versus, visible, chosen = scene.versus, scene.state.visible, at_cursor(scene)
     if versus is None:
         return
     tried = chosen is not None and not versus.brings_unit(chosen)
     note = joined(versus.name, sides.tried if tried else "")
     body = framed(canvas, sides.theirs, note)
-    plot, end = Plot(body.part(GUTTER), stretch.range_s), -1
-    firings = versus.other.firings.between(*stretch.range_s)
+    plot, end = Plot(body.part(GUTTER), visible.range_s), -1
+    firings = versus.other.firings.between(*visible.range_s)
     labels = []
     for time_s, unit in zip(firings.time_s.tolist(), firings.unit.tolist(), strict=True):
         if (None, unit) in versus.passed:
@@ -69,12 +69,12 @@ def _draw_theirs(canvas: Canvas, scene: Scene, sides: Sides = PEERS) -> None:
             column = plot.canvas.text(end, 0, "·", FAINT)
         end = plot.canvas.text(column, 0, label, ink)
     if chosen and tried:
-        residual = replace(stretch, decomposition=versus.with_firing_of(chosen)).residual
+        residual = replace(visible, decomposition=versus.with_firing_of(chosen)).residual
         lane = body.part(0, 1)
         lane.text(0, (lane.height - 1) // 2, "resid", FAINT)
-        plot = Plot(lane.part(GUTTER), stretch.range_s, (-stretch.scale_mv, stretch.scale_mv))
+        plot = Plot(lane.part(GUTTER), visible.range_s, (-visible.scale_mv, visible.scale_mv))
         for wave in residual:
-            plot.line(stretch.times_s, wave)
+            plot.line(visible.times_s, wave)
 
 
 def listed(canvas: Canvas, scene: Scene) -> range:
@@ -134,8 +134,8 @@ def _draw_pairs(canvas: Canvas, scene: Scene, sides: Sides = PEERS) -> None:
         body.text(x, row, f"{label[:7]:>8}{share:>8}{missed:11}{extra:13}")
 
 
-THEIRS = Display(
-    "theirs", _draw_theirs, lambda _, scene: (scene.versus, scene.disagreement, scene.state.stretch)
+THEIRS = Drawing(
+    "theirs", _draw_theirs, lambda _, scene: (scene.versus, scene.disagreement, scene.state.visible)
 )
-DISAGREEMENTS = Display("disagreements", _draw_list)
-PAIRS = Display("pairs", _draw_pairs, lambda _, scene: (scene.versus,))
+DISAGREEMENTS = Drawing("disagreements", _draw_list)
+PAIRS = Drawing("pairs", _draw_pairs, lambda _, scene: (scene.versus,))

@@ -5,12 +5,12 @@ from typing import Any
 from ...plotting.canvas import Canvas
 from ...plotting.ink import ACCENT, BOLD
 from ..keys import KeyTable
-from ..pane import Display
+from ..pane import Drawing
 
 KEPT = 2  # the last entries, help and quit, stay however narrow the screen is
 
 
-def footer_of(table: KeyTable[Any]) -> Display[Any]:
+def footer_of(table: KeyTable[Any]) -> Drawing[Any]:
     def draw(canvas: Canvas, _: object) -> None:
         shown = [each for each in table.bindings if each.footer and each.keys]
         entries = [(each.key_names[0], each.footer) for each in shown]
@@ -24,7 +24,7 @@ def footer_of(table: KeyTable[Any]) -> Display[Any]:
         for key, words in entries:
             x = canvas.text(canvas.text(x, 0, key, ACCENT | BOLD) + 1, 0, words) + 2
 
-    return Display("footer", draw, needs=lambda *_: ())
+    return Drawing("footer", draw, needs=lambda *_: ())
 
 
 def _width(entries: list[tuple[str, str]]) -> int:

@@ -6,7 +6,7 @@ from rich.cells import cell_len
 
 from ...plotting.canvas import Canvas
 from ...plotting.ink import ACCENT, BOLD, FAINT, REVERSE
-from ..pane import Display
+from ..pane import Drawing
 from ..state.prompt import Prompt
 from ..state.state import State
 
@@ -25,7 +25,7 @@ def draw_prompt(canvas: Canvas, prompt: Prompt) -> None:
         line.text_right(line.width - 1, 0, HINT, FAINT)
 
 
-def or_prompt(notice: Display[State]) -> Display[State]:
+def or_prompt(notice: Drawing[State]) -> Drawing[State]:
     def draw(canvas: Canvas, state: State) -> None:
         if state.prompt:
             draw_prompt(canvas, state.prompt)

@@ -11,7 +11,7 @@ from ....engine.session import Note
 from ...plotting.axes import Plot, draw_cursor, draw_x_axis, split_evenly, voltage_label
 from ...plotting.canvas import Canvas
 from ...plotting.ink import BOLD, FAINT, GOOD, NOTICE, PLAIN, REVERSE, Ink, unit_ink
-from ..pane import Display
+from ..pane import Drawing
 from ..state.state import State
 from .expected_firings import expected_times_s
 from .frame import framed, joined, shortened
@@ -25,12 +25,12 @@ MIN_ROWS_FOR_OWN_RESIDUAL = 2  # with less for each lane, the channels share one
 
 
 def _draw(canvas: Canvas, state: State) -> None:
-    stretch, channels = state.stretch, state.recording.emg_channels
+    visible, channels = state.visible, state.recording.emg_channels
     rows = canvas.height - 3
     indices = state.channels[: max(rows - 1, 1)]
     shown = len(indices)
     one_row_each = rows < 2 * shown + 1
-    full_scale_mv = stretch.scale_mv / state.view.gain / (ONE_ROW_GAIN if one_row_each else 1)
+    full_scale_mv = visible.scale_mv / state.view.gain / (ONE_ROW_GAIN if one_row_each else 1)
     band = state.decomposition.settings.band
     note = joined(
         f"±{voltage_label(full_scale_mv)}",
@@ -38,15 +38,15 @@ def _draw(canvas: Canvas, state: State) -> None:
         _band_words(band),
     )
     body = framed(canvas, "signal", note)
-    draw_x_axis(body.part(GUTTER, max(body.height - 1, 0)), stretch.range_s, "s")
-    inks = _trace_inks(Plot(body.part(GUTTER), stretch.range_s), state)
+    draw_x_axis(body.part(GUTTER, max(body.height - 1, 0)), visible.range_s, "s")
+    inks = _trace_inks(Plot(body.part(GUTTER), visible.range_s), state)
     names = [c.name if len(c.name) < GUTTER else f"ch {i}" for i, c in enumerate(channels, 1)]
-    lanes = [(names[i], stretch.signal[i : i + 1], inks) for i in indices]
+    lanes = [(names[i], visible.signal[i : i + 1], inks) for i in indices]
     plain = np.full_like(inks, PLAIN)
     if shown > 1 and rows >= 2 * shown * MIN_ROWS_FOR_OWN_RESIDUAL:
-        lanes += [(f"res {i + 1}", stretch.residual[i : i + 1], plain) for i in indices]
+        lanes += [(f"res {i + 1}", visible.residual[i : i + 1], plain) for i in indices]
     else:
-        lanes.append(("resid", stretch.residual[indices], plain))
+        lanes.append(("resid", visible.residual[indices], plain))
     # The signal's lanes are of one height, and so are the residual's, which take what is left.
     tall = max(-(-rows // len(lanes)), 1)
     tall -= tall > 1 and tall * shown + len(lanes) - shown > rows
@@ -60,9 +60,9 @@ def _draw(canvas: Canvas, state: State) -> None:
         lane = body.part(0, 1 + top, None, height)
         lane.part(0, 0, GUTTER - 1).text(0, (height - 1) // 2, name, FAINT)
         scale_mv = full_scale_mv * max(height, 1) / tall  # a millivolt is as tall in each
-        plot = Plot(lane.part(GUTTER), stretch.range_s, (-scale_mv, scale_mv))
+        plot = Plot(lane.part(GUTTER), visible.range_s, (-scale_mv, scale_mv))
         for wave in waves:
-            plot.line(stretch.times_s, wave, ink)
+            plot.line(visible.times_s, wave, ink)
 
 
 def _band_words(band: Band) -> str:
@@ -84,7 +84,7 @@ def _trace_inks(plot: Plot, state: State) -> NDArray[np.uint8]:
 
 
 def _draw_labels_and_cursor(canvas: Canvas, state: State) -> None:
-    plot = Plot(canvas.part(GUTTER, 1), state.stretch.range_s)
+    plot = Plot(canvas.part(GUTTER, 1), state.visible.range_s)
     end = -1
     for time_s, label, ink in _labels(state):
         column = plot.column(time_s)
@@ -110,7 +110,7 @@ def _draw_expected(canvas: Canvas, plot: Plot, state: State) -> None:
 
 
 def _labels(state: State) -> list[tuple[float, str, Ink]]:
-    start_s, stop_s = state.stretch.range_s
+    start_s, stop_s = state.visible.range_s
     firings = state.decomposition.firings.between(start_s, stop_s)
     asked = np.isin(firings.time_s, state.query.firings.time_s)
     labels = [
@@ -150,6 +150,6 @@ def _mark_notes(title: Canvas, plot: Plot, notes: Sequence[Note], cursor_s: floa
         title.text(x - 1, 0, "!", GOOD | REVERSE)
 
 
-SIGNAL = Display(
-    "signal", _draw, lambda _, state: (state.stretch, state.view), _draw_labels_and_cursor
+SIGNAL = Drawing(
+    "signal", _draw, lambda _, state: (state.visible, state.view), _draw_labels_and_cursor
 )

@@ -4,7 +4,7 @@ from rich.cells import cell_len, set_cell_size
 
 from ...plotting.canvas import Canvas
 from ...plotting.ink import ACCENT, ALERT, BOLD, FAINT, GOOD, NOTICE, PLAIN, Ink
-from ..pane import Display
+from ..pane import Drawing
 from ..state.state import Activity, State
 from ..wording import counted
 
@@ -19,7 +19,7 @@ def _draw_header(canvas: Canvas, state: State) -> None:
     name, room = state.recording.name, max(canvas.width // 4, 2)
     if cell_len(name) > room:
         name = set_cell_size(name, room - 1) + "…"
-    decomposition, share = state.decomposition, state.stretch.residual_share()
+    decomposition, share = state.decomposition, state.visible.residual_share()
     scanned = min(decomposition.scanned_s / state.recording.duration_s, 1)
     warnings = len(state.recording.warnings) + len(state.faults)
     fields = [
@@ -40,14 +40,14 @@ def _draw_header(canvas: Canvas, state: State) -> None:
 
 
 def _doubts_left(state: State) -> tuple[str, Ink]:
-    tally = state.tally
-    if state.guided or tally is None or not state.decomposition.units:
+    known_doubts = state.known_doubts
+    if state.guided or known_doubts is None or not state.decomposition.units:
         return "", PLAIN
-    if not tally.complete:
-        return f"{len(tally.doubts):,}+ doubts left", NOTICE
-    if not tally.doubts:
+    if not known_doubts.complete:
+        return f"{len(known_doubts.doubts):,}+ doubts left", NOTICE
+    if not known_doubts.doubts:
         return "no doubt left", GOOD
-    return f"{counted(len(tally.doubts), 'doubt')} left", NOTICE
+    return f"{counted(len(known_doubts.doubts), 'doubt')} left", NOTICE
 
 
 def draw_notice(canvas: Canvas, state: State, advice: str = "") -> None:
@@ -70,5 +70,5 @@ def _draw_activity(canvas: Canvas, activity: Activity) -> None:
     canvas.text(canvas.text(x, 0, activity.stage) + 2, 0, "esc cancels", FAINT)
 
 
-HEADER = Display("header", _draw_header)
-NOTICE_LINE = Display("notice", draw_notice)
+HEADER = Drawing("header", _draw_header)
+NOTICE_LINE = Drawing("notice", draw_notice)

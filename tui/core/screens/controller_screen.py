@@ -1,4 +1,4 @@
-"""The base of every screen that works on a desk."""
+"""The base of every screen that works on a controller."""
 
 from typing import Any, ClassVar
 
@@ -7,13 +7,13 @@ from textual.app import ComposeResult
 
 from ..actions import exporting, saving
 from ..actions.undoing import redo, undo
-from ..controller import Desk
+from ..controller import Controller
 from ..drawing.footer import footer_of
 from ..drawing.prompt import or_prompt
 from ..drawing.status import HEADER, NOTICE_LINE
 from ..keyed_screen import KeyedScreen
 from ..keys import Binding, KeyTable, key_name
-from ..pane import Display, Pane
+from ..pane import Drawing, Pane
 from ..state.state import State
 from .help_screen import HelpScreen
 from .palette_screen import PaletteScreen
@@ -22,26 +22,26 @@ INTERRUPT_AFTER_S = 0.2  # an esc that comes sooner was typed ahead, and waits i
 LINES = ("header", "notice", "footer")  # stay when a pane fills the screen
 
 
-class DeskScreen(KeyedScreen):
-    """It has the header, the notice and the footer, and redraws whenever the desk changes.
+class ControllerScreen(KeyedScreen):
+    """It has the header, the notice and the footer, and redraws whenever the controller changes.
 
     A subclass gives `KEYS`, whose actions take the screen and may raise `MuaptError`, and `panes`.
     Its keys come before the common ones, and their ids begin with its name, as in `history.jump`.
-    It may give `LEGEND` and `clicked`. `desk.open(screen)` shows it.
+    It may give `LEGEND` and `clicked`. `controller.open(screen)` shows it.
     """
 
     DEFAULT_CSS = """
-    DeskScreen Pane { height: 1fr; }
-    DeskScreen .put-away { display: none; }
+    ControllerScreen Pane { height: 1fr; }
+    ControllerScreen .put-away { display: none; }
     """
-    NOTICE: ClassVar[Display[State]] = NOTICE_LINE
+    NOTICE: ClassVar[Drawing[State]] = NOTICE_LINE
     LEGEND: ClassVar[dict[str, str]] = {}  # for help: what the marks on the screen mean
 
     filled: str | None = None  # the id of the pane that has the screen to itself
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, controller: Controller) -> None:
         super().__init__()
-        self.desk = desk
+        self.controller = controller
 
     @classmethod
     def default_keys(cls, main_keys: KeyTable[Any]) -> KeyTable[Any]:
@@ -54,23 +54,23 @@ class DeskScreen(KeyedScreen):
 
     @property
     def working(self) -> bool:
-        return self.desk.job is not None or self.desk.lookout.busy
+        return self.controller.job is not None or self.controller.doubt_worker.busy
 
     @property
     def holds_keys(self) -> bool:
-        return self.desk.job is not None and self.desk.job.holds_keys
+        return self.controller.job is not None and self.controller.job.holds_keys
 
     @property
     def typing(self) -> bool:
-        return self.desk.state.prompt is not None
+        return self.controller.state.prompt is not None
 
     def panes(self) -> ComposeResult:
         """Yield what lies between the header and the notice."""
         raise NotImplementedError
 
-    def pane(self, display: Display[State]) -> Pane[State]:
-        """Return a pane that draws from the desk's state."""
-        return Pane(display, lambda: self.desk.state)
+    def pane(self, drawing: Drawing[State]) -> Pane[State]:
+        """Return a pane that draws from the controller's state."""
+        return Pane(drawing, lambda: self.controller.state)
 
     def compose(self) -> ComposeResult:
         yield self.pane(HEADER)
@@ -79,26 +79,26 @@ class DeskScreen(KeyedScreen):
         yield self.pane(footer_of(self.keys))
 
     def press(self, key: str) -> None:
-        if self.desk.state.prompt:
-            self.desk.type(key_name(key))
+        if self.controller.state.prompt:
+            self.controller.type(key_name(key))
         else:
             super().press(key)
 
     def act(self, binding: Binding[Any], key: str) -> None:
-        self.desk.press(key, lambda _: binding.run(self))
+        self.controller.press(key, lambda _: binding.run(self))
 
     def click(self, pane: str, column: int, row: int) -> None:
         if not self.typing:
-            self.desk.press("", lambda _: self.clicked(pane, column, row))
+            self.controller.press("", lambda _: self.clicked(pane, column, row))
 
     def redraw_now(self) -> None:
-        if self.holds_keys and not self.desk.state.activity:
+        if self.holds_keys and not self.controller.state.activity:
             self._stale = False  # a frame would only slow the job, whose end or progress brings one
         else:
             super().redraw_now()
 
     def interrupt(self, key: str) -> bool:
-        job = self.desk.job
+        job = self.controller.job
         if not (job and job.age_s > INTERRUPT_AFTER_S) or self.typing or not self.cancels(key):
             return False
         job.cancel()
@@ -124,7 +124,7 @@ class DeskScreen(KeyedScreen):
         index = order.index(self.filled) if self.filled in order else -1
         self.fill(order[(index + 1) % len(order)])
         if self.filled:
-            self.desk.show(notice=f"Pane {index + 1} of {len(names)} fills the screen.")
+            self.controller.show(notice=f"Pane {index + 1} of {len(names)} fills the screen.")
 
     def fill(self, name: str | None) -> None:
         self.filled = name
@@ -143,17 +143,20 @@ class DeskScreen(KeyedScreen):
             self.fill(self.filled)
 
 
-_COMMON: list[Binding[DeskScreen]] = [
-    Binding("screen.undo", ("u",), lambda s: undo(s.desk), "Undo"),
-    Binding("screen.redo", ("U",), lambda s: redo(s.desk), "Redo"),
+_COMMON: list[Binding[ControllerScreen]] = [
+    Binding("screen.undo", ("u",), lambda s: undo(s.controller), "Undo"),
+    Binding("screen.redo", ("U",), lambda s: redo(s.controller), "Redo"),
     Binding(
         "screen.fill", ("F",), lambda s: s.fill_next(), "Fill the screen with each pane in turn"
     ),
-    Binding("screen.export", ("W",), lambda s: exporting.export(s.desk), "Export"),
+    Binding("screen.export", ("W",), lambda s: exporting.export(s.controller), "Export"),
     Binding(
-        "screen.save_as", ("ctrl+s",), lambda s: saving.save_elsewhere(s.desk), "Save elsewhere"
+        "screen.save_as",
+        ("ctrl+s",),
+        lambda s: saving.save_elsewhere(s.controller),
+        "Save elsewhere",
     ),
-    Binding("screen.take_over", ("ctrl+t",), lambda s: saving.take_over(s.desk), "Take over"),
+    Binding("screen.take_over", ("ctrl+t",), lambda s: saving.take_over(s.controller), "Take over"),
     Binding("screen.palette", (":",), lambda s: s.show_palette(), "Find a command by its words"),
     Binding("screen.help", ("?",), lambda s: s.show_help(), "Show the keys", "help"),
     Binding("screen.back", ("q", "escape"), lambda s: s.back(), "Go back", "back"),

@@ -8,7 +8,7 @@ from ..actions.viewing import zoom_time
 from ..drawing import disagreements as drawn
 from ..drawing.frame import item_at
 from ..keys import Binding
-from .display_screen import ViewScreen, both_ways
+from .display_screen import DisplayScreen, both_ways
 
 if TYPE_CHECKING:
     from ....engine.analysis.accuracy.comparison import Disagreement
@@ -27,7 +27,7 @@ def stepping_keys(
     ]
 
 
-class DisagreementsScreen(ViewScreen):
+class DisagreementsScreen(DisplayScreen):
     """The signal over another decomposition's firings, and the list of where the two differ."""
 
     DEFAULT_CSS = """
@@ -43,13 +43,15 @@ class DisagreementsScreen(ViewScreen):
         last = len(self._chosen()[0].comparison.disagreements) - 1
         self._go(min(max(index, 0), last))
         if not 0 <= index <= last:
-            self.desk.show(notice=f"This is the {'last' if count > 0 else 'first'} disagreement.")
+            self.controller.show(
+                notice=f"This is the {'last' if count > 0 else 'first'} disagreement."
+            )
 
     def by_page(self, direction: int) -> None:
         self.step(direction * len(drawn.listed(self.canvas("disagreements"), self.scene)))
 
     def zoom(self, direction: int) -> None:
-        zoom_time(self.desk, direction)
+        zoom_time(self.controller, direction)
 
     def landing_s(self) -> float:
         return self.scene.time_s
@@ -62,7 +64,7 @@ class DisagreementsScreen(ViewScreen):
             self.to_signal()
 
     def _chosen(self) -> "tuple[SideBySide, Disagreement]":
-        self.desk.require_no_job()
+        self.controller.require_no_job()
         versus, chosen = self.scene.versus, drawn.at_cursor(self.scene)
         if versus is None or chosen is None:
             raise MuaptError("There is no disagreement. o compares with something else.")
@@ -72,4 +74,4 @@ class DisagreementsScreen(ViewScreen):
         self.change(disagreement=index)
         if chosen := drawn.at_cursor(self.scene):
             self.change(unit=chosen.unit_a or self.scene.unit)
-            self.desk.move_to(chosen.time_s)
+            self.controller.move_to(chosen.time_s)

@@ -13,11 +13,11 @@ from ...plotting.ink import BOLD, FAINT, unit_ink
 from ..actions.choosing import typed_unit
 from ..actions.moving import ask_for_time
 from ..actions.viewing import zoom_amplitude
-from ..controller import Desk
+from ..controller import Controller
 from ..keys import Binding, KeyTable
-from ..pane import Display, Pane
+from ..pane import Drawing, Pane
 from ..state.scene import NO_UNIT, Hit, Scene
-from .controller_screen import COMMON, DeskScreen
+from .controller_screen import COMMON, ControllerScreen
 
 
 def stepped(value: float, steps: Sequence[float], direction: int) -> float:
@@ -28,15 +28,15 @@ def stepped(value: float, steps: Sequence[float], direction: int) -> float:
     return further[0]
 
 
-class DisplayBinding(Binding[Desk]):
+class DisplayBinding(Binding[Controller]):
     """A key that opens a full-screen display. It works on every other display too."""
 
 
-class ViewScreen(DeskScreen):
-    """The cursor is the desk's own. Enter keeps it where it is, and going back restores it."""
+class DisplayScreen(ControllerScreen):
+    """A full-screen display. Enter leaves the cursor where it is, and going back restores it."""
 
-    DEFAULT_CSS = "ViewScreen #readout { height: 1; }"
-    DISPLAY: ClassVar[Display[Scene]]
+    DEFAULT_CSS = "DisplayScreen #readout { height: 1; }"
+    DRAWING: ClassVar[Drawing[Scene]]
 
     @classmethod
     def key(cls, name: str, key: str, help_: str) -> DisplayBinding:
@@ -45,46 +45,50 @@ class ViewScreen(DeskScreen):
 
     @classmethod
     def default_keys(cls, main_keys: KeyTable[Any]) -> KeyTable[Any]:
-        def on_screen(opening: DisplayBinding) -> Binding[ViewScreen]:
-            return Binding(opening.id, opening.keys, lambda s: opening.run(s.desk), opening.help)
+        def on_screen(opening: DisplayBinding) -> Binding[DisplayScreen]:
+            return Binding(
+                opening.id, opening.keys, lambda s: opening.run(s.controller), opening.help
+            )
 
         others = [on_screen(b) for b in main_keys.bindings if isinstance(b, DisplayBinding)]
         return KeyTable(cls.KEYS.groups | {"Displays": others} | COMMON.groups)
 
     @classmethod
-    def show_on(cls, desk: Desk) -> None:
-        app, state = desk.screen.app, desk.state
+    def show_on(cls, controller: Controller) -> None:
+        app, state = controller.screen.app, controller.state
         shown = app.screen
-        if not isinstance(shown, ViewScreen):
-            scene = desk.scene or Scene(state)
+        if not isinstance(shown, DisplayScreen):
+            scene = controller.scene or Scene(state)
             unit = next(iter(state.units_in_focus), scene.unit)
-            desk.scene = replace(scene, origin_s=state.place.time_s, unit=unit)
-        screen = shown if isinstance(shown, cls) else cls(desk)
+            controller.scene = replace(scene, origin_s=state.place.time_s, unit=unit)
+        screen = shown if isinstance(shown, cls) else cls(controller)
         if screen is not shown:
-            if isinstance(shown, ViewScreen):
+            if isinstance(shown, DisplayScreen):
                 app.pop_screen()
-            desk.open(screen)
+            controller.open(screen)
         screen.prepare()
 
     @property
     def scene(self) -> Scene:
-        self.desk.scene = (self.desk.scene or Scene(self.desk.state)).following(self.desk.state)
-        return self.desk.scene
+        self.controller.scene = (self.controller.scene or Scene(self.controller.state)).following(
+            self.controller.state
+        )
+        return self.controller.scene
 
     def change(self, **changes: Any) -> None:
         """Change fields of the scene."""
-        self.desk.scene = replace(self.scene, **changes)
+        self.controller.scene = replace(self.scene, **changes)
         self.redraw()
 
-    def scene_pane(self, display: Display[Scene]) -> Pane[Scene]:
-        return Pane(display, lambda: self.scene)
+    def scene_pane(self, drawing: Drawing[Scene]) -> Pane[Scene]:
+        return Pane(drawing, lambda: self.scene)
 
     def panes(self) -> ComposeResult:
         yield from self.plots()
-        yield self.scene_pane(Display("readout", self._draw_readout))
+        yield self.scene_pane(Drawing("readout", self._draw_readout))
 
     def plots(self) -> ComposeResult:
-        yield self.scene_pane(self.DISPLAY)
+        yield self.scene_pane(self.DRAWING)
 
     def canvas(self, pane: str = "view") -> Canvas:
         """Return a blank canvas of a pane's size. Keys typed ahead may come before it has one."""
@@ -115,12 +119,12 @@ class ViewScreen(DeskScreen):
     def act(self, binding: Binding[Any], key: str) -> None:
         super().act(binding, key)
         if self.app.screen is self:
-            self.desk.attempt(lambda _: self.prepare())
+            self.controller.attempt(lambda _: self.prepare())
 
     def clicked(self, pane: str, column: int, row: int) -> None:
         if pane in ("view", "through-time") and (hit := self.hit(pane, column, row)):
             self.change(unit=hit.unit)
-            self.desk.move_to(hit.time_s)
+            self.controller.move_to(hit.time_s)
             self.to_signal()
 
     def landing_s(self) -> float:
@@ -129,17 +133,17 @@ class ViewScreen(DeskScreen):
         return scene.time_s if scene.firing is None else float(scene.train.time_s[scene.firing])
 
     def to_signal(self) -> None:
-        desk, unit = self.desk, self.scene.unit
-        desk.move_to(self.landing_s())
-        if unit in desk.state.query.firings.unit:
-            desk.change_place(unit=unit)
-            if unit not in desk.state.units_in_focus:
-                desk.show(highlighted=desk.state.query.candidate_of(unit))
+        controller, unit = self.controller, self.scene.unit
+        controller.move_to(self.landing_s())
+        if unit in controller.state.query.firings.unit:
+            controller.change_place(unit=unit)
+            if unit not in controller.state.units_in_focus:
+                controller.show(highlighted=controller.state.query.candidate_of(unit))
         super().back()
 
     def back(self) -> None:
         if self.scene.time_s != self.scene.origin_s:
-            self.desk.move_to(self.scene.origin_s)
+            self.controller.move_to(self.scene.origin_s)
         super().back()
 
     def select(self, unit: int) -> None:
@@ -158,7 +162,7 @@ class ViewScreen(DeskScreen):
             raise MuaptError(
                 f"Unit {self.scene.unit} has no firing." if self.scene.unit else NO_UNIT
             )
-        self.desk.move_to(float(times_s[min(max(index, 0), times_s.size - 1)]))
+        self.controller.move_to(float(times_s[min(max(index, 0), times_s.size - 1)]))
 
     def step_firing(self, direction: int) -> None:
         scene = self.scene
@@ -183,7 +187,7 @@ def both_ways(
 ) -> list[Binding[Any]]:
     """Return the keys that call a screen's method with -1 and with 1."""
 
-    def call(direction: int, screen: ViewScreen) -> None:
+    def call(direction: int, screen: DisplayScreen) -> None:
         getattr(screen, method)(direction)
 
     return [
@@ -192,19 +196,25 @@ def both_ways(
     ]
 
 
-TO_SIGNAL: Binding[ViewScreen] = Binding(
+TO_SIGNAL: Binding[DisplayScreen] = Binding(
     "display.signal",
     ("enter",),
     lambda s: s.to_signal(),
     "Go to the signal at the cursor",
     "signal",
 )
-AMPLITUDE: list[Binding[ViewScreen]] = [
+AMPLITUDE: list[Binding[DisplayScreen]] = [
     Binding(
-        "display.taller", ("shift+up",), lambda s: zoom_amplitude(s.desk, 1), "A taller signal"
+        "display.taller",
+        ("shift+up",),
+        lambda s: zoom_amplitude(s.controller, 1),
+        "A taller signal",
     ),
     Binding(
-        "display.lower", ("shift+down",), lambda s: zoom_amplitude(s.desk, -1), "A lower signal"
+        "display.lower",
+        ("shift+down",),
+        lambda s: zoom_amplitude(s.controller, -1),
+        "A lower signal",
     ),
 ]
 EVERY_DISPLAY = KeyTable.of(
@@ -214,7 +224,7 @@ EVERY_DISPLAY = KeyTable.of(
     Binding(
         "display.number",
         tuple("0123456789"),
-        lambda s: s.select(typed_unit(s.desk)),
+        lambda s: s.select(typed_unit(s.controller)),
         "Select a unit by its number",
     ),
     *both_ways(
@@ -224,12 +234,14 @@ EVERY_DISPLAY = KeyTable.of(
         ("The unit's previous firing", "The unit's next firing"),
     ),
     *both_ways("display.zoom", ("-", "+"), "zoom", ("Zoom out in time", "Zoom in in time"), "zoom"),
-    Binding("display.go_to", ("G",), lambda s: ask_for_time(s.desk), "Go to a time"),
-    Binding("display.start", ("home",), lambda s: s.desk.move_to(0.0), "The start of the record"),
+    Binding("display.go_to", ("G",), lambda s: ask_for_time(s.controller), "Go to a time"),
+    Binding(
+        "display.start", ("home",), lambda s: s.controller.move_to(0.0), "The start of the record"
+    ),
     Binding(
         "display.end",
         ("end",),
-        lambda s: s.desk.move_to(s.desk.state.recording.duration_s),
+        lambda s: s.controller.move_to(s.controller.state.recording.duration_s),
         "The end of the record",
     ),
 )

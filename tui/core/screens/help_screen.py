@@ -11,7 +11,7 @@ from ..drawing.footer import footer_of
 from ..drawing.frame import framed
 from ..keyed_screen import KeyedScreen
 from ..keys import Binding, KeyTable
-from ..pane import Display, Pane
+from ..pane import Drawing, Pane
 
 KEY_COLUMNS = 15
 MIN_COLUMN_CELLS = 78  # a wide terminal shows several columns
@@ -68,7 +68,7 @@ class HelpScreen(KeyedScreen):
         return lines
 
     def compose(self) -> ComposeResult:
-        yield Pane(Display("help", self._draw), lambda: None)
+        yield Pane(Drawing("help", self._draw), lambda: None)
         yield Pane(footer_of(self.keys), lambda: None)
 
     def move(self, lines: int) -> None:

@@ -5,12 +5,12 @@ from typing import Any
 
 from ..drawing.frame import ROWS_ABOVE_LIST, item_at, page_with
 from ..keys import Binding
-from .controller_screen import DeskScreen
+from .controller_screen import ControllerScreen
 
 OTHER_ROWS = 3  # the header, the notice and the footer
 
 
-class Chooser(DeskScreen):
+class ListScreen(ControllerScreen):
     """A subclass gives `count`, and draws `page` in a pane with the id `list`."""
 
     chosen = 0
@@ -41,17 +41,17 @@ class Chooser(DeskScreen):
 
 def row_keys(screen: str) -> list[Binding[Any]]:
     return [
-        Binding(f"{screen}.up", ("up",), partial(Chooser.step, rows=-1), "The row above"),
-        Binding(f"{screen}.down", ("down",), partial(Chooser.step, rows=1), "The row below"),
+        Binding(f"{screen}.up", ("up",), partial(ListScreen.step, rows=-1), "The row above"),
+        Binding(f"{screen}.down", ("down",), partial(ListScreen.step, rows=1), "The row below"),
     ]
 
 
 def page_keys(screen: str) -> list[Binding[Any]]:
     return [
         *row_keys(screen),
-        Binding(f"{screen}.page_up", ("pageup",), partial(Chooser.step, pages=-1), "A page up"),
+        Binding(f"{screen}.page_up", ("pageup",), partial(ListScreen.step, pages=-1), "A page up"),
         Binding(
-            f"{screen}.page_down", ("pagedown",), partial(Chooser.step, pages=1), "A page down"
+            f"{screen}.page_down", ("pagedown",), partial(ListScreen.step, pages=1), "A page down"
         ),
         Binding(f"{screen}.first", ("home",), lambda s: s.choose(0), "The first row"),
         Binding(f"{screen}.last", ("end",), lambda s: s.choose(s.count), "The last row"),

@@ -10,7 +10,7 @@ from ..drawing.frame import framed, page_with
 from ..drawing.prompt import draw_prompt
 from ..keyed_screen import KeyedScreen
 from ..keys import Binding, key_name
-from ..pane import Display, Pane
+from ..pane import Drawing, Pane
 from ..state.prompt import Prompt
 from .help_screen import KEY_COLUMNS
 
@@ -32,8 +32,8 @@ class PaletteScreen(KeyedScreen):
         return True
 
     def compose(self) -> ComposeResult:
-        yield Pane(Display("notice", draw_prompt), lambda: self._prompt)
-        yield Pane(Display("commands", self._draw), lambda: None)
+        yield Pane(Drawing("notice", draw_prompt), lambda: self._prompt)
+        yield Pane(Drawing("commands", self._draw), lambda: None)
 
     def press(self, key: str) -> None:
         key = key_name(key)

@@ -1,4 +1,4 @@
-"""What the full-screen displays draw from: the desk's state, and how they are set."""
+"""What the full-screen displays draw from: the controller's state, and how they are set."""
 
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple

@@ -8,9 +8,9 @@ from ....engine.model import Candidate, Decomposition, Member, Query, Recording
 from ....engine.review import Doubt, Remedy
 from ....engine.session import Note, Place
 from .prompt import Prompt
-from .trains import JudgedTrain
+from .trains import RatedTrain
 from .viewport import Viewport
-from .visible_signal import Stretch
+from .visible_signal import VisibleSignal
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Activity:
 
 
 @dataclass(frozen=True)
-class Tally:
+class KnownDoubts:
     """The doubts that are known, worst first."""
 
     doubts: tuple[Doubt, ...]
@@ -41,9 +41,9 @@ class Unsaved:
 class State:
     recording: Recording
     decomposition: Decomposition
-    trains: Mapping[int, JudgedTrain]
+    trains: Mapping[int, RatedTrain]
     place: Place
-    stretch: Stretch  # what the signal pane covers
+    visible: VisibleSignal  # what the signal pane covers
     query: Query  # at the cursor
     pending: Query | None  # where the guided scan stands; None at its end and in review mode
     highlighted: Candidate | None = None  # one of the query's
@@ -53,7 +53,7 @@ class State:
     refused: bool = False  # the notice says why it did nothing
     activity: Activity | None = None
     unsaved: Unsaved | None = None
-    tally: Tally | None = None  # None until the trains have been looked at
+    known_doubts: KnownDoubts | None = None  # None until the trains have been looked at
     faults: tuple[Fault, ...] = ()  # of the signal, once it has been checked
     notes: tuple[Note, ...] = ()
     mark_s: float | None = None  # one end of a stretch to rerun

@@ -9,40 +9,40 @@ from ....engine.analysis.accuracy.estimate import Quality, train_quality
 from ....engine.analysis.firing.train import Train
 from ....engine.model import Decomposition, Edit, Firings
 
-__all__ = ["JudgedTrain", "Train", "trains_after", "trains_of"]
+__all__ = ["RatedTrain", "Train", "trains_after", "trains_of"]
 
-REJUDGE_SHARE = 0.002  # of a train's firings; fewer changes barely move a figure in whole percent
+RERATE_SHARE = 0.002  # of a train's firings; fewer changes barely move a figure in whole percent
 
 
 @dataclass(frozen=True, eq=False)
-class JudgedTrain(Train):
+class RatedTrain(Train):
     quality: Callable[[], Quality]  # slow for a long train, so it is worked out once, if asked for
     changes: int = 0  # firings that have come or gone since
 
 
-def trains_of(decomposition: Decomposition) -> dict[int, JudgedTrain]:
-    return {unit: _judged(decomposition.firings.of_unit(unit)) for unit in decomposition.units}
+def trains_of(decomposition: Decomposition) -> dict[int, RatedTrain]:
+    return {unit: _rated(decomposition.firings.of_unit(unit)) for unit in decomposition.units}
 
 
 def trains_after(
-    trains: Mapping[int, JudgedTrain], before: Decomposition, after: Decomposition
-) -> Mapping[int, JudgedTrain]:
+    trains: Mapping[int, RatedTrain], before: Decomposition, after: Decomposition
+) -> Mapping[int, RatedTrain]:
     if after is before:
         return trains
     edit = Edit.between(before, after)
     changed = Counter(edit.removed.firings.unit.tolist() + edit.added.firings.unit.tolist())
 
-    def renewed(unit: int) -> JudgedTrain:
+    def renewed(unit: int) -> RatedTrain:
         old = trains.get(unit)
         if old and not changed[unit]:
             return old
         firings = after.firings.of_unit(unit)
-        if old and (changes := old.changes + changed[unit]) < REJUDGE_SHARE * len(firings):
-            return JudgedTrain(firings.time_s, old.quality, changes)
-        return _judged(firings)
+        if old and (changes := old.changes + changed[unit]) < RERATE_SHARE * len(firings):
+            return RatedTrain(firings.time_s, old.quality, changes)
+        return _rated(firings)
 
     return {unit: renewed(unit) for unit in after.units}
 
 
-def _judged(firings: Firings) -> JudgedTrain:
-    return JudgedTrain(firings.time_s, cache(partial(train_quality, firings)))
+def _rated(firings: Firings) -> RatedTrain:
+    return RatedTrain(firings.time_s, cache(partial(train_quality, firings)))

@@ -20,7 +20,7 @@ MIN_UNITS_FOR_MEDIAN = 5  # with fewer, each new unit of a guided scan would cha
 
 
 @dataclass(frozen=True, eq=False)
-class Stretch:
+class VisibleSignal:
     """Its samples are read when they are first drawn, so keys typed ahead read none."""
 
     recording: Recording
@@ -59,7 +59,9 @@ class Stretch:
         energy = float(np.square(self.signal).sum())
         return float(np.square(self.residual).sum()) / energy if energy else None
 
-    def showing(self, decomposition: Decomposition, time_s: float, span_s: float) -> "Stretch":
+    def showing(
+        self, decomposition: Decomposition, time_s: float, span_s: float
+    ) -> "VisibleSignal":
         """Return a stretch that holds a time: this very one if it can, which saves a redraw."""
         at = (time_s - self.start_s) / self.span_s  # a zoom leaves the cursor where it is
         start_s = self.start_s if span_s == self.span_s else time_s - at * span_s
@@ -68,7 +70,7 @@ class Stretch:
         start_s = max(min(start_s, self.recording.duration_s - span_s), 0)
         if decomposition is self.decomposition and (start_s, span_s) == (self.start_s, self.span_s):
             return self
-        return Stretch(self.recording, decomposition, start_s, span_s)
+        return VisibleSignal(self.recording, decomposition, start_s, span_s)
 
     @property
     def _samples(self) -> tuple[int, int]:

@@ -86,16 +86,16 @@ class VersusScreen(DisagreementsScreen):
     def prepare(self) -> None:
         """Ask what to compare with, or compare again if the decomposition has changed."""
         versus, first, self._asked = self.scene.versus, not self._asked, True
-        if self.desk.job or self.desk.state.prompt:
+        if self.controller.job or self.controller.state.prompt:
             return
         if versus is None and first:
             self.ask()
-        elif versus and versus.ours is not self.desk.state.decomposition:
+        elif versus and versus.ours is not self.controller.state.decomposition:
             self._work(
                 lambda _: versus.renewed(
-                    self.desk.session.recording, self.desk.session.decomposition
+                    self.controller.session.recording, self.controller.session.decomposition
                 ),
-                self.desk.state.notice,
+                self.controller.state.notice,
             )
         elif versus and first:
             self._show(versus, "")
@@ -104,14 +104,16 @@ class VersusScreen(DisagreementsScreen):
         def compare(text: str, progress: Progress) -> "SideBySide":
             from ....engine.editing.side_by_side import SideBySide  # scipy is slow to import
 
-            session = self.desk.session
+            session = self.controller.session
             name, other = _read(session, text, progress)
             return SideBySide.of(session.recording, session.decomposition, name, other)
 
-        self.desk.ask(QUESTION, lambda text: self._work(lambda progress: compare(text, progress)))
+        self.controller.ask(
+            QUESTION, lambda text: self._work(lambda progress: compare(text, progress))
+        )
 
     def take(self) -> None:
-        (versus, chosen), session = self._chosen(), self.desk.session
+        (versus, chosen), session = self._chosen(), self.controller.session
         notice = f"Took their version: {self._change()}."
         self._work(lambda progress: take_theirs(session, versus, chosen, progress), notice)
 
@@ -142,13 +144,13 @@ class VersusScreen(DisagreementsScreen):
         found: list[SideBySide] = []
 
         def then(_: object) -> None:
-            self.desk.sync()
+            self.controller.sync()
             if found:
                 self._show(
                     found[0], " ".join(found[0].other.warnings) if notice is None else notice
                 )
 
-        self.desk.start("comparing", lambda progress: found.append(find(progress)), then)
+        self.controller.start("comparing", lambda progress: found.append(find(progress)), then)
 
     def _show(self, versus: "SideBySide", notice: str) -> None:
         """Stand on the first disagreement from the cursor on, or else on the last."""
@@ -156,4 +158,4 @@ class VersusScreen(DisagreementsScreen):
         if every := versus.comparison.disagreements:
             index = bisect_left(every, self.scene.time_s, key=lambda each: each.time_s)
             self._go(min(index, len(every) - 1))
-        self.desk.show(notice=notice)
+        self.controller.show(notice=notice)

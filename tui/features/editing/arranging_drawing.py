@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.drawing.frame import ROWS_ABOVE_LIST, framed, page_of_units
 from ...core.drawing.names import unit_label
-from ...core.pane import Display
+from ...core.pane import Drawing
 from ...core.state.state import State
 from ...plotting.canvas import Canvas
 from ...plotting.ink import BOLD, REVERSE, unit_ink
@@ -40,4 +40,4 @@ def _draw(canvas: Canvas, shown: Arrangement) -> None:
             )
 
 
-ARRANGEMENT = Display("arrangement", _draw)
+ARRANGEMENT = Drawing("arrangement", _draw)

@@ -10,10 +10,10 @@ from textual.containers import Horizontal
 
 from ....engine.model import Member, MuaptError, Progress
 from ...core.actions.choosing import NONE_CHOSEN, typed_unit
-from ...core.controller import Desk
+from ...core.controller import Controller
 from ...core.drawing.closeup import CLOSEUP
 from ...core.drawing.frame import item_at
-from ...core.jobs import Job
+from ...core.jobs import BackgroundJob
 from ...core.keys import Binding, KeyTable
 from ...core.pane import Pane
 from ...core.state.state import State
@@ -36,14 +36,14 @@ class ArrangingScreen(ProposalScreen):
         "remains": "The share of the waveform's energy that the templates leave",
     }
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, controller: Controller) -> None:
         """Begin with the superposition on offer, the firings here, or the best candidate."""
-        super().__init__(desk)
-        state = desk.state
+        super().__init__(controller)
+        state = controller.state
         members = state.highlighted.members if state.highlighted else ()
         offered = [member for member in members if member.unit in state.decomposition.units]
         on_offer = state.query is state.superposed
-        self.asked = state.query if on_offer else desk.editor.query_around(state.query.time_s)
+        self.asked = state.query if on_offer else controller.editor.query_around(state.query.time_s)
         self._lay(offered if on_offer else self.asked.members or offered)
         nearest = min(self.members, key=lambda m: abs(m.time_s - self.asked.time_s), default=None)
         self.unit: int | None = nearest.unit if nearest else min(state.decomposition.units)
@@ -70,13 +70,15 @@ class ArrangingScreen(ProposalScreen):
 
     def type_digit(self) -> None:
         self.unit = None  # so that keys typed ahead cannot go to the wrong unit
-        self.unit = typed_unit(self.desk)
+        self.unit = typed_unit(self.controller)
 
     def add(self) -> None:
         unit = self._chosen()
         if any(member.unit == unit for member in self.members):
             raise MuaptError(f"Unit {unit} is laid already. Shift it, or drop it.")
-        self._lay([*self.members, self.desk.editor.place_member(self.asked, self.members, unit)])
+        self._lay(
+            [*self.members, self.controller.editor.place_member(self.asked, self.members, unit)]
+        )
 
     def drop(self) -> None:
         dropped = self._member()
@@ -93,26 +95,26 @@ class ArrangingScreen(ProposalScreen):
     def fit(self) -> None:
         if not self.members:
             raise MuaptError("There is no template to fit. Choose a unit, and add it.")
-        self._lay(self.desk.editor.fit_members(self.asked, self.members))
+        self._lay(self.controller.editor.fit_members(self.asked, self.members))
 
     def accept(self) -> None:
-        desk, asked, laid = self.desk, self.asked, self._laid
+        controller, asked, laid = self.controller, self.asked, self._laid
 
         def work(progress: Progress) -> None:
             if laid:
-                desk.answerer.assign(asked, laid, progress=progress)
+                controller.answerer.assign(asked, laid, progress=progress)
             else:
-                desk.answerer.skip(asked, progress=progress)
+                controller.answerer.skip(asked, progress=progress)
 
-        def then(_: Job) -> None:
+        def then(_: BackgroundJob) -> None:
             done = f"Assigned to {laid.label}" if laid else "Skipped"
-            desk.sync(f"{done} at {asked.time_s:.3f} s.")
+            controller.sync(f"{done} at {asked.time_s:.3f} s.")
 
         self.carry_out("saving", work, then)
 
     def _lay(self, members: Sequence[Member]) -> None:
         self.members = members
-        self._laid = self.desk.editor.candidate_from(self.asked, members) if members else None
+        self._laid = self.controller.editor.candidate_from(self.asked, members) if members else None
 
     def _chosen(self) -> int:
         if self.unit is None:
@@ -171,8 +173,8 @@ class ArrangingScreen(ProposalScreen):
     )
 
 
-def open_closeup(desk: Desk) -> None:
-    desk.require_no_job()
-    if not desk.state.decomposition.units:
+def open_closeup(controller: Controller) -> None:
+    controller.require_no_job()
+    if not controller.state.decomposition.units:
         raise MuaptError("There is no template to lay yet. Make a unit from this waveform with n.")
-    desk.open(ArrangingScreen(desk))
+    controller.open(ArrangingScreen(controller))

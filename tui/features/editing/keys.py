@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from ...core.controller import Desk, MainKeys
+from ...core.controller import Controller, MainKeys
 from ...core.keys import Binding
 from . import firing_actions as editing
 from . import rerun_actions as rerunning
@@ -10,7 +10,7 @@ from . import unit_actions as units
 from .arranging_screen import open_closeup
 from .merge_split_screen import open_merge, open_split
 
-FIRINGS: list[Binding[Desk]] = [
+FIRINGS: list[Binding[Controller]] = [
     Binding("delete", ("x",), editing.delete, "Delete the firing at the cursor"),
     Binding("insert", ("i",), editing.insert, "Add a firing of the highlighted unit here"),
     Binding("reassign", ("c",), editing.reassign, "Give the firing to another unit"),
@@ -19,7 +19,7 @@ FIRINGS: list[Binding[Desk]] = [
     Binding("nudge_on", (".",), partial(editing.nudge, direction=1), "Nudge it 0.05 ms on"),
     Binding("closeup", ("e",), open_closeup, "Add, drop, shift and fit templates by hand"),
 ]
-UNITS: list[Binding[Desk]] = [
+UNITS: list[Binding[Controller]] = [
     Binding("merge", ("M",), open_merge, "Merge another unit into it, with a preview"),
     Binding("split", ("S",), open_split, "Split it in two, with a preview"),
     Binding("delete_unit", ("X",), units.delete, "Delete it, with its firings"),
@@ -27,7 +27,7 @@ UNITS: list[Binding[Desk]] = [
     Binding("name", ("N",), units.name, "Name it"),
     Binding("accept_unit", ("Y",), units.accept, "Accept its whole train; again to reopen it"),
 ]
-RERUN: list[Binding[Desk]] = [
+RERUN: list[Binding[Controller]] = [
     Binding("mark", ("v",), rerunning.mark, "Mark one end of a stretch"),
     Binding("rerun", ("d",), rerunning.on_stretch, "Rerun from the mark to here, or on the view"),
     Binding("rerun_residual", ("E",), rerunning.on_residual, "Search only the residual"),

@@ -11,7 +11,7 @@ from ...core.drawing.closeup import shown_half_ms
 from ...core.drawing.frame import ROWS_ABOVE_LIST, framed, joined, page_with
 from ...core.drawing.lanes import strongest_channels
 from ...core.drawing.names import unit_label
-from ...core.pane import Display
+from ...core.pane import Drawing
 from ...core.state.state import State
 from ...core.state.trains import Train
 from ...core.wording import counted
@@ -27,7 +27,7 @@ TALLEST_INTERVAL = 2.5  # times the longest median, which shows where a firing w
 
 
 @dataclass(frozen=True, eq=False)
-class Offer:
+class PreviewList:
     state: State
     previews: Sequence[Preview]
     index: int
@@ -37,10 +37,10 @@ class Offer:
         return self.previews[self.index]
 
 
-def listed(offer: Offer, height: int) -> range:
+def listed(shown: PreviewList, height: int) -> range:
     """Return the indices of the previews that a list pane of this height shows."""
-    count = len(offer.previews)
-    return range(count)[page_with(offer.index, count, height - ROWS_ABOVE_LIST)]
+    count = len(shown.previews)
+    return range(count)[page_with(shown.index, count, height - ROWS_ABOVE_LIST)]
 
 
 def _cells(preview: Preview) -> dict[str, str]:
@@ -52,15 +52,15 @@ def _cells(preview: Preview) -> dict[str, str]:
     return cells
 
 
-def _draw_list(canvas: Canvas, offer: Offer) -> None:
-    merging, units = isinstance(offer.chosen, MergePreview), offer.state.decomposition.units
-    own = unit_label(units[offer.chosen.units[0]])
+def _draw_list(canvas: Canvas, shown: PreviewList) -> None:
+    merging, units = isinstance(shown.chosen, MergePreview), shown.state.decomposition.units
+    own = unit_label(units[shown.chosen.units[0]])
     title = f"merge into MU {own}" if merging else f"split MU {own}"
     body = framed(canvas, title, "likeliest first")
-    columns = Columns([CELL] * len(names := _cells(offer.chosen)))
+    columns = Columns([CELL] * len(names := _cells(shown.chosen)))
     start = columns.draw_heading(body, "unit" if merging else "firings", names)
-    for y, index in enumerate(listed(offer, canvas.height), 1):
-        preview, here = offer.previews[index], index == offer.index
+    for y, index in enumerate(listed(shown, canvas.height), 1):
+        preview, here = shown.previews[index], index == shown.index
         sizes = " + ".join(str(train.size) for train in preview.trains)
         label = unit_label(units[preview.units[1]]) if merging else sizes
         body.text(0, y, "▸" * here, BOLD)
@@ -70,8 +70,8 @@ def _draw_list(canvas: Canvas, offer: Offer) -> None:
         columns.draw_row(body, y, [(text, ink) for text in _cells(preview).values()])
 
 
-def _draw_shapes(canvas: Canvas, offer: Offer) -> None:
-    preview, rate_hz = offer.chosen, offer.state.recording.rate_hz
+def _draw_shapes(canvas: Canvas, shown: PreviewList) -> None:
+    preview, rate_hz = shown.chosen, shown.state.recording.rate_hz
     both = np.concatenate(preview.waves, axis=1)
     scale_mv = round_up(float(np.abs(both).max()))
     lag = f"lag {1000 * preview.lag_s:+.2f} ms" if isinstance(preview, MergePreview) else ""
@@ -92,8 +92,8 @@ def _draw_shapes(canvas: Canvas, offer: Offer) -> None:
         draw_x_axis(lane.part(0, max(lane.height - 1, 0)), (-half_ms, half_ms), "ms")
 
 
-def _draw_intervals(canvas: Canvas, offer: Offer) -> None:
-    preview, range_s = offer.chosen, (0.0, offer.state.recording.duration_s)
+def _draw_intervals(canvas: Canvas, shown: PreviewList) -> None:
+    preview, range_s = shown.chosen, (0.0, shown.state.recording.duration_s)
     body = framed(canvas, "intervals", "apart and together")
     rows = [
         (f"unit {unit}", unit_ink(unit), train_s)
@@ -125,10 +125,10 @@ def _summary(train_s: Times) -> str:
     return joined(counted(train_s.size, "firing"), rate, odd)
 
 
-def _needs(_: Canvas, offer: Offer) -> object:
-    return offer.chosen
+def _needs(_: Canvas, shown: PreviewList) -> object:
+    return shown.chosen
 
 
-CHOICES = Display("choices", _draw_list, _needs)
-SHAPES = Display("shapes", _draw_shapes, _needs)
-JOINT_INTERVALS = Display("joint", _draw_intervals, _needs)
+CHOICES = Drawing("choices", _draw_list, _needs)
+SHAPES = Drawing("shapes", _draw_shapes, _needs)
+JOINT_INTERVALS = Drawing("joint", _draw_intervals, _needs)

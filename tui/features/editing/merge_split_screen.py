@@ -16,12 +16,12 @@ from ....engine.editing.previews import (
 )
 from ....engine.model import Decomposition, MuaptError, Progress, Recording
 from ...core.actions.choosing import chosen_unit, typed_unit
-from ...core.controller import Desk
+from ...core.controller import Controller
 from ...core.drawing.frame import item_at
 from ...core.keys import Binding, KeyTable
 from ...core.pane import Pane
 from ...core.wording import counted
-from .merge_split_drawing import CHOICES, JOINT_INTERVALS, SHAPES, Offer, listed
+from .merge_split_drawing import CHOICES, JOINT_INTERVALS, SHAPES, PreviewList, listed
 from .proposal_screen import ProposalScreen
 from .unit_actions import report
 
@@ -34,46 +34,48 @@ _LEGEND = {
 }
 
 
-class _RegroupingScreen(ProposalScreen, Generic[Shown]):
+class _PreviewScreen(ProposalScreen, Generic[Shown]):
     DEFAULT_CSS = """
-    _RegroupingScreen #upper { height: 2fr; }
-    _RegroupingScreen #joint { height: 3fr; }
-    _RegroupingScreen #choices { width: 30%; min-width: 41; height: 100%; }
-    _RegroupingScreen #shapes { width: 1fr; height: 100%; }
+    _PreviewScreen #upper { height: 2fr; }
+    _PreviewScreen #joint { height: 3fr; }
+    _PreviewScreen #choices { width: 30%; min-width: 41; height: 100%; }
+    _PreviewScreen #shapes { width: 1fr; height: 100%; }
     """
 
-    def __init__(self, desk: Desk, previews: Sequence[Shown]) -> None:
-        super().__init__(desk)
+    def __init__(self, controller: Controller, previews: Sequence[Shown]) -> None:
+        super().__init__(controller)
         self.previews, self.index = previews, 0
 
     @classmethod
     def open_with(
-        cls, desk: Desk, find: Callable[[Recording, Decomposition, int, Progress], Sequence[Shown]]
+        cls,
+        controller: Controller,
+        find: Callable[[Recording, Decomposition, int, Progress], Sequence[Shown]],
     ) -> None:
-        unit, state = chosen_unit(desk), desk.state
+        unit, state = chosen_unit(controller), controller.state
         work = partial(find, state.recording, state.decomposition, unit)
-        desk.compute("comparing", work, lambda found: desk.open(cls(desk, found)))
+        controller.compute("comparing", work, lambda found: controller.open(cls(controller, found)))
 
-    def offer(self) -> Offer:
-        return Offer(self.basis, self.previews, self.index)
+    def preview_list(self) -> PreviewList:
+        return PreviewList(self.basis, self.previews, self.index)
 
     def panes(self) -> ComposeResult:
         with Horizontal(id="upper"):
-            yield Pane(CHOICES, self.offer)
-            yield Pane(SHAPES, self.offer)
-        yield Pane(JOINT_INTERVALS, self.offer)
+            yield Pane(CHOICES, self.preview_list)
+            yield Pane(SHAPES, self.preview_list)
+        yield Pane(JOINT_INTERVALS, self.preview_list)
 
     def step(self, direction: int) -> None:
         self.index = (self.index + direction) % len(self.previews)
 
     def clicked(self, pane: str, column: int, row: int) -> None:
-        shown = listed(self.offer(), self.query_one("#choices").size.height)
+        shown = listed(self.preview_list(), self.query_one("#choices").size.height)
         if pane == CHOICES.id and (index := item_at(shown, row)) is not None:
             self.index = index
 
 
 def _steps(screen: str, noun: str) -> list[Binding[Any]]:
-    step = _RegroupingScreen.step
+    step = _PreviewScreen.step
     return [
         Binding(
             f"{screen}.next", ("down",), partial(step, direction=1), f"The next {noun}", "next"
@@ -82,7 +84,7 @@ def _steps(screen: str, noun: str) -> list[Binding[Any]]:
     ]
 
 
-class MergeScreen(_RegroupingScreen[MergePreview]):
+class MergeScreen(_PreviewScreen[MergePreview]):
     LEGEND: ClassVar[dict[str, str]] = _LEGEND | {
         "shared": "Firings that both units have, and that become one",
         "lag": "What is added to the partner's firing times, so that the templates align",
@@ -96,7 +98,7 @@ class MergeScreen(_RegroupingScreen[MergePreview]):
     def type_digit(self) -> None:
         self._mistyped = True
         partners = [preview.units[1] for preview in self.previews]
-        unit = typed_unit(self.desk)
+        unit = typed_unit(self.controller)
         if unit not in partners:
             raise MuaptError(f"Unit {unit} is not among the partners. Type another number.")
         self.index, self._mistyped = partners.index(unit), False
@@ -113,8 +115,8 @@ class MergeScreen(_RegroupingScreen[MergePreview]):
         done = f"Merged unit {other} into {kept}: {counted(preview.joint_s.size, 'firing')}."
         self.carry_out(
             "merging",
-            partial(self.desk.editor.merge_units, kept, other),
-            lambda job: report(self.desk, job, done, kept),
+            partial(self.controller.editor.merge_units, kept, other),
+            lambda job: report(self.controller, job, done, kept),
         )
 
     KEYS = KeyTable.of(
@@ -125,9 +127,9 @@ class MergeScreen(_RegroupingScreen[MergePreview]):
     )
 
 
-class SplitScreen(_RegroupingScreen[SplitPreview]):
+class SplitScreen(_PreviewScreen[SplitPreview]):
     LEGEND: ClassVar[dict[str, str]] = _LEGEND | {
-        "apart": "The two shapes, in standard deviations; halving one shape gives about 3",
+        "apart": "The two shapes, in standard deviations; halving one shape gives about 3"
     }
 
     def split(self) -> None:
@@ -136,8 +138,8 @@ class SplitScreen(_RegroupingScreen[SplitPreview]):
         done = f"Split {counted(preview.trains[1].size, 'firing')} from unit {unit} as unit {new}."
         self.carry_out(
             "splitting",
-            partial(self.desk.editor.split_unit, unit, preview.leaving),
-            lambda job: report(self.desk, job, done, unit),
+            partial(self.controller.editor.split_unit, unit, preview.leaving),
+            lambda job: report(self.controller, job, done, unit),
         )
 
     KEYS = KeyTable.of(
@@ -147,9 +149,9 @@ class SplitScreen(_RegroupingScreen[SplitPreview]):
     )
 
 
-def open_merge(desk: Desk) -> None:
-    MergeScreen.open_with(desk, merge_previews)
+def open_merge(controller: Controller) -> None:
+    MergeScreen.open_with(controller, merge_previews)
 
 
-def open_split(desk: Desk) -> None:
-    SplitScreen.open_with(desk, split_previews)
+def open_split(controller: Controller) -> None:
+    SplitScreen.open_with(controller, split_previews)

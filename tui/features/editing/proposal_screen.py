@@ -4,27 +4,30 @@ from collections.abc import Callable
 from typing import Any
 
 from ....engine.model import Progress
-from ...core.controller import Desk
-from ...core.jobs import Job
+from ...core.controller import Controller
+from ...core.jobs import BackgroundJob
 from ...core.keys import Binding
-from ...core.screens.controller_screen import DeskScreen
+from ...core.screens.controller_screen import ControllerScreen
 
 
-class ProposalScreen(DeskScreen):
+class ProposalScreen(ControllerScreen):
     """What it shows holds for one decomposition, so it closes after an undo or a redo."""
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
-        self.basis = desk.state  # what it was opened on
+    def __init__(self, controller: Controller) -> None:
+        super().__init__(controller)
+        self.basis = controller.state  # what it was opened on
 
     def act(self, binding: Binding[Any], key: str) -> None:
         super().act(binding, key)
-        if self.desk.state.decomposition is not self.basis.decomposition:
+        if self.controller.state.decomposition is not self.basis.decomposition:
             self.back()
 
     def carry_out(
-        self, stage: str, work: Callable[[Progress], object], then: Callable[[Job], object]
+        self,
+        stage: str,
+        work: Callable[[Progress], object],
+        then: Callable[[BackgroundJob], object],
     ) -> None:
         """Close, and make the edit. The keys that follow wait for it, on the main screen."""
-        self.desk.start(stage, work, then)
+        self.controller.start(stage, work, then)
         self.back()

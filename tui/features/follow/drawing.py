@@ -10,7 +10,7 @@ from ....engine.site.sweeps import AFTER_S, BEFORE_S, Sweeps
 from ....engine.site.verdict import Verdict
 from ....engine.site.watch import Watch
 from ...core.drawing.frame import framed, joined
-from ...core.pane import Display
+from ...core.pane import Drawing
 from ...plotting.axes import Plot, draw_x_axis, round_up, split_evenly, voltage_label
 from ...plotting.canvas import Canvas
 from ...plotting.ink import ACCENT, ALERT, BOLD, FAINT, GOOD, NOTICE, PLAIN, REVERSE
@@ -24,7 +24,7 @@ HEADROOM = 1.2  # over the largest spikes; an odd larger one does not rescale th
 
 
 @dataclass
-class Following:
+class FollowState:
     watch: Watch
     sweeps: Sweeps | None = None
     verdict: Verdict | None = None
@@ -35,7 +35,7 @@ class Following:
     held: bool = False  # the sweeps stand still
 
 
-def _draw_header(canvas: Canvas, state: Following) -> None:
+def _draw_header(canvas: Canvas, state: FollowState) -> None:
     x = canvas.text(1, 0, state.watch.file.path.name, BOLD)
     if tail := state.watch.tail:
         take = f"take {tail.take}" if tail.take > 1 else ""
@@ -43,13 +43,13 @@ def _draw_header(canvas: Canvas, state: Following) -> None:
         canvas.text(x + 2, 0, words)
 
 
-def _draw_notice(canvas: Canvas, state: Following) -> None:
+def _draw_notice(canvas: Canvas, state: FollowState) -> None:
     notice = state.problem or state.watch.waiting or " ".join(state.watch.notes)
     for y, line in enumerate(textwrap.wrap(notice, max(canvas.width - 2, 10))):
         canvas.text(1, y, line, ALERT if state.problem else NOTICE)
 
 
-def _draw_sweeps(canvas: Canvas, state: Following) -> None:
+def _draw_sweeps(canvas: Canvas, state: FollowState) -> None:
     sweeps, tail = state.sweeps, state.watch.tail
     if sweeps is None or tail is None:
         framed(canvas, "sweeps").text(1, 1, "No signal yet.", FAINT)
@@ -75,7 +75,7 @@ def _draw_sweeps(canvas: Canvas, state: Following) -> None:
     draw_x_axis(body.part(0, max(body.height - 1, 0)), span_ms, "ms")
 
 
-def _draw_verdict(canvas: Canvas, state: Following) -> None:
+def _draw_verdict(canvas: Canvas, state: FollowState) -> None:
     verdict = state.verdict
     if verdict is None:
         body = framed(canvas, "verdict", divided=True)
@@ -99,7 +99,7 @@ def _draw_verdict(canvas: Canvas, state: Following) -> None:
         body.text(1, y, line, ink)
 
 
-def _draw_force(canvas: Canvas, state: Following) -> None:
+def _draw_force(canvas: Canvas, state: FollowState) -> None:
     watch, (time_s, values) = state.watch, state.watch.force
     channel = watch.tail.recording.force if watch.tail else None
     if watch.tail is None or channel is None or not values.size:
@@ -125,8 +125,8 @@ def _draw_force(canvas: Canvas, state: Following) -> None:
     draw_x_axis(body.part(LABEL_COLUMNS, max(body.height - 1, 0)), span_s, "s")
 
 
-HEADER = Display("header", _draw_header)
-SWEEPS = Display("sweeps", _draw_sweeps)
-VERDICT = Display("verdict", _draw_verdict)
-FORCE = Display("force", _draw_force)
-PROBLEM = Display("problem", _draw_notice)
+HEADER = Drawing("header", _draw_header)
+SWEEPS = Drawing("sweeps", _draw_sweeps)
+VERDICT = Drawing("verdict", _draw_verdict)
+FORCE = Drawing("force", _draw_force)
+PROBLEM = Drawing("problem", _draw_notice)

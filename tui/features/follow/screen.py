@@ -11,12 +11,12 @@ from ....engine.site.sweeps import triggered_sweeps
 from ....engine.site.verdict import Verdict
 from ....engine.site.watch import Watch, judge_tail
 from ...core.drawing.footer import footer_of
-from ...core.jobs import Job
+from ...core.jobs import BackgroundJob
 from ...core.keyed_screen import KeyedScreen
 from ...core.keys import Binding, KeyTable
 from ...core.pane import Pane
 from ...core.screens.help_screen import HelpScreen
-from .drawing import FORCE, HEADER, PROBLEM, SWEEPS, VERDICT, Following
+from .drawing import FORCE, HEADER, PROBLEM, SWEEPS, VERDICT, FollowState
 
 LOOK_EVERY_S = 0.1
 LEVEL_STEP = 1.2
@@ -57,9 +57,9 @@ class FollowScreen(KeyedScreen):
 
     def __init__(self, watch: Watch) -> None:
         super().__init__()
-        self.state = Following(watch)
+        self.state = FollowState(watch)
         self._swept: Tail | None = None
-        self._job: Job | None = None
+        self._job: BackgroundJob | None = None
         self._job_ended = False
         self._result: tuple[int, Verdict] | None = None  # the job's, with its take
 
@@ -124,9 +124,9 @@ class FollowScreen(KeyedScreen):
             self._job_ended = True
 
         self._result, self._job_ended = None, False
-        self._job = Job("judging", work, ended, holds_keys=False)
+        self._job = BackgroundJob("judging", work, ended, holds_keys=False)
 
-    def _collect(self, job: Job) -> None:
+    def _collect(self, job: BackgroundJob) -> None:
         state, self._job = self.state, None
         if job.error:
             raise job.error

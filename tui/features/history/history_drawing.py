@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ....engine.session import Checkpoint, HistoryEntry
 from ...core.drawing.frame import framed, joined
-from ...core.pane import Display
+from ...core.pane import Drawing
 from ...core.wording import counted
 from ...plotting.canvas import Canvas
 from ...plotting.ink import ACCENT, BOLD, FAINT, GOOD, PLAIN, REVERSE
@@ -62,4 +62,4 @@ def _draw(canvas: Canvas, page: HistoryPage) -> None:
         draw_signature(body, y, entry, ink)
 
 
-HISTORY = Display("list", _draw)
+HISTORY = Drawing("list", _draw)

@@ -5,15 +5,15 @@ from typing import ClassVar
 from textual.app import ComposeResult
 
 from ....engine.model import MuaptError
-from ...core.controller import Desk
+from ...core.controller import Controller
 from ...core.keys import Binding, KeyTable
 from ...core.pane import Pane
-from ...core.screens.list_screen import Chooser, page_keys
+from ...core.screens.list_screen import ListScreen, page_keys
 from .actions import jump, name_checkpoint
 from .history_drawing import HISTORY, HistoryPage
 
 
-class HistoryScreen(Chooser):
+class HistoryScreen(ListScreen):
     """Row n is the state after edit n. Only the rows on screen are read."""
 
     LEGEND: ClassVar[dict[str, str]] = {
@@ -22,9 +22,9 @@ class HistoryScreen(Chooser):
         "[name]": "A checkpoint",
     }
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
-        self._tree, self._book = desk.session.tree, desk.session.book
+    def __init__(self, controller: Controller) -> None:
+        super().__init__(controller)
+        self._tree, self._book = controller.session.tree, controller.session.book
         self.chosen = self._tree.head()
         self._shown = HistoryPage(head=self.chosen)
 
@@ -36,27 +36,27 @@ class HistoryScreen(Chooser):
         yield Pane(HISTORY, self._read_page)
 
     def jump_to_chosen(self) -> None:
-        jump(self.desk, self.chosen)
+        jump(self.controller, self.chosen)
 
     def jump_to_automatic(self) -> None:
         if (edit := self._tree.automatic_result()) is None:
             raise MuaptError("There is no automatic result yet. Go back, and decompose first.")
-        jump(self.desk, edit)
+        jump(self.controller, edit)
 
     def jump_back(self) -> None:
         if (edit := self._tree.before_jump()) is None:
             raise MuaptError("There has been no jump to come back from.")
-        jump(self.desk, edit)
+        jump(self.controller, edit)
 
     def name_chosen(self) -> None:
-        name_checkpoint(self.desk, self.chosen)
+        name_checkpoint(self.controller, self.chosen)
 
     def unname_chosen(self) -> None:
         names = [each.name for each in self._book.checkpoints() if each.edit == self.chosen]
         if not names:
             raise MuaptError(f"Edit {self.chosen} has no checkpoint to remove.")
         self._book.remove_checkpoint(names[-1])
-        self.desk.show(notice=f"Removed the name '{names[-1]}'. Edit {self.chosen} stays.")
+        self.controller.show(notice=f"Removed the name '{names[-1]}'. Edit {self.chosen} stays.")
 
     def choose_checkpoint(self, direction: int) -> None:
         edits = [each.edit for each in self._book.checkpoints()][::direction]
@@ -72,7 +72,7 @@ class HistoryScreen(Chooser):
                 raise MuaptError(f"Give a checkpoint's name, or a number up to {self.count - 1}.")
             self.choose(edit)
 
-        self.desk.ask("Edit number or checkpoint", then)
+        self.controller.ask("Edit number or checkpoint", then)
 
     def _read_page(self) -> HistoryPage:
         if self.holds_keys:  # a jump is using the file
@@ -93,8 +93,8 @@ class HistoryScreen(Chooser):
                 self.chosen,
             )
         except MuaptError as error:
-            if self.desk.state.notice != str(error):
-                self.desk.show(notice=str(error), refused=True)
+            if self.controller.state.notice != str(error):
+                self.controller.show(notice=str(error), refused=True)
         return self._shown
 
     KEYS = KeyTable.of(

@@ -11,11 +11,16 @@ KEYS: MainKeys = {
         Binding(
             "history",
             ("H",),
-            lambda desk: desk.open(HistoryScreen(desk)),
+            lambda controller: controller.open(HistoryScreen(controller)),
             "The history: jump to any state, or to the automatic result",
         ),
         Binding("checkpoint", ("C",), name_checkpoint, "Name the present state: a checkpoint"),
         Binding("note", ("l",), write_note, "Write a note at the cursor"),
-        Binding("log_book", ("L",), lambda desk: desk.open(LogBookScreen(desk)), "The log book"),
+        Binding(
+            "log_book",
+            ("L",),
+            lambda controller: controller.open(LogBookScreen(controller)),
+            "The log book",
+        ),
     ]
 }

@@ -8,7 +8,7 @@ from rich.cells import chop_cells
 
 from ....engine.session import Note
 from ...core.drawing.frame import framed, joined, shortened
-from ...core.pane import Display
+from ...core.pane import Drawing
 from ...core.wording import counted
 from ...plotting.canvas import Canvas
 from ...plotting.glyphs import printable
@@ -56,5 +56,5 @@ def _draw_chosen(canvas: Canvas, shown: NotePage) -> None:
             body.text(1, y, line)
 
 
-NOTES = Display("list", _draw_list)
-CHOSEN_NOTE = Display("note", _draw_chosen)
+NOTES = Drawing("list", _draw_list)
+CHOSEN_NOTE = Drawing("note", _draw_chosen)

@@ -4,25 +4,25 @@ from textual.app import ComposeResult
 
 from ....engine.model import MuaptError
 from ....engine.session import Note
-from ...core.controller import Desk
+from ...core.controller import Controller
 from ...core.keys import Binding, KeyTable
 from ...core.pane import Pane
-from ...core.screens.list_screen import Chooser, page_keys
+from ...core.screens.list_screen import ListScreen, page_keys
 from .actions import write_note
 from .logbook_drawing import CHOSEN_NOTE, NOTES, READING_ROWS, NotePage
 
 
-class LogBookScreen(Chooser):
+class LogBookScreen(ListScreen):
     """It opens on the note that is nearest the cursor."""
 
     DEFAULT_CSS = f"LogBookScreen #note {{ height: {READING_ROWS}; }}"
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
-        self._book = desk.session.book
+    def __init__(self, controller: Controller) -> None:
+        super().__init__(controller)
+        self._book = controller.session.book
         self._with_deleted = False
         self._read_notes()
-        distances_s = [abs(note.time_s - desk.state.place.time_s) for note in self._notes]
+        distances_s = [abs(note.time_s - controller.state.place.time_s) for note in self._notes]
         self.chosen = distances_s.index(min(distances_s)) if distances_s else 0
 
     @property
@@ -41,11 +41,11 @@ class LogBookScreen(Chooser):
         yield Pane(CHOSEN_NOTE, shown)
 
     def go_to_note(self) -> None:
-        self.desk.move_to(self._note().time_s)
+        self.controller.move_to(self._note().time_s)
         self.back()
 
     def add_note(self) -> None:
-        write_note(self.desk, self._changed)
+        write_note(self.controller, self._changed)
 
     def reword(self) -> None:
         note = self._note()
@@ -53,9 +53,9 @@ class LogBookScreen(Chooser):
         def then(text: str) -> None:
             if text != note.text:
                 self._changed(self._book.add_note(note.time_s, text, in_place_of=note.id))
-                self.desk.show(notice="Reworded. The old wording is among the deleted notes.")
+                self.controller.show(notice="Reworded. The old wording is among the deleted notes.")
 
-        self.desk.ask(f"Note at {note.time_s:.3f} s", then, note.text)
+        self.controller.ask(f"Note at {note.time_s:.3f} s", then, note.text)
 
     def delete_or_restore(self) -> None:
         note = self._note()
@@ -73,7 +73,7 @@ class LogBookScreen(Chooser):
     def _set_deleted(self, note: int, deleted: bool) -> None:
         self._book.set_deleted(note, deleted)
         self._changed(note)
-        self.desk.show(notice="Deleted. It can be restored." if deleted else "Restored.")
+        self.controller.show(notice="Deleted. It can be restored." if deleted else "Restored.")
 
     def _note(self) -> Note:
         if not self._notes:
@@ -90,7 +90,7 @@ class LogBookScreen(Chooser):
         self._read_notes()
         ids = [each.id for each in self._notes]
         self.choose(ids.index(note) if note in ids else self.chosen)
-        self.desk.show(notes=self._book.notes())
+        self.controller.show(notes=self._book.notes())
 
     KEYS = KeyTable.of(
         "Log book",

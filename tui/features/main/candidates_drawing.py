@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ....engine.model import Candidate
 from ...core.drawing.frame import ROWS_ABOVE_LIST, framed, page_with
-from ...core.pane import Display
+from ...core.pane import Drawing
 from ...core.state.state import State
 from ...plotting.canvas import Canvas
 from ...plotting.ink import BOLD, FAINT, GOOD, PLAIN, REVERSE, unit_ink
@@ -63,4 +63,4 @@ def _number(value: float) -> str:
     return next((text for text in texts if len(text) <= 4), "huge")
 
 
-CANDIDATES = Display("candidates", _draw, lambda _, state: (state.query, state.highlighted))
+CANDIDATES = Drawing("candidates", _draw, lambda _, state: (state.query, state.highlighted))

@@ -4,7 +4,7 @@ from rich.cells import cell_len
 
 from ....engine.review import Remedy
 from ...core.drawing.status import draw_notice
-from ...core.pane import Display
+from ...core.pane import Drawing
 from ...core.state.state import State
 from ...plotting.canvas import Canvas
 from ...plotting.ink import ACCENT, BOLD, FAINT, NOTICE
@@ -49,4 +49,4 @@ def _advice(state: State) -> str:
     return ""
 
 
-DOUBT_LINE = Display("notice", _draw_notice_or_doubt)  # where enter accepts a remedy
+DOUBT_LINE = Drawing("notice", _draw_notice_or_doubt)  # where enter accepts a remedy

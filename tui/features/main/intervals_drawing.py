@@ -3,7 +3,7 @@
 from ....engine.model import Channel
 from ...core.drawing.frame import framed, joined, page_of_units, shown_of
 from ...core.drawing.trains import TOP_OF_SCALE, draw_dots, force_outline
-from ...core.pane import Display
+from ...core.pane import Drawing
 from ...core.state.state import State
 from ...core.state.trains import Train
 from ...plotting.axes import Plot, draw_cursor, draw_x_axis, round_up
@@ -79,7 +79,7 @@ def _draw_cursor(canvas: Canvas, state: State) -> None:
     draw_cursor(plot, state.place.time_s)
 
 
-INTERVALS = Display(
+INTERVALS = Drawing(
     "intervals",
     _draw,
     lambda canvas, state: (state.trains, list(_strips(canvas, state))),

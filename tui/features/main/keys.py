@@ -5,7 +5,7 @@ from typing import cast
 
 from ...core.actions import exporting, moving, saving, viewing
 from ...core.actions.undoing import redo, undo
-from ...core.controller import Desk, MainKeys
+from ...core.controller import Controller, MainKeys
 from ...core.keys import Binding
 from . import run_actions
 from .screen import MainScreen
@@ -25,11 +25,11 @@ HEADINGS = (
 )
 
 
-def _screen(desk: Desk) -> MainScreen:
-    return cast(MainScreen, desk.screen)
+def _screen(controller: Controller) -> MainScreen:
+    return cast(MainScreen, controller.screen)
 
 
-MOVE: list[Binding[Desk]] = [
+MOVE: list[Binding[Controller]] = [
     Binding("previous", ("left",), partial(moving.to_neighbour, direction=-1), "Previous waveform"),
     Binding("next", ("right",), partial(moving.to_neighbour, direction=1), "Next waveform"),
     Binding("page_back", ("shift+left",), partial(moving.by_page, direction=-1), "A screen back"),
@@ -54,7 +54,7 @@ MOVE: list[Binding[Desk]] = [
     Binding("start", ("home",), moving.to_start, "The start of the record"),
     Binding("end", ("end",), moving.to_end, "The end of the record"),
 ]
-VIEW: list[Binding[Desk]] = [
+VIEW: list[Binding[Controller]] = [
     Binding("zoom_in", ("+", "="), partial(viewing.zoom_time, direction=1), "Zoom in on time"),
     Binding("zoom_out", ("-",), partial(viewing.zoom_time, direction=-1), "Zoom out of time"),
     Binding(
@@ -74,11 +74,11 @@ VIEW: list[Binding[Desk]] = [
     Binding(
         "fill",
         ("F",),
-        lambda desk: _screen(desk).fill_next(),
+        lambda controller: _screen(controller).fill_next(),
         "Fill the screen with each pane in turn; esc shows all",
     ),
 ]
-SESSION: list[Binding[Desk]] = [
+SESSION: list[Binding[Controller]] = [
     Binding("undo", ("u",), undo, "Undo an answer, with the scan after it", "undo"),
     Binding("redo", ("U",), redo, "Redo", "redo"),
     Binding("mode", ("g",), run_actions.switch_mode, "Switch between guided and review mode"),
@@ -93,11 +93,13 @@ SESSION: list[Binding[Desk]] = [
     Binding(
         "palette",
         (":",),
-        lambda desk: _screen(desk).show_palette(),
+        lambda controller: _screen(controller).show_palette(),
         "Find a command by its words",
         "commands",
     ),
-    Binding("help", ("?",), lambda desk: _screen(desk).show_help(), "Show the keys", "help"),
+    Binding(
+        "help", ("?",), lambda controller: _screen(controller).show_help(), "Show the keys", "help"
+    ),
     Binding("quit", ("q",), saving.leave, "Quit; edits are saved as they are made", "quit"),
 ]
 KEYS: MainKeys = {"Move": MOVE, "Zoom and panes": VIEW, "Session": SESSION}

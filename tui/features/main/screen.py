@@ -10,14 +10,14 @@ from ....engine.session import Session
 from ...core.actions.choosing import highlight
 from ...core.actions.moving import by_seconds
 from ...core.actions.saving import watch
-from ...core.controller import Desk
+from ...core.controller import Controller
 from ...core.drawing import signal
 from ...core.drawing.closeup import CLOSEUP
 from ...core.drawing.frame import item_at
 from ...core.drawing.signal import SIGNAL
 from ...core.drawing.tiles import tile_at
 from ...core.keys import Binding, KeyTable
-from ...core.screens.controller_screen import DeskScreen
+from ...core.screens.controller_screen import ControllerScreen
 from . import intervals_drawing as intervals
 from .candidates_drawing import CANDIDATES, listed_candidates
 from .doubt_line import DOUBT_LINE
@@ -47,7 +47,7 @@ LEGEND = {
 }
 
 
-class MainScreen(DeskScreen):
+class MainScreen(ControllerScreen):
     DEFAULT_CSS = """
     MainScreen #signal, MainScreen #query { height: 1fr; }
     MainScreen.many-channels #signal { height: 1.3fr; }
@@ -61,7 +61,7 @@ class MainScreen(DeskScreen):
     ROWS_ABOVE_INTERVALS = 12  # are kept for the other panes, with half of all further rows
 
     def __init__(self, session: Session) -> None:
-        super().__init__(Desk(session, self))
+        super().__init__(Controller(session, self))
         self.set_class(len(session.recording.emg_channels) > 1, "many-channels", update=False)
 
     @classmethod
@@ -75,55 +75,66 @@ class MainScreen(DeskScreen):
         yield self.pane(INTERVALS)
 
     def on_mount(self) -> None:
-        self.desk.attempt(begin)
-        self.desk.attempt(watch)
-        self.set_interval(WATCH_EVERY_S, lambda: self.desk.attempt(watch))
+        self.controller.attempt(begin)
+        self.controller.attempt(watch)
+        self.set_interval(WATCH_EVERY_S, lambda: self.controller.attempt(watch))
 
     def on_resize(self, event: events.Resize) -> None:
         self.set_class(event.size.width < self.NARROW_COLUMNS, "narrow")
-        self.desk.fit_to(event.size.width)
+        self.controller.fit_to(event.size.width)
 
     def on_unmount(self) -> None:
-        self.desk.lookout.stop()
-        for job in filter(None, (self.desk.job, self.desk.check)):
+        self.controller.doubt_worker.stop()
+        for job in filter(None, (self.controller.job, self.controller.check)):
             job.cancel()
 
     def redraw_now(self) -> None:
         most = max((self.size.height - self.ROWS_ABOVE_INTERVALS) // 2, 3)
         for pane in self.query("#intervals"):
             # A guided scan adds units as it goes, and the close-up must not move meanwhile.
-            state, steady = self.desk.state, most - most // 4
+            state, steady = self.controller.state, most - most // 4
             pane.styles.height = steady if state.guided else rows_wanted(state, most)
         super().redraw_now()
 
     def act(self, binding: Binding[Any], key: str) -> None:
         if binding.id == "cancel" and self.filled and not self.working:
             self.fill(None)
-        self.desk.press(key, binding.run)
+        self.controller.press(key, binding.run)
 
     def clicked(self, pane: str, column: int, row: int) -> None:
-        desk, state, size = self.desk, self.desk.state, self.query_one(f"#{pane}").size
+        controller, state, size = (
+            self.controller,
+            self.controller.state,
+            self.query_one(f"#{pane}").size,
+        )
         if pane == "signal":
             click_time(
-                desk, state.stretch.range_s, column - signal.GUTTER, size.width - signal.GUTTER
+                controller,
+                state.visible.range_s,
+                column - signal.GUTTER,
+                size.width - signal.GUTTER,
             )
         elif pane == "intervals":
             whole_s = 0.0, state.recording.duration_s
-            click_time(desk, whole_s, column - intervals.GUTTER, size.width - intervals.GUTTER)
+            click_time(
+                controller, whole_s, column - intervals.GUTTER, size.width - intervals.GUTTER
+            )
         elif pane == "candidates":
             if candidate := item_at(listed_candidates(state, size.height), row):
-                highlight(desk, candidate)
+                highlight(controller, candidate)
         elif pane == "templates":
             unit = tile_at(template_regions(state, *size), column, row)
             if unit and (candidate := state.query.candidate_of(unit)):
-                highlight(desk, candidate)
+                highlight(controller, candidate)
 
     def scrolled(self, pane: str, direction: int) -> None:
         if self.typing:
             return
         if pane in ("signal", "intervals", "closeup"):
-            step_s = 1.0 if pane == "intervals" else WHEEL_SHARE * self.desk.state.stretch.span_s
-            self.desk.press("", lambda desk: by_seconds(desk, direction * step_s))
+            step_s = (
+                1.0 if pane == "intervals" else WHEEL_SHARE * self.controller.state.visible.span_s
+            )
+            self.controller.press("", lambda controller: by_seconds(controller, direction * step_s))
         else:
             super().scrolled(pane, direction)
 

@@ -4,18 +4,18 @@ import time
 
 from ....engine.analysis.signal.faults import Fault, find_faults
 from ....engine.model import Progress
-from ...core.controller import Desk
-from ...core.jobs import Job
+from ...core.controller import Controller
+from ...core.jobs import BackgroundJob
 
 AT_ONCE_SAMPLES = 1_000_000  # take about as long as a frame
 HEAD_START_S = 0.5  # for the first frame
 REST_S = 0.002  # after each block, which leaves the processor to the keys
 
 
-def check_signal(desk: Desk) -> None:
-    recording = desk.state.recording
+def check_signal(controller: Controller) -> None:
+    recording = controller.state.recording
     if sum(channel.samples for channel in recording.channels) <= AT_ONCE_SAMPLES:
-        _show(desk, find_faults(recording))
+        _show(controller, find_faults(recording))
         return
     found: list[Fault] = []
 
@@ -27,22 +27,22 @@ def check_signal(desk: Desk) -> None:
         time.sleep(HEAD_START_S)
         found.extend(find_faults(recording, rest))
 
-    def ended(_: Desk) -> None:
-        desk.check = None
+    def ended(_: Controller) -> None:
+        controller.check = None
         if job.error:
             raise job.error
         if found:
-            _show(desk, tuple(found))
+            _show(controller, tuple(found))
 
-    _show(desk, ())
-    job = desk.check = Job(
-        "", work, lambda: desk.screen.call_later(desk.attempt, ended), holds_keys=False
+    _show(controller, ())
+    job = controller.check = BackgroundJob(
+        "", work, lambda: controller.screen.call_later(controller.attempt, ended), holds_keys=False
     )
 
 
-def _show(desk: Desk, faults: tuple[Fault, ...]) -> None:
+def _show(controller: Controller, faults: tuple[Fault, ...]) -> None:
     """The header counts them for good. The notice has the first, unless it is in use."""
-    warnings = [*desk.state.recording.warnings, *(fault.message for fault in faults)]
-    desk.show(faults=faults)
-    if warnings and not desk.state.notice:
-        desk.show(notice=warnings[0], refused=desk.state.guided)
+    warnings = [*controller.state.recording.warnings, *(fault.message for fault in faults)]
+    controller.show(faults=faults)
+    if warnings and not controller.state.notice:
+        controller.show(notice=warnings[0], refused=controller.state.guided)

@@ -8,7 +8,7 @@ from ...core.drawing.frame import framed, joined, shown_of
 from ...core.drawing.lanes import strongest_channels
 from ...core.drawing.names import unit_note
 from ...core.drawing.tiles import unit_tiles
-from ...core.pane import Display
+from ...core.pane import Drawing
 from ...core.state.state import State
 from ...plotting.axes import Plot, split_evenly, voltage_label
 from ...plotting.canvas import Canvas
@@ -93,4 +93,4 @@ def _mark_focus(canvas: Canvas, state: State) -> None:
             tile.text(0, 0, str(unit), unit_ink(unit) | REVERSE)
 
 
-TEMPLATES = Display("templates", _draw, _needs, _mark_focus)
+TEMPLATES = Drawing("templates", _draw, _needs, _mark_focus)

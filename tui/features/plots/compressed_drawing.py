@@ -11,7 +11,7 @@ from ....engine.conditioning.filters import read_filtered
 from ....engine.conditioning.noise import noise_sd_mv
 from ....engine.model import Recording, Settings
 from ...core.drawing.frame import framed, joined, shown_of
-from ...core.pane import Display
+from ...core.pane import Drawing
 from ...core.state.scene import Hit, Scene
 from ...plotting.axes import Plot, voltage_label
 from ...plotting.canvas import Canvas
@@ -96,7 +96,7 @@ def _plot(canvas: Canvas, scene: Scene, piece: Piece) -> Plot:
 def _draw(canvas: Canvas, scene: Scene) -> None:
     state, page = scene.state, page_from(canvas, scene, scene.page_s)
     (_, channels, rows), settings = _shape(canvas, scene), state.decomposition.settings
-    scale_mv, rate_hz = state.stretch.scale_mv, state.recording.rate_hz
+    scale_mv, rate_hz = state.visible.scale_mv, state.recording.rate_hz
     kept_s = sum(piece.range_s[1] - piece.range_s[0] for piece in page.pieces)
     shown = shown_of(channels, len(state.recording.emg_channels))
     note = joined(
@@ -158,14 +158,14 @@ def hit(canvas: Canvas, scene: Scene, column: int, row: int) -> Hit | None:
     return None
 
 
-COMPRESSED = Display(
+COMPRESSED = Drawing(
     "view",
     _draw,
     lambda _, scene: (
         scene.state.decomposition,
         scene.page_s,
         scene.column_s,
-        scene.state.stretch.scale_mv,
+        scene.state.visible.scale_mv,
     ),
     _overlay,
 )

@@ -4,7 +4,13 @@ from textual.app import ComposeResult
 
 from ...core.actions import moving
 from ...core.pane import Pane
-from ...core.screens.display_screen import AMPLITUDE, EVERY_DISPLAY, ViewScreen, both_ways, stepped
+from ...core.screens.display_screen import (
+    AMPLITUDE,
+    EVERY_DISPLAY,
+    DisplayScreen,
+    both_ways,
+    stepped,
+)
 from ...core.state.scene import Hit, Scene
 from . import compressed_drawing as compressed
 
@@ -12,8 +18,8 @@ COLUMNS_S = (0.0000625, 0.000125, 0.00025, 0.0005, 0.001)
 LEAD_S = 0.003  # of a page, before the waveform that it is turned to
 
 
-class CompressedScreen(ViewScreen):
-    DISPLAY = compressed.COMPRESSED
+class CompressedScreen(DisplayScreen):
+    DRAWING = compressed.COMPRESSED
     KEYS = EVERY_DISPLAY.plus(
         "Compressed signal",
         *both_ways(
@@ -43,24 +49,24 @@ class CompressedScreen(ViewScreen):
         self.change(column_s=stepped(self.scene.column_s, COLUMNS_S, direction))
 
     def step_waveform(self, direction: int) -> None:
-        moving.to_neighbour(self.desk, direction)
+        moving.to_neighbour(self.controller, direction)
 
     def by_page(self, direction: int) -> None:
         page = self._page()
         if direction < 0:
             start_s = self._start_before(page.range_s[0], page)
         elif (start_s := page.range_s[1]) >= self.scene.state.recording.duration_s:
-            moving.to_end(self.desk)
+            moving.to_end(self.controller)
             return
         self.change(page_s=start_s)
-        moving.to_waveform_near(self.desk, start_s, 1)
+        moving.to_waveform_near(self.controller, start_s, 1)
 
     def plots(self) -> ComposeResult:
         def turned() -> Scene:
             self._page()
             return self.scene
 
-        yield Pane(self.DISPLAY, turned)
+        yield Pane(self.DRAWING, turned)
 
     def _page(self) -> compressed.Page:
         """Return the page, after turning it to the cursor if that has left it."""

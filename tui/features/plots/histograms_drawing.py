@@ -6,7 +6,7 @@ from textual.geometry import Region
 from ....engine.model import Indices
 from ...core.drawing.frame import framed, joined, shown_of
 from ...core.drawing.tiles import tile_at, unit_tiles
-from ...core.pane import Display
+from ...core.pane import Drawing
 from ...core.state.scene import NO_UNIT, Hit, Scene
 from ...plotting.axes import round_up
 from ...plotting.canvas import Canvas
@@ -19,7 +19,7 @@ ASPECT = 5.5
 REACH = 2.2  # median intervals, so that those with a firing missed are on the axis
 
 
-class Layout:
+class HistogramLayout:
     """Each bin is one column, and the last holds all longer intervals."""
 
     def __init__(self, canvas: Canvas, scene: Scene) -> None:
@@ -41,7 +41,7 @@ def interval_at_cursor(scene: Scene) -> int | None:
 
 
 def _draw(canvas: Canvas, scene: Scene) -> None:
-    layout = Layout(canvas, scene)
+    layout = HistogramLayout(canvas, scene)
     note = f"counts by ms, bins of {1000 * layout.bin_s:g} ms, the last holds all longer ones"
     framed(canvas, "IPI histograms", joined(shown_of(len(layout.tiles), len(scene.units)), note))
     if not scene.units:
@@ -61,7 +61,7 @@ def _draw(canvas: Canvas, scene: Scene) -> None:
 
 
 def _overlay(canvas: Canvas, scene: Scene) -> None:
-    layout = Layout(canvas, scene)
+    layout = HistogramLayout(canvas, scene)
     mark_selected(canvas, layout.tiles, scene)
     if (interval := interval_at_cursor(scene)) is not None:
         tile = canvas.part(*layout.tiles[scene.unit])
@@ -71,7 +71,7 @@ def _overlay(canvas: Canvas, scene: Scene) -> None:
 
 def hit(canvas: Canvas, scene: Scene, column: int, row: int) -> Hit | None:
     """A click means the first interval of the nearest bin that has any."""
-    layout = Layout(canvas, scene)
+    layout = HistogramLayout(canvas, scene)
     unit = tile_at(layout.tiles, column, row)
     if unit is None or not (bins := layout.bins_of(scene, unit)).size:
         return None
@@ -79,9 +79,13 @@ def hit(canvas: Canvas, scene: Scene, column: int, row: int) -> Hit | None:
     return Hit(float(scene.state.trains[unit].time_s[interval + 1]), unit)
 
 
-HISTOGRAMS = Display(
+HISTOGRAMS = Drawing(
     "view",
     _draw,
-    lambda canvas, scene: (scene.state.decomposition, scene.bin_s, Layout(canvas, scene).tiles),
+    lambda canvas, scene: (
+        scene.state.decomposition,
+        scene.bin_s,
+        HistogramLayout(canvas, scene).tiles,
+    ),
     _overlay,
 )

@@ -5,17 +5,17 @@ from typing import ClassVar
 import numpy as np
 
 from ....engine.model import Indices, MuaptError
-from ...core.screens.display_screen import EVERY_DISPLAY, ViewScreen, both_ways, stepped
+from ...core.screens.display_screen import EVERY_DISPLAY, DisplayScreen, both_ways, stepped
 from ...core.state.scene import Hit
 from . import histograms_drawing as histograms
 
 BINS_S = (0.0005, 0.001, 0.002, 0.0025, 0.005, 0.01, 0.02, 0.05)
 
 
-class HistogramsScreen(ViewScreen):
+class HistogramsScreen(DisplayScreen):
     """The cursor stands on one interval, and so on its bin."""
 
-    DISPLAY = histograms.HISTOGRAMS
+    DRAWING = histograms.HISTOGRAMS
     KEYS = EVERY_DISPLAY.plus(
         "IPI histograms",
         *both_ways(
@@ -42,7 +42,7 @@ class HistogramsScreen(ViewScreen):
         return histograms.hit(self.canvas(), self.scene, column, row)
 
     def zoom(self, direction: int) -> None:
-        bin_s = histograms.Layout(self.canvas(), self.scene).bin_s
+        bin_s = histograms.HistogramLayout(self.canvas(), self.scene).bin_s
         self.change(bin_s=stepped(bin_s, BINS_S, direction))
 
     def step_bin(self, direction: int) -> None:
@@ -72,4 +72,4 @@ class HistogramsScreen(ViewScreen):
         scene = self.scene
         if (interval := histograms.interval_at_cursor(scene)) is None:
             raise MuaptError("There is no interval: that takes a unit with two firings.")
-        return histograms.Layout(self.canvas(), scene).bins_of(scene, scene.unit), interval
+        return histograms.HistogramLayout(self.canvas(), scene).bins_of(scene, scene.unit), interval

@@ -10,7 +10,7 @@ from ....engine.model import Samples
 from ...core.drawing.frame import framed, joined, page_with, shown_of
 from ...core.drawing.lanes import strongest_channels
 from ...core.drawing.tiles import tile_at
-from ...core.pane import Display
+from ...core.pane import Drawing
 from ...core.state.scene import NO_UNIT, Hit, Scene
 from ...plotting.axes import draw_lag_axis, round_up, voltage_label
 from ...plotting.canvas import Canvas
@@ -24,7 +24,7 @@ OVERLAID = 40  # potentials on a page; more make a blot
 HEADROOM = 1.2  # over the templates' peak, where potentials are overlaid
 
 
-class Layout:
+class RasterLayout:
     def __init__(self, canvas: Canvas, scene: Scene) -> None:
         unit, shown = scene.state.decomposition.units.get(scene.unit), list(scene.state.channels)
         first = unit.templates[0].wave[shown] if unit else np.zeros((len(shown), 1), np.float32)
@@ -65,7 +65,7 @@ def _read(scene: Scene, firings: range) -> Samples:
 
 
 def _draw(canvas: Canvas, scene: Scene) -> None:
-    layout = Layout(canvas, scene)
+    layout = RasterLayout(canvas, scene)
     if not layout.page:
         framed(canvas, "raster")
         canvas.text(1, 1, f"Unit {scene.unit} has no firing." if scene.units else NO_UNIT)
@@ -94,7 +94,7 @@ def _draw(canvas: Canvas, scene: Scene) -> None:
     _draw_axes(canvas, scene, layout)
 
 
-def _draw_axes(canvas: Canvas, scene: Scene, layout: Layout) -> None:
+def _draw_axes(canvas: Canvas, scene: Scene, layout: RasterLayout) -> None:
     for x in {layout.region(firing).x for firing in layout.page}:
         canvas.text(x + 1, 1, "µV" if scene.overlaid else "time s", FAINT)
         for channel, lane in layout.lanes(canvas.part(x, 1, None, 1)):
@@ -109,7 +109,7 @@ def _draw_axes(canvas: Canvas, scene: Scene, layout: Layout) -> None:
 def _overlay(canvas: Canvas, scene: Scene) -> None:
     if (firing := scene.firing) is None:
         return
-    layout = Layout(canvas, scene)
+    layout = RasterLayout(canvas, scene)
     cell = canvas.part(*layout.region(firing))
     if scene.overlaid:
         waves = _read(scene, range(firing, firing + 1))[0]
@@ -120,7 +120,7 @@ def _overlay(canvas: Canvas, scene: Scene) -> None:
 
 
 def hit(canvas: Canvas, scene: Scene, column: int, row: int) -> Hit | None:
-    layout = Layout(canvas, scene)
+    layout = RasterLayout(canvas, scene)
     regions = {firing: layout.region(firing) for firing in layout.page}
     firing = scene.firing if scene.overlaid else tile_at(regions, column, row)
     return None if firing is None else Hit(float(scene.train.time_s[firing]), scene.unit)
@@ -128,7 +128,7 @@ def hit(canvas: Canvas, scene: Scene, column: int, row: int) -> Hit | None:
 
 def _needs(canvas: Canvas, scene: Scene) -> object:
     settings = scene.unit, scene.half_s, scene.alone, scene.overlaid, scene.state.channels
-    return scene.state.decomposition, settings, Layout(canvas, scene).page
+    return scene.state.decomposition, settings, RasterLayout(canvas, scene).page
 
 
-RASTER = Display("view", _draw, _needs, _overlay)
+RASTER = Drawing("view", _draw, _needs, _overlay)

@@ -7,7 +7,7 @@ from textual.app import ComposeResult
 from ....engine.analysis.muap.potentials import overlapping_units
 from ....engine.model import MuaptError
 from ...core.keys import Binding
-from ...core.screens.display_screen import EVERY_DISPLAY, ViewScreen, both_ways, stepped
+from ...core.screens.display_screen import EVERY_DISPLAY, DisplayScreen, both_ways, stepped
 from ...core.state.scene import NO_UNIT, Hit
 from ...core.wording import counted
 from . import raster_drawing as raster
@@ -16,7 +16,7 @@ from . import templates_drawing as templates
 HALVES_S = (0.0005, 0.001, 0.002, 0.003, 0.005, 0.01, 0.02)
 
 
-class ShapeScreen(ViewScreen):
+class ShapeScreen(DisplayScreen):
     def zoom(self, direction: int) -> None:
         self.change(half_s=stepped(self.scene.half_s, HALVES_S, direction))
 
@@ -50,7 +50,7 @@ class TemplatesScreen(ShapeScreen):
             raise MuaptError(
                 f"Unit {unit.id} has no {'later' if direction > 0 else 'earlier'} template."
             )
-        self.desk.move_to(templates.time_of_template(scene, index))
+        self.controller.move_to(templates.time_of_template(scene, index))
 
     def readout(self) -> str:
         scene = self.scene
@@ -61,7 +61,7 @@ class TemplatesScreen(ShapeScreen):
 
 
 class RasterScreen(ShapeScreen):
-    DISPLAY = raster.RASTER
+    DRAWING = raster.RASTER
     KEYS = EVERY_DISPLAY.plus(
         "Raster",
         *both_ways(
@@ -96,7 +96,7 @@ class RasterScreen(ShapeScreen):
         self.to_firing((self.scene.firing or 0) + direction)
 
     def by_page(self, direction: int) -> None:
-        self.step_potential(direction * raster.Layout(self.canvas(), self.scene).room)
+        self.step_potential(direction * raster.RasterLayout(self.canvas(), self.scene).room)
 
     def readout(self) -> str:
         scene, text = self.scene, super().readout()

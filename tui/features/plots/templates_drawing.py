@@ -8,7 +8,7 @@ from ....engine.model import Template, Unit
 from ...core.drawing.frame import framed, joined, page_with, shown_of
 from ...core.drawing.lanes import strongest_channels
 from ...core.drawing.tiles import tile_at, unit_tiles
-from ...core.pane import Display
+from ...core.pane import Drawing
 from ...core.state.scene import NO_UNIT, Hit, Scene
 from ...plotting.axes import draw_lag_axis, voltage_label
 from ...plotting.canvas import Canvas
@@ -130,13 +130,13 @@ def hit_step(canvas: Canvas, scene: Scene, column: int, row: int) -> Hit | None:
     return None if index is None else Hit(time_of_template(scene, index), scene.unit)
 
 
-ALL_TEMPLATES = Display(
+ALL_TEMPLATES = Drawing(
     "view",
     _draw_all,
     lambda canvas, scene: (scene.state.decomposition, scene.half_s, _at_cursor(canvas, scene)),
     lambda canvas, scene: parts.mark_selected(canvas, _tiles(canvas, scene), scene),
 )
-THROUGH_TIME = Display(
+THROUGH_TIME = Drawing(
     "through-time",
     _draw_through_time,
     lambda canvas, scene: (

@@ -8,9 +8,9 @@ import numpy as np
 from ....engine.analysis.signal.overview import measure_overview
 from ....engine.analysis.signal.samples import channel_outline
 from ....engine.model import MuaptError, Progress
-from ...core.controller import Desk
+from ...core.controller import Controller
 from ...core.keys import Binding
-from ...core.screens.display_screen import EVERY_DISPLAY, ViewScreen, both_ways, stepped
+from ...core.screens.display_screen import EVERY_DISPLAY, DisplayScreen, both_ways, stepped
 from ...core.state.scene import Hit
 from . import overview_drawing as overview
 from . import timeline
@@ -39,7 +39,7 @@ _ALONG_TIME = EVERY_DISPLAY.plus(
 )
 
 
-class TimeScreen(ViewScreen):
+class TimeScreen(DisplayScreen):
     KEYS = _ALONG_TIME
     LEGEND: ClassVar[dict[str, str]] = {
         "▲ ▼": "In red: an interval that is too long, or too short, among its neighbours",
@@ -51,14 +51,14 @@ class TimeScreen(ViewScreen):
         return self.scene.span_s / timeline.plot_area(self.canvas(), self.scene).width
 
     def by_column(self, direction: int) -> None:
-        self.desk.move_to(self.scene.time_s + direction * self.column_s)
+        self.controller.move_to(self.scene.time_s + direction * self.column_s)
 
     def by_tenth(self, direction: int) -> None:
-        self.desk.move_to(self.scene.time_s + direction * self.scene.span_s / 10)
+        self.controller.move_to(self.scene.time_s + direction * self.scene.span_s / 10)
 
     def by_page(self, direction: int) -> None:
         scene = self.scene
-        self.desk.move_to(scene.time_s + direction * scene.span_s)
+        self.controller.move_to(scene.time_s + direction * scene.span_s)
         self.change(start_s=scene.start_s + direction * scene.span_s)
 
     def zoom(self, direction: int) -> None:
@@ -78,7 +78,7 @@ class TimeScreen(ViewScreen):
             raise MuaptError(
                 f"This unit has no {'later' if direction > 0 else 'earlier'} odd interval."
             )
-        self.desk.move_to(float(further_s[0]))
+        self.controller.move_to(float(further_s[0]))
 
     def landing_s(self) -> float:
         """A firing under the cursor is meant. In a gap, the gap itself is."""
@@ -97,21 +97,21 @@ class TimeScreen(ViewScreen):
 
 
 class BarsScreen(TimeScreen):
-    DISPLAY = trains.BARS.display
+    DRAWING = trains.BARS.drawing
 
     def hit(self, pane: str, column: int, row: int) -> Hit:
         return trains.BARS.hit(self.canvas(), self.scene, column, row)
 
 
 class DotsScreen(TimeScreen):
-    DISPLAY = trains.DOTS.display
+    DRAWING = trains.DOTS.drawing
 
     def hit(self, pane: str, column: int, row: int) -> Hit:
         return trains.DOTS.hit(self.canvas(), self.scene, column, row)
 
 
 class RatesScreen(TimeScreen):
-    DISPLAY = trains.RATES
+    DRAWING = trains.RATES
     KEYS = _ALONG_TIME.plus(
         "Firing rates",
         Binding(
@@ -134,14 +134,14 @@ class RatesScreen(TimeScreen):
         return trains.rates_hit(self.canvas(), self.scene, column, row)
 
     def widen(self, direction: int) -> None:
-        self.desk.require_no_job()
-        settings = self.desk.state.decomposition.settings
+        self.controller.require_no_job()
+        settings = self.controller.state.decomposition.settings
         try:
             window_s = stepped(settings.rate_window_s, RATE_WINDOWS_S, -direction)
         except MuaptError:
             raise MuaptError("These keys go from 400 to 800 ms. The settings allow more.") from None
-        self.desk.editor.change_settings(replace(settings, rate_window_s=window_s))
-        self.desk.sync()
+        self.controller.editor.change_settings(replace(settings, rate_window_s=window_s))
+        self.controller.sync()
 
     def figures(self) -> str:
         scene = self.scene
@@ -151,27 +151,27 @@ class RatesScreen(TimeScreen):
 
 
 class OverviewScreen(TimeScreen):
-    DISPLAY = overview.OVERVIEW
+    DRAWING = overview.OVERVIEW
     LEGEND: ClassVar[dict[str, str]] = {
         "unsure": "The firings in each column whose confidence is under 90%; + is 10 or more",
         "odd IPIs": "The intervals that are too long or too short among their neighbours",
         "decided": "The firings that an operator decided",
     }
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
-        desk.scene = replace(self.scene, span_s=np.inf)  # it opens on the whole record
+    def __init__(self, controller: Controller) -> None:
+        super().__init__(controller)
+        controller.scene = replace(self.scene, span_s=np.inf)  # it opens on the whole record
 
     def hit(self, pane: str, column: int, row: int) -> Hit:
         return Hit(timeline.time_at(self.canvas(), self.scene, column), self.scene.unit)
 
     def prepare(self) -> None:
-        state, earlier = self.desk.state, self.scene.survey
-        if self.desk.job or (earlier and earlier.decomposition is state.decomposition):
+        state, earlier = self.controller.state, self.scene.survey
+        if self.controller.job or (earlier and earlier.decomposition is state.decomposition):
             return
         found = [earlier]
 
         def work(progress: Progress) -> None:
             found[0] = measure_overview(state.recording, state.decomposition, earlier, progress)
 
-        self.desk.start("surveying the record", work, lambda _: self.change(survey=found[0]))
+        self.controller.start("surveying the record", work, lambda _: self.change(survey=found[0]))

@@ -12,7 +12,7 @@ from ....engine.model import Times
 from ...core.drawing.frame import framed, joined, shown_of
 from ...core.drawing.tiles import tile_at
 from ...core.drawing.trains import TOP_OF_SCALE, draw_dots
-from ...core.pane import Display
+from ...core.pane import Drawing
 from ...core.state.scene import NO_UNIT, Hit, Scene
 from ...plotting.axes import Plot, round_up
 from ...plotting.canvas import DOTS_ACROSS, DOTS_DOWN, Canvas
@@ -60,8 +60,8 @@ class Strips:
         return Hit(timeline.time_at(canvas, scene, column), unit or scene.unit)
 
     @property
-    def display(self) -> Display[Scene]:
-        return Display("view", self.draw, self.needs, self.overlay)
+    def drawing(self) -> Drawing[Scene]:
+        return Drawing("view", self.draw, self.needs, self.overlay)
 
 
 def _draw_frame(
@@ -175,7 +175,7 @@ def rates_hit(canvas: Canvas, scene: Scene, column: int, row: int) -> Hit:
     return Hit(time_s, min(scene.units, key=distance_hz, default=0))
 
 
-RATES = Display(
+RATES = Drawing(
     "view",
     _draw_rates,
     lambda canvas, scene: (scene.rates_apart, RATES_APART.needs(canvas, scene)),

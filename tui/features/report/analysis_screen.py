@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ....engine.model import MuaptError, Progress
-from ...core.controller import Desk
+from ...core.controller import Controller
 from ...core.keys import Binding, KeyTable
 from .page_screen import PageScreen, scroll_keys
 
@@ -42,7 +42,9 @@ _KEYS: list[Binding["AnalysisScreen"]] = [
         lambda s: s.ask("Least swing of a turn, in uV", "turn_uv"),
         "Choose the threshold of a turn",
     ),
-    Binding("analysis.renew", ("Z",), lambda s: _measure(s.desk, s.options, s), "Measure again"),
+    Binding(
+        "analysis.renew", ("Z",), lambda s: _measure(s.controller, s.options, s), "Measure again"
+    ),
 ]
 
 
@@ -74,19 +76,21 @@ class AnalysisScreen(PageScreen):
             except ValueError:
                 wanted = "a number" if len(fields) == 1 else "one or two numbers, such as 1 2.5"
                 raise MuaptError(f"{text} is not understood. Type {wanted}.") from None
-            _measure(self.desk, replace(self.options, **given), self)
+            _measure(self.controller, replace(self.options, **given), self)
 
-        self.desk.ask(label, then)
+        self.controller.ask(label, then)
 
 
-def open_analysis(desk: Desk) -> None:
+def open_analysis(controller: Controller) -> None:
     from ....engine.analysis.signal.time_course import SignalOptions
 
-    _measure(desk, SignalOptions(), None)
+    _measure(controller, SignalOptions(), None)
 
 
-def _measure(desk: Desk, options: "SignalOptions", shown: AnalysisScreen | None) -> None:
-    recording, decomposition = desk.state.recording, desk.state.decomposition
+def _measure(
+    controller: Controller, options: "SignalOptions", shown: AnalysisScreen | None
+) -> None:
+    recording, decomposition = controller.state.recording, controller.state.decomposition
 
     def work(progress: Progress) -> list["Section"]:
         from .analysis_sections import measure_sections
@@ -94,8 +98,8 @@ def _measure(desk: Desk, options: "SignalOptions", shown: AnalysisScreen | None)
         return measure_sections(recording, decomposition, options, progress)[1]
 
     def then(sections: list["Section"]) -> None:
-        screen = shown or AnalysisScreen(desk)
+        screen = shown or AnalysisScreen(controller)
         screen.sections, screen.options = sections, options
         screen.present(decomposition)
 
-    desk.compute("measuring", work, then, "The analysis was cancelled.")
+    controller.compute("measuring", work, then, "The analysis was cancelled.")

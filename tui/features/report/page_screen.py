@@ -6,8 +6,8 @@ from textual.app import ComposeResult
 
 from ...core.drawing.frame import framed
 from ...core.keys import Binding
-from ...core.pane import Display
-from ...core.screens.controller_screen import DeskScreen
+from ...core.pane import Drawing
+from ...core.screens.controller_screen import ControllerScreen
 from ...core.screens.list_screen import OTHER_ROWS
 from ...core.state.state import State
 from ...plotting.canvas import Canvas
@@ -38,7 +38,7 @@ def scroll_keys(name: str, last: str) -> list[Binding[Any]]:
     ]
 
 
-class PageScreen(DeskScreen):
+class PageScreen(ControllerScreen):
     PANE: ClassVar[str]
     NOTE: ClassVar[str]  # beside the title
 
@@ -58,10 +58,10 @@ class PageScreen(DeskScreen):
         if opened:
             self.go(self.top)
         else:
-            self.desk.open(self)
+            self.controller.open(self)
 
     def panes(self) -> ComposeResult:
-        yield self.pane(Display(self.PANE, self._draw))
+        yield self.pane(Drawing(self.PANE, self._draw))
 
     def fitting(self, blocks: list["Block"]) -> int:
         """Return how many of the first blocks fill a page."""

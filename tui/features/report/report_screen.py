@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from ....engine.model import Progress
-from ...core.controller import Desk
+from ...core.controller import Controller
 from ...core.keys import Binding, KeyTable
 from .page_screen import PageScreen, scroll_keys
 
@@ -13,7 +13,9 @@ if TYPE_CHECKING:
 
 _KEYS: list[Binding["ReportScreen"]] = [
     *scroll_keys("report", "Last page: the statistics"),
-    Binding("report.renew", ("P",), lambda s: _measure(s.desk, s), "Measure again, after an undo"),
+    Binding(
+        "report.renew", ("P",), lambda s: _measure(s.controller, s), "Measure again, after an undo"
+    ),
 ]
 
 
@@ -34,12 +36,12 @@ class ReportScreen(PageScreen):
         return list(report_blocks([self.site], width))
 
 
-def open_report(desk: Desk) -> None:
-    _measure(desk, None)
+def open_report(controller: Controller) -> None:
+    _measure(controller, None)
 
 
-def _measure(desk: Desk, shown: ReportScreen | None) -> None:
-    recording, decomposition = desk.state.recording, desk.state.decomposition
+def _measure(controller: Controller, shown: ReportScreen | None) -> None:
+    recording, decomposition = controller.state.recording, controller.state.decomposition
 
     def work(progress: Progress) -> "Site":
         from ....engine.analysis.muap.report import measure_site
@@ -47,8 +49,8 @@ def _measure(desk: Desk, shown: ReportScreen | None) -> None:
         return measure_site(recording, decomposition, progress)
 
     def then(site: "Site") -> None:
-        screen = shown or ReportScreen(desk)
+        screen = shown or ReportScreen(controller)
         screen.site = site
         screen.present(decomposition)
 
-    desk.compute("measuring", work, then, "The report was cancelled.")
+    controller.compute("measuring", work, then, "The report was cancelled.")

@@ -5,103 +5,103 @@ from functools import partial
 
 from ....engine.model import MuaptError, Progress
 from ....engine.review import Doubt, Remedy
-from ...core.controller import Desk
-from ...core.jobs import Job
+from ...core.controller import Controller
+from ...core.jobs import BackgroundJob
 
 
-def to_next(desk: Desk) -> None:
-    if desk.state.guided:
-        to_query(desk)
+def to_next(controller: Controller) -> None:
+    if controller.state.guided:
+        to_query(controller)
     else:
-        _seek(desk, partial(desk.reviewer.next, _shown(desk)))
+        _seek(controller, partial(controller.reviewer.next, _shown(controller)))
 
 
-def to_previous(desk: Desk) -> None:
-    _seek(desk, partial(desk.reviewer.previous, _shown(desk)))
+def to_previous(controller: Controller) -> None:
+    _seek(controller, partial(controller.reviewer.previous, _shown(controller)))
 
 
-def to_doubt(desk: Desk, doubt: Doubt) -> None:
-    _seek(desk, partial(desk.reviewer.remedy, doubt))
+def to_doubt(controller: Controller, doubt: Doubt) -> None:
+    _seek(controller, partial(controller.reviewer.remedy, doubt))
 
 
-def accept(desk: Desk) -> None:
-    remedy, chosen = _remedy(desk), desk.state.highlighted
+def accept(controller: Controller) -> None:
+    remedy, chosen = _remedy(controller), controller.state.highlighted
     if chosen is None and remedy.proposed is not None:
         raise MuaptError("No candidate is chosen. Use up and down, or k to keep it as it is.")
-    _answer(desk, remedy, partial(desk.reviewer.accept, remedy, chosen))
+    _answer(controller, remedy, partial(controller.reviewer.accept, remedy, chosen))
 
 
-def keep(desk: Desk) -> None:
-    remedy = _remedy(desk)
-    _answer(desk, remedy, partial(desk.reviewer.keep, remedy))
+def keep(controller: Controller) -> None:
+    remedy = _remedy(controller)
+    _answer(controller, remedy, partial(controller.reviewer.keep, remedy))
 
 
-def move_on(desk: Desk, done: str) -> None:
+def move_on(controller: Controller, done: str) -> None:
     """Show the next doubt, after an answer."""
-    _seek(desk, desk.reviewer.next, done)
+    _seek(controller, controller.reviewer.next, done)
 
 
-def require_review_mode(desk: Desk) -> None:
-    if desk.state.guided:
+def require_review_mode(controller: Controller) -> None:
+    if controller.state.guided:
         raise MuaptError("Doubts belong to review mode. g switches to it.")
-    desk.lookout.begin_review()
+    controller.doubt_worker.begin_review()
 
 
-def _shown(desk: Desk) -> Doubt | None:
-    return desk.state.remedy.doubt if desk.state.remedy else None
+def _shown(controller: Controller) -> Doubt | None:
+    return controller.state.remedy.doubt if controller.state.remedy else None
 
 
-def _remedy(desk: Desk) -> Remedy:
-    desk.require_no_job()
-    require_review_mode(desk)
-    if desk.state.remedy is None:
+def _remedy(controller: Controller) -> Remedy:
+    controller.require_no_job()
+    require_review_mode(controller)
+    if controller.state.remedy is None:
         raise MuaptError("No doubt is shown. tab goes to the next; a assigns this waveform.")
-    return desk.state.remedy
+    return controller.state.remedy
 
 
-def _answer(desk: Desk, remedy: Remedy, answer: Callable[[], str]) -> None:
+def _answer(controller: Controller, remedy: Remedy, answer: Callable[[], str]) -> None:
     labels: list[str] = []
 
-    def then(_: Job) -> None:
-        move_on(desk, f"Done at {remedy.time_s:.3f} s: {labels[0]}.")
+    def then(_: BackgroundJob) -> None:
+        move_on(controller, f"Done at {remedy.time_s:.3f} s: {labels[0]}.")
 
-    desk.start("saving", lambda _: labels.append(answer()), then)
+    controller.start("saving", lambda _: labels.append(answer()), then)
 
 
-def _seek(desk: Desk, find: Callable[[], Remedy | None], done: str = "") -> None:
-    require_review_mode(desk)
+def _seek(controller: Controller, find: Callable[[], Remedy | None], done: str = "") -> None:
+    require_review_mode(controller)
     found: list[Remedy | None] = [None]
 
     def work(progress: Progress) -> None:
         found[0] = find()
-        while found[0] is None and desk.reviewer.queue.survey():
-            progress(desk.reviewer.queue.surveyed, "searching the residual")
-            if desk.reviewer.queue.doubts:
+        while found[0] is None and controller.reviewer.queue.survey():
+            progress(controller.reviewer.queue.surveyed, "searching the residual")
+            if controller.reviewer.queue.doubts:
                 found[0] = find()
 
-    def then(job: Job) -> None:
+    def then(job: BackgroundJob) -> None:
         remedy = found[0]
         if job.cancelled or remedy is None:
-            desk.sync(done if job.cancelled else f"{done} No doubt is left.".strip())
+            controller.sync(done if job.cancelled else f"{done} No doubt is left.".strip())
             return
-        unit = remedy.doubt.unit or desk.session.place.unit
-        desk.change_place(time_s=remedy.time_s, unit=unit)
-        desk.sync(done, remedy)
-        desk.show(highlighted=remedy.proposed)
+        unit = remedy.doubt.unit or controller.session.place.unit
+        controller.change_place(time_s=remedy.time_s, unit=unit)
+        controller.sync(done, remedy)
+        controller.show(highlighted=remedy.proposed)
 
-    desk.start("seeking a remedy", work, then)
+    controller.start("seeking a remedy", work, then)
 
 
-def to_query(desk: Desk) -> None:
+def to_query(controller: Controller) -> None:
     """Return to the scan's query. If the cursor is there, scan on as far as no answer is needed."""
-    state = desk.state
+    state = controller.state
     if state.pending is None:
         raise MuaptError("The scan has reached the end of the record.")
     if state.place.time_s != state.pending.time_s:
-        desk.move_to(state.pending.time_s)
+        controller.move_to(state.pending.time_s)
     else:
-        desk.start(
+        controller.start(
             "scanning",
-            lambda progress: desk.answerer.resume_scan(progress=progress),
-            lambda _: desk.sync(),
+            lambda progress: controller.answerer.resume_scan(progress=progress),
+            lambda _: controller.sync(),
         )

@@ -6,11 +6,11 @@ from textual.app import ComposeResult
 
 from ....engine.model import MuaptError
 from ....engine.review import Doubt
-from ...core.controller import Desk
+from ...core.controller import Controller
 from ...core.drawing.frame import ROWS_ABOVE_LIST
 from ...core.keys import Binding, KeyTable
-from ...core.pane import Display
-from ...core.screens.controller_screen import DeskScreen
+from ...core.pane import Drawing
+from ...core.screens.controller_screen import ControllerScreen
 from ...core.state.state import State
 from ...plotting.canvas import Canvas
 from . import doubt_actions as reviewing
@@ -20,16 +20,16 @@ PAGE = 20
 FAR = 10**9
 
 
-def open_doubts(desk: Desk) -> None:
-    reviewing.require_review_mode(desk)
-    desk.open(DoubtsScreen(desk))
+def open_doubts(controller: Controller) -> None:
+    reviewing.require_review_mode(controller)
+    controller.open(DoubtsScreen(controller))
 
 
 def _step(screen: "DoubtsScreen", rows: int) -> None:
     screen.choose(screen.index + rows)
 
 
-class DoubtsScreen(DeskScreen):
+class DoubtsScreen(ControllerScreen):
     KEYS = KeyTable.of(
         "Doubts",
         Binding("doubts.go", ("enter",), lambda s: s.go(), "Go to this doubt", "go to it"),
@@ -42,10 +42,10 @@ class DoubtsScreen(DeskScreen):
         Binding("doubts.last", ("end",), partial(_step, rows=FAR), "The least doubt"),
     )
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, controller: Controller) -> None:
+        super().__init__(controller)
         self._kind = ""  # the only one that is listed
-        self._chosen = desk.state.remedy.doubt if desk.state.remedy else None
+        self._chosen = controller.state.remedy.doubt if controller.state.remedy else None
 
     @property
     def listed(self) -> list[Doubt]:
@@ -58,7 +58,7 @@ class DoubtsScreen(DeskScreen):
         return listed.index(self._chosen) if self._chosen in listed else 0
 
     def panes(self) -> ComposeResult:
-        yield self.pane(Display("doubts", self._draw))
+        yield self.pane(Drawing("doubts", self._draw))
 
     def choose(self, index: int) -> None:
         if listed := self.listed:
@@ -71,7 +71,7 @@ class DoubtsScreen(DeskScreen):
     def go(self) -> None:
         if not (listed := self.listed):
             raise MuaptError("There is no doubt to go to. q goes back.")
-        reviewing.to_doubt(self.desk, listed[self.index])
+        reviewing.to_doubt(self.controller, listed[self.index])
         self.back()
 
     def clicked(self, pane: str, column: int, row: int) -> None:
@@ -82,8 +82,8 @@ class DoubtsScreen(DeskScreen):
 
     @property
     def _doubts(self) -> tuple[Doubt, ...]:
-        tally = self.desk.state.tally
-        return tally.doubts if tally else ()
+        known_doubts = self.controller.state.known_doubts
+        return known_doubts.doubts if known_doubts else ()
 
     def _draw(self, canvas: Canvas, _: State) -> None:
         draw_doubts(canvas, self.listed, self.index, self._kind)

@@ -3,14 +3,14 @@
 from functools import partial
 
 from ...core.actions import choosing
-from ...core.controller import Desk, MainKeys
+from ...core.controller import Controller, MainKeys
 from ...core.keys import Binding
 from . import answer_actions as answering
 from . import doubt_actions as reviewing
 from .doubts_screen import open_doubts
 from .warnings_screen import open_warnings
 
-ANSWER: list[Binding[Desk]] = [
+ANSWER: list[Binding[Controller]] = [
     Binding("assign", ("a",), answering.assign, "Assign to the highlighted candidate", "assign"),
     Binding(
         "assign_update",
@@ -35,7 +35,7 @@ ANSWER: list[Binding[Desk]] = [
         "replace template",
     ),
 ]
-REVIEW: list[Binding[Desk]] = [
+REVIEW: list[Binding[Controller]] = [
     Binding(
         "query",
         ("tab",),
@@ -54,7 +54,7 @@ REVIEW: list[Binding[Desk]] = [
     Binding("doubts", ("Q",), open_doubts, "List the doubts"),
     Binding("warnings", ("!",), open_warnings, "List the warnings about the recording"),
 ]
-CHOOSE: list[Binding[Desk]] = [
+CHOOSE: list[Binding[Controller]] = [
     Binding("unit", tuple("0123456789"), choosing.type_digit, "Choose a unit by its number"),
     Binding("candidate_up", ("up",), partial(choosing.step, direction=-1), "The candidate above"),
     Binding(

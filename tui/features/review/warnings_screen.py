@@ -7,11 +7,11 @@ from textual.app import ComposeResult
 from ....engine.analysis.signal.faults import place_words
 from ....engine.model import MuaptError
 from ....engine.readers import printable
-from ...core.controller import Desk
+from ...core.controller import Controller
 from ...core.drawing.frame import framed
 from ...core.keys import Binding, KeyTable
-from ...core.pane import Display
-from ...core.screens.list_screen import Chooser, page_keys
+from ...core.pane import Drawing
+from ...core.screens.list_screen import ListScreen, page_keys
 from ...core.state.state import State
 from ...plotting.canvas import Canvas
 from ...plotting.ink import BOLD, FAINT, PLAIN
@@ -19,7 +19,7 @@ from ...plotting.ink import BOLD, FAINT, PLAIN
 PLACE_COLUMNS = 26
 
 
-class WarningsScreen(Chooser):
+class WarningsScreen(ListScreen):
     KEYS = KeyTable.of(
         "Warnings",
         Binding("warnings.go", ("enter",), lambda s: s.go(), "Go to this place", "go there"),
@@ -31,17 +31,17 @@ class WarningsScreen(Chooser):
         return len(self._rows())
 
     def panes(self) -> ComposeResult:
-        yield self.pane(Display("list", self._draw))
+        yield self.pane(Drawing("list", self._draw))
 
     def go(self) -> None:
         rows = self._rows()
         if not rows or (time_s := rows[self.chosen][0]) is None:
             raise MuaptError("There is no place to go to here. q goes back.")
-        self.desk.move_to(time_s)
+        self.controller.move_to(time_s)
         self.back()
 
     def _rows(self) -> list[tuple[float | None, str]]:
-        state, width = self.desk.state, max(self.app.size.width - 4, 20)
+        state, width = self.controller.state, max(self.app.size.width - 4, 20)
         rows: list[tuple[float | None, str]] = [
             (None, line)
             for warning in state.recording.warnings
@@ -59,11 +59,13 @@ class WarningsScreen(Chooser):
     def _draw(self, canvas: Canvas, _: State) -> None:
         body, rows = framed(canvas, "warnings about the recording"), self._rows()
         heading = "What the reader and the signal checks found" if rows else "Nothing is amiss."
-        body.text(2, 0, "The signal is still being checked." if self.desk.check else heading, FAINT)
+        body.text(
+            2, 0, "The signal is still being checked." if self.controller.check else heading, FAINT
+        )
         for y, index in enumerate(self.page, 1):
             chosen = index == self.chosen
             body.text(0, y, ("▸ " if chosen else "  ") + rows[index][1], BOLD if chosen else PLAIN)
 
 
-def open_warnings(desk: Desk) -> None:
-    desk.open(WarningsScreen(desk))
+def open_warnings(controller: Controller) -> None:
+    controller.open(WarningsScreen(controller))

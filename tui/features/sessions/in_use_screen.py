@@ -14,7 +14,7 @@ from ....engine.storage.lock import InUseError
 from ...core.drawing.footer import footer_of
 from ...core.drawing.frame import framed
 from ...core.keys import Binding, KeyTable
-from ...core.pane import Display, Pane
+from ...core.pane import Drawing, Pane
 from ...plotting.canvas import Canvas
 from ...plotting.ink import ALERT, BOLD, NOTICE, PLAIN
 from .opening import OpeningScreen, with_recording
@@ -41,7 +41,7 @@ class InUseScreen(OpeningScreen):
         self._problem = ""
 
     def compose(self) -> ComposeResult:
-        yield Pane(Display("in-use", self._draw), lambda: None)
+        yield Pane(Drawing("in-use", self._draw), lambda: None)
         yield Pane(footer_of(self.keys), lambda: None)
 
     def look(self) -> None:

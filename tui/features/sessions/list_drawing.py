@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ....engine.session import Summary
 from ...core.drawing.frame import framed, page_with
-from ...core.pane import Display
+from ...core.pane import Drawing
 from ...plotting.canvas import Canvas
 from ...plotting.ink import ALERT, BOLD, FAINT, PLAIN
 
@@ -59,5 +59,5 @@ def _draw_problem(canvas: Canvas, listing: Listing) -> None:
         canvas.text(1, y, line, ALERT | BOLD)
 
 
-SESSIONS = Display("sessions", _draw)
-SESSIONS_NOTICE = Display("problem", _draw_problem)
+SESSIONS = Drawing("sessions", _draw)
+SESSIONS_NOTICE = Drawing("problem", _draw_problem)

@@ -14,7 +14,7 @@ from ....engine.session.opening import relink
 from ....engine.storage.recording_link import MissingRecordingError
 from ...core.drawing.frame import framed, page_with
 from ...core.keys import key_name
-from ...core.pane import Display, Pane
+from ...core.pane import Drawing, Pane
 from ...core.state.prompt import Prompt
 from ...plotting.canvas import Canvas
 from ...plotting.ink import ACCENT, ALERT, BOLD, FAINT, PLAIN
@@ -46,7 +46,7 @@ class QuestionScreen(OpeningScreen):
         return True
 
     def compose(self) -> ComposeResult:
-        yield Pane(Display("question", self._draw), lambda: None)
+        yield Pane(Drawing("question", self._draw), lambda: None)
 
     def press(self, key: str) -> None:
         key, choices, typed = key_name(key), self._missing.choices, self._prompt.text.strip()

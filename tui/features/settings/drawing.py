@@ -13,7 +13,7 @@ from ....engine.editing.settings import SettingSpec
 from ....engine.model import Band, Settings
 from ...core.drawing.frame import framed, joined
 from ...core.drawing.lanes import strongest_channels
-from ...core.pane import Display
+from ...core.pane import Drawing
 from ...core.state.state import State
 from ...plotting.axes import Plot, draw_cursor, draw_x_axis, round_up, split_evenly, voltage_label
 from ...plotting.canvas import Canvas
@@ -108,10 +108,10 @@ def _draw_spectrum(canvas: Canvas, draft: Draft) -> None:
             axis.text(column, 0, label, FAINT)
 
 
-DIALS = Display("list", _draw_dials)
-PREVIEW = Display(
+DIALS = Drawing("list", _draw_dials)
+PREVIEW = Drawing(
     "preview",
     _draw_signal,
     lambda _, draft: (draft.settings.band, draft.settings.threshold_sd, draft.state.place.time_s),
 )
-SPECTRUM = Display("spectrum", _draw_spectrum, lambda _, draft: draft.settings.band)
+SPECTRUM = Drawing("spectrum", _draw_spectrum, lambda _, draft: draft.settings.band)

@@ -9,8 +9,8 @@ KEYS: MainKeys = {
         Binding(
             "settings",
             ("o",),
-            lambda desk: desk.open(SettingsScreen(desk)),
+            lambda controller: controller.open(SettingsScreen(controller)),
             "Settings: filter, threshold, acceptance, prior weight, rate window",
-        ),
+        )
     ]
 }

@@ -8,11 +8,11 @@ from textual.app import ComposeResult
 from textual.containers import Horizontal
 
 from ....engine.readers.annotations.annotation import Annotation
-from ...core.controller import Desk
+from ...core.controller import Controller
 from ...core.drawing import disagreements as drawn
 from ...core.drawing.signal import SIGNAL
 from ...core.keys import KeyTable
-from ...core.pane import Display
+from ...core.pane import Drawing
 from ...core.screens.controller_screen import COMMON
 from ...core.screens.disagreements_screen import DisagreementsScreen, stepping_keys
 from ...core.screens.display_screen import AMPLITUDE, TO_SIGNAL
@@ -41,8 +41,8 @@ class ErrorsScreen(DisagreementsScreen):
     }
     _score: "Score"
 
-    def __init__(self, desk: Desk, truth: Annotation) -> None:
-        super().__init__(desk)
+    def __init__(self, controller: Controller, truth: Annotation) -> None:
+        super().__init__(controller)
         self._truth = truth
 
     @classmethod
@@ -52,7 +52,7 @@ class ErrorsScreen(DisagreementsScreen):
         return KeyTable(cls.KEYS.groups | dict.fromkeys(COMMON.groups, common))
 
     def plots(self) -> ComposeResult:
-        yield self.scene_pane(Display("score", self._draw_score))
+        yield self.scene_pane(Drawing("score", self._draw_score))
         yield self.pane(SIGNAL)
         truth, *tables = (
             replace(each, draw=partial(each.draw, sides=SIDES))  # type: ignore[call-arg]
@@ -65,8 +65,8 @@ class ErrorsScreen(DisagreementsScreen):
     def mark_again(self) -> None:
         from ....engine.training import score_answers  # scipy is slow to import
 
-        self._score, versus = score_answers(self.desk.state.decomposition, self._truth)
-        self.desk.scene = replace(self.scene, versus=versus, disagreement=0)
+        self._score, versus = score_answers(self.controller.state.decomposition, self._truth)
+        self.controller.scene = replace(self.scene, versus=versus, disagreement=0)
 
     def step(self, count: int) -> None:
         if self._score.errors:
@@ -77,8 +77,8 @@ class ErrorsScreen(DisagreementsScreen):
 
     def on_unmount(self) -> None:
         """The other displays must not offer the truth to be taken over."""
-        if self.desk.scene:
-            self.desk.scene = replace(self.desk.scene, versus=None, disagreement=0)
+        if self.controller.scene:
+            self.controller.scene = replace(self.controller.scene, versus=None, disagreement=0)
 
     def _draw_score(self, canvas: Canvas, _: Scene) -> None:
         canvas.text(1, 0, str(self._score), BOLD)

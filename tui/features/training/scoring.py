@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ....engine.readers.annotations.annotation import Annotation
-from ...core.controller import Action, Desk
+from ...core.controller import Action, Controller
 from ...core.keys import Binding, KeyTable
 from ...core.state.scene import Scene
 from .errors_screen import ErrorsScreen
@@ -13,22 +13,28 @@ class Scorer:
     def __init__(self, truth: Annotation) -> None:
         self._truth, self._scan_ended = truth, False
 
-    def show(self, desk: Desk) -> None:
-        desk.require_no_job()
-        screen = ErrorsScreen(desk, self._truth)
-        desk.scene = replace(desk.scene or Scene(desk.state), origin_s=desk.state.place.time_s)
+    def show(self, controller: Controller) -> None:
+        controller.require_no_job()
+        screen = ErrorsScreen(controller, self._truth)
+        controller.scene = replace(
+            controller.scene or Scene(controller.state), origin_s=controller.state.place.time_s
+        )
         screen.mark_again()
-        desk.open(screen)
+        controller.open(screen)
         screen.step(0)
 
-    def show_at_end_of_scan(self, desk: Desk) -> None:
-        if desk.state.guided and not desk.job and desk.screen.app.screen is desk.screen:
-            ended_before, self._scan_ended = self._scan_ended, desk.state.pending is None
+    def show_at_end_of_scan(self, controller: Controller) -> None:
+        if (
+            controller.state.guided
+            and not controller.job
+            and controller.screen.app.screen is controller.screen
+        ):
+            ended_before, self._scan_ended = self._scan_ended, controller.state.pending is None
             if self._scan_ended and not ended_before:
-                desk.attempt(self.show)
+                controller.attempt(self.show)
 
 
-def with_score_key(main_keys: KeyTable[Desk], show_score: Action) -> KeyTable[Desk]:
+def with_score_key(main_keys: KeyTable[Controller], show_score: Action) -> KeyTable[Controller]:
     """Return the main screen's keys, with the score in place of the comparison."""
     (versus,) = (each for each in main_keys.bindings if each.id == "show_versus")
     score = Binding(

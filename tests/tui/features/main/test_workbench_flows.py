@@ -167,7 +167,7 @@ async def test_arrows_visit_the_firings_and_the_place_is_kept(operate, reviewed,
         there_s = operator.state.place.time_s
         assert there_s > start_s
         assert len(operator.state.query.firings)
-        left_s, right_s = operator.state.stretch.range_s
+        left_s, right_s = operator.state.visible.range_s
         assert left_s < there_s < right_s
         await operator.press("left", "right")
         assert operator.state.place.time_s == pytest.approx(there_s, abs=0.001)

@@ -23,7 +23,7 @@ async def test_the_session_list_asks_for_a_rate_until_it_is_one(operate, gapped)
         await operator.press(*"fast", "enter")
         assert "not a plain number" in operator.pane("question")
         await operator.press(*"10000", "enter")
-        await operator.until(lambda: hasattr(operator.app.screen, "desk"))
+        await operator.until(lambda: hasattr(operator.app.screen, "controller"))
         assert operator.state.recording.rate_hz == 10_000
     with open_session(gapped) as session:
         assert session.recording.rate_hz == 10_000

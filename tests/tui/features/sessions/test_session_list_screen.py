@@ -15,7 +15,7 @@ async def test_enter_resumes_a_session_where_it_was_left(operate, record_path):
     async with operate() as operator:
         assert "▸ small" in operator.pane("sessions")
         await operator.press("enter")
-        await operator.until(lambda: hasattr(operator.app.screen, "desk"))
+        await operator.until(lambda: hasattr(operator.app.screen, "controller"))
         assert f"guided   {left_s:.3f} s   1 unit " in operator.pane("header")
 
 
@@ -27,7 +27,7 @@ async def test_a_path_opens_after_a_wrong_one_is_refused(operate, record_path, t
         await operator.until(lambda: "[b]q.hea" in operator.pane("problem"))
         await operator.press("escape")
         await operator.press("o", *str(tmp_path / "q.muapt"), "enter")
-        await operator.until(lambda: hasattr(operator.app.screen, "desk"))
+        await operator.until(lambda: hasattr(operator.app.screen, "controller"))
         assert "small   guided" in operator.pane("header")
 
 
@@ -43,7 +43,7 @@ async def test_a_session_without_its_recording_asks_where_that_is(operate, recor
         await operator.press("enter", *"absent.hea", "enter")
         assert "absent.hea" in operator.pane("question")
         await operator.press(*str(moved), "enter")
-        await operator.until(lambda: hasattr(operator.app.screen, "desk"))
+        await operator.until(lambda: hasattr(operator.app.screen, "controller"))
         assert operator.app.session.link.path == str(moved)
 
 
