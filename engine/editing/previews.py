@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..identity.splitting import divisions, nats_apart
-from ..matching.guided.detection import SAME_FIRING_S
 from ..matching.waveforms.cutting import read_residuals, templates_at
 from ..model import (
     Decomposition,
@@ -18,7 +17,7 @@ from ..model import (
     no_progress,
     part_of,
 )
-from .units import aligned_templates, existing_unit, joint_train
+from .units import aligned_templates, existing_unit, fires_at, joint_train
 
 TIMING_WEIGHT = 0.5  # the shape distance that a gain of one nat per firing outweighs
 LEAST_IN_PART = 2  # firings on each side of a split
@@ -67,8 +66,7 @@ def merge_previews(
         mine, theirs, lag_s = aligned_templates(recording, decomposition, unit, other)
         theirs_s = decomposition.train(other) + lag_s
         joint_s = joint_train(recording, decomposition, unit, other, lag_s).time_s
-        first, last = np.searchsorted(own_s, [joint_s - SAME_FIRING_S, joint_s + SAME_FIRING_S])
-        gain = -nats_apart(joint_s, first == last)  # a firing that both have counts once
+        gain = -nats_apart(joint_s, ~fires_at(own_s, joint_s))  # a shared firing counts once
         found.append(
             MergePreview((unit, other), (mine, theirs), (own_s, theirs_s), joint_s, gain, lag_s)
         )

@@ -103,36 +103,19 @@ class SettingSpec:
 def setting_specs(rate_hz: float) -> tuple[SettingSpec, ...]:
     """Return the settings that an operator can change. No corner lies above half the rate."""
     corners = (*(hz for hz in _CORNERS_HZ if hz < rate_hz / 2), rate_hz / 2)
+    thresholds = (*(halves / 2 for halves in range(4, 21)), 12, 15, 20, 30, 50)
+    weights = (0, 0.005, 0.01, 0.02, 0.03, 0.05, 0.1, 0.2, 0.5, 1)
+    windows_s = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 1, 1.5, 2)
+    spec = SettingSpec
     return (
-        SettingSpec(
-            "low_hz", "high-pass", "Hz", (None, *corners), "Higher gives shorter potentials"
+        spec("low_hz", "high-pass", "Hz", (None, *corners), "Higher gives shorter potentials"),
+        spec("high_hz", "low-pass", "Hz", (*corners, None), "Lower takes out more noise"),
+        spec(
+            "threshold_sd", "threshold", "SD", thresholds, "A waveform's least peak, over the noise"
         ),
-        SettingSpec("high_hz", "low-pass", "Hz", (*corners, None), "Lower takes out more noise"),
-        SettingSpec(
-            "threshold_sd",
-            "threshold",
-            "SD",
-            (*(halves / 2 for halves in range(4, 21)), 12, 15, 20, 30, 50),
-            "A waveform's least peak, over the noise",
-        ),
-        SettingSpec(
-            "acceptance", "acceptance", "", ("normal", "tight"), "Tight makes the scan ask more"
-        ),
-        SettingSpec(
-            "prior_weight",
-            "prior weight",
-            "",
-            (0, 0.005, 0.01, 0.02, 0.03, 0.05, 0.1, 0.2, 0.5, 1),
-            "How much rhythm counts against shape",
-        ),
-        SettingSpec(
-            "rate_window_s",
-            "rate window",
-            "ms",
-            (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 1, 1.5, 2),
-            "Smooths the firing rates",
-            shown_per_stored=1000,
-        ),
+        spec("acceptance", "acceptance", "", ("normal", "tight"), "Tight makes the scan ask more"),
+        spec("prior_weight", "prior weight", "", weights, "How much rhythm counts against shape"),
+        spec("rate_window_s", "rate window", "ms", windows_s, "Smooths the firing rates", 1000),
     )
 
 

@@ -6,15 +6,7 @@ import numpy as np
 
 from ..analysis.accuracy.comparison import Comparison, Disagreement, compare
 from ..matching.guided.detection import SAME_FIRING_S
-from ..model import (
-    Decomposition,
-    Firings,
-    MarkKind,
-    Marks,
-    MuaptError,
-    Progress,
-    Recording,
-)
+from ..model import Decomposition, Firings, MarkKind, Marks, MuaptError, Progress, Recording
 from ..readers.annotations.annotation import Annotation
 from .firings import reject_firings
 from .units import add_unit

@@ -87,20 +87,15 @@ def merge_units(
     lag_s = aligned_templates(recording, before, survivor, other)[2]
     joint = joint_train(recording, before, survivor, other, lag_s)
     theirs = before.marks.of_unit(other)
-    own = before.marks.of_unit(survivor).plus(
-        Marks.of(theirs.time_s + lag_s, theirs.kind, survivor)
-    )
-    first, last = np.searchsorted(
-        joint.time_s, [own.time_s - SAME_FIRING_S, own.time_s + SAME_FIRING_S]
-    )
+    theirs = Marks.of(theirs.time_s + lag_s, theirs.kind, survivor)
+    own = before.marks.of_unit(survivor).plus(theirs)
+    own = own[~fires_at(joint.time_s, own.time_s)]
+    name, accepted = kept.name or absorbed.name, kept.accepted and absorbed.accepted
     rest = before.without_unit(other).without_unit(survivor)
-    accepted = kept.accepted and absorbed.accepted
     after = replace(
-        rest.with_unit(
-            replace(kept, name=kept.name or absorbed.name, accepted=accepted, by_operator=True)
-        ),
+        rest.with_unit(replace(kept, name=name, accepted=accepted, by_operator=True)),
         firings=rest.firings.plus(joint),
-        marks=rest.marks.plus(own[first == last]).plus(_no_new_unit_marks(joint.time_s)),
+        marks=rest.marks.plus(own).plus(_no_new_unit_marks(joint.time_s)),
     )
     return average_templates(recording, after, [survivor], progress)
 
@@ -173,6 +168,12 @@ def joint_train(
     group = np.cumsum(np.diff(both.time_s, prepend=-np.inf) >= SAME_FIRING_S)
     order = np.lexsort((-both.confidence, ~both.by_operator, group))
     return both[order[np.diff(group, prepend=0) > 0]]
+
+
+def fires_at(train_s: Times, times_s: Times) -> Flags:
+    """Flag the times that lie within SAME_FIRING_S of one of the train's firings."""
+    first, last = np.searchsorted(train_s, [times_s - SAME_FIRING_S, times_s + SAME_FIRING_S])
+    return np.asarray(first != last)
 
 
 def _relabelled(firings: Firings, unit: int, times_s: Times | None = None) -> Firings:

@@ -6,11 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ..editing.units import (
-    aligned_templates,
-    joint_train,
-    nearest_templates,
-)
+from ..editing.units import aligned_templates, joint_train, nearest_templates
 from ..matching.guided.detection import ScanSignal
 from ..matching.waveforms.interpolation import centred
 from ..model import Decomposition, Samples, Template, Times

@@ -10,16 +10,7 @@ from ..editing.residual import search_residual
 from ..editing.settings import change_settings
 from ..matching.guided.candidates import ask, judged
 from ..matching.guided.detection import ScanSignal
-from ..model import (
-    Candidate,
-    Decomposition,
-    Flags,
-    Member,
-    Progress,
-    Query,
-    Settings,
-    no_progress,
-)
+from ..model import Candidate, Decomposition, Flags, Member, Progress, Query, Settings, no_progress
 from .session import Session
 
 ARRANGED_LOBES = 3.0  # how far the engine may shift a template in the close-up

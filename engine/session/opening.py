@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import replace
+from operator import attrgetter
 from pathlib import Path
 
 from ..editing.importing import from_annotation
@@ -60,7 +61,7 @@ def open_session(
             session = Session.create(
                 chosen, recording, options=options, guided=guided, settings=start
             )
-    session = session or _resume(chosen, named, options)
+    session = session or _resume(chosen, options, named)
     try:
         if published:
             _require_settings(session, method, guided_settings(session.recording, method, settings))
@@ -85,7 +86,7 @@ def open_to_read(path: Path, session_path: Path | None, options: ReadOptions) ->
 
 def relink(session: Path, recording: Path, force_file: Path | None = None) -> str:
     """Store where a session's recording is now, and return the path of its main file."""
-    with _open_relinked(Store.open(session), recording, force_file) as linked:
+    with _resume(session, ReadOptions(), recording, force_file) as linked:
         return linked.link.path
 
 
@@ -98,42 +99,33 @@ def _require_settings(session: Session, method: str, wanted: Settings) -> None:
         )
 
 
-def _resume(session: Path, named: Path | None, options: ReadOptions) -> Session:
+def _resume(
+    path: Path, options: ReadOptions, named: Path | None, force_file: Path | None = None
+) -> Session:
     """Open a session. If the operator has named its recording, store where that is now."""
-    store = Store.open(session)
+    store = Store.open(path)
     try:
-        link = store.link()
-        if not agree(options, link, named or link.location(session)):
+        link, absolute = store.link(), store.database.path
+        if not agree(options, link, named or link.location(path)):
             raise MuaptError(
-                f"{session} reads its recording with other options. Leave them out to resume it, "
+                f"{path} reads its recording with other options. Leave them out to resume it, "
                 "or open the recording with --session and a new name."
             )
-    except BaseException:
-        store.close()
-        raise
-    return Session(store) if named is None else _open_relinked(store, named)
-
-
-def _open_relinked(store: Store, place: Path, force_file: Path | None = None) -> Session:
-    """Return the session with its recording read from `place`, and store that place."""
-    try:
-        link = store.link()
-        options = link.options_at(place)
+        if named is None:
+            return Session(store)
+        own = link.options_at(named)
         if force_file is not None:
-            options = replace(options, force_file=str(force_file.resolve()))
-        recording = link.read_at(place, options, store.path)
+            own = replace(own, force_file=str(force_file.resolve()))
+        recording = link.read_at(named, own, absolute)
         session = Session(store, recording)  # first, so that a damaged file is not written to
-        moved = replace(RecordingLink.to(recording, options, store.path), name=link.name)
-        if (moved.path, moved.relative_path, moved.options) != (
-            link.path,
-            link.relative_path,
-            link.options,
-        ):
+        moved = replace(RecordingLink.to(recording, own, absolute), name=link.name)
+        whereabouts = attrgetter("path", "relative_path", "options")
+        if whereabouts(moved) != whereabouts(link):
             store.save_link(moved)
+        return session
     except BaseException:
         store.close()
         raise
-    return session
 
 
 def _commit_import(session: Session, imported: Decomposition, path: Path) -> None:

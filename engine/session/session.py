@@ -31,7 +31,7 @@ class Session:
     """
 
     def __init__(self, store: Store, recording: Recording | None = None) -> None:
-        self._store = store
+        self._store, self._database = store, store.database
         self._recording = recording
         self._mutex = RLock()
         try:
@@ -66,7 +66,7 @@ class Session:
 
     @property
     def path(self) -> Path:
-        return self._store.path
+        return self._database.path
 
     @property
     def link(self) -> RecordingLink:
@@ -118,7 +118,7 @@ class Session:
 
     def jump_to(self, edit: int, *, progress: Progress = no_progress) -> None:
         """Go to the state after an edit, in one transaction. No edit is added or lost."""
-        self._store.check_writable()
+        self._database.check_writable()
         with self._mutex:
             route = self.tree.route(self.tree.head(), edit)
             if route.back[0] == edit:
@@ -138,7 +138,7 @@ class Session:
             self._place = place
             return
         with self._mutex:
-            if place != self._saved_place and self._store.writable:
+            if place != self._saved_place and self._database.writable:
                 self._store.save_place(place)
             self._place = self._saved_place = place
 
@@ -188,7 +188,7 @@ class Session:
         that was interrupted resumes, if the call and the decomposition are the same. `settings`
         changes a published method's defaults, by name.
         """
-        self._store.check_writable()
+        self._database.check_writable()
         before = self._decomposition
         resume_file = self.path.with_name(f"{self.path.name}-resume")
         after = decompose(
@@ -202,9 +202,8 @@ class Session:
         )
         label = run_label(method, settings)
         if within_s:
-            label += (
-                f" {max(within_s[0], 0):g} to {min(within_s[1], self.recording.duration_s):g} s"
-            )
+            start_s, stop_s = max(within_s[0], 0), min(within_s[1], self.recording.duration_s)
+            label += f" {start_s:g} to {stop_s:g} s"
         self.commit(label, before, after)
         with suppress(OSError):
             resume_file.unlink()
@@ -235,7 +234,7 @@ class Session:
     def _reopen(self, path: Path, *, read_only: bool, take_over: bool = False) -> None:
         """Reload from another file of the same recording, or with other access, at this place."""
         with self._mutex:
-            self._store.database.open(path, read_only=read_only, take_over=take_over)
+            self._database.open(path, read_only=read_only, take_over=take_over)
             self.book.forget()
             found, self._saved_place = self._store.load()
             if found != self._decomposition:
@@ -245,7 +244,7 @@ class Session:
     def _save_estimate(self) -> None:
         """Store the estimated errors on closing, so that no edit or list waits for them."""
         with suppress(MuaptError):  # the list can do without
-            if self._store.writable and self.summary().estimated_errors is None:
+            if self._database.writable and self.summary().estimated_errors is None:
                 self._store.save_errors(whole_quality(self._decomposition).errors)
 
     def _step(self, forward: bool) -> HistoryEntry | None:

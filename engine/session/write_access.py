@@ -40,7 +40,7 @@ class WriteAccess:
 
     def __init__(self, session: Session) -> None:
         self._session = session
-        self._database = session._store.database
+        self._database = session._database
         self._unsaved: NotSavedError | None = None
         self.spare: Path | None = None  # a copy of the session, with the unsaved result
         self._spare_stamp: object = None

@@ -55,17 +55,9 @@ class RecordingLink:
             first = recording.files[0]
             path = str(first.parent.resolve() / first.name)
             relative = os.path.relpath(path, session.resolve().parent)
-        stamp = fingerprint(recording)
-        return cls(
-            recording.name,
-            path,
-            relative,
-            stamp,
-            options.to_json(),
-            recording.rate_hz,
-            recording.samples,
-            _levels_mv(recording),
-        )
+        digest = fingerprint(recording)
+        signal = recording.rate_hz, recording.samples, _levels_mv(recording)
+        return cls(recording.name, path, relative, digest, options.to_json(), *signal)
 
     @property
     def duration_s(self) -> float:

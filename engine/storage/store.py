@@ -32,7 +32,7 @@ class Store:
     """Reads and writes a session file. Each method is one transaction."""
 
     def __init__(self, database: Database) -> None:
-        self._database = database
+        self.database = database
         self.tree = HistoryTree(database)
         self._backups = Backups(database, check_sound)
         self.log_book = LogBook(database, self._backups)
@@ -52,39 +52,24 @@ class Store:
     def open(cls, path: Path, *, read_only: bool = False) -> Self:
         return cls(Database(path.absolute(), read_only=read_only))
 
-    @property
-    def database(self) -> Database:
-        return self._database
-
-    @property
-    def path(self) -> Path:
-        return self._database.path
-
-    @property
-    def writable(self) -> bool:
-        return self._database.writable
-
-    def check_writable(self) -> None:
-        self._database.check_writable()
-
     def close(self) -> None:
         try:
             self._backups.close()
         finally:
-            self._database.close()
+            self.database.close()
 
     def write_copy(self, path: Path, flag: str = "--to") -> None:
         """Write a copy, dated now. An error advises choosing another place with `flag`."""
         link = self.link()
-        if place := link.location(self.path):
+        if place := link.location(self.database.path):
             link = replace(link, relative_path=os.path.relpath(place, path.resolve().parent))
         with _new_file(path, flag) as connection:
-            self._database.copy_in_steps(connection)
+            self.database.copy_in_steps(connection)
             facts.put(connection, recording=asdict(link), modified=facts.now())
 
     def load(self) -> tuple[Decomposition, Place]:
-        with self._database.reading() as connection:
-            if self.writable and self.path.stat().st_size <= _CHECKED_BYTES:
+        with self.database.reading() as connection:
+            if self.database.writable and self.database.path.stat().st_size <= _CHECKED_BYTES:
                 check_pages(connection)
             tables = {
                 table: connection.execute(f"SELECT {', '.join(columns)} FROM {table}").fetchall()
@@ -95,17 +80,17 @@ class Store:
             return loaded, encoding.place_from(facts.get(connection, "place"))
 
     def link(self) -> RecordingLink:
-        with self._database.reading() as connection:
+        with self.database.reading() as connection:
             return facts.link(connection)
 
     def summary(self) -> Summary:
-        with self._database.reading() as connection:
+        with self.database.reading() as connection:
             link, head = facts.link(connection), facts.get(connection, "head")
             return Summary(
-                self.path,
+                self.database.path,
                 facts.local_date(facts.get(connection, "modified")),
                 link.name,
-                link.location(self.path),
+                link.location(self.database.path),
                 link.duration_s,
                 encoding.place_from(facts.get(connection, "place")),
                 head["units"],
@@ -117,7 +102,7 @@ class Store:
     def adjacent_edit(self, forward: bool) -> tuple[HistoryEntry, Edit] | None:
         """Return the entry that redo or undo would apply and its change, or None."""
         which = "(SELECT child FROM redo WHERE parent = ?)" if forward else "?"
-        with self._database.reading() as connection:
+        with self.database.reading() as connection:
             row = connection.execute(
                 f"SELECT {ENTRY_COLUMNS}, change FROM history JOIN edits USING (id) "
                 f"WHERE id = {which}",
@@ -129,17 +114,17 @@ class Store:
             return entry_from(row[:-1]), edit if forward else edit.inverse()
 
     def save_link(self, link: RecordingLink) -> None:
-        with self._database.writing() as connection:
+        with self.database.writing() as connection:
             facts.put(connection, recording=asdict(link))
 
     def save_errors(self, errors: float) -> None:
         """Store the current state's estimated errors for the session list. It is not an edit."""
-        with self._database.writing() as connection:
+        with self.database.writing() as connection:
             edit = facts.get(connection, "head")["edit"]
             facts.put(connection, estimate={"edit": edit, "errors": errors})
 
     def save_place(self, place: Place) -> None:
-        with self._database.writing() as connection:
+        with self.database.writing() as connection:
             facts.put(connection, place=encoding.place_json(place), modified=facts.now())
 
     def append(self, edit: Edit, label: str, place_before: Place, place_after: Place) -> None:
@@ -151,17 +136,9 @@ class Store:
         change = encoding.pack_edit(edit)
         with self._backups.editing() as connection:
             id_ = last_edit(connection) + 1
-            connection.execute(
-                f"INSERT INTO history ({ENTRY_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?)",
-                (
-                    id_,
-                    facts.get(connection, "head")["edit"],
-                    label,
-                    current_user(),
-                    facts.now(),
-                    *places,
-                ),
-            )
+            parent = facts.get(connection, "head")["edit"]
+            row = id_, parent, label, current_user(), facts.now(), *places
+            connection.execute(f"INSERT INTO history ({ENTRY_COLUMNS}) VALUES (?,?,?,?,?,?,?)", row)
             connection.execute("INSERT INTO edits VALUES (?, ?)", (id_, change))
             _apply(connection, edit, id_, 1, place_after)
 

@@ -126,7 +126,7 @@ def test_damage_found_by_a_backup_stops_the_edits_and_rotates_nothing(worked, mo
     monkeypatch.setattr(backup, "EVERY_EDITS", 1)
     with Session.open(worked) as session:
         skip(session)
-        wait_for(lambda: not session._store.writable)
+        wait_for(lambda: not session._store.database.writable)
         content = worked.read_bytes()
         with pytest.raises(MuaptError, match=r"damaged.*muapt recover"):
             skip(session)

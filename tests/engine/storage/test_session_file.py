@@ -74,7 +74,7 @@ def test_an_edit_after_an_undo_starts_a_branch_and_keeps_the_other(session):
 
 def test_an_edit_that_does_not_fit_on_the_disk_changes_nothing(session):
     before = add_unit(session)
-    session._store._database._connection.execute("PRAGMA max_page_count = 1")
+    session._store.database._connection.execute("PRAGMA max_page_count = 1")
     large = replace(before, firings=Firings.of(np.linspace(0, 4, 5000), 1))
     with pytest.raises(MuaptError, match=r"Not saved.*full"):
         session.commit("large", before, large)
@@ -109,7 +109,7 @@ def test_a_process_killed_in_mid_write_leaves_the_last_edit_and_no_lock(session)
     script = """
 import os, sys
 from muapt.engine.session import Session
-with Session.open(sys.argv[1])._store._database.writing() as connection:
+with Session.open(sys.argv[1])._store.database.writing() as connection:
     connection.execute("PRAGMA cache_size = 1")
     connection.execute("DELETE FROM firings")
     connection.execute("INSERT INTO edits VALUES (9, zeroblob(1000000))")
