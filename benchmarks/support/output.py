@@ -8,16 +8,15 @@ from collections.abc import Iterable, Sequence
 from importlib.metadata import version
 from pathlib import Path
 
-from muapt.tui.commands.output import echo_table
-
 
 def note(line: str) -> None:
     print(line, file=sys.stderr, flush=True)
 
 
 def table(title: str, heads: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    print(f"\n### {title}\n")
-    echo_table([heads, *rows], markdown=True)
+    lines = [f"| {' | '.join(map(str, row))} |" for row in (heads, *rows)]
+    lines.insert(1, "|---" * len(heads) + "|")
+    print(f"\n### {title}\n", *lines, sep="\n", flush=True)
 
 
 def share(part: float, whole: float, decimals: int = 0) -> str:

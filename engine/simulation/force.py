@@ -23,9 +23,9 @@ FINEST_S = 0.01  # a muscle's force holds nothing faster, so a denser file is av
 
 
 def force_profile(text: str, duration_s: float) -> Corners:
-    """Return the corners of a level (20), a profile (ramp:40) or a list (0:0,2:30).
+    """Return the corners of a level (20), a profile (ramp:40) or a list (0:0,2:30,10:30).
 
-    A named profile fills the record, unless it states its seconds as a target line does (ramp:40,5).
+    A profile fills the record, unless it states its seconds as a target line does (ramp:40,5).
     """
     name, _, level = text.strip().lower().rpartition(":")
     try:

@@ -23,27 +23,21 @@ def echo_json(value: object, *, indent: int | None = 2, allow_nan: bool = True) 
     print(json.dumps(value, indent=indent, allow_nan=allow_nan), flush=True)
 
 
-def echo_table(rows: Sequence[Sequence[object]], *, markdown: bool = False) -> None:
-    """Print left-aligned columns, two spaces apart, or as Markdown headed by the first row."""
-    from rich import box
+def echo_table(rows: Sequence[Sequence[object]]) -> None:
+    """Print left-aligned columns, two spaces apart."""
     from rich.cells import cell_len
     from rich.console import Console
     from rich.segment import Segment, Segments
     from rich.table import Table
 
-    table = Table(box=box.MARKDOWN) if markdown else Table.grid(padding=(0, 2))
-    bodies = []
-    for column in zip(*rows, strict=True):
-        cells = [_safe_for(sys.stdout, str(value)) for value in column]
-        lines = [Segment(cell) for cell in cells]
-        head = Segments([lines.pop(0)] if markdown else [])
-        table.add_column(head, width=max(map(cell_len, cells)))
-        bodies.append(Segments(lines, new_lines=True))
-    if rows[1:] or not markdown:
-        table.add_row(*bodies)  # one tall row of plain segments renders fastest
+    columns = [[_safe_for(sys.stdout, str(cell)) for cell in c] for c in zip(*rows, strict=True)]
+    table = Table.grid(padding=(0, 2))
+    for cells in columns:
+        table.add_column(width=max(map(cell_len, cells)))
+    # One tall row of plain segments renders far faster than a row for each line.
+    table.add_row(*(Segments(map(Segment, cells), new_lines=True) for cells in columns))
     for segments in Console(width=UNLIMITED_WIDTH).render_lines(table, pad=False):
-        if line := "".join(segment.text for segment in segments).rstrip():
-            echo(line)
+        echo("".join(segment.text for segment in segments).rstrip())
 
 
 def on_terminal() -> bool:
