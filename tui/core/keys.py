@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, Generic, TypeVar
 
 from textual.keys import REPLACED_KEYS, key_to_character
@@ -79,3 +79,23 @@ def merge_keys(
             groups[heading] = [*groups.get(heading, ()), *bindings]
     groups[headings[-1]] = groups.pop(headings[-1])
     return KeyTable(groups)
+
+
+def both_ways(
+    id_: str,
+    keys: tuple[str, str],
+    step: str | Callable[[Any, int], object],
+    helps: tuple[str, str],
+    footer: str = "",
+) -> list[Binding[Any]]:
+    """Return the keys that call `step` with -1 and with 1. A string names a screen's method."""
+
+    def call(direction: int, target: object) -> object:
+        return (
+            getattr(target, step)(direction) if isinstance(step, str) else step(target, direction)
+        )
+
+    return [
+        Binding(f"{id_}_back", keys[:1], partial(call, -1), helps[0]),
+        Binding(f"{id_}_on", keys[1:], partial(call, 1), helps[1], footer),
+    ]

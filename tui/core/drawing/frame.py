@@ -1,5 +1,6 @@
 """The rule and title over a pane, and lists that are longer than their pane."""
 
+import textwrap
 from collections.abc import Sequence
 from typing import TypeVar
 
@@ -7,7 +8,7 @@ from rich.cells import cell_len, set_cell_size
 
 from ...plotting.canvas import Canvas
 from ...plotting.glyphs import printable
-from ...plotting.ink import BOLD, FAINT
+from ...plotting.ink import BOLD, FAINT, Ink
 
 Item = TypeVar("Item")
 
@@ -29,6 +30,14 @@ def framed(canvas: Canvas, title: str, note: str = "", *, divided: bool = False)
         canvas.text(0, 0, "┬", FAINT)
         canvas.rule(0, FAINT, "│")
     return canvas.part(int(divided), 1)
+
+
+def draw_wrapped(canvas: Canvas, x: int, y: int, text: str, ink: Ink) -> int:
+    """Draw wrapped text with a margin of `x` on each side, and return the row after it."""
+    lines = textwrap.wrap(text, max(canvas.width - 2 * x, 10))
+    for row, line in enumerate(lines, y):
+        canvas.text(x, row, line, ink)
+    return y + len(lines)
 
 
 def page_with(index: int, count: int, room: int) -> slice:

@@ -7,8 +7,8 @@ from ....engine.model import MuaptError
 from ..actions.viewing import zoom_time
 from ..drawing import disagreements as drawn
 from ..drawing.frame import item_at
-from ..keys import Binding
-from .display_screen import DisplayScreen, both_ways
+from ..keys import Binding, both_ways
+from .display_screen import DisplayScreen
 
 if TYPE_CHECKING:
     from ....engine.analysis.accuracy.comparison import Disagreement

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from typing import Any, ClassVar
 
 from textual.app import ComposeResult
@@ -14,9 +13,10 @@ from ..actions.choosing import typed_unit
 from ..actions.moving import ask_for_time
 from ..actions.viewing import zoom_amplitude
 from ..controller import Controller
-from ..keys import Binding, KeyTable
+from ..drawing.scene_drawing import SceneDrawing
+from ..keys import Binding, KeyTable, both_ways
 from ..pane import Drawing, Pane
-from ..state.scene import NO_UNIT, Hit, Scene
+from ..state.scene import NO_UNIT, Scene
 from .controller_screen import COMMON, ControllerScreen
 
 
@@ -36,7 +36,7 @@ class DisplayScreen(ControllerScreen):
     """A full-screen display. Enter leaves the cursor where it is, and going back restores it."""
 
     DEFAULT_CSS = "DisplayScreen #readout { height: 1; }"
-    DRAWING: ClassVar[Drawing[Scene]]
+    DRAWINGS: ClassVar[tuple[SceneDrawing, ...]]  # from the top down
 
     @classmethod
     def key(cls, name: str, key: str, help_: str) -> DisplayBinding:
@@ -88,7 +88,7 @@ class DisplayScreen(ControllerScreen):
         yield self.scene_pane(Drawing("readout", self._draw_readout))
 
     def plots(self) -> ComposeResult:
-        yield self.scene_pane(self.DRAWING)
+        yield from map(self.scene_pane, self.DRAWINGS)
 
     def canvas(self, pane: str = "view") -> Canvas:
         """Return a blank canvas of a pane's size. Keys typed ahead may come before it has one."""
@@ -113,16 +113,14 @@ class DisplayScreen(ControllerScreen):
         )
         return f"{text}, IPI {interval_ms:.1f} ms, usual {usual_ms:.0f} ms"
 
-    def hit(self, pane: str, column: int, row: int) -> Hit | None:
-        raise NotImplementedError
-
     def act(self, binding: Binding[Any], key: str) -> None:
         super().act(binding, key)
         if self.app.screen is self:
             self.controller.attempt(lambda _: self.prepare())
 
     def clicked(self, pane: str, column: int, row: int) -> None:
-        if pane in ("view", "through-time") and (hit := self.hit(pane, column, row)):
+        drawing = next((each for each in self.DRAWINGS if each.id == pane), None)
+        if drawing and (hit := drawing.hit(self.canvas(pane), self.scene, column, row)):
             self.change(unit=hit.unit)
             self.controller.move_to(hit.time_s)
             self.to_signal()
@@ -180,20 +178,6 @@ class DisplayScreen(ControllerScreen):
         keys = [key for each in self.keys.groups["Displays"] for key in each.key_names[:1]]
         if x + len(hint := f"   displays: {' '.join(keys)}") < canvas.width:
             canvas.text_right(canvas.width - 1, 0, hint, FAINT)
-
-
-def both_ways(
-    id_: str, keys: tuple[str, str], method: str, helps: tuple[str, str], footer: str = ""
-) -> list[Binding[Any]]:
-    """Return the keys that call a screen's method with -1 and with 1."""
-
-    def call(direction: int, screen: DisplayScreen) -> None:
-        getattr(screen, method)(direction)
-
-    return [
-        Binding(f"{id_}_back", keys[:1], partial(call, -1), helps[0]),
-        Binding(f"{id_}_on", keys[1:], partial(call, 1), helps[1], footer),
-    ]
 
 
 TO_SIGNAL: Binding[DisplayScreen] = Binding(

@@ -1,7 +1,7 @@
 """What the full-screen displays draw from: the controller's state, and how they are set."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -72,10 +72,3 @@ class Scene:
 
 
 NO_UNIT = "There is no unit yet. On the main screen, D decomposes and n makes one."
-
-
-class Hit(NamedTuple):
-    """What a click points at."""
-
-    time_s: float
-    unit: int

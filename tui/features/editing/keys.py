@@ -1,9 +1,7 @@
 """The keys that edit firings and units, and rerun the engine."""
 
-from functools import partial
-
 from ...core.controller import Controller, MainKeys
-from ...core.keys import Binding
+from ...core.keys import Binding, both_ways
 from . import firing_actions as editing
 from . import rerun_actions as rerunning
 from . import unit_actions as units
@@ -15,8 +13,9 @@ FIRINGS: list[Binding[Controller]] = [
     Binding("insert", ("i",), editing.insert, "Add a firing of the highlighted unit here"),
     Binding("reassign", ("c",), editing.reassign, "Give the firing to another unit"),
     Binding("move", ("m",), editing.move, "Pick the firing up; again to put it down"),
-    Binding("nudge_back", (",",), partial(editing.nudge, direction=-1), "Nudge it 0.05 ms back"),
-    Binding("nudge_on", (".",), partial(editing.nudge, direction=1), "Nudge it 0.05 ms on"),
+    *both_ways(
+        "nudge", (",", "."), editing.nudge, ("Nudge it 0.05 ms back", "Nudge it 0.05 ms on")
+    ),
     Binding("closeup", ("e",), open_closeup, "Add, drop, shift and fit templates by hand"),
 ]
 UNITS: list[Binding[Controller]] = [

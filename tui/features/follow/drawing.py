@@ -9,7 +9,7 @@ from ....engine.site import summary
 from ....engine.site.sweeps import AFTER_S, BEFORE_S, Sweeps
 from ....engine.site.verdict import Verdict
 from ....engine.site.watch import Watch
-from ...core.drawing.frame import framed, joined
+from ...core.drawing.frame import draw_wrapped, framed, joined
 from ...core.pane import Drawing
 from ...plotting.axes import Plot, draw_x_axis, round_up, split_evenly, voltage_label
 from ...plotting.canvas import Canvas
@@ -45,8 +45,7 @@ def _draw_header(canvas: Canvas, state: FollowState) -> None:
 
 def _draw_notice(canvas: Canvas, state: FollowState) -> None:
     notice = state.problem or state.watch.waiting or " ".join(state.watch.notes)
-    for y, line in enumerate(textwrap.wrap(notice, max(canvas.width - 2, 10))):
-        canvas.text(1, y, line, ALERT if state.problem else NOTICE)
+    draw_wrapped(canvas, 1, 0, notice, ALERT if state.problem else NOTICE)
 
 
 def _draw_sweeps(canvas: Canvas, state: FollowState) -> None:

@@ -11,16 +11,11 @@ KEYS: MainKeys = {
         Binding(
             "history",
             ("H",),
-            lambda controller: controller.open(HistoryScreen(controller)),
+            lambda c: c.open(HistoryScreen(c)),
             "The history: jump to any state, or to the automatic result",
         ),
         Binding("checkpoint", ("C",), name_checkpoint, "Name the present state: a checkpoint"),
         Binding("note", ("l",), write_note, "Write a note at the cursor"),
-        Binding(
-            "log_book",
-            ("L",),
-            lambda controller: controller.open(LogBookScreen(controller)),
-            "The log book",
-        ),
+        Binding("log_book", ("L",), lambda c: c.open(LogBookScreen(c)), "The log book"),
     ]
 }

@@ -6,7 +6,7 @@ from typing import cast
 from ...core.actions import exporting, moving, saving, viewing
 from ...core.actions.undoing import redo, undo
 from ...core.controller import Controller, MainKeys
-from ...core.keys import Binding
+from ...core.keys import Binding, both_ways
 from . import run_actions
 from .screen import MainScreen
 
@@ -32,23 +32,18 @@ def _screen(controller: Controller) -> MainScreen:
 MOVE: list[Binding[Controller]] = [
     Binding("previous", ("left",), partial(moving.to_neighbour, direction=-1), "Previous waveform"),
     Binding("next", ("right",), partial(moving.to_neighbour, direction=1), "Next waveform"),
-    Binding("page_back", ("shift+left",), partial(moving.by_page, direction=-1), "A screen back"),
-    Binding("page_on", ("shift+right",), partial(moving.by_page, direction=1), "A screen on"),
-    Binding("second_back", ("pageup",), partial(moving.by_seconds, seconds=-1), "A second back"),
-    Binding("second_on", ("pagedown",), partial(moving.by_seconds, seconds=1), "A second on"),
-    Binding("column_back", ("<",), partial(moving.by_column, direction=-1), "A column back"),
-    Binding("column_on", (">",), partial(moving.by_column, direction=1), "A column on"),
-    Binding(
-        "firing_back",
-        ("[",),
-        partial(moving.to_firing, direction=-1),
-        "Previous firing of the selected unit",
+    *both_ways(
+        "page", ("shift+left", "shift+right"), moving.by_page, ("A screen back", "A screen on")
     ),
-    Binding(
-        "firing_on",
-        ("]",),
-        partial(moving.to_firing, direction=1),
-        "Next firing of the selected unit",
+    *both_ways(
+        "second", ("pageup", "pagedown"), moving.by_seconds, ("A second back", "A second on")
+    ),
+    *both_ways("column", ("<", ">"), moving.by_column, ("A column back", "A column on")),
+    *both_ways(
+        "firing",
+        ("[", "]"),
+        moving.to_firing,
+        ("Previous firing of the selected unit", "Next firing of the selected unit"),
     ),
     Binding("go_to", ("G",), moving.ask_for_time, "Go to a time"),
     Binding("start", ("home",), moving.to_start, "The start of the record"),
@@ -74,7 +69,7 @@ VIEW: list[Binding[Controller]] = [
     Binding(
         "fill",
         ("F",),
-        lambda controller: _screen(controller).fill_next(),
+        lambda c: _screen(c).fill_next(),
         "Fill the screen with each pane in turn; esc shows all",
     ),
 ]
@@ -93,13 +88,11 @@ SESSION: list[Binding[Controller]] = [
     Binding(
         "palette",
         (":",),
-        lambda controller: _screen(controller).show_palette(),
+        lambda c: _screen(c).show_palette(),
         "Find a command by its words",
         "commands",
     ),
-    Binding(
-        "help", ("?",), lambda controller: _screen(controller).show_help(), "Show the keys", "help"
-    ),
+    Binding("help", ("?",), lambda c: _screen(c).show_help(), "Show the keys", "help"),
     Binding("quit", ("q",), saving.leave, "Quit; edits are saved as they are made", "quit"),
 ]
 KEYS: MainKeys = {"Move": MOVE, "Zoom and panes": VIEW, "Session": SESSION}

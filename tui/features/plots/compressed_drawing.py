@@ -11,8 +11,8 @@ from ....engine.conditioning.filters import read_filtered
 from ....engine.conditioning.noise import noise_sd_mv
 from ....engine.model import Recording, Settings
 from ...core.drawing.frame import framed, joined, shown_of
-from ...core.pane import Drawing
-from ...core.state.scene import Hit, Scene
+from ...core.drawing.scene_drawing import Hit, SceneDrawing
+from ...core.state.scene import Scene
 from ...plotting.axes import Plot, voltage_label
 from ...plotting.canvas import Canvas
 from ...plotting.ink import BOLD, FAINT, NOTICE, unit_ink
@@ -149,7 +149,7 @@ def _overlay(canvas: Canvas, scene: Scene) -> None:
         plot.canvas.text(column, plot.canvas.height - 1, "▲", NOTICE | BOLD)
 
 
-def hit(canvas: Canvas, scene: Scene, column: int, row: int) -> Hit | None:
+def _hit(canvas: Canvas, scene: Scene, column: int, row: int) -> Hit | None:
     _, channels, rows = _shape(canvas, scene)
     line = (row - 1) // (LABEL_ROWS + channels * rows)
     for piece in page_from(canvas, scene, scene.page_s).pieces:
@@ -158,7 +158,7 @@ def hit(canvas: Canvas, scene: Scene, column: int, row: int) -> Hit | None:
     return None
 
 
-COMPRESSED = Drawing(
+COMPRESSED = SceneDrawing(
     "view",
     _draw,
     lambda _, scene: (
@@ -168,4 +168,5 @@ COMPRESSED = Drawing(
         scene.state.visible.scale_mv,
     ),
     _overlay,
+    _hit,
 )

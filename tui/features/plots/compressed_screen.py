@@ -3,15 +3,10 @@
 from textual.app import ComposeResult
 
 from ...core.actions import moving
+from ...core.keys import both_ways
 from ...core.pane import Pane
-from ...core.screens.display_screen import (
-    AMPLITUDE,
-    EVERY_DISPLAY,
-    DisplayScreen,
-    both_ways,
-    stepped,
-)
-from ...core.state.scene import Hit, Scene
+from ...core.screens.display_screen import AMPLITUDE, EVERY_DISPLAY, DisplayScreen, stepped
+from ...core.state.scene import Scene
 from . import compressed_drawing as compressed
 
 COLUMNS_S = (0.0000625, 0.000125, 0.00025, 0.0005, 0.001)
@@ -19,7 +14,7 @@ LEAD_S = 0.003  # of a page, before the waveform that it is turned to
 
 
 class CompressedScreen(DisplayScreen):
-    DRAWING = compressed.COMPRESSED
+    DRAWINGS = (compressed.COMPRESSED,)
     KEYS = EVERY_DISPLAY.plus(
         "Compressed signal",
         *both_ways(
@@ -38,9 +33,6 @@ class CompressedScreen(DisplayScreen):
         ),
         *AMPLITUDE,
     )
-
-    def hit(self, pane: str, column: int, row: int) -> Hit | None:
-        return compressed.hit(self.canvas(), self.scene, column, row)
 
     def landing_s(self) -> float:
         return self.scene.time_s
@@ -66,7 +58,7 @@ class CompressedScreen(DisplayScreen):
             self._page()
             return self.scene
 
-        yield Pane(self.DRAWING, turned)
+        yield Pane(compressed.COMPRESSED, turned)
 
     def _page(self) -> compressed.Page:
         """Return the page, after turning it to the cursor if that has left it."""

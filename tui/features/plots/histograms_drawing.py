@@ -5,9 +5,9 @@ from textual.geometry import Region
 
 from ....engine.model import Indices
 from ...core.drawing.frame import framed, joined, shown_of
+from ...core.drawing.scene_drawing import Hit, SceneDrawing
 from ...core.drawing.tiles import tile_at, unit_tiles
-from ...core.pane import Drawing
-from ...core.state.scene import NO_UNIT, Hit, Scene
+from ...core.state.scene import NO_UNIT, Scene
 from ...plotting.axes import round_up
 from ...plotting.canvas import Canvas
 from ...plotting.charts import BIN_STEPS, MARGIN, draw_bars
@@ -69,7 +69,7 @@ def _overlay(canvas: Canvas, scene: Scene) -> None:
         tile.text(column, tile.height - 2, "▲", NOTICE | BOLD)
 
 
-def hit(canvas: Canvas, scene: Scene, column: int, row: int) -> Hit | None:
+def _hit(canvas: Canvas, scene: Scene, column: int, row: int) -> Hit | None:
     """A click means the first interval of the nearest bin that has any."""
     layout = HistogramLayout(canvas, scene)
     unit = tile_at(layout.tiles, column, row)
@@ -79,7 +79,7 @@ def hit(canvas: Canvas, scene: Scene, column: int, row: int) -> Hit | None:
     return Hit(float(scene.state.trains[unit].time_s[interval + 1]), unit)
 
 
-HISTOGRAMS = Drawing(
+HISTOGRAMS = SceneDrawing(
     "view",
     _draw,
     lambda canvas, scene: (
@@ -88,4 +88,5 @@ HISTOGRAMS = Drawing(
         HistogramLayout(canvas, scene).tiles,
     ),
     _overlay,
+    _hit,
 )

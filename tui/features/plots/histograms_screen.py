@@ -5,8 +5,8 @@ from typing import ClassVar
 import numpy as np
 
 from ....engine.model import Indices, MuaptError
-from ...core.screens.display_screen import EVERY_DISPLAY, DisplayScreen, both_ways, stepped
-from ...core.state.scene import Hit
+from ...core.keys import both_ways
+from ...core.screens.display_screen import EVERY_DISPLAY, DisplayScreen, stepped
 from . import histograms_drawing as histograms
 
 BINS_S = (0.0005, 0.001, 0.002, 0.0025, 0.005, 0.01, 0.02, 0.05)
@@ -15,7 +15,7 @@ BINS_S = (0.0005, 0.001, 0.002, 0.0025, 0.005, 0.01, 0.02, 0.05)
 class HistogramsScreen(DisplayScreen):
     """The cursor stands on one interval, and so on its bin."""
 
-    DRAWING = histograms.HISTOGRAMS
+    DRAWINGS = (histograms.HISTOGRAMS,)
     KEYS = EVERY_DISPLAY.plus(
         "IPI histograms",
         *both_ways(
@@ -37,9 +37,6 @@ class HistogramsScreen(DisplayScreen):
         "n": "The number of intervals",
         "± CV": "The mean, standard deviation and their ratio, without the odd intervals",
     }
-
-    def hit(self, pane: str, column: int, row: int) -> Hit | None:
-        return histograms.hit(self.canvas(), self.scene, column, row)
 
     def zoom(self, direction: int) -> None:
         bin_s = histograms.HistogramLayout(self.canvas(), self.scene).bin_s

@@ -5,7 +5,7 @@ from textual.geometry import Region
 
 from ....engine.model import Samples, Times
 from ...core.drawing.frame import framed, joined, shown_of
-from ...core.pane import Drawing
+from ...core.drawing.scene_drawing import Hit, SceneDrawing
 from ...core.state.scene import Scene
 from ...plotting.axes import Plot, round_up, voltage_label
 from ...plotting.canvas import DOTS_ACROSS, Canvas
@@ -91,9 +91,10 @@ def _draw_counts(rows: Canvas, scene: Scene) -> None:
             rows.text(LEFT + column, row, str(counts[column]) if counts[column] < 10 else "+", ink)
 
 
-OVERVIEW = Drawing(
+OVERVIEW = SceneDrawing(
     "view",
     _draw,
     lambda _, scene: (scene.state.decomposition, scene.range_s, scene.survey),
     timeline.draw_time_cursor,
+    lambda canvas, scene, column, _: Hit(timeline.time_at(canvas, scene, column), scene.unit),
 )

@@ -9,9 +9,9 @@ from ....engine.analysis.muap.potentials import overlapping_units, read_potentia
 from ....engine.model import Samples
 from ...core.drawing.frame import framed, joined, page_with, shown_of
 from ...core.drawing.lanes import strongest_channels
+from ...core.drawing.scene_drawing import Hit, SceneDrawing
 from ...core.drawing.tiles import tile_at
-from ...core.pane import Drawing
-from ...core.state.scene import NO_UNIT, Hit, Scene
+from ...core.state.scene import NO_UNIT, Scene
 from ...plotting.axes import draw_lag_axis, round_up, voltage_label
 from ...plotting.canvas import Canvas
 from ...plotting.ink import BOLD, FAINT, NOTICE, PLAIN, REVERSE, unit_ink
@@ -119,7 +119,7 @@ def _overlay(canvas: Canvas, scene: Scene) -> None:
         cell.text(1, 0, f"{scene.train.time_s[firing]:.3f}", REVERSE)
 
 
-def hit(canvas: Canvas, scene: Scene, column: int, row: int) -> Hit | None:
+def _hit(canvas: Canvas, scene: Scene, column: int, row: int) -> Hit | None:
     layout = RasterLayout(canvas, scene)
     regions = {firing: layout.region(firing) for firing in layout.page}
     firing = scene.firing if scene.overlaid else tile_at(regions, column, row)
@@ -131,4 +131,4 @@ def _needs(canvas: Canvas, scene: Scene) -> object:
     return scene.state.decomposition, settings, RasterLayout(canvas, scene).page
 
 
-RASTER = Drawing("view", _draw, _needs, _overlay)
+RASTER = SceneDrawing("view", _draw, _needs, _overlay, _hit)

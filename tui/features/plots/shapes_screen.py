@@ -2,13 +2,11 @@
 
 from typing import ClassVar
 
-from textual.app import ComposeResult
-
 from ....engine.analysis.muap.potentials import overlapping_units
 from ....engine.model import MuaptError
-from ...core.keys import Binding
-from ...core.screens.display_screen import EVERY_DISPLAY, DisplayScreen, both_ways, stepped
-from ...core.state.scene import NO_UNIT, Hit
+from ...core.keys import Binding, both_ways
+from ...core.screens.display_screen import EVERY_DISPLAY, DisplayScreen, stepped
+from ...core.state.scene import NO_UNIT
 from ...core.wording import counted
 from . import raster_drawing as raster
 from . import templates_drawing as templates
@@ -23,6 +21,7 @@ class ShapeScreen(DisplayScreen):
 
 class TemplatesScreen(ShapeScreen):
     DEFAULT_CSS = "TemplatesScreen #view { height: 1.4fr; }"
+    DRAWINGS = templates.ALL_TEMPLATES, templates.THROUGH_TIME
     KEYS = EVERY_DISPLAY.plus(
         "Templates",
         *both_ways(
@@ -33,13 +32,6 @@ class TemplatesScreen(ShapeScreen):
             "through time",
         ),
     )
-
-    def plots(self) -> ComposeResult:
-        yield from map(self.scene_pane, (templates.ALL_TEMPLATES, templates.THROUGH_TIME))
-
-    def hit(self, pane: str, column: int, row: int) -> Hit | None:
-        find = templates.hit_unit if pane == "view" else templates.hit_step
-        return find(self.canvas(pane), self.scene, column, row)
 
     def step_template(self, direction: int) -> None:
         scene = self.scene
@@ -61,7 +53,7 @@ class TemplatesScreen(ShapeScreen):
 
 
 class RasterScreen(ShapeScreen):
-    DRAWING = raster.RASTER
+    DRAWINGS = (raster.RASTER,)
     KEYS = EVERY_DISPLAY.plus(
         "Raster",
         *both_ways(
@@ -88,9 +80,6 @@ class RasterScreen(ShapeScreen):
         ),
     )
     LEGEND: ClassVar[dict[str, str]] = {"+3+5": "These units fire within 3 ms of the potential"}
-
-    def hit(self, pane: str, column: int, row: int) -> Hit | None:
-        return raster.hit(self.canvas(), self.scene, column, row)
 
     def step_potential(self, direction: int) -> None:
         self.to_firing((self.scene.firing or 0) + direction)

@@ -7,9 +7,9 @@ from ....engine.analysis.muap.potentials import template_change, template_waves
 from ....engine.model import Template, Unit
 from ...core.drawing.frame import framed, joined, page_with, shown_of
 from ...core.drawing.lanes import strongest_channels
+from ...core.drawing.scene_drawing import Hit, SceneDrawing
 from ...core.drawing.tiles import tile_at, unit_tiles
-from ...core.pane import Drawing
-from ...core.state.scene import NO_UNIT, Hit, Scene
+from ...core.state.scene import NO_UNIT, Scene
 from ...plotting.axes import draw_lag_axis, voltage_label
 from ...plotting.canvas import Canvas
 from ...plotting.ink import FAINT, PLAIN, REVERSE, unit_ink
@@ -53,7 +53,7 @@ def _draw_all(canvas: Canvas, scene: Scene) -> None:
             draw_lag_axis(canvas.part(tiles[unit].x + x, bottom, width - 1), scene.half_s)
 
 
-def hit_unit(canvas: Canvas, scene: Scene, column: int, row: int) -> Hit | None:
+def _hit_unit(canvas: Canvas, scene: Scene, column: int, row: int) -> Hit | None:
     unit = tile_at(_tiles(canvas, scene), column, row)
     return None if unit is None else Hit(scene.time_s, unit)
 
@@ -125,18 +125,19 @@ def _mark_step(canvas: Canvas, scene: Scene) -> None:
         step.text(0, 0, f"{unit.templates[index].from_s:.1f} s", REVERSE)
 
 
-def hit_step(canvas: Canvas, scene: Scene, column: int, row: int) -> Hit | None:
+def _hit_step(canvas: Canvas, scene: Scene, column: int, row: int) -> Hit | None:
     index = tile_at(_steps(canvas, scene), column, row)
     return None if index is None else Hit(time_of_template(scene, index), scene.unit)
 
 
-ALL_TEMPLATES = Drawing(
+ALL_TEMPLATES = SceneDrawing(
     "view",
     _draw_all,
     lambda canvas, scene: (scene.state.decomposition, scene.half_s, _at_cursor(canvas, scene)),
     lambda canvas, scene: parts.mark_selected(canvas, _tiles(canvas, scene), scene),
+    _hit_unit,
 )
-THROUGH_TIME = Drawing(
+THROUGH_TIME = SceneDrawing(
     "through-time",
     _draw_through_time,
     lambda canvas, scene: (
@@ -146,4 +147,5 @@ THROUGH_TIME = Drawing(
         _steps(canvas, scene),
     ),
     _mark_step,
+    _hit_step,
 )

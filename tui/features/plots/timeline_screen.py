@@ -9,9 +9,8 @@ from ....engine.analysis.signal.overview import measure_overview
 from ....engine.analysis.signal.samples import channel_outline
 from ....engine.model import MuaptError, Progress
 from ...core.controller import Controller
-from ...core.keys import Binding
-from ...core.screens.display_screen import EVERY_DISPLAY, DisplayScreen, both_ways, stepped
-from ...core.state.scene import Hit
+from ...core.keys import Binding, both_ways
+from ...core.screens.display_screen import EVERY_DISPLAY, DisplayScreen, stepped
 from . import overview_drawing as overview
 from . import timeline
 from . import trains_drawing as trains
@@ -97,21 +96,15 @@ class TimeScreen(DisplayScreen):
 
 
 class BarsScreen(TimeScreen):
-    DRAWING = trains.BARS.drawing
-
-    def hit(self, pane: str, column: int, row: int) -> Hit:
-        return trains.BARS.hit(self.canvas(), self.scene, column, row)
+    DRAWINGS = (trains.BARS.drawing,)
 
 
 class DotsScreen(TimeScreen):
-    DRAWING = trains.DOTS.drawing
-
-    def hit(self, pane: str, column: int, row: int) -> Hit:
-        return trains.DOTS.hit(self.canvas(), self.scene, column, row)
+    DRAWINGS = (trains.DOTS.drawing,)
 
 
 class RatesScreen(TimeScreen):
-    DRAWING = trains.RATES
+    DRAWINGS = (trains.RATES,)
     KEYS = _ALONG_TIME.plus(
         "Firing rates",
         Binding(
@@ -129,9 +122,6 @@ class RatesScreen(TimeScreen):
             "smoother",
         ),
     )
-
-    def hit(self, pane: str, column: int, row: int) -> Hit:
-        return trains.rates_hit(self.canvas(), self.scene, column, row)
 
     def widen(self, direction: int) -> None:
         self.controller.require_no_job()
@@ -151,7 +141,7 @@ class RatesScreen(TimeScreen):
 
 
 class OverviewScreen(TimeScreen):
-    DRAWING = overview.OVERVIEW
+    DRAWINGS = (overview.OVERVIEW,)
     LEGEND: ClassVar[dict[str, str]] = {
         "unsure": "The firings in each column whose confidence is under 90%; + is 10 or more",
         "odd IPIs": "The intervals that are too long or too short among their neighbours",
@@ -161,9 +151,6 @@ class OverviewScreen(TimeScreen):
     def __init__(self, controller: Controller) -> None:
         super().__init__(controller)
         controller.scene = replace(self.scene, span_s=np.inf)  # it opens on the whole record
-
-    def hit(self, pane: str, column: int, row: int) -> Hit:
-        return Hit(timeline.time_at(self.canvas(), self.scene, column), self.scene.unit)
 
     def prepare(self) -> None:
         state, earlier = self.controller.state, self.scene.survey

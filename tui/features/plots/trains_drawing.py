@@ -10,10 +10,10 @@ from textual.geometry import Region
 from ....engine.analysis.firing.train import Train
 from ....engine.model import Times
 from ...core.drawing.frame import framed, joined, shown_of
+from ...core.drawing.scene_drawing import Hit, SceneDrawing
 from ...core.drawing.tiles import tile_at
 from ...core.drawing.trains import TOP_OF_SCALE, draw_dots
-from ...core.pane import Drawing
-from ...core.state.scene import NO_UNIT, Hit, Scene
+from ...core.state.scene import NO_UNIT, Scene
 from ...plotting.axes import Plot, round_up
 from ...plotting.canvas import DOTS_ACROSS, DOTS_DOWN, Canvas
 from ...plotting.ink import BOLD, FAINT, PLAIN, Ink, unit_ink
@@ -60,8 +60,8 @@ class Strips:
         return Hit(timeline.time_at(canvas, scene, column), unit or scene.unit)
 
     @property
-    def drawing(self) -> Drawing[Scene]:
-        return Drawing("view", self.draw, self.needs, self.overlay)
+    def drawing(self) -> SceneDrawing:
+        return SceneDrawing("view", self.draw, self.needs, self.overlay, self.hit)
 
 
 def _draw_frame(
@@ -162,7 +162,7 @@ def _overlay_rates(canvas: Canvas, scene: Scene) -> None:
     timeline.draw_time_cursor(canvas, scene)
 
 
-def rates_hit(canvas: Canvas, scene: Scene, column: int, row: int) -> Hit:
+def _rates_hit(canvas: Canvas, scene: Scene, column: int, row: int) -> Hit:
     """Among overlaid curves, a click means the one that is nearest."""
     if scene.rates_apart:
         return RATES_APART.hit(canvas, scene, column, row)
@@ -175,9 +175,10 @@ def rates_hit(canvas: Canvas, scene: Scene, column: int, row: int) -> Hit:
     return Hit(time_s, min(scene.units, key=distance_hz, default=0))
 
 
-RATES = Drawing(
+RATES = SceneDrawing(
     "view",
     _draw_rates,
     lambda canvas, scene: (scene.rates_apart, RATES_APART.needs(canvas, scene)),
     _overlay_rates,
+    _rates_hit,
 )

@@ -1,17 +1,16 @@
 """The analysis of the open session's signal and trains, as a page to scroll through."""
 
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
-from ....engine.model import MuaptError, Progress
+from ....engine.model import Decomposition, MuaptError, Progress, Recording
 from ...core.controller import Controller
 from ...core.keys import Binding, KeyTable
-from .page_screen import PageScreen, scroll_keys
+from .page_screen import BlocksAt, PageScreen, scroll_keys
 
 if TYPE_CHECKING:
     from ....engine.analysis.signal.time_course import SignalOptions
-    from .analysis_sections import Section
-    from .blocks import Block
 
 _KEYS: list[Binding["AnalysisScreen"]] = [
     *scroll_keys("analysis", "Last page"),
@@ -42,9 +41,7 @@ _KEYS: list[Binding["AnalysisScreen"]] = [
         lambda s: s.ask("Least swing of a turn, in uV", "turn_uv"),
         "Choose the threshold of a turn",
     ),
-    Binding(
-        "analysis.renew", ("Z",), lambda s: _measure(s.controller, s.options, s), "Measure again"
-    ),
+    Binding("analysis.renew", ("Z",), lambda s: s.renew(s.options), "Measure again"),
 ]
 
 
@@ -58,12 +55,17 @@ class AnalysisScreen(PageScreen):
     NOTE = "muapt analyze writes it as JSON or CSV"
 
     options: "SignalOptions"
-    sections: list["Section"]
 
-    def blocks_at(self, width: int) -> list["Block"]:
-        from .analysis_sections import analysis_blocks  # off the way to the first frame
+    def renew(self, options: "SignalOptions") -> None:
+        def work(
+            recording: Recording, decomposition: Decomposition, progress: Progress
+        ) -> BlocksAt:
+            from .analysis_sections import analysis_blocks, measure_sections  # slow to import
 
-        return list(analysis_blocks(self.sections, width))
+            _, sections = measure_sections(recording, decomposition, options, progress)
+            return partial(analysis_blocks, sections)
+
+        self.measure(work, options)
 
     def ask(self, label: str, *fields: str) -> None:
         """Ask for a number for each option. One that is left out returns to its default."""
@@ -76,7 +78,7 @@ class AnalysisScreen(PageScreen):
             except ValueError:
                 wanted = "a number" if len(fields) == 1 else "one or two numbers, such as 1 2.5"
                 raise MuaptError(f"{text} is not understood. Type {wanted}.") from None
-            _measure(self.controller, replace(self.options, **given), self)
+            self.renew(replace(self.options, **given))
 
         self.controller.ask(label, then)
 
@@ -84,22 +86,4 @@ class AnalysisScreen(PageScreen):
 def open_analysis(controller: Controller) -> None:
     from ....engine.analysis.signal.time_course import SignalOptions
 
-    _measure(controller, SignalOptions(), None)
-
-
-def _measure(
-    controller: Controller, options: "SignalOptions", shown: AnalysisScreen | None
-) -> None:
-    recording, decomposition = controller.state.recording, controller.state.decomposition
-
-    def work(progress: Progress) -> list["Section"]:
-        from .analysis_sections import measure_sections
-
-        return measure_sections(recording, decomposition, options, progress)[1]
-
-    def then(sections: list["Section"]) -> None:
-        screen = shown or AnalysisScreen(controller)
-        screen.sections, screen.options = sections, options
-        screen.present(decomposition)
-
-    controller.compute("measuring", work, then, "The analysis was cancelled.")
+    AnalysisScreen(controller).renew(SignalOptions())

@@ -1,9 +1,12 @@
 """A screen that scrolls through a column of blocks, which were measured at one moment."""
 
-from typing import TYPE_CHECKING, Any, ClassVar
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
 
 from textual.app import ComposeResult
 
+from ....engine.model import Decomposition, Progress, Recording
 from ...core.drawing.frame import framed
 from ...core.keys import Binding
 from ...core.pane import Drawing
@@ -14,6 +17,8 @@ from ...plotting.canvas import Canvas
 
 if TYPE_CHECKING:
     from .blocks import Block
+
+BlocksAt: TypeAlias = Callable[[int], Iterable["Block"]]  # gives a page's blocks at a width
 
 
 def scroll_keys(name: str, last: str) -> list[Binding[Any]]:
@@ -43,22 +48,30 @@ class PageScreen(ControllerScreen):
     NOTE: ClassVar[str]  # beside the title
 
     measured: object = None  # the decomposition that the page is of
+    options: Any  # those that it was measured with
+    _blocks_at: BlocksAt
     top = 0  # the first block that shows
-
-    def blocks_at(self, width: int) -> list["Block"]:
-        raise NotImplementedError
 
     @property
     def blocks(self) -> list["Block"]:
-        return self.blocks_at(self.app.size.width - 2)
+        return list(self._blocks_at(self.app.size.width - 2))
 
-    def present(self, measured: object) -> None:
-        """Open the screen, or keep the place on it if it is open."""
-        opened, self.measured = self.measured is not None, measured
-        if opened:
-            self.go(self.top)
-        else:
-            self.controller.open(self)
+    def measure(
+        self, work: Callable[[Recording, Decomposition, Progress], BlocksAt], options: Any = None
+    ) -> None:
+        """Measure in a job, and then open the screen, or keep the place on it if it is open."""
+        state = self.controller.state
+
+        def then(blocks_at: BlocksAt) -> None:
+            opened = self.measured is not None
+            self._blocks_at, self.measured, self.options = blocks_at, state.decomposition, options
+            if opened:
+                self.go(self.top)
+            else:
+                self.controller.open(self)
+
+        job = partial(work, state.recording, state.decomposition)
+        self.controller.compute("measuring", job, then, f"The {self.PANE} was cancelled.")
 
     def panes(self) -> ComposeResult:
         yield self.pane(Drawing(self.PANE, self._draw))

@@ -1,6 +1,5 @@
 """Telling a second opener who holds the session, and asking what to do."""
 
-import textwrap
 from collections.abc import Callable
 from functools import partial
 
@@ -12,7 +11,7 @@ from ....engine.session import Session
 from ....engine.session.write_access import open_taking_over
 from ....engine.storage.lock import InUseError
 from ...core.drawing.footer import footer_of
-from ...core.drawing.frame import framed
+from ...core.drawing.frame import draw_wrapped, framed
 from ...core.keys import Binding, KeyTable
 from ...core.pane import Drawing, Pane
 from ...plotting.canvas import Canvas
@@ -64,7 +63,4 @@ class InUseScreen(OpeningScreen):
             *((choice, PLAIN) for choice in CHOICES),
             (self._problem, ALERT | BOLD),
         ):
-            for line in textwrap.wrap(printable(text), max(body.width - 4, 10)):
-                body.text(2, y, line, ink)
-                y += 1
-            y += 1
+            y = draw_wrapped(body, 2, y, printable(text), ink) + 1

@@ -1,11 +1,10 @@
 """The table of sessions."""
 
-import textwrap
 from dataclasses import dataclass
 from pathlib import Path
 
 from ....engine.session import Summary
-from ...core.drawing.frame import framed, page_with
+from ...core.drawing.frame import draw_wrapped, framed, page_with
 from ...core.pane import Drawing
 from ...plotting.canvas import Canvas
 from ...plotting.ink import ALERT, BOLD, FAINT, PLAIN
@@ -55,8 +54,7 @@ def _figures(summary: Summary) -> str:
 
 
 def _draw_problem(canvas: Canvas, listing: Listing) -> None:
-    for y, line in enumerate(textwrap.wrap(listing.problem, max(canvas.width - 2, 10))):
-        canvas.text(1, y, line, ALERT | BOLD)
+    draw_wrapped(canvas, 1, 0, listing.problem, ALERT | BOLD)
 
 
 SESSIONS = Drawing("sessions", _draw)

@@ -40,10 +40,6 @@ class SessionsScreen(OpeningScreen):
         self._input.cursor_blink = False
         self.action_leave_input()
 
-    @classmethod
-    def default_keys(cls, main_keys: KeyTable[Any]) -> KeyTable[Any]:
-        return KEYS
-
     def compose(self) -> ComposeResult:
         yield Pane(SESSIONS, lambda: self._listing)
         yield Pane(SESSIONS_NOTICE, lambda: self._listing)
@@ -109,27 +105,24 @@ class SessionsScreen(OpeningScreen):
             self._listing.problem = str(error)
             self.redraw()
 
-
-_BINDINGS: list[Binding[SessionsScreen]] = [
-    Binding("sessions.resume", ("enter",), SessionsScreen.resume, "Resume the session", "resume"),
-    Binding("sessions.up", ("up",), lambda s: s.move(-1), "Choose the session above"),
-    Binding("sessions.down", ("down",), lambda s: s.move(1), "Choose the session below"),
-    Binding(
-        "sessions.open",
-        ("o",),
-        SessionsScreen.ask_for_path,
-        "Open a recording or a session by its path",
-        "open a recording",
-    ),
-    Binding("sessions.page_up", ("pageup",), lambda s: s.move(-PAGE), "Go ten sessions up"),
-    Binding("sessions.page_down", ("pagedown",), lambda s: s.move(PAGE), "Go ten sessions down"),
-    Binding(
-        "sessions.rank",
-        ("r",),
-        SessionsScreen.rank,
-        "Rank by need of review, or again by last use",
-        "rank",
-    ),
-    Binding("sessions.quit", ("q",), lambda s: s.app.exit(), "Quit", "quit"),
-]
-KEYS = KeyTable({"Session list": _BINDINGS})
+    KEYS = KeyTable.of(
+        "Session list",
+        Binding("sessions.resume", ("enter",), resume, "Resume the session", "resume"),
+        Binding("sessions.up", ("up",), lambda s: s.move(-1), "Choose the session above"),
+        Binding("sessions.down", ("down",), lambda s: s.move(1), "Choose the session below"),
+        Binding(
+            "sessions.open",
+            ("o",),
+            ask_for_path,
+            "Open a recording or a session by its path",
+            "open a recording",
+        ),
+        Binding("sessions.page_up", ("pageup",), lambda s: s.move(-PAGE), "Go ten sessions up"),
+        Binding(
+            "sessions.page_down", ("pagedown",), lambda s: s.move(PAGE), "Go ten sessions down"
+        ),
+        Binding(
+            "sessions.rank", ("r",), rank, "Rank by need of review, or again by last use", "rank"
+        ),
+        Binding("sessions.quit", ("q",), lambda s: s.app.exit(), "Quit", "quit"),
+    )

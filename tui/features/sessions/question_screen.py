@@ -12,7 +12,7 @@ from ....engine.readers import ReadOptions, printable
 from ....engine.session import Session
 from ....engine.session.opening import relink
 from ....engine.storage.recording_link import MissingRecordingError
-from ...core.drawing.frame import framed, page_with
+from ...core.drawing.frame import draw_wrapped, framed, page_with
 from ...core.keys import key_name
 from ...core.pane import Drawing, Pane
 from ...core.state.prompt import Prompt
@@ -96,7 +96,6 @@ class QuestionScreen(OpeningScreen):
             )
             y += 1
         body.text(body.text(2, y, "> ", ACCENT | BOLD), y, self._prompt.text[3 - width :] + "_")
-        for row, line in enumerate(textwrap.wrap(printable(self._problem), width), y + 2):
-            body.text(2, row, line, ALERT | BOLD)
+        draw_wrapped(body, 2, y + 2, printable(self._problem), ALERT | BOLD)
         how = "Choose with up and down, or type" if missing.choices else "Type the answer"
         body.text(2, body.height - 1, f"{how}. enter opens, esc cancels.", FAINT)

@@ -9,7 +9,7 @@ KEYS: MainKeys = {
         Binding(
             "settings",
             ("o",),
-            lambda controller: controller.open(SettingsScreen(controller)),
+            lambda c: c.open(SettingsScreen(c)),
             "Settings: filter, threshold, acceptance, prior weight, rate window",
         )
     ]
