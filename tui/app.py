@@ -112,7 +112,7 @@ class MuaptApp(BaseApp, inherit_bindings=False):
             await self._apply_keys()
 
     def _point(self, event: events.MouseEvent) -> None:
-        """A click means what is on the screen now, so one that would have to wait is dropped."""
+        """Pass a click or the wheel to the screen. It is dropped while typed keys are waiting."""
         screen = self.screen
         if not isinstance(screen, KeyedScreen) or screen.holds_keys or self._typed_ahead:
             return

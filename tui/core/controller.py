@@ -1,4 +1,4 @@
-"""What actions work with: the session, the state that is shown, and the one job at a time."""
+"""The controller, through which every action reads and changes the session and the state."""
 
 import math
 from collections.abc import Callable
@@ -27,7 +27,7 @@ from .state.visible_signal import VisibleSignal
 PROGRESS_AFTER_S = 0.05  # a job that ends sooner is never shown: the frame would hold it up
 GUIDED_PROGRESS_AFTER_S = 0.015  # a scan that has not ended by then may go on for long
 PROGRESS_EVERY_S = 0.2
-SAVE_PLACE_AFTER_S = 0.3  # of rest, so that a held arrow key writes nothing
+SAVE_PLACE_AFTER_S = 0.3  # the wait after the last move, so that a held key writes nothing
 
 Result = TypeVar("Result")
 Action: TypeAlias = Callable[["Controller"], object]
@@ -35,6 +35,8 @@ Action: TypeAlias = Callable[["Controller"], object]
 
 
 class Controller:
+    """Holds the session, the `state` that the panes draw, and at most one background job."""
+
     def __init__(self, session: Session, screen: KeyedScreen) -> None:
         self.session = session
         self.answerer = Answerer(session)
@@ -42,12 +44,12 @@ class Controller:
         self.doubt_worker = DoubtWorker(self.reviewer, self._on_doubt_progress)
         self.editor = Editor(session)
         self.save_status = SaveStatus(session)
-        self.screen = screen  # the main one
+        self.screen = screen  # the main screen
         self.job: BackgroundJob | None = None
-        self.check: BackgroundJob | None = None  # of a long signal, while it runs
+        self.check: BackgroundJob | None = None  # the check of a long signal, while it runs
         self.scene: Scene | None = None  # of the full-screen displays, once one has been opened
-        self.key = ""  # the one being acted on
-        self.digits_before = ""  # those of a unit's number that came just before it
+        self.key = ""  # the key being acted on
+        self.digits_before = ""  # the digits of a unit's number typed just before that key
         self._columns = 160
         self._saving: Timer | None = None
         self.state = self._read_state(None)
@@ -67,7 +69,7 @@ class Controller:
             self.show(notice=str(error), refused=True)
 
     def show(self, **changes: Any) -> None:
-        """Change fields of the state."""
+        """Change fields of the state, and redraw."""
         unsaved = self.save_status.unsaved()
         self.state = replace(
             self.state, known_doubts=self.doubt_worker.known_doubts(), unsaved=unsaved, **changes
@@ -104,7 +106,7 @@ class Controller:
                 self.attempt(lambda _: prompt.then(prompt.text.strip()))
 
     def sync(self, notice: str = "", query: Query | None = None) -> None:
-        """Show the session as it now is, with the best candidate of a query, or the cursor's."""
+        """Read the state from the session again, for `query` or else the one at the cursor."""
         self.state = self._read_state(self.state, query)
         self.show(notice=notice)
 

@@ -1,4 +1,4 @@
-"""Finding the doubts in the background, between keys, and resting once they are all known."""
+"""The background search for doubts. It pauses for keys, and ends once all are known."""
 
 import time
 from collections.abc import Callable
@@ -8,7 +8,7 @@ from ...engine.session.reviewer import Reviewer
 from .jobs import BackgroundJob
 from .state.state import KnownDoubts
 
-PAUSE_S = 0.15  # after a key, which has the processor to itself for this long
+PAUSE_S = 0.15  # the search waits this long after a key, to leave it the processor
 REPORT_EVERY_S = 0.5
 EAGER_SEARCH_SAMPLES = (
     2_000_000  # a longer record's residual is searched only once the review begins
@@ -16,7 +16,7 @@ EAGER_SEARCH_SAMPLES = (
 
 
 class DoubtWorker:
-    """`report` is called from the job's thread, with what to do next on the screen's own."""
+    """Its thread calls `report` with a function, which must run on the screen's thread."""
 
     def __init__(self, reviewer: Reviewer, report: Callable[[Callable[[], None]], object]) -> None:
         recording = reviewer.session.recording
@@ -37,7 +37,7 @@ class DoubtWorker:
         return None if queue.basis is None else KnownDoubts(queue.doubts, queue.is_complete)
 
     def watch(self, decomposition: Decomposition) -> None:
-        """Set to work, if something is not yet known of this decomposition."""
+        """Start the search, unless it is running or this decomposition's doubts are all known."""
         queue = self._reviewer.queue
         known = queue.basis is decomposition and (queue.is_complete or not self._search_residual)
         known = known and not self._reviewer.can_look_ahead

@@ -6,7 +6,7 @@ CLICKS_AND_WHEEL = "\x1b[?1000h\x1b[?1006h"
 
 
 class QuietMouseDriver(LinuxDriver):
-    """A pointer that crosses the window would otherwise keep the link and the CPU busy."""
+    """Reports clicks and the wheel only. Reports of motion would load the link and the CPU."""
 
     def _enable_mouse_support(self) -> None:
         if self._mouse:

@@ -43,7 +43,7 @@ class BackgroundJob:
             work(self._report)
         except CancelledError:
             pass
-        except Exception as error:  # raised again by whoever is told of the end
+        except Exception as error:  # the caller raises it again after `ended`
             self.error = error
         ended()
 
@@ -54,7 +54,7 @@ class BackgroundJob:
 
 
 def wait_for_jobs(timeout_s: float) -> bool:
-    """Wait a little for each job's thread, and tell whether all have ended."""
+    """Wait up to `timeout_s` for each job's thread, and return whether all have ended."""
     threads = [thread for thread in threading.enumerate() if thread.name == _THREAD_NAME]
     for thread in threads:
         thread.join(timeout_s)

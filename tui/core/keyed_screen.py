@@ -60,7 +60,7 @@ class KeyedScreen(Screen[None], inherit_bindings=False):
         self.redraw()
 
     def interrupt(self, key: str) -> bool:
-        """Act on a key ahead of those that wait, which drops them, or return False."""
+        """Return whether the key was acted on at once. If so, the app drops the waiting keys."""
         return False
 
     def click(self, pane: str, column: int, row: int) -> None:

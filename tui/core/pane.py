@@ -1,4 +1,4 @@
-"""The widget that every display is drawn in. It sends only the rows that have changed."""
+"""The widget that holds a drawing. It sends the terminal only the rows that have changed."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -42,7 +42,7 @@ class Pane(Widget, Generic[Shown]):
         return "\n".join(strip.text for strip in self._strips)
 
     def redraw(self) -> bool:
-        """Draw, and tell whether anything has changed."""
+        """Draw, and return whether anything has changed."""
         width, height = self.size
         if not (width and height):  # not yet laid out, or put away
             return False

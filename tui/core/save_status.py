@@ -1,4 +1,4 @@
-"""Whether the work is being saved, in the screen's words."""
+"""Whether the session can be saved, and the messages that say why not."""
 
 from collections.abc import Callable
 
@@ -15,7 +15,7 @@ EITHER = "ctrl+t takes over, ctrl+s saves a copy."
 class SaveStatus:
     def __init__(self, session: Session) -> None:
         self.write_access = WriteAccess(session)
-        self.obstacle = ""  # to the next write, when it was last looked for
+        self.obstacle = ""  # what would stop the next write, at the last check
         self.announced: Unsaved | None = None
 
     def unsaved(self) -> Unsaved | None:
@@ -53,7 +53,7 @@ class SaveStatus:
         )
 
     def guarded(self, run: Callable[[Progress], object]) -> Callable[[Progress], None]:
-        """Refuse an automatic run while read-only, and keep a result that cannot be saved."""
+        """Return `run`, made to keep a result that cannot be saved. Raise if read-only."""
         self.write_access.check_writable()
 
         def work(progress: Progress) -> None:

@@ -63,7 +63,7 @@ class Canvas:
         return Canvas(self._chars.copy(), self._dots.copy(), self._inks.copy(), self.ascii_only)
 
     def remembered(self, draw: Callable[["Canvas", *Given], None], *given: *Given) -> None:
-        """Replace all that is here with a drawing, which is made once for the same arguments."""
+        """Replace the contents with a drawing, which is cached by its size and arguments."""
         drawn = _drawing(self.width, self.height, self.ascii_only, draw, *given)
         self._chars[:], self._dots[:], self._inks[:] = drawn._chars, drawn._dots, drawn._inks
 

@@ -27,7 +27,7 @@ def draw_bars(canvas: Canvas, counts: tuple[int, ...], bin_width: float, ink: In
 
 @lru_cache(maxsize=128)
 def _bar_lines(counts: tuple[int, ...], bin_width: float, rows: int) -> tuple[str, ...]:
-    """Only whole numbers within the limits reach plotext, which aborts on a NaN or a far point."""
+    """Return the chart's rows. plotext gets only whole numbers in range: a NaN would abort it."""
     import plotext
 
     top = max(*counts, 1)

@@ -35,7 +35,7 @@ def printable(text: str) -> str:
 
 
 def locale_lacks_braille() -> bool:
-    """Tell whether the user has set a locale that is not UTF-8."""
+    """Return whether the user has set a locale that is not UTF-8."""
     names = ("LC_ALL", "LC_CTYPE", "LANG")
     # Python turns the C locale into LC_CTYPE=C.UTF-8 for itself, but the terminal is unchanged.
     chosen = [os.environ.get(name, "") for name in names]

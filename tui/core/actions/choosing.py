@@ -22,7 +22,7 @@ def type_digit(controller: Controller) -> None:
 
 
 def typed_unit(controller: Controller) -> int:
-    """Extend the number if some unit's begins so, and else start one.
+    """Return the unit that the digits name. A digit extends the number if any unit's begins so.
 
     No timer is involved, so the same keys choose the same unit however slow the link is.
     """

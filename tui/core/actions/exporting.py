@@ -20,7 +20,7 @@ def export(controller: Controller) -> None:
 
 
 def _ask_what(controller: Controller, typed: str) -> None:
-    from ....engine import exports  # off the way to the first frame
+    from ....engine import exports  # slow to import
 
     path = PathSuggester.path_of(typed)
     if not typed or os.fspath(path) == exports.STANDARD_OUTPUT:

@@ -8,7 +8,7 @@ from ....engine.model import MuaptError
 from ..controller import Controller
 from .choosing import NONE_CHOSEN
 
-PAGE = 0.8  # of the span in view, so that some of it stays for the eye to hold on to
+PAGE = 0.8  # the share of the view that a page moves by, so that successive pages overlap
 SAME_WAVEFORM_S = 0.0003  # two ways to find a peak differ by less
 
 
@@ -88,7 +88,7 @@ def to_waveform_near(controller: Controller, time_s: float, direction: int) -> N
 
 
 def land(controller: Controller, time_s: float) -> None:
-    """Move there, or to the scan's own query if that is the same unexplained waveform."""
+    """Move to a time, or to the scan's query if that is the same unassigned waveform."""
     pending, firings = controller.state.pending, controller.state.decomposition.firings
     same = (
         pending and abs(pending.time_s - time_s) < SAME_WAVEFORM_S and time_s not in firings.time_s

@@ -12,7 +12,7 @@ from ..paths import PathSuggester
 
 
 def watch(controller: Controller) -> None:
-    """Tell of trouble before an edit meets it, and let an onlooker follow the writer."""
+    """Announce an obstacle to saving, and if read-only show the writer's latest edits."""
     save_status, session = controller.save_status, controller.session
     save_status.obstacle = save_status.write_access.check()
     # The other screens hold units and edits that the writer may have removed.
@@ -63,7 +63,7 @@ def take_over(controller: Controller) -> None:
 
 
 def leave(controller: Controller) -> None:
-    """Quit, but not unasked while the result of a run is not in the session."""
+    """Quit. If a run's result is not saved in the session, ask first."""
     write_access, app = controller.save_status.write_access, controller.screen.app
     if write_access.has_unsaved_result and not controller.job:
         with suppress(MuaptError):

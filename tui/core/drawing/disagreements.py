@@ -38,7 +38,7 @@ def at_cursor(scene: Scene) -> "Disagreement | None":
 
 
 def their_name(versus: "SideBySide", unit_b: int | None) -> str:
-    """Call one of the other's units by our number for it, or else by its own, with a prime."""
+    """Return our number for one of their units, or its own label with a prime, or - for None."""
     if unit_b is None:
         return "-"
     partner = versus.partner(unit_b)
@@ -101,7 +101,7 @@ def _draw_list(canvas: Canvas, scene: Scene, sides: Sides = PEERS) -> None:
 
 
 def _percent(agreement: float) -> str:
-    """Only full agreement reads 100%."""
+    """Return a percentage, which is rounded up to 100% only for full agreement."""
     return f"{agreement if agreement == 1 else min(agreement, 0.999):.1%}"
 
 

@@ -1,4 +1,4 @@
-"""When a unit's rhythm leads one to expect its firings."""
+"""The times at which a unit is expected to fire, from its intervals."""
 
 import numpy as np
 

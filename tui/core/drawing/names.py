@@ -1,4 +1,4 @@
-"""How a unit is called on screen."""
+"""A unit's label on the screen."""
 
 from ....engine.model import Unit
 

@@ -1,4 +1,4 @@
-"""The base of every screen that works on a controller."""
+"""The base of every screen that shows an open session."""
 
 from typing import Any, ClassVar
 

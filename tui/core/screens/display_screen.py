@@ -21,7 +21,7 @@ from .controller_screen import COMMON, ControllerScreen
 
 
 def stepped(value: float, steps: Sequence[float], direction: int) -> float:
-    """Zoom in (1) to the next lesser of rising steps, or out (-1) to the next greater."""
+    """Return the next smaller (1) or larger (-1) of the rising steps, or refuse at their end."""
     further = [step for step in steps[::-direction] if (value - step) * direction > 1e-9]
     if not further:
         raise MuaptError(f"It zooms no further {'in' if direction > 0 else 'out'}.")
@@ -33,7 +33,10 @@ class DisplayBinding(Binding[Controller]):
 
 
 class DisplayScreen(ControllerScreen):
-    """A full-screen display. Enter leaves the cursor where it is, and going back restores it."""
+    """A subclass gives `DRAWINGS` and `KEYS`, and its feature lists its `key` in keys.py.
+
+    Enter leaves the cursor where it is, and going back restores it.
+    """
 
     DEFAULT_CSS = "DisplayScreen #readout { height: 1; }"
     DRAWINGS: ClassVar[tuple[SceneDrawing, ...]]  # from the top down
@@ -170,7 +173,7 @@ class DisplayScreen(ControllerScreen):
         self.to_firing(later - (direction < 0))
 
     def _draw_readout(self, canvas: Canvas, scene: Scene) -> None:
-        """Where there is room, the line also names the keys of the other displays."""
+        """Draw the figures at the cursor and, if there is room, the keys of the other displays."""
         x = 0
         if scene.unit:
             x = canvas.text(1, 0, f"unit {scene.unit}", unit_ink(scene.unit) | BOLD)

@@ -53,7 +53,7 @@ class HelpScreen(KeyedScreen):
 
     @property
     def page(self) -> int:
-        """The lines that show at once. The terminal tells, as a key may precede the layout."""
+        """The number of lines shown at once. It uses the terminal's size, known before layout."""
         return max(self.app.size.height - 2, 1) * self._columns
 
     @property

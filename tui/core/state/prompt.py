@@ -1,4 +1,4 @@
-"""A line of text while it is typed. It takes keys as any action does, so none can overtake it."""
+"""A line of text while it is typed. Its keys share the queue of all others, so keep their order."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 class Prompt:
     label: str
     then: Callable[[str], object]
-    before: str = ""  # the caret
+    before: str = ""  # the text before the caret
     after: str = ""
 
     @property

@@ -17,7 +17,7 @@ NO_TRAIN = Train(np.empty(0))
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """One for all the displays, so that each opens on the same unit and stretch as the last."""
+    """Shared by all displays, so that each opens on the same unit and time range as the last."""
 
     state: State
     origin_s: float = 0.0  # where the cursor stood before they were opened
@@ -27,13 +27,13 @@ class Scene:
     half_s: float = 0.002  # shown on each side of a potential's firing time
     bin_s: float | None = None  # of the histograms; None suits it to the trains
     column_s: float = 0.00025  # of the compressed signal
-    page_s: float = 0.0  # where its page begins
-    overlaid: bool = False  # the raster's potentials
-    alone: bool = False  # with the other units subtracted
+    page_s: float = 0.0  # where the compressed signal's page begins
+    overlaid: bool = False  # whether the raster overlays its potentials
+    alone: bool = False  # whether the raster subtracts the other units
     rates_apart: bool = False
     survey: "SignalOverview | None" = None
     versus: "SideBySide | None" = None
-    disagreement: int = 0  # an index into its list
+    disagreement: int = 0  # the index of the chosen disagreement
 
     @property
     def time_s(self) -> float:

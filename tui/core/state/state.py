@@ -1,4 +1,4 @@
-"""All that the displays draw from. It is a snapshot, so a job can edit the session meanwhile."""
+"""The state that the panes draw. It is a snapshot, so a job can edit the session meanwhile."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -31,7 +31,7 @@ class KnownDoubts:
 
 @dataclass(frozen=True)
 class Unsaved:
-    """Why the header may not say that the work is saved."""
+    """The reason why the work is not being saved."""
 
     status: str  # for the header
     reason: str  # for the notice, with the remedy
@@ -62,7 +62,7 @@ class State:
 
     @property
     def units_in_focus(self) -> tuple[int, ...]:
-        """Where a remedy names no unit that exists yet, the doubted one stands in."""
+        """The highlighted candidate's existing units, or if there are none the doubted unit."""
         units = self.highlighted.units if self.highlighted else ()
         units = tuple(unit for unit in units if unit in self.decomposition.units)
         doubted = self.remedy.doubt.unit if self.remedy and self.highlighted else None
@@ -70,12 +70,12 @@ class State:
 
     @property
     def remedy(self) -> Remedy | None:
-        """The query, if it puts a doubt."""
+        """The query if it is a doubt's remedy, or else None."""
         return self.query if isinstance(self.query, Remedy) else None
 
     @property
     def selected_unit(self) -> int | None:
-        """The one that the operator chose last, or until then the highlighted one."""
+        """The unit that the operator chose last, or else the highlighted one, or None."""
         known = (u for u in (self.place.unit, *self.units_in_focus) if u in self.trains)
         return next(known, None)
 
@@ -85,7 +85,7 @@ class State:
 
     @property
     def channels(self) -> list[int]:
-        """The indices of those that are not hidden."""
+        """The indices of the EMG channels that are not hidden."""
         hidden = self.view.hidden_channels
         return [index for index in range(len(self.recording.emg_channels)) if index not in hidden]
 

@@ -11,13 +11,13 @@ from ....engine.model import Decomposition, Edit, Firings
 
 __all__ = ["RatedTrain", "Train", "trains_after", "trains_of"]
 
-RERATE_SHARE = 0.002  # of a train's firings; fewer changes barely move a figure in whole percent
+RERATE_SHARE = 0.002  # a train's quality is estimated again once this share of it has changed
 
 
 @dataclass(frozen=True, eq=False)
 class RatedTrain(Train):
     quality: Callable[[], Quality]  # slow for a long train, so it is worked out once, if asked for
-    changes: int = 0  # firings that have come or gone since
+    changes: int = 0  # firings added or removed since the quality was estimated
 
 
 def trains_of(decomposition: Decomposition) -> dict[int, RatedTrain]:

@@ -1,4 +1,4 @@
-"""How the operator looks at the signal. It is kept with their place, and undo leaves it."""
+"""The zoom and the hidden channels. They are saved with the place, and undo leaves them."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

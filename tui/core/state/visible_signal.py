@@ -12,16 +12,16 @@ from ....engine.matching.waveforms.residual import reconstruct
 from ....engine.model import Band, Decomposition, Recording, Samples, Times
 from ...plotting.axes import round_up
 
-MARGIN = 0.1  # of the span: the view stands still until the cursor comes this near its edge
-LEAD = 0.25  # of the span: where the cursor lies after the view has moved on
-PEAK_QUANTILE = 0.9995  # of the samples fit in a lane, so that one artefact flattens nothing
+MARGIN = 0.1  # the view scrolls once the cursor is within this share of it from an edge
+LEAD = 0.25  # the share of the view that lies behind the cursor after a scroll
+PEAK_QUANTILE = 0.9995  # this share of the samples fits in a lane, so an artefact sets no scale
 MEDIAN_PEAKS = 2  # half a lane is at most this many, so that one giant unit flattens no others
 MIN_UNITS_FOR_MEDIAN = 5  # with fewer, each new unit of a guided scan would change the scale
 
 
 @dataclass(frozen=True, eq=False)
 class VisibleSignal:
-    """Its samples are read when they are first drawn, so keys typed ahead read none."""
+    """A time range of the signal. Samples are read when first drawn, not for keys typed ahead."""
 
     recording: Recording
     decomposition: Decomposition
@@ -62,7 +62,7 @@ class VisibleSignal:
     def showing(
         self, decomposition: Decomposition, time_s: float, span_s: float
     ) -> "VisibleSignal":
-        """Return a stretch that holds a time: this very one if it can, which saves a redraw."""
+        """Return a range that holds a time: `self` if nothing changes, which saves a redraw."""
         at = (time_s - self.start_s) / self.span_s  # a zoom leaves the cursor where it is
         start_s = self.start_s if span_s == self.span_s else time_s - at * span_s
         if not MARGIN <= at <= 1 - MARGIN:

@@ -122,7 +122,7 @@ class VersusScreen(DisagreementsScreen):
         self._show(versus.passing_over(chosen), "That unit is no longer listed. o starts afresh.")
 
     def _change(self) -> str:
-        """Say what taking their version would do."""
+        """Return what taking their version would do, in words, or an empty string."""
         versus, chosen = self.scene.versus, drawn.at_cursor(self.scene)
         if versus is None or chosen is None:
             return ""
@@ -153,7 +153,7 @@ class VersusScreen(DisagreementsScreen):
         self.controller.start("comparing", lambda progress: found.append(find(progress)), then)
 
     def _show(self, versus: "SideBySide", notice: str) -> None:
-        """Stand on the first disagreement from the cursor on, or else on the last."""
+        """Go to the first disagreement from the cursor on, or else to the last."""
         self.change(versus=versus, disagreement=0)
         if every := versus.comparison.disagreements:
             index = bisect_left(every, self.scene.time_s, key=lambda each: each.time_s)

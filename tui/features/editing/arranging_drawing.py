@@ -1,4 +1,4 @@
-"""The units, with those that are laid on the close-up and how far from its middle."""
+"""The list of units, with the offset of each template that is placed on the close-up."""
 
 from dataclasses import dataclass
 

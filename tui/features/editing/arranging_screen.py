@@ -1,4 +1,4 @@
-"""The close-up, in which the operator lays templates by hand."""
+"""The screen on which the operator places templates on a waveform by hand."""
 
 from collections.abc import Sequence
 from dataclasses import replace

@@ -8,7 +8,7 @@ from ....engine.model import Member, MuaptError
 from ...core.actions.choosing import chosen_unit
 from ...core.controller import Controller
 
-NUDGE_S = 0.00005  # a sharpened spike's fit changes visibly, and is not lost
+NUDGE_S = 0.00005  # enough to change a sharpened spike's fit visibly, without losing it
 
 
 def delete(controller: Controller) -> None:
@@ -83,7 +83,7 @@ def _nearest_firing(controller: Controller, unit: int | None = None) -> Member:
 
 
 def _show(controller: Controller, firing: Member, notice: str) -> None:
-    """Highlight the firings here just as they now lie, which need not be where they fit best."""
+    """Show the edit, and highlight the firings at their present times, not at their best fit."""
     controller.sync(notice)
     query = controller.state.query
     if firing.unit in query.firings.unit:

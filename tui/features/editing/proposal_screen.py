@@ -11,7 +11,7 @@ from ...core.screens.controller_screen import ControllerScreen
 
 
 class ProposalScreen(ControllerScreen):
-    """What it shows holds for one decomposition, so it closes after an undo or a redo."""
+    """It closes when the decomposition changes, as after an undo, since it is then out of date."""
 
     def __init__(self, controller: Controller) -> None:
         super().__init__(controller)

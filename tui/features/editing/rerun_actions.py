@@ -1,4 +1,4 @@
-"""Setting the engine to work again, on a stretch or on the residual."""
+"""Rerunning the automatic method on a stretch of the signal, or on the residual."""
 
 from collections.abc import Callable
 

@@ -47,7 +47,7 @@ def accept(controller: Controller) -> None:
 
 
 def report(controller: Controller, job: BackgroundJob, done: str, unit: int) -> None:
-    """Show the outcome of a job that edits a unit, and that may have been cancelled too late."""
+    """Show `done` after a job that edits a unit, unless it was cancelled before any change."""
     unchanged = controller.session.decomposition is controller.state.decomposition
     _stay_on(
         controller, unit, "Cancelled. Nothing was changed." if job.cancelled and unchanged else done

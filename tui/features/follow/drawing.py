@@ -16,7 +16,7 @@ from ...plotting.canvas import Canvas
 from ...plotting.ink import ACCENT, ALERT, BOLD, FAINT, GOOD, NOTICE, PLAIN, REVERSE
 
 GRADE_INKS = {"good": GOOD, "fair": NOTICE, "poor": ALERT}
-PAST_S, AHEAD_S = 15.0, 5.0  # of force; the subject sees the target coming
+PAST_S, AHEAD_S = 15.0, 5.0  # the force plot's range around the present time
 LABEL_COLUMNS = 6
 NAME_COLUMNS = 12
 MIN_LANE_ROWS = 3

@@ -9,7 +9,7 @@ from ...core.wording import counted
 
 
 def jump(controller: Controller, edit: int) -> None:
-    """Stand at the state after an edit."""
+    """Return the session to its state after an edit."""
     session = controller.session
 
     def then(_: BackgroundJob) -> None:

@@ -1,4 +1,4 @@
-"""The history screen: every state that the session has had, and the way back to it."""
+"""The history screen, which lists every state of the session and jumps to any of them."""
 
 from typing import ClassVar
 

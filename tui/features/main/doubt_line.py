@@ -19,7 +19,7 @@ def _draw_notice_or_doubt(canvas: Canvas, state: State) -> None:
 
 
 def _draw_doubt(canvas: Canvas, state: State, remedy: Remedy) -> None:
-    """On a narrow screen the reason gives way, because what enter will do must be seen."""
+    """Draw the doubt and what enter will do. A narrow screen shortens the reason first."""
     chosen, action = state.highlighted, remedy.action
     if chosen and chosen is not remedy.proposed:
         action = f"assign {chosen.label}"
@@ -33,7 +33,7 @@ def _draw_doubt(canvas: Canvas, state: State, remedy: Remedy) -> None:
 
 
 def _advice(state: State) -> str:
-    """It names keys of the main screen, so no other screen shows it."""
+    """Return what the operator can do next, or an empty string."""
     if firing := state.carried:
         return f"Moving {firing.unit} from {firing.time_s:.4f} s. m puts it down, esc leaves it."
     if state.mark_s is not None:

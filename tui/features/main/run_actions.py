@@ -1,4 +1,4 @@
-"""Setting the engine to work, and stopping it."""
+"""Starting and cancelling automatic runs, and switching the mode."""
 
 from ....engine.methods.catalogue import AUTO, METHODS, Changes, changes_in, settings_of
 from ...core.actions.moving import to_start
@@ -9,7 +9,7 @@ from .signal_check import check_signal
 
 
 def begin(controller: Controller) -> None:
-    """Stand on a waveform, and decompose a recording on which nothing has been done yet."""
+    """Move to the first waveform, check the signal, and decompose an untouched recording."""
     state = controller.state
     if state.place.time_s == 0 and state.pending:
         controller.move_to(state.pending.time_s)
@@ -22,7 +22,7 @@ def begin(controller: Controller) -> None:
 
 
 def choose_method(controller: Controller) -> None:
-    """Ask for a method, which the changes of its settings may follow."""
+    """Ask for a method and any NAME=VALUE settings, and decompose with it."""
 
     def then(typed: str) -> None:
         start, *assignments = typed.split() or [AUTO]

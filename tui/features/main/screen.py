@@ -58,7 +58,7 @@ class MainScreen(ControllerScreen):
     LEGEND = LEGEND
     NOTICE = DOUBT_LINE
     NARROW_COLUMNS = 120
-    ROWS_ABOVE_INTERVALS = 12  # are kept for the other panes, with half of all further rows
+    ROWS_ABOVE_INTERVALS = 12  # the other panes keep this many rows, and half of the rest
 
     def __init__(self, session: Session) -> None:
         super().__init__(Controller(session, self))

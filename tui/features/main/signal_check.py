@@ -7,8 +7,8 @@ from ....engine.model import Progress
 from ...core.controller import Controller
 from ...core.jobs import BackgroundJob
 
-AT_ONCE_SAMPLES = 1_000_000  # take about as long as a frame
-HEAD_START_S = 0.5  # for the first frame
+AT_ONCE_SAMPLES = 1_000_000  # up to this many are checked at once, in about one frame's time
+HEAD_START_S = 0.5  # a background check waits this long, for the first frame
 REST_S = 0.002  # after each block, which leaves the processor to the keys
 
 
@@ -41,7 +41,7 @@ def check_signal(controller: Controller) -> None:
 
 
 def _show(controller: Controller, faults: tuple[Fault, ...]) -> None:
-    """The header counts them for good. The notice has the first, unless it is in use."""
+    """Store the faults in the state, and show the first warning if the notice is empty."""
     warnings = [*controller.state.recording.warnings, *(fault.message for fault in faults)]
     controller.show(faults=faults)
     if warnings and not controller.state.notice:

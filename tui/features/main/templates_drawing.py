@@ -56,7 +56,7 @@ def _draw(canvas: Canvas, state: State) -> None:
 
 
 def _figures(state: State, unit: int, room: int) -> str:
-    """Where both do not fit, the accuracy stays: it says which unit to look at."""
+    """Return the rate and the accuracy, or the accuracy alone if both do not fit."""
     train = state.trains[unit]
     if train.median_s is None or train.intervals_s.size < MIN_INTERVALS:
         return ""
@@ -69,7 +69,7 @@ def _figures(state: State, unit: int, room: int) -> str:
 def _draw_template(
     canvas: Canvas, template: Template, shown: tuple[int, ...], half: float, unit: int
 ) -> None:
-    """On one scale for all, small units would be flat lines. So each says how tall it is."""
+    """Draw a template scaled to its own peak, and write that peak in a free corner."""
     wave = template.wave[list(shown)]
     scale_mv = float(np.abs(wave).max()) or 1.0
     channels = strongest_channels(wave, canvas.width // MIN_CHANNEL_COLUMNS)

@@ -29,7 +29,7 @@ _noise_mv = lru_cache(maxsize=2)(noise_sd_mv)
 
 @dataclass(frozen=True)
 class Piece:
-    """A stretch that is kept, or as much of one as its line holds."""
+    """An active stretch of the signal, or as much of one as its line holds."""
 
     line: int
     column: int
@@ -139,7 +139,7 @@ def _draw(canvas: Canvas, scene: Scene) -> None:
 
 
 def _overlay(canvas: Canvas, scene: Scene) -> None:
-    """A cursor in a skipped stretch stands at the start of the next piece."""
+    """Draw the cursor. In a skipped stretch it is drawn at the start of the next piece."""
     pieces = page_from(canvas, scene, scene.page_s).pieces
     if pieces:
         piece = next((each for each in pieces if scene.time_s < each.range_s[1]), pieces[-1])

@@ -70,7 +70,7 @@ def _overlay(canvas: Canvas, scene: Scene) -> None:
 
 
 def _hit(canvas: Canvas, scene: Scene, column: int, row: int) -> Hit | None:
-    """A click means the first interval of the nearest bin that has any."""
+    """Return the end of the first interval in the filled bin nearest a click."""
     layout = HistogramLayout(canvas, scene)
     unit = tile_at(layout.tiles, column, row)
     if unit is None or not (bins := layout.bins_of(scene, unit)).size:

@@ -13,7 +13,7 @@ BINS_S = (0.0005, 0.001, 0.002, 0.0025, 0.005, 0.01, 0.02, 0.05)
 
 
 class HistogramsScreen(DisplayScreen):
-    """The cursor stands on one interval, and so on its bin."""
+    """The cursor selects one interval of the unit, and the histogram marks its bin."""
 
     DRAWINGS = (histograms.HISTOGRAMS,)
     KEYS = EVERY_DISPLAY.plus(

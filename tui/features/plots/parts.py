@@ -1,4 +1,4 @@
-"""What the full-screen displays share: tiles, unit labels, and potentials on their axes."""
+"""What the plots share: unit labels, channel names, and the line of a potential."""
 
 import numpy as np
 from textual.geometry import Region

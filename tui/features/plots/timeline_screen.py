@@ -61,7 +61,7 @@ class TimeScreen(DisplayScreen):
         self.change(start_s=scene.start_s + direction * scene.span_s)
 
     def zoom(self, direction: int) -> None:
-        """The cursor keeps its column."""
+        """Halve or double the span, and keep the cursor in its column."""
         scene = self.scene
         whole_s = scene.state.recording.duration_s
         halves_s = [whole_s / 2**n for n in range(24, 0, -1) if whole_s / 2**n >= LEAST_SPAN_S]
@@ -80,7 +80,7 @@ class TimeScreen(DisplayScreen):
         self.controller.move_to(float(further_s[0]))
 
     def landing_s(self) -> float:
-        """A firing under the cursor is meant. In a gap, the gap itself is."""
+        """Return the time of a firing within a column of the cursor, or else the cursor's."""
         firing_s, time_s = super().landing_s(), self.scene.time_s
         return firing_s if abs(firing_s - time_s) <= self.column_s else time_s
 

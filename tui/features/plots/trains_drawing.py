@@ -24,7 +24,7 @@ from .timeline import LEFT
 POINTS_PER_WINDOW = 6  # at least, so that a wide view misses no dip of a rate
 MAX_COLOURED = 8  # with more rates overlaid, only the selected one has its colour
 LABEL_COLUMNS = 5  # for each unit, or their numbers would run into one another
-BAR_SHARE = 0.75  # of a strip's height; the rest parts it from the next
+BAR_SHARE = 0.75  # a bar's share of its strip's height, which leaves a gap
 
 
 @dataclass(frozen=True)
@@ -163,7 +163,7 @@ def _overlay_rates(canvas: Canvas, scene: Scene) -> None:
 
 
 def _rates_hit(canvas: Canvas, scene: Scene, column: int, row: int) -> Hit:
-    """Among overlaid curves, a click means the one that is nearest."""
+    """Return the time of a click, and the unit of its strip or of the nearest curve."""
     if scene.rates_apart:
         return RATES_APART.hit(canvas, scene, column, row)
     time_s, plot = timeline.time_at(canvas, scene, column), _rates_plot(canvas, scene)

@@ -37,7 +37,7 @@ def train_sections(
     range_s: tuple[float, float],
     progress: Progress,
 ) -> list[Section]:
-    """Measure what only a session has, between two times. It follows the signal's section."""
+    """Return the section on the trains between two times, which follows the signal's."""
     analysis = analyze_trains(recording, decomposition, range_s, progress)
     return [Section(lambda: {"trains": train_facts(analysis)}, partial(train_blocks, analysis))]
 

@@ -52,7 +52,7 @@ def _draw_tiles(tiles: Sequence[Tile], across: int, canvas: Canvas) -> None:
 
 
 def matrix_blocks(cells: Mapping[tuple[int, int], Cell], width: int) -> Iterator[Block]:
-    """Give the lower triangle. Columns that do not fit go on below."""
+    """Yield the rows of the lower triangle. Columns that do not fit continue below."""
     by_order = {(max(pair), min(pair)): cell for pair, cell in cells.items()}
     rows, columns = (sorted(set(ids)) for ids in zip(*by_order, strict=True))
     size = max(CELL_COLUMNS, len(str(rows[-1])) + 1)

@@ -83,7 +83,7 @@ def _axes(tile: Canvas, x: tuple[float, float], unit: str, y: tuple[float, float
 def _draw_series(
     course: SignalCourse, channel: ChannelCourse, keys: tuple[str, ...], tile: Canvas
 ) -> None:
-    """Frequencies and velocities fill the plot, since fatigue changes them by little."""
+    """Plot measures over time. Hz and m/s need not start at 0, as fatigue moves them little."""
     unit, values = words.LABELS[keys[0]].unit, [channel.series[key] for key in keys]
     if unit == "Hz":
         active = np.where(channel.series["at_rest"], np.nan, values)

@@ -1,4 +1,4 @@
-"""The five answers."""
+"""The five answers to a query: assign, new MU, skip, superpose and replace template."""
 
 from collections.abc import Callable
 from functools import partial

@@ -53,7 +53,7 @@ class DoubtsScreen(ControllerScreen):
 
     @property
     def index(self) -> int:
-        """The choice stays with its doubt while the search adds others."""
+        """The chosen doubt's row, which moves as the search adds other doubts."""
         listed = self.listed
         return listed.index(self._chosen) if self._chosen in listed else 0
 

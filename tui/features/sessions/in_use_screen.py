@@ -1,4 +1,4 @@
-"""Telling a second opener who holds the session, and asking what to do."""
+"""The screen that says who holds a session, and offers to read it or take it over."""
 
 from collections.abc import Callable
 from functools import partial

@@ -1,4 +1,4 @@
-"""Asking for what a recording's file does not say, or where it is, until it opens."""
+"""The screen that asks for a missing reading option, or for a moved recording's path."""
 
 import textwrap
 from collections.abc import Callable

@@ -47,7 +47,7 @@ class ErrorsScreen(DisagreementsScreen):
 
     @classmethod
     def default_keys(cls, main_keys: KeyTable[Any]) -> KeyTable[Any]:
-        """An undo would change what is being judged, and another display would replace it."""
+        """Return the keys without undo, redo and the displays, which would outdate the score."""
         common = [each for each in COMMON.bindings if each.id not in ("screen.undo", "screen.redo")]
         return KeyTable(cls.KEYS.groups | dict.fromkeys(COMMON.groups, common))
 
@@ -76,7 +76,7 @@ class ErrorsScreen(DisagreementsScreen):
         self.step(direction * max(self.canvas("disagreements").height - 2, 1))
 
     def on_unmount(self) -> None:
-        """The other displays must not offer the truth to be taken over."""
+        """Drop the truth from the scene, so that the comparison cannot take firings from it."""
         if self.controller.scene:
             self.controller.scene = replace(self.controller.scene, versus=None, disagreement=0)
 
