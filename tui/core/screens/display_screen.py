@@ -13,7 +13,7 @@ from ..actions.choosing import typed_unit
 from ..actions.moving import ask_for_time
 from ..actions.viewing import zoom_amplitude
 from ..controller import Controller
-from ..drawing.scene_drawing import SceneDrawing
+from ..drawing.scene_drawing import Hit, SceneDrawing
 from ..keys import Binding, KeyTable, both_ways
 from ..pane import Drawing, Pane
 from ..state.scene import NO_UNIT, Scene
@@ -121,9 +121,13 @@ class DisplayScreen(ControllerScreen):
         if self.app.screen is self:
             self.controller.attempt(lambda _: self.prepare())
 
-    def clicked(self, pane: str, column: int, row: int) -> None:
+    def hit(self, pane: str, column: int, row: int) -> Hit | None:
+        """Return the time and the unit under a cell of a pane, or None."""
         drawing = next((each for each in self.DRAWINGS if each.id == pane), None)
-        if drawing and (hit := drawing.hit(self.canvas(pane), self.scene, column, row)):
+        return drawing.hit(self.canvas(pane), self.scene, column, row) if drawing else None
+
+    def clicked(self, pane: str, column: int, row: int) -> None:
+        if hit := self.hit(pane, column, row):
             self.change(unit=hit.unit)
             self.controller.move_to(hit.time_s)
             self.to_signal()
