@@ -2,7 +2,6 @@
 
 from typing import TYPE_CHECKING, Any
 
-from ....engine.editing.side_by_side import SideBySide
 from ....engine.model import MuaptError
 from ..actions.viewing import zoom_time
 from ..drawing import disagreements as drawn
@@ -12,6 +11,7 @@ from .display_screen import DisplayScreen
 
 if TYPE_CHECKING:
     from ....engine.analysis.accuracy.comparison import Disagreement
+    from ....engine.editing.side_by_side import SideBySide
 
 
 def stepping_keys(
