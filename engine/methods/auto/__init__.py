@@ -10,15 +10,15 @@ from ...conditioning.whitening import WhitenedSignal
 from ...matching.search.kernels.sweep import FIXED
 from ...matching.waveforms.templates import average_templates
 from ...model import Decomposition, Firings, Progress, Recording, Template, Unit
-from .checkpoint import Checkpoint
+from .checkpoint import ResumeFile
 from .confidence import confidences
 from .constraints import Constraints
 from .duplicates import join_duplicates
 from .scouting import scouted
 from .source import Source
 from .span import template_half_s
-from .tracking import new_ledger, track
-from .verdict import motor_units, whole_sources
+from .tracking import new_run, track
+from .unit_selection import motor_units, whole_sources
 
 SEARCH_SHARE = 0.95  # of the work; averaging the templates is the rest
 SCOUTING = "looking for the given units"
@@ -47,17 +47,17 @@ def decompose(
     constraints = scouted(constraints, scout, recording.rate_hz)
     with threadpool_limits(1, "blas"):  # the matrices are small, and the search has the cores
         signal = WhitenedSignal(recording)
-        ledger = new_ledger(signal, constraints)
-        checkpoint = Checkpoint(checkpoint_path, recording, constraints, ledger)
+        run = new_run(signal, constraints)
+        checkpoint = ResumeFile(checkpoint_path, recording, constraints, run)
         prefix = "resuming: " if checkpoint.restore() else ""
         track(
             signal,
             constraints,
-            ledger,
+            run,
             lambda share, stage: progress(SEARCH_SHARE * share, prefix + stage),
             checkpoint.save,
         )
-        sources = whole_sources(ledger)
+        sources = whole_sources(run)
         units = motor_units(sources, signal.rate_hz)
         result = _assemble(recording, constraints, units, sources, signal.rate_hz)
         result = _with_templates(

@@ -1,4 +1,4 @@
-"""A run's ledger on disk, so that an interrupted run resumes and ends with the same result.
+"""A run's state on disk, so that an interrupted run resumes and ends with the same result.
 
 The file is a row of entries, each with what changed since the one before: a length, a digest, and
 JSON followed by the bytes of its arrays. Each digest covers the one before it, and the first
@@ -23,7 +23,7 @@ import numpy as np
 from ...matching.search.shape import Shape
 from ...model import Recording
 from .constraints import Constraints
-from .ledger import Ledger
+from .run_state import RunState
 from .source import Source
 
 INTERVAL_S = 3.0  # of work between entries, so a run that is quicker writes nothing
@@ -46,13 +46,13 @@ def _code_digest() -> bytes:
 _CODE = _code_digest()  # at import, because an upgrade may replace the files under a workbench
 
 
-class Checkpoint:
-    """Keeps `ledger` at `path`, if there is one. No trouble with the file ever fails the run."""
+class ResumeFile:
+    """Keeps `run` at `path`, if there is one. No trouble with the file ever fails the run."""
 
     def __init__(
-        self, path: Path | None, recording: Recording, constraints: Constraints, ledger: Ledger
+        self, path: Path | None, recording: Recording, constraints: Constraints, run: RunState
     ) -> None:
-        self._path, self._ledger = path, ledger
+        self._path, self._run = path, run
         self._recording, self._constraints = recording, constraints
         self._size, self._digest = 0, b""  # of the sound entries, and of the last of them
         self._saved: list[dict[int, Source]]  # the steps, as the file has them
@@ -60,15 +60,15 @@ class Checkpoint:
         self._note_saved()
 
     def restore(self) -> bool:
-        """Bring the ledger to where an earlier run came, and tell whether there was one."""
+        """Bring the run to where an earlier run came, and tell whether there was one."""
         with suppress(OSError), self._open("rb") as file:
             for body in self._sound_entries(file):
                 text, _, arrays = body.partition(b"\n")
                 state, steps = _decoded(json.loads(text), io.BytesIO(arrays))
-                vars(self._ledger).update(state)
+                vars(self._run).update(state)
                 for index, step in steps.items():
-                    old = self._ledger.steps[index]
-                    self._ledger.steps[index] = {
+                    old = self._run.steps[index]
+                    self._run.steps[index] = {
                         id_: old[id_] if source is None else source for id_, source in step.items()
                     }
         self._note_saved()
@@ -95,15 +95,15 @@ class Checkpoint:
         return open(self._path, mode, opener=lambda name, how: os.open(name, how | guards, 0o666))
 
     def _note_saved(self) -> None:
-        self._saved = [dict(step) for step in self._ledger.steps]
+        self._saved = [dict(step) for step in self._run.steps]
         self._due = time.monotonic() + INTERVAL_S
 
     def _changes(self) -> object:
         """Sources are immutable, so one that is the same object is unchanged. It becomes None."""
-        state = {k: v for k, v in _fields(self._ledger).items() if k not in ("edges", "steps")}
+        state = {k: v for k, v in _fields(self._run).items() if k not in ("edges", "steps")}
         steps = {
             index: {id_: None if each is old.get(id_) else each for id_, each in step.items()}
-            for index, (step, old) in enumerate(zip(self._ledger.steps, self._saved, strict=True))
+            for index, (step, old) in enumerate(zip(self._run.steps, self._saved, strict=True))
             if list(step.items()) != list(old.items())
         }
         return state, steps

@@ -7,9 +7,9 @@ import numpy as np
 from ...matching.search.kernels.sweep import LEFT_OVER, MARGIN_NATS
 from ...model import Times
 from ...trains.intervals import fit_rhythm
-from .ledger import Ledger
 from .relations import locked_pairs
 from .revision import LOCKED_SHARE
+from .run_state import RunState
 from .source import Source
 from .variants import join_variants
 
@@ -25,13 +25,13 @@ MAINS_INTERVAL_S = 0.045  # a slower train that is just as exact may be a stimul
 MAINS_LOCKING = 0.6  # a unit's intervals give about 0
 
 
-def whole_sources(ledger: Ledger) -> list[Source]:
+def whole_sources(run: RunState) -> list[Source]:
     """Return each source with all its firings, and its shape where it fired most."""
     fullest: dict[int, Source] = {}
-    for step in ledger.steps:
+    for step in run.steps:
         for id_, source in step.items():
             fullest[id_] = max(fullest.get(id_, source), source, key=len)
-    return [replace(source, rows=ledger.rows(id_)) for id_, source in fullest.items()]
+    return [replace(source, rows=run.rows(id_)) for id_, source in fullest.items()]
 
 
 def motor_units(sources: list[Source], rate_hz: float) -> list[Source]:

@@ -11,7 +11,7 @@ from .source import Source, set_times
 
 
 @dataclass
-class Ledger:
+class RunState:
     edges: list[int]  # of the steps, in samples
     steps: list[dict[int, Source]] = field(default_factory=list)  # by id
     next_id: int = 1
