@@ -13,7 +13,6 @@ from muapt.engine.analysis.muap.size_and_complexity import (
     HALF_S,
     measure_shape,
     upsampled,
-    upsampling_factor,
 )
 from muapt.engine.methods import decompose
 from muapt.engine.model import Decomposition, Firings, Template, Unit
@@ -47,10 +46,7 @@ def errors(simulation: Simulation, found: Decomposition) -> dict[str, list[float
         report, train = reports[pair.unit_b], simulation.trains[pair.unit_a]
         wave, intervals_s = simulation.waves[pair.unit_a][report.channel or 0], np.diff(train)
         padded = np.pad(wave, round(HALF_S * rate_hz) - wave.size // 2)
-        factor = upsampling_factor(rate_hz)
-        truth = measure_shape(
-            upsampled(padded, factor, blurred=False), factor * rate_hz, 0
-        ).values | {
+        truth = measure_shape(*upsampled(padded, rate_hz, blurred=False), 0).values | {
             "firing_rate_hz": 1 / intervals_s.mean(),
             "interval_cv_percent": 100 * intervals_s.std(ddof=1) / intervals_s.mean(),
             "identified_percent": 100 * pair.hits / train.size,

@@ -1,4 +1,4 @@
-"""Escaping text that an operator typed, so that no program takes it for code or a formula."""
+"""Cells of tables. An operator's text is escaped, so that no program takes it for code."""
 
 import re
 
@@ -10,6 +10,10 @@ _FORMULA_STARTS = tuple("=+-@＝＋－＠")
 def one_line(text: str) -> str:
     """Put a space in the place of each control character."""
     return _UNPRINTABLE.sub(" ", text)
+
+
+def or_dash(value: float | None, form: str) -> str:
+    return "-" if value is None else format(value, form)
 
 
 def text_cell(text: str) -> str:

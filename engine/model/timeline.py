@@ -55,6 +55,10 @@ class Timeline:
     def of_unit(self, unit: int) -> Self:
         return self[self.unit == unit]
 
+    def times_by_unit(self) -> dict[int, Times]:
+        """Return the times of each unit that has a row, in rising order of unit."""
+        return {unit: self.of_unit(unit).time_s for unit in np.unique(self.unit).tolist()}
+
     def plus(self, other: Self) -> Self:
         if not len(other):
             return self

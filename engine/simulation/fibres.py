@@ -12,7 +12,8 @@ from typing import Self, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-Reals: TypeAlias = NDArray[np.float64]
+from ..model import Floats
+
 Spectra: TypeAlias = NDArray[np.complex128]
 
 FIBRES_PER_UNIT = 8  # within reach of a selective electrode
@@ -27,7 +28,7 @@ class Fibres:
     """The fibres of one motor unit. A place is x + iy in the muscle's cross-section."""
 
     place_mm: NDArray[np.complex128]
-    arrival_s: Reals
+    arrival_s: Floats
     velocity_mm_per_s: float
 
     @classmethod
@@ -47,7 +48,7 @@ class Fibres:
         )
 
     def spectra(
-        self, channels: int, moved_mm: float, spacing_mm: float, frequency_hz: Reals
+        self, channels: int, moved_mm: float, spacing_mm: float, frequency_hz: Floats
     ) -> Spectra:
         """Return potentials by (fibre, channel, frequency), on an arbitrary scale.
 
@@ -69,12 +70,12 @@ class Fibres:
         return np.asarray(pair * current * arrival)
 
 
-def delay(by_s: Reals, frequency_hz: Reals) -> Spectra:
+def delay(by_s: Floats, frequency_hz: Floats) -> Spectra:
     """Return exp(−2πi f delay), which delays a spectrum, with frequency as a new last axis."""
     return np.asarray(np.exp(-2j * np.pi * by_s[..., None] * frequency_hz))
 
 
-def electrode_filter(band_hz: tuple[float, float], frequency_hz: Reals) -> Spectra:
+def electrode_filter(band_hz: tuple[float, float], frequency_hz: Floats) -> Spectra:
     """Return the response of a first-order high-pass and a second-order Butterworth low-pass.
 
     H = a / (1 + a) / (1 + √2 b + b²), with a = i f / low corner and b = i f / high corner.
@@ -83,13 +84,13 @@ def electrode_filter(band_hz: tuple[float, float], frequency_hz: Reals) -> Spect
     return np.asarray(low / (1 + low) / (1 + np.sqrt(2) * high + high**2))
 
 
-def _bessel_k0(x: Reals) -> Reals:
+def _bessel_k0(x: Floats) -> Floats:
     log_x, k0 = _bessel_k0_table()
     return np.asarray(np.interp(np.log(np.maximum(x, 1e-12)), log_x, k0))
 
 
 @cache
-def _bessel_k0_table() -> tuple[Reals, Reals]:
+def _bessel_k0_table() -> tuple[Floats, Floats]:
     """Return log x and K0(x) = ∫ exp(−x cosh t) dt over t > 0. A table avoids importing scipy."""
     log_x = np.linspace(np.log(1e-5), np.log(40.0), 2000)
     t = np.arange(0, 16, 0.2)

@@ -1,11 +1,17 @@
-"""A simulation on disk: a WFDB record, and its true firings beside it."""
+"""A simulation on disk: a WFDB record, which EMGLAB reads too, and its true firings."""
 
+import re
 from pathlib import Path
 
+import numpy as np
+
+from ..analysis.signal.samples import channel_at
 from ..exports.files import replacing, require_writable
-from ..model import MuaptError
+from ..model import MuaptError, Recording, Samples
 from .record import Simulation
-from .wfdb_writer import require_record_name, write_wfdb
+
+_MISSING = -(1 << 15)
+_FULL_SCALE = (1 << 15) - 1
 
 
 def files_of(record: Path) -> tuple[Path, Path, Path]:
@@ -13,7 +19,7 @@ def files_of(record: Path) -> tuple[Path, Path, Path]:
     if not record.suffix and record.is_dir():
         raise MuaptError(f"{record} is a folder. Name a record in it, such as {record / 'a.hea'}.")
     header = record if record.suffix else record.with_suffix(".hea")
-    require_record_name(header)
+    _require_record_name(header)
     return header, header.with_suffix(".dat"), header.with_suffix(".truth.csv")
 
 
@@ -25,3 +31,40 @@ def write_simulation(simulation: Simulation, record: Path, *, overwrite: bool = 
     with replacing(truth, overwrite=overwrite) as scratch:
         scratch.write_text("time_s,unit\n" + rows, encoding="utf-8")
         write_wfdb(simulation.recording, header, overwrite=overwrite)
+
+
+def write_wfdb(recording: Recording, header: Path, *, overwrite: bool = False) -> None:
+    """Write `header`, and a 16-bit .dat file beside it, with every channel at the EMG's rate."""
+    _require_record_name(header)
+    data = header.with_suffix(".dat")
+    for path in (header, data):
+        require_writable(path, overwrite=overwrite)
+    lines = [f"{header.stem} {len(recording.channels)} {recording.rate_hz!r} {recording.samples}"]
+    frames = np.empty((recording.samples, len(recording.channels)), "<i2")
+    times_s = np.arange(recording.samples) / recording.rate_hz
+    for channel, steps in zip(recording.channels, frames.T, strict=True):
+        values = channel.read() if channel.kind == "emg" else channel_at(channel, times_s)
+        values = values.astype(np.float32)
+        gain = _gain(values)
+        steps[:] = np.where(np.isfinite(values), np.rint(values * gain), _MISSING)
+        checksum = steps.sum(dtype=np.int64).astype(np.int16)
+        unit = "".join(channel.unit.split()) or "NU"  # WFDB's word for no unit
+        lines.append(f"{data.name} 16 {gain:g}/{unit} 16 0 {steps[0]} {checksum} 0 {channel.name}")
+    with replacing(data, overwrite=overwrite) as scratch:
+        frames.tofile(scratch)
+    with replacing(header, overwrite=overwrite) as scratch:
+        scratch.write_text("\n".join(lines) + "\n", encoding="utf-8")
+
+
+def _require_record_name(header: Path) -> None:
+    if header.suffix != ".hea" or re.search(r"\s|^#", header.name):
+        raise MuaptError(
+            f"{header} cannot name a WFDB record. Use no spaces or leading #, and end it in .hea."
+        )
+
+
+def _gain(values: Samples) -> float:
+    """Return the most steps per unit that fit, rounded down to one figure."""
+    peak = float(np.abs(values[np.isfinite(values)]).max(initial=0)) or 1.0
+    decade = 10.0 ** np.floor(np.log10(_FULL_SCALE / peak))
+    return float(_FULL_SCALE / peak // decade * decade)

@@ -6,10 +6,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ..model import MuaptError
+from ..model import Floats, MuaptError
 from ..model.target import parse_target
 from ..readers.decoding import text_lines
-from .fibres import Reals
 
 Corners: TypeAlias = tuple[tuple[float, float], ...]  # (seconds, % of maximal)
 
@@ -74,7 +73,7 @@ def read_force(path: Path) -> Corners:
     return tuple(zip(times_s.tolist(), percents.clip(0, 100).tolist(), strict=True))
 
 
-def _require_valid(corners: Reals, source: str, lowest_percent: float) -> None:
+def _require_valid(corners: Floats, source: str, lowest_percent: float) -> None:
     time_s, percent = corners.T
     if not np.isfinite(corners).all():
         raise MuaptError(f"{source} holds a value that is not a finite number. Replace it.")

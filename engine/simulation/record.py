@@ -6,8 +6,8 @@ from functools import reduce
 
 import numpy as np
 
-from ..model import Channel, Firings, Progress, Recording, Times, no_progress
-from .fibres import Fibres, Reals, Spectra, delay, electrode_filter
+from ..model import Channel, Firings, Floats, Progress, Recording, Times, no_progress
+from .fibres import Fibres, Spectra, delay, electrode_filter
 from .scenario import Scenario
 from .trains import draw_train, synchronized
 
@@ -27,7 +27,7 @@ class Simulation:
     recording: Recording  # its last channel is the force
     trains: Mapping[int, Times]  # by unit, from 1 in order of recruitment; seconds of each peak
     # By unit, its mean potential: mV by (channel, sample), with the peak at the middle sample.
-    waves: Mapping[int, Reals]
+    waves: Mapping[int, Floats]
 
     @property
     def firings(self) -> Firings:
@@ -123,13 +123,12 @@ def _render(
     samples = round(scenario.duration_s * scenario.rate_hz)
     emg_mv = amplifier.normal(0, scenario.noise_mv, (scenario.channels, samples))
     trains = {number: unit.train for number, unit in listed.items()}
-    waves, count = {}, len(listed) + len(background)
-    for done, (number, unit) in enumerate(listed.items()):
-        progress(done / count, name)
-        waves[number] = _add_unit(emg_mv, scenario, unit, scenario.jitter_s)
-    for done, unit in enumerate(background, len(listed)):
-        progress(done / count, name)
-        _add_unit(emg_mv, scenario, unit, 0)
+    units = [(unit, scenario.jitter_s) for unit in listed.values()] + [(u, 0) for u in background]
+    means = []
+    for done, (unit, jitter_s) in enumerate(units):
+        progress(done / len(units), name)
+        means.append(_add_unit(emg_mv, scenario, unit, jitter_s))
+    waves = dict(zip(listed, means, strict=False))
     force = scenario.force_at(np.arange(samples) / scenario.rate_hz)
     channels = [
         Channel.from_array(f"EMG{number}", "emg", "mV", scenario.rate_hz, values)
@@ -139,7 +138,7 @@ def _render(
     return Simulation(Recording(name, tuple(channels)), trains, waves)
 
 
-def _add_unit(emg_mv: Reals, scenario: Scenario, unit: _Unit, jitter_s: float) -> Reals:
+def _add_unit(emg_mv: Floats, scenario: Scenario, unit: _Unit, jitter_s: float) -> Floats:
     """Add the unit's potentials to `emg_mv`. Return its mean potential, without jitter."""
     half_s = POTENTIAL_HALF_S + 2 * scenario.spacing_mm / unit.fibres.velocity_mm_per_s
     half = int(np.ceil(half_s / (1 - scenario.slowing) * scenario.rate_hz))
@@ -163,7 +162,7 @@ def _add_unit(emg_mv: Reals, scenario: Scenario, unit: _Unit, jitter_s: float) -
 
 
 def _unit_spectra(
-    scenario: Scenario, fibres: Fibres, peak_mv: float, frequency_hz: Reals
+    scenario: Scenario, fibres: Fibres, peak_mv: float, frequency_hz: Floats
 ) -> Spectra:
     """Return spectra by (step in time, fibre, channel, frequency), that peak at time 0."""
     steps = SLOWING_STEPS if scenario.slowing else DRIFT_STEPS if scenario.drift_mm else 1
@@ -188,6 +187,6 @@ def _unit_spectra(
     return np.asarray(shapes * centring * peak_mv / height.max())
 
 
-def _cosine_taper(place: Reals, edge: float) -> Reals:
+def _cosine_taper(place: Floats, edge: float) -> Floats:
     """Return sin²(π/2 · clip((1 − place) / edge, 0, 1)): 1, falling to 0 as `place` nears 1."""
     return np.asarray(np.sin(np.pi / 2 * np.clip((1 - place) / edge, 0, 1)) ** 2)

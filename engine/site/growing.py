@@ -8,7 +8,6 @@ import math
 from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import BinaryIO
 
 import numpy as np
 
@@ -92,8 +91,7 @@ class GrowingFile:
     def _copy(self, framing: _Framing, first: int, stop: int) -> Recording:
         with TemporaryDirectory(prefix="muapt-") as folder:
             for path, (skip, size) in framing.files.items():
-                with path.open("rb") as file:
-                    data = _bytes(file, skip + first * size, skip + stop * size)
+                data = _bytes(path, skip + first * size, skip + stop * size)
                 if len(data) < (stop - first) * size:
                     raise NotYetError(f"{path.name} is being begun again.")
                 Path(folder, path.name).write_bytes(data)
@@ -158,10 +156,10 @@ def _header_text(framing: _Framing) -> str:
 
 def _end_bytes(framing: _Framing, frames: int) -> bytes:
     path, (skip, size) = next(iter(framing.files.items()))
+    return _bytes(path, skip + max(frames * size - CHECKED_BYTES, 0), skip + frames * size)
+
+
+def _bytes(path: Path, start: int, stop: int) -> bytes:
     with path.open("rb") as file:
-        return _bytes(file, skip + max(frames * size - CHECKED_BYTES, 0), skip + frames * size)
-
-
-def _bytes(file: BinaryIO, start: int, stop: int) -> bytes:
-    file.seek(start)
-    return file.read(stop - start)
+        file.seek(start)
+        return file.read(stop - start)

@@ -3,8 +3,10 @@
 from dataclasses import asdict
 from typing import Any
 
+from ..exports.text import or_dash
 from .verdict import MEANINGS, Verdict
 
+TYPICAL = "rise_time_s", "separation", "variation", "drift"  # given as medians over the units
 UNIT_HEADS = (
     "unit",
     "firings",
@@ -29,10 +31,7 @@ def facts(verdict: Verdict) -> dict[str, Any]:
         "hum": asdict(measures.hum) if measures.hum else None,
         "clipped_per_s": measures.clipped_per_s,
         "unit_count": len(measures.units),
-        **{
-            key: measures.typical(key)
-            for key in ("rise_time_s", "separation", "variation", "drift")
-        },
+        **{key: measures.typical(key) for key in TYPICAL},
         "explained": measures.explained,
         "estimated_accuracy": measures.estimated_accuracy,
         "units": [asdict(unit) for unit in measures.units],
@@ -50,19 +49,16 @@ def measure_rows(verdict: Verdict) -> list[tuple[str, str]]:
     rows = [
         ("noise", ", ".join(_amplitude(verdict, noise_mv) for noise_mv in measures.noise_mv)),
         ("mains hum", f"{_amplitude(verdict, hum.rms_mv)} at {hum.mains_hz} Hz" if hum else "none"),
-        (
-            "clipping",
-            f"{measures.clipped_per_s:.3g} a second" if measures.clipped_per_s else "none",
-        ),
+        ("clipping", f"{clipped:.3g} a second" if (clipped := measures.clipped_per_s) else "none"),
         ("units", str(len(measures.units))),
     ]
     if measures.units:
         typical = measures.typical
         rows += [
             ("rise time", f"{1000 * (typical('rise_time_s') or 0):.2f} ms"),
-            ("separation", _or_dash(typical("separation"), ".1f")),
+            ("separation", or_dash(typical("separation"), ".1f")),
             ("stability", f"{typical('variation'):.0%} variation, {typical('drift'):.0%} drift"),
-            ("explained", f"{_or_dash(measures.explained, '.0%')} of the spikes"),
+            ("explained", f"{or_dash(measures.explained, '.0%')} of the spikes"),
         ]
     return rows
 
@@ -75,7 +71,7 @@ def unit_rows(verdict: Verdict) -> list[tuple[str, ...]]:
             _amplitude(verdict, unit.peak_to_peak_mv),
             f"{unit.peak_to_noise:.1f}",
             f"{1000 * unit.rise_time_s:.2f}",
-            _or_dash(unit.separation, ".1f"),
+            or_dash(unit.separation, ".1f"),
             f"{unit.variation:.0%}",
             f"{unit.drift:.0%}",
         )
@@ -87,7 +83,3 @@ def _amplitude(verdict: Verdict, mv: float) -> str:
     if not verdict.measures.unit_known:
         return f"{mv:.3g}"
     return f"{1000 * mv:.{1 if mv < 0.1 else 0}f} uV"
-
-
-def _or_dash(value: float | None, style: str) -> str:
-    return "-" if value is None else format(value, style)

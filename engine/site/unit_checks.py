@@ -7,12 +7,7 @@ import numpy as np
 from ..analysis.accuracy.estimate import unit_quality
 from ..analysis.muap.potentials import read_potentials, unfiltered_potential
 from ..analysis.muap.separation import separation_matrix
-from ..analysis.muap.size_and_complexity import (
-    HALF_S,
-    upsampled,
-    upsampling_factor,
-    without_baseline,
-)
+from ..analysis.muap.size_and_complexity import HALF_S, upsampled, without_baseline
 from ..model import Decomposition, Recording, Samples, Times
 
 CORE_S = 0.001  # on each side of the firing time: the spike, without its slow tails
@@ -47,14 +42,10 @@ def check_units(
 def _check_unit(
     recording: Recording, found: Decomposition, id_: int, noise_mv: Samples, nearest: float | None
 ) -> UnitCheck:
-    train_s, rate_hz, factor = (
-        found.train(id_),
-        recording.rate_hz,
-        upsampling_factor(recording.rate_hz),
-    )
+    train_s, rate_hz = found.train(id_), recording.rate_hz
     recorded = unfiltered_potential(recording, train_s, round(HALF_S * rate_hz))
     largest = recorded[np.ptp(recorded, axis=1).argmax()]
-    wave = upsampled(without_baseline(largest, rate_hz), factor, blurred=False)
+    wave, fine_hz = upsampled(without_baseline(largest, rate_hz), rate_hz, blurred=False)
     half = max(round(CORE_S * rate_hz), 2)
     spikes = read_potentials(recording, found, id_, train_s, half, alone=True)
     spikes = spikes[:, noise_mv > 0] / noise_mv[noise_mv > 0, None]
@@ -63,7 +54,7 @@ def _check_unit(
         train_s.size,
         float(np.ptp(wave)),
         float(np.abs(spikes.mean(axis=0)).max()),
-        rise_time_s(wave, factor * rate_hz),
+        rise_time_s(wave, fine_hz),
         nearest,
         *variation_and_drift(spikes),
         unit_quality(found, id_).accuracy or 0.0,

@@ -114,15 +114,17 @@ def _exit_on_signal() -> Iterator[None]:
 
 
 def _echo_ranking(outcomes: Sequence["Outcome"]) -> None:
+    from ...engine.exports.text import or_dash
+
     root = os.path.commonpath([outcome.recording.parent for outcome in outcomes])
     rows = [
         (
             outcome.recording.relative_to(root),
             outcome.status,
-            _or_dash(outcome.estimated_errors, ".0f"),
-            _or_dash(outcome.estimated_accuracy, ".3f"),
-            _or_dash(outcome.units, "d"),
-            _or_dash(outcome.firings, "d"),
+            or_dash(outcome.estimated_errors, ".0f"),
+            or_dash(outcome.estimated_accuracy, ".3f"),
+            or_dash(outcome.units, "d"),
+            or_dash(outcome.firings, "d"),
             outcome.session.name if outcome.session else "-",
         )
         for outcome in outcomes
@@ -138,7 +140,3 @@ def _echo_ranking(outcomes: Sequence["Outcome"]) -> None:
     folder = next((outcome.session.parent for outcome in outcomes if outcome.session), None)
     where = f" The sessions are in {folder}" if folder else ""
     echo(f"{counted(len(outcomes), 'recording')}: {tally}.{where}", err=True)
-
-
-def _or_dash(value: float | None, form: str) -> str:
-    return "-" if value is None else format(value, form)

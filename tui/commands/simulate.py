@@ -16,7 +16,13 @@ if TYPE_CHECKING:
 
 
 def _flag(name: str, value: str, help_: str) -> Any:
-    return Option(name, metavar=value, help=help_, readable=False)
+    def checked(given: Any) -> Any:
+        from ...engine.simulation.options import require_option
+
+        require_option(name, given)
+        return given
+
+    return Option(name, metavar=value, help=help_, readable=False, callback=checked)
 
 
 def simulate(
@@ -85,30 +91,25 @@ def simulate(
     To practise on such a record and be scored, use muapt train.
     """
     from ...engine import simulation
-    from ...engine.simulation.files import write_simulation
-    from ...engine.simulation.options import SimulationOptions
+    from ...engine.simulation import Scenario, files, options
 
-    scenario = SimulationOptions(
+    scenario = Scenario(
         seed=seed,
-        duration_s=duration_s,
         rate_hz=rate_hz,
         channels=channels,
         units=units,
         background_units=background,
-        force=force,
-        force_file=force_file,
-        intervals=intervals,
-        interval_cv=cv,
-        endurance_s=endurance_s,
-        synchrony_percent=synchrony,
-        velocity_m_per_s=velocity,
-        slowing_percent=slowing,
-        jitter_us=jitter_us,
+        synchrony=synchrony / 100,
+        velocity_mm_per_s=(1000 * velocity,) * 2 if velocity else Scenario.velocity_mm_per_s,
+        slowing=slowing / 100,
+        jitter_s=jitter_us / 1e6,
         drift_mm=drift_mm,
-        spacing_mm=spacing_mm,
-        band_hz=band_hz,
-        noise_uv=noise_uv,
-    ).scenario()
+        spacing_mm=spacing_mm or 0.0,
+        band_hz=Scenario.band_hz if band_hz is None else options.parse_band(band_hz, rate_hz),
+        noise_mv=noise_uv / 1000,
+    )
+    scenario = options.with_force(scenario, duration_s, force, force_file)
+    scenario = options.with_intervals(scenario, intervals, cv, endurance_s)
     paths = [record] if second is None else [record, second]
     _require_writable(paths, force_file, overwrite)
     with progress_bar(record.name) as progress:
@@ -121,7 +122,7 @@ def simulate(
 
         raise MuaptError("No unit fired in so short a contraction. Hold the force for longer.")
     for each, path in zip(made, paths, strict=True):
-        write_simulation(each, path, overwrite=overwrite)
+        files.write_simulation(each, path, overwrite=overwrite)
     facts = {
         "seed": seed,
         "duration_s": scenario.duration_s,

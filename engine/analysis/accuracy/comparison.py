@@ -79,20 +79,18 @@ class Comparison:
         return replace(self, pairs=tuple(pairs), only_a=only_a, disagreements=left)
 
 
-def compare(
-    a: Firings, b: Firings, *, tolerance_s: float = TOLERANCE_S, max_lag_s: float = MAX_LAG_S
-) -> Comparison:
+def compare(a: Firings, b: Firings) -> Comparison:
     """Return the units paired one to one for the greatest sum of agreements, and what differs."""
     rows_a, rows_b = _rows_by_unit(a), _rows_by_unit(b)
     lags, matches = {}, {}
     agreements = np.zeros((len(rows_a), len(rows_b)))
     for (i, unit_a), (j, unit_b) in product(enumerate(rows_a), enumerate(rows_b)):
         train_a, train_b = a.time_s[rows_a[unit_a]], b.time_s[rows_b[unit_b]]
-        lag = commonest_lag(train_a, train_b, max_lag_s, tolerance_s, MAX_NEIGHBOURS)
+        lag = commonest_lag(train_a, train_b, MAX_LAG_S, TOLERANCE_S, MAX_NEIGHBOURS)
         lags[unit_a, unit_b] = lag
         both = train_a.size + train_b.size
         if lag.shared >= MIN_AGREEMENT * (both - lag.shared):
-            in_a, _ = matches[i, j] = _match(train_a, train_b - lag.lag_s, tolerance_s)
+            in_a, _ = matches[i, j] = _match(train_a, train_b - lag.lag_s, TOLERANCE_S)
             agreements[i, j] = in_a.size / (both - in_a.size)
     agreements[agreements < MIN_AGREEMENT] = 0
 
@@ -112,21 +110,14 @@ def compare(
         if lag.shared
         >= max(MIN_AGREEMENT * min(rows_a[unit_a].size, rows_b[unit_b].size), MIN_SHARED)
     }
-    return Comparison(
-        tuple(pairs),
-        _unpaired(rows_a, {pair.unit_a for pair in pairs}),
-        _unpaired(rows_b, {pair.unit_b for pair in pairs}),
-        _disagreements(left_a, left_b, pairs, related),
-        partners,
-    )
+    only_a = {u: own.size for u, own in rows_a.items() if all(p.unit_a != u for p in pairs)}
+    only_b = {u: own.size for u, own in rows_b.items() if all(p.unit_b != u for p in pairs)}
+    differing = _disagreements(left_a, left_b, pairs, related)
+    return Comparison(tuple(pairs), only_a, only_b, differing, partners)
 
 
 def _rows_by_unit(firings: Firings) -> dict[int, Indices]:
     return {int(unit): np.flatnonzero(firings.unit == unit) for unit in np.unique(firings.unit)}
-
-
-def _unpaired(rows: Mapping[int, Indices], paired: Collection[int]) -> dict[int, int]:
-    return {unit: own.size for unit, own in rows.items() if unit not in paired}
 
 
 def _match(a: Times, b: Times, tolerance_s: float) -> tuple[Indices, Indices]:
@@ -151,8 +142,7 @@ def _disagreements(
     Units that share many firings, as the halves of a split unit do, have a lag of their own and are
     tried first. For the others, the lag of either unit to its partner is used.
     """
-    left_a = {unit: a.time_s[rows] for unit, rows in _rows_by_unit(a).items()}
-    left_b = {unit: b.time_s[rows] for unit, rows in _rows_by_unit(b).items()}
+    left_a, left_b = a.times_by_unit(), b.times_by_unit()
     lags_a_s = {pair.unit_a: pair.lag_s for pair in pairs}
     lags_b_s = {pair.unit_b: pair.lag_s for pair in pairs}
     paired = {(pair.unit_a, pair.unit_b) for pair in pairs}

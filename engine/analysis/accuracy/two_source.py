@@ -25,10 +25,6 @@ class ClockOffset:
     offset_s: float
     drift: float = 0.0
 
-    def on_a(self, b_s: Times) -> Times:
-        """Return B's times on A's clock."""
-        return (b_s - self.offset_s) / (1 + self.drift)
-
     def lead_s(self, a_s: float) -> float:
         """Return B's time less A's, at a time on A's clock."""
         return self.offset_s + self.drift * a_s
@@ -63,14 +59,10 @@ def two_source(a: Firings, b: Firings, clock: ClockOffset | None = None) -> TwoS
     return _compare_at(a, b, replace(best.clock, offset_s=best.clock.offset_s + lag_s), searched_s)
 
 
-def _trains(firings: Firings) -> dict[int, Times]:
-    return {int(unit): firings.of_unit(unit).time_s for unit in np.unique(firings.unit)}
-
-
 def _likely_clocks(a: Firings, b: Firings) -> list[ClockOffset]:
     """Return the clocks at which pieces of A's trains best match B's trains, the best first."""
     matches = []
-    for train_a, train_b in product(_trains(a).values(), _trains(b).values()):
+    for train_a, train_b in product(a.times_by_unit().values(), b.times_by_unit().values()):
         count = min(PIECES, -(-2 * train_a.size // PIECE))
         found = []
         for start in np.unique(np.linspace(0, max(train_a.size - PIECE, 0), count).astype(int)):
@@ -109,12 +101,12 @@ def _fit_clock(
 
 def _compare_at(a: Firings, b: Firings, clock: ClockOffset, searched_s: float) -> TwoSource:
     """Return the comparison at one clock, of the pairs that have more hits than chance gives."""
-    b = Firings.of(clock.on_a(b.time_s), b.unit)
+    b = Firings.of((b.time_s - clock.offset_s) / (1 + clock.drift), b.unit)  # on A's clock
     start_s = float(max(a.time_s[0], b.time_s[0]))
     stop_s = max(float(min(a.time_s[-1], b.time_s[-1])), start_s)
     wide_s = start_s - MAX_LAG_S, stop_s + MAX_LAG_S
     a, b = a.between(*wide_s), b.between(*wide_s)
-    trains_a, trains_b = _trains(a), _trains(b)
+    trains_a, trains_b = a.times_by_unit(), b.times_by_unit()
     trials = len(trains_a) * len(trains_b) * max(searched_s / TOLERANCE_S, 1)
     found = compare(a, b)
     chances = {

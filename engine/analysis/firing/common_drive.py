@@ -7,7 +7,6 @@ from itertools import combinations
 import numpy as np
 
 from ...model import Progress, Times, no_progress
-from .renewal import active_spans
 from .train import Train
 
 STEP_S = 0.02
@@ -77,6 +76,6 @@ def _fluctuation(train: Train, at_s: Times, window_s: float) -> tuple[Times, Tim
     """Return the rate less its trend, and 1 where neither window reaches a pause; else both 0."""
     trend_s = max(TREND_S, 2 * window_s)
     active = np.zeros(at_s.size)
-    for first_s, last_s in active_spans(train):
+    for first_s, last_s in train.active_spans_s:
         active[slice(*np.searchsorted(at_s, (first_s + trend_s / 2, last_s - trend_s / 2)))] = 1
     return (train.rate_hz(at_s, window_s) - train.rate_hz(at_s, trend_s)) * active, active

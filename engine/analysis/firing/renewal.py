@@ -7,9 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...model import Times
-from .train import Train
+from .train import PAUSE_S, Train
 
-PAUSE_S = 1.0  # no unit that is recruited stays silent for longer
 MIN_INTERVALS = 5
 TICK_S = 0.001  # firings are counted in these for a spectrum
 SEGMENT_S = 2.0  # resolves 0.5 Hz, and a short contraction still holds a few
@@ -54,19 +53,8 @@ class GeneralizedRate:
     active_units: Times
 
 
-def active_intervals(train: Train) -> Times:
-    """Return the intervals that are no pauses."""
-    return train.intervals_s[(train.intervals_s > 0) & (train.intervals_s <= PAUSE_S)]
-
-
-def active_spans(train: Train) -> list[tuple[float, float]]:
-    """Return the first and last firing of each run between pauses."""
-    runs = np.split(train.time_s, np.flatnonzero(train.intervals_s > PAUSE_S) + 1)
-    return [(float(run[0]), float(run[-1])) for run in runs if run.size > 1]
-
-
 def interval_statistics(train: Train) -> Intervals | None:
-    ms = 1000 * active_intervals(train)
+    ms = 1000 * train.active_intervals_s
     if ms.size < MIN_INTERVALS:
         return None
     mean, sd = float(ms.mean()), float(ms.std(ddof=1))
@@ -95,10 +83,10 @@ def train_spectrum(train: Train) -> TrainSpectrum | None:
     ticks = round(SEGMENT_S / TICK_S)
     starts_s = [
         start_s
-        for first_s, last_s in active_spans(train)
+        for first_s, last_s in train.active_spans_s
         for start_s in np.arange(first_s, last_s - SEGMENT_S + TICK_S, SEGMENT_S / 2)
     ]
-    if not starts_s or active_intervals(train).size < MIN_INTERVALS:
+    if not starts_s or train.active_intervals_s.size < MIN_INTERVALS:
         return None
     window, power = np.hanning(ticks), np.zeros(ticks // 2 + 1)
     for start_s in starts_s:
@@ -107,7 +95,7 @@ def train_spectrum(train: Train) -> TrainSpectrum | None:
         counts = np.bincount(places, minlength=ticks)[:ticks]
         power += np.abs(np.fft.rfft(window * (counts - counts @ window / window.sum()))) ** 2
     power /= len(starts_s) * float(window @ window) * TICK_S
-    frequency_hz, renewal = renewal_spectrum(active_intervals(train), SEGMENT_S)
+    frequency_hz, renewal = renewal_spectrum(train.active_intervals_s, SEGMENT_S)
     shown = slice(2, math.floor(TOP_HZ * SEGMENT_S) + 1)  # the mean went with the first two
     return TrainSpectrum(frequency_hz[shown], power[shown], renewal[shown])
 
@@ -140,7 +128,7 @@ def generalized_rate(trains: Sequence[Train], duration_s: float) -> GeneralizedR
     edges_s, step_s = np.linspace(0, duration_s, steps + 1), duration_s / steps
     total_hz, units, means_hz = np.zeros(steps), np.zeros(steps), []
     for train in trains:
-        if (intervals_s := active_intervals(train)).size < MIN_INTERVALS:
+        if (intervals_s := train.active_intervals_s).size < MIN_INTERVALS:
             continue
         means_hz.append(1 / intervals_s.mean())
         kept = train.intervals_s <= PAUSE_S

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...model import Channel, Decomposition, Firings, Progress, Recording, no_progress
+from ...model import Channel, Decomposition, Firings, Progress, Recording, Unit, no_progress
 from . import common_drive as drive
 from . import renewal, synchrony
 from . import signal_prediction as prediction
@@ -83,16 +83,7 @@ def analyze_trains(
         start_s,
         duration_s,
         recording.unit_known,
-        [
-            UnitAnalysis(
-                id_,
-                decomposition.units[id_].name,
-                train.time_s.size,
-                renewal.interval_statistics(train),
-                renewal.train_spectrum(train),
-            )
-            for id_, train in trains.items()
-        ],
+        [_analyze_unit(decomposition.units[id_], train) for id_, train in trains.items()],
         renewal.generalized_rate(list(trains.values()), duration_s),
         drive.common_drive(trains, duration_s, decomposition.settings.rate_window_s, progress),
         synchrony.synchronization(trains, progress),
@@ -100,11 +91,14 @@ def analyze_trains(
     )
 
 
+def _analyze_unit(unit: Unit, train: Train) -> UnitAnalysis:
+    measures = renewal.interval_statistics(train), renewal.train_spectrum(train)
+    return UnitAnalysis(unit.id, unit.name, train.time_s.size, *measures)
+
+
 def _cut(channel: Channel, first: int, last: int) -> Channel:
     return replace(
-        channel,
-        samples=last - first,
-        _source=lambda start, stop: channel.read(first + start, first + stop),
+        channel, samples=last - first, _source=lambda a, b: channel.read(first + a, first + b)
     )
 
 

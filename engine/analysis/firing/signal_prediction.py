@@ -13,7 +13,7 @@ import numpy as np
 from ...conditioning.welch import Welch
 from ...matching.waveforms.cancellation import BLOCK_SAMPLES, average_muaps
 from ...model import Decomposition, Indices, Progress, Recording, Times, no_progress
-from .renewal import MIN_INTERVALS, TICK_S, active_intervals, renewal_spectrum
+from .renewal import MIN_INTERVALS, TICK_S, renewal_spectrum
 from .train import Train
 
 SEGMENT_S = 0.25  # resolves 4 Hz: enough for the hump at the firing rates
@@ -88,8 +88,8 @@ def compare_with_model(
     frequency_hz = np.arange(segment // 2 + 1, dtype=np.float64) * rate_hz / segment
     fine_hz = np.arange(FINER * segment // 2 + 1, dtype=np.float64) * rate_hz / (FINER * segment)
     channels = len(recording.emg_channels)
-    area, energy, density = np.zeros(channels), np.zeros(channels), np.zeros((channels, 1))
-    placed = []
+    area, energy = np.zeros((2, channels))
+    density, placed = np.zeros((channels, fine_hz.size)), []
     for id_, wave in waves.items():
         places = np.rint(trains[id_].time_s * rate_hz).astype(np.intp)
         placed.append((places, wave))
@@ -98,9 +98,7 @@ def compare_with_model(
         area += share * np.abs(wave).sum(axis=1)
         energy += share * np.square(wave).sum(axis=1)
         transform = np.abs(np.fft.rfft(wave, FINER * segment)) ** 2
-        density = density + 2 * share / rate_hz * transform * _relative_spectrum(
-            trains[id_], fine_hz
-        )
+        density += 2 * share / rate_hz * transform * _relative_spectrum(trains[id_], fine_hz)
     density = _blurred(density, segment)
     squares, rectified, densities = _measure(recording, placed, segment, progress)
     predictions = []
@@ -111,26 +109,16 @@ def compare_with_model(
         measured_mv, summed_mv, noisy_mv = (float(each) for each in rectified[:, at])
         own, whole_mv = float(energy[at]), float(area[at])
         cancellation = min(summed_mv - whole_mv, 0)
-        predictions.append(
-            Prediction(
-                channel.name,
-                Rms(
-                    own**0.5, summed - own, residual**0.5, (summed + residual) ** 0.5, measured**0.5
-                ),
-                MeanRectified(
-                    whole_mv, cancellation, whole_mv + cancellation, noisy_mv, measured_mv
-                ),
-                Densities(
-                    frequency_hz[1:], density[at, 1:], densities[1, at, 1:], densities[0, at, 1:]
-                ),
-            )
-        )
+        rms = Rms(own**0.5, summed - own, residual**0.5, (summed + residual) ** 0.5, measured**0.5)
+        mean = MeanRectified(whole_mv, cancellation, whole_mv + cancellation, noisy_mv, measured_mv)
+        power = Densities(frequency_hz[1:], density[at, 1:], *densities[::-1, at, 1:])
+        predictions.append(Prediction(channel.name, rms, mean, power))
     return predictions
 
 
 def _relative_spectrum(train: Train, frequency_hz: Times) -> Times:
     """Return a train's renewal spectrum over its rate: 1 where the intervals no longer matter."""
-    if (intervals_s := active_intervals(train)).size < MIN_INTERVALS:
+    if (intervals_s := train.active_intervals_s).size < MIN_INTERVALS:
         return np.ones(frequency_hz.size)
     at_hz, density = renewal_spectrum(intervals_s, FINER * SEGMENT_S)
     known = at_hz < 0.25 / TICK_S

@@ -11,8 +11,7 @@ from itertools import combinations
 import numpy as np
 
 from ...model import Indices, Progress, Times, no_progress
-from .renewal import PAUSE_S
-from .train import Train
+from .train import PAUSE_S, Train
 
 WINDOW_S = 0.006  # on each side; fixed, since a window fitted to the peak would find one in noise
 BIN_S, BINS = 0.002, 25  # on each side

@@ -7,17 +7,9 @@ import numpy as np
 
 from ...model import Flags, Indices, Times
 
+PAUSE_S = 1.0  # no unit that is recruited stays silent for longer
 NEIGHBOURS = 4  # on each side of an interval: few enough to follow a ramp
 SHORT, LONG = 0.5, 1.6  # of the usual interval: an extra firing, or a missed one, gives these
-
-
-@dataclass(frozen=True, eq=False)
-class Histogram:
-    """Counts of intervals in equal bins from 0 s."""
-
-    bin_s: float
-    counts: Indices
-    beyond: int  # intervals that are longer than the last bin reaches
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +47,17 @@ class Train:
             (float(regular_s.mean()), float(regular_s.std(ddof=1))) if regular_s.size > 1 else None
         )
 
+    @cached_property
+    def active_intervals_s(self) -> Times:
+        """The intervals that are no pauses."""
+        return self.intervals_s[(self.intervals_s > 0) & (self.intervals_s <= PAUSE_S)]
+
+    @cached_property
+    def active_spans_s(self) -> list[tuple[float, float]]:
+        """The first and last firing of each run between pauses."""
+        runs = np.split(self.time_s, np.flatnonzero(self.intervals_s > PAUSE_S) + 1)
+        return [(float(run[0]), float(run[-1])) for run in runs if run.size > 1]
+
     def nearest(self, time_s: float) -> int | None:
         """Return the index of the firing that is nearest to a time."""
         return int(np.abs(self.time_s - time_s).argmin()) if self.time_s.size else None
@@ -75,6 +78,6 @@ class Train:
         """Return the histogram's bin of each interval."""
         return np.floor(self.intervals_s / bin_s + 1e-9).astype(np.intp)
 
-    def histogram(self, bin_s: float, bins: int) -> Histogram:
-        counts = np.bincount(np.minimum(self.bins_of(bin_s), bins), minlength=bins + 1)
-        return Histogram(bin_s, counts[:-1], int(counts[-1]))
+    def histogram(self, bin_s: float, bins: int) -> tuple[int, ...]:
+        """Return the intervals' counts in equal bins from 0 s. The last holds all longer ones."""
+        return tuple(np.bincount(self.bins_of(bin_s).clip(max=bins - 1), minlength=bins).tolist())

@@ -13,14 +13,7 @@ from ..signal.samples import channel_outline
 from .firing_measures import measure_forces, measure_rhythm
 from .measures import FORCE, MEASURES, NOISE, SHAPE, Absent, Measure, Value, all_absent
 from .separation import Separation, separation_matrix
-from .size_and_complexity import (
-    HALF_S,
-    ShapeMeasures,
-    measure_shape,
-    upsampled,
-    upsampling_factor,
-    without_baseline,
-)
+from .size_and_complexity import HALF_S, ShapeMeasures, measure_shape, upsampled, without_baseline
 
 MIN_FIRINGS = 10  # fewer give neither a usable average nor a rhythm
 FORCE_POINTS = 600
@@ -102,13 +95,14 @@ def _measure_unit(recording: Recording, unit: Unit, time_s: Times, muap: Muap | 
     if muap is None or muap.count < MIN_FIRINGS:
         reason = f"the unit has fewer than {MIN_FIRINGS} firings"
         return UnitReport(unit, Train(time_s), all_absent((*MEASURES, NOISE), reason))
-    factor = upsampling_factor(recording.rate_hz)
-    waves = [upsampled(without_baseline(wave, recording.rate_hz), factor) for wave in muap.wave]
+    rate_hz = recording.rate_hz
+    fine = (upsampled(without_baseline(wave, rate_hz), rate_hz) for wave in muap.wave)
+    waves, fine_hz = zip(*fine, strict=True)
     channel = int(np.ptp(waves, axis=1).argmax())
     noise_mv = float(muap.noise_mv[channel])
     shape = ShapeMeasures(all_absent((*SHAPE, NOISE), UNKNOWN_UNIT))
     if recording.unit_known:
-        shape = measure_shape(waves[channel], factor * recording.rate_hz, noise_mv)
+        shape = measure_shape(waves[channel], fine_hz[0], noise_mv)
     values: dict[str, Value] = {NOISE.key: 1000 * noise_mv, **shape.values}
     values |= measure_rhythm(time_s) | measure_forces(recording, time_s)
     return UnitReport(unit, Train(time_s), values, channel, waves[channel], shape.span_s)

@@ -33,32 +33,25 @@ def without_baseline(wave: Samples, rate_hz: float) -> Times:
     return np.asarray(wave - first - (last - first) * along, float)
 
 
-def upsampling_factor(rate_hz: float) -> int:
-    """Return the factor by which a wave's rate is raised before it is measured."""
-    return math.ceil(FINE_HZ / rate_hz)
-
-
-def upsampled(wave: Times, factor: int, *, blurred: bool = True) -> Times:
-    """Return a wave of odd length and no baseline at `factor` times its rate.
+def upsampled(wave: Times, rate_hz: float, *, blurred: bool = True) -> tuple[Times, float]:
+    """Return a wave of odd length and no baseline at `FINE_HZ` or more, and its new rate.
 
     An average around the nearest samples is blurred by sinc(f / rate). With `blurred`, that is
     undone.
     """
+    factor = math.ceil(FINE_HZ / rate_hz)
     spectrum = np.fft.rfft(wave) / (np.sinc(np.fft.rfftfreq(wave.size)) if blurred else 1)
-    return factor * np.fft.irfft(spectrum, factor * wave.size)[: factor * (wave.size - 1) + 1]
+    fine = np.fft.irfft(spectrum, factor * wave.size)[: factor * (wave.size - 1) + 1]
+    return factor * fine, factor * rate_hz
 
 
 def measure_shape(wave_mv: Times, rate_hz: float, noise_mv: float) -> ShapeMeasures:
     """Return the `SHAPE` measures of a wave without baseline, centred on the firing time."""
     middle, core = wave_mv.size // 2, round(CORE_S * rate_hz)
     peak = middle - core + int(np.abs(wave_mv[middle - core : middle + core + 1]).argmax())
-    if abs(wave_mv[peak]) <= LEVEL_NOISES * noise_mv:
+    if abs(wave_mv[peak]) <= (level_mv := LEVEL_NOISES * noise_mv):
         return ShapeMeasures(all_absent(SHAPE, "the average does not stand out from its noise"))
-    edge_mv, phase_mv = (
-        max(EDGE_MV, LEVEL_NOISES * noise_mv),
-        max(PHASE_MV, LEVEL_NOISES * noise_mv),
-    )
-    span = extent(wave_mv, peak, edge_mv, QUIET_S * rate_hz)
+    span = extent(wave_mv, peak, max(EDGE_MV, level_mv), QUIET_S * rate_hz)
     first, last = span or (peak, peak)
     near = wave_mv[max(min(first, peak - core), 0) : max(last, peak + core) + 1]
     step = max(round(SLOPE_S * rate_hz), 1)
@@ -69,7 +62,7 @@ def measure_shape(wave_mv: Times, rate_hz: float, noise_mv: float) -> ShapeMeasu
     if max(middle - first, last - middle) > middle - BASELINE_S * rate_hz:
         duration, span_s = Absent("the MUAP does not return to the baseline in the window"), None
     inside = wave_mv[first : last + 1]
-    phases = count_phases(inside, phase_mv) or small
+    phases = count_phases(inside, max(PHASE_MV, level_mv)) or small
     turns = count_turns(inside, max(TURN_MV, TURN_NOISES * noise_mv)) or small
     return ShapeMeasures(
         keyed(SHAPE, 1000 * float(np.ptp(near)), duration, phases, turns, rise_rate), span_s

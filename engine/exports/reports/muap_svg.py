@@ -83,8 +83,7 @@ def waveform(site: Site, report: UnitReport) -> str:
 
 def histogram(site: Site, report: UnitReport) -> str:
     longest_s = longest_interval_s(site)
-    binned = report.train.histogram(longest_s / BINS, BINS - 1)
-    counts = [*binned.counts.tolist(), binned.beyond]
+    counts = report.train.histogram(longest_s / BINS, BINS)
     axes = _Axes((0, 1000 * longest_s), (0, max(*counts, 5)))
     edges = np.linspace(*axes.x_range, BINS + 1).repeat(2)
     return axes.svg(

@@ -89,7 +89,5 @@ def peak_offsets(spectra: Spectra, reach: float) -> Times:
 
 def rotated(spectra: Spectra, offsets: Times) -> Spectra:
     """Return the transforms of the waves moved earlier by fractional samples."""
-    terms = spectra.shape[-1]
-    return np.asarray(
-        spectra * np.exp(1j * np.pi * offsets[:, None, None] * np.arange(terms) / terms)
-    )
+    turns = 1j * np.pi * offsets[:, None, None] * np.arange(spectra.shape[-1]) / spectra.shape[-1]
+    return np.asarray(spectra * np.exp(turns))

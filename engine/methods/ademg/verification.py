@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...model import Flags, Times
-from .intervals import MULTIPLES, IntervalFit, IntervalLaw, fit_intervals
+from .intervals import MULTIPLES, IntervalLaw, fit_intervals
 from .settings import AdemgSettings
 
 MOST_IN_A_ROW = 5  # of erroneous spikes
@@ -35,7 +35,8 @@ def examine(times_s: Times) -> VerifiedTrain:
     """Return a train's valid spikes, and the share of its firings that they are."""
     fit = fit_intervals(times_s)
     periods = np.concatenate([[0], np.cumsum(np.diff(times_s) / fit.means_s)])
-    law, error_rate = replace(fit.law, stray=PAUSE_SHARE), _error_rate(fit)
+    law = replace(fit.law, stray=PAUSE_SHARE)
+    error_rate = fit.law.stray * fit.law.identified  # in a mean interval; each makes one stray
     valid = likeliest_spikes(periods, law, error_rate)
     steps = np.maximum(np.rint(np.diff(periods[valid])), 1)
     steps = steps[steps <= MULTIPLES[-1]]
@@ -72,11 +73,6 @@ def likeliest_spikes(periods: Times, law: IntervalLaw, error_rate: float) -> Fla
     while index >= 0:
         valid[index], index = True, previous[index]
     return valid
-
-
-def _error_rate(fit: IntervalFit) -> float:
-    """Return the erroneous spikes in a mean interval. Each makes about one stray interval."""
-    return fit.law.stray * fit.law.identified
 
 
 def _posterior(periods: Times, law: IntervalLaw, error_rate: float) -> Times:

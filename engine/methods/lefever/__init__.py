@@ -34,21 +34,15 @@ def decompose(
         progress(first / recording.samples, "scanning")
         for start, stop in compress(recording, band, threshold_mv, first, first + block):
             found = scan_between(signal, found, start, stop, answer)
-        found = archive.trimmed(_dropped_and_merged(signal, archive, found))
+        for id_ in found.units:
+            if rules.is_abandoned(archive.train(found, id_), found.scanned_s):
+                found = archive.without(found, id_)
+        while duplicates := rules.find_duplicate_units(signal, found):
+            found = archive.merged(found, *duplicates)
+        found = archive.trimmed(found)
     kept = [id_ for id_ in found.units if rules.is_train(archive.train(found, id_))]
     found = archive.whole(found, kept, (recording.samples - 1) / recording.rate_hz)
     if not kept:
         remark = f"No waveform came back {rules.FEWEST_FIRINGS} times at a motor unit's pace."
         return replace(found, remark=remark)
     return average_templates(recording, found)
-
-
-def _dropped_and_merged(
-    signal: ScanSignal, archive: FiringArchive, found: Decomposition
-) -> Decomposition:
-    for id_ in found.units:
-        if rules.is_abandoned(archive.train(found, id_), found.scanned_s):
-            found = archive.without(found, id_)
-    while duplicates := rules.find_duplicate_units(signal, found):
-        found = archive.merged(found, *duplicates)
-    return found

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...matching.guided.candidates import LOOK_BACK_S
-from ...model import Decomposition, Firings, Times, Unit
+from ...model import Decomposition, Firings, Times
 from .rules import in_rhythm
 
 
@@ -27,7 +27,7 @@ class FiringArchive:
             self._past.setdefault(id_, []).append(old.of_unit(id_))
         return replace(
             found,
-            units={id_: _recent(unit) for id_, unit in found.units.items()},
+            units={id_: replace(u, templates=u.templates[-2:]) for id_, u in found.units.items()},
             firings=found.firings.between(edge_s, np.inf),
             marks=found.marks.between(edge_s, np.inf),
         )
@@ -59,7 +59,3 @@ class FiringArchive:
             result = result.with_unit(replace(found.units[id_], id=number))
             result = replace(result, firings=result.firings.plus(in_rhythm(firings)))
         return result
-
-
-def _recent(unit: Unit) -> Unit:
-    return replace(unit, templates=unit.templates[-2:]) if len(unit.templates) > 2 else unit

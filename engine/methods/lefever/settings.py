@@ -1,7 +1,7 @@
 """The method's settings, with the paper's values where it gives them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Literal
 
 from ...conditioning.filters import DB_PER_ORDER
@@ -50,14 +50,6 @@ class LefeverSettings:
         return Band(round(low_hz, 1), round(high_hz, 1), self.low_slope_db, self.high_slope_db)
 
     def for_scan(self, rate_hz: float) -> Settings:
-        return Settings(
-            self.band(rate_hz),
-            self.threshold_sd,
-            self.acceptance,
-            self.prior_weight,
-            interval_memory=self.interval_memory,
-            miss_probability=self.miss_probability,
-            most_averaged=self.most_averaged,
-            update_gate=self.update_gate,
-            max_pair_error=self.max_pair_error,
-        )
+        """Return the scan's settings: the filter, and those of these that it has too."""
+        shared = {name: value for name, value in asdict(self).items() if hasattr(Settings, name)}
+        return Settings(self.band(rate_hz), **shared)

@@ -68,6 +68,5 @@ class UpsampledSignal:
         if self.steps > 1:
             phases = cut(data, half + np.arange(self.steps) / self.steps, half)
             data = phases.transpose(1, 2, 0).reshape(len(data), -1)
-        places = (self.steps * each for each in (start - margin, start, stop))
-        first, start, stop = places
+        first, start, stop = (self.steps * each for each in (start - margin, start, stop))
         return SignalBlock(first, start, stop, data, np.zeros_like(data), self.pulse)

@@ -70,13 +70,11 @@ def _track_block(
     for track in tracks:
         for known in track.between(block.start - 3 * signal.half, block.stop + 3 * signal.half):
             block.subtract(track.prototype.wave, known.place, settings.mask_gain)
+    missed = settings.miss_probability
     for region in find_regions(block, settings.threshold_sd)[:: -1 if backward else 1]:
         found: list[Assignment] = []
         while pulse := next_pulse(block, region, settings.threshold_sd):
-            hazards = [
-                t.hazard_hz(pulse.place, backward, settings.miss_probability) for t in tracks
-            ]
-            prior = priors(hazards)
+            prior = priors([t.hazard_hz(pulse.place, backward, missed) for t in tracks])
             if assignment := classify(block, pulse, tracks, prior, settings):
                 assignments = [assignment]
             else:
@@ -108,4 +106,4 @@ def update_prototype(block: SignalBlock, assignment: Assignment, settings: Nawab
     limit = UPDATE_LIMIT[0] + UPDATE_LIMIT[1] * np.abs(prototype.wave)
     left = block.data[:, block.around(assignment.place, prototype.half)].clip(-limit, limit)
     weight = 1 / min(len(track), settings.memory_pulses)
-    track.prototype = prototype.updated(prototype.wave + left, weight)
+    track.prototype = Prototype((1 - weight) * prototype.wave + weight * (prototype.wave + left))

@@ -37,9 +37,6 @@ class Prototype:
         # from the middle, by (positive, channel)
         self.peaks = np.stack([self.short.argmin(axis=1), self.short.argmax(axis=1)]) - self.half
 
-    def updated(self, pulse: Samples, weight: float) -> "Prototype":
-        return Prototype((1 - weight) * self.wave + weight * pulse)
-
 
 class Detection(NamedTuple):
     place: int
@@ -87,9 +84,7 @@ class Track:
         if abs(lag) > OFF_CENTRE_SHARE * half:
             self.prototype = Prototype(advanced(wave, lag))
             self.history = [(place, advanced(kept, lag)) for place, kept in self.history]
-            self.detections = [
-                Detection(place + lag, probability) for place, probability in self.detections
-            ]
+            self.detections = [Detection(place + lag, p) for place, p in self.detections]
 
     def measure_intervals(self, place: int) -> None:
         index = self.index(place)

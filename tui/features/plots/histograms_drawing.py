@@ -55,8 +55,7 @@ def _draw(canvas: Canvas, scene: Scene) -> None:
                 f"  {1000 * mean_s:.1f} ± {1000 * sd_s:.1f} ms  CV {sd_s / (mean_s or 1):.2f}"
             )
         tile.text(label_unit(tile, 1, unit) + 2, 0, figures, FAINT)
-        histogram = train.histogram(layout.bin_s, layout.bins - 1)
-        counts = (*histogram.counts.tolist(), histogram.beyond)
+        counts = train.histogram(layout.bin_s, layout.bins)
         draw_bars(tile.part(0, 1), counts, 1000 * layout.bin_s, unit_ink(unit))
 
 

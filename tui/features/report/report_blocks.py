@@ -94,9 +94,8 @@ def _draw_waveform(tile: Canvas, site: Site, report: UnitReport, ink: Ink) -> No
 def _draw_histogram(tile: Canvas, site: Site, report: UnitReport, ink: Ink) -> None:
     bins = tile.width - MARGIN
     bin_s = round_up(words.longest_interval_s(site) / bins, BIN_STEPS)
-    binned = report.train.histogram(bin_s, bins - 1)
     tile.text(MARGIN, 0, "intervals, ms", FAINT)
-    draw_bars(tile.part(0, 1), (*binned.counts.tolist(), binned.beyond), 1000 * bin_s, ink)
+    draw_bars(tile.part(0, 1), report.train.histogram(bin_s, bins), 1000 * bin_s, ink)
 
 
 def _draw_rates(tile: Canvas, site: Site, report: UnitReport, ink: Ink) -> None:

@@ -16,9 +16,8 @@ def test_the_rate_is_the_train_convolved_with_a_hann_window_of_unit_area(window_
 
 
 def test_a_histogram_counts_every_interval_once():
-    histogram = Train(np.array([0, 0.1, 0.2, 0.305, 0.315, 1.0])).histogram(0.01, 20)
-    assert {i: n for i, n in enumerate(histogram.counts) if n} == {1: 1, 10: 3}
-    assert histogram.beyond == 1
+    histogram = Train(np.array([0, 0.1, 0.2, 0.305, 0.315, 1.0])).histogram(0.01, 21)
+    assert {i: n for i, n in enumerate(histogram) if n} == {1: 1, 10: 3, 20: 1}
 
 
 def test_a_pause_is_left_out_of_the_mean_interval():

@@ -54,7 +54,7 @@ def test_refining_restores_a_peak_that_whole_samples_blurred():
     late_ms = np.linspace(-0.05, 0.05, 201)[:, None] + 0.025
     blurred = np.exp(-0.5 * ((MS - late_ms) / 0.12) ** 2).mean(axis=0)
     assert blurred.max() < 0.96
-    assert upsampled(blurred, 4).max() == pytest.approx(1, abs=0.003)
+    assert upsampled(blurred, 10_000)[0].max() == pytest.approx(1, abs=0.003)
 
 
 @pytest.mark.parametrize("share", [1, 0.7, 0.4])
