@@ -74,7 +74,4 @@ def _column(values: Sequence[float] | NDArray[Any]) -> NDArray[np.float64]:
 
 
 def _cells(values: Sequence[object]) -> NDArray[np.object_]:
-    cells = np.empty((len(values), 1), object)
-    for index, value in enumerate(values):
-        cells[index, 0] = value
-    return cells
+    return np.fromiter(values, object, len(values)).reshape(-1, 1)

@@ -60,13 +60,12 @@ def _templates(snapshot: Snapshot) -> Iterator[_Fields]:
         recording = snapshot.recording
     except MuaptError:
         recording = None
+    half = round(HALF_TEMPLATE_S * snapshot.rate_hz)
     for index, unit in enumerate(snapshot.units):
         snapshot.progress(index / len(snapshot.units))
         times_s = evenly_chosen(snapshot.decomposition.train(unit.id), MOST_AVERAGED)
         if recording and times_s.size:
-            wave = unfiltered_potential(
-                recording, times_s, round(HALF_TEMPLATE_S * snapshot.rate_hz)
-            )
+            wave = unfiltered_potential(recording, times_s, half)
         else:
             wave = snapshot.typical_template(unit.id).wave
         for channel, values_mv in enumerate(wave, 1):

@@ -45,6 +45,7 @@ _TABLES = {
     "units": unit_rows,
     "notes": note_rows,
 }
+_BIDS_TABLES = _TABLES | {"firings": event_rows}
 _FIGURES: Mapping[str, Writer] = {
     what: partial(_write_figure, what) for what in ("bars", "templates", "raster", "dots", "rates")
 }
@@ -52,19 +53,14 @@ _FIGURES: Mapping[str, Writer] = {
 # By ending, and then by what the file is to hold. The first is the default.
 WRITERS: Mapping[str, Mapping[str, Writer]] = {
     ".csv": {what: partial(write_table, rows, ",") for what, rows in _TABLES.items()},
-    ".tsv": {
-        what: partial(write_table, rows, "\t")
-        for what, rows in (_TABLES | {"firings": event_rows}).items()
-    },
+    ".tsv": {what: partial(write_table, rows, "\t") for what, rows in _BIDS_TABLES.items()},
     ".eaf": {"firings": write_eaf},
     ".ann": {"firings": partial(write_table, ann_rows, " ")},
     ".npz": {"firings": write_npz},
     ".json": {"firings": write_openhdemg},
     ".mat": {"firings": write_mat},
     ".html": {"report": _write_report},
-    ".png": _FIGURES,
-    ".svg": _FIGURES,
-    ".pdf": _FIGURES,
+    **dict.fromkeys((".png", ".svg", ".pdf"), _FIGURES),
 }
 
 

@@ -6,6 +6,7 @@ Three of its tables have a row for each sample, so they are written a block at a
 import gzip
 import json
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..analysis.signal.samples import channel_at
+from ..model import Channel
 from .snapshot import Snapshot
 from .text import one_line
 
@@ -44,19 +46,10 @@ def write_openhdemg(snapshot: Snapshot, path: Path) -> None:
         "BINARY_MUS_FIRING": (len(pulses), binary),
     }
     if force:
-
-        def reference(start: int, stop: int) -> str:
-            return _number_rows(
-                channel_at(force, np.arange(start, stop) / snapshot.rate_hz)[:, None]
-            )
-
-        long["REF_SIGNAL"] = 1, reference
+        long["REF_SIGNAL"] = 1, partial(_force_rows, force, snapshot.rate_hz)
     else:
         small["REF_SIGNAL"] = _table([0], [])
-    with (
-        path.open("wb") as plain,
-        gzip.GzipFile("", "wb", _COMPRESSION, plain, mtime=0) as file,
-    ):
+    with path.open("wb") as plain, gzip.GzipFile("", "wb", _COMPRESSION, plain, 0) as file:
         file.write(json.dumps({k: json.dumps(v) for k, v in small.items()})[:-1].encode())
         for done, (key, (columns, rows)) in enumerate(long.items()):
             file.write(f', "{key}": "'.encode())
@@ -65,6 +58,10 @@ def write_openhdemg(snapshot: Snapshot, path: Path) -> None:
                 file.write(text.replace('"', '\\"').encode())
             file.write(b'"')
         file.write(b"}")
+
+
+def _force_rows(force: Channel, rate_hz: float, start: int, stop: int) -> str:
+    return _number_rows(channel_at(force, np.arange(start, stop) / rate_hz)[:, None])
 
 
 def _small_values(snapshot: Snapshot) -> dict[str, object]:

@@ -2,10 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
-import numpy as np
-from numpy.typing import NDArray
-
+from .binary.stored_samples import Piece, read_placed
 from .contents import Signal
 
 RAGGED_SAMPLES = 2  # a converter that takes its channels in turn leaves ends as uneven as this
@@ -25,13 +24,10 @@ def on_one_grid(signals: Sequence[Signal]) -> list[Signal]:
 
 
 def _window(signal: Signal, offset: int, samples: int) -> Signal:
-    def read(start: int, stop: int) -> NDArray[np.float64]:
-        values = np.full(stop - start, np.nan)
-        first, last = max(start + offset, 0), min(stop + offset, signal.samples)
-        if first < last:
-            values[first - start - offset : last - start - offset] = signal.read(first, last)
-        return values
-
-    if (offset, samples) == (0, signal.samples):
-        return signal
+    pieces = [Piece(0, signal.samples, signal.read)]
+    read = (
+        partial(read_placed, [-offset], pieces)
+        if offset or samples > signal.samples
+        else signal.read
+    )
     return replace(signal, samples=samples, read=read)

@@ -7,7 +7,7 @@ from dataclasses import replace
 from ..model import Channel, ChannelKind, MissingOptionError, MuaptError, Recording
 from .channel_alignment import on_one_grid
 from .contents import Contents, Signal
-from .decoding import excerpt, printable
+from .decoding import excerpt, listing, printable
 from .force_file import on_clock_of, unclear_force
 from .limits import MAX_EMG_CHANNELS
 from .options import NO_FORCE, ReadOptions
@@ -21,7 +21,6 @@ _OTHER_NAME = re.compile(
     r"|acc(?:el\w*)?|angle|gonio\w*|position|temp(?:erature)?)\b"
 )
 _NEEDLE_RATE_HZ = 8000  # the least at which potentials are usually recorded
-_LISTED_CHANNELS = 12  # more would not fit a message of one line
 
 
 def assign_roles(
@@ -41,7 +40,7 @@ def assign_roles(
         )
     if unitless := [signals[i].name for i in emg if not (options.unit or signals[i].unit)]:
         warnings.append(
-            f"{file.name} gives no unit for {', '.join(unitless[:_LISTED_CHANNELS])}, so values "
+            f"{file.name} gives no unit for {listing(unitless)}, so values "
             "are shown as if in mV. Give the true unit with --unit, such as --unit uV."
         )
     for index, signal in zip(emg, on_one_grid([signals[i] for i in emg]), strict=True):
@@ -50,11 +49,9 @@ def assign_roles(
         signals = [_retimed(each, signals[emg[0]].rate_hz, options.rate_hz) for each in signals]
     first_emg = signals[emg[0]]
     if second:
-        added, timing_warnings = on_clock_of(
-            first_emg, _force_of(second, options), second.files[0].name
-        )
+        added, notes = on_clock_of(first_emg, _force_of(second, options), second.files[0].name)
         force, signals = len(signals), [*signals, added]
-        warnings += [*second.warnings, *timing_warnings]
+        warnings += [*second.warnings, *notes]
     if options.force_max is not None:
         if force is None:
             raise MuaptError(
@@ -62,11 +59,9 @@ def assign_roles(
                 "Give one with --force or --force-file."
             )
         signals[force] = signals[force].scaled(100 / options.force_max, PERCENT_OF_MAXIMAL)
+    kinds: dict[int | None, ChannelKind] = {force: "force", **dict.fromkeys(emg, "emg")}
     channels = tuple(
-        _channel(
-            signal, "emg" if i in emg else "force" if i == force else "other", first_emg.start_s
-        )
-        for i, signal in enumerate(signals)
+        s.channel(kinds.get(i, "other"), first_emg.start_s) for i, s in enumerate(signals)
     )
     return Recording(
         printable(contents.name or file.stem),
@@ -80,24 +75,14 @@ def assign_roles(
 
 def _named(contents: Contents) -> list[Signal]:
     return [
-        replace(
-            signal,
-            name=printable(signal.name).strip() or f"channel {number}",
-            unit=printable(signal.unit).strip(),
-        )
-        for number, signal in enumerate(contents.signals, 1)
+        replace(s, name=printable(s.name).strip() or f"channel {n}", unit=printable(s.unit).strip())
+        for n, s in enumerate(contents.signals, 1)
     ]
 
 
 def _retimed(signal: Signal, stated_hz: float, true_hz: float) -> Signal:
     rate_hz = true_hz * (signal.rate_hz / stated_hz)
     return replace(signal, rate_hz=rate_hz, start_s=signal.start_s * (stated_hz / true_hz))
-
-
-def _channel(signal: Signal, kind: ChannelKind, zero_s: float) -> Channel:
-    timing = signal.rate_hz, signal.samples
-    start_s = signal.start_s - zero_s
-    return Channel(signal.name, kind, signal.unit, *timing, signal.read, start_s, signal.clips_at)
 
 
 def _force_of(second: Contents, options: ReadOptions) -> Signal:
@@ -216,9 +201,7 @@ def find_signal(signals: Sequence[Signal | Channel], wanted: str, option: str, f
 
 
 def _listing(signals: Sequence[Signal | Channel]) -> str:
-    shown = [f"{n} ({signal.name})" for n, signal in enumerate(signals[:_LISTED_CHANNELS], 1)]
-    rest = len(signals) - len(shown)
-    return ", ".join(shown) + (f" and {rest} more" if rest else "")
+    return listing(f"{n} ({signal.name})" for n, signal in enumerate(signals, 1))
 
 
 def _in_millivolts(signal: Signal, unit: str, file: str) -> Signal:

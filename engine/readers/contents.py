@@ -7,6 +7,8 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+from ..model import Channel, ChannelKind
+
 
 @dataclass(frozen=True)
 class Signal:
@@ -19,14 +21,21 @@ class Signal:
     clips_at: tuple[float, float] | None = None  # the converter's two ends, in `unit`
     auxiliary: bool = False  # a side input of the amplifier, which is EMG only if there is no other
 
-    def scaled(self, factor: float, unit: str) -> "Signal":
-        ends = self.clips_at
-        return replace(
-            self,
-            unit=unit,
-            read=lambda start, stop: self.read(start, stop) * factor,
-            clips_at=None if ends is None else (ends[0] * factor, ends[1] * factor),
+    @classmethod
+    def of(
+        cls, name: str, unit: str, rate_hz: float, values: NDArray[Any], start_s: float = 0.0
+    ) -> "Signal":
+        return cls(
+            name, unit, rate_hz, values.size, lambda start, stop: values[start:stop], start_s
         )
+
+    def scaled(self, factor: float, unit: str) -> "Signal":
+        ends = self.clips_at and (self.clips_at[0] * factor, self.clips_at[1] * factor)
+        return replace(self, unit=unit, read=lambda a, b: self.read(a, b) * factor, clips_at=ends)
+
+    def channel(self, kind: ChannelKind, zero_s: float) -> Channel:
+        stored = self.rate_hz, self.samples, self.read
+        return Channel(self.name, kind, self.unit, *stored, self.start_s - zero_s, self.clips_at)
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import codecs
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from ..model import MuaptError
@@ -12,12 +12,10 @@ PIECE_CHARACTERS = 1 << 20  # read at a time, and the most that one line may hol
 NUMBER_PATTERN = r"[-+]?(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?"
 
 _EXCERPT_CHARACTERS = 60
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it begins with
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_MARKS = {  # UTF-32 first, as it begins with UTF-16's mark
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+}
 _MICRO_SPELLINGS = {
     sign.encode(page, errors="ignore").decode("cp1252", errors="ignore")
     for sign in "µμ"
@@ -79,6 +77,13 @@ def excerpt(text: str) -> str:
     return repr(text if len(text) <= _EXCERPT_CHARACTERS else f"{text[:_EXCERPT_CHARACTERS]}...")
 
 
+def listing(names: Iterable[object], most: int = 12) -> str:
+    """Return the first of the names, and a count of those that would not fit a message."""
+    listed = [str(name) for name in names]
+    rest = f" and {len(listed) - most:,} more" if listed[most:] else ""
+    return printable(", ".join(listed[:most])) + rest
+
+
 def _lines(text: str) -> list[str]:
     text = text.replace("\ufeff", "").rstrip("\x1a\0")  # DOS ends a file with ctrl+Z
     if "\r" in text:
@@ -87,8 +92,8 @@ def _lines(text: str) -> list[str]:
 
 
 def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
+    for encoding, marks in _MARKS.items():
+        if data.startswith(marks):
             return encoding
     head = data[:256]
     for high_bytes, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):

@@ -41,11 +41,9 @@ def parsing(path: Path) -> Iterator[None]:
 
 
 def missing_rate(path: Path, fault: str = "gives no sampling rate") -> MissingOptionError:
-    return MissingOptionError(
-        f"{path} {printable(fault)}. Give it with --rate, such as --rate 20000.",
-        "rate_hz",
-        "What is its sampling rate, in Hz?",
-    )
+    message = f"{path} {printable(fault)}. Give it with --rate, such as --rate 20000."
+    question = f"What is the sampling rate of {path.name}, in Hz?"
+    return MissingOptionError(message, "rate_hz", question)
 
 
 def unreadable(path: Path, error: OSError) -> MuaptError:

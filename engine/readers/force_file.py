@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ..model import MissingOptionError
 from .contents import Contents, Signal
+from .decoding import listing
 from .options import ReadOptions
 
 SAME_LENGTH = 0.01  # two files whose durations differ by less than this share began together
@@ -22,26 +23,21 @@ def read_force_file(
         try:
             return read(path, own)
         except MissingOptionError as error:
-            if (value := spare.pop(error.option, None)) is None:
-                raise _about_force(error, path) from None
-            own = own.answered(error.option, value)
-
-
-def _about_force(error: MissingOptionError, path: Path) -> MissingOptionError:
-    if error.option == "rate_hz":
-        return MissingOptionError(
-            f"{path} gives no sampling rate. Give it with --force-rate, such as --force-rate 1000.",
-            "force_rate_hz",
-            f"What is the sampling rate of {path.name}, in Hz?",
-        )
-    if error.option == "variable":
-        return unclear_force(path, error.choices)
-    return error
+            if (value := spare.pop(error.option, None)) is not None:
+                own = own.answered(error.option, value)
+            elif error.option == "rate_hz":
+                remedy = "Give it with --force-rate, such as --force-rate 1000."
+                message = f"{path} gives no sampling rate. {remedy}"
+                raise MissingOptionError(message, "force_rate_hz", error.question) from None
+            elif error.option == "variable":
+                raise unclear_force(path, error.choices) from None
+            else:
+                raise
 
 
 def unclear_force(path: Path, names: tuple[str, ...]) -> MissingOptionError:
     return MissingOptionError(
-        f"{path} does not say which of {', '.join(names[:12])} is the force. Name it with --force.",
+        f"{path} does not say which of {listing(names)} is the force. Name it with --force.",
         "force",
         f"Which signal of {path.name} is the force?",
         names,

@@ -1,9 +1,10 @@
 """The table of recording formats, and `read_recording`, which picks one for a path."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
+from typing import NamedTuple
 
 from ..model import MuaptError, Recording
 from .binary.edf import read_edf
@@ -24,8 +25,7 @@ from .text.table import find_table, read_table
 from .wfdb.record import find_header, read_wfdb
 
 
-@dataclass(frozen=True)
-class Format:
+class Format(NamedTuple):
     description: str
     find: Callable[[Path], Path | None]  # the file to open, if the path is of this format
     read: Callable[[Path, ReadOptions], Contents]
@@ -72,20 +72,8 @@ def read_recording(
     or its number from 1. The others mean what the command line's flags of those names do.
     Raises `MuaptError` if the file cannot be read.
     """
-    options = ReadOptions.of(
-        rate_hz,
-        channels,
-        force,
-        unit,
-        variable=variable,
-        layout=layout,
-        time_unit=time_unit,
-        decimal=decimal,
-        force_file=force_file,
-        force_rate_hz=force_rate_hz,
-        force_max=force_max,
-    )
-    return read_with_options(Path(path), options)
+    given = {name: value for name, value in locals().items() if name != "path"}
+    return read_with_options(Path(path), ReadOptions.of(**given))
 
 
 def read_with_options(path: Path, options: ReadOptions) -> Recording:

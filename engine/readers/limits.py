@@ -27,7 +27,11 @@ def require_within_limits(path: Path, signals: Sequence[Signal]) -> None:
     if not any(signal.samples for signal in signals):
         raise MuaptError(f"{path} holds no samples. Copy it again from its source.")
     for signal in signals:
-        require_samples(path, signal.samples)
+        if signal.samples > MAX_SAMPLES:
+            raise MuaptError(
+                f"{path} claims {signal.samples:,} samples to a channel, and the limit is "
+                f"{MAX_SAMPLES:,}. If it is not damaged, save it in parts."
+            )
         require_rate(path, signal.rate_hz)
 
 
@@ -46,14 +50,6 @@ def require_channels(path: Path, channels: int) -> None:
         raise MuaptError(
             f"{path} claims {channels:,} channels, and the limit is {MAX_CHANNELS:,}. "
             "If it is not damaged, save the channels that you need to a file of their own."
-        )
-
-
-def require_samples(path: Path, samples: int) -> None:
-    if samples > MAX_SAMPLES:
-        raise MuaptError(
-            f"{path} claims {samples:,} samples to a channel, and the limit is {MAX_SAMPLES:,}. "
-            "If it is not damaged, save it in parts."
         )
 
 

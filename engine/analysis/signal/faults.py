@@ -18,10 +18,8 @@ PLACES_IN_MESSAGE = 3
 FLAT_S, FLAT_SAMPLES = 0.05, 100  # noise never holds one value for both of these
 ONE_PLACE_S = 0.005  # clipped or wrapped samples this close belong to one potential
 AT_END = 2e-5  # of the range: about a step of a 16-bit converter
-SATURATED_SAMPLES, SATURATED_RATIO = (
-    4,
-    3,
-)  # at the extreme, and against the next value; a sine has 2.4
+SATURATED_SAMPLES = 4  # at the extreme
+SATURATED_RATIO = 3  # of those to the samples at the next value; a sine has 2.4
 JUDGED_BLOCKS = 16  # of those that hold an extreme; they are enough to tell
 WRAP_JUMP = 2 / 3  # of the range, in one sample; steep potentials at 4 kHz reach one half
 # With no stated range, the signal's own is used if, as shares of it, its middle is this near 0,
@@ -186,11 +184,8 @@ def _is_saturated(channel: Channel, holding: list[_Block], extreme: float, at_en
         at_extreme, in_a_row = at_extreme + int(at.sum()), in_a_row + int((at[1:] & at[:-1]).sum())
         distances = np.abs(values[~at] - extreme)
         beside += int((distances == np.fmin.reduce(distances, initial=np.inf)).sum())
-    if at_end:
-        return at_extreme > 1
-    return (
-        in_a_row > 1 and at_extreme >= SATURATED_SAMPLES and at_extreme > SATURATED_RATIO * beside
-    )
+    piled = at_extreme >= SATURATED_SAMPLES and at_extreme > SATURATED_RATIO * beside
+    return at_extreme > 1 if at_end else in_a_row > 1 and piled
 
 
 def _wrapped(

@@ -1,10 +1,13 @@
 """Figures of waveforms: each unit's templates, and a raster of its potentials."""
 
+from typing import Any
+
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...analysis.muap.potentials import evenly_chosen, read_potentials
-from ...model import Samples, Times
+from ...model import Samples
 from ..snapshot import Snapshot
 from .panels import colour_of, unit_panels
 
@@ -23,10 +26,8 @@ def draw_templates(figure: Figure, snapshot: Snapshot) -> None:
         offsets_mv = -(float(np.ptp(typical.wave)) or 1.0) * np.arange(channels)
         every = -(-len(unit.templates) // MOST_TEMPLATES)
         for template in unit.templates[::every]:
-            waves = template.wave.T + offsets_mv
-            axes.plot(_times_ms(snapshot, template.wave), waves, color="0.8", lw=0.6)
-        waves = typical.wave.T + offsets_mv
-        axes.plot(_times_ms(snapshot, typical.wave), waves, color=colour_of(unit), lw=1.2)
+            _plot(axes, snapshot, template.wave, offsets_mv, color="0.8", lw=0.6)
+        _plot(axes, snapshot, typical.wave, offsets_mv, color=colour_of(unit), lw=1.2)
         axes.set_title(f"{axes.get_title()}\n{size_mv:.3g} mV peak to peak")
         if channels > 1:
             axes.set_yticks(offsets_mv, [str(number + 1) for number in range(channels)])
@@ -48,15 +49,13 @@ def draw_raster(figure: Figure, snapshot: Snapshot) -> None:
         offsets_mv = -RASTER_STEP * size_mv * np.arange(times_s.size)
         axes.set_ylim(offsets_mv.min(initial=0) - size_mv, size_mv)
         if times_s.size:
-            axes.plot(
-                _times_ms(snapshot, waves), waves.T + offsets_mv, color=colour_of(unit), lw=0.6
-            )
+            _plot(axes, snapshot, waves, offsets_mv, color=colour_of(unit), lw=0.6)
         axes.set_yticks(offsets_mv[::3], [f"{time_s:.2f}" for time_s in times_s[::3]])
         axes.set_title(f"{axes.get_title()}\nchannel {channel + 1}, {sizes_mv.max():.3g} mV")
     figure.supxlabel(_FROM_FIRING)
     figure.supylabel("Time of the firing (s)")
 
 
-def _times_ms(snapshot: Snapshot, waves: Samples) -> Times:
+def _plot(axes: Axes, snapshot: Snapshot, waves: Samples, offsets_mv: Any, **style: Any) -> None:
     half = waves.shape[1] // 2
-    return np.asarray(1000 * np.arange(-half, half + 1) / snapshot.rate_hz)
+    axes.plot(1000 * np.arange(-half, half + 1) / snapshot.rate_hz, waves.T + offsets_mv, **style)

@@ -52,9 +52,8 @@ def draw_dots(figure: Figure, snapshot: Snapshot) -> None:
 def draw_rates(figure: Figure, snapshot: Snapshot) -> None:
     (axes,) = _over_force(figure, snapshot, [4.5])
     # A window that spans too few of the points would be drawn as noise.
-    window_s = max(
-        snapshot.decomposition.settings.rate_window_s, 4 * snapshot.duration_s / CURVE_POINTS
-    )
+    least_s = 4 * snapshot.duration_s / CURVE_POINTS
+    window_s = max(snapshot.decomposition.settings.rate_window_s, least_s)
     at_s = np.linspace(0, snapshot.duration_s, CURVE_POINTS)
     for unit in snapshot.units:
         rate_hz = Train(snapshot.decomposition.train(unit.id)).rate_hz(at_s, window_s)
@@ -79,8 +78,7 @@ def _over_force(figure: Figure, snapshot: Snapshot, heights_inches: list[float])
     lanes[-1].set_xlabel("Time (s)")
     if force:
         axes = lanes.pop()
-        axes.plot(
-            *channel_outline(force, 0, snapshot.duration_s, CURVE_POINTS), color="0.2", lw=0.9
-        )
+        outline = channel_outline(force, 0, snapshot.duration_s, CURVE_POINTS)
+        axes.plot(*outline, color="0.2", lw=0.9)
         axes.set_ylabel(f"Force ({one_line(force.unit)})" if force.unit else "Force")
     return lanes

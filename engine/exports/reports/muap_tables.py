@@ -33,20 +33,15 @@ class Table:
     notes: list[str]
 
 
-class _CellFormatter:
-    """Formats values, and gives each reason for an absent one a footnote."""
+def _cell(value: Value, decimals: int, marks: dict[str, str]) -> str:
+    """Return a value as text, or for an absent one its reason's mark, which `marks` collects."""
+    if isinstance(value, Absent):
+        return marks.setdefault(value.reason, f"({ascii_lowercase[len(marks)]})")
+    return f"{value:z.{decimals}f}"
 
-    def __init__(self) -> None:
-        self._marks: dict[str, str] = {}
 
-    def of(self, value: Value, decimals: int) -> str:
-        if isinstance(value, Absent):
-            return self._marks.setdefault(value.reason, f"({ascii_lowercase[len(self._marks)]})")
-        return f"{value:z.{decimals}f}"
-
-    @property
-    def notes(self) -> list[str]:
-        return [f"{mark} Absent: {reason}." for reason, mark in self._marks.items()]
+def _footnotes(marks: dict[str, str]) -> list[str]:
+    return [f"{mark} Absent: {reason}." for reason, mark in marks.items()]
 
 
 def label_of(report: UnitReport) -> str:
@@ -96,28 +91,32 @@ def _separation_table(site: Site) -> Table:
 def _unit_table(
     title: str, site: Site, head: str, column: list[str], measures: tuple[Measure, ...]
 ) -> Table:
-    cells = _CellFormatter()
+    marks: dict[str, str] = {}
     rows = [
-        [str(each.unit.id), first, *(cells.of(each.values[m.key], m.decimals) for m in measures)]
+        [
+            str(each.unit.id),
+            first,
+            *(_cell(each.values[m.key], m.decimals, marks) for m in measures),
+        ]
         for each, first in zip(site.units, column, strict=True)
     ]
     units = [one_line(site.force_unit or "") if m in FORCE else m.unit for m in measures]
     heads = ["MU", head, *(measure.label for measure in measures)]
-    return Table(title, heads, ["", "", *units], rows, cells.notes)
+    return Table(title, heads, ["", "", *units], rows, _footnotes(marks))
 
 
 def pooled_table(sites: Sequence[Site]) -> Table:
-    cells = _CellFormatter()
+    marks: dict[str, str] = {}
     rows = [
         [
             each.measure.label + (f", {one_line(each.unit)}" if each.unit else ""),
             str(each.count),
-            *(cells.of(value, each.measure.decimals or 1) for value in each.statistics.values()),
+            *(_cell(v, each.measure.decimals or 1, marks) for v in each.statistics.values()),
         ]
         for each in pool(sites)
     ]
     sources = Counter(site.recording.files[0].resolve() for site in sites if site.recording.files)
-    notes = cells.notes + [
+    notes = _footnotes(marks) + [
         f"{count} sessions are of {one_line(file.name)}, so its units may count more than once."
         for file, count in sources.items()
         if count > 1

@@ -121,8 +121,7 @@ def write_series(course: SignalCourse, path: Path) -> None:
     with path.open("w", encoding="utf-8", newline="") as file:
         file.write(",".join(["channel", "time_s", *SERIES]) + "\n")
         for channel in course.channels:
-            for row in zip(
-                course.time_s.tolist(), *_columns(course, channel).values(), strict=True
-            ):
+            columns = _columns(course, channel).values()
+            for row in zip(course.time_s.tolist(), *columns, strict=True):
                 cells = ("" if value is None else f"{value:.9g}" for value in row)
                 file.write(",".join([text_cell(channel.name), *cells]) + "\n")

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
@@ -31,7 +31,7 @@ class Annotation:
     firings: Firings
     labels: Mapping[int, str]  # what the file calls each unit, by rising id
     templates: tuple[StoredTemplate, ...] = ()
-    unscored: frozenset[int] = field(default_factory=frozenset)  # real, but too small to demand
+    unscored: frozenset[int] = frozenset()  # real, but too small to demand
     warnings: tuple[str, ...] = ()
 
 
@@ -103,10 +103,7 @@ def _unit_ids(path: Path, labels: list[str]) -> dict[str, int]:
             f"{path} names {len(labels):,} units, and the limit is {MAX_UNITS}. "
             "Check that its columns are the time in seconds and the unit."
         )
-    ids = {
-        label: int(label)
-        for label in labels
-        if label.isdecimal() and 0 < number(label) <= MAX_UNIT_ID
-    }
+    numbers = filter(str.isdecimal, labels)
+    ids = {name: int(name) for name in numbers if 0 < number(name) <= MAX_UNIT_ID}
     others = sorted(set(labels) - set(ids), key=lambda label: (len(label), label))
     return ids | {label: id_ for id_, label in enumerate(others, max(ids.values(), default=0) + 1)}

@@ -9,13 +9,8 @@ from .annotation import Annotation
 from .eaf import read_eaf
 from .tables import read_ann, read_firings_csv
 
-READERS = {
-    ".eaf": read_eaf,
-    ".ann": read_ann,
-    ".csv": read_firings_csv,
-    ".tsv": read_firings_csv,
-    ".txt": read_firings_csv,
-}
+READERS = {".eaf": read_eaf, ".ann": read_ann}
+READERS |= dict.fromkeys((".csv", ".tsv", ".txt"), read_firings_csv)
 
 
 def read_annotation(path: Path) -> Annotation:

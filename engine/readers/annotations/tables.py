@@ -25,9 +25,8 @@ def read_ann(path: Path) -> Annotation:
 
 
 def read_firings_csv(path: Path) -> Annotation:
-    lines = _content(path)
     try:
-        return annotation_of(path, _csv_rows(path, lines))
+        return annotation_of(path, _csv_rows(path, _content(path)))
     except csv.Error as error:
         raise MuaptError(f"{path} is not valid CSV: {error}. Save it again as CSV.") from error
 

@@ -19,6 +19,8 @@ _PART_BYTES = 256  # of the header: one part for the file, and one for each sign
 _BDF = b"\xffBIOSEMI"
 _RECORDS = slice(236, 244)
 _NOTES = "(annotations)"  # edfio hides these signals under their own label, but they take up room
+_Bytes = NDArray[np.uint8]
+_Runs = list[tuple[int, int, float]]
 
 
 def read_edf(path: Path, options: ReadOptions) -> Contents:
@@ -51,11 +53,8 @@ def read_edf(path: Path, options: ReadOptions) -> Contents:
                 raise damaged(path, "is discontinuous, but gives its records no times")
             fastest = max(e.samples_per_data_record for e in entries if e.label != _NOTES)
             runs = _runs(path, notes, float(record_s), fastest)
-        signals = [
-            _signal(path, entry, stored, width, record_s, runs, warnings)
-            for entry, stored in parts
-            if entry.label != _NOTES
-        ]
+        waves = [part for part in parts if part[0].label != _NOTES]
+        signals = [_signal(path, *wave, record_s, runs, warnings) for wave in waves]
     return Contents(tuple(signals), (path,), tuple(warnings))
 
 
@@ -78,9 +77,7 @@ def _entries(header: bytes, width: int) -> Any:
     return read(bytes(empty), header_encoding="latin-1").signals
 
 
-def _runs(
-    path: Path, notes: NDArray[np.uint8], record_s: float, per_record: int
-) -> list[tuple[int, int, float]]:
+def _runs(path: Path, notes: _Bytes, record_s: float, per_record: int) -> _Runs:
     """Return the first record, the count and the onset in seconds of each unbroken stretch."""
 
     def onset_s(record: int) -> float:
@@ -94,13 +91,7 @@ def _runs(
 
 
 def _signal(
-    path: Path,
-    entry: Any,
-    stored: NDArray[np.uint8],
-    width: int,
-    record_s: Fraction,
-    runs: list[tuple[int, int, float]],
-    warnings: list[str],
+    path: Path, entry: Any, stored: _Bytes, record_s: Fraction, runs: _Runs, warnings: list[str]
 ) -> Signal:
     per_record = entry.samples_per_data_record
     rate_hz = float(per_record / record_s)
@@ -113,7 +104,7 @@ def _signal(
     else:
         gain, offset, unit = 1.0, 0.0, ""
         warnings.append(f"{path.name} gives {name!r} no range, so it is read in stored steps.")
-    if width == 3:
+    if stored.shape[1] == 3 * per_record:
         read = scaled(stored.reshape(len(stored), -1, 3), gain, offset, from_int24)
     else:
         read = scaled(stored.view("<i2"), gain, offset)

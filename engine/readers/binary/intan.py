@@ -40,11 +40,8 @@ def read_intan(path: Path, options: ReadOptions) -> Contents:
             return _read_data_files(path, channels, rate_hz)
         blocks, spare = map_items(path, layout, header_bytes)
         runs = _runs(path, blocks["timestamp"])
-        signals = []
-        for channel in channels:
-            stored = blocks[channel["native_channel_name"]]
-            every = per_block // stored.shape[1]
-            signals.append(_signal(path, channel, stored, runs, rate_hz, every))
+        stored = ((channel, blocks[channel["native_channel_name"]]) for channel in channels)
+        signals = [_signal(path, c, s, runs, rate_hz, per_block // s.shape[1]) for c, s in stored]
     warnings = (cut_off(path, len(blocks) * per_block / rate_hz),) if spare else ()
     return Contents(tuple(signals), (path,), warnings)
 

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Self, TypeAlias
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ...model import MissingOptionError, MuaptError
 from ..contents import Contents, Signal
-from ..decoding import printable
+from ..decoding import listing, printable
 from ..errors import missing_rate, parsing
 from ..limits import require_channels
 from ..options import ReadOptions
@@ -20,7 +20,6 @@ from .stored_samples import Piece, Read, as_floats, joined
 from .time_vector import looks_like_time, timing_of
 
 _MIN_SAMPLES = 32  # a shorter array is a setting
-_LISTED = 12  # more names would not fit a message of one line
 _RATE = (
     r"(?:fs|sf|sr|fsamp(?:le)?|srate|sfreq|rate|freq(?:uency)?"
     r"|samp(?:le|ling)?(?:rate|freq(?:uency)?))(?:hz)?"
@@ -91,20 +90,20 @@ def _choose(path: Path, arrays: list[str], wanted: str | None) -> tuple[list[str
         found = [_named(arrays, part) for part in parts]
         if not all(found):
             raise MuaptError(
-                f"{path} has no signal {wanted!r}. Give --variable one of: {_listing(arrays)}."
+                f"{path} has no signal {wanted!r}. Give --variable one of: {listing(arrays)}."
             )
         return list(dict.fromkeys(name for names in found for name in names)), []
     free = [name for name in arrays if not _is_force(name)] or arrays
     likely = [name for name in free if "emg" in name.casefold()] or free
     if len(likely) > 1:
         raise MissingOptionError(
-            f"{path} holds {len(free)} signals. Name the EMG with --variable: {_listing(free)}.",
+            f"{path} holds {len(free)} signals. Name the EMG with --variable: {listing(free)}.",
             "variable",
             "Which variable holds the EMG?",
             tuple(free),
         )
     others = [name for name in free if name not in likely]
-    note = f"{_listing(likely)} is read, and not {_listing(others)}. --variable chooses otherwise."
+    note = f"{listing(likely)} is read, and not {listing(others)}. --variable chooses otherwise."
     return likely, [note] if others else []
 
 
@@ -136,8 +135,9 @@ def _signals(
     signals = []
     for index, read in enumerate(reads):
         label = names[index] or (f"{name} {index + 1}" if name and len(reads) > 1 else name)
-        pieces = [Piece(place, count, read, first) for first, count, place in runs]
-        samples, placed = joined(path, pieces, rate_hz)
+        samples, placed = joined(
+            path, [Piece(at, n, read, first) for first, n, at in runs], rate_hz
+        )
         signals.append(Signal(label, units[index], rate_hz, samples, placed, start_s))
     return signals
 
@@ -157,12 +157,8 @@ def _force(
             return []
     shared = _describing(variables, name, _UNITS) == _describing(variables, emg, _UNITS)
     timed = _time_vector(path, variables, name)[0] is not None
-    return [
-        replace(
-            s, unit="" if shared else s.unit, start_s=s.start_s if timed else emg_signal.start_s
-        )
-        for s in signals
-    ]
+    signals = [replace(signal, unit="") for signal in signals] if shared else signals
+    return signals if timed else [replace(s, start_s=emg_signal.start_s) for s in signals]
 
 
 def columns(path: Path, array: Array) -> list[Read]:
@@ -192,7 +188,7 @@ def _stated_rate(path: Path, variables: Variables, name: str, options: ReadOptio
             rates[key] = rate_from(value) if re.search(_INTERVAL, _leaf(key)) else value
     if len({f"{rate:.6g}" for rate in rates.values()}) > 1:
         if options.rate_hz is None:
-            raise missing_rate(path, f"gives different rates in {_listing(rates)}")
+            raise missing_rate(path, f"gives different rates in {listing(rates)}")
         return None
     return next(iter(rates.values()), None)
 
@@ -252,9 +248,3 @@ def _scope(name: str) -> str:
 
 def _leaf(name: str) -> str:
     return re.sub(r"[\s_]", "", name.rpartition(".")[2].casefold())
-
-
-def _listing(names: Iterable[str]) -> str:
-    listed = list(names)
-    rest = f" and {len(listed) - _LISTED} more" if len(listed) > _LISTED else ""
-    return printable(", ".join(listed[:_LISTED])) + rest

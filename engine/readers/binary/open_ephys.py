@@ -2,10 +2,10 @@
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ...model import MissingOptionError, MuaptError
 from ...model.extras import require
 from ..contents import Contents, Signal
-from ..decoding import printable
+from ..decoding import listing, printable
 from ..errors import cut_off, damaged, parsing
 from ..limits import require_channels
 from ..options import ReadOptions
@@ -24,8 +24,7 @@ _MAX_STRUCTURE_BYTES = 1 << 24
 _AUXILIARY = re.compile(r"ADC|AUX|SYNC|^AI\d")
 
 
-@dataclass(frozen=True)
-class _Stream:
+class _Stream(NamedTuple):
     """One stream of one of the experiment's recordings."""
 
     file: Path
@@ -74,11 +73,8 @@ def _structures(folder: Path) -> list[Path]:
 def _chosen(path: Path, wanted: str | None) -> list[Path]:
     """Return the structure files of one experiment in order; any of them leads to the same."""
     path = path.absolute()
-    found = {
-        s
-        for first in (_structures(path) if path.is_dir() else [path])
-        for s in _same_experiment(first)
-    }
+    firsts = _structures(path) if path.is_dir() else [path]
+    found = {structure for first in firsts for structure in _same_experiment(first)}
     if wanted is not None:
         found = {s for s in found if f"/{wanted.strip('/')}/" in s.as_posix()}
         if not found:
@@ -92,7 +88,7 @@ def _chosen(path: Path, wanted: str | None) -> list[Path]:
         choices = sorted(folder.relative_to(path).as_posix() for folder in folders)
         raise MissingOptionError(
             f"{path} holds {len(choices)} experiments. Choose one with --variable: "
-            f"{printable(', '.join(choices[:12]))}.",
+            f"{listing(choices)}.",
             "variable",
             "Which experiment holds the EMG?",
             tuple(choices),
@@ -159,14 +155,13 @@ def _stream(folder: Path, entry: dict[str, Any], warnings: list[str]) -> _Stream
     return _Stream(file, rate_hz, channels, table, [*runs, (first, len(table) - first, place)])
 
 
-def _signals(path: Path, parts: list[_Stream], prefix: str) -> list[Signal]:
+def _signals(path: Path, parts: list[_Stream], prefix: str) -> Iterator[Signal]:
     rate_hz, channels = parts[0].rate_hz, parts[0].channels
     if any((part.rate_hz, part.channels) != (rate_hz, channels) for part in parts):
         raise MuaptError(
             f"The recordings of {path} differ in rate or channels. "
             "Choose one, such as --variable recording1."
         )
-    signals = []
     for index, channel in enumerate(channels):
         name = channel["name"]
         pieces = [
@@ -176,9 +171,6 @@ def _signals(path: Path, parts: list[_Stream], prefix: str) -> list[Signal]:
         ]
         auxiliary = _AUXILIARY.search(name) is not None
         unit = channel["unit"] or ("V" if auxiliary else "uV")
-        samples, read = joined(path, pieces, rate_hz)
-        start_s, ends = pieces[0].place / rate_hz, ends_of(np.int16, channel["gain"])
-        signals.append(
-            Signal(prefix + name, unit, rate_hz, samples, read, start_s, ends, auxiliary=auxiliary)
-        )
-    return signals
+        stored = *joined(path, pieces, rate_hz), pieces[0].place / rate_hz
+        ends = ends_of(np.int16, channel["gain"])
+        yield Signal(prefix + name, unit, rate_hz, *stored, ends, auxiliary)

@@ -16,11 +16,12 @@ from .stored_samples import ends_of, from_int24, map_items, scaled
 
 _TYPES = ("int8", "uint8", "int16", "uint16", "int24", "int32", "uint32", "float32", "float64")
 _SWITCHES: dict[str, dict[str, Any]] = {
-    "big-endian": {"big_endian": True},
-    "little-endian": {"big_endian": False},
+    "big-endian": {"order": ">"},
+    "little-endian": {"order": "<"},
     "planar": {"planar": True},
     "interleaved": {"planar": False},
-} | {name: {"type": name} for name in _TYPES}
+    **{name: {"type": name} for name in _TYPES},
+}
 _NUMBERS = {"channels": int, "offset": int, "gain": float, "zero": float}
 _EXAMPLE = "--layout int16,channels=2,gain=0.001"
 
@@ -32,7 +33,7 @@ class RawLayout:
     offset: int = 0  # bytes before the first sample
     gain: float | None = None  # mV to a step, unless --unit names another unit
     zero: float = 0.0  # the stored value that stands for 0
-    big_endian: bool = False
+    order: Literal["<", ">"] = "<"
     planar: bool = False  # one channel after another
 
 
@@ -72,16 +73,15 @@ def read_raw(path: Path, options: ReadOptions) -> Contents:
     if layout.offset >= path.stat().st_size:
         raise MuaptError(f"{path} ends before byte {layout.offset:,}. Lower --layout's offset.")
     packed = layout.type == "int24"
-    order: Literal["<", ">"] = ">" if layout.big_endian else "<"
-    item = np.dtype((np.uint8, (1, 3))) if packed else np.dtype(layout.type).newbyteorder(order)
-    values, spare = map_items(path, item, layout.offset)
+    item = np.dtype((np.uint8, (1, 3))) if packed else np.dtype(layout.type)
+    values, spare = map_items(path, item.newbyteorder(layout.order), layout.offset)
     samples, extra = divmod(len(values), layout.channels)
     if not samples or (layout.planar and (spare or extra)):
         raise MuaptError(
             f"{path} does not divide into {layout.channels} channels of {layout.type}. "
             "Check --layout, or copy the file again if it is cut off."
         )
-    if packed and layout.big_endian:
+    if packed and layout.order == ">":
         values = values[..., ::-1]
     gain, unit = (1.0, "") if layout.gain is None else (layout.gain, "mV")
     ends = None if packed else ends_of(item, gain, -gain * layout.zero)

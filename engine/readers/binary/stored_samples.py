@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -116,18 +117,19 @@ def joined(path: Path, pieces: Sequence[Piece], rate_hz: float) -> tuple[int, Re
             f"{path} pauses for more than {MAX_PAUSES_S / 3600:g} hours in all. "
             "Export its parts as separate files."
         )
+    return end, partial(read_placed, starts, pieces)
 
-    def read(start: int, stop: int) -> NDArray[np.float64]:
-        values = np.full(stop - start, np.nan)
-        for index in range(bisect_right(starts, start) - 1, bisect_right(starts, stop - 1)):
-            piece, place = pieces[index], starts[index]
-            low, high = max(start, place), min(stop, place + piece.samples)
-            if low < high:
-                shift = piece.first - place
-                values[low - start : high - start] = piece.read(low + shift, high + shift)
-        return values
 
-    return end, read
+def read_placed(starts: list[int], pieces: Sequence[Piece], start: int, stop: int) -> NDArray[Any]:
+    """Return samples of pieces that begin at `starts`, with NaN where there is none."""
+    values = np.full(stop - start, np.nan)
+    for index in range(max(bisect_right(starts, start) - 1, 0), bisect_right(starts, stop - 1)):
+        piece, place = pieces[index], starts[index]
+        low, high = max(start, place), min(stop, place + piece.samples)
+        if low < high:
+            shift = piece.first - place
+            values[low - start : high - start] = piece.read(low + shift, high + shift)
+    return values
 
 
 def calibrated(read: Read, first: int, gain: float, offset: float) -> Read:

@@ -38,9 +38,8 @@ def timing_of(
     if single and np.any(head % 1) and np.spacing(np.float32(last)) > step / 4:
         runs, step = [(0, samples, 0)], (last - head[0]) / (samples - 1)  # too coarse to show gaps
     else:  # rounded times blur the step, and the error adds up, so it takes a second pass
-        runs, step = _runs_and_step(
-            path, read, samples, _runs_and_step(path, read, samples, step)[1]
-        )
+        for _ in range(2):
+            runs, step = _runs_and_step(path, read, samples, step)
     if rate_hz is not None:
         return rate_hz, float(head[0] / step / rate_hz), runs
     if unit is None and 1 / step < _MIN_RATE_HZ:

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from itertools import zip_longest
 from typing import NamedTuple
 from unicodedata import normalize
 
@@ -41,14 +42,6 @@ def is_setting(line: str) -> bool:
     return _SETTING.match(line) is not None
 
 
-def settings(lines: Sequence[str], delimiter: str) -> dict[str, list[str]]:
-    return {
-        match[1]: cells.split(with_micro_sign(line), delimiter)[1:]
-        for line in lines
-        if (match := _SETTING.match(line))
-    }
-
-
 def per_second(unit: str) -> float | None:
     """Return how many of a unit make a second, or None if it is not one of time."""
     return next((n for pattern, n in _PER_SECOND if pattern.fullmatch(unit.casefold())), None)
@@ -57,7 +50,8 @@ def per_second(unit: str) -> float | None:
 def labels(head: Sequence[str], delimiter: str, filled: Sequence[int]) -> dict[int, ColumnLabel]:
     """Return the name and unit of each column in `filled`, from the lines above the table."""
     width = filled[-1] + 1
-    stated = settings(head, delimiter)
+    settings = ((match[1], line) for line in head if (match := _SETTING.match(line)))
+    stated = {key: cells.split(with_micro_sign(line), delimiter)[1:] for key, line in settings}
     if stated.keys() & {"ChannelTitle", "UnitName", "Range"}:
         return _labchart_labels(stated, width)
     lines = [line for line in head if not cells.is_empty(line) and not cells.stated_delimiter(line)]
@@ -73,13 +67,9 @@ def labels(head: Sequence[str], delimiter: str, filled: Sequence[int]) -> dict[i
         if not prose and len(row) >= width and len(words) >= max(len(filled) - 1, 1):
             names = row
             break
-    found = {}
-    for index in filled:
-        label = split_label(names[index]) if names[index:] else ColumnLabel()
-        found[index] = ColumnLabel(
-            label.name, (units[index] if units[index:] else "") or label.unit
-        )
-    return found
+    found = {i: split_label(names[i]) if names[i:] else ColumnLabel() for i in filled}
+    stated_units = dict(enumerate(units))
+    return {i: ColumnLabel(name, stated_units.get(i) or unit) for i, (name, unit) in found.items()}
 
 
 def split_label(text: str) -> ColumnLabel:
@@ -171,9 +161,7 @@ def _labchart_labels(stated: dict[str, list[str]], width: int) -> dict[int, Colu
     count = max(i + 1 for row in (titles, units, ranges, ["?"]) for i, c in enumerate(row) if c)
     first = max(width - count, 0)
     found = {first - 1: ColumnLabel("Time", "s")} if first else {}
-    for index in range(count):
-        title, unit, span = (row[index] if row[index:] else "" for row in (titles, units, ranges))
-        found[first + index] = ColumnLabel(
-            title, unit.strip("*") or span.lstrip("±+-0123456789., *")
-        )
+    listed = zip_longest(titles, units, ranges, fillvalue="")
+    for index, (title, unit, span) in zip(range(first, first + count), listed, strict=False):
+        found[index] = ColumnLabel(title, unit.strip("*") or span.lstrip("±+-0123456789., *"))
     return found

@@ -7,17 +7,11 @@ import numpy as np
 from ...model import MuaptError
 from ..units import millivolts_per
 from .header import ColumnLabel, labels, stated_rate_hz
-from .rows import Rows, listed_lines
-from .sample_times import Indices, Times
+from .rows import Column, Rows, listed_lines
+from .sample_times import Indices
 
 
-def join_blocks(
-    rows: Rows,
-    columns: Sequence[Times],
-    cells: Sequence[int],
-    first_labels: Sequence[ColumnLabel],
-    lines: Indices,
-) -> list[str]:
+def join_blocks(rows: Rows, columns: Sequence[Column], lines: Indices) -> list[str]:
     """Bring later blocks to the first one's units, in place, and return what to warn of."""
     heads: dict[int, list[str]] = {}
     for line, text in rows.settings:
@@ -25,13 +19,13 @@ def join_blocks(
     starts = [start for start in heads if start < lines.size]
     rate_hz = stated_rate_hz(rows.layout.head)
     for start, stop in zip(starts, [*starts[1:], lines.size], strict=False):
-        later = labels(heads[start], rows.layout.delimiter, cells)
+        later = labels(heads[start], rows.layout.delimiter, [column.cell for column in columns])
         agrees = stated_rate_hz(heads[start]) in (None, rate_hz)
-        for column, cell, first in zip(columns, cells, first_labels, strict=True):
-            name, unit = later.get(cell, ColumnLabel())
+        for first in columns:
+            name, unit = later.get(first.cell, ColumnLabel())
             old, new = millivolts_per(first.unit), millivolts_per(unit)
             if old and new:
-                column[start:stop] *= new / old
+                first.values[start:stop] *= new / old
             agrees &= name in ("", first.name) and bool((old and new) or unit in ("", first.unit))
         if not agrees:
             raise MuaptError(

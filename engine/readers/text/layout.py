@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
@@ -36,7 +37,8 @@ def find_layout(path: Path, lines: Sequence[str], decimal: str | None) -> TableL
     delimiter = stated or cells.find_delimiter(sample)
     if delimiter == "," and not stated and _is_one_column(path, lines, content, decimal):
         delimiter, decimal = "\t", ","
-    rows = [row for line in sample if _is_row(row := cells.split(line, delimiter))]
+    split = partial(cells.split, delimiter=delimiter)
+    rows = [row for row in map(split, sample) if any(map(cells.is_value, row))]
     if not rows:
         raise _no_rows(path)
     held = Counter(i for row in rows for i, cell in enumerate(row) if cells.is_value(cell))
@@ -44,9 +46,8 @@ def find_layout(path: Path, lines: Sequence[str], decimal: str | None) -> TableL
     start = _first_row(lines, delimiter, usual)
     if start is None:
         raise _no_rows(path)
-    head = set(lines[:start])
-    rows = [cells.split(line, delimiter) for line in sample if line not in head]
-    rows = rows or [cells.split(lines[start], delimiter)]
+    head = tuple(lines[:start])
+    rows = [split(line) for line in sample if line not in head] or [split(lines[start])]
     lengths = Counter(map(len, rows))
     common = [n for n, times in lengths.items() if times > max(len(rows) * _COMMON, 1)]
     common = common or [len(rows[0])]
@@ -63,17 +64,11 @@ def find_layout(path: Path, lines: Sequence[str], decimal: str | None) -> TableL
         raise _no_rows(path)
     decimal = decimal or _decimal(path, [cell for row in rows for cell in row])
     least = min(*common, max(usual) + 1)
-    return TableLayout(
-        delimiter, decimal, tuple(columns), tuple(clocks), least, tuple(lines[:start])
-    )
+    return TableLayout(delimiter, decimal, tuple(columns), tuple(clocks), least, head)
 
 
 def _may_be_row(line: str) -> bool:
     return bool(re.search(r"\d", line)) and not cells.is_comment(line) and not is_setting(line)
-
-
-def _is_row(row: Sequence[str]) -> bool:
-    return any(map(cells.is_value, row))
 
 
 def _first_row(lines: Sequence[str], delimiter: str, usual: set[int]) -> int | None:

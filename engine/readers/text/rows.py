@@ -3,24 +3,33 @@
 import csv
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...model import MuaptError
-from ..contents import Signal
+from ..decoding import listing
 from ..limits import MAX_LOADED_BYTES, MAX_VALUE
 from . import cells
-from .header import ColumnLabel, is_setting
+from .header import is_setting
 from .layout import TableLayout
 
 _MAX_VALUES = MAX_LOADED_BYTES // 16  # each is held twice while the pieces are joined
 _SLOW_LINES = 64  # a stretch this short is read cell by cell when it holds damage
 _TOLERATED_LINES = 1000  # beyond these, a file that is mostly damage is something else
-_LISTED = 5
+
+
+class Column(NamedTuple):
+    name: str
+    unit: str
+    values: NDArray[np.float64]
+    cell: int  # its place in a row
+    is_clock: bool  # it holds times of day
 
 
 @dataclass
@@ -58,12 +67,9 @@ class Rows:
         return values, lines
 
     def warnings(self) -> list[str]:
-        if not self.damaged:
-            return []
-        return [
-            f"{self.path.name} is damaged at {listed_lines(self.damaged)}. "
-            "What stands there counts as missing, and later samples keep their time."
-        ]
+        fault = f"{self.path.name} is damaged at {listed_lines(self.damaged)}."
+        advice = "What stands there counts as missing, and later samples keep their time."
+        return [f"{fault} {advice}"] if self.damaged else []
 
     def _is_sample(self, line: str) -> bool:
         if line[:1].isdigit() or (line == '""' and len(self.layout.columns) == 1):  # pandas' NaN
@@ -83,12 +89,10 @@ class Rows:
         self._keep(numbers, np.array([r or [math.nan] * len(self.layout.columns) for r in rows]))
 
     def _add_whole(self, numbers: NDArray[np.int64], lines: Sequence[str]) -> bool:
-        try:
-            values = _parse_lines(lines, self.layout)
-        except (ValueError, csv.Error):
-            return False
-        self._keep(numbers, values)
-        return True
+        with suppress(ValueError, csv.Error):
+            self._keep(numbers, _parse_lines(lines, self.layout))
+            return True
+        return False
 
     def _keep(self, numbers: NDArray[np.int64], values: NDArray[np.float64]) -> None:
         self.values.append(values)
@@ -96,10 +100,8 @@ class Rows:
         self.count += len(values)
 
 
-def listed_lines(lines: Iterable[int]) -> str:
-    numbers = [str(line) for line in lines]
-    rest = f" and {len(numbers) - _LISTED:,} more" if numbers[_LISTED:] else ""
-    return f"line{'s' if numbers[1:] else ''} {', '.join(numbers[:_LISTED])}{rest}"
+def listed_lines(lines: Sequence[int] | NDArray[np.int64]) -> str:
+    return f"line{'s' * (len(lines) > 1)} {listing(lines, most=5)}"
 
 
 def require_room(path: Path, values: int) -> None:
@@ -110,12 +112,6 @@ def require_room(path: Path, values: int) -> None:
         )
 
 
-def signal_of(
-    label: ColumnLabel, values: NDArray[np.float32], rate_hz: float, start_s: float
-) -> Signal:
-    return Signal(*label, rate_hz, values.size, lambda start, stop: values[start:stop], start_s)
-
-
 def _parse_lines(lines: Sequence[str], layout: TableLayout) -> NDArray[np.float64]:
     """Return the values by (row, column). Raise ValueError unless every line is a whole row."""
     text, delimiter = cells.with_plain_minus("\n".join(lines)), layout.delimiter
@@ -123,7 +119,9 @@ def _parse_lines(lines: Sequence[str], layout: TableLayout) -> NDArray[np.float6
         rows = csv.reader(text.split("\n"), delimiter=delimiter, skipinitialspace=True)
         text, delimiter = "\n".join(map("\t".join, rows)), "\t"
     if layout.decimal == "," and "." in text:
-        text = re.sub(r"(?<![\d.,:])[1-9]\d{0,2}(?:\.\d{3})+\b", _without_points, text)
+        text = re.sub(
+            r"(?<![\d.,:])[1-9]\d{0,2}(?:\.\d{3})+\b", lambda m: m[0].replace(".", ""), text
+        )
     if layout.decimal != "." and delimiter != ",":
         text = text.replace(",", ".")
     width = layout.columns[-1] + 1
@@ -147,10 +145,6 @@ def _parse_lines(lines: Sequence[str], layout: TableLayout) -> NDArray[np.float6
     if values.shape != (len(lines), len(layout.columns)):
         raise ValueError("a row or a value too few")
     return values
-
-
-def _without_points(match: re.Match[str]) -> str:
-    return match[0].replace(".", "")
 
 
 def _with_nan(text: str, delimiter: str, width: int) -> str:
@@ -178,9 +172,8 @@ def _parse_line(line: str, layout: TableLayout) -> list[float] | None:
     values = []
     for index in layout.columns:
         cell = row[index].partition(" #")[0] if row[index:] else ""
-        value = (
-            cells.clock_s(cell) if index in layout.clocks else cells.number(cell, layout.decimal)
-        )
+        is_clock = index in layout.clocks
+        value = cells.clock_s(cell) if is_clock else cells.number(cell, layout.decimal)
         remark = index >= layout.least_cells and not re.match(r"[-+]?\d", cell)
         if math.isnan(value) and cell.casefold() not in cells.MISSING and not remark:
             return None

@@ -39,10 +39,8 @@ class TimeGrid:
                 rates.append(1 / float(f"{1 / fitted:.{digits - 2}e}"))
         for rate in rates:
             error = per_second / rate - self.step
-            if (
-                abs(error) <= self.drift
-                and np.ptp(self.offsets - error * self.slots) <= self.spread
-            ):
+            near = abs(error) <= self.drift
+            if near and np.ptp(self.offsets - error * self.slots) <= self.spread:
                 return float(f"{rate:.14g}")
         return fitted
 
@@ -50,9 +48,7 @@ class TimeGrid:
 def find_grid(column: Times, lines: Indices) -> TimeGrid | None:
     """Return a column's grid, or None unless it rises evenly but for rounding, gaps and damage."""
     rows = np.flatnonzero(np.isfinite(column))
-    if rows.size < 2:
-        return None
-    if np.mean(np.diff(column[rows]) < 0) > 1 - _EVEN:
+    if rows.size < 2 or np.mean(np.diff(column[rows]) < 0) > 1 - _EVEN:
         return None
     times = column[rows]
     rounding = _rounding(times)
@@ -60,12 +56,14 @@ def find_grid(column: Times, lines: Indices) -> TimeGrid | None:
     if not step > 1 / MAX_VALUE:
         return None
     notes = []
+
+    def note(before: str, at: Indices, after: str) -> None:
+        notes.append(f"{before} {listed_lines(lines[at])}{after}")
+
     slack = np.maximum(rounding * 1.001, step / 2)
     isolated = _isolated_errors(times - step * rows, slack)
     if isolated.any():
-        notes.append(
-            f"has a wrong time at {listed_lines(lines[rows[isolated]])}, which counts as missing"
-        )
+        note("has a wrong time at", rows[isolated], ", which counts as missing")
         rows, times, slack = rows[~isolated], times[~isolated], slack[~isolated]
     counts, elapsed = np.diff(rows), np.diff(times)
     jumps = np.abs(elapsed - step * counts) > np.maximum(slack[1:], slack[:-1])
@@ -78,31 +76,23 @@ def find_grid(column: Times, lines: Indices) -> TimeGrid | None:
     slots = np.concatenate([[0], np.cumsum(np.where(jumps, measured, counts))])
     back = jumps & (measured < 0)
     if back.any() and np.unique(slots).size == slots.size:
-        notes.append(
-            f"has rows out of order at {listed_lines(lines[rows[1:][back]])}, which are sorted"
-        )
+        note("has rows out of order at", rows[1:][back], ", which are sorted")
         order = np.argsort(slots)
         rows, times, slots = rows[order], times[order], slots[order] - slots.min()
     elif back.any():
-        notes.append(
-            f"sets its clock back at {listed_lines(lines[rows[1:][back]])}. "
-            "What follows is joined on, so its times are not the file's"
-        )
+        joined = ". What follows is joined on, so its times are not the file's"
+        note("sets its clock back at", rows[1:][back], joined)
         moved = np.concatenate([[0], np.cumsum(np.where(back, counts - measured, 0))])
         slots = slots + moved
         times = _without_resets(times, slots, moved)
     again = np.concatenate([[False], np.diff(slots) == 0])
     if again.any():
-        notes.append(
-            f"repeats a time at {listed_lines(lines[rows[again]])}, and the first row counts"
-        )
+        note("repeats a time at", rows[again], ", and the first row counts")
         rows, times, slots = rows[~again], times[~again], slots[~again]
     gaps = np.diff(slots) > np.maximum(np.diff(rows), 1)
     if gaps.any():
-        notes.append(
-            f"skips time before {listed_lines(lines[rows[1:][gaps]])}. "
-            "The gap counts as missing, and later samples keep their time"
-        )
+        kept = ". The gap counts as missing, and later samples keep their time"
+        note("skips time before", rows[1:][gaps], kept)
     return _fit(rows, slots, times, rounding, notes)
 
 
@@ -112,12 +102,8 @@ def _fit(
     elapsed, centred = times - times[0], slots - slots.mean()
     step = float(centred @ elapsed / (centred @ centred))
     offsets = elapsed - step * slots
-    noise = 8 * float(np.spacing(np.abs(times).max()))
-    spread = (
-        max(float(np.ptp(offsets)) * 1.02, float(np.median(rounding)))
-        + noise
-        + 1e-11 * float(elapsed[-1])
-    )
+    noise = 8 * float(np.spacing(np.abs(times).max())) + 1e-11 * float(elapsed[-1])
+    spread = max(float(np.ptp(offsets)) * 1.02, float(np.median(rounding))) + noise
     if spread > 1.1 * rounding.max() + step:
         notes.append(f"has times that stray from an even rate by {spread / step:.0f} samples")
     lead = int(rows.min())  # damaged rows above the first time keep their place

@@ -12,9 +12,9 @@ from ..contents import Contents, Signal
 from ..decoding import excerpt, with_micro_sign
 from ..limits import MAX_VALUE, require_channels, require_rate
 from . import cells
-from .header import ColumnLabel, rate_of_interval
+from .header import rate_of_interval
 from .layout import TableLayout
-from .rows import Rows, require_room, signal_of
+from .rows import Rows, require_room
 
 _KEYWORD = re.compile(r'"?(INFORMATION|SUMMARY|CHANNEL|START|GAP)\b"?([\t,; ]?)')
 _WAVEFORMS = ("waveform", "realwave")
@@ -86,4 +86,4 @@ def _signal(path: Path, channel: _Channel) -> Signal:
     values = np.full(samples, np.nan, np.float32)
     for first, run in runs:
         values[first : first + run.size] = run
-    return signal_of(ColumnLabel(name, unit), values, rate_hz, start_s)
+    return Signal.of(name, unit, rate_hz, values, start_s)

@@ -2,14 +2,17 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from ...model import MissingOptionError, MuaptError
+from ..contents import Signal
+from ..errors import missing_rate
+from ..limits import require_rate
 from ..options import ReadOptions
-from .header import ColumnLabel, per_second
+from .header import per_second
+from .rows import Column, require_room
 from .sample_times import Indices, TimeGrid, Times, find_grid
 
 _TIME_NAME = re.compile(
@@ -23,43 +26,33 @@ _FASTEST_HZ = 200_000  # no EMG is sampled faster, so times that would mean more
 _DAY_S = 86_400
 
 
-@dataclass(frozen=True)
-class Sampling:
-    rate_hz: float
-    start_s: float
-    channels: Sequence[int]  # the columns that hold signals
-    rows: Indices  # those that hold a sample
-    slots: Indices  # the sample that each is
-    warnings: Sequence[str]
-
-
-def find_sampling(
+def timed_signals(
     path: Path,
-    columns: Sequence[Times],
-    labels: Sequence[ColumnLabel],
-    clocks: Sequence[bool],
+    columns: Sequence[Column],
     lines: Indices,
     stated_hz: float | None,
     options: ReadOptions,
-) -> Sampling:
-    """Return a table's rate, its columns of signals, and the sample that each row is."""
-    channels: list[int] = []
+) -> tuple[list[Signal], list[str]]:
+    """Return the columns that tell no time as signals, and what to warn of."""
+    channels: list[Column] = []
     warnings = []
     times: list[tuple[TimeGrid, float | None]] = []  # with the number of its units to a second
     counters = []
-    for index, (column, label) in enumerate(zip(columns, labels, strict=True)):
-        name = label.name.casefold()
-        scale = 1.0 if clocks[index] else per_second(label.unit)
+    for column in columns:
+        name = column.name.casefold()
+        scale = 1.0 if column.is_clock else per_second(column.unit)
         is_time = bool(scale or _TIME_NAME.fullmatch(name))
-        is_index = bool(_INDEX_NAME.fullmatch(name) or "sample" in label.unit.casefold())
-        leads = not channels and index < len(columns) - 1 and not label.unit
+        is_index = bool(_INDEX_NAME.fullmatch(name) or "sample" in column.unit.casefold())
+        leads = not channels and column is not columns[-1] and not column.unit
         grid = None
         if is_time or is_index or leads:
-            grid = find_grid(_past_midnight(column) if clocks[index] else column, lines)
+            grid = find_grid(
+                _past_midnight(column.values) if column.is_clock else column.values, lines
+            )
         if grid is None and is_time:
             warnings.append(f"{path.name}'s times do not rise evenly, so its rows count instead.")
         elif grid is None:
-            channels.append(index)
+            channels.append(column)
         elif is_time and not (is_index and not scale):
             times.insert(0, (grid, scale))
         elif is_index or (abs(grid.step - 1) < 1e-9 and options.time_unit is None):
@@ -81,17 +74,26 @@ def find_sampling(
             )
     if rate_hz is None:
         fault = "has times that do not rise evenly" if warnings else "has no time column"
-        raise MissingOptionError(
-            f"{path} {fault}, so its sampling rate is unknown. "
-            "Give it with --rate, such as --rate 20000.",
-            "rate_hz",
-            f"At what rate was {path.name} sampled, in Hz?",
-        )
-    if grid is None:
-        every = np.arange(lines.size)
-        return Sampling(rate_hz, start_s, channels, every, every, warnings)
-    warnings += [f"{path.name} {note}." for note in grid.notes]
-    return Sampling(rate_hz, start_s, channels, grid.rows, grid.slots, warnings)
+        raise missing_rate(path, f"{fault}, so its sampling rate is unknown")
+    require_rate(path, rate_hz)
+    rows, slots = (grid.rows, grid.slots) if grid else (np.arange(lines.size),) * 2
+    require_room(path, (int(slots[-1]) + 1) * len(columns))
+    signals = [_signal(c, c.values[rows], slots, rate_hz, start_s) for c in channels]
+    return signals, warnings + [f"{path.name} {note}." for note in (grid.notes if grid else ())]
+
+
+def _signal(column: Column, held: Times, slots: Indices, rate_hz: float, start_s: float) -> Signal:
+    """Return a column as a signal, at a lower rate if it fills only every nth row."""
+    values = np.full(slots[-1] + 1, np.nan, np.float32)
+    values[slots] = held
+    known = np.flatnonzero(~np.isnan(values))
+    if (
+        2 < known.size <= (values.size + 1) // 2
+        and (every := int(np.gcd.reduce(np.diff(known)))) > 1
+    ):
+        start_s += int(known[0]) / rate_hz
+        values, rate_hz = values[known[0] :: every].copy(), rate_hz / every
+    return Signal.of(column.name, column.unit, rate_hz, values, start_s)
 
 
 def _scale(

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ...model import MuaptError
 from ..decoding import NUMBER_PATTERN, excerpt, text_lines
+from ..errors import damaged
 from ..limits import MAX_CHANNELS, MAX_RATE_HZ, is_sound_gain
 
 MAX_HEADER_BYTES = 1 << 20  # a real one has a few hundred
@@ -70,10 +71,7 @@ def read_header(path: Path) -> Header:
             "Check its first line."
         )
     if len(lines) <= count:
-        raise MuaptError(
-            f"{path} is cut off: it describes {len(lines) - 1} of its {count} signals. "
-            "Copy it again from its source."
-        )
+        raise damaged(path, f"is cut off: it describes {len(lines) - 1} of its {count} signals")
     rate_hz = float(record["rate"] or 0)
     if not 0 <= rate_hz <= MAX_RATE_HZ:
         raise MuaptError(f"{path} claims a rate of {rate_hz:g} Hz. Correct its first line.")

@@ -1,16 +1,16 @@
 """WFDB records, as EMGLAB and PhysioNet write them. Plain formats are mapped, not loaded."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model import MissingOptionError, MuaptError
+from ...model import MuaptError
 from ..contents import Contents, Signal
+from ..errors import damaged, missing_rate, require_content
 from ..limits import require_size
 from ..options import ReadOptions
 from .header import Header, SignalLine, read_header
@@ -18,20 +18,7 @@ from .packed import PACKED_FORMATS, read_packed
 
 DEFAULT_GAIN = 200.0  # steps per unit that WFDB defines for an uncalibrated signal
 
-
-@dataclass(frozen=True)
-class _Encoding:
-    dtype: str
-    zero: int = 0  # the stored value that stands for 0
-
-
-_PLAIN_FORMATS = {
-    16: _Encoding("<i2"),
-    61: _Encoding(">i2"),
-    32: _Encoding("<i4"),
-    80: _Encoding("u1", 1 << 7),
-    160: _Encoding("<u2", 1 << 15),
-}
+_PLAIN_FORMATS = {16: "<i2", 61: ">i2", 32: "<i4", 80: "u1", 160: "<u2"}
 
 
 def find_header(path: Path) -> Path | None:
@@ -55,11 +42,7 @@ def read_wfdb(path: Path, options: ReadOptions) -> Contents:
     header = read_header(path)
     frame_rate_hz = header.frame_rate_hz or options.rate_hz
     if frame_rate_hz is None:
-        raise MissingOptionError(
-            f"{path} gives no sampling rate. Give it with --rate, such as --rate 20000.",
-            "rate_hz",
-            f"What is the sampling rate of {path.name}, in Hz?",
-        )
+        raise missing_rate(path)
     formats = {line.format for line in header.signals}
     if unknown := formats - _PLAIN_FORMATS.keys() - PACKED_FORMATS:
         raise MuaptError(
@@ -77,7 +60,7 @@ def read_wfdb(path: Path, options: ReadOptions) -> Contents:
         require_size(path, 8 * (header.frames or 0) * len(header.signals))  # once unpacked
         signals = read_packed(path, frame_rate_hz)
     else:
-        signals = _map_signals(header, files, frame_rate_hz)
+        signals = tuple(_map_signals(header, files, frame_rate_hz))
     return Contents(signals, (path, *files.values()), tuple(warnings))
 
 
@@ -98,8 +81,7 @@ def _data_files(header: Header) -> tuple[dict[str, Path], list[str]]:
                 warnings.append(f"{name} is missing, so {found.name} is read in its place.")
         if found is None:
             raise MuaptError(f"{header.path} needs the data file {name}. Put it in that folder.")
-        if not found.stat().st_size:
-            raise MuaptError(f"{found} is empty. Copy it again from its source.")
+        require_content(found)
         files[name] = found
     return files, warnings
 
@@ -112,36 +94,28 @@ def _in_any_case(path: Path) -> Path | None:
     return next((p for p in path.parent.glob("*") if p.name.casefold() == wanted), None)
 
 
-def _map_signals(
-    header: Header, files: dict[str, Path], frame_rate_hz: float
-) -> tuple[Signal, ...]:
-    tables = {
-        name: _map_file(header, path, [line for line in header.signals if line.file == name])
-        for name, path in files.items()
-    }
+def _map_signals(header: Header, files: dict[str, Path], frame_rate_hz: float) -> Iterator[Signal]:
+    tables = {name: _map_file(header, name, path) for name, path in files.items()}
     lengths = {name: len(table) for name, table in tables.items()}
     frames = header.frames or max(lengths.values())
     for name, length in lengths.items():
         if length < frames:
-            raise MuaptError(
-                f"{files[name]} is cut off: it holds {length:,} of the {frames:,} samples of "
-                f"{header.path.name}. Copy it again from its source."
-            )
-    signals = []
+            held = f"{length:,} of the {frames:,} samples of {header.path.name}"
+            raise damaged(files[name], f"is cut off: it holds {held}")
     columns_used = dict.fromkeys(files, 0)
     for line in header.signals:
         first = columns_used[line.file]
         columns_used[line.file] += line.per_frame
         stored = tables[line.file][line.skew_frames :, first : first + line.per_frame]
-        signals.append(_signal(line, stored, frames, frame_rate_hz))
-    return tuple(signals)
+        yield _signal(line, stored, frames, frame_rate_hz)
 
 
-def _map_file(header: Header, path: Path, lines: Sequence[SignalLine]) -> NDArray[Any]:
+def _map_file(header: Header, name: str, path: Path) -> NDArray[Any]:
     """Return the stored values by (frame, place in the frame)."""
+    lines = [line for line in header.signals if line.file == name]
     if len({line.format for line in lines}) > 1:
         raise MuaptError(f"{header.path} gives {path.name} two formats. Correct one of them.")
-    dtype = np.dtype(_PLAIN_FORMATS[lines[0].format].dtype)
+    dtype = np.dtype(_PLAIN_FORMATS[lines[0].format])
     width = sum(line.per_frame for line in lines)
     offset = lines[0].offset_bytes
     frames, spare_bytes = divmod(path.stat().st_size - offset, width * dtype.itemsize)
@@ -152,8 +126,8 @@ def _map_file(header: Header, path: Path, lines: Sequence[SignalLine]) -> NDArra
 
 
 def _signal(line: SignalLine, stored: NDArray[Any], frames: int, frame_rate_hz: float) -> Signal:
-    zero = _PLAIN_FORMATS[line.format].zero + line.baseline
-    missing = np.iinfo(stored.dtype).min
+    missing, highest = np.iinfo(stored.dtype).min, np.iinfo(stored.dtype).max
+    zero = (missing + highest + 1) // 2 + line.baseline  # unsigned formats count from their middle
     gain = line.gain or DEFAULT_GAIN
 
     def read(start: int, stop: int) -> NDArray[np.float64]:
@@ -164,5 +138,5 @@ def _signal(line: SignalLine, stored: NDArray[Any], frames: int, frame_rate_hz: 
         return values
 
     rate_hz = frame_rate_hz * line.per_frame
-    ends = (missing + 1 - zero) / gain, (np.iinfo(stored.dtype).max - zero) / gain
+    ends = (missing + 1 - zero) / gain, (highest - zero) / gain
     return Signal(line.name, line.unit, rate_hz, frames * line.per_frame, read, clips_at=ends)
