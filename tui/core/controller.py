@@ -133,12 +133,13 @@ class Controller:
         span_s = state.view.span_s(columns)
         self.show(visible=state.visible.showing(state.decomposition, state.place.time_s, span_s))
 
-    def require_no_job(self) -> None:
+    def refuse_during_job(self) -> None:
         if self.job:
             raise MuaptError("The automatic run is under way. Wait for it, or cancel it with esc.")
-        if (
-            self.save_status.write_access.has_unsaved_result
-        ):  # save it first, or an edit would miss it
+
+    def require_no_job(self) -> None:
+        self.refuse_during_job()
+        if self.save_status.write_access.has_unsaved_result:  # an edit would miss it
             self.save_status.write_access.save_result()
             self.sync()
             raise MuaptError("The result of the automatic run is saved now. Press the key again.")
@@ -174,7 +175,7 @@ class Controller:
             then(job)
 
         job = self.job = BackgroundJob(
-            stage, work, lambda: app.call_later(self.attempt, finish), holds_keys=holds_keys
+            stage, work, lambda: app.call_later(self.attempt, finish), holds_keys
         )
 
     def compute(
@@ -185,15 +186,14 @@ class Controller:
         if_cancelled: str = "",
     ) -> None:
         """Run `work`, which edits nothing, in a thread, and pass its result to `then`."""
-        results: list[Result] = []
 
         def ended(job: BackgroundJob) -> None:
             if not job.cancelled:
-                then(results[0])
+                then(job.result)
             elif if_cancelled:
                 self.show(notice=if_cancelled)
 
-        self.start(stage, lambda progress: results.append(work(progress)), ended)
+        self.start(stage, work, ended)
 
     def _on_doubt_progress(self, then: Callable[[], None]) -> None:
         def heard(_: Controller) -> None:

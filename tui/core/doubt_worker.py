@@ -10,20 +10,16 @@ from .state.state import KnownDoubts
 
 PAUSE_S = 0.15  # the search waits this long after a key, to leave it the processor
 REPORT_EVERY_S = 0.5
-EAGER_SEARCH_SAMPLES = (
-    2_000_000  # a longer record's residual is searched only once the review begins
-)
+EAGER_SEARCH_SAMPLES = 2_000_000  # a longer record's residual waits for the review to begin
 
 
 class DoubtWorker:
     """Its thread calls `report` with a function, which must run on the screen's thread."""
 
     def __init__(self, reviewer: Reviewer, report: Callable[[Callable[[], None]], object]) -> None:
-        recording = reviewer.session.recording
-        self._reviewer, self._report = reviewer, report
-        self._search_residual = (
-            recording.samples * len(recording.emg_channels) <= EAGER_SEARCH_SAMPLES
-        )
+        self._reviewer, self._report, recording = reviewer, report, reviewer.session.recording
+        samples = recording.samples * len(recording.emg_channels)
+        self._search_residual = samples <= EAGER_SEARCH_SAMPLES
         self._job: BackgroundJob | None = None
         self._resume_s = 0.0
         self._stopped = False
@@ -42,9 +38,7 @@ class DoubtWorker:
         known = queue.basis is decomposition and (queue.is_complete or not self._search_residual)
         known = known and not self._reviewer.can_look_ahead
         if not (known or self._job or self._stopped):
-            self._job = BackgroundJob(
-                "", self._look, lambda: self._report(self._ended), holds_keys=False
-            )
+            self._job = BackgroundJob("", self._look, lambda: self._report(self._ended))
 
     def begin_review(self) -> None:
         self._search_residual = True

@@ -6,10 +6,13 @@ Textual's own thread workers are joined when the app ends, so quitting would wai
 import threading
 import time
 from collections.abc import Callable
+from typing import Any
 
 from ...engine.model import CancelledError, Progress
 
 _THREAD_NAME = "muapt job"
+
+Work = Callable[[Progress], object]
 
 
 class BackgroundJob:
@@ -18,15 +21,15 @@ class BackgroundJob:
     def __init__(
         self,
         stage: str,
-        work: Callable[[Progress], object],
-        ended: Callable[[], object],
-        *,
-        holds_keys: bool,
+        work: Work,
+        ended: Callable[[], object] = lambda: None,
+        holds_keys: bool = False,
     ) -> None:
         self.holds_keys = holds_keys  # keys wait for it, because they answer what it will show
         self.share: float | None = None
         self.stage = stage
         self.cancelled = False
+        self.result: Any = None  # what the work returned, if it ran to its end
         self.error: Exception | None = None
         self._began_s = time.monotonic()
         threading.Thread(None, self._run, _THREAD_NAME, (work, ended), daemon=True).start()
@@ -38,9 +41,9 @@ class BackgroundJob:
     def cancel(self) -> None:
         self.cancelled = True
 
-    def _run(self, work: Callable[[Progress], object], ended: Callable[[], object]) -> None:
+    def _run(self, work: Work, ended: Callable[[], object]) -> None:
         try:
-            work(self._report)
+            self.result = work(self._report)
         except CancelledError:
             pass
         except Exception as error:  # the caller raises it again after `ended`

@@ -1,8 +1,10 @@
 """A binding ties keys to an action. Dispatch, help and the footer all read the same table."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache, partial
+from functools import lru_cache
+from operator import methodcaller
 from typing import Any, Generic, TypeVar
 
 from textual.keys import REPLACED_KEYS, key_to_character
@@ -10,6 +12,7 @@ from textual.keys import REPLACED_KEYS, key_to_character
 Target = TypeVar("Target")
 
 _SHORT_NAMES = {"escape": "esc", "pageup": "pgup", "pagedown": "pgdn", " ": "space"}
+_EITHER = re.compile(r"(\w+)/(\w+)")
 
 
 @lru_cache(maxsize=1024)
@@ -85,17 +88,23 @@ def both_ways(
     id_: str,
     keys: tuple[str, str],
     step: str | Callable[[Any, int], object],
-    helps: tuple[str, str],
+    helps: tuple[str, str] | str,
     footer: str = "",
 ) -> list[Binding[Any]]:
-    """Return the keys that call `step` with -1 and with 1. A string names a screen's method."""
+    """Return the keys that call `step` with -1 and with 1. A string names a screen's method.
 
-    def call(direction: int, target: object) -> object:
-        return (
-            getattr(target, step)(direction) if isinstance(step, str) else step(target, direction)
-        )
-
+    One help may stand for both, as in "A page back/on".
+    """
+    if isinstance(helps, str):
+        helps = _EITHER.sub(r"\1", helps), _EITHER.sub(r"\2", helps)
     return [
-        Binding(f"{id_}_back", keys[:1], partial(call, -1), helps[0]),
-        Binding(f"{id_}_on", keys[1:], partial(call, 1), helps[1], footer),
+        Binding(f"{id_}_back", keys[:1], calling(step, -1), helps[0]),
+        Binding(f"{id_}_on", keys[1:], calling(step, 1), helps[1], footer),
     ]
+
+
+def calling(step: str | Callable[..., object], *arguments: object) -> Callable[[Any], object]:
+    """Return an action that passes `arguments` to a function, or to the method of that name."""
+    if isinstance(step, str):
+        return methodcaller(step, *arguments)
+    return lambda target: step(target, *arguments)

@@ -68,7 +68,5 @@ class Pane(Widget, Generic[Shown]):
 
     def render_lines(self, crop: Region) -> list[Strip]:
         """Bypass Textual's styling of each segment, which costs more than the drawing."""
-        return [self._row(y).crop_extend(crop.x, crop.right, None) for y in crop.line_range]
-
-    def _row(self, y: int) -> Strip:
-        return self._strips[y] if y < len(self._strips) else Strip.blank(self.size.width)
+        rows = (self._strips[y] if y < len(self._strips) else Strip([]) for y in crop.line_range)
+        return [row.crop_extend(crop.x, crop.right, None) for row in rows]

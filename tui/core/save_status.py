@@ -19,38 +19,30 @@ class SaveStatus:
         self.announced: Unsaved | None = None
 
     def unsaved(self) -> Unsaved | None:
-        write_access = self.write_access
-        if write_access.has_unsaved_result:
-            spare = f" A spare copy has it: {write_access.spare}" if write_access.spare else ""
-            return Unsaved(
-                "NOT SAVED",
-                f"The run's result is not saved: {write_access.failure}. {ELSEWHERE}{spare}",
-            )
-        if write_access.taken_over_by:
-            return Unsaved(
-                "taken over: read-only", f"Taken over by {write_access.taken_over_by}. {EITHER}"
-            )
-        if write_access.failure:
-            return Unsaved("NOT SAVED", f"Not saved: {write_access.failure}. {ELSEWHERE}")
+        access = self.write_access
+        if access.has_unsaved_result:
+            spare = f" A spare copy has it: {access.spare}" if access.spare else ""
+            reason = f"The run's result is not saved: {access.failure}. {ELSEWHERE}{spare}"
+            return Unsaved("NOT SAVED", reason)
+        if holder := access.taken_over_by:
+            return Unsaved("taken over: read-only", f"Taken over by {holder}. {EITHER}")
+        if access.failure:
+            return Unsaved("NOT SAVED", f"Not saved: {access.failure}. {ELSEWHERE}")
         if self.obstacle:
-            status = "read-only" if write_access.read_only else "CANNOT SAVE"
+            status = "read-only" if access.read_only else "CANNOT SAVE"
             return Unsaved(status, f"Cannot save: {self.obstacle}. {ELSEWHERE}")
-        if write_access.read_only:
+        if access.read_only:
             return Unsaved("read-only", f"This is open read-only. {EITHER}")
         return None
 
     def refusal(self, error: NotSavedError) -> str:
         """Return the notice for a write that failed, with the remedy early enough to be seen."""
         self.announced = unsaved = self.unsaved()
-        if unsaved is None or not (
-            self.write_access.has_unsaved_result or self.write_access.read_only
-        ):
-            return f"Not saved: {error.cause}. {ELSEWHERE}"
-        return (
-            unsaved.reason
-            if self.write_access.has_unsaved_result
-            else f"Not done. {unsaved.reason}"
-        )
+        if unsaved and self.write_access.has_unsaved_result:
+            return unsaved.reason
+        if unsaved and self.write_access.read_only:
+            return f"Not done. {unsaved.reason}"
+        return f"Not saved: {error.cause}. {ELSEWHERE}"
 
     def guarded(self, run: Callable[[Progress], object]) -> Callable[[Progress], None]:
         """Return `run`, made to keep a result that cannot be saved. Raise if read-only."""

@@ -1,6 +1,6 @@
 import numpy as np
 
-from muapt.tui.core.state.trains import Train
+from muapt.engine.analysis.firing.train import Train
 
 
 def test_a_missed_and_an_extra_firing_are_outliers_but_a_ramp_is_not():

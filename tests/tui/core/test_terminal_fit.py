@@ -7,13 +7,14 @@ import numpy as np
 import pytest
 from textual import events
 
+from muapt.engine.analysis.firing.train import Train
 from muapt.engine.model import Firings, MuaptError, Template, Unit
 from muapt.engine.session import Session, open_session
 from muapt.engine.simulation import Scenario, simulate, write_wfdb
 from muapt.tui.core.drawing.expected_firings import expected_times_s
 from muapt.tui.core.pane import Pane
 from muapt.tui.core.preferences import Preferences
-from muapt.tui.core.state.trains import Train, trains_after, trains_of
+from muapt.tui.core.state.trains import trains_after, trains_of
 from muapt.tui.preferences_file import read_preferences
 
 PANES = ("signal", "closeup", "candidates", "templates", "intervals")

@@ -6,7 +6,6 @@ from pathlib import Path
 
 from ....engine.model import MuaptError, Progress
 from ..controller import Controller
-from ..jobs import BackgroundJob
 from ..paths import PathSuggester
 
 
@@ -52,17 +51,10 @@ def _ask_to_replace(controller: Controller, path: Path, what: str) -> None:
 def _write(controller: Controller, path: Path, what: str, *, overwrite: bool) -> None:
     from ....engine import exports
 
-    written: list[Path] = []
-
-    def work(progress: Progress) -> None:
+    def work(progress: Progress) -> str:
         exports.export(controller.session, path, overwrite=overwrite, what=what, progress=progress)
-        written.extend(exports.targets_of(path, what))
+        names = " and ".join(target.name for target in exports.targets_of(path, what))
+        return f"Exported the {what} to {names} in {path.absolute().parent}."
 
-    def then(_: BackgroundJob) -> None:
-        if written:
-            names = " and ".join(target.name for target in written)
-            controller.show(notice=f"Exported the {what} to {names} in {path.absolute().parent}.")
-        else:
-            controller.show(notice="The export was cancelled, and nothing was written.")
-
-    controller.start("exporting", work, then)
+    cancelled = "The export was cancelled, and nothing was written."
+    controller.start("exporting", work, lambda job: controller.show(notice=job.result or cancelled))

@@ -6,6 +6,7 @@ import numpy as np
 
 from ....engine.model import MuaptError
 from ..controller import Controller
+from ..wording import later
 from .choosing import NONE_CHOSEN
 
 PAGE = 0.8  # the share of the view that a page moves by, so that successive pages overlap
@@ -15,7 +16,7 @@ SAME_WAVEFORM_S = 0.0003  # two ways to find a peak differ by less
 def to_neighbour(controller: Controller, direction: int) -> None:
     time_s = controller.answerer.neighbour_s(controller.state.place.time_s, direction)
     if time_s is None:
-        raise MuaptError(f"There is no {'later' if direction > 0 else 'earlier'} waveform.")
+        raise MuaptError(f"There is no {later(direction)} waveform.")
     land(controller, time_s)
 
 
@@ -41,7 +42,7 @@ def to_firing(controller: Controller, direction: int) -> None:
     beyond_s = state.place.time_s + direction * SAME_WAVEFORM_S
     index = int(np.searchsorted(times_s, beyond_s)) - (direction < 0)
     if not 0 <= index < times_s.size:
-        raise MuaptError(f"Unit {unit} has no {'later' if direction > 0 else 'earlier'} firing.")
+        raise MuaptError(f"Unit {unit} has no {later(direction)} firing.")
     controller.change_place(unit=unit)
     controller.move_to(float(times_s[index]))
     after = f", {1000 * (times_s[index] - times_s[index - 1]):.1f} ms after the last" * bool(index)
@@ -50,10 +51,9 @@ def to_firing(controller: Controller, direction: int) -> None:
 
 def ask_for_time(controller: Controller) -> None:
     def then(text: str) -> None:
+        state = controller.state
         if text:
-            controller.move_to(
-                _time_in(text, controller.state.place.time_s, controller.state.recording.duration_s)
-            )
+            controller.move_to(_time_in(text, state.place.time_s, state.recording.duration_s))
 
     controller.ask("Go to (12.5, 1:30, 40%, +2, -80ms)", then)
 
@@ -89,8 +89,6 @@ def to_waveform_near(controller: Controller, time_s: float, direction: int) -> N
 
 def land(controller: Controller, time_s: float) -> None:
     """Move to a time, or to the scan's query if that is the same unassigned waveform."""
-    pending, firings = controller.state.pending, controller.state.decomposition.firings
-    same = (
-        pending and abs(pending.time_s - time_s) < SAME_WAVEFORM_S and time_s not in firings.time_s
-    )
-    controller.move_to(pending.time_s if pending and same else time_s)
+    pending, assigned_s = controller.state.pending, controller.state.decomposition.firings.time_s
+    near = pending and abs(pending.time_s - time_s) < SAME_WAVEFORM_S
+    controller.move_to(pending.time_s if pending and near and time_s not in assigned_s else time_s)

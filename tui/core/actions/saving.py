@@ -47,7 +47,7 @@ def save_elsewhere(controller: Controller) -> None:
         controller.save_status.write_access.save_as(path)
         _resume_saving(controller, f"Work goes on in {path}, with the whole history.")
 
-    _refuse_during_job(controller)
+    controller.refuse_during_job()
     controller.ask("Save a copy as", then, str(next(places_for_copy(session.path), "")))
 
 
@@ -58,7 +58,7 @@ def take_over(controller: Controller) -> None:
 
     if not controller.save_status.write_access.read_only:
         raise MuaptError("You hold this session already.")
-    _refuse_during_job(controller)
+    controller.refuse_during_job()
     controller.confirm("Take over, and make any holder read-only?", then)
 
 
@@ -78,11 +78,6 @@ def leave(controller: Controller) -> None:
 
     fate = "is only in a spare copy" if write_access.spare else "will be lost"
     controller.confirm(f"The run's result {fate}. Quit?", then)
-
-
-def _refuse_during_job(controller: Controller) -> None:
-    if controller.job:
-        controller.require_no_job()
 
 
 def _resume_saving(controller: Controller, notice: str) -> None:

@@ -36,9 +36,8 @@ def choose_channels(controller: Controller) -> None:
     def then(text: str) -> None:
         hiding, everything = text.startswith("-"), set(range(len(names)))
         listed = _channels_in(text.removeprefix("-"), names)
-        hidden = (
-            listed | set(controller.state.view.hidden_channels) if hiding else everything - listed
-        )
+        before = set(controller.state.view.hidden_channels)
+        hidden = listed | before if hiding else everything - listed
         if text and hidden == everything:
             raise MuaptError("That would hide every channel. Leave at least one.")
         controller.change_view(hidden_channels=sorted(hidden) if text else [])

@@ -80,7 +80,7 @@ def _draw_theirs(canvas: Canvas, scene: Scene, sides: Sides = PEERS) -> None:
 def listed(canvas: Canvas, scene: Scene) -> range:
     """Return the indices of the disagreements on the page, which starts in the third row."""
     count = len(scene.versus.comparison.disagreements) if scene.versus else 0
-    return range(count)[page_with(scene.disagreement, count, canvas.height - 2)]
+    return page_with(scene.disagreement, count, canvas.height - 2)
 
 
 def _draw_list(canvas: Canvas, scene: Scene, sides: Sides = PEERS) -> None:
@@ -88,15 +88,13 @@ def _draw_list(canvas: Canvas, scene: Scene, sides: Sides = PEERS) -> None:
         framed(canvas, sides.differences).text(1, 0, "Nothing is being compared.")
         return
     every = versus.comparison.disagreements
-    body = framed(
-        canvas, sides.differences, f"{scene.disagreement + 1} of {len(every):,}" * bool(every)
-    )
+    place = f"{scene.disagreement + 1} of {len(every):,}" if every else ""
+    body = framed(canvas, sides.differences, place)
     body.text(1, 0, f"{'time s':>10}{sides.ours:>6}{sides.theirs:>8}" if every else "None.", FAINT)
     for row, index in enumerate(listed(canvas, scene), 1):
         each = every[index]
-        line = (
-            f"{each.time_s:10.4f}  {each.unit_a or '-':>4}  {their_name(versus, each.unit_b):>6} "
-        )
+        theirs = their_name(versus, each.unit_b)
+        line = f"{each.time_s:10.4f}  {each.unit_a or '-':>4}  {theirs:>6} "
         body.text(1, row, line, REVERSE if index == scene.disagreement else PLAIN)
 
 

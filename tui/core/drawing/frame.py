@@ -40,11 +40,17 @@ def draw_wrapped(canvas: Canvas, x: int, y: int, text: str, ink: Ink) -> int:
     return y + len(lines)
 
 
-def page_with(index: int, count: int, room: int) -> slice:
+def page_of(items: Sequence[Item], index: int, room: int) -> Sequence[Item]:
     """Return the page of a list that holds an index. The last page is as full as the others."""
+    page = page_with(index, len(items), room)
+    return items[page.start : page.stop]
+
+
+def page_with(index: int, count: int, room: int) -> range:
+    """Return the indices on that page, for a list of `count` items."""
     room = max(room, 1)
     first = max(min(index // room * room, count - room), 0)
-    return slice(first, first + room)
+    return range(first, min(first + room, count))
 
 
 def item_at(page: Sequence[Item], row: int) -> Item | None:
@@ -53,12 +59,15 @@ def item_at(page: Sequence[Item], row: int) -> Item | None:
 
 
 def page_of_units(units: list[int], in_focus: tuple[int, ...], room: int) -> list[int]:
-    index = units.index(in_focus[0]) if in_focus else 0
-    return units[page_with(index, len(units), room)]
+    return list(page_of(units, units.index(in_focus[0]) if in_focus else 0, room))
 
 
 def shown_of(shown: int, count: int) -> str:
     return f"{shown} of {count}" if shown < count else ""
+
+
+def channels_shown(shown: int, count: int) -> str:
+    return f"{shown} of {count} channels" if shown < count else ""
 
 
 def joined(*notes: str) -> str:

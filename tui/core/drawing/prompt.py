@@ -1,14 +1,10 @@
 """The prompt, which takes the place of the notice while it is open."""
 
-from dataclasses import replace
-
 from rich.cells import cell_len
 
 from ...plotting.canvas import Canvas
 from ...plotting.ink import ACCENT, BOLD, FAINT, REVERSE
-from ..pane import Drawing
 from ..state.prompt import Prompt
-from ..state.state import State
 
 HINT = "enter accepts, esc cancels"
 MIN_TEXT_CELLS = 12  # a long label gives way to these
@@ -23,13 +19,3 @@ def draw_prompt(canvas: Canvas, prompt: Prompt) -> None:
     x = line.text(line.text(0, 0, before), 0, prompt.after[:1] or " ", REVERSE)
     if line.text(x, 0, prompt.after[1:]) + len(HINT) + 3 < line.width:
         line.text_right(line.width - 1, 0, HINT, FAINT)
-
-
-def or_prompt(notice: Drawing[State]) -> Drawing[State]:
-    def draw(canvas: Canvas, state: State) -> None:
-        if state.prompt:
-            draw_prompt(canvas, state.prompt)
-        else:
-            notice.draw(canvas, state)
-
-    return replace(notice, draw=draw, needs=None)

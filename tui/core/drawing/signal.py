@@ -14,7 +14,7 @@ from ...plotting.ink import BOLD, FAINT, GOOD, NOTICE, PLAIN, REVERSE, Ink, unit
 from ..pane import Drawing
 from ..state.state import State
 from .expected_firings import expected_times_s
-from .frame import framed, joined, shortened
+from .frame import channels_shown, framed, joined, shortened
 
 GUTTER = 6  # columns for the lanes' names
 COLOURED_S = 0.0012  # on each side of a firing, the trace has its unit's colour
@@ -31,12 +31,8 @@ def _draw(canvas: Canvas, state: State) -> None:
     shown = len(indices)
     one_row_each = rows < 2 * shown + 1
     full_scale_mv = visible.scale_mv / state.view.gain / (ONE_ROW_GAIN if one_row_each else 1)
-    band = state.decomposition.settings.band
-    note = joined(
-        f"±{voltage_label(full_scale_mv)}",
-        f"{shown} of {len(channels)} channels" if shown < len(channels) else "",
-        _band_words(band),
-    )
+    band = _band_words(state.decomposition.settings.band)
+    note = joined(f"±{voltage_label(full_scale_mv)}", channels_shown(shown, len(channels)), band)
     body = framed(canvas, "signal", note)
     draw_x_axis(body.part(GUTTER, max(body.height - 1, 0)), visible.range_s, "s")
     inks = _trace_inks(Plot(body.part(GUTTER), visible.range_s), state)
@@ -113,24 +109,17 @@ def _labels(state: State) -> list[tuple[float, str, Ink]]:
     start_s, stop_s = state.visible.range_s
     firings = state.decomposition.firings.between(start_s, stop_s)
     asked = np.isin(firings.time_s, state.query.firings.time_s)
+    columns = firings.time_s, firings.unit, firings.updated_template, asked
     labels = [
         (time_s, f"{unit}{'+' * updated}", unit_ink(unit) | (REVERSE if here else BOLD))
-        for time_s, unit, updated, here in zip(
-            firings.time_s.tolist(),
-            firings.unit.tolist(),
-            firings.updated_template.tolist(),
-            asked.tolist(),
-            strict=True,
-        )
+        for time_s, unit, updated, here in zip(*(each.tolist() for each in columns), strict=True)
     ]
     marks = state.decomposition.marks.between(start_s, stop_s)
     labels += [(at_s, "×", FAINT) for at_s in marks.time_s[marks.kind == MarkKind.SKIPPED].tolist()]
     held = (state.mark_s, "v"), (state.carried.time_s if state.carried else None, "m")
-    for at_s, sign in held:
+    for at_s, sign in (*held, (state.pending.time_s if state.pending else None, "?")):
         if at_s is not None and start_s <= at_s < stop_s:
             labels.append((at_s, sign, NOTICE | REVERSE))
-    if state.pending and start_s <= state.pending.time_s < stop_s:
-        labels.append((state.pending.time_s, "?", NOTICE | REVERSE))
     return sorted(labels)
 
 

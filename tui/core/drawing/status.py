@@ -1,12 +1,13 @@
 """The header, and the line that says what the last key did or what to do next."""
 
-from rich.cells import cell_len, set_cell_size
+from rich.cells import cell_len
 
 from ...plotting.canvas import Canvas
 from ...plotting.ink import ACCENT, ALERT, BOLD, FAINT, GOOD, NOTICE, PLAIN, Ink
 from ..pane import Drawing
 from ..state.state import Activity, State
 from ..wording import counted
+from .frame import shortened
 
 BAR_CELLS = 20
 
@@ -16,14 +17,11 @@ def _draw_header(canvas: Canvas, state: State) -> None:
     if state.unsaved:
         status, ink = state.unsaved.status, ALERT | BOLD
     end = canvas.text_right(canvas.width - 1, 0, status, ink)
-    name, room = state.recording.name, max(canvas.width // 4, 2)
-    if cell_len(name) > room:
-        name = set_cell_size(name, room - 1) + "…"
     decomposition, share = state.decomposition, state.visible.residual_share()
     scanned = min(decomposition.scanned_s / state.recording.duration_s, 1)
     warnings = len(state.recording.warnings) + len(state.faults)
     fields = [
-        (name, BOLD),
+        (shortened(state.recording.name, max(canvas.width // 4, 2)), BOLD),
         (state.place.mode, ACCENT),
         (f"{state.place.time_s:.3f} s", PLAIN),
         _doubts_left(state),
@@ -71,4 +69,3 @@ def _draw_activity(canvas: Canvas, activity: Activity) -> None:
 
 
 HEADER = Drawing("header", _draw_header)
-NOTICE_LINE = Drawing("notice", draw_notice)

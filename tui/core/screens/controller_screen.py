@@ -1,18 +1,21 @@
 """The base of every screen that shows an open session."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, ClassVar
 
 from textual import events
 from textual.app import ComposeResult
 
+from ...plotting.canvas import Canvas
 from ..actions import exporting, saving
 from ..actions.undoing import redo, undo
 from ..controller import Controller
 from ..drawing.footer import footer_of
-from ..drawing.prompt import or_prompt
-from ..drawing.status import HEADER, NOTICE_LINE
+from ..drawing.prompt import draw_prompt
+from ..drawing.status import HEADER, draw_notice
 from ..keyed_screen import KeyedScreen
-from ..keys import Binding, KeyTable, key_name
+from ..keys import Binding, KeyTable, calling, key_name
 from ..pane import Drawing, Pane
 from ..state.state import State
 from .help_screen import HelpScreen
@@ -34,7 +37,7 @@ class ControllerScreen(KeyedScreen):
     ControllerScreen Pane { height: 1fr; }
     ControllerScreen .put-away { display: none; }
     """
-    NOTICE: ClassVar[Drawing[State]] = NOTICE_LINE
+    draw_notice: Callable[[Canvas, State], None] = staticmethod(draw_notice)
     LEGEND: ClassVar[dict[str, str]] = {}  # for help: what the marks on the screen mean
 
     filled: str | None = None  # the id of the pane that has the screen to itself
@@ -42,6 +45,10 @@ class ControllerScreen(KeyedScreen):
     def __init__(self, controller: Controller) -> None:
         super().__init__()
         self.controller = controller
+
+    @classmethod
+    def show_on(cls, controller: Controller) -> None:
+        controller.open(cls(controller))
 
     @classmethod
     def default_keys(cls, main_keys: KeyTable[Any]) -> KeyTable[Any]:
@@ -75,8 +82,14 @@ class ControllerScreen(KeyedScreen):
     def compose(self) -> ComposeResult:
         yield self.pane(HEADER)
         yield from self.panes()
-        yield self.pane(or_prompt(self.NOTICE))
+        yield self.pane(Drawing("notice", self._draw_line))
         yield self.pane(footer_of(self.keys))
+
+    def _draw_line(self, canvas: Canvas, state: State) -> None:
+        if state.prompt:
+            draw_prompt(canvas, state.prompt)
+        else:
+            self.draw_notice(canvas, state)
 
     def press(self, key: str) -> None:
         if self.controller.state.prompt:
@@ -143,20 +156,18 @@ class ControllerScreen(KeyedScreen):
             self.fill(self.filled)
 
 
+def on_controller(binding: Binding[Any]) -> Binding[Any]:
+    """Return a binding of the controller as one of a screen."""
+    return replace(binding, run=lambda screen: binding.run(screen.controller))
+
+
 _COMMON: list[Binding[ControllerScreen]] = [
-    Binding("screen.undo", ("u",), lambda s: undo(s.controller), "Undo"),
-    Binding("screen.redo", ("U",), lambda s: redo(s.controller), "Redo"),
-    Binding(
-        "screen.fill", ("F",), lambda s: s.fill_next(), "Fill the screen with each pane in turn"
-    ),
-    Binding("screen.export", ("W",), lambda s: exporting.export(s.controller), "Export"),
-    Binding(
-        "screen.save_as",
-        ("ctrl+s",),
-        lambda s: saving.save_elsewhere(s.controller),
-        "Save elsewhere",
-    ),
-    Binding("screen.take_over", ("ctrl+t",), lambda s: saving.take_over(s.controller), "Take over"),
+    on_controller(Binding("screen.undo", ("u",), undo, "Undo")),
+    on_controller(Binding("screen.redo", ("U",), redo, "Redo")),
+    Binding("screen.fill", ("F",), calling("fill_next"), "Fill the screen with each pane in turn"),
+    on_controller(Binding("screen.export", ("W",), exporting.export, "Export")),
+    on_controller(Binding("screen.save_as", ("ctrl+s",), saving.save_elsewhere, "Save elsewhere")),
+    on_controller(Binding("screen.take_over", ("ctrl+t",), saving.take_over, "Take over")),
     Binding("screen.palette", (":",), lambda s: s.show_palette(), "Find a command by its words"),
     Binding("screen.help", ("?",), lambda s: s.show_help(), "Show the keys", "help"),
     Binding("screen.back", ("q", "escape"), lambda s: s.back(), "Go back", "back"),

@@ -22,8 +22,8 @@ def stepping_keys(
     return [
         Binding(f"{name}.next", on, lambda s: s.step(1), helps[1], "next"),
         Binding(f"{name}.previous", back, lambda s: s.step(-1), helps[0], back_footer),
-        *both_ways(f"{name}.page", ("pageup", "pagedown"), "by_page", ("A page back", "A page on")),
-        *both_ways(f"{name}.zoom", ("-", "+"), "zoom", ("Zoom out in time", "Zoom in in time")),
+        *both_ways(f"{name}.page", ("pageup", "pagedown"), "by_page", "A page back/on"),
+        *both_ways(f"{name}.zoom", ("-", "+"), "zoom", "Zoom out/in in time"),
     ]
 
 
@@ -43,9 +43,8 @@ class DisagreementsScreen(DisplayScreen):
         last = len(self._chosen()[0].comparison.disagreements) - 1
         self._go(min(max(index, 0), last))
         if not 0 <= index <= last:
-            self.controller.show(
-                notice=f"This is the {'last' if count > 0 else 'first'} disagreement."
-            )
+            end = "last" if count > 0 else "first"
+            self.controller.show(notice=f"This is the {end} disagreement.")
 
     def by_page(self, direction: int) -> None:
         self.step(direction * len(drawn.listed(self.canvas("disagreements"), self.scene)))

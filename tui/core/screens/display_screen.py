@@ -17,7 +17,7 @@ from ..drawing.scene_drawing import Hit, SceneDrawing
 from ..keys import Binding, KeyTable, both_ways
 from ..pane import Drawing, Pane
 from ..state.scene import NO_UNIT, Scene
-from .controller_screen import COMMON, ControllerScreen
+from .controller_screen import COMMON, ControllerScreen, on_controller
 
 
 def stepped(value: float, steps: Sequence[float], direction: int) -> float:
@@ -48,12 +48,8 @@ class DisplayScreen(ControllerScreen):
 
     @classmethod
     def default_keys(cls, main_keys: KeyTable[Any]) -> KeyTable[Any]:
-        def on_screen(opening: DisplayBinding) -> Binding[DisplayScreen]:
-            return Binding(
-                opening.id, opening.keys, lambda s: opening.run(s.controller), opening.help
-            )
-
-        others = [on_screen(b) for b in main_keys.bindings if isinstance(b, DisplayBinding)]
+        openers = [each for each in main_keys.bindings if isinstance(each, DisplayBinding)]
+        others = list(map(on_controller, openers))
         return KeyTable(cls.KEYS.groups | {"Displays": others} | COMMON.groups)
 
     @classmethod
@@ -73,10 +69,9 @@ class DisplayScreen(ControllerScreen):
 
     @property
     def scene(self) -> Scene:
-        self.controller.scene = (self.controller.scene or Scene(self.controller.state)).following(
-            self.controller.state
-        )
-        return self.controller.scene
+        controller, state = self.controller, self.controller.state
+        controller.scene = (controller.scene or Scene(state)).following(state)
+        return controller.scene
 
     def change(self, **changes: Any) -> None:
         """Change fields of the scene."""
@@ -151,14 +146,16 @@ class DisplayScreen(ControllerScreen):
             self.controller.move_to(self.scene.origin_s)
         super().back()
 
-    def select(self, unit: int) -> None:
-        self.change(unit=unit)
+    def zoom_amplitude(self, direction: int) -> None:
+        zoom_amplitude(self.controller, direction)
 
     def step_unit(self, direction: int) -> None:
         scene = self.scene
         if not scene.units:
             raise MuaptError(NO_UNIT)
-        self.select(scene.units[(scene.units.index(scene.unit) + direction) % len(scene.units)])
+        self.change(
+            unit=scene.units[(scene.units.index(scene.unit) + direction) % len(scene.units)]
+        )
 
     def to_firing(self, index: int) -> None:
         """Go to a firing of the selected unit, or to its first or last if there is no such one."""
@@ -171,10 +168,8 @@ class DisplayScreen(ControllerScreen):
 
     def step_firing(self, direction: int) -> None:
         scene = self.scene
-        later = int(
-            scene.train.time_s.searchsorted(scene.time_s, "right" if direction > 0 else "left")
-        )
-        self.to_firing(later - (direction < 0))
+        later = scene.train.time_s.searchsorted(scene.time_s, "right" if direction > 0 else "left")
+        self.to_firing(int(later) - (direction < 0))
 
     def _draw_readout(self, canvas: Canvas, scene: Scene) -> None:
         """Draw the figures at the cursor and, if there is room, the keys of the other displays."""
@@ -195,37 +190,22 @@ TO_SIGNAL: Binding[DisplayScreen] = Binding(
     "signal",
 )
 AMPLITUDE: list[Binding[DisplayScreen]] = [
-    Binding(
-        "display.taller",
-        ("shift+up",),
-        lambda s: zoom_amplitude(s.controller, 1),
-        "A taller signal",
-    ),
-    Binding(
-        "display.lower",
-        ("shift+down",),
-        lambda s: zoom_amplitude(s.controller, -1),
-        "A lower signal",
-    ),
+    Binding("display.taller", ("shift+up",), lambda s: s.zoom_amplitude(1), "A taller signal"),
+    Binding("display.lower", ("shift+down",), lambda s: s.zoom_amplitude(-1), "A lower signal"),
 ]
 EVERY_DISPLAY = KeyTable.of(
     "In a display",
     TO_SIGNAL,
-    *both_ways("display.unit", ("up", "down"), "step_unit", ("Previous unit", "Next unit"), "unit"),
+    *both_ways("display.unit", ("up", "down"), "step_unit", "Previous/Next unit", "unit"),
     Binding(
         "display.number",
         tuple("0123456789"),
-        lambda s: s.select(typed_unit(s.controller)),
+        lambda s: s.change(unit=typed_unit(s.controller)),
         "Select a unit by its number",
     ),
-    *both_ways(
-        "display.firing",
-        ("[", "]"),
-        "step_firing",
-        ("The unit's previous firing", "The unit's next firing"),
-    ),
-    *both_ways("display.zoom", ("-", "+"), "zoom", ("Zoom out in time", "Zoom in in time"), "zoom"),
-    Binding("display.go_to", ("G",), lambda s: ask_for_time(s.controller), "Go to a time"),
+    *both_ways("display.firing", ("[", "]"), "step_firing", "The unit's previous/next firing"),
+    *both_ways("display.zoom", ("-", "+"), "zoom", "Zoom out/in in time", "zoom"),
+    on_controller(Binding("display.go_to", ("G",), ask_for_time, "Go to a time")),
     Binding(
         "display.start", ("home",), lambda s: s.controller.move_to(0.0), "The start of the record"
     ),

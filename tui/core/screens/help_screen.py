@@ -26,11 +26,7 @@ _BINDINGS: list[Binding["HelpScreen"]] = [
     Binding("help.first", ("home",), lambda s: s.move(-len(s.lines)), "First page"),
     Binding("help.last", ("end",), lambda s: s.move(len(s.lines)), "Last page"),
     Binding(
-        "help.close",
-        ("q", "?", "escape", "enter"),
-        lambda s: s.app.pop_screen(),
-        "Close the help",
-        "back",
+        "help.close", ("q", "?", "escape", "enter"), KeyedScreen.leave, "Close the help", "back"
     ),
 ]
 

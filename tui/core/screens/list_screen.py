@@ -1,10 +1,9 @@
 """The base of the screens on which one row of a list is chosen."""
 
-from functools import partial
 from typing import Any
 
 from ..drawing.frame import ROWS_ABOVE_LIST, item_at, page_with
-from ..keys import Binding
+from ..keys import Binding, calling
 from .controller_screen import ControllerScreen
 
 OTHER_ROWS = 3  # the header, the notice and the footer
@@ -25,13 +24,12 @@ class ListScreen(ControllerScreen):
 
     @property
     def page(self) -> range:
-        count = self.count
-        return range(count)[page_with(self.chosen, count, self.room)]
+        return page_with(self.chosen, self.count, self.room)
 
     def choose(self, index: int) -> None:
         self.chosen = max(min(index, self.count - 1), 0)
 
-    def step(self, rows: int = 0, pages: int = 0) -> None:
+    def step(self, rows: int, pages: int = 0) -> None:
         self.choose(self.chosen + rows + pages * self.room)
 
     def clicked(self, pane: str, column: int, row: int) -> None:
@@ -41,18 +39,16 @@ class ListScreen(ControllerScreen):
 
 def row_keys(screen: str) -> list[Binding[Any]]:
     return [
-        Binding(f"{screen}.up", ("up",), partial(ListScreen.step, rows=-1), "The row above"),
-        Binding(f"{screen}.down", ("down",), partial(ListScreen.step, rows=1), "The row below"),
+        Binding(f"{screen}.up", ("up",), calling("step", -1), "The row above"),
+        Binding(f"{screen}.down", ("down",), calling("step", 1), "The row below"),
     ]
 
 
 def page_keys(screen: str) -> list[Binding[Any]]:
     return [
         *row_keys(screen),
-        Binding(f"{screen}.page_up", ("pageup",), partial(ListScreen.step, pages=-1), "A page up"),
-        Binding(
-            f"{screen}.page_down", ("pagedown",), partial(ListScreen.step, pages=1), "A page down"
-        ),
+        Binding(f"{screen}.page_up", ("pageup",), calling("step", 0, -1), "A page up"),
+        Binding(f"{screen}.page_down", ("pagedown",), calling("step", 0, 1), "A page down"),
         Binding(f"{screen}.first", ("home",), lambda s: s.choose(0), "The first row"),
         Binding(f"{screen}.last", ("end",), lambda s: s.choose(s.count), "The last row"),
     ]

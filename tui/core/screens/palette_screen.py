@@ -83,8 +83,8 @@ class PaletteScreen(KeyedScreen):
             body.text(2, 0, "No command has these words.", FAINT)
         page = page_with(self._chosen, len(matches), body.height)
         self._first_shown = page.start
-        for y, (heading, binding) in enumerate(matches[page]):
-            chosen = page.start + y == self._chosen
+        for y, index in enumerate(page):
+            (heading, binding), chosen = matches[index], index == self._chosen
             body.text(0, y, "▸" * chosen, BOLD)
             body.text(2, y, ", ".join(binding.key_names[:2]), ACCENT | BOLD)
             x = body.text(2 + KEY_COLUMNS, y, binding.help, BOLD if chosen else PLAIN) + 2

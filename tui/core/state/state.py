@@ -74,6 +74,10 @@ class State:
         return self.query if isinstance(self.query, Remedy) else None
 
     @property
+    def doubt(self) -> Doubt | None:
+        return self.remedy.doubt if self.remedy else None
+
+    @property
     def selected_unit(self) -> int | None:
         """The unit that the operator chose last, or else the highlighted one, or None."""
         known = (u for u in (self.place.unit, *self.units_in_focus) if u in self.trains)

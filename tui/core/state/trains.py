@@ -9,8 +9,6 @@ from ....engine.analysis.accuracy.estimate import Quality, train_quality
 from ....engine.analysis.firing.train import Train
 from ....engine.model import Decomposition, Edit, Firings
 
-__all__ = ["RatedTrain", "Train", "trains_after", "trains_of"]
-
 RERATE_SHARE = 0.002  # a train's quality is estimated again once this share of it has changed
 
 

@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar
 
@@ -14,6 +15,7 @@ from ....engine.session import Session
 from ....engine.session.comparing import numbered, read_firings, take_theirs
 from ...core.drawing import disagreements as drawn
 from ...core.drawing.signal import SIGNAL
+from ...core.jobs import BackgroundJob
 from ...core.keys import Binding, KeyTable
 from ...core.screens.disagreements_screen import DisagreementsScreen, stepping_keys
 from ...core.screens.display_screen import AMPLITUDE, TO_SIGNAL
@@ -91,12 +93,8 @@ class VersusScreen(DisagreementsScreen):
         if versus is None and first:
             self.ask()
         elif versus and versus.ours is not self.controller.state.decomposition:
-            self._work(
-                lambda _: versus.renewed(
-                    self.controller.session.recording, self.controller.session.decomposition
-                ),
-                self.controller.state.notice,
-            )
+            session, notice = self.controller.session, self.controller.state.notice
+            self._work(lambda _: versus.renewed(session.recording, session.decomposition), notice)
         elif versus and first:
             self._show(versus, "")
 
@@ -108,9 +106,7 @@ class VersusScreen(DisagreementsScreen):
             name, other = _read(session, text, progress)
             return SideBySide.of(session.recording, session.decomposition, name, other)
 
-        self.controller.ask(
-            QUESTION, lambda text: self._work(lambda progress: compare(text, progress))
-        )
+        self.controller.ask(QUESTION, lambda text: self._work(partial(compare, text)))
 
     def take(self) -> None:
         (versus, chosen), session = self._chosen(), self.controller.session
@@ -141,16 +137,12 @@ class VersusScreen(DisagreementsScreen):
             canvas.text(1, 0, f"Their version: {change}.")
 
     def _work(self, find: Callable[[Progress], "SideBySide"], notice: str | None = None) -> None:
-        found: list[SideBySide] = []
-
-        def then(_: object) -> None:
+        def then(job: BackgroundJob) -> None:
             self.controller.sync()
-            if found:
-                self._show(
-                    found[0], " ".join(found[0].other.warnings) if notice is None else notice
-                )
+            if versus := job.result:
+                self._show(versus, " ".join(versus.other.warnings) if notice is None else notice)
 
-        self.controller.start("comparing", lambda progress: found.append(find(progress)), then)
+        self.controller.start("comparing", find, then)
 
     def _show(self, versus: "SideBySide", notice: str) -> None:
         """Go to the first disagreement from the cursor on, or else to the last."""

@@ -35,9 +35,8 @@ def _draw(canvas: Canvas, shown: Arrangement) -> None:
         body.text(0, y, "▸" * here, BOLD)
         body.part(0, 0, max(start + 3, 0)).text(2, y, label, unit_ink(unit) | REVERSE * here)
         if unit in times_s:
-            body.text_right(
-                body.width - 1, y, f"{1000 * (times_s[unit] - query.time_s):+.2f}", BOLD
-            )
+            offset_ms = 1000 * (times_s[unit] - query.time_s)
+            body.text_right(body.width - 1, y, f"{offset_ms:+.2f}", BOLD)
 
 
 ARRANGEMENT = Drawing("arrangement", _draw)

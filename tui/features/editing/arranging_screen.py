@@ -8,13 +8,13 @@ from typing import ClassVar
 from textual.app import ComposeResult
 from textual.containers import Horizontal
 
-from ....engine.model import Member, MuaptError, Progress
+from ....engine.model import Member, MuaptError
 from ...core.actions.choosing import NONE_CHOSEN, typed_unit
 from ...core.controller import Controller
 from ...core.drawing.closeup import CLOSEUP
 from ...core.drawing.frame import item_at
 from ...core.jobs import BackgroundJob
-from ...core.keys import Binding, KeyTable
+from ...core.keys import Binding, KeyTable, calling
 from ...core.pane import Pane
 from ...core.state.state import State
 from .arranging_drawing import ARRANGEMENT, Arrangement
@@ -99,18 +99,14 @@ class ArrangingScreen(ProposalScreen):
 
     def accept(self) -> None:
         controller, asked, laid = self.controller, self.asked, self._laid
-
-        def work(progress: Progress) -> None:
-            if laid:
-                controller.answerer.assign(asked, laid, progress=progress)
-            else:
-                controller.answerer.skip(asked, progress=progress)
+        answerer = controller.answerer
+        answer = partial(answerer.assign, asked, laid) if laid else partial(answerer.skip, asked)
 
         def then(_: BackgroundJob) -> None:
             done = f"Assigned to {laid.label}" if laid else "Skipped"
             controller.sync(f"{done} at {asked.time_s:.3f} s.")
 
-        self.carry_out("saving", work, then)
+        self.carry_out("saving", lambda progress: answer(progress=progress), then)
 
     def _lay(self, members: Sequence[Member]) -> None:
         self.members = members
@@ -123,10 +119,9 @@ class ArrangingScreen(ProposalScreen):
 
     def _member(self) -> Member:
         unit = self._chosen()
-        for member in self.members:
-            if member.unit == unit:
-                return member
-        raise MuaptError(f"Unit {unit} is not laid here. Add it first.")
+        if (member := next((m for m in self.members if m.unit == unit), None)) is None:
+            raise MuaptError(f"Unit {unit} is not laid here. Add it first.")
+        return member
 
     def _state(self) -> State:
         return replace(self.basis, query=self.asked, highlighted=self._laid)
@@ -143,32 +138,25 @@ class ArrangingScreen(ProposalScreen):
         Binding(
             "closeup.earlier",
             ("left", ","),
-            partial(shift, by_s=-NUDGE_S),
+            calling(shift, -NUDGE_S),
             "Shift it 0.05 ms back",
             "earlier",
         ),
         Binding(
-            "closeup.later",
-            ("right", "."),
-            partial(shift, by_s=NUDGE_S),
-            "Shift it 0.05 ms on",
-            "later",
+            "closeup.later", ("right", "."), calling(shift, NUDGE_S), "Shift it 0.05 ms on", "later"
         ),
         Binding(
             "closeup.far_earlier",
             ("shift+left",),
-            partial(shift, by_s=-STRIDE_S),
+            calling(shift, -STRIDE_S),
             "Shift it 0.5 ms back",
         ),
         Binding(
-            "closeup.far_later",
-            ("shift+right",),
-            partial(shift, by_s=STRIDE_S),
-            "Shift it 0.5 ms on",
+            "closeup.far_later", ("shift+right",), calling(shift, STRIDE_S), "Shift it 0.5 ms on"
         ),
         Binding("closeup.unit", tuple("0123456789"), type_digit, "A unit by its number"),
-        Binding("closeup.up", ("up",), partial(step, direction=-1), "The unit above"),
-        Binding("closeup.down", ("down",), partial(step, direction=1), "The unit below"),
+        Binding("closeup.up", ("up",), calling(step, -1), "The unit above"),
+        Binding("closeup.down", ("down",), calling(step, 1), "The unit below"),
         Binding("closeup.member", ("tab",), next_member, "The next unit that is laid"),
     )
 

@@ -42,7 +42,7 @@ def move(controller: Controller) -> None:
 
 def reassign(controller: Controller) -> None:
     """Give the firing to the unit that the operator has just chosen, or else ask for one."""
-    firing = _nearest_firing(controller)
+    firing = _firing(controller, any_unit=True)
 
     def give(unit: int) -> None:
         new = controller.editor.move_firing(firing, unit, firing.time_s)
@@ -61,22 +61,14 @@ def reassign(controller: Controller) -> None:
         controller.ask(f"Give the firing of {firing.unit} to unit", give_typed)
 
 
-def _firing(controller: Controller) -> Member:
+def _firing(controller: Controller, *, any_unit: bool = False) -> Member:
     """Return the firing here of the unit whose number was just typed, or else the nearest."""
-    return _nearest_firing(
-        controller, int(controller.digits_before) if controller.digits_before else None
-    )
-
-
-def _nearest_firing(controller: Controller, unit: int | None = None) -> Member:
     controller.require_no_job()
-    here = (
-        controller.state.query.firings
-        if unit is None
-        else controller.state.query.firings.of_unit(unit)
-    )
+    here, unit = controller.state.query.firings, "" if any_unit else controller.digits_before
+    if unit:
+        here = here.of_unit(int(unit))
     if not len(here):
-        whose = "" if unit is None else f" of unit {unit}"
+        whose = f" of unit {unit}" if unit else ""
         raise MuaptError(f"There is no firing{whose} at the cursor. Move to one first.")
     index = np.abs(here.time_s - controller.state.place.time_s).argmin()
     return Member(int(here.unit[index]), float(here.time_s[index]))

@@ -13,9 +13,7 @@ FIRINGS: list[Binding[Controller]] = [
     Binding("insert", ("i",), editing.insert, "Add a firing of the highlighted unit here"),
     Binding("reassign", ("c",), editing.reassign, "Give the firing to another unit"),
     Binding("move", ("m",), editing.move, "Pick the firing up; again to put it down"),
-    *both_ways(
-        "nudge", (",", "."), editing.nudge, ("Nudge it 0.05 ms back", "Nudge it 0.05 ms on")
-    ),
+    *both_ways("nudge", (",", "."), editing.nudge, "Nudge it 0.05 ms back/on"),
     Binding("closeup", ("e",), open_closeup, "Add, drop, shift and fit templates by hand"),
 ]
 UNITS: list[Binding[Controller]] = [

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ....engine.analysis.firing.train import Train
 from ....engine.editing.previews import MergePreview, Preview, SplitPreview
 from ....engine.model import Times
 from ...core.drawing.closeup import shown_half_ms
@@ -13,7 +14,6 @@ from ...core.drawing.lanes import strongest_channels
 from ...core.drawing.names import unit_label
 from ...core.pane import Drawing
 from ...core.state.state import State
-from ...core.state.trains import Train
 from ...core.wording import counted
 from ...plotting.axes import Plot, draw_x_axis, round_up, split_evenly, voltage_label
 from ...plotting.canvas import Canvas
@@ -39,8 +39,7 @@ class PreviewList:
 
 def listed(shown: PreviewList, height: int) -> range:
     """Return the indices of the previews that a list pane of this height shows."""
-    count = len(shown.previews)
-    return range(count)[page_with(shown.index, count, height - ROWS_ABOVE_LIST)]
+    return page_with(shown.index, len(shown.previews), height - ROWS_ABOVE_LIST)
 
 
 def _cells(preview: Preview) -> dict[str, str]:
@@ -125,10 +124,6 @@ def _summary(train_s: Times) -> str:
     return joined(counted(train_s.size, "firing"), rate, odd)
 
 
-def _needs(_: Canvas, shown: PreviewList) -> object:
-    return shown.chosen
-
-
-CHOICES = Drawing("choices", _draw_list, _needs)
-SHAPES = Drawing("shapes", _draw_shapes, _needs)
-JOINT_INTERVALS = Drawing("joint", _draw_intervals, _needs)
+CHOICES = Drawing("choices", _draw_list, lambda _, shown: shown.chosen)
+SHAPES = Drawing("shapes", _draw_shapes, CHOICES.needs)
+JOINT_INTERVALS = Drawing("joint", _draw_intervals, CHOICES.needs)

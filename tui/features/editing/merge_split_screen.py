@@ -18,7 +18,7 @@ from ....engine.model import Decomposition, MuaptError, Progress, Recording
 from ...core.actions.choosing import chosen_unit, typed_unit
 from ...core.controller import Controller
 from ...core.drawing.frame import item_at
-from ...core.keys import Binding, KeyTable
+from ...core.keys import Binding, KeyTable, calling
 from ...core.pane import Pane
 from ...core.wording import counted
 from .merge_split_drawing import CHOICES, JOINT_INTERVALS, SHAPES, PreviewList, listed
@@ -75,12 +75,9 @@ class _PreviewScreen(ProposalScreen, Generic[Shown]):
 
 
 def _steps(screen: str, noun: str) -> list[Binding[Any]]:
-    step = _PreviewScreen.step
     return [
-        Binding(
-            f"{screen}.next", ("down",), partial(step, direction=1), f"The next {noun}", "next"
-        ),
-        Binding(f"{screen}.previous", ("up",), partial(step, direction=-1), f"The {noun} above"),
+        Binding(f"{screen}.next", ("down",), calling("step", 1), f"The next {noun}", "next"),
+        Binding(f"{screen}.previous", ("up",), calling("step", -1), f"The {noun} above"),
     ]
 
 
@@ -113,11 +110,8 @@ class MergeScreen(_PreviewScreen[MergePreview]):
         preview = self.previews[self.index]
         kept, other = preview.units
         done = f"Merged unit {other} into {kept}: {counted(preview.joint_s.size, 'firing')}."
-        self.carry_out(
-            "merging",
-            partial(self.controller.editor.merge_units, kept, other),
-            lambda job: report(self.controller, job, done, kept),
-        )
+        work = partial(self.controller.editor.merge_units, kept, other)
+        self.carry_out("merging", work, partial(report, self.controller, done, kept))
 
     KEYS = KeyTable.of(
         "Merge",
@@ -136,11 +130,8 @@ class SplitScreen(_PreviewScreen[SplitPreview]):
         preview = self.previews[self.index]
         unit, new = preview.units
         done = f"Split {counted(preview.trains[1].size, 'firing')} from unit {unit} as unit {new}."
-        self.carry_out(
-            "splitting",
-            partial(self.controller.editor.split_unit, unit, preview.leaving),
-            lambda job: report(self.controller, job, done, unit),
-        )
+        work = partial(self.controller.editor.split_unit, unit, preview.leaving)
+        self.carry_out("splitting", work, partial(report, self.controller, done, unit))
 
     KEYS = KeyTable.of(
         "Split",
@@ -149,9 +140,5 @@ class SplitScreen(_PreviewScreen[SplitPreview]):
     )
 
 
-def open_merge(controller: Controller) -> None:
-    MergeScreen.open_with(controller, merge_previews)
-
-
-def open_split(controller: Controller) -> None:
-    SplitScreen.open_with(controller, split_previews)
+open_merge = partial(MergeScreen.open_with, find=merge_previews)
+open_split = partial(SplitScreen.open_with, find=split_previews)

@@ -3,9 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
-from ....engine.model import Progress
 from ...core.controller import Controller
-from ...core.jobs import BackgroundJob
+from ...core.jobs import BackgroundJob, Work
 from ...core.keys import Binding
 from ...core.screens.controller_screen import ControllerScreen
 
@@ -22,12 +21,7 @@ class ProposalScreen(ControllerScreen):
         if self.controller.state.decomposition is not self.basis.decomposition:
             self.back()
 
-    def carry_out(
-        self,
-        stage: str,
-        work: Callable[[Progress], object],
-        then: Callable[[BackgroundJob], object],
-    ) -> None:
+    def carry_out(self, stage: str, work: Work, then: Callable[[BackgroundJob], object]) -> None:
         """Close, and make the edit. The keys that follow wait for it, on the main screen."""
         self.controller.start(stage, work, then)
         self.back()

@@ -1,5 +1,7 @@
 """Edits of a whole unit."""
 
+from functools import partial
+
 from ...core.actions.choosing import chosen_unit
 from ...core.controller import Controller
 from ...core.drawing.names import unit_label
@@ -15,15 +17,10 @@ def delete(controller: Controller) -> None:
 
 
 def reaverage(controller: Controller) -> None:
-    unit, before = chosen_unit(controller), controller.state.decomposition
-
-    def then(job: BackgroundJob) -> None:
-        done = f"Averaged unit {unit} from its {counted(before.train(unit).size, 'firing')}."
-        report(controller, job, done, unit)
-
-    controller.start(
-        "averaging", lambda progress: controller.editor.reaverage_unit(unit, progress), then
-    )
+    unit = chosen_unit(controller)
+    firings = counted(controller.state.decomposition.train(unit).size, "firing")
+    then = partial(report, controller, f"Averaged unit {unit} from its {firings}.", unit)
+    controller.start("averaging", partial(controller.editor.reaverage_unit, unit), then)
 
 
 def name(controller: Controller) -> None:
@@ -31,9 +28,8 @@ def name(controller: Controller) -> None:
 
     def then(text: str) -> None:
         controller.editor.name_unit(unit, text)
-        _stay_on(
-            controller, unit, f"Unit {unit} " + (f"is named {text}." if text else "has no name.")
-        )
+        outcome = f"is named {text}" if text else "has no name"
+        _stay_on(controller, unit, f"Unit {unit} {outcome}.")
 
     controller.ask(f"Name of unit {unit}", then, controller.state.decomposition.units[unit].name)
 
@@ -46,12 +42,11 @@ def accept(controller: Controller) -> None:
     _stay_on(controller, unit, f"Unit {unit} is {outcome}.")
 
 
-def report(controller: Controller, job: BackgroundJob, done: str, unit: int) -> None:
+def report(controller: Controller, done: str, unit: int, job: BackgroundJob) -> None:
     """Show `done` after a job that edits a unit, unless it was cancelled before any change."""
     unchanged = controller.session.decomposition is controller.state.decomposition
-    _stay_on(
-        controller, unit, "Cancelled. Nothing was changed." if job.cancelled and unchanged else done
-    )
+    notice = "Cancelled. Nothing was changed." if job.cancelled and unchanged else done
+    _stay_on(controller, unit, notice)
 
 
 def _stay_on(controller: Controller, unit: int, notice: str) -> None:

@@ -1,6 +1,7 @@
 """The screen that watches a file while the acquisition program writes it."""
 
 import time
+from functools import partial
 
 from textual.app import ComposeResult
 from textual.containers import Horizontal
@@ -45,6 +46,10 @@ _BINDINGS: list[Binding["FollowScreen"]] = [
 ]
 
 
+def _judge(tail: Tail, progress: Progress) -> tuple[int, Verdict]:
+    return tail.take, judge_tail(tail, progress)
+
+
 class FollowScreen(KeyedScreen):
     DEFAULT_CSS = """
     FollowScreen Horizontal { height: 2fr; }
@@ -60,15 +65,11 @@ class FollowScreen(KeyedScreen):
         self.state = FollowState(watch)
         self._swept: Tail | None = None
         self._job: BackgroundJob | None = None
-        self._job_ended = False
-        self._result: tuple[int, Verdict] | None = None  # the job's, with its take
 
     def compose(self) -> ComposeResult:
-        yield Pane(HEADER, lambda: self.state)
-        yield Horizontal(Pane(SWEEPS, lambda: self.state), Pane(VERDICT, lambda: self.state))
-        yield Pane(FORCE, lambda: self.state)
-        yield Pane(PROBLEM, lambda: self.state)
-        yield Pane(footer_of(self.keys), lambda: None)
+        pane = partial(Pane, state=lambda: self.state)
+        yield from (pane(HEADER), Horizontal(pane(SWEEPS), pane(VERDICT)))
+        yield from map(pane, (FORCE, PROBLEM, footer_of(self.keys)))
 
     def on_mount(self) -> None:
         self.set_interval(LOOK_EVERY_S, self._look)
@@ -107,29 +108,20 @@ class FollowScreen(KeyedScreen):
         if watch.tail is not self._swept and not state.held:
             self._swept = watch.tail
             self._sweep()
-        if self._job and self._job_ended:
+        if self._job and (self._job.result or self._job.error):
             self._collect(self._job)
         if not self._job and (tail := watch.tail_to_judge()):
-            self._start(tail)
+            self._job = BackgroundJob("judging", partial(_judge, tail))
         state.stage = self._job.stage if self._job else ""
         if self.is_active:
             self.query_one("#force").display = bool(watch.target or watch.force.size)
             self.redraw()
 
-    def _start(self, tail: Tail) -> None:
-        def work(progress: Progress) -> None:
-            self._result = tail.take, judge_tail(tail, progress)
-
-        def ended() -> None:
-            self._job_ended = True
-
-        self._result, self._job_ended = None, False
-        self._job = BackgroundJob("judging", work, ended, holds_keys=False)
-
     def _collect(self, job: BackgroundJob) -> None:
         state, self._job = self.state, None
         if job.error:
             raise job.error
-        if self._result and state.watch.tail and self._result[0] == state.watch.tail.take:
-            state.verdict = self._result[1]
-            state.grades = (*state.grades, state.verdict.grade)[-KEPT_GRADES:]
+        take, verdict = job.result
+        if state.watch.tail and take == state.watch.tail.take:
+            state.verdict = verdict
+            state.grades = (*state.grades, verdict.grade)[-KEPT_GRADES:]

@@ -6,7 +6,7 @@ from textual.app import ComposeResult
 
 from ....engine.model import MuaptError
 from ...core.controller import Controller
-from ...core.keys import Binding, KeyTable
+from ...core.keys import Binding, KeyTable, calling
 from ...core.pane import Pane
 from ...core.screens.list_screen import ListScreen, page_keys
 from .actions import jump, name_checkpoint
@@ -34,9 +34,6 @@ class HistoryScreen(ListScreen):
 
     def panes(self) -> ComposeResult:
         yield Pane(HISTORY, self._read_page)
-
-    def jump_to_chosen(self) -> None:
-        jump(self.controller, self.chosen)
 
     def jump_to_automatic(self) -> None:
         if (edit := self._tree.automatic_result()) is None:
@@ -99,7 +96,13 @@ class HistoryScreen(ListScreen):
 
     KEYS = KeyTable.of(
         "History",
-        Binding("history.jump", ("enter",), jump_to_chosen, "Jump to this state", "jump"),
+        Binding(
+            "history.jump",
+            ("enter",),
+            lambda s: jump(s.controller, s.chosen),
+            "Jump to this state",
+            "jump",
+        ),
         Binding(
             "history.automatic",
             ("a",),
@@ -119,13 +122,13 @@ class HistoryScreen(ListScreen):
         Binding(
             "history.previous_checkpoint",
             ("[",),
-            lambda screen: screen.choose_checkpoint(-1),
+            calling(choose_checkpoint, -1),
             "The previous checkpoint",
         ),
         Binding(
             "history.next_checkpoint",
             ("]",),
-            lambda screen: screen.choose_checkpoint(1),
+            calling(choose_checkpoint, 1),
             "The next checkpoint",
             "next checkpoint",
         ),

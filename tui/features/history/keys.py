@@ -11,11 +11,11 @@ KEYS: MainKeys = {
         Binding(
             "history",
             ("H",),
-            lambda c: c.open(HistoryScreen(c)),
+            HistoryScreen.show_on,
             "The history: jump to any state, or to the automatic result",
         ),
         Binding("checkpoint", ("C",), name_checkpoint, "Name the present state: a checkpoint"),
         Binding("note", ("l",), write_note, "Write a note at the cursor"),
-        Binding("log_book", ("L",), lambda c: c.open(LogBookScreen(c)), "The log book"),
+        Binding("log_book", ("L",), LogBookScreen.show_on, "The log book"),
     ]
 }

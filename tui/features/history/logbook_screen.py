@@ -34,11 +34,10 @@ class LogBookScreen(ListScreen):
         return max(super().room - READING_ROWS, 1)
 
     def panes(self) -> ComposeResult:
-        def shown() -> NotePage:
-            return NotePage(self._notes, self.page, self.chosen, self._deleted)
-
-        yield Pane(NOTES, shown)
-        yield Pane(CHOSEN_NOTE, shown)
+        for drawing in (NOTES, CHOSEN_NOTE):
+            yield Pane(
+                drawing, lambda: NotePage(self._notes, self.page, self.chosen, self._deleted)
+            )
 
     def go_to_note(self) -> None:
         self.controller.move_to(self._note().time_s)

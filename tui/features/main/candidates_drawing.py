@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ....engine.model import Candidate
-from ...core.drawing.frame import ROWS_ABOVE_LIST, framed, page_with
+from ...core.drawing.frame import ROWS_ABOVE_LIST, framed, page_of
 from ...core.pane import Drawing
 from ...core.state.state import State
 from ...plotting.canvas import Canvas
@@ -43,7 +43,7 @@ def listed_candidates(state: State, height: int) -> Sequence[Candidate]:
     """Return the candidates that a pane of this height shows."""
     candidates = state.query.candidates
     index = candidates.index(state.highlighted) if state.highlighted in candidates else 0
-    return candidates[page_with(index, len(candidates), height - ROWS_ABOVE_LIST)]
+    return page_of(candidates, index, height - ROWS_ABOVE_LIST)
 
 
 def _cells(candidate: Candidate) -> dict[str, str]:

@@ -4,13 +4,12 @@ from rich.cells import cell_len
 
 from ....engine.review import Remedy
 from ...core.drawing.status import draw_notice
-from ...core.pane import Drawing
 from ...core.state.state import State
 from ...plotting.canvas import Canvas
 from ...plotting.ink import ACCENT, BOLD, FAINT, NOTICE
 
 
-def _draw_notice_or_doubt(canvas: Canvas, state: State) -> None:
+def draw_notice_or_doubt(canvas: Canvas, state: State) -> None:
     superposing = state.notice and state.superposed is state.query
     if state.remedy and not (state.activity or state.refused or superposing):
         _draw_doubt(canvas, state, state.remedy)
@@ -47,6 +46,3 @@ def _advice(state: State) -> str:
     if not state.decomposition.units:
         return "There is no unit yet. n makes one from this waveform, s skips it."
     return ""
-
-
-DOUBT_LINE = Drawing("notice", _draw_notice_or_doubt)  # where enter accepts a remedy

@@ -1,11 +1,11 @@
 """A strip of inter-pulse intervals for each unit, over the force, for the whole record."""
 
+from ....engine.analysis.firing.train import Train
 from ....engine.model import Channel
 from ...core.drawing.frame import framed, joined, page_of_units, shown_of
 from ...core.drawing.trains import TOP_OF_SCALE, draw_dots, force_outline
 from ...core.pane import Drawing
 from ...core.state.state import State
-from ...core.state.trains import Train
 from ...plotting.axes import Plot, draw_cursor, draw_x_axis, round_up
 from ...plotting.canvas import Canvas
 from ...plotting.ink import BOLD, FAINT, PLAIN, REVERSE, unit_ink

@@ -1,12 +1,11 @@
 """The keys that move the cursor, change the view, and act on the session as a whole."""
 
-from functools import partial
 from typing import cast
 
 from ...core.actions import exporting, moving, saving, viewing
 from ...core.actions.undoing import redo, undo
 from ...core.controller import Controller, MainKeys
-from ...core.keys import Binding, both_ways
+from ...core.keys import Binding, both_ways, calling
 from . import run_actions
 from .screen import MainScreen
 
@@ -30,39 +29,24 @@ def _screen(controller: Controller) -> MainScreen:
 
 
 MOVE: list[Binding[Controller]] = [
-    Binding("previous", ("left",), partial(moving.to_neighbour, direction=-1), "Previous waveform"),
-    Binding("next", ("right",), partial(moving.to_neighbour, direction=1), "Next waveform"),
-    *both_ways(
-        "page", ("shift+left", "shift+right"), moving.by_page, ("A screen back", "A screen on")
-    ),
-    *both_ways(
-        "second", ("pageup", "pagedown"), moving.by_seconds, ("A second back", "A second on")
-    ),
-    *both_ways("column", ("<", ">"), moving.by_column, ("A column back", "A column on")),
-    *both_ways(
-        "firing",
-        ("[", "]"),
-        moving.to_firing,
-        ("Previous firing of the selected unit", "Next firing of the selected unit"),
-    ),
+    Binding("previous", ("left",), calling(moving.to_neighbour, -1), "Previous waveform"),
+    Binding("next", ("right",), calling(moving.to_neighbour, 1), "Next waveform"),
+    *both_ways("page", ("shift+left", "shift+right"), moving.by_page, "A screen back/on"),
+    *both_ways("second", ("pageup", "pagedown"), moving.by_seconds, "A second back/on"),
+    *both_ways("column", ("<", ">"), moving.by_column, "A column back/on"),
+    *both_ways("firing", ("[", "]"), moving.to_firing, "Previous/Next firing of the selected unit"),
     Binding("go_to", ("G",), moving.ask_for_time, "Go to a time"),
     Binding("start", ("home",), moving.to_start, "The start of the record"),
     Binding("end", ("end",), moving.to_end, "The end of the record"),
 ]
 VIEW: list[Binding[Controller]] = [
-    Binding("zoom_in", ("+", "="), partial(viewing.zoom_time, direction=1), "Zoom in on time"),
-    Binding("zoom_out", ("-",), partial(viewing.zoom_time, direction=-1), "Zoom out of time"),
+    Binding("zoom_in", ("+", "="), calling(viewing.zoom_time, 1), "Zoom in on time"),
+    Binding("zoom_out", ("-",), calling(viewing.zoom_time, -1), "Zoom out of time"),
     Binding(
-        "taller",
-        ("shift+up",),
-        partial(viewing.zoom_amplitude, direction=1),
-        "Zoom in on the amplitude",
+        "taller", ("shift+up",), calling(viewing.zoom_amplitude, 1), "Zoom in on the amplitude"
     ),
     Binding(
-        "shorter",
-        ("shift+down",),
-        partial(viewing.zoom_amplitude, direction=-1),
-        "Zoom out of the amplitude",
+        "shorter", ("shift+down",), calling(viewing.zoom_amplitude, -1), "Zoom out of the amplitude"
     ),
     Binding("zoom_reset", ("_",), viewing.reset_zoom, "Reset both zooms"),
     Binding("channels", ("#",), viewing.choose_channels, "Show or hide channels"),

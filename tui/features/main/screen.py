@@ -20,7 +20,7 @@ from ...core.keys import Binding, KeyTable
 from ...core.screens.controller_screen import ControllerScreen
 from . import intervals_drawing as intervals
 from .candidates_drawing import CANDIDATES, listed_candidates
-from .doubt_line import DOUBT_LINE
+from .doubt_line import draw_notice_or_doubt
 from .intervals_drawing import INTERVALS, rows_wanted
 from .mouse_actions import click_time
 from .run_actions import begin
@@ -56,7 +56,7 @@ class MainScreen(ControllerScreen):
     MainScreen.narrow #candidates { width: 24; }
     """
     LEGEND = LEGEND
-    NOTICE = DOUBT_LINE
+    draw_notice = staticmethod(draw_notice_or_doubt)
     NARROW_COLUMNS = 120
     ROWS_ABOVE_INTERVALS = 12  # the other panes keep this many rows, and half of the rest
 
@@ -102,23 +102,12 @@ class MainScreen(ControllerScreen):
         self.controller.press(key, binding.run)
 
     def clicked(self, pane: str, column: int, row: int) -> None:
-        controller, state, size = (
-            self.controller,
-            self.controller.state,
-            self.query_one(f"#{pane}").size,
-        )
-        if pane == "signal":
-            click_time(
-                controller,
-                state.visible.range_s,
-                column - signal.GUTTER,
-                size.width - signal.GUTTER,
-            )
-        elif pane == "intervals":
-            whole_s = 0.0, state.recording.duration_s
-            click_time(
-                controller, whole_s, column - intervals.GUTTER, size.width - intervals.GUTTER
-            )
+        controller, state = self.controller, self.controller.state
+        size, whole_s = self.query_one(f"#{pane}").size, (0.0, state.recording.duration_s)
+        if pane in ("signal", "intervals"):
+            range_s = state.visible.range_s if pane == "signal" else whole_s
+            gutter = signal.GUTTER if pane == "signal" else intervals.GUTTER
+            click_time(controller, range_s, column - gutter, size.width - gutter)
         elif pane == "candidates":
             if candidate := item_at(listed_candidates(state, size.height), row):
                 highlight(controller, candidate)
@@ -131,9 +120,8 @@ class MainScreen(ControllerScreen):
         if self.typing:
             return
         if pane in ("signal", "intervals", "closeup"):
-            step_s = (
-                1.0 if pane == "intervals" else WHEEL_SHARE * self.controller.state.visible.span_s
-            )
+            span_s = self.controller.state.visible.span_s
+            step_s = 1.0 if pane == "intervals" else WHEEL_SHARE * span_s
             self.controller.press("", lambda controller: by_seconds(controller, direction * step_s))
         else:
             super().scrolled(pane, direction)

@@ -17,26 +17,25 @@ def check_signal(controller: Controller) -> None:
     if sum(channel.samples for channel in recording.channels) <= AT_ONCE_SAMPLES:
         _show(controller, find_faults(recording))
         return
-    found: list[Fault] = []
 
-    def work(progress: Progress) -> None:
+    def work(progress: Progress) -> tuple[Fault, ...]:
         def rest(share: float, stage: str) -> None:
             progress(share, stage)
             time.sleep(REST_S)
 
         time.sleep(HEAD_START_S)
-        found.extend(find_faults(recording, rest))
+        return find_faults(recording, rest)
 
     def ended(_: Controller) -> None:
         controller.check = None
         if job.error:
             raise job.error
-        if found:
-            _show(controller, tuple(found))
+        if job.result:
+            _show(controller, job.result)
 
     _show(controller, ())
     job = controller.check = BackgroundJob(
-        "", work, lambda: controller.screen.call_later(controller.attempt, ended), holds_keys=False
+        "", work, lambda: controller.screen.call_later(controller.attempt, ended)
     )
 
 

@@ -21,16 +21,10 @@ class CompressedScreen(DisplayScreen):
             "compressed.waveform",
             ("left", "right"),
             "step_waveform",
-            ("Previous waveform", "Next waveform"),
+            "Previous/Next waveform",
             "next",
         ),
-        *both_ways(
-            "compressed.page",
-            ("pageup", "pagedown"),
-            "by_page",
-            ("A page back", "A page on"),
-            "page",
-        ),
+        *both_ways("compressed.page", ("pageup", "pagedown"), "by_page", "A page back/on", "page"),
         *AMPLITUDE,
     )
 

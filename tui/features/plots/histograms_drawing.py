@@ -78,14 +78,8 @@ def _hit(canvas: Canvas, scene: Scene, column: int, row: int) -> Hit | None:
     return Hit(float(scene.state.trains[unit].time_s[interval + 1]), unit)
 
 
-HISTOGRAMS = SceneDrawing(
-    "view",
-    _draw,
-    lambda canvas, scene: (
-        scene.state.decomposition,
-        scene.bin_s,
-        HistogramLayout(canvas, scene).tiles,
-    ),
-    _overlay,
-    _hit,
-)
+def _needs(canvas: Canvas, scene: Scene) -> object:
+    return scene.state.decomposition, scene.bin_s, HistogramLayout(canvas, scene).tiles
+
+
+HISTOGRAMS = SceneDrawing("view", _draw, _needs, _overlay, _hit)

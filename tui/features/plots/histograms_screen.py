@@ -29,7 +29,7 @@ class HistogramsScreen(DisplayScreen):
             "histograms.interval",
             ("shift+tab", "tab"),
             "step_in_bin",
-            ("The previous interval in this bin", "The next interval in this bin"),
+            "The previous/next interval in this bin",
             "next in bin",
         ),
     )

@@ -4,7 +4,7 @@ import numpy as np
 from textual.geometry import Region
 
 from ....engine.model import Samples, Times
-from ...core.drawing.frame import framed, joined, shown_of
+from ...core.drawing.frame import channels_shown, framed, joined
 from ...core.drawing.scene_drawing import Hit, SceneDrawing
 from ...core.state.scene import Scene
 from ...plotting.axes import Plot, round_up, voltage_label
@@ -27,7 +27,7 @@ def _draw(canvas: Canvas, scene: Scene) -> None:
     channels = min(len(scene.state.channels), max(room // LEAST_ROWS - fixed, 1))
     rows = max(room // (channels + fixed), 1)
     lanes = [Region(0, 1 + i * rows, area.right, rows) for i in range(channels + fixed)]
-    shown, scale = shown_of(channels, len(recording.emg_channels)), ""
+    shown, scale = channels_shown(channels, len(recording.emg_channels)), ""
     if scene.survey:
         scale_mv = round_up(float(scene.survey.peak_mv.max()))
         scale = f"peaks within ±{voltage_label(scale_mv)}"
@@ -39,9 +39,7 @@ def _draw(canvas: Canvas, scene: Scene) -> None:
         _draw_envelope(lane_canvas, scene, "residual", peaks_mv[-1], scale_mv, NOTICE)
     else:
         canvas.text(LEFT, 1, "The signal has not been surveyed yet.", FAINT)
-    framed(
-        canvas, "overview", joined(scale, shown and f"{shown} channels", timeline.force_note(scene))
-    )
+    framed(canvas, "overview", joined(scale, shown, timeline.force_note(scene)))
     _draw_firings(canvas.part(*lanes[channels + 1]), scene)
     if recording.force:
         canvas.text(1, lanes[-1].y + rows // 2, "force", FAINT)

@@ -7,7 +7,7 @@ from textual.geometry import Region
 
 from ....engine.analysis.muap.potentials import overlapping_units, read_potentials
 from ....engine.model import Samples
-from ...core.drawing.frame import framed, joined, page_with, shown_of
+from ...core.drawing.frame import channels_shown, framed, joined, page_with
 from ...core.drawing.lanes import strongest_channels
 from ...core.drawing.scene_drawing import Hit, SceneDrawing
 from ...core.drawing.tiles import tile_at
@@ -36,8 +36,7 @@ class RasterLayout:
         rows = height if scene.overlaid else min(ROWS - (height < 10 * ROWS), height)
         self.down, self.cell = height // rows, (canvas.width // across, rows)
         self.room = OVERLAID if scene.overlaid else across * self.down
-        firings = scene.train.time_s.size
-        self.page = range(firings)[page_with(scene.firing or 0, firings, self.room)]
+        self.page = page_with(scene.firing or 0, scene.train.time_s.size, self.room)
         self._stacked = not scene.overlaid
         times_s = scene.train.time_s[self.page].tolist()
         templates = {id(each): each for each in map(unit.template_at, times_s)} if unit else {}
@@ -70,12 +69,11 @@ def _draw(canvas: Canvas, scene: Scene) -> None:
         framed(canvas, "raster")
         canvas.text(1, 1, f"Unit {scene.unit} has no firing." if scene.units else NO_UNIT)
         return
-    shown = shown_of(len(layout.channels), len(scene.state.recording.emg_channels))
     note = joined(
         f"{layout.page.start + 1} to {layout.page.stop} of {scene.train.time_s.size}",
         "others subtracted" if scene.alone else "as recorded",
         f"±{voltage_label(layout.scale_mv)}",
-        shown and f"{shown} channels",
+        channels_shown(len(layout.channels), len(scene.state.recording.emg_channels)),
         "superposed in grey" if scene.overlaid else "+ superposed",
     )
     framed(canvas, f"raster of unit {scene.unit}", note)

@@ -7,7 +7,7 @@ from ....engine.model import MuaptError
 from ...core.keys import Binding, both_ways
 from ...core.screens.display_screen import EVERY_DISPLAY, DisplayScreen, stepped
 from ...core.state.scene import NO_UNIT
-from ...core.wording import counted
+from ...core.wording import counted, later
 from . import raster_drawing as raster
 from . import templates_drawing as templates
 
@@ -28,7 +28,7 @@ class TemplatesScreen(ShapeScreen):
             "templates.step",
             ("left", "right"),
             "step_template",
-            ("The unit's previous template", "The unit's next template"),
+            "The unit's previous/next template",
             "through time",
         ),
     )
@@ -39,9 +39,7 @@ class TemplatesScreen(ShapeScreen):
             raise MuaptError(NO_UNIT)
         index = templates.template_index(unit, scene.time_s) + direction
         if not 0 <= index < len(unit.templates):
-            raise MuaptError(
-                f"Unit {unit.id} has no {'later' if direction > 0 else 'earlier'} template."
-            )
+            raise MuaptError(f"Unit {unit.id} has no {later(direction)} template.")
         self.controller.move_to(templates.time_of_template(scene, index))
 
     def readout(self) -> str:
@@ -60,10 +58,10 @@ class RasterScreen(ShapeScreen):
             "raster.potential",
             ("left", "right"),
             "step_potential",
-            ("Previous potential", "Next potential"),
+            "Previous/Next potential",
             "next",
         ),
-        *both_ways("raster.page", ("pageup", "pagedown"), "by_page", ("A page back", "A page on")),
+        *both_ways("raster.page", ("pageup", "pagedown"), "by_page", "A page back/on"),
         Binding(
             "raster.overlay",
             ("o",),

@@ -5,7 +5,7 @@ from textual.geometry import Region
 
 from ....engine.analysis.muap.potentials import template_change, template_waves
 from ....engine.model import Template, Unit
-from ...core.drawing.frame import framed, joined, page_with, shown_of
+from ...core.drawing.frame import channels_shown, framed, joined, page_with, shown_of
 from ...core.drawing.lanes import strongest_channels
 from ...core.drawing.scene_drawing import Hit, SceneDrawing
 from ...core.drawing.tiles import tile_at, unit_tiles
@@ -76,9 +76,7 @@ def _steps(canvas: Canvas, scene: Scene) -> dict[int, Region]:
     if unit is None:
         return {}
     count, room = len(unit.templates), max(canvas.width - GUTTER, 1)
-    page = range(count)[
-        page_with(template_index(unit, scene.time_s), count, room // STEP_COLUMNS[0])
-    ]
+    page = page_with(template_index(unit, scene.time_s), count, room // STEP_COLUMNS[0])
     width = min(room // len(page), STEP_COLUMNS[1])
     return {
         index: Region(GUTTER + i * width, 1, width, canvas.height - 1)
@@ -94,11 +92,11 @@ def _draw_through_time(canvas: Canvas, scene: Scene) -> None:
     waves, (sizes_mv, changes) = template_waves(unit), template_change(unit)
     scale_mv, room = float(np.abs(waves).max()) or 1.0, max(canvas.height - 4, 1)
     channels = strongest_channels(waves[0], room // 2)
-    shown, rows = shown_of(len(channels), waves.shape[1]), room // len(channels)
+    rows = room // len(channels)
     note = joined(
         shown_of(len(steps), len(waves)),
         f"±{voltage_label(scale_mv)}",
-        shown and f"{shown} channels",
+        channels_shown(len(channels), waves.shape[1]),
         "the first in grey",
         "peak to peak and distance from the first",
     )
@@ -140,12 +138,7 @@ ALL_TEMPLATES = SceneDrawing(
 THROUGH_TIME = SceneDrawing(
     "through-time",
     _draw_through_time,
-    lambda canvas, scene: (
-        scene.state.decomposition,
-        scene.half_s,
-        scene.unit,
-        _steps(canvas, scene),
-    ),
+    lambda canvas, s: (s.state.decomposition, s.half_s, s.unit, _steps(canvas, s)),
     _mark_step,
     _hit_step,
 )

@@ -1,16 +1,18 @@
 """The screens with a time axis: firing bars, IPI dots, firing rates, and the overview."""
 
 from dataclasses import replace
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
 
 from ....engine.analysis.signal.overview import measure_overview
 from ....engine.analysis.signal.samples import channel_outline
-from ....engine.model import MuaptError, Progress
+from ....engine.model import MuaptError
 from ...core.controller import Controller
 from ...core.keys import Binding, both_ways
 from ...core.screens.display_screen import EVERY_DISPLAY, DisplayScreen, stepped
+from ...core.wording import later
 from . import overview_drawing as overview
 from . import timeline
 from . import trains_drawing as trains
@@ -20,19 +22,16 @@ RATE_WINDOWS_S = (0.4, 0.5, 0.6, 0.7, 0.8)
 
 _ALONG_TIME = EVERY_DISPLAY.plus(
     "Bars, dots, rates and overview",
-    *both_ways("time.column", ("left", "right"), "by_column", ("A column back", "A column on")),
+    *both_ways("time.column", ("left", "right"), "by_column", "A column back/on"),
     *both_ways(
-        "time.tenth",
-        ("shift+left", "shift+right"),
-        "by_tenth",
-        ("A tenth of the screen back", "A tenth of the screen on"),
+        "time.tenth", ("shift+left", "shift+right"), "by_tenth", "A tenth of the screen back/on"
     ),
-    *both_ways("time.page", ("pageup", "pagedown"), "by_page", ("A screen back", "A screen on")),
+    *both_ways("time.page", ("pageup", "pagedown"), "by_page", "A screen back/on"),
     *both_ways(
         "time.outlier",
         ("shift+tab", "tab"),
         "to_outlier",
-        ("The unit's previous odd interval", "The unit's next odd interval"),
+        "The unit's previous/next odd interval",
         "odd IPI",
     ),
 )
@@ -74,9 +73,7 @@ class TimeScreen(DisplayScreen):
         odd_s = scene.train.time_s[1:][scene.train.outliers]
         further_s = odd_s[(odd_s - scene.time_s) * direction > 0][::direction]
         if not further_s.size:
-            raise MuaptError(
-                f"This unit has no {'later' if direction > 0 else 'earlier'} odd interval."
-            )
+            raise MuaptError(f"This unit has no {later(direction)} odd interval.")
         self.controller.move_to(float(further_s[0]))
 
     def landing_s(self) -> float:
@@ -85,14 +82,13 @@ class TimeScreen(DisplayScreen):
         return firing_s if abs(firing_s - time_s) <= self.column_s else time_s
 
     def readout(self) -> str:
-        scene, figures = self.scene, self.figures()
-        if force := scene.state.recording.force:
-            _, values = channel_outline(force, scene.time_s, scene.time_s, 1)
-            figures += f", force {values[0]:.3g} {force.unit}" if values.size else ""
-        return figures
+        return super().readout() + self._force()
 
-    def figures(self) -> str:
-        return super().readout()
+    def _force(self) -> str:
+        force, time_s = self.scene.state.recording.force, self.scene.time_s
+        if force and (values := channel_outline(force, time_s, time_s, 1)[1]).size:
+            return f", force {values[0]:.3g} {force.unit}"
+        return ""
 
 
 class BarsScreen(TimeScreen):
@@ -133,11 +129,11 @@ class RatesScreen(TimeScreen):
         self.controller.editor.change_settings(replace(settings, rate_window_s=window_s))
         self.controller.sync()
 
-    def figures(self) -> str:
+    def readout(self) -> str:
         scene = self.scene
         window_s = scene.state.decomposition.settings.rate_window_s
         rate_hz = scene.train.rate_hz(np.array([scene.time_s]), window_s)[0]
-        return f"{rate_hz:.1f} Hz at {scene.time_s:.3f} s"
+        return f"{rate_hz:.1f} Hz at {scene.time_s:.3f} s{self._force()}"
 
 
 class OverviewScreen(TimeScreen):
@@ -156,9 +152,8 @@ class OverviewScreen(TimeScreen):
         state, earlier = self.controller.state, self.scene.survey
         if self.controller.job or (earlier and earlier.decomposition is state.decomposition):
             return
-        found = [earlier]
-
-        def work(progress: Progress) -> None:
-            found[0] = measure_overview(state.recording, state.decomposition, earlier, progress)
-
-        self.controller.start("surveying the record", work, lambda _: self.change(survey=found[0]))
+        self.controller.start(
+            "surveying the record",
+            partial(measure_overview, state.recording, state.decomposition, earlier),
+            lambda job: self.change(survey=job.result or earlier),
+        )

@@ -41,9 +41,8 @@ class Strips:
 
     def draw(self, canvas: Canvas, scene: Scene) -> None:
         strips = self.regions(canvas, scene)
-        _draw_frame(
-            canvas, scene, self.title, shown_of(len(strips), len(scene.units)), self.note(scene)
-        )
+        shown = shown_of(len(strips), len(scene.units))
+        _draw_frame(canvas, scene, self.title, shown, self.note(scene))
         for unit, region in strips.items():
             label_unit(canvas.part(*region), 1, unit)
             self.draw_strip(canvas.part(*region), scene, unit)

@@ -6,41 +6,28 @@ from typing import TYPE_CHECKING
 
 from ....engine.model import Decomposition, MuaptError, Progress, Recording
 from ...core.controller import Controller
-from ...core.keys import Binding, KeyTable
+from ...core.keys import Binding, KeyTable, calling
 from .page_screen import BlocksAt, PageScreen, scroll_keys
 
 if TYPE_CHECKING:
     from ....engine.analysis.signal.time_course import SignalOptions
 
+_RANGE = calling("ask", "From and to, in s (empty: all)", "start_s", "stop_s")
+_WINDOW = calling("ask", "Window, and any step, in s", "window_s", "step_s")
+_SPACING = calling("ask", "Electrode spacing, in mm", "spacing_mm")
+_TURN = calling("ask", "Least swing of a turn, in uV", "turn_uv")
 _KEYS: list[Binding["AnalysisScreen"]] = [
     *scroll_keys("analysis", "Last page"),
-    Binding(
-        "analysis.range",
-        ("t",),
-        lambda s: s.ask("From and to, in s (empty: all)", "start_s", "stop_s"),
-        "Choose the time range",
-        "range",
-    ),
-    Binding(
-        "analysis.window",
-        ("w",),
-        lambda s: s.ask("Window, and any step, in s", "window_s", "step_s"),
-        "Choose the window and its step",
-        "window",
-    ),
+    Binding("analysis.range", ("t",), _RANGE, "Choose the time range", "range"),
+    Binding("analysis.window", ("w",), _WINDOW, "Choose the window and its step", "window"),
     Binding(
         "analysis.spacing",
         ("d",),
-        lambda s: s.ask("Electrode spacing, in mm", "spacing_mm"),
+        _SPACING,
         "Give the electrode spacing, for conduction velocity",
         "spacing",
     ),
-    Binding(
-        "analysis.turn",
-        ("T",),
-        lambda s: s.ask("Least swing of a turn, in uV", "turn_uv"),
-        "Choose the threshold of a turn",
-    ),
+    Binding("analysis.turn", ("T",), _TURN, "Choose the threshold of a turn"),
     Binding("analysis.renew", ("Z",), lambda s: s.renew(s.options), "Measure again"),
 ]
 
@@ -57,12 +44,10 @@ class AnalysisScreen(PageScreen):
     options: "SignalOptions"
 
     def renew(self, options: "SignalOptions") -> None:
-        def work(
-            recording: Recording, decomposition: Decomposition, progress: Progress
-        ) -> BlocksAt:
+        def work(recording: Recording, found: Decomposition, progress: Progress) -> BlocksAt:
             from .analysis_sections import analysis_blocks, measure_sections  # slow to import
 
-            _, sections = measure_sections(recording, decomposition, options, progress)
+            _, sections = measure_sections(recording, found, options, progress)
             return partial(analysis_blocks, sections)
 
         self.measure(work, options)

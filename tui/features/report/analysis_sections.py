@@ -27,19 +27,10 @@ def measure_sections(
     course = measure_signal(recording, options, progress)
     sections = [Section(partial(signal_facts, course), partial(signal_blocks, course))]
     if decomposition is not None:
-        sections += train_sections(recording, decomposition, course.range_s, progress)
+        trains = analyze_trains(recording, decomposition, course.range_s, progress)
+        blocks = partial(train_blocks, trains)
+        sections.append(Section(lambda: {"trains": train_facts(trains)}, blocks))
     return course, sections
-
-
-def train_sections(
-    recording: Recording,
-    decomposition: Decomposition,
-    range_s: tuple[float, float],
-    progress: Progress,
-) -> list[Section]:
-    """Return the section on the trains between two times, which follows the signal's."""
-    analysis = analyze_trains(recording, decomposition, range_s, progress)
-    return [Section(lambda: {"trains": train_facts(analysis)}, partial(train_blocks, analysis))]
 
 
 def analysis_blocks(sections: Sequence[Section], width: int) -> Iterator[Block]:

@@ -8,7 +8,7 @@ from textual.app import ComposeResult
 
 from ....engine.model import Decomposition, Progress, Recording
 from ...core.drawing.frame import framed
-from ...core.keys import Binding
+from ...core.keys import Binding, calling
 from ...core.pane import Drawing
 from ...core.screens.controller_screen import ControllerScreen
 from ...core.screens.list_screen import OTHER_ROWS
@@ -26,18 +26,9 @@ def scroll_keys(name: str, last: str) -> list[Binding[Any]]:
         Binding(f"{name}.down", ("down",), lambda s: s.go(s.top + 1), "Scroll down", "scroll"),
         Binding(f"{name}.up", ("up",), lambda s: s.go(s.top - 1), "Scroll up"),
         Binding(
-            f"{name}.next",
-            ("space", "pagedown"),
-            lambda s: s.go(s.top + s.fitting(s.blocks[s.top :])),
-            "Next page",
-            "next page",
+            f"{name}.next", ("space", "pagedown"), calling("turn", 1), "Next page", "next page"
         ),
-        Binding(
-            f"{name}.previous",
-            ("pageup",),
-            lambda s: s.go(s.top - s.fitting(s.blocks[: s.top][::-1])),
-            "Previous page",
-        ),
+        Binding(f"{name}.previous", ("pageup",), calling("turn", -1), "Previous page"),
         Binding(f"{name}.first", ("home",), lambda s: s.go(0), "First page"),
         Binding(f"{name}.last", ("end",), lambda s: s.go(len(s.blocks)), last),
     ]
@@ -83,6 +74,10 @@ class PageScreen(ControllerScreen):
             if (room := room - block.rows) < 0:
                 return max(count, 1)
         return len(blocks)
+
+    def turn(self, direction: int) -> None:
+        ahead = self.blocks[self.top :] if direction > 0 else self.blocks[: self.top][::-1]
+        self.go(self.top + direction * self.fitting(ahead))
 
     def go(self, top: int) -> None:
         blocks = self.blocks

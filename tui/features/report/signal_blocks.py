@@ -54,7 +54,7 @@ def signal_blocks(course: SignalCourse, width: int) -> Iterator[Block]:
 
 
 def _plots(course: SignalCourse, channel: ChannelCourse, width: int) -> Iterator[Block]:
-    draws: list[partial[None]] = [
+    draws = [
         partial(_draw_series, course, channel, keys)
         for keys in PLOTS
         if keys[0] in channel.series and course.time_s.size > 1

@@ -74,9 +74,8 @@ def _intervals(analysis: TrainAnalysis, width: int) -> Iterator[Block]:
         cells = ("-" if value is None else format(value, form) for value, form in values)
         rows.append([_label(unit), str(unit.firings), *cells])
     note = "Pauses are left out. Outliers suggest missed or extra firings, which distort all below."
-    yield from table_blocks(
-        Table("", ["unit", "firings", *heads], ["", "", *units], rows, [note]), width
-    )
+    table = Table("", ["unit", "firings", *heads], ["", "", *units], rows, [note])
+    yield from table_blocks(table, width)
 
 
 def _spectra(analysis: TrainAnalysis, width: int) -> Iterator[Block]:

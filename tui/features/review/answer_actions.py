@@ -90,11 +90,9 @@ def _question(controller: Controller) -> Query:
 
 
 def _highlighted(controller: Controller) -> Candidate:
-    if controller.state.highlighted:
-        return controller.state.highlighted
-    if controller.state.decomposition.units:
-        raise MuaptError(NONE_CHOSEN)
-    raise MuaptError(NONE_YET)
+    if not controller.state.highlighted:
+        raise MuaptError(NONE_CHOSEN if controller.state.decomposition.units else NONE_YET)
+    return controller.state.highlighted
 
 
 def _answer(controller: Controller, done: str, answer: Callable[..., object]) -> None:

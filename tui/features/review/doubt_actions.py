@@ -13,11 +13,11 @@ def to_next(controller: Controller) -> None:
     if controller.state.guided:
         to_query(controller)
     else:
-        _seek(controller, partial(controller.reviewer.next, _shown(controller)))
+        _seek(controller, partial(controller.reviewer.next, controller.state.doubt))
 
 
 def to_previous(controller: Controller) -> None:
-    _seek(controller, partial(controller.reviewer.previous, _shown(controller)))
+    _seek(controller, partial(controller.reviewer.previous, controller.state.doubt))
 
 
 def to_doubt(controller: Controller, doubt: Doubt) -> None:
@@ -47,10 +47,6 @@ def require_review_mode(controller: Controller) -> None:
     controller.doubt_worker.begin_review()
 
 
-def _shown(controller: Controller) -> Doubt | None:
-    return controller.state.remedy.doubt if controller.state.remedy else None
-
-
 def _remedy(controller: Controller) -> Remedy:
     controller.require_no_job()
     require_review_mode(controller)
@@ -60,27 +56,24 @@ def _remedy(controller: Controller) -> Remedy:
 
 
 def _answer(controller: Controller, remedy: Remedy, answer: Callable[[], str]) -> None:
-    labels: list[str] = []
+    def then(job: BackgroundJob) -> None:
+        move_on(controller, f"Done at {remedy.time_s:.3f} s: {job.result}.")
 
-    def then(_: BackgroundJob) -> None:
-        move_on(controller, f"Done at {remedy.time_s:.3f} s: {labels[0]}.")
-
-    controller.start("saving", lambda _: labels.append(answer()), then)
+    controller.start("saving", lambda _: answer(), then)
 
 
 def _seek(controller: Controller, find: Callable[[], Remedy | None], done: str = "") -> None:
     require_review_mode(controller)
-    found: list[Remedy | None] = [None]
 
-    def work(progress: Progress) -> None:
-        found[0] = find()
-        while found[0] is None and controller.reviewer.queue.survey():
-            progress(controller.reviewer.queue.surveyed, "searching the residual")
-            if controller.reviewer.queue.doubts:
-                found[0] = find()
+    def work(progress: Progress) -> Remedy | None:
+        remedy, queue = find(), controller.reviewer.queue
+        while remedy is None and queue.survey():
+            progress(queue.surveyed, "searching the residual")
+            remedy = find() if queue.doubts else None
+        return remedy
 
     def then(job: BackgroundJob) -> None:
-        remedy = found[0]
+        remedy = job.result
         if job.cancelled or remedy is None:
             controller.sync(done if job.cancelled else f"{done} No doubt is left.".strip())
             return

@@ -9,10 +9,6 @@ from ...plotting.canvas import Canvas
 from ...plotting.ink import BOLD, FAINT, PLAIN, REVERSE, unit_ink
 
 
-def page_of_doubts(index: int, count: int, height: int) -> slice:
-    return page_with(index, count, height - ROWS_ABOVE_LIST)
-
-
 def draw_doubts(canvas: Canvas, doubts: Sequence[Doubt], index: int, kind: str) -> None:
     counts = Counter(doubt.kind for doubt in doubts).most_common()
     title = f"doubts: {kind} only" if kind else "doubts"
@@ -21,9 +17,8 @@ def draw_doubts(canvas: Canvas, doubts: Sequence[Doubt], index: int, kind: str) 
         body.text(2, 0, "none", FAINT)
         return
     body.text(2, 0, f"{'#':>5} {'time, s':>9} {'unit':>5}  {'kind':<10}reason", FAINT)
-    page = page_of_doubts(index, len(doubts), canvas.height)
-    for y, (rank, doubt) in enumerate(enumerate(doubts[page], page.start), 1):
-        ink = BOLD | REVERSE if rank == index else PLAIN
+    for y, rank in enumerate(page_with(index, len(doubts), canvas.height - ROWS_ABOVE_LIST), 1):
+        doubt, ink = doubts[rank], BOLD | REVERSE if rank == index else PLAIN
         x = body.text(0, y, "▸ " if rank == index else "  ", BOLD)
         x = body.text(x, y, f"{rank + 1:>5} {doubt.time_s:9.3f} ", ink)
         x = body.text(x, y, f"{doubt.unit or '':>5}", unit_ink(doubt.unit) | ink & REVERSE)

@@ -1,20 +1,18 @@
 """The doubts as a list, to see what is left and to go to any of them."""
 
-from functools import partial
-
 from textual.app import ComposeResult
 
 from ....engine.model import MuaptError
 from ....engine.review import Doubt
 from ...core.controller import Controller
-from ...core.drawing.frame import ROWS_ABOVE_LIST
-from ...core.keys import Binding, KeyTable
+from ...core.drawing.frame import ROWS_ABOVE_LIST, page_with
+from ...core.keys import Binding, KeyTable, calling
 from ...core.pane import Drawing
 from ...core.screens.controller_screen import ControllerScreen
 from ...core.state.state import State
 from ...plotting.canvas import Canvas
 from . import doubt_actions as reviewing
-from .doubts_drawing import draw_doubts, page_of_doubts
+from .doubts_drawing import draw_doubts
 
 PAGE = 20
 FAR = 10**9
@@ -25,27 +23,23 @@ def open_doubts(controller: Controller) -> None:
     controller.open(DoubtsScreen(controller))
 
 
-def _step(screen: "DoubtsScreen", rows: int) -> None:
-    screen.choose(screen.index + rows)
-
-
 class DoubtsScreen(ControllerScreen):
     KEYS = KeyTable.of(
         "Doubts",
         Binding("doubts.go", ("enter",), lambda s: s.go(), "Go to this doubt", "go to it"),
         Binding("doubts.kind", ("tab",), lambda s: s.next_kind(), "List one kind only", "kind"),
-        Binding("doubts.up", ("up",), partial(_step, rows=-1), "The doubt above"),
-        Binding("doubts.down", ("down",), partial(_step, rows=1), "The doubt below"),
-        Binding("doubts.page_up", ("pageup",), partial(_step, rows=-PAGE), "A page up"),
-        Binding("doubts.page_down", ("pagedown",), partial(_step, rows=PAGE), "A page on"),
-        Binding("doubts.first", ("home",), partial(_step, rows=-FAR), "The worst doubt"),
-        Binding("doubts.last", ("end",), partial(_step, rows=FAR), "The least doubt"),
+        Binding("doubts.up", ("up",), calling("step", -1), "The doubt above"),
+        Binding("doubts.down", ("down",), calling("step", 1), "The doubt below"),
+        Binding("doubts.page_up", ("pageup",), calling("step", -PAGE), "A page up"),
+        Binding("doubts.page_down", ("pagedown",), calling("step", PAGE), "A page on"),
+        Binding("doubts.first", ("home",), calling("step", -FAR), "The worst doubt"),
+        Binding("doubts.last", ("end",), calling("step", FAR), "The least doubt"),
     )
 
     def __init__(self, controller: Controller) -> None:
         super().__init__(controller)
         self._kind = ""  # the only one that is listed
-        self._chosen = controller.state.remedy.doubt if controller.state.remedy else None
+        self._chosen = controller.state.doubt
 
     @property
     def listed(self) -> list[Doubt]:
@@ -59,6 +53,9 @@ class DoubtsScreen(ControllerScreen):
 
     def panes(self) -> ComposeResult:
         yield self.pane(Drawing("doubts", self._draw))
+
+    def step(self, rows: int) -> None:
+        self.choose(self.index + rows)
 
     def choose(self, index: int) -> None:
         if listed := self.listed:
@@ -77,7 +74,7 @@ class DoubtsScreen(ControllerScreen):
     def clicked(self, pane: str, column: int, row: int) -> None:
         if pane == "doubts" and row >= ROWS_ABOVE_LIST:
             height = self.query_one("#doubts").size.height
-            first = page_of_doubts(self.index, len(self.listed), height).start
+            first = page_with(self.index, len(self.listed), height - ROWS_ABOVE_LIST).start
             self.choose(first + row - ROWS_ABOVE_LIST)
 
     @property

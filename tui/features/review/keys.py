@@ -4,11 +4,11 @@ from functools import partial
 
 from ...core.actions import choosing
 from ...core.controller import Controller, MainKeys
-from ...core.keys import Binding
+from ...core.keys import Binding, calling
 from . import answer_actions as answering
 from . import doubt_actions as reviewing
 from .doubts_screen import open_doubts
-from .warnings_screen import open_warnings
+from .warnings_screen import WarningsScreen
 
 ANSWER: list[Binding[Controller]] = [
     Binding("assign", ("a",), answering.assign, "Assign to the highlighted candidate", "assign"),
@@ -52,13 +52,11 @@ REVIEW: list[Binding[Controller]] = [
     ),
     Binding("keep", ("k",), reviewing.keep, "It is right as it is; go to the next doubt"),
     Binding("doubts", ("Q",), open_doubts, "List the doubts"),
-    Binding("warnings", ("!",), open_warnings, "List the warnings about the recording"),
+    Binding("warnings", ("!",), WarningsScreen.show_on, "List the warnings about the recording"),
 ]
 CHOOSE: list[Binding[Controller]] = [
     Binding("unit", tuple("0123456789"), choosing.type_digit, "Choose a unit by its number"),
-    Binding("candidate_up", ("up",), partial(choosing.step, direction=-1), "The candidate above"),
-    Binding(
-        "candidate_down", ("down",), partial(choosing.step, direction=1), "The candidate below"
-    ),
+    Binding("candidate_up", ("up",), calling(choosing.step, -1), "The candidate above"),
+    Binding("candidate_down", ("down",), calling(choosing.step, 1), "The candidate below"),
 ]
 KEYS: MainKeys = {"Answer": ANSWER, "Review": REVIEW, "Choose": CHOOSE}

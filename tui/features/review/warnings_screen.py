@@ -7,7 +7,6 @@ from textual.app import ComposeResult
 from ....engine.analysis.signal.faults import place_words
 from ....engine.model import MuaptError
 from ....engine.readers import printable
-from ...core.controller import Controller
 from ...core.drawing.frame import framed
 from ...core.keys import Binding, KeyTable
 from ...core.pane import Drawing
@@ -65,7 +64,3 @@ class WarningsScreen(ListScreen):
         for y, index in enumerate(self.page, 1):
             chosen = index == self.chosen
             body.text(0, y, ("▸ " if chosen else "  ") + rows[index][1], BOLD if chosen else PLAIN)
-
-
-def open_warnings(controller: Controller) -> None:
-    controller.open(WarningsScreen(controller))

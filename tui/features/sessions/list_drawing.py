@@ -34,8 +34,8 @@ def _draw(canvas: Canvas, listing: Listing) -> None:
     body.text(2, 0, "session", FAINT)
     body.text(start, 0, _HEADING, FAINT)
     page = page_with(listing.chosen, len(listing.summaries), body.height - 1)
-    for y, summary in enumerate(listing.summaries[page], 1):
-        chosen = page.start + y - 1 == listing.chosen
+    for y, index in enumerate(page, 1):
+        summary, chosen = listing.summaries[index], index == listing.chosen
         ink = BOLD if chosen else PLAIN
         body.part(0, 0, start - 1).text(0, y, ("▸ " if chosen else "  ") + summary.path.stem, ink)
         body.text(start, y, summary.problem or _figures(summary), ALERT if summary.problem else ink)

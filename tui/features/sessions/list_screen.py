@@ -13,8 +13,8 @@ from ....engine.session import by_need_of_review, default_folder, list_sessions,
 from ....engine.session.write_access import open_or_read_only
 from ....engine.storage.lock import InUseError
 from ...core.drawing.footer import footer_of
-from ...core.drawing.frame import page_with
-from ...core.keys import Binding, KeyTable
+from ...core.drawing.frame import item_at, page_with
+from ...core.keys import Binding, KeyTable, calling
 from ...core.pane import Pane
 from ...core.paths import PathSuggester
 from .in_use_screen import InUseScreen
@@ -64,8 +64,8 @@ class SessionsScreen(OpeningScreen):
     def clicked(self, pane: str, column: int, row: int) -> None:
         """Choose a session, or resume the one that is chosen."""
         listing, room = self._listing, self.query_one("#sessions").size.height - 2
-        index = page_with(listing.chosen, len(listing.summaries), room).start + row - 2
-        if pane == "sessions" and row >= 2 and index < len(listing.summaries):
+        page = page_with(listing.chosen, len(listing.summaries), room)
+        if pane == "sessions" and (index := item_at(page, row)) is not None:
             if index == listing.chosen:
                 self.resume()
             listing.chosen = index
@@ -93,15 +93,16 @@ class SessionsScreen(OpeningScreen):
             self.action_leave_input()
 
     def _open(self, path: Path) -> None:
+        opener = partial(open_session, path)
         try:
-            self.hand_over(with_recording(open_or_read_only(partial(open_session, path))))
+            self.hand_over(with_recording(open_or_read_only(opener)))
         except MuaptError as error:
             if isinstance(error, MissingOptionError):
                 self.action_leave_input()
-                self.app.push_screen(QuestionScreen(error, partial(open_session, path)))
+                self.app.push_screen(QuestionScreen(error, opener))
             elif isinstance(error, InUseError):
                 self.action_leave_input()
-                self.app.push_screen(InUseScreen(error, partial(open_session, path)))
+                self.app.push_screen(InUseScreen(error, opener))
             self._listing.problem = str(error)
             self.redraw()
 
@@ -118,9 +119,7 @@ class SessionsScreen(OpeningScreen):
             "open a recording",
         ),
         Binding("sessions.page_up", ("pageup",), lambda s: s.move(-PAGE), "Go ten sessions up"),
-        Binding(
-            "sessions.page_down", ("pagedown",), lambda s: s.move(PAGE), "Go ten sessions down"
-        ),
+        Binding("sessions.page_down", ("pagedown",), calling("move", PAGE), "Go ten sessions down"),
         Binding(
             "sessions.rank", ("r",), rank, "Rank by need of review, or again by last use", "rank"
         ),

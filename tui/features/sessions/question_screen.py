@@ -89,7 +89,8 @@ class QuestionScreen(OpeningScreen):
                 y += 1
         y += 1
         page = page_with(self._chosen, len(missing.choices), body.height - y - ROWS_BELOW_CHOICES)
-        for index, choice in enumerate(missing.choices[page], page.start):
+        for index in page:
+            choice = missing.choices[index]
             chosen = index == self._chosen and not self._prompt.text
             body.text(
                 2, y, ("▸ " if chosen else "  ") + printable(choice), BOLD if chosen else PLAIN

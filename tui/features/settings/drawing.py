@@ -11,7 +11,7 @@ from ....engine.conditioning.noise import noise_sd_mv
 from ....engine.conditioning.power_spectrum import power_db
 from ....engine.editing.settings import SettingSpec
 from ....engine.model import Band, Settings
-from ...core.drawing.frame import framed, joined
+from ...core.drawing.frame import channels_shown, framed, joined
 from ...core.drawing.lanes import strongest_channels
 from ...core.pane import Drawing
 from ...core.state.state import State
@@ -63,11 +63,8 @@ def _draw_signal(canvas: Canvas, draft: Draft) -> None:
     channels = strongest_channels(signal, (canvas.height - 2) // MIN_LANE_ROWS)
     thresholds_mv = settings.threshold_sd * noise_sd_mv(recording, settings.band)
     scale_mv = round_up(max(float(np.abs(signal).max()), float(thresholds_mv[channels].max())))
-    note = joined(
-        f"±{voltage_label(scale_mv)}",
-        "threshold dotted",
-        f"{len(channels)} of {len(signal)} channels" if len(channels) < len(signal) else "",
-    )
+    shown = channels_shown(len(channels), len(signal))
+    note = joined(f"±{voltage_label(scale_mv)}", "threshold dotted", shown)
     body = framed(canvas, "preview", note)
     draw_x_axis(body.part(GUTTER, max(body.height - 1, 0)), range_s, "s")
     lanes = split_evenly(max(body.height - 1, 0), len(channels))

@@ -9,7 +9,7 @@ KEYS: MainKeys = {
         Binding(
             "settings",
             ("o",),
-            lambda c: c.open(SettingsScreen(c)),
+            SettingsScreen.show_on,
             "Settings: filter, threshold, acceptance, prior weight, rate window",
         )
     ]

@@ -5,7 +5,6 @@ from dataclasses import replace
 from ....engine.readers.annotations.annotation import Annotation
 from ...core.controller import Action, Controller
 from ...core.keys import Binding, KeyTable
-from ...core.state.scene import Scene
 from .errors_screen import ErrorsScreen
 
 
@@ -16,19 +15,14 @@ class Scorer:
     def show(self, controller: Controller) -> None:
         controller.require_no_job()
         screen = ErrorsScreen(controller, self._truth)
-        controller.scene = replace(
-            controller.scene or Scene(controller.state), origin_s=controller.state.place.time_s
-        )
+        controller.scene = replace(screen.scene, origin_s=controller.state.place.time_s)
         screen.mark_again()
         controller.open(screen)
         screen.step(0)
 
     def show_at_end_of_scan(self, controller: Controller) -> None:
-        if (
-            controller.state.guided
-            and not controller.job
-            and controller.screen.app.screen is controller.screen
-        ):
+        on_top = controller.screen.app.screen is controller.screen
+        if controller.state.guided and not controller.job and on_top:
             ended_before, self._scan_ended = self._scan_ended, controller.state.pending is None
             if self._scan_ended and not ended_before:
                 controller.attempt(self.show)
