@@ -59,4 +59,4 @@ class WorkerDeath:
 
 
 Task: TypeAlias = RecordingTask | WarmUpTask
-Reply: TypeAlias = Outcome | WorkerDeath | str  # a warm-up replies with its error, or ""
+Reply: TypeAlias = Outcome | WorkerDeath | None  # None from a warm-up

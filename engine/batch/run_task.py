@@ -11,7 +11,7 @@ from ..analysis.accuracy.estimate import whole_quality
 from ..exports import export
 from ..exports.formats import in_writing_order
 from ..methods import decompose, needs_compiling
-from ..methods.catalogue import run_label, settings_of
+from ..methods.catalogue import run_label
 from ..model import MuaptError, Recording
 from ..readers import read_with_options
 from ..session import Session, open_session
@@ -20,26 +20,24 @@ from ..storage.file_names import SUFFIX
 from ..storage.lock import InUseError
 from ..storage.recording_link import changed_error
 from ..storage.store import Store
-from .messages import Outcome, RecordingTask, Status, WarmUpTask
+from .messages import Outcome, RecordingTask, Status, Task
 from .recording_files import recording_at
 
 _MTIME_RESOLUTION_S = 2.0  # some file systems keep times no finer
 
 
-def warm_up(task: WarmUpTask) -> str:
-    """Compile the kernels if no run has yet. Return what would make every task fail, or ""."""
-    try:
-        settings_of(task.method)
-    except MuaptError as error:
-        return str(error)
+def run(task: Task) -> Outcome | None:
+    """Return a recording's outcome. A warm-up only compiles the kernels, if no run has yet."""
+    if isinstance(task, RecordingTask):
+        return _process(task)
     if needs_compiling(task.method):
         from ..simulation import Scenario, simulate
 
         decompose(simulate(Scenario(duration_s=3), "first run").recording, task.method)
-    return ""
+    return None
 
 
-def process_recording(task: RecordingTask) -> Outcome:
+def _process(task: RecordingTask) -> Outcome:
     """Decompose and export one recording. Return any failure as an outcome."""
     outcome = Outcome(task.recording, "failed")
     try:

@@ -107,8 +107,6 @@ def _warm_up(runner: Runner, method: str) -> None:
         ((_, reply),) = runner([WarmUpTask(method)], 1)
     if isinstance(reply, WorkerDeath):
         raise MuaptError(f"No worker starts ({reply.cause}). Try muapt decompose on one file.")
-    if reply:
-        raise MuaptError(str(reply))
 
 
 def _run_with_retry(

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import asdict, fields
 from pathlib import Path
 
-from ..exports.files import replacing, require_writable
+from ..exports.files import replacing
 from ..exports.text import text_cell
 from .messages import Outcome
 
@@ -19,14 +19,9 @@ def rows(outcomes: Sequence[Outcome]) -> list[dict[str, object]]:
     ]
 
 
-def require_writable_table(path: Path, *, overwrite: bool) -> None:
-    """Fail now, rather than after the whole study, if `write_table` would refuse `path`."""
-    require_writable(path, overwrite=overwrite or _is_table(path))
-
-
 def write_table(outcomes: Sequence[Outcome], path: Path, *, overwrite: bool) -> None:
     with (
-        replacing(path, overwrite=overwrite or _is_table(path)) as scratch,
+        replacing(path, overwrite=overwrite) as scratch,
         scratch.open("w", encoding="utf-8", newline="") as file,
     ):
         file.write(HEADER)
@@ -40,7 +35,7 @@ def _cell(value: object) -> str:
     return "" if value is None else str(value)
 
 
-def _is_table(path: Path) -> bool:
+def is_table(path: Path) -> bool:
     """Return whether the file is an earlier run's table, which a resumed batch may replace."""
     with suppress(OSError):
         if path.is_file():

@@ -6,8 +6,8 @@ import sys
 from queue import SimpleQueue
 from threading import Thread
 
-from .messages import RecordingTask, Task
-from .run_task import process_recording, warm_up
+from .messages import Task
+from .run_task import run
 
 
 def serve() -> None:
@@ -16,10 +16,7 @@ def serve() -> None:
     tasks: SimpleQueue[Task] = SimpleQueue()
     Thread(target=_listen, args=(tasks,), daemon=True).start()
     while True:
-        task = tasks.get()
-        pickle.dump(
-            process_recording(task) if isinstance(task, RecordingTask) else warm_up(task), replies
-        )
+        pickle.dump(run(tasks.get()), replies)
         replies.flush()
 
 

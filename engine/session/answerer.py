@@ -77,9 +77,8 @@ class Answerer:
     def skip(self, query: Query, *, progress: Progress = no_progress) -> None:
         """Say that the waveform belongs to no unit. The firings in question are removed."""
         before = self.session.decomposition
-        self._commit_and_scan(
-            "skip", query, before, answers.skip(self._signal, before, query), progress
-        )
+        after = answers.skip(self._signal, before, query)
+        self._commit_and_scan("skip", query, before, after, progress)
 
     def superpose(self, query: Query) -> Query:
         """Return the query with combinations of templates among its candidates.

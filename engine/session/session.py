@@ -1,7 +1,7 @@
 """A recording's decomposition and history, kept in a file."""
 
 from collections.abc import Mapping
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import replace
 from pathlib import Path
 from threading import RLock
@@ -218,12 +218,9 @@ class Session:
 
     def close(self) -> None:
         """Save the place and release the lock. Closing twice does no harm."""
-        with self._mutex:
-            try:
-                self.move_to(self._place)
-                self._save_estimate()
-            finally:
-                self._store.close()
+        with self._mutex, closing(self._store):
+            self.move_to(self._place)
+            self._save_estimate()
 
     def __enter__(self) -> Self:
         return self

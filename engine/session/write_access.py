@@ -122,17 +122,12 @@ class WriteAccess:
 
 def places_for_copy(session: Path) -> Iterator[Path]:
     """Yield unused names in folders that have room, with the temporary folder last."""
-    folders = user_data_path("muapt") / "sessions", Path.home(), Path.cwd()
+    folders = [user_data_path("muapt") / "sessions", Path.home(), Path.cwd()]
+    with suppress(FileNotFoundError):  # no temporary folder can be written
+        folders.append(Path(tempfile.gettempdir()))
     size = session.stat().st_size if os.path.isfile(session) else 0  # noqa: PTH113
-    for folder in (*folders, *_temporary_folder()):
+    for folder in folders:
         there = next(each for each in (folder, *folder.parents) if os.path.isdir(each))  # noqa: PTH112
         space = os.statvfs(there)
         if os.access(there, os.W_OK) and space.f_bavail * space.f_frsize > 2 * size:
             yield unused_path(folder, f"{session.stem}-copy", separator="")
-
-
-def _temporary_folder() -> list[Path]:
-    try:
-        return [Path(tempfile.gettempdir())]
-    except FileNotFoundError:  # none can be written
-        return []

@@ -10,6 +10,7 @@ from pathlib import Path
 from threading import Event, Thread
 
 from ..model import MuaptError
+from . import facts
 from .damage import DamagedError
 from .database import Database
 
@@ -39,9 +40,10 @@ class Backups:
 
     @contextmanager
     def editing(self) -> Iterator[sqlite3.Connection]:
-        """Yield a writing transaction that counts toward the next backup."""
+        """Yield a writing transaction that dates the session, and counts toward a backup."""
         with self._database.writing() as connection:
             yield connection
+            facts.put(connection, modified=facts.now())
         self._edits += 1
         self._edited.set()
         if self._edits - self._backed_up >= EVERY_EDITS:

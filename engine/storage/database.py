@@ -183,7 +183,7 @@ class Database:
             return
         try:
             with suppress(MuaptError, OSError):  # the next write reports it
-                lost_lock = self._owner and not self._owner.holds_lock
+                lost_lock = self._owner and not self._owner.intact
                 if lost_lock and not self._release_if_taken_over():
                     with self.reading() as connection:
                         self._release_if_taken_over(connection)
@@ -237,7 +237,7 @@ class Database:
     def _release_if_taken_over(self, transaction: sqlite3.Connection | None = None) -> bool:
         """Give up ownership if another process has the lock or has written. True if not owned."""
         if self._owner:
-            self.taken_over_by = self._owner.new_holder(transaction)
+            self.taken_over_by = self._owner.taken_over_by(transaction)
             # An older release writes without recording itself as the owner.
             overwritten = transaction and self._data_version() != self._opened_version
             if not self.taken_over_by and (overwritten or self._replaced):

@@ -48,13 +48,11 @@ class LogBook:
                 "INSERT INTO checkpoints VALUES (?, ?, ?, ?)",
                 (name, edit, current_user(), facts.now()),
             )
-            facts.put(connection, modified=facts.now())
 
     def remove_checkpoint(self, name: str) -> None:
         """Remove a name. Its state stays in the history."""
         with self._backups.editing() as connection:
             connection.execute("DELETE FROM checkpoints WHERE name = ?", (name,))
-            facts.put(connection, modified=facts.now())
 
     def notes(self) -> tuple[Note, ...]:
         """Return the notes that are not deleted, by time. They are cached until a change."""
@@ -89,7 +87,6 @@ class LogBook:
                 "INSERT INTO notes (time_s, text, user, made) VALUES (?, ?, ?, ?)",
                 (float(time_s), text, current_user(), facts.now()),
             )
-            facts.put(connection, modified=facts.now())
             if in_place_of is not None:
                 _set_deleted(connection, in_place_of, deleted=True)
         self._notes = None
@@ -112,7 +109,7 @@ def _deleted(connection: sqlite3.Connection) -> list[int]:
 
 def _set_deleted(connection: sqlite3.Connection, note: int, deleted: bool) -> None:
     others = [each for each in _deleted(connection) if each != note]
-    facts.put(connection, deleted_notes=others + [note] * deleted, modified=facts.now())
+    facts.put(connection, deleted_notes=others + [note] * deleted)
 
 
 def _storable_text(typed: str, if_empty: str) -> str:

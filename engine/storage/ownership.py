@@ -35,7 +35,7 @@ def obstacle(path: Path) -> str:
     return "the disk is full" if space.f_blocks and not free else ""
 
 
-class Ownership:
+class Ownership(WriterLock):
     """Holds the lock, and tells whether another process has taken the session over.
 
     The fact `owner` is the last writer's identity. Writes and take-overs set it.
@@ -46,7 +46,7 @@ class Ownership:
         try:
             if not os.access(path, os.W_OK):
                 raise OSError(errno.EROFS, os.strerror(errno.EROFS))
-            self._lock = WriterLock(path, take_over=take_over)
+            super().__init__(path, take_over=take_over)
         except OSError as error:
             raise _unwritable(path, error) from error
         try:
@@ -58,31 +58,20 @@ class Ownership:
                 raise _unwritable(path, error) from error
             raise
 
-    @property
-    def holds_lock(self) -> bool:
-        """Whether the lock is still ours. This does not read the session."""
-        return self._lock.intact
-
     def note_last_owner(self, connection: sqlite3.Connection) -> None:
         """Remember the last writer. Any later one but this process has taken over."""
         self._last_owner = facts.get_or(connection, "owner", None)
 
-    def new_holder(self, connection: sqlite3.Connection | None = None) -> str:
+    def taken_over_by(self, connection: sqlite3.Connection | None = None) -> str:
         """Return who has taken over, or "". Given a transaction, it also checks the token."""
-        if (holder := self._lock.new_holder()) or connection is None:
+        if (holder := self.new_holder()) or connection is None:
             return holder
         owner = facts.get_or(connection, "owner", None)
-        return (
-            ""
-            if owner in (self._last_owner, self._lock.identity)
-            else holder_in(owner) or UNKNOWN_HOLDER
-        )
+        ours = owner in (self._last_owner, self.identity)
+        return "" if ours else holder_in(owner) or UNKNOWN_HOLDER
 
     def record_owner(self, connection: sqlite3.Connection) -> None:
-        facts.put(connection, owner=self._lock.identity)
-
-    def release(self) -> None:
-        self._lock.release()
+        facts.put(connection, owner=self.identity)
 
 
 def _unwritable(path: Path, error: OSError) -> NotSavedError:

@@ -53,10 +53,8 @@ class Store:
         return cls(Database(path.absolute(), read_only=read_only))
 
     def close(self) -> None:
-        try:
+        with closing(self.database):
             self._backups.close()
-        finally:
-            self.database.close()
 
     def write_copy(self, path: Path, flag: str = "--to") -> None:
         """Write a copy, dated now. An error advises choosing another place with `flag`."""
@@ -160,9 +158,8 @@ class Store:
 
 def check_sound(path: Path) -> None:
     """Read all of a file that nobody writes to. Raise `DamagedError` if any of it is amiss."""
-    database = Database(path, read_only=True)
-    with closing(Store(database)) as store:
-        with database.reading() as connection:
+    with closing(Store.open(path, read_only=True)) as store:
+        with store.database.reading() as connection:
             check_pages(connection)
             rows = connection.execute(
                 "SELECT id, parent, change FROM history JOIN edits USING (id) ORDER BY id"

@@ -1,14 +1,15 @@
-"""The command line. Each command has its own module, and a line in `build_app`.
+"""The command line. Each command has its own module, and is named in `build_app`.
 
-A command imports the engine and the screens inside its function, so that start-up stays quick.
+So that start-up stays quick, a command imports inside its function, or uses the public names of
+`engine`, which load at their first use.
 """
 
 import gc
 import sys
-from typing import Annotated
 
 import typer
 
+from ... import engine
 from .analyze import analyze
 from .batch import batch
 from .check import check
@@ -19,7 +20,7 @@ from .export import export
 from .info import info
 from .open import open_
 from .output import echo
-from .parameters import Ascii
+from .parameters import ASCII, switch
 from .recover import recover
 from .relink import relink
 from .report import report
@@ -38,20 +39,9 @@ def build_app() -> typer.Typer:
         rich_markup_mode=None,
     )
     app.callback(invoke_without_command=True)(_root)
-    app.command("demo")(demo)
-    app.command("open")(open_)
-    app.command("check")(check)
-    app.command("decompose")(decompose)
-    app.command("batch")(batch)
-    app.command("export")(export)
-    app.command("info")(info)
-    app.command("compare")(compare)
-    app.command("report")(report)
-    app.command("analyze")(analyze)
-    app.command("simulate")(simulate)
-    app.command("train")(train)
-    app.command("relink")(relink)
-    app.command("recover")(recover)
+    working = demo, open_, check, decompose, batch, export, info, compare, report, analyze
+    for command in (*working, simulate, train, relink, recover):
+        app.command(command.__name__.rstrip("_"))(command)
     return app
 
 
@@ -69,9 +59,7 @@ def run(arguments: list[str]) -> None:
     try:
         build_app()(arguments, prog_name="muapt")
     except Exception as error:
-        from ...engine.model import MuaptError
-
-        if not isinstance(error, MuaptError | OSError):
+        if not isinstance(error, engine.MuaptError | OSError):
             raise
         echo(f"muapt: {error}", err=True)
         sys.exit(1)
@@ -79,8 +67,8 @@ def run(arguments: list[str]) -> None:
 
 def _root(
     context: typer.Context,
-    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
-    ascii_only: Ascii = False,
+    version: bool = switch("--version", "Print the version."),
+    ascii_only: bool = ASCII,
 ) -> None:
     """Decompose needle and fine-wire EMG into the firings of its motor units.
 
@@ -92,4 +80,4 @@ def _root(
         echo(f"muapt {metadata.version('muapt')}")
         raise typer.Exit
     if context.invoked_subcommand is None:
-        show_sessions(ascii_only)
+        show_sessions(context)

@@ -7,71 +7,53 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Exit, Option
+from typer import Exit
 
+from ... import engine
 from ..core.wording import counted
 from .output import echo, echo_json, echo_table
-from .parameters import AsJson, Assignments, Method, Overwrite, ReadFlags, with_read_flags
+from .parameters import AS_JSON, ASSIGNMENTS, METHOD, OVERWRITE, argument, flag, with_read_flags
 from .progress import progress_bar
-
-if TYPE_CHECKING:
-    from ...engine.batch import Outcome
 
 INCOMPLETE = 3  # the exit status if some recording has no result
 
 
 @with_read_flags
 def batch(
-    paths: Annotated[
-        list[Path], Argument(metavar="FOLDER|FILES", readable=False, show_default=False)
-    ],
-    method: Method = "auto",
-    assignments: Assignments = None,
-    jobs: Annotated[
-        int | None,
-        Option("--jobs", metavar="N", help="Recordings at a time, instead of one for each core."),
-    ] = None,
-    sessions: Annotated[
-        Path | None,
-        Option("--sessions", metavar="FOLDER", help="For the sessions, instead of the default."),
-    ] = None,
-    exports: Annotated[
-        list[str] | None,
-        Option("--export", metavar="ENDING", help="Also export each, such as csv. Repeatable."),
-    ] = None,
-    export_folder: Annotated[
-        Path | None,
-        Option("--export-folder", metavar="FOLDER", help="For exports, instead of the sessions'."),
-    ] = None,
-    table: Annotated[
-        Path | None, Option("--table", metavar="FILE", help="Also write the ranking as CSV.")
-    ] = None,
-    as_json: AsJson = False,
-    overwrite: Overwrite = False,
-    scheduler: Annotated[
-        str | None,
-        Option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers."),
-    ] = None,
+    paths: list[Path] = argument("FOLDER|FILES"),
+    method: str = METHOD,
+    assignments: list[str] | None = ASSIGNMENTS,
+    jobs: int | None = flag("--jobs", "N", "Recordings at a time, instead of one for each core."),
+    sessions: Path | None = flag(
+        "--sessions", "FOLDER", "For the sessions, instead of the default."
+    ),
+    exports: list[str] | None = flag(
+        "--export", "ENDING", "Also export each, such as csv. Repeatable."
+    ),
+    export_folder: Path | None = flag(
+        "--export-folder", "FOLDER", "For exports, instead of the sessions'."
+    ),
+    table: Path | None = flag("--table", "FILE", "Also write the ranking as CSV."),
+    as_json: bool = AS_JSON,
+    overwrite: bool = OVERWRITE,
+    scheduler: str | None = flag("--scheduler", "ADDRESS", "Run on this Dask scheduler's workers."),
     *,
-    read_flags: ReadFlags,
+    options: "engine.ReadOptions",
 ) -> None:
     """Decompose a whole study, and rank it by need of review.
 
     Repeat the command to resume. A session that is edited or in use is left as it is. The exit
     status is 3 if some recording has no result.
     """
-    from ...engine.batch import run_batch
-    from ...engine.batch.table import require_writable_table, rows, write_table
+    from ...engine.batch.table import is_table, rows, write_table
+    from ...engine.exports.files import require_writable
     from ...engine.methods.catalogue import changes_in
-    from ...engine.readers import ReadOptions
 
-    options = ReadOptions.of(**read_flags)
     if table:
-        require_writable_table(table, overwrite=overwrite)
+        require_writable(table, overwrite=overwrite or is_table(table))
     with _exit_on_signal(), progress_bar("batch") as bar:
-        outcomes = run_batch(
+        outcomes = engine.run_batch(
             paths,
             options=options,
             method=method,
@@ -89,7 +71,7 @@ def batch(
     else:
         _echo_ranking(outcomes)
     if table:
-        write_table(outcomes, table, overwrite=overwrite)
+        write_table(outcomes, table, overwrite=overwrite or is_table(table))
     if not all(outcome.ok for outcome in outcomes):
         raise Exit(INCOMPLETE)
 
@@ -113,7 +95,7 @@ def _exit_on_signal() -> Iterator[None]:
             signal.signal(number, handler)
 
 
-def _echo_ranking(outcomes: Sequence["Outcome"]) -> None:
+def _echo_ranking(outcomes: Sequence["engine.Outcome"]) -> None:
     from ...engine.exports.text import or_dash
 
     root = os.path.commonpath([outcome.recording.parent for outcome in outcomes])

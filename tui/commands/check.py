@@ -3,16 +3,17 @@
 import time
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
-from typer import Argument, Context, Option
+from typer import Context
 
+from ... import engine
 from .output import echo, echo_json, echo_table, on_terminal, warn
-from .parameters import Ascii, AsJson, ReadFlags, wants_ascii, with_read_flags
+from .parameters import AS_JSON, ASCII, argument, flag, switch, with_read_flags
 from .progress import progress_bar
+from .screens import show
 
 if TYPE_CHECKING:
-    from ...engine.readers import ReadOptions
     from ...engine.site.watch import Watch
 
 POLL_INTERVAL_S = 0.2
@@ -21,43 +22,31 @@ POLL_INTERVAL_S = 0.2
 @with_read_flags
 def check(
     context: Context,
-    path: Annotated[Path, Argument(metavar="RECORDING", readable=False, show_default=False)],
-    start_s: Annotated[
-        float | None,
-        Option("--at", metavar="S", help="Judge from this time, instead of the active part."),
-    ] = None,
-    follow: Annotated[
-        bool, Option("--follow", help="Watch a WFDB or raw file while it is being written.")
-    ] = False,
-    target: Annotated[
-        str | None,
-        Option(
-            "--target",
-            metavar="SHAPE",
-            help="The force to follow: constant:LEVEL, ramp:LEVEL,RISE or "
-            "trapezoid:LEVEL,RISE,HOLD[,FALL], in seconds.",
-        ),
-    ] = None,
-    as_json: AsJson = False,
-    ascii_only: Ascii = False,
+    path: Path = argument("RECORDING"),
+    start_s: float | None = flag("--at", "S", "Judge from this time, instead of the active part."),
+    follow: bool = switch("--follow", "Watch a WFDB or raw file while it is being written."),
+    target: str | None = flag(
+        "--target",
+        "SHAPE",
+        "The force to follow: constant:LEVEL, ramp:LEVEL,RISE or "
+        "trapezoid:LEVEL,RISE,HOLD[,FALL], in seconds.",
+    ),
+    as_json: bool = AS_JSON,
+    ascii_only: bool = ASCII,
     *,
-    read_flags: ReadFlags,
+    options: "engine.ReadOptions",
 ) -> None:
     """Judge in seconds whether a site is worth decomposing, and say what to do if it is not.
 
     It writes no session.
     """
-    from ...engine.model import MuaptError
-    from ...engine.readers import ReadOptions
-
-    options = ReadOptions.of(**read_flags)
     if not follow:
         if target is not None:
-            raise MuaptError("--target is for a file that is being written. Add --follow.")
+            raise engine.MuaptError("--target is for a file that is being written. Add --follow.")
         _check_once(path, options, start_s, as_json)
         return
     if start_s is not None:
-        raise MuaptError("--follow judges the latest seconds. Leave out --at.")
+        raise engine.MuaptError("--follow judges the latest seconds. Leave out --at.")
     from ...engine.model.target import parse_target
     from ...engine.site.excerpt import JUDGED_S
     from ...engine.site.growing import GrowingFile
@@ -67,13 +56,17 @@ def check(
     watch = Watch(GrowingFile(path, options, JUDGED_S), line)
     watch.poll(time.monotonic())  # so that a lasting error is raised before a screen opens
     if on_terminal() and not as_json:
-        _open_follow_screen(watch, wants_ascii(context, ascii_only))
+        from ..features.follow.screen import FollowScreen
+
+        show(context, first=FollowScreen(watch))
         return
     with suppress(KeyboardInterrupt):
         _print_verdicts(watch, as_json)
 
 
-def _check_once(path: Path, options: "ReadOptions", start_s: float | None, as_json: bool) -> None:
+def _check_once(
+    path: Path, options: "engine.ReadOptions", start_s: float | None, as_json: bool
+) -> None:
     from ...engine.readers import read_with_options
     from ...engine.site import summary
     from ...engine.site.measures import measure
@@ -96,14 +89,6 @@ def _check_once(path: Path, options: "ReadOptions", start_s: float | None, as_js
     if rows := summary.unit_rows(verdict):
         echo("")
         echo_table([summary.UNIT_HEADS, *rows])
-
-
-def _open_follow_screen(watch: "Watch", ascii_only: bool) -> None:
-    from ..app import run_workbench
-    from ..features.follow.screen import FollowScreen
-    from ..preferences_file import read_preferences
-
-    run_workbench(None, read_preferences(ascii_only=ascii_only), FollowScreen(watch))
 
 
 def _print_verdicts(watch: "Watch", as_json: bool) -> None:

@@ -1,13 +1,11 @@
 """`muapt compare`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
-
-from typer import Argument, Option
+from typing import TYPE_CHECKING, Any
 
 from ..core.wording import counted
 from .output import echo, echo_json, echo_table, warn
-from .parameters import AsJson
+from .parameters import AS_JSON, argument, flag, switch
 
 if TYPE_CHECKING:
     from ...engine.analysis.accuracy.comparison import Comparison
@@ -17,22 +15,18 @@ SHOWN_DISAGREEMENTS = 20  # so that the units stay on the screen
 
 
 def compare(
-    a: Annotated[Path, Argument(metavar="A", readable=False)],
-    b: Annotated[Path, Argument(metavar="B", readable=False)],
-    as_json: AsJson = False,
-    everything: Annotated[bool, Option("--all", help="List every disagreement.")] = False,
-    two_electrodes: Annotated[
-        bool,
-        Option("--two-electrodes", help="A and B are simultaneous records with their own clocks."),
-    ] = False,
-    reference: Annotated[
-        str | None,
-        Option(
-            "--reference",
-            metavar="CHANNEL[,CHANNEL]",
-            help="Align two electrodes by the waveform in this channel of A, and of B.",
-        ),
-    ] = None,
+    a: Path = argument("A"),
+    b: Path = argument("B"),
+    as_json: bool = AS_JSON,
+    everything: bool = switch("--all", "List every disagreement."),
+    two_electrodes: bool = switch(
+        "--two-electrodes", "A and B are simultaneous records with their own clocks."
+    ),
+    reference: str | None = flag(
+        "--reference",
+        "CHANNEL[,CHANNEL]",
+        "Align two electrodes by the waveform in this channel of A, and of B.",
+    ),
 ) -> None:
     """Show where two decompositions agree and differ.
 

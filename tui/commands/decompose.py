@@ -2,57 +2,42 @@
 
 import math
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
 
-from typer import Option
-
+from ... import engine
 from ..core.wording import counted
 from .output import echo, warn
 from .parameters import (
-    Annotation,
-    Assignments,
-    Method,
-    Overwrite,
-    ReadFlags,
-    RecordingOrSession,
-    SessionPath,
+    ANNOTATION,
+    ASSIGNMENTS,
+    METHOD,
+    OVERWRITE,
+    RECORDING_OR_SESSION,
+    SESSION_PATH,
+    flag,
+    switch,
     with_read_flags,
 )
 from .progress import progress_bar
 
-if TYPE_CHECKING:
-    from ...engine.session import Session
-
 
 @with_read_flags
 def decompose(
-    path: RecordingOrSession,
-    method: Method = "auto",
-    assignments: Assignments = None,
-    from_s: Annotated[
-        float | None, Option("--from", metavar="SECONDS", help="Change no firing before this time.")
-    ] = None,
-    to_s: Annotated[
-        float | None, Option("--to", metavar="SECONDS", help="Change no firing from this time on.")
-    ] = None,
-    keep_edits: Annotated[
-        bool,
-        Option("--keep-edits", help="Run on an edited session, and keep what was decided there."),
-    ] = False,
-    session_path: SessionPath = None,
-    annotation: Annotation = None,
-    exports: Annotated[
-        list[Path] | None,
-        Option(
-            "--export",
-            metavar="FILE",
-            readable=False,
-            help="Also write the firings here; - is standard output. May be repeated.",
-        ),
-    ] = None,
-    overwrite: Overwrite = False,
+    path: Path = RECORDING_OR_SESSION,
+    method: str = METHOD,
+    assignments: list[str] | None = ASSIGNMENTS,
+    from_s: float | None = flag("--from", "SECONDS", "Change no firing before this time."),
+    to_s: float | None = flag("--to", "SECONDS", "Change no firing from this time on."),
+    keep_edits: bool = switch(
+        "--keep-edits", "Run on an edited session, and keep what was decided there."
+    ),
+    session_path: Path | None = SESSION_PATH,
+    annotation: Path | None = ANNOTATION,
+    exports: list[Path] | None = flag(
+        "--export", "FILE", "Also write the firings here; - is standard output. May be repeated."
+    ),
+    overwrite: bool = OVERWRITE,
     *,
-    read_flags: ReadFlags,
+    options: "engine.ReadOptions",
 ) -> None:
     """Find the units and their firings, and save a session.
 
@@ -61,19 +46,16 @@ def decompose(
     """
     from ...engine.exports import STANDARD_OUTPUT, export, in_writing_order, require_exportable
     from ...engine.methods.catalogue import changes_in, settings_of
-    from ...engine.readers import ReadOptions
-    from ...engine.session import open_session
 
     settings = changes_in(assignments)
     settings_of(method, settings)  # a mistyped name must leave no session behind
     targets = in_writing_order(exports or ())
     for target in targets:
         require_exportable(target, overwrite=overwrite, inputs=[path])
-    options = ReadOptions.of(**read_flags)
     within_s = None
     if from_s is not None or to_s is not None:
         within_s = (from_s or 0.0, math.inf if to_s is None else to_s)
-    with open_session(
+    with engine.open_session(
         path, session_path=session_path, options=options, annotation=annotation
     ) as session:
         if not keep_edits:
@@ -87,7 +69,7 @@ def decompose(
 
 
 def decompose_and_report(
-    session: "Session",
+    session: "engine.Session",
     method: str = "auto",
     within_s: tuple[float, float] | None = None,
     *,
@@ -111,14 +93,13 @@ def decompose_and_report(
         echo(found.remark, err=True)
 
 
-def _require_unedited(session: "Session", *, imported: bool) -> None:
+def _require_unedited(session: "engine.Session", *, imported: bool) -> None:
     """Refuse a session with an operator's edits, even undone ones, whose redo a run would end."""
-    from ...engine.model import MuaptError
     from ...engine.session.opening import IMPORT_LABEL
 
     unattended = ("decompose", IMPORT_LABEL) if imported else ("decompose",)
     if not all(entry.label.startswith(unattended) for entry in session.history()):
-        raise MuaptError(
+        raise engine.MuaptError(
             f"{session.path} holds an operator's edits, so it is left as it is. Build on them "
             "with --keep-edits, or decompose the recording afresh with --session NEW.muapt."
         )

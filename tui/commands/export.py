@@ -1,29 +1,23 @@
 """`muapt export`."""
 
 from pathlib import Path
-from typing import Annotated
 
-from typer import Argument, Option
-
-from .inputs import require_session
+from .inputs import read_session
 from .output import echo
-from .parameters import Overwrite
+from .parameters import OVERWRITE, argument, flag
 from .progress import progress_bar
 
 
 def export(
-    session: Annotated[Path, Argument(metavar="SESSION", readable=False)],
-    file: Annotated[Path, Argument(metavar="FILE", readable=False)],
-    overwrite: Overwrite = False,
-    what: Annotated[
-        str | None,
-        Option(
-            "--what",
-            metavar="NAME",
-            help="A table: firings (default), templates, units or notes. "
-            "A figure: bars (default), templates, raster, dots or rates.",
-        ),
-    ] = None,
+    session: Path = argument("SESSION"),
+    file: Path = argument("FILE"),
+    overwrite: bool = OVERWRITE,
+    what: str | None = flag(
+        "--what",
+        "NAME",
+        "A table: firings (default), templates, units or notes. "
+        "A figure: bars (default), templates, raster, dots or rates.",
+    ),
 ) -> None:
     """Write a session's firings, a table or a figure to a file.
 
@@ -32,10 +26,8 @@ def export(
     figure. - is CSV on standard output. The session may be open elsewhere.
     """
     from ...engine import exports
-    from ...engine.session import Session
 
-    require_session(session)
-    with Session.open(session, read_only=True) as opened:
+    with read_session(session) as opened:
         if not (targets := exports.targets_of(file, what)):
             exports.export(opened, file, what=what)
             return

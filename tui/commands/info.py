@@ -1,28 +1,23 @@
 """`muapt info`."""
 
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import Any
 
+from ... import engine
 from ..core.wording import counted
 from .inputs import read_input
 from .output import echo, echo_json, echo_table, warn
-from .parameters import AsJson, ReadFlags, RecordingOrSession, with_read_flags
-
-if TYPE_CHECKING:
-    from ...engine.model import Decomposition, Recording
-    from ...engine.session import Session
+from .parameters import AS_JSON, RECORDING_OR_SESSION, with_read_flags
 
 _COUNTS = {"units": "unit", "firings": "firing", "edits": "edit"}
 
 
 @with_read_flags
 def info(
-    path: RecordingOrSession,
-    as_json: AsJson = False,
-    *,
-    read_flags: ReadFlags,
+    path: Path = RECORDING_OR_SESSION, as_json: bool = AS_JSON, *, options: "engine.ReadOptions"
 ) -> None:
     """Describe a recording or a session."""
-    with read_input(path, read_flags) as (recording, session):
+    with read_input(path, options) as (recording, session):
         facts = _facts(recording)
         if session:
             summary = session.summary()
@@ -35,7 +30,7 @@ def info(
         _echo_facts(facts)
 
 
-def _facts(recording: "Recording") -> dict[str, Any]:
+def _facts(recording: "engine.Recording") -> dict[str, Any]:
     from ...engine.analysis.signal.faults import find_faults
     from ...engine.analysis.signal.samples import channel_rms
 
@@ -46,15 +41,8 @@ def _facts(recording: "Recording") -> dict[str, Any]:
         "samples": recording.samples,
         "duration_s": recording.duration_s,
         "channels": [
-            {
-                "name": channel.name,
-                "kind": channel.kind,
-                "unit": channel.unit,
-                "rate_hz": channel.rate_hz,
-                "rms": channel_rms(channel),
-                "start_s": channel.start_s,
-                "samples": channel.samples,
-            }
+            {name: getattr(channel, name) for name in ("name", "kind", "unit", "rate_hz")}
+            | {"rms": channel_rms(channel), "start_s": channel.start_s, "samples": channel.samples}
             for channel in recording.channels
         ],
         "warnings": [*recording.warnings, *(fault.message for fault in faults)],
@@ -70,7 +58,7 @@ def _facts(recording: "Recording") -> dict[str, Any]:
     }
 
 
-def _quality_facts(decomposition: "Decomposition") -> dict[str, Any]:
+def _quality_facts(decomposition: "engine.Decomposition") -> dict[str, Any]:
     from ...engine.analysis.accuracy.estimate import pooled, unit_quality
 
     qualities = {unit: unit_quality(decomposition, unit) for unit in decomposition.units}
@@ -91,21 +79,14 @@ def _quality_facts(decomposition: "Decomposition") -> dict[str, Any]:
     }
 
 
-def _notes_facts(session: "Session") -> dict[str, Any]:
+def _notes_facts(session: "engine.Session") -> dict[str, Any]:
+    def signed(each: Any, *names: str) -> dict[str, Any]:
+        own = {name: getattr(each, name) for name in names}
+        return own | {"user": each.user, "made": each.made.isoformat()}
+
     return {
-        "checkpoints": [
-            {"name": each.name, "edit": each.edit, "user": each.user, "made": each.made.isoformat()}
-            for each in session.book.checkpoints()
-        ],
-        "notes": [
-            {
-                "time_s": each.time_s,
-                "text": each.text,
-                "user": each.user,
-                "made": each.made.isoformat(),
-            }
-            for each in session.book.notes()
-        ],
+        "checkpoints": [signed(each, "name", "edit") for each in session.book.checkpoints()],
+        "notes": [signed(each, "time_s", "text") for each in session.book.notes()],
     }
 
 

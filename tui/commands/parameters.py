@@ -1,46 +1,40 @@
 """The parameters that several commands share."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import wraps
 from inspect import Parameter, Signature, signature
-from pathlib import Path
-from typing import Annotated, Any, TypeAlias
+from typing import Any
 
-from typer import Argument, Context, Option
+from typer import Argument, Option
 
-RecordingOrSession: TypeAlias = Annotated[
-    Path, Argument(metavar="RECORDING|SESSION", readable=False, show_default=False)
-]
-SessionPath: TypeAlias = Annotated[
-    Path | None,
-    Option("--session", metavar="PATH", help="The session file, instead of the default one."),
-]
-Ascii: TypeAlias = Annotated[
-    bool, Option("--ascii", help="Draw with ASCII only, for a font that lacks braille.")
-]
-AsJson: TypeAlias = Annotated[bool, Option("--json", help="Print JSON, for programs.")]
-Overwrite: TypeAlias = Annotated[
-    bool, Option("--overwrite", help="Let an export replace a file that exists.")
-]
-Annotation: TypeAlias = Annotated[
-    Path | None,
-    Option(
-        "--annotation",
-        metavar="FILE",
-        readable=False,
-        help="Begin the session with the firings of an .eaf, .ann or CSV file.",
-    ),
-]
-Method: TypeAlias = Annotated[
-    str, Option("--method", metavar="NAME", help="The method: auto, lefever, nawab or ademg.")
-]
-Assignments: TypeAlias = Annotated[
-    list[str] | None,
-    Option("--set", metavar="NAME=VALUE", help="Change a published method's setting. Repeatable."),
-]
-ReadFlags: TypeAlias = Mapping[str, Any]  # the keywords of `ReadOptions.of`
+from ... import engine
 
-# By keyword: the type, the flag, its value's name and its help.
+
+def flag(name: str, value: str, help_: str, default: object = None) -> Any:
+    """Declare an option that takes a value. The engine, not typer, says if a path is unreadable."""
+    return Option(default, name, metavar=value, help=help_, readable=False)
+
+
+def switch(name: str, help_: str) -> Any:
+    return Option(False, name, help=help_)
+
+
+def argument(name: str) -> Any:
+    return Argument(metavar=name, readable=False, show_default=False)
+
+
+RECORDING_OR_SESSION = argument("RECORDING|SESSION")
+SESSION_PATH = flag("--session", "PATH", "The session file, instead of the default one.")
+ASCII = switch("--ascii", "Draw with ASCII only, for a font that lacks braille.")
+AS_JSON = switch("--json", "Print JSON, for programs.")
+OVERWRITE = switch("--overwrite", "Let an export replace a file that exists.")
+ANNOTATION = flag(
+    "--annotation", "FILE", "Begin the session with the firings of an .eaf, .ann or CSV file."
+)
+METHOD = flag("--method", "NAME", "The method: auto, lefever, nawab or ademg.", "auto")
+ASSIGNMENTS = flag("--set", "NAME=VALUE", "Change a published method's setting. Repeatable.")
+
+# By keyword of `ReadOptions.of`: the type, the flag, its value's name and its help.
 _READ_FLAGS = {
     "rate_hz": (float, "--rate", "HZ", "The EMG's sampling rate."),
     "channels": (str, "--channels", "LIST", "The EMG channels, by name or number, such as 1,3."),
@@ -57,27 +51,18 @@ _READ_FLAGS = {
 
 
 def with_read_flags(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command a flag for each read option. It gets them in its keyword `read_flags`."""
+    """Give a command a flag for each read option. It gets them in its keyword `options`."""
 
     @wraps(command)
     def wrapper(**given: Any) -> None:
-        read_flags = {name: given.pop(name) for name in _READ_FLAGS}
-        command(**given, read_flags=read_flags)
+        options = engine.ReadOptions.of(**{name: given.pop(name) for name in _READ_FLAGS})
+        command(**given, options=options)
 
-    own = [each for each in signature(command).parameters.values() if each.name != "read_flags"]
+    own = [each for each in signature(command).parameters.values() if each.name != "options"]
     added = [
-        Parameter(
-            name,
-            Parameter.KEYWORD_ONLY,
-            default=Option(None, flag, metavar=value, help=help_),
-            annotation=kind | None,
-        )
-        for name, (kind, flag, value, help_) in _READ_FLAGS.items()
+        Parameter(name, Parameter.KEYWORD_ONLY, default=flag(*declared), annotation=kind | None)
+        for name, (kind, *declared) in _READ_FLAGS.items()
     ]
     vars(wrapper)["__signature__"] = Signature([*own, *added])
+    wrapper.__annotations__ = {}  # or typer would load the engine to resolve that of `options`
     return wrapper
-
-
-def wants_ascii(context: Context, after_command: bool) -> bool:
-    """Return whether `--ascii` was given, before the command's name or after it."""
-    return after_command or bool(context.find_root().params["ascii_only"])

@@ -2,20 +2,15 @@
 
 import shlex
 from pathlib import Path
-from typing import Annotated
-
-from typer import Argument, Option
 
 from ..core.wording import counted
 from .output import echo, warn
+from .parameters import argument, flag
 
 
 def recover(
-    session: Annotated[Path, Argument(metavar="SESSION", readable=False)],
-    to: Annotated[
-        Path | None,
-        Option("--to", metavar="PATH", help="The new session, instead of NAME-recovered.muapt."),
-    ] = None,
+    session: Path = argument("SESSION"),
+    to: Path | None = flag("--to", "PATH", "The new session, instead of NAME-recovered.muapt."),
 ) -> None:
     """Write a new session from the newest sound backup of one.
 

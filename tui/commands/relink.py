@@ -1,21 +1,18 @@
 """`muapt relink`."""
 
 from pathlib import Path
-from typing import Annotated
-
-from typer import Argument, Option
 
 from .inputs import require_session
 from .output import echo
+from .parameters import argument, flag
 
 
 def relink(
-    session: Annotated[Path, Argument(metavar="SESSION", readable=False)],
-    recording: Annotated[Path, Argument(metavar="RECORDING", readable=False)],
-    force_file: Annotated[
-        Path | None,
-        Option("--force-file", metavar="FILE", help="Where its second file, of force, is now."),
-    ] = None,
+    session: Path = argument("SESSION"),
+    recording: Path = argument("RECORDING"),
+    force_file: Path | None = flag(
+        "--force-file", "FILE", "Where its second file, of force, is now."
+    ),
 ) -> None:
     """Tell a session where its recording is now.
 

@@ -2,27 +2,23 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Annotated
 
-from typer import Argument, Context, Option
+from typer import Context
 
-from .inputs import require_session
+from .inputs import read_session
 from .output import echo, echo_json
-from .pages import print_page
-from .parameters import Ascii, AsJson, Overwrite, wants_ascii
+from .parameters import AS_JSON, ASCII, OVERWRITE, argument, flag
 from .progress import progress_bar
+from .screens import print_page
 
 
 def report(
     context: Context,
-    sessions: Annotated[list[Path], Argument(metavar="SESSION...", readable=False)],
-    html: Annotated[
-        Path | None,
-        Option("--html", metavar="FILE", readable=False, help="Write it as one HTML file instead."),
-    ] = None,
-    as_json: AsJson = False,
-    overwrite: Overwrite = False,
-    ascii_only: Ascii = False,
+    sessions: list[Path] = argument("SESSION..."),
+    html: Path | None = flag("--html", "FILE", "Write it as one HTML file instead."),
+    as_json: bool = AS_JSON,
+    overwrite: bool = OVERWRITE,
+    ascii_only: bool = ASCII,
 ) -> None:
     """Measure each unit's MUAP and firing, and pool them over the sessions.
 
@@ -32,15 +28,13 @@ def report(
     from ...engine.analysis.muap.report import measure_site
     from ...engine.exports import files, files_of
     from ...engine.exports.reports import muap_html, muap_tables
-    from ...engine.session import Session
 
     paths = list({path.resolve(): path for path in sessions}.values())
     if html:
         files.require_writable(html, overwrite=overwrite)
     sites = []
     for path in paths:
-        require_session(path)
-        with Session.open(path, read_only=True) as session, progress_bar(path.name) as progress:
+        with read_session(path) as session, progress_bar(path.name) as progress:
             files.require_other_than([html] if html else [], files_of(session))
             sites.append(measure_site(session.recording, session.decomposition, progress))
     if html:
@@ -53,4 +47,4 @@ def report(
     elif not html:
         from ..features.report.report_blocks import report_blocks
 
-        print_page(partial(report_blocks, sites), wants_ascii(context, ascii_only))
+        print_page(context, partial(report_blocks, sites))

@@ -1,15 +1,15 @@
 """`muapt` with no command: the list of sessions."""
 
+from typer import Context
+
 from .output import echo, echo_table, on_terminal, warn
+from .screens import show
 
 
-def show_sessions(ascii_only: bool) -> None:
+def show_sessions(context: Context) -> None:
     """Show the list as a screen on a terminal, and as a table anywhere else."""
     if on_terminal():
-        from ..app import run_workbench
-        from ..preferences_file import read_preferences
-
-        run_workbench(None, read_preferences(ascii_only=ascii_only))
+        show(context)
         return
     from ...engine.session import default_folder, list_sessions
 

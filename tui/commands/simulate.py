@@ -2,86 +2,63 @@
 
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
 
-from typer import Argument, Option
+from typer import Context
 
+from ... import engine
 from ..core.wording import counted
 from .output import echo, echo_json, echo_table
-from .parameters import AsJson
+from .parameters import AS_JSON, argument, flag, switch
 from .progress import progress_bar
 
 if TYPE_CHECKING:
     from ...engine.simulation import Simulation
 
 
-def _flag(name: str, value: str, help_: str) -> Any:
-    def checked(given: Any) -> Any:
-        from ...engine.simulation.options import require_option
-
-        require_option(name, given)
-        return given
-
-    return Option(name, metavar=value, help=help_, readable=False, callback=checked)
-
-
 def simulate(
-    record: Annotated[Path, Argument(metavar="RECORD", readable=False)],
+    context: Context,
+    record: Path = argument("RECORD"),
     *,
-    seed: Annotated[int, _flag("--seed", "N", "Another seed gives another muscle.")] = 1,
-    duration_s: Annotated[
-        float | None, _flag("--duration", "S", "By default 10, or the force's last time.")
-    ] = None,
-    rate_hz: Annotated[float, _flag("--rate", "HZ", "The sampling rate.")] = 20_000,
-    channels: Annotated[int, _flag("--channels", "N", "EMG channels.")] = 3,
-    units: Annotated[int, _flag("--units", "N", "Near units, which the truth lists.")] = 6,
-    background: Annotated[int, _flag("--background", "N", "Distant units.")] = 20,
-    force: Annotated[
-        str | None,
-        _flag(
-            "--force",
-            "PROFILE",
-            "In % of maximal: 20 (default), ramp:LEVEL[,RISE], "
-            "trapezoid:LEVEL[,RISE,HOLD[,FALL]], or corners as 0:0,2:30,10:30. Times are seconds.",
-        ),
-    ] = None,
-    force_file: Annotated[
-        Path | None, _flag("--force-file", "FILE", "Two columns: seconds, and % of maximal.")
-    ] = None,
-    intervals: Annotated[
-        str, _flag("--intervals", "LAW", "gaussian, or weibull (the deltoid's).")
-    ] = "gaussian",
-    cv: Annotated[
-        float | None, _flag("--cv", "RATIO", "Gaussian intervals' SD over mean; 0.15 by default.")
-    ] = None,
-    endurance_s: Annotated[
-        float | None,
-        _flag("--endurance", "S", "Time to exhaustion, which lengthens Weibull intervals."),
-    ] = None,
-    synchrony: Annotated[
-        float, _flag("--synchrony", "PERCENT", "Firings that join one of unit 1's.")
-    ] = 0,
-    velocity: Annotated[
-        float | None, _flag("--velocity", "M/S", "Conduction velocity; by default 3 to 5, by unit.")
-    ] = None,
-    slowing: Annotated[
-        float, _flag("--slowing", "PERCENT", "Velocity lost to fatigue by the end.")
-    ] = 0,
-    jitter_us: Annotated[float, _flag("--jitter", "US", "SD of each fibre's delay.")] = 15,
-    drift_mm: Annotated[float, _flag("--drift", "MM", "How far the electrode moves.")] = 0,
-    spacing_mm: Annotated[
-        float | None, _flag("--spacing", "MM", "Bipolar contacts this far apart along the fibres.")
-    ] = None,
-    band_hz: Annotated[
-        str | None,
-        _flag("--band", "LOW,HIGH", "The electrode's filter in Hz; 20,10000 by default."),
-    ] = None,
-    noise_uv: Annotated[float, _flag("--noise", "UV", "RMS of the white noise.")] = 8,
-    second: Annotated[
-        Path | None, _flag("--second", "RECORD", "Also write what a second electrode records.")
-    ] = None,
-    overwrite: Annotated[bool, Option("--overwrite", help="Replace files that exist.")] = False,
-    as_json: AsJson = False,
+    seed: int = flag("--seed", "N", "Another seed gives another muscle.", 1),
+    duration_s: float | None = flag("--duration", "S", "By default 10, or the force's last time."),
+    rate_hz: float = flag("--rate", "HZ", "The sampling rate.", 20_000),
+    channels: int = flag("--channels", "N", "EMG channels.", 3),
+    units: int = flag("--units", "N", "Near units, which the truth lists.", 6),
+    background: int = flag("--background", "N", "Distant units.", 20),
+    force: str | None = flag(
+        "--force",
+        "PROFILE",
+        "In % of maximal: 20 (default), ramp:LEVEL[,RISE], "
+        "trapezoid:LEVEL[,RISE,HOLD[,FALL]], or corners as 0:0,2:30,10:30. Times are seconds.",
+    ),
+    force_file: Path | None = flag(
+        "--force-file", "FILE", "Two columns: seconds, and % of maximal."
+    ),
+    intervals: str = flag(
+        "--intervals", "LAW", "gaussian, or weibull (the deltoid's).", "gaussian"
+    ),
+    cv: float | None = flag("--cv", "RATIO", "Gaussian intervals' SD over mean; 0.15 by default."),
+    endurance_s: float | None = flag(
+        "--endurance", "S", "Time to exhaustion, which lengthens Weibull intervals."
+    ),
+    synchrony: float = flag("--synchrony", "PERCENT", "Firings that join one of unit 1's.", 0),
+    velocity: float | None = flag(
+        "--velocity", "M/S", "Conduction velocity; by default 3 to 5, by unit."
+    ),
+    slowing: float = flag("--slowing", "PERCENT", "Velocity lost to fatigue by the end.", 0),
+    jitter_us: float = flag("--jitter", "US", "SD of each fibre's delay.", 15),
+    drift_mm: float = flag("--drift", "MM", "How far the electrode moves.", 0),
+    spacing_mm: float | None = flag(
+        "--spacing", "MM", "Bipolar contacts this far apart along the fibres."
+    ),
+    band_hz: str | None = flag(
+        "--band", "LOW,HIGH", "The electrode's filter in Hz; 20,10000 by default."
+    ),
+    noise_uv: float = flag("--noise", "UV", "RMS of the white noise.", 8),
+    second: Path | None = flag("--second", "RECORD", "Also write what a second electrode records."),
+    overwrite: bool = switch("--overwrite", "Replace files that exist."),
+    as_json: bool = AS_JSON,
 ) -> None:
     """Simulate a recording whose firings are known.
 
@@ -93,6 +70,8 @@ def simulate(
     from ...engine import simulation
     from ...engine.simulation import Scenario, files, options
 
+    for declared in context.command.params:
+        options.require_option(declared.opts[0], context.params[declared.name or ""])
     scenario = Scenario(
         seed=seed,
         rate_hz=rate_hz,
@@ -118,9 +97,9 @@ def simulate(
         else:
             made = list(simulation.simulate_pair(scenario, progress=progress))
     if not all(any(train.size for train in each.trains.values()) for each in made):
-        from ...engine.model import MuaptError
-
-        raise MuaptError("No unit fired in so short a contraction. Hold the force for longer.")
+        raise engine.MuaptError(
+            "No unit fired in so short a contraction. Hold the force for longer."
+        )
     for each, path in zip(made, paths, strict=True):
         files.write_simulation(each, path, overwrite=overwrite)
     facts = {
@@ -139,13 +118,14 @@ def simulate(
 
 def _require_writable(records: list[Path], force_file: Path | None, overwrite: bool) -> None:
     from ...engine.exports.files import require_writable
-    from ...engine.model import MuaptError
     from ...engine.simulation.files import files_of
 
     taken = {os.path.realpath(force_file)} if force_file else set()
     for file in (file for record in records for file in files_of(record)):
         if (real := os.path.realpath(file)) in taken:
-            raise MuaptError(f"{file} would serve twice. Give each record a name of its own.")
+            raise engine.MuaptError(
+                f"{file} would serve twice. Give each record a name of its own."
+            )
         taken.add(real)
         require_writable(file, overwrite=overwrite)
 

@@ -1,22 +1,21 @@
 """`muapt train`."""
 
-from typing import Annotated
+from pathlib import Path
 
-from typer import Context, Option
+from typer import Context
 
 from .output import echo, echo_json, on_terminal
-from .parameters import Ascii, AsJson, SessionPath, wants_ascii
+from .parameters import AS_JSON, ASCII, SESSION_PATH, flag
+from .screens import preferences_of
 
 
 def train(
     context: Context,
-    level: Annotated[
-        int, Option("--level", metavar="N", help="From 1, two clear units, to 4, a crowded record.")
-    ] = 1,
-    seed: Annotated[int, Option("--seed", metavar="N", help="Each gives another record.")] = 1,
-    session_path: SessionPath = None,
-    as_json: AsJson = False,
-    ascii_only: Ascii = False,
+    level: int = flag("--level", "N", "From 1, two clear units, to 4, a crowded record.", 1),
+    seed: int = flag("--seed", "N", "Each gives another record.", 1),
+    session_path: Path | None = SESSION_PATH,
+    as_json: bool = AS_JSON,
+    ascii_only: bool = ASCII,
 ) -> None:
     """Practise on a simulated record, and be shown your errors.
 
@@ -30,9 +29,8 @@ def train(
     playing = on_terminal() and not as_json
     if playing:
         from ..app import TrainingScreen, run_workbench
-        from ..preferences_file import read_preferences
 
-        preferences = read_preferences(ascii_only=wants_ascii(context, ascii_only))
+        preferences = preferences_of(context)  # a faulty file must leave no session behind
         with exercise.open(path) as session:
             run_workbench(session, preferences, TrainingScreen(session, exercise.truth))
     with exercise.read(path) as session:

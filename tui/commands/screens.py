@@ -1,0 +1,54 @@
+"""Open the workbench, or print a page of plots, with the operator's preferences."""
+
+import shutil
+import sys
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING
+
+from typer import Context
+
+from ... import engine
+
+if TYPE_CHECKING:
+    from ..core.keyed_screen import KeyedScreen
+    from ..core.preferences import Preferences
+    from ..features.report.blocks import Block
+
+PIPE_COLUMNS = 100
+COLUMNS = 60, 180  # the least and the most that the plots take
+
+
+def preferences_of(context: Context, *, ascii_only: bool = False) -> "Preferences":
+    """Return the preferences. `--ascii` counts before the command's name or after it."""
+    from ..preferences_file import read_preferences
+
+    asked = context.params["ascii_only"] or context.find_root().params["ascii_only"]
+    return read_preferences(ascii_only=ascii_only or asked)
+
+
+def show(
+    context: Context, session: "engine.Session | None" = None, first: "KeyedScreen | None" = None
+) -> None:
+    """Run the workbench until the operator quits."""
+    from ..app import run_workbench
+
+    run_workbench(session, preferences_of(context), first)
+
+
+def print_page(context: Context, blocks_at: Callable[[int], Iterable["Block"]]) -> None:
+    """Print tables and plots, as wide as the terminal."""
+    from ..plotting.canvas import Canvas
+
+    unicode = "utf" in (sys.stdout.encoding or "utf-8").lower()
+    preferences = preferences_of(context, ascii_only=not unicode)
+    terminal = sys.stdout.isatty()
+    width = shutil.get_terminal_size().columns if terminal else PIPE_COLUMNS
+    width = min(max(width, COLUMNS[0]), COLUMNS[1])
+    for block in blocks_at(width):
+        canvas = Canvas.blank(width, block.rows, preferences.ascii)
+        block.draw(canvas)
+        for strip in canvas.strips(preferences.palette):
+            runs = strip.crop(0, strip.cell_length - len(strip.text) + len(strip.text.rstrip()))
+            coloured = terminal and preferences.colours
+            print("".join(s.render(text) if s and coloured else text for text, s, _ in runs))
+    sys.stdout.flush()
