@@ -6,7 +6,7 @@ from .edit import Edit
 from .errors import CancelledError, MissingOptionError, MuaptError
 from .progress import Progress, no_progress, part_of
 from .query import Candidate, Match, Member, Query
-from .recording import Channel, ChannelKind, Recording
+from .recording import Channel, ChannelKind, Event, Recording
 from .settings import Band, Settings
 from .timeline import ANY_UNIT, Firings, MarkKind, Marks
 from .unit import Template, Unit
@@ -20,6 +20,7 @@ __all__ = [
     "ChannelKind",
     "Decomposition",
     "Edit",
+    "Event",
     "Firings",
     "Flags",
     "Floats",

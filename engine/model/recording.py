@@ -41,6 +41,15 @@ class Channel:
         return np.array(self._source(start, stop), dtype=np.float32)
 
 
+@dataclass(frozen=True, order=True)
+class Event:
+    """A moment that the file marks, such as a stimulus, a key press or a comment."""
+
+    time_s: float  # from the first EMG sample
+    label: str  # its text or code; empty for a bare trigger
+    channel: str  # the name of the channel or list that holds it
+
+
 @dataclass(frozen=True, eq=False)
 class Recording:
     """At least one EMG channel, all of one rate and length, and whatever was recorded beside."""
@@ -51,6 +60,7 @@ class Recording:
     warnings: tuple[str, ...] = ()  # what the reader found amiss, one line each
     force_files: tuple[Path, ...] = ()  # those of a force that was recorded apart
     unit_known: bool = True  # if not, the EMG's values are only taken as mV
+    events: tuple[Event, ...] = ()  # in the order of time
 
     @cached_property
     def emg_channels(self) -> tuple[Channel, ...]:
