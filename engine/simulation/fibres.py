@@ -21,6 +21,7 @@ ANISOTROPY = 5.0  # conductivity along the fibres over that across them
 ARRIVAL_SD_S = 0.0005  # from the scatter of end plates and of fibre diameters
 CLOSEST_MM = 0.08  # a contact's own size keeps it this far from a fibre's axis
 CONTACT_RING_MM = 0.15  # radius of the circle on which the contacts lie
+ALIAS_EDGE = 0.2  # the top share of the spectrum, over which the anti-alias filter falls to 0
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ class Fibres:
         )
 
     def spectra(
-        self, channels: int, moved_mm: float, spacing_mm: float, frequency_hz: Floats
+        self, channels: int, moved_mm: complex, spacing_mm: float, frequency_hz: Floats
     ) -> Spectra:
         """Return potentials by (fibre, channel, frequency), on an arbitrary scale.
 
@@ -82,6 +83,23 @@ def electrode_filter(band_hz: tuple[float, float], frequency_hz: Floats) -> Spec
     """
     low, high = (1j * frequency_hz / corner_hz for corner_hz in band_hz)
     return np.asarray(low / (1 + low) / (1 + np.sqrt(2) * high + high**2))
+
+
+def amplifier_filter(band_hz: tuple[float, float], frequency_hz: Floats) -> Spectra:
+    """Return the electrode's filter times the anti-alias filter, which ends at the last value."""
+    anti_alias = cosine_taper(frequency_hz / frequency_hz[-1], ALIAS_EDGE)
+    return electrode_filter(band_hz, frequency_hz) * anti_alias
+
+
+def cosine_taper(place: Floats, edge: float) -> Floats:
+    """Return sin²(π/2 · clip((1 − place) / edge, 0, 1)): 1, falling to 0 as `place` nears 1."""
+    return np.asarray(np.sin(np.pi / 2 * np.clip((1 - place) / edge, 0, 1)) ** 2)
+
+
+def add_wave(emg_mv: Floats, wave: Floats, start: int) -> None:
+    """Add the part of a wave by (channel, sample) that lies within the record."""
+    target = emg_mv[:, max(start, 0) : start + wave.shape[1]]
+    target += wave[:, max(-start, 0) :][:, : target.shape[1]]
 
 
 def _bessel_k0(x: Floats) -> Floats:

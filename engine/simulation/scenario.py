@@ -34,6 +34,7 @@ class Scenario:
     velocity_mm_per_s: tuple[float, float] = (3000.0, 5000.0)  # each unit's lies between these
     slowing: float = 0.0  # the share of the conduction velocity that is lost by the end
     spacing_mm: float = 0.0  # of a bipolar pair along the fibres; 0 puts the contacts across them
+    mishaps: tuple[str, ...] = ()  # names from `mishaps.MISHAPS`
 
     def force_at(self, time_s: Times) -> Times:
         corners_s, percent = np.transpose(self.force)

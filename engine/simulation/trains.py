@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..model import Times
+from .mishaps import stream
 from .scenario import Scenario
 
 RECRUITMENT_RATE_HZ = 8.0  # a unit starts at about this rate
@@ -12,14 +13,23 @@ SHORTEST_INTERVAL = 0.4  # as a share of the mean; cuts the Gaussian's impossibl
 DOUBLET_GAP_S = (0.004, 0.010)
 WEIBULL_SHORTEST_S = 0.0039  # the location of De Luca and Forrest's law
 SYNCHRONY_SD_S = 0.0017  # short-term synchrony makes a peak a few milliseconds wide
+TREMOR_HZ = 4.0, 7.0  # as in Parkinson's disease and essential tremor
+TREMOR_DEPTH = 2.0  # κ; a burst's peak then has 3.2 times the mean rate
+TREMOR_SHORTEST_S = 0.012  # between two firings of a burst
+FASCICULATION_HZ = 0.4, 1.5  # each unit's mean rate lies between these
+FASCICULATION_SHORTEST_S = 0.05
 _STEP_S = 0.001  # of the grid on which the force is followed
 
 
 def draw_train(scenario: Scenario, threshold_percent: float, random: np.random.Generator) -> Times:
     """Return the firing times of a unit that is active while the force exceeds its threshold."""
+    if "rest" in scenario.mishaps:
+        return _fasciculations(scenario.duration_s, random)
     grid_s = np.arange(0, scenario.duration_s + _STEP_S, _STEP_S)
     draw = _weibull_train if scenario.intervals == "weibull" else _gaussian_train
     time_s = draw(scenario, grid_s, threshold_percent, random)
+    if "tremor" in scenario.mishaps:
+        time_s = _in_bursts(time_s, grid_s, stream(scenario, "tremor").uniform(*TREMOR_HZ))
     doubled_s = time_s[random.random(time_s.size) < scenario.doublet_share]
     doublets_s = doubled_s + random.uniform(*DOUBLET_GAP_S, doubled_s.size)
     time_s = np.sort(np.concatenate([time_s, doublets_s]))
@@ -43,6 +53,21 @@ def synchronized(train: Times, leader: Times, share: float, random: np.random.Ge
             moved[i] = target_s[i]
             wanted -= 1
     return moved
+
+
+def _fasciculations(duration_s: float, random: np.random.Generator) -> Times:
+    """Return the times of a Poisson process with a dead time, at a rate of the unit's own."""
+    mean_s = 1 / random.uniform(*FASCICULATION_HZ) - FASCICULATION_SHORTEST_S
+    waits_s = random.exponential(mean_s, int(duration_s / FASCICULATION_SHORTEST_S) + 1)
+    time_s = np.cumsum(FASCICULATION_SHORTEST_S + waits_s)
+    return time_s[time_s < duration_s]
+
+
+def _in_bursts(time_s: Times, grid_s: Times, tremor_hz: float) -> Times:
+    """Return the train on a clock whose speed follows exp(κ cos 2πft), which all units share."""
+    speed = np.exp(TREMOR_DEPTH * np.cos(2 * np.pi * tremor_hz * grid_s))
+    moved_s = np.interp(time_s, (np.cumsum(speed) - speed[0]) / speed.mean() * _STEP_S, grid_s)
+    return np.asarray(moved_s[np.diff(moved_s, prepend=-np.inf) >= TREMOR_SHORTEST_S])
 
 
 def _gaussian_train(

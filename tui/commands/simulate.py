@@ -56,6 +56,13 @@ def simulate(
         "--band", "LOW,HIGH", "The electrode's filter in Hz; 20,10000 by default."
     ),
     noise_uv: float = flag("--noise", "UV", "RMS of the white noise.", 8),
+    mishaps: str = flag(
+        "--mishaps",
+        "NAME,...",
+        "What goes wrong: gain, slip, jolts, moved, grip, clipped, wrapped, stimuli, movement, "
+        "radio, hum, tremor or rest.",
+        "",
+    ),
     second: Path | None = flag("--second", "RECORD", "Also write what a second electrode records."),
     overwrite: bool = switch("--overwrite", "Replace files that exist."),
     as_json: bool = AS_JSON,
@@ -86,6 +93,7 @@ def simulate(
         spacing_mm=spacing_mm or 0.0,
         band_hz=Scenario.band_hz if band_hz is None else options.parse_band(band_hz, rate_hz),
         noise_mv=noise_uv / 1000,
+        mishaps=tuple(mishaps.lower().replace(",", " ").split()),
     )
     scenario = options.with_force(scenario, duration_s, force, force_file)
     scenario = options.with_intervals(scenario, intervals, cv, endurance_s)
@@ -133,12 +141,13 @@ def _require_writable(records: list[Path], force_file: Path | None, overwrite: b
 def _facts(made: "Simulation", record: Path) -> dict[str, Any]:
     from ...engine.simulation.files import files_of
 
-    header, _, truth = files_of(record)
+    header, _, truth, mishaps = files_of(record)
     units = [
         {"unit": unit, "firings": train.size, "peak_mv": float(abs(made.waves[unit]).max())}
         for unit, train in made.trains.items()
     ]
-    return {"recording": str(header), "truth": str(truth), "units": units}
+    listed = str(mishaps) if made.mishaps_s else None
+    return {"recording": str(header), "truth": str(truth), "mishaps": listed, "units": units}
 
 
 def _echo_summary(facts: dict[str, Any]) -> None:
@@ -147,6 +156,8 @@ def _echo_summary(facts: dict[str, Any]) -> None:
     for record in facts["records"]:
         echo("")
         echo(f"Wrote {record['recording']}, and its true firings in {record['truth']}")
+        if record["mishaps"]:
+            echo(f"The times of its mishaps are in {record['mishaps']}")
         rows = [(u["unit"], u["firings"], f"{u['peak_mv']:.2f} mV") for u in record["units"]]
         echo_table([("unit", "firings", "peak"), *rows])
     if facts["shared_units"]:

@@ -101,3 +101,13 @@ def test_bad_options_get_one_line_and_write_nothing(muapt, arguments, cause):
     ended = muapt("simulate", *arguments.split())
     assert ended.code == 1 and cause in ended.err and ended.err.count("\n") == 1
     assert not list(Path().iterdir())
+
+
+def test_the_times_of_mishaps_are_written_beside_the_record_that_has_them(muapt):
+    words = "simulate", "a", *SMALL, "--duration", 2, "--overwrite", "--json"
+    (record,) = json.loads(muapt(*words, "--mishaps", "gain,stimuli").out)["records"]
+    head, *rows = Path(record["mishaps"]).read_text().splitlines()
+    assert head == "time_s,mishap"
+    assert {row.split(",")[1] for row in rows} == {"gain", "stimuli"}
+    assert json.loads(muapt(*words).out)["records"][0]["mishaps"] is None
+    assert not Path("a.mishaps.csv").exists()
