@@ -8,6 +8,7 @@ from muapt.engine import MuaptError
 from .accuracy import (
     automatic,
     guided_scan,
+    identity,
     interference_cancellation,
     method_comparison,
     muap_measures,
@@ -21,6 +22,7 @@ from .support.output import hardware
 # Each module has `add_arguments(parser)` and `run(arguments)`. The first is the default.
 BENCHMARKS = {
     "automatic": automatic,
+    "identity": identity,
     "methods": method_comparison,
     "guided": guided_scan,
     "review": review,

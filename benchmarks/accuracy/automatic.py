@@ -8,6 +8,7 @@ from pathlib import Path
 from statistics import fmean
 
 from muapt.engine import Session
+from muapt.engine.analysis.accuracy.estimate import whole_quality
 
 from ..support.output import note, table
 from ..support.processes import BASELINE, MUAPT, Usage, baseline_s, run_python
@@ -25,6 +26,7 @@ class RecordResult:
     record: Record
     score: RecordScore
     usage: Usage
+    estimated_accuracy: float | None
 
     @property
     def work_s(self) -> float:
@@ -46,8 +48,7 @@ def run(arguments: argparse.Namespace) -> None:
         records = [generated("drift", seed, s, own=arguments.simulator) for s in lengths_s]
     else:
         records = chosen_records(arguments)
-    note("compiling the kernels, if need be")
-    decompose(generated("clinical", 0, WARM_UP_S, own=True), arguments.method)
+    warm_up(arguments.method)
     results = []
     for record in records:
         results.append(result := decompose(record, arguments.method))
@@ -65,15 +66,20 @@ def run(arguments: argparse.Namespace) -> None:
     )
 
 
-def decompose(record: Record, method: str) -> RecordResult:
+def warm_up(method: str | None = None) -> None:
+    note("compiling the kernels, if need be")
+    decompose(generated("clinical", 0, WARM_UP_S, own=True), method)
+
+
+def decompose(record: Record, method: str | None = None) -> RecordResult:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "run.muapt")
-        options = "--method", method, "--session", path
+        options = ["--session", path, *(("--method", method) if method else ())]
         usage = run_python(*MUAPT, "decompose", record.header, *options)
         with Session.open(path, read_only=True) as session:
-            return RecordResult(
-                record, RecordScore(record.reference, session.decomposition.firings), usage
-            )
+            found = session.decomposition
+    score = RecordScore(record.reference, found.firings)
+    return RecordResult(record, score, usage, whole_quality(found).accuracy)
 
 
 _HEADS = (

@@ -6,10 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from muapt.engine.analysis.accuracy.comparison import Comparison, Pair, compare
-from muapt.engine.model import Firings, Flags
+from muapt.engine.model import Firings, Flags, Times
 from muapt.engine.readers.annotations.annotation import Annotation
 
 GOOD_UNIT = 0.95
+ARTEFACT_S = -0.002, 0.030  # around an artefact, which takes in a stimulus's M wave
+ARTEFACT_SHARE = 0.6  # of a unit's firings; with more of them there, it is an artefact
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,18 @@ class RecordScore:
     @property
     def extra_units(self) -> int:
         return len(self.comparison.only_b)
+
+    def artefact_units(self, artefacts_s: Times) -> int:
+        """Return the number of units found that fire mostly with an artefact.
+
+        A true unit's partner does not count: among a dimmer's spikes, every firing is near one.
+        """
+        count = 0
+        for unit in self.comparison.only_b:
+            times_s = self.found.of_unit(unit).time_s
+            last, first = (np.searchsorted(artefacts_s, times_s - lag_s) for lag_s in ARTEFACT_S)
+            count += bool(np.mean(last > first) > ARTEFACT_SHARE)
+        return count
 
     @property
     def is_false(self) -> Flags:

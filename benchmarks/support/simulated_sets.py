@@ -11,6 +11,7 @@ from pathlib import Path
 
 from muapt.engine.simulation import Scenario, simulate
 from muapt.engine.simulation.files import write_simulation
+from muapt.engine.simulation.mishaps import MISHAPS
 
 _NEEDLE = Scenario(rate_hz=10_000, channels=1, peak_mv=(0.15, 1), band_hz=(8, 4500), drift_mm=0.01)
 _QUADRIFILAR = Scenario(rate_hz=50_000, channels=3, peak_mv=(0.15, 1), band_hz=(1000, 10_000))
@@ -46,8 +47,34 @@ SCENARIOS = {
 }
 
 
+def _contractions(count: int, every_s: float, rise_s: float, hold_s: float) -> Scenario:
+    """Return a needle's record of like contractions, with rest between them."""
+    corners = (
+        (0.2, 0),
+        (0.2 + rise_s, 25),
+        (0.2 + rise_s + hold_s, 25),
+        (0.2 + 2 * rise_s + hold_s, 0),
+    )
+    force = tuple((n * every_s + s, percent) for n in range(count) for s, percent in corners)
+    return replace(_CLINICAL, duration_s=count * every_s, force=force)
+
+
+_CLINICAL = replace(_NEEDLE, units=8)
+CONDITIONS = {
+    **{name: replace(_CLINICAL, mishaps=(name,)) for name in MISHAPS},
+    "grip": replace(_contractions(3, 6, 2, 1), mishaps=("grip",)),
+    "rest": replace(_CLINICAL, duration_s=30, mishaps=("rest",)),
+    "breaths": _contractions(8, 4, 0.8, 0.2),
+    "ballistic": _contractions(20, 1, 0.05, 0.2),
+    "bursts": _contractions(10, 3, 0.05, 0.7),
+    "rests": _contractions(3, 60, 0.2, 3),
+    "slow": replace(_CLINICAL, rate_hz=4000),
+    "short": replace(_CLINICAL, duration_s=2),
+}
+
+
 def write(name: str, seed: str, folder: str, duration_s: str | None = None) -> None:
-    scenario = replace(SCENARIOS[name], seed=int(seed))
+    scenario = replace((SCENARIOS | CONDITIONS)[name], seed=int(seed))
     if duration_s:
         stretch = float(duration_s) / scenario.duration_s
         force = tuple((time_s * stretch, percent) for time_s, percent in scenario.force)
