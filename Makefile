@@ -6,7 +6,7 @@ PYTHON ?= $(shell for name in python3 python3.14 python3.13 python3.12 python3.1
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: demo keys test test-consumers benchmark lint format setup clean-kernels
+.PHONY: demo keys test test-consumers benchmark lint format setup
 
 demo: $(INSTALLED)
 	$(BIN)/muapt demo
@@ -41,10 +41,6 @@ setup: $(INSTALLED)
 
 keys: $(INSTALLED)
 	$(BIN)/python -m muapt.tui.key_tables > docs/keys.md
-
-# numba renews a cached kernel only when its own file changes, not when one that it calls does.
-clean-kernels:
-	find engine \( -name '*.nbi' -o -name '*.nbc' \) -delete
 
 $(INSTALLED): pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check --editable ".[dev]"

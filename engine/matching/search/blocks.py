@@ -1,12 +1,9 @@
 """The search for every firing of known shapes in a stretch of signal, block by block."""
 
-import sys
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from itertools import pairwise
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -16,6 +13,7 @@ from ...trains.intervals import LONGEST_INTERVAL, Rhythm
 from ..waveforms.interpolation import REACH
 from .kernels.beam import MAX_MEMBERS, new_beam
 from .kernels.choice import new_choice
+from .kernels.compiled import is_ready
 from .kernels.correlation import MARGIN, STEPS
 from .kernels.likelihood import new_fit
 from .kernels.sweep import BINS_PER_PERIOD, COLUMNS, GRID, FiringTable, Trains, add_firings, sweep
@@ -167,10 +165,7 @@ def _bans(segment: Segment, units: Sequence[SoughtUnit], origin: int) -> Indices
 
 def is_compiled() -> bool:
     """Tell whether the kernels are ready, in memory or in numba's cache on disk."""
-    compiled: Any = sweep
-    cached = Path(compiled.stats.cache_path).glob(f"sweep.sweep-*.py3{sys.version_info[1]}*.nbi")
-    changed = Path(compiled.py_func.__code__.co_filename).stat().st_mtime
-    return bool(compiled.signatures) or any(path.stat().st_mtime >= changed for path in cached)
+    return is_ready(sweep)
 
 
 def _search_block(

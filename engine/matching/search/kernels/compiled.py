@@ -1,6 +1,11 @@
-"""How every kernel is compiled, and the loops that several of them share."""
+"""How every kernel is compiled and cached, and the loops that several of them share."""
 
+import hashlib
+import sys
 from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from types import ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
@@ -11,16 +16,64 @@ from ....model import Samples
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_digests: dict[str, str] = {}  # of each module that has kernels
+
 
 def kernel(function: Function) -> Function:
     """Compile a function that allocates nothing: its caller brings the scratch arrays.
 
     Without reference counts a slice costs nothing, and threads do not contend for shared arrays.
-    numba renews a cached kernel only when its own file changes, so run `make clean-kernels` after
-    editing one that another file calls.
     """
-    options = {"cache": True, "nogil": True, "fastmath": True, "error_model": "numpy"}
-    return cast(Function, numba.njit(_nrt=False, no_cfunc_wrapper=True, **options)(function))
+    options = {"nogil": True, "fastmath": True, "error_model": "numpy"}
+    first_of_its_file = function.__module__ not in _digests
+    if first_of_its_file:
+        _digests[function.__module__] = _digest_of(function.__globals__)
+    # numba would keep a cached kernel when one that it calls, or a constant, has changed in
+    # another file. It names the cache after the function, so the name gets the source's digest.
+    function.__qualname__ += f"_{_digests[function.__module__]}"
+    compiled = numba.njit(_nrt=False, no_cfunc_wrapper=True, **options)(function)
+    with suppress(RuntimeError):  # with no folder to write to, each run compiles
+        compiled.enable_caching()
+        if first_of_its_file:
+            _remove_outdated(Path(compiled.stats.cache_path), function.__module__)
+    return cast(Function, compiled)
+
+
+def is_ready(function: Any) -> bool:
+    """Tell whether a kernel is compiled, in memory or in numba's cache on disk."""
+    if function.signatures or not function.stats.cache_path:
+        return bool(function.signatures)
+    source = Path(function.py_func.__code__.co_filename)
+    name = f"{source.stem}.{function.py_func.__qualname__}-*.py3{sys.version_info[1]}*.nbi"
+    cached = Path(function.stats.cache_path).glob(name)
+    return any(path.stat().st_mtime >= source.stat().st_mtime for path in cached)
+
+
+def _digest_of(names: dict[str, Any]) -> str:
+    """Hash a module's file, this one, and the kernels, code and constants that it has imported."""
+    package = names["__name__"].partition(".")[0]
+    files, values = {names["__file__"], __file__}, []
+    for name, value in names.items():
+        home = value.__name__ if isinstance(value, ModuleType) else getattr(value, "__module__", "")
+        if name.startswith("__"):
+            continue
+        if home in _digests:
+            values.append(_digests[home])
+        elif str(home).partition(".")[0] == package:
+            files.add(sys.modules[home].__file__)
+        if isinstance(value, np.ndarray):  # in single precision, on which all processors agree
+            values.append(str((value.astype("f4") if value.dtype == float else value).tolist()))
+        elif isinstance(value, int | float | str | tuple | np.generic | np.dtype):
+            values.append(repr(value))
+    sources = sorted(Path(file).read_bytes() for file in files if file)
+    return hashlib.sha256(repr((sources, values)).encode()).hexdigest()[:12]
+
+
+def _remove_outdated(cache: Path, module: str) -> None:
+    with suppress(OSError):
+        for path in cache.glob(f"{module.rpartition('.')[2]}.*.nb[ic]"):
+            if _digests[module] not in path.name:
+                path.unlink(missing_ok=True)
 
 
 @kernel
