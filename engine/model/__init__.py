@@ -8,7 +8,7 @@ from .progress import Progress, no_progress, part_of
 from .query import Candidate, Match, Member, Query
 from .recording import Channel, ChannelKind, Event, Recording
 from .settings import Band, Settings
-from .timeline import ANY_UNIT, Firings, MarkKind, Marks
+from .timeline import ANY_UNIT, FindingKind, Findings, Firings, MarkKind, Marks
 from .unit import Template, Unit
 
 __all__ = [
@@ -21,6 +21,8 @@ __all__ = [
     "Decomposition",
     "Edit",
     "Event",
+    "FindingKind",
+    "Findings",
     "Firings",
     "Flags",
     "Floats",

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from .arrays import Times
 from .settings import Settings
-from .timeline import Firings, Marks
+from .timeline import Findings, Firings, Marks
 from .unit import Unit
 
 
@@ -20,6 +20,7 @@ class Decomposition:
     method: str = ""  # of the last automatic run; empty if there was none
     remark: str = ""  # what that run has to say, such as why it found no unit
     scanned_s: float = 0.0  # how far the guided scan has come
+    findings: Findings = field(default_factory=Findings)  # of the automatic runs
 
     def train(self, unit: int) -> Times:
         """Return a unit's firing times in seconds."""

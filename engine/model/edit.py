@@ -5,13 +5,15 @@ from dataclasses import dataclass, replace
 from .decomposition import Decomposition
 from .unit import Unit
 
+TIMELINES = ("firings", "marks", "findings")  # the fields of a decomposition that are rows in time
+
 
 @dataclass(frozen=True)
 class Edit:
     """The difference between two decompositions, so no operation needs an undo of its own.
 
-    `removed` and `added` are fragments. Each holds the firings and marks that only its side has,
-    and the units that differ, with only the templates that differ. Its other fields are whole.
+    `removed` and `added` are fragments. Each holds the rows of the timelines that only its side
+    has, and the units that differ, with only the templates that differ. Its other fields are whole.
     """
 
     removed: Decomposition
@@ -19,11 +21,12 @@ class Edit:
 
     @classmethod
     def between(cls, before: Decomposition, after: Decomposition) -> "Edit":
-        old_firings, new_firings = before.firings._changes_to(after.firings)
-        old_marks, new_marks = before.marks._changes_to(after.marks)
+        old, new = {}, {}
+        for name in TIMELINES:
+            old[name], new[name] = getattr(before, name)._changes_to(getattr(after, name))
         return cls(
-            replace(before, units=_own_units(before, after), firings=old_firings, marks=old_marks),
-            replace(after, units=_own_units(after, before), firings=new_firings, marks=new_marks),
+            replace(before, units=_own_units(before, after), **old),
+            replace(after, units=_own_units(after, before), **new),
         )
 
     @property
@@ -41,12 +44,13 @@ class Edit:
                 gone = {template.from_s for template in self.removed.units[id_].templates}
                 templates += [t for t in before.units[id_].templates if t.from_s not in gone]
             units[id_] = replace(unit, templates=tuple(sorted(templates, key=lambda t: t.from_s)))
-        return replace(
-            self.added,
-            units=dict(sorted(units.items())),
-            firings=before.firings.minus(self.removed.firings).plus(self.added.firings),
-            marks=before.marks.minus(self.removed.marks).plus(self.added.marks),
-        )
+        rows = {
+            name: getattr(before, name)
+            .minus(getattr(self.removed, name))
+            .plus(getattr(self.added, name))
+            for name in TIMELINES
+        }
+        return replace(self.added, units=dict(sorted(units.items())), **rows)
 
 
 def _own_units(side: Decomposition, other: Decomposition) -> dict[int, Unit]:

@@ -1,4 +1,4 @@
-"""Tables of events in time order: firings, and the operator's marks."""
+"""Tables of events in time order: firings, the operator's marks, and a run's findings."""
 
 from enum import IntEnum
 from typing import Any, ClassVar, Self
@@ -31,10 +31,6 @@ class Timeline:
             rows[name] = array
         return cls(_in_order(rows))
 
-    @property
-    def unit(self) -> Indices:
-        return self._rows["unit"]
-
     def __len__(self) -> int:
         return len(self._rows)
 
@@ -51,13 +47,6 @@ class Timeline:
     def between(self, start_s: float, stop_s: float) -> Self:
         first, last = np.searchsorted(self.time_s, (start_s, stop_s))
         return self[first:last]
-
-    def of_unit(self, unit: int) -> Self:
-        return self[self.unit == unit]
-
-    def times_by_unit(self) -> dict[int, Times]:
-        """Return the times of each unit that has a row, in rising order of unit."""
-        return {unit: self.of_unit(unit).time_s for unit in np.unique(self.unit).tolist()}
 
     def plus(self, other: Self) -> Self:
         if not len(other):
@@ -91,7 +80,22 @@ class Timeline:
         return type(self)(_joined(self._rows[:first], middle, self._rows[last:]))
 
 
-class Firings(Timeline):
+class UnitTimeline(Timeline):
+    """Rows that each name a unit."""
+
+    @property
+    def unit(self) -> Indices:
+        return self._rows["unit"]
+
+    def of_unit(self, unit: int) -> Self:
+        return self[self.unit == unit]
+
+    def times_by_unit(self) -> dict[int, Times]:
+        """Return the times of each unit that has a row, in rising order of unit."""
+        return {unit: self.of_unit(unit).time_s for unit in np.unique(self.unit).tolist()}
+
+
+class Firings(UnitTimeline):
     """Each row is a time between samples, a unit, a confidence, and who decided it."""
 
     _ROW = np.dtype(
@@ -138,7 +142,7 @@ class MarkKind(IntEnum):
     ANSWERED = 3  # the operator has looked here, so it is not asked again
 
 
-class Marks(Timeline):
+class Marks(UnitTimeline):
     """Decisions of the operator that are not firings."""
 
     _ROW = np.dtype([("time_s", "<f8"), ("kind", "u1"), ("unit", "<i4")])
@@ -150,6 +154,53 @@ class Marks(Timeline):
     @property
     def kind(self) -> NDArray[np.uint8]:
         return self._rows["kind"]
+
+
+class FindingKind(IntEnum):
+    """Sessions store these numbers, so none may change."""
+
+    CHANGE = 1  # the shapes changed suddenly, and the units were followed across
+    NEW_SITE = 2  # the needle reached another site, so nothing was joined
+    STIMULUS = 3  # this and the next three are artefacts
+    MOVEMENT = 4
+    RADIO = 5
+    MAINS = 6
+    CLIPPED = 7
+    WRAPPED = 8  # the wrap-around was undone
+    UNEXPLAINED = 9  # a stretch with potentials that no unit explains
+
+
+class Findings(Timeline):
+    """What an automatic run concluded about the signal, each at an instant or over a stretch."""
+
+    _ROW = np.dtype([("time_s", "<f8"), ("stop_s", "<f8"), ("kind", "u1"), ("count", "<i4")])
+
+    @classmethod
+    def of(
+        cls, time_s: ArrayLike, stop_s: ArrayLike, kind: ArrayLike, count: ArrayLike = 0
+    ) -> Self:
+        """Build from columns in any order of time. For an instant, `stop_s` equals `time_s`."""
+        return cls._from_columns(time_s, stop_s, kind, count)
+
+    @property
+    def stop_s(self) -> Times:
+        return self._rows["stop_s"]
+
+    @property
+    def kind(self) -> NDArray[np.uint8]:
+        return self._rows["kind"]
+
+    @property
+    def count(self) -> Indices:
+        """The number of events, or for UNEXPLAINED of potentials. It is 0 if none was counted."""
+        return self._rows["count"]
+
+    def of_kind(self, kind: FindingKind) -> Self:
+        return self[self.kind == kind]
+
+    def overlapping(self, start_s: float, stop_s: float) -> Self:
+        """Return those that reach into a range. `between` looks only at where each begins."""
+        return self[(self.time_s < stop_s) & (self.stop_s >= start_s)]
 
 
 def _opaque(rows: NDArray[np.void]) -> NDArray[Any]:

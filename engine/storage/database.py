@@ -6,14 +6,14 @@ import sqlite3
 import tempfile
 import time
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from threading import RLock
 
 from ..model import MuaptError
 from . import stale_lock
-from .damage import damaged
+from .damage import check_pages, damaged
 from .lock import UNKNOWN_HOLDER
 from .ownership import NotSavedError, Ownership, obstacle
 from .schema import is_outdated, migrate
@@ -85,9 +85,16 @@ def _inode(path: Path) -> int | None:
 
 
 class Database:
-    """One connection to a session file, which threads use in turn."""
+    """One connection to a session file, which threads use in turn.
 
-    def __init__(self, path: Path, *, read_only: bool) -> None:
+    A writer migrates a file of an older format, unless `check_state` then raises. A reader
+    migrates a copy in memory, and leaves the file as it is.
+    """
+
+    def __init__(
+        self, path: Path, check_state: Callable[[sqlite3.Connection], object], *, read_only: bool
+    ) -> None:
+        self._check_state = check_state
         self._mutex = RLock()
         self._resources = ExitStack()
         self.open(path, read_only=read_only)
@@ -109,13 +116,12 @@ class Database:
             outdated = is_outdated(connection, path)
             if owner:
                 owner.note_last_owner(connection)
-            elif outdated:  # a reader migrates a copy, and leaves the file as it is
-                connection = resources.enter_context(closing(_in_memory(connection)))
-                migrate(connection)
+                if outdated:
+                    check_pages(connection)
             self._resources.close()
             self.path, self._connection, self._owner = path, connection, owner
             self._inode, self._stamp, self._closed = inode, stamp, False
-            self._damaged = False
+            self._damaged, self._needs_copy = False, outdated and not owner
             self.failure = ""  # why the last write failed
             self.taken_over_by = ""
             try:
@@ -123,6 +129,7 @@ class Database:
                 if owner and (outdated or take_over):
                     with self.writing():
                         migrate(connection)
+                        self._check_state(connection)
             except BaseException:
                 self._owner = None
                 raise
@@ -161,6 +168,7 @@ class Database:
         with self._mutex, self.translating_errors():
             self._check_open()
             self._reconnect_if_replaced()
+            self._migrate_copy()
             source = self._connection
             source.backup(target, pages=PAGES_PER_STEP, progress=between_steps)
 
@@ -191,11 +199,13 @@ class Database:
             self._mutex.release()
 
     @contextmanager
-    def reading(self) -> Iterator[sqlite3.Connection]:
-        """Yield one consistent state of the file."""
+    def reading(self, *, only_facts: bool = False) -> Iterator[sqlite3.Connection]:
+        """Yield one consistent state of the file. Every format has facts, so they need no copy."""
         with self._mutex, self.translating_errors():
             self._check_open()
             self._reconnect_if_replaced()
+            if not only_facts:
+                self._migrate_copy()
             with self._transaction("BEGIN"):
                 yield self._connection
 
@@ -259,6 +269,13 @@ class Database:
             self._connection.close()
             self._inode, self._connection = _inode(self.path), _connect_to_read(self.path)
             self._resources.callback(self._connection.close)
+            self._needs_copy = is_outdated(self._connection, self.path)
+
+    def _migrate_copy(self) -> None:
+        if self._needs_copy:
+            copy = self._resources.enter_context(closing(_in_memory(self._connection)))
+            migrate(copy)
+            self._connection, self._needs_copy = copy, False
 
     def _check_open(self) -> None:
         if self._closed:

@@ -12,21 +12,23 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ..model import Band, Decomposition, Edit, Firings, Marks, Settings, Template, Unit
+from ..model import Band, Decomposition, Edit, Findings, Firings, Marks, Settings, Template, Unit
 from .records import Place
 
 Json: TypeAlias = dict[str, Any]
 Row: TypeAlias = Sequence[Any]
 
-FIRING_COLUMNS = ("time_s", "unit", "confidence", "by_operator", "updated_template")
-MARK_COLUMNS = ("time_s", "kind", "unit")
-TEMPLATE_COLUMNS = ("unit", "from_s", "count", "channels", "wave")
+# The tables that each hold the decomposition's field of that name, with its class and columns.
+_TIMELINES: dict[str, tuple[Any, tuple[str, ...]]] = {
+    "firings": (Firings, ("time_s", "unit", "confidence", "by_operator", "updated_template")),
+    "marks": (Marks, ("time_s", "kind", "unit")),
+    "findings": (Findings, ("time_s", "stop_s", "kind", "count")),
+}
 # Each state table's columns, and how many of the first make its key.
 TABLES = {
     "units": (("id", "fields"), 1),
-    "templates": (TEMPLATE_COLUMNS, 2),
-    "firings": (FIRING_COLUMNS, len(FIRING_COLUMNS)),
-    "marks": (MARK_COLUMNS, len(MARK_COLUMNS)),
+    "templates": (("unit", "from_s", "count", "channels", "wave"), 2),
+    **{table: (columns, len(columns)) for table, (_, columns) in _TIMELINES.items()},
 }
 _SAMPLE = "<f4"
 # An edit unpacks to no more than this, so that a small file cannot fill the memory.
@@ -66,7 +68,7 @@ def place_from(stored: Json) -> Place:
 
 def state_json(decomposition: Decomposition) -> Json:
     """Return the fields of a decomposition that have no table of their own."""
-    rest = _fields_except(decomposition, "units", "firings", "marks")
+    rest = _fields_except(decomposition, "units", *_TIMELINES)
     return {**rest, "settings": asdict(decomposition.settings)}
 
 
@@ -76,8 +78,10 @@ def table_rows(decomposition: Decomposition) -> dict[str, list[Row]]:
     return {
         "units": [(int(unit.id), dumps(_fields_except(unit, "id", "templates"))) for unit in units],
         "templates": [_template_row(unit, each) for unit in units for each in unit.templates],
-        "firings": _rows(decomposition.firings, FIRING_COLUMNS),
-        "marks": _rows(decomposition.marks, MARK_COLUMNS),
+        **{
+            name: _rows(getattr(decomposition, name), columns)
+            for name, (_, columns) in _TIMELINES.items()
+        },
     }
 
 
@@ -93,13 +97,9 @@ def decomposition_from(state: Json, tables: Mapping[str, Sequence[Row]]) -> Deco
     }
     settings = known_fields(Settings, state["settings"])
     settings["band"] = Band(**known_fields(Band, settings.get("band", {})))
-    firings, marks = tables["firings"], tables["marks"]
-    parts = {
-        "settings": Settings(**settings),
-        "units": units,
-        "firings": Firings.of(*zip(*firings, strict=True)) if firings else Firings(),
-        "marks": Marks.of(*zip(*marks, strict=True)) if marks else Marks(),
-    }
+    parts: Json = {"settings": Settings(**settings), "units": units}
+    for name, (kind, _) in _TIMELINES.items():
+        parts[name] = kind.of(*zip(*tables[name], strict=True)) if tables[name] else kind()
     return Decomposition(**{**known_fields(Decomposition, state), **parts})
 
 
@@ -156,6 +156,7 @@ def _unpacked_limit(packed: bytes) -> int:
 def _removed_and_added(packed: bytes) -> list[Json]:
     sides: list[Json] = json.loads(decompress_edit(packed))
     for side in sides:
+        side.setdefault("findings", [])  # an edit of format 1 has none
         side["templates"] = [(*row[:-1], b64decode(row[-1])) for row in side["templates"]]
     return sides
 
@@ -165,7 +166,7 @@ def _template_row(unit: Unit, template: Template) -> Row:
     return int(unit.id), float(template.from_s), int(template.count), len(wave), wave.tobytes()
 
 
-def _rows(timeline: Firings | Marks, columns: Sequence[str]) -> list[Row]:
+def _rows(timeline: object, columns: Sequence[str]) -> list[Row]:
     return list(zip(*(getattr(timeline, name).tolist() for name in columns), strict=True))
 
 

@@ -15,6 +15,7 @@ from .records import HistoryEntry
 
 ENTRY_COLUMNS = "id, parent, label, user, made, place_before, place_after"
 EDITS_PER_READ = 500  # in one transaction, so that a long route does not hold up the screen
+FORMAT_1_VERSION = "0.1.0"  # the only release that wrote format 1, which stores no version
 
 _PARENT = "(SELECT parent FROM history WHERE id = {0} AND parent < id)"
 # The later of two states steps back to its parent, until they meet.
@@ -77,6 +78,14 @@ class HistoryTree:
         with self._database.reading() as connection:
             bounds = {"head": facts.get(connection, "head")["edit"], "first": first, "last": last}
             return {edit for (edit,) in connection.execute(_LINE, bounds)}
+
+    def versions(self) -> dict[int, str]:
+        """Return the version of muapt that made each state, from the start to the last edit."""
+        with self._database.reading() as connection:
+            stored = dict(connection.execute("SELECT edit, muapt FROM versions"))
+            return {
+                n: str(stored.get(n, FORMAT_1_VERSION)) for n in range(last_edit(connection) + 1)
+            }
 
     def route(self, origin: int, goal: int) -> Route:
         with self._database.reading() as connection:

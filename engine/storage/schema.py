@@ -41,8 +41,17 @@ def _to_format_1(database: sqlite3.Connection) -> None:
         database.execute(statement)
 
 
+def _to_format_2(database: sqlite3.Connection) -> None:
+    """Add findings and versions. Older edits stay as they are, and change no finding."""
+    database.execute(
+        """CREATE TABLE findings (time_s REAL, stop_s REAL, kind INTEGER, count INTEGER,
+        PRIMARY KEY (time_s, stop_s, kind, count)) WITHOUT ROWID"""
+    )
+    database.execute("CREATE TABLE versions (edit INTEGER PRIMARY KEY, muapt TEXT NOT NULL)")
+
+
 # Step n takes format n to n + 1, and a new file takes them all. A released step never changes.
-MIGRATIONS: list[Callable[[sqlite3.Connection], None]] = [_to_format_1]
+MIGRATIONS: list[Callable[[sqlite3.Connection], None]] = [_to_format_1, _to_format_2]
 
 
 def is_outdated(database: sqlite3.Connection, path: Path) -> bool:

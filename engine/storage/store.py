@@ -13,6 +13,7 @@ import numpy as np
 
 from ..model import Decomposition, Edit, MuaptError
 from ..model.scratch import scratch_in
+from ..release import VERSION
 from . import encoding, facts
 from .backup import Backups
 from .damage import check_pages
@@ -44,13 +45,14 @@ class Store:
             migrate(connection)
             head = {"edit": 0, "edits": 0, "units": 0, "firings": 0}
             facts.put(connection, recording=asdict(link), head=head)
+            connection.execute("INSERT INTO versions VALUES (0, ?)", (VERSION,))
             _apply(connection, Edit.between(Decomposition(), start), 0, 0, place)
             connection.commit()
         return cls.open(path)
 
     @classmethod
     def open(cls, path: Path, *, read_only: bool = False) -> Self:
-        return cls(Database(path.absolute(), read_only=read_only))
+        return cls(Database(path.absolute(), _read_state, read_only=read_only))
 
     def close(self) -> None:
         with closing(self.database):
@@ -69,20 +71,14 @@ class Store:
         with self.database.reading() as connection:
             if self.database.writable and self.database.path.stat().st_size <= _CHECKED_BYTES:
                 check_pages(connection)
-            tables = {
-                table: connection.execute(f"SELECT {', '.join(columns)} FROM {table}").fetchall()
-                for table, (columns, _) in encoding.TABLES.items()
-            }
-            loaded = encoding.decomposition_from(facts.get(connection, "state"), tables)
-            _check_consistent(loaded, facts.get(connection, "head"))
-            return loaded, encoding.place_from(facts.get(connection, "place"))
+            return _read_state(connection)
 
     def link(self) -> RecordingLink:
-        with self.database.reading() as connection:
+        with self.database.reading(only_facts=True) as connection:
             return facts.link(connection)
 
     def summary(self) -> Summary:
-        with self.database.reading() as connection:
+        with self.database.reading(only_facts=True) as connection:
             link, head = facts.link(connection), facts.get(connection, "head")
             return Summary(
                 self.database.path,
@@ -138,6 +134,7 @@ class Store:
             row = id_, parent, label, current_user(), facts.now(), *places
             connection.execute(f"INSERT INTO history ({ENTRY_COLUMNS}) VALUES (?,?,?,?,?,?,?)", row)
             connection.execute("INSERT INTO edits VALUES (?, ?)", (id_, change))
+            connection.execute("INSERT INTO versions VALUES (?, ?)", (id_, VERSION))
             _apply(connection, edit, id_, 1, place_after)
 
     def step(self, entry: HistoryEntry, edit: Edit, forward: bool, place: Place) -> None:
@@ -207,13 +204,22 @@ def _estimated_errors(connection: sqlite3.Connection, head: encoding.Json) -> fl
     return None if head["firings"] else 0.0
 
 
-def _check_consistent(loaded: Decomposition, head: encoding.Json) -> None:
+def _read_state(connection: sqlite3.Connection) -> tuple[Decomposition, Place]:
+    """Return the current state, or raise `ValueError` if the tables disagree."""
+    tables = {
+        table: connection.execute(f"SELECT {', '.join(columns)} FROM {table}").fetchall()
+        for table, (columns, _) in encoding.TABLES.items()
+    }
+    loaded = encoding.decomposition_from(facts.get(connection, "state"), tables)
+    head, findings = facts.get(connection, "head"), loaded.findings
     if (
         any(len(getattr(loaded, name)) != head[name] for name in _COUNTED)
         or not all(unit.templates for unit in loaded.units.values())
         or not np.isin(loaded.firings.unit, list(loaded.units)).all()
+        or not np.isfinite([findings.time_s, findings.stop_s]).all()
     ):
         raise ValueError("The tables disagree.")
+    return loaded, encoding.place_from(facts.get(connection, "place"))
 
 
 @contextmanager

@@ -10,6 +10,7 @@ import sys
 import typer
 
 from ... import engine
+from ...engine.release import VERSION
 from .analyze import analyze
 from .batch import batch
 from .check import check
@@ -75,9 +76,7 @@ def _root(
     With no command, list the sessions, to resume one.
     """
     if version:
-        from importlib import metadata
-
-        echo(f"muapt {metadata.version('muapt')}")
+        echo(f"muapt {VERSION}")
         raise typer.Exit
     if context.invoked_subcommand is None:
         show_sessions(context)

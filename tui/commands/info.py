@@ -17,17 +17,20 @@ def info(
     path: Path = RECORDING_OR_SESSION, as_json: bool = AS_JSON, *, options: "engine.ReadOptions"
 ) -> None:
     """Describe a recording or a session."""
+    from ...engine.analysis.signal.findings import finding_facts, summary_lines
+
     with read_input(path, options) as (recording, session):
         facts = _facts(recording)
         if session:
             summary = session.summary()
             facts |= {key: getattr(summary, key) for key in _COUNTS}
             facts |= _quality_facts(session.decomposition) | _notes_facts(session)
+            facts["findings"] = finding_facts(session.decomposition.findings)
     warn(facts["warnings"])
     if as_json:
         echo_json(facts)
     else:
-        _echo_facts(facts)
+        _echo_facts(facts, summary_lines(session.decomposition.findings) if session else [])
 
 
 def _facts(recording: "engine.Recording") -> dict[str, Any]:
@@ -90,7 +93,7 @@ def _notes_facts(session: "engine.Session") -> dict[str, Any]:
     }
 
 
-def _echo_facts(facts: dict[str, Any]) -> None:
+def _echo_facts(facts: dict[str, Any], findings: list[str]) -> None:
     echo(
         f"{facts['name']}: {facts['duration_s']:.3f} s, "
         f"{counted(facts['samples'], 'sample')} at {facts['rate_hz']:.10g} Hz"
@@ -107,6 +110,10 @@ def _echo_facts(facts: dict[str, Any]) -> None:
         echo(", ".join(counted(facts[key], noun) for key, noun in _COUNTS.items()))
         if facts["estimated_accuracy"] is not None:
             _echo_quality(facts)
+        if findings:
+            echo("The automatic run found:")
+        for line in findings:
+            echo(f"  {line}")
         _echo_notes(facts)
 
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 from html import escape
-from importlib.metadata import version
 from pathlib import Path
 
 from ...analysis.muap.report import Site, measure_site
+from ...release import VERSION
 from ..snapshot import Snapshot
 from ..text import one_line
 from . import muap_svg as svg
@@ -67,7 +67,7 @@ def _page(sites: Sequence[Site]) -> Iterator[str]:
     yield _HEAD
     yield _tag("title", f"MUAP report: {', '.join(site.recording.name for site in sites)}")
     yield "</head><body><h1>MUAP report</h1>"
-    yield _tag("p", f"{PURPOSE} It was made by muapt {version('muapt')}.")
+    yield _tag("p", f"{PURPOSE} It was made by muapt {VERSION}.")
     yield from _table(pooled_table(sites), "h2")
     for site in sites:
         yield "<section>" + _tag("h2", site.recording.name)

@@ -14,12 +14,14 @@ from ...plotting.ink import BOLD, FAINT, GOOD, NOTICE, PLAIN, REVERSE, Ink, unit
 from ..pane import Drawing
 from ..state.state import State
 from .expected_firings import expected_times_s
+from .findings import mark_findings, nearest_in_words
 from .frame import channels_shown, framed, joined, shortened
 
 GUTTER = 6  # columns for the lanes' names
 COLOURED_S = 0.0012  # on each side of a firing, the trace has its unit's colour
 MAX_LABEL_SHIFT = 6  # columns; zoomed far out, a label that would stray further is left out
 MIN_COLUMNS_FOR_KEY = 76  # the title has room to say what ◇ means
+KEY_COLUMNS = 21  # which that takes, and a finding's name covers
 ONE_ROW_GAIN = 4  # a lane of four dots cuts the tall potentials off, or the others would be flat
 MIN_ROWS_FOR_OWN_RESIDUAL = 2  # with less for each lane, the channels share one residual lane
 
@@ -81,7 +83,8 @@ def _trace_inks(plot: Plot, state: State) -> NDArray[np.uint8]:
 
 def _draw_labels_and_cursor(canvas: Canvas, state: State) -> None:
     plot = Plot(canvas.part(GUTTER, 1), state.visible.range_s)
-    end = -1
+    findings, end = state.decomposition.findings, -1
+    mark_findings(plot.canvas, plot.x_range, findings)
     for time_s, label, ink in _labels(state):
         column = plot.column(time_s)
         if column < end - MAX_LABEL_SHIFT:
@@ -91,6 +94,8 @@ def _draw_labels_and_cursor(canvas: Canvas, state: State) -> None:
         end = plot.canvas.text(column, 0, label, ink)
     draw_cursor(plot, state.place.time_s)
     _draw_expected(canvas, plot, state)
+    if words := nearest_in_words(plot.x_range, findings, state.place.time_s):
+        canvas.text_right(canvas.width - 1, 0, f" {words} ".ljust(KEY_COLUMNS), NOTICE)
     _mark_notes(canvas, plot, state.notes, state.place.time_s)
 
 

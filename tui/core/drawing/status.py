@@ -20,6 +20,7 @@ def _draw_header(canvas: Canvas, state: State) -> None:
     decomposition, share = state.decomposition, state.visible.residual_share()
     scanned = min(decomposition.scanned_s / state.recording.duration_s, 1)
     warnings = len(state.recording.warnings) + len(state.faults)
+    warnings += len(set(decomposition.findings.kind.tolist()))  # like a fault, a kind counts once
     fields = [
         (shortened(state.recording.name, max(canvas.width // 4, 2)), BOLD),
         (state.place.mode, ACCENT),

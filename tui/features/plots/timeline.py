@@ -4,6 +4,7 @@ from math import isclose
 
 from textual.geometry import Region
 
+from ...core.drawing.findings import mark_findings
 from ...core.drawing.frame import page_of_units
 from ...core.drawing.trains import force_outline
 from ...core.state.scene import Scene
@@ -17,9 +18,10 @@ STEPS = (1, 2, 2.5, 3, 4, 5)  # from one label of a scale to the next
 
 
 def plot_area(canvas: Canvas, scene: Scene) -> Region:
-    """Return what lies between the title, the time axis and the two scales."""
+    """Return what lies between the title, any findings, the time axis and the two scales."""
     right = RIGHT if scene.state.recording.force else 1
-    return Region(LEFT, 1, max(canvas.width - LEFT - right, 1), max(canvas.height - 2, 1))
+    rows = canvas.height - 2 - bool(scene.state.decomposition.findings)
+    return Region(LEFT, 1, max(canvas.width - LEFT - right, 1), max(rows, 1))
 
 
 def unit_strips(canvas: Canvas, scene: Scene, least_rows: int) -> dict[int, Region]:
@@ -36,8 +38,12 @@ def unit_strips(canvas: Canvas, scene: Scene, least_rows: int) -> dict[int, Regi
 
 
 def draw_time_axis(canvas: Canvas, scene: Scene) -> None:
-    area = plot_area(canvas, scene)
-    draw_x_axis(canvas.part(area.x, area.bottom, area.width), scene.range_s, "s")
+    """Draw the axis, under a row for the automatic run's findings if it has any."""
+    area, findings = plot_area(canvas, scene), scene.state.decomposition.findings
+    if findings:
+        canvas.text(1, area.bottom, "findings", FAINT)
+        mark_findings(canvas.part(area.x, area.bottom, area.width), scene.range_s, findings)
+    draw_x_axis(canvas.part(area.x, area.bottom + bool(findings), area.width), scene.range_s, "s")
 
 
 def draw_time_cursor(canvas: Canvas, scene: Scene) -> None:

@@ -5,6 +5,7 @@ import textwrap
 from textual.app import ComposeResult
 
 from ....engine.analysis.signal.faults import place_words
+from ....engine.analysis.signal.findings import each_in_words
 from ....engine.model import MuaptError
 from ....engine.readers import printable
 from ...core.drawing.frame import framed
@@ -53,11 +54,21 @@ class WarningsScreen(ListScreen):
             ]
             if rest := fault.count - len(fault.places_s):
                 rows.append((None, f"{fault.headline} in {rest:,} later places too."))
-        return rows
+        findings = state.decomposition.findings
+        return rows + [
+            (float(time_s), f"{place_words(time_s, stop_s):<{PLACE_COLUMNS}}{words}")
+            for time_s, stop_s, words in zip(
+                findings.time_s, findings.stop_s, each_in_words(findings), strict=True
+            )
+        ]
 
     def _draw(self, canvas: Canvas, _: State) -> None:
         body, rows = framed(canvas, "warnings about the recording"), self._rows()
-        heading = "What the reader and the signal checks found" if rows else "Nothing is amiss."
+        heading = (
+            "What the reader, the signal checks and the automatic run found"
+            if rows
+            else "Nothing is amiss."
+        )
         body.text(
             2, 0, "The signal is still being checked." if self.controller.check else heading, FAINT
         )
