@@ -10,9 +10,9 @@ from typer import Context
 from ... import engine
 
 if TYPE_CHECKING:
+    from ..core.drawing.blocks import Block
     from ..core.keyed_screen import KeyedScreen
     from ..core.preferences import Preferences
-    from ..features.report.blocks import Block
 
 PIPE_COLUMNS = 100
 COLUMNS = 60, 180  # the least and the most that the plots take

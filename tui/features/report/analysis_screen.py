@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from ....engine.model import Decomposition, MuaptError, Progress, Recording
 from ...core.controller import Controller
 from ...core.keys import Binding, KeyTable, calling
-from .page_screen import BlocksAt, PageScreen, scroll_keys
+from ...core.screens.page_screen import BlocksAt, PageScreen, scroll_keys
 
 if TYPE_CHECKING:
     from ....engine.analysis.signal.time_course import SignalOptions

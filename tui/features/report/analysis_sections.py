@@ -8,7 +8,7 @@ from ....engine.analysis.firing.report import analyze_trains, train_facts
 from ....engine.analysis.signal.time_course import SignalCourse, SignalOptions, measure_signal
 from ....engine.exports.reports.signal_tables import signal_facts
 from ....engine.model import Decomposition, Progress, Recording
-from .blocks import Block
+from ...core.drawing.blocks import Block
 from .signal_blocks import signal_blocks
 from .train_blocks import train_blocks
 

@@ -5,10 +5,10 @@ from functools import partial
 from typing import NamedTuple
 
 from ....engine.model import Times
+from ...core.drawing.blocks import Block
 from ...plotting.axes import Plot, draw_x_axis
 from ...plotting.canvas import Canvas
 from ...plotting.ink import FAINT, Ink
-from .blocks import Block
 
 TILE_COLUMNS = 30  # at least
 SCALE_COLUMNS = 5

@@ -7,12 +7,12 @@ import numpy as np
 
 from ....engine.analysis.muap.report import Site, UnitReport
 from ....engine.exports.reports import muap_tables as words
+from ...core.drawing.blocks import Block, heading, paragraph, table_blocks, text_line
 from ...core.drawing.frame import framed
 from ...plotting.axes import Plot, draw_lag_axis, draw_x_axis, round_up, voltage_label
 from ...plotting.canvas import Canvas
 from ...plotting.charts import BIN_STEPS, MARGIN, draw_bars
 from ...plotting.ink import BOLD, FAINT, NOTICE, Ink, unit_ink
-from .blocks import Block, heading, paragraph, table_blocks, text_line
 
 UNIT_ROWS = 9
 FORCE_ROWS = 4

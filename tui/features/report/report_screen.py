@@ -4,7 +4,7 @@ from functools import partial
 
 from ....engine.model import Decomposition, Progress, Recording
 from ...core.keys import Binding, KeyTable
-from .page_screen import BlocksAt, PageScreen, scroll_keys
+from ...core.screens.page_screen import BlocksAt, PageScreen, scroll_keys
 
 
 class ReportScreen(PageScreen):

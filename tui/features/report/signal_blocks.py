@@ -9,11 +9,11 @@ from ....engine.analysis.signal.spectra import Spectrum
 from ....engine.analysis.signal.time_course import VELOCITY, ChannelCourse, SignalCourse
 from ....engine.exports.reports import signal_tables as words
 from ....engine.exports.text import one_line
+from ...core.drawing.blocks import Block, heading, paragraph, table_blocks, text_line
 from ...core.drawing.frame import framed
 from ...plotting.axes import Plot, draw_x_axis, round_up
 from ...plotting.canvas import Canvas
 from ...plotting.ink import ACCENT, FAINT, GOOD, NOTICE, PLAIN
-from .blocks import Block, heading, paragraph, table_blocks, text_line
 
 PLOT_ROWS = 9
 LABEL_COLUMNS = 7

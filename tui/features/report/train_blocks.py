@@ -11,10 +11,10 @@ from ....engine.analysis.firing.report import NO_UNIT, TrainAnalysis, UnitAnalys
 from ....engine.analysis.firing.signal_prediction import Prediction
 from ....engine.exports.reports.muap_tables import Table
 from ....engine.exports.text import one_line
+from ...core.drawing.blocks import Block, heading, paragraph, table_blocks
 from ...core.drawing.frame import framed
 from ...plotting.axes import round_up
 from ...plotting.ink import ACCENT, BOLD, FAINT, NOTICE, PLAIN, unit_ink
-from .blocks import Block, heading, paragraph, table_blocks
 from .plot_blocks import Cell, Tile, matrix_blocks, tile_blocks
 
 LISTED_PAIRS, PLOTTED_PAIRS = 10, 6

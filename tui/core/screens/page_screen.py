@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
 from textual.app import ComposeResult
 
 from ....engine.model import Decomposition, Progress, Recording
-from ...core.drawing.frame import framed
-from ...core.keys import Binding, calling
-from ...core.pane import Drawing
-from ...core.screens.controller_screen import ControllerScreen
-from ...core.screens.list_screen import OTHER_ROWS
-from ...core.state.state import State
 from ...plotting.canvas import Canvas
+from ..drawing.frame import framed
+from ..keys import Binding, calling
+from ..pane import Drawing
+from ..state.state import State
+from .controller_screen import ControllerScreen
+from .list_screen import OTHER_ROWS
 
 if TYPE_CHECKING:
-    from .blocks import Block
+    from ..drawing.blocks import Block
 
 BlocksAt: TypeAlias = Callable[[int], Iterable["Block"]]  # gives a page's blocks at a width
 
