@@ -35,7 +35,17 @@ JOB_TIMEOUT_S = 1.0  # how long quitting waits for a cancelled job
 
 
 # The folders of features/ whose keys.py adds `KEYS` to the main screen, in the order of the help.
-FEATURES = ("main", "review", "editing", "plots", "compare", "report", "history", "settings")
+FEATURES = (
+    "main",
+    "review",
+    "editing",
+    "plots",
+    "compare",
+    "report",
+    "responses",
+    "history",
+    "settings",
+)
 MAIN_KEYS: KeyTable[Controller] = merge_keys(
     HEADINGS, (import_module(f".features.{name}.keys", __package__).KEYS for name in FEATURES)
 )

@@ -25,6 +25,7 @@ from .parameters import ASCII, switch
 from .recover import recover
 from .relink import relink
 from .report import report
+from .responses import responses
 from .sessions import show_sessions
 from .simulate import simulate
 from .train import train
@@ -41,7 +42,7 @@ def build_app() -> typer.Typer:
     )
     app.callback(invoke_without_command=True)(_root)
     working = demo, open_, check, decompose, batch, export, info, compare, report, analyze
-    for command in (*working, simulate, train, relink, recover):
+    for command in (*working, responses, simulate, train, relink, recover):
         app.command(command.__name__.rstrip("_"))(command)
     return app
 

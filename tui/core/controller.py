@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, TypeAlias, TypeVar
 
+import numpy as np
 from textual.timer import Timer
 
 from ...engine.model import MuaptError, Progress, Query
@@ -228,6 +229,7 @@ class Controller:
             highlighted=next(iter(query.candidates), None),
             activity=old.activity if old else None,
             faults=old.faults if old else (),
+            events_s=old.events_s if old else np.empty(0),
             notes=self.session.book.notes(),
             prompt=old.prompt if old else None,
             mark_s=old.mark_s if old else None,

@@ -1,11 +1,10 @@
 """All that is measured of a session's trains, with the reason for whatever cannot be."""
 
-from dataclasses import dataclass, fields, is_dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
 from ...model import Channel, Decomposition, Firings, Progress, Recording, Unit, no_progress
+from ..facts import as_json
 from . import common_drive as drive
 from . import renewal, synchrony
 from . import signal_prediction as prediction
@@ -105,13 +104,5 @@ def _cut(channel: Channel, first: int, last: int) -> Channel:
 def train_facts(analysis: TrainAnalysis) -> dict[str, Any]:
     """Return the analysis as values that `json.dumps` takes."""
     lags = {"common_drive_lags_s": drive.LAGS_S, "synchronization_lags_s": synchrony.LAGS_S}
-    axes = {key: _as_json(value) for key, value in lags.items()}
-    return {**_as_json(analysis), **axes, "absent": analysis.absent}
-
-
-def _as_json(value: Any) -> Any:
-    if is_dataclass(value):
-        return {field.name: _as_json(getattr(value, field.name)) for field in fields(value)}
-    if isinstance(value, np.ndarray | list | tuple):
-        return [_as_json(each) for each in (value.tolist() if hasattr(value, "tolist") else value)]
-    return float(f"{value:.7g}") if isinstance(value, float) else value
+    axes = {key: as_json(value) for key, value in lags.items()}
+    return {**as_json(analysis), **axes, "absent": analysis.absent}

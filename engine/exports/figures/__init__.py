@@ -1,13 +1,17 @@
 """Figures, drawn with no display. Importing this needs matplotlib, and is slow."""
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from matplotlib import style
 from matplotlib.figure import Figure
 
+from ..reports.results import Result
 from ..snapshot import Snapshot
 from ..text import one_line
+from .charts import draw_charts
 from .potentials import draw_raster, draw_templates
 from .trains import draw_bars, draw_dots, draw_rates
 
@@ -33,13 +37,25 @@ _STYLE = {
 
 def write_figure(what: str, snapshot: Snapshot, path: Path) -> None:
     draw, title = _DRAWINGS[what]
-    with style.context(["default", _STYLE]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # it is drawn as a box
-        figure = Figure((10, 3), layout="constrained")
-        figure.suptitle(f"{one_line(snapshot.name)}: {title}")
+    with _saved_figure(f"{snapshot.name}: {title}", path) as figure:
         if snapshot.units:
             draw(figure, snapshot)
         else:
             figure.text(0.5, 0.5, "There is no unit.", ha="center")
         snapshot.progress(0.9)
+
+
+def write_charts(result: Result, path: Path) -> None:
+    with _saved_figure(result.title, path) as figure:
+        draw_charts(figure, result)
+
+
+@contextmanager
+def _saved_figure(title: str, path: Path) -> Iterator[Figure]:
+    """Yield an empty figure in the project's style, and save it afterwards."""
+    with style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # it is drawn as a box
+        figure = Figure((10, 3), layout="constrained")
+        figure.suptitle(one_line(title))
+        yield figure
         figure.savefig(path)

@@ -2,7 +2,9 @@
 
 from pathlib import Path
 
-from ...model import MuaptError
+import numpy as np
+
+from ...model import MuaptError, Times
 from ..errors import require_content, unreadable
 from ..limits import MAX_ANNOTATION_BYTES, require_size
 from .annotation import Annotation
@@ -25,3 +27,13 @@ def read_annotation(path: Path) -> Annotation:
         f"{path} is not an annotation that muapt reads. Name a file of firings "
         f"({', '.join(READERS)}); muapt decompose finds those of a recording."
     )
+
+
+def read_event_times(path: Path) -> Times:
+    """Return the column time_s of a CSV file, in rising order. Its other columns are ignored."""
+    try:
+        require_content(path)
+        require_size(path, limit=MAX_ANNOTATION_BYTES)
+        return np.unique(read_firings_csv(path, with_units=False).firings.time_s)
+    except OSError as error:
+        raise unreadable(path, error) from error

@@ -24,9 +24,10 @@ def read_ann(path: Path) -> Annotation:
     return annotation_of(path, rows)
 
 
-def read_firings_csv(path: Path) -> Annotation:
+def read_firings_csv(path: Path, *, with_units: bool = True) -> Annotation:
+    """Return the rows as firings. Without units, only the times are read, as those of unit 1."""
     try:
-        return annotation_of(path, _csv_rows(path, _content(path)))
+        return annotation_of(path, _csv_rows(path, _content(path), with_units))
     except csv.Error as error:
         raise MuaptError(f"{path} is not valid CSV: {error}. Save it again as CSV.") from error
 
@@ -39,8 +40,8 @@ def _content(path: Path) -> list[tuple[int, str]]:
     ]
 
 
-def _csv_rows(path: Path, lines: list[tuple[int, str]]) -> Iterator[Row]:
-    start, delimiter, names = _header(path, [line for _, line in lines[:_TITLE_LINES]])
+def _csv_rows(path: Path, lines: list[tuple[int, str]], with_units: bool) -> Iterator[Row]:
+    start, delimiter, names = _header(path, [line for _, line in lines[:_TITLE_LINES]], with_units)
     lines = [lines[start], *(row for row in lines[start:] if row[1] != lines[start][1])]
     reader = csv.reader(
         (line for _, line in lines[1:]), delimiter=delimiter, skipinitialspace=True, strict=True
@@ -58,14 +59,14 @@ def _csv_rows(path: Path, lines: list[tuple[int, str]]) -> Iterator[Row]:
         yield Row(
             place,
             row.get("time_s", ""),
-            row.get("unit", ""),
+            row.get("unit", "") if with_units else "1",
             row.get("confidence", ""),
             by_operator=row.get("decided_by") == "operator",
             scored=row.get("scored") != "0",
         )
 
 
-def _header(path: Path, lines: list[str]) -> tuple[int, str, list[str]]:
+def _header(path: Path, lines: list[str], with_units: bool) -> tuple[int, str, list[str]]:
     """Return the index, delimiter and column names of the line that names the columns.
 
     A column called only "time" is refused, because it may hold samples or milliseconds.
@@ -75,10 +76,14 @@ def _header(path: Path, lines: list[str]) -> tuple[int, str, list[str]]:
             cells = split(line, delimiter)
             words = ["_".join(re.findall(r"[^\W_]+", cell.casefold())) for cell in cells]
             names = [_SPELLINGS.get(word, word) for word in words]
-            if names.count("time_s") == names.count("unit") == 1:
+            if names.count("time_s") == 1 and (names.count("unit") == 1 or not with_units):
                 return index, delimiter, names
     line = lines[0] if lines else ""
     raise MuaptError(
         f"{path} begins with {excerpt(line)}, not with the names of its columns. "
-        "Name one time_s, for the firing times in seconds, and one unit."
+        + (
+            "Name one time_s, for the firing times in seconds, and one unit."
+            if with_units
+            else "Name one time_s, for the times in seconds."
+        )
     )

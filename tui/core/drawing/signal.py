@@ -6,11 +6,11 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from ....engine.model import Band, MarkKind
+from ....engine.model import Band, MarkKind, Times
 from ....engine.session import Note
 from ...plotting.axes import Plot, draw_cursor, draw_x_axis, split_evenly, voltage_label
 from ...plotting.canvas import Canvas
-from ...plotting.ink import BOLD, FAINT, GOOD, NOTICE, PLAIN, REVERSE, Ink, unit_ink
+from ...plotting.ink import ACCENT, BOLD, FAINT, GOOD, NOTICE, PLAIN, REVERSE, Ink, unit_ink
 from ..pane import Drawing
 from ..state.state import State
 from .expected_firings import expected_times_s
@@ -92,11 +92,20 @@ def _draw_labels_and_cursor(canvas: Canvas, state: State) -> None:
         if column <= end:
             column = plot.canvas.text(end, 0, "·", FAINT)
         end = plot.canvas.text(column, 0, label, ink)
+    _mark_events(plot, state.events_s)
     draw_cursor(plot, state.place.time_s)
     _draw_expected(canvas, plot, state)
     if words := nearest_in_words(plot.x_range, findings, state.place.time_s):
         canvas.text_right(canvas.width - 1, 0, f" {words} ".ljust(KEY_COLUMNS), NOTICE)
     _mark_notes(canvas, plot, state.notes, state.place.time_s)
+
+
+def _mark_events(plot: Plot, events_s: Times) -> None:
+    row = plot.canvas.height - 1
+    for time_s in events_s[slice(*events_s.searchsorted(plot.x_range))].tolist():
+        plot.canvas.erase_word(column := plot.column(time_s), row)
+        plot.canvas.rule(column, ACCENT)
+        plot.canvas.text(column, row, "E", ACCENT | REVERSE)
 
 
 def _draw_expected(canvas: Canvas, plot: Plot, state: State) -> None:

@@ -1,10 +1,12 @@
 """The state that the panes draw. It is a snapshot, so a job can edit the session meanwhile."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+import numpy as np
 
 from ....engine.analysis.signal.faults import Fault
-from ....engine.model import Candidate, Decomposition, Member, Query, Recording
+from ....engine.model import Candidate, Decomposition, Member, Query, Recording, Times
 from ....engine.review import Doubt, Remedy
 from ....engine.session import Note, Place
 from .prompt import Prompt
@@ -55,6 +57,7 @@ class State:
     unsaved: Unsaved | None = None
     known_doubts: KnownDoubts | None = None  # None until the trains have been looked at
     faults: tuple[Fault, ...] = ()  # of the signal, once it has been checked
+    events_s: Times = field(default_factory=lambda: np.empty(0))  # stimuli or markers, rising
     notes: tuple[Note, ...] = ()
     mark_s: float | None = None  # one end of a stretch to rerun
     carried: Member | None = None  # a firing that was picked up, to be moved

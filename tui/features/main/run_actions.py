@@ -1,6 +1,7 @@
 """Starting and cancelling automatic runs, and switching the mode."""
 
 from ....engine.methods.catalogue import AUTO, METHODS, Changes, changes_in, settings_of
+from ...core.actions.events import restore_events
 from ...core.actions.moving import to_start
 from ...core.controller import Controller
 from ...core.jobs import BackgroundJob
@@ -15,6 +16,7 @@ def begin(controller: Controller) -> None:
         controller.move_to(state.pending.time_s)
     elif state.place.time_s == 0:
         to_start(controller)
+    restore_events(controller)
     check_signal(controller)
     begun = state.guided or state.decomposition.method or controller.session.tree.count()
     if not (begun or controller.save_status.write_access.read_only):

@@ -34,6 +34,7 @@ LEGEND = {
     "3  5·8  2+": "Over the signal: the units that fire there; + updated its template",
     "?  ×": "Over the signal: the scan's query; a waveform that was skipped",
     "!": "In the signal: a note of the log book",
+    "E": "On the signal's axis: a marker of the file, or an event chosen for the responses",
     "v  m": "Over the signal: the mark of a stretch; the firing that is being moved",
     "✓": "After a unit's number: its train is accepted",
     "◇": "Under the signal: when the selected unit's intervals lead one to expect it",

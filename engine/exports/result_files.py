@@ -1,0 +1,44 @@
+"""Writing the result of a study as CSV, JSON or a figure."""
+
+import json
+from collections.abc import Iterable
+from pathlib import Path
+
+from ..analysis.facts import as_json
+from ..model import MuaptError
+from ..model.extras import require
+from .files import replacing, require_other_than, require_writable
+from .reports.results import Result
+from .text import text_cell
+
+FIGURE_ENDINGS = ".png", ".svg", ".pdf"
+ENDINGS = ".csv", ".json", *FIGURE_ENDINGS
+
+
+def require_result_file(path: Path, inputs: Iterable[Path], *, overwrite: bool) -> None:
+    """Fail now, rather than after the work, if a result could not be written here."""
+    if path.suffix.lower() not in ENDINGS:
+        raise MuaptError(f"{path} cannot hold this result. End its name in {', '.join(ENDINGS)}.")
+    if path.suffix.lower() in FIGURE_ENDINGS:
+        require("matplotlib", "figures", "A figure")
+    require_other_than([path], inputs)
+    require_writable(path, overwrite=overwrite)
+
+
+def write_result(result: Result, path: Path, *, overwrite: bool) -> None:
+    """Write the table, the JSON or the figure, as the path's ending says."""
+    with replacing(path, overwrite=overwrite) as scratch:
+        if path.suffix.lower() in FIGURE_ENDINGS:
+            from .figures import write_charts
+
+            write_charts(result, scratch)
+        elif path.suffix.lower() == ".json":
+            scratch.write_text(json.dumps(as_json(result.facts), indent=2) + "\n", "utf-8")
+        else:
+            rows = as_json(list(result.rows))
+            lines = [*(list(row) for row in rows[:1]), *(row.values() for row in rows)]
+            scratch.write_text("".join(",".join(map(_cell, r)) + "\n" for r in lines), "utf-8")
+
+
+def _cell(value: object) -> str:
+    return text_cell(value) if isinstance(value, str) else "" if value is None else str(value)

@@ -1,0 +1,84 @@
+"""A page that shows the result of a study, and exports it."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ....engine.model import Decomposition, MuaptError, Progress, Recording
+from ..controller import Controller
+from ..keys import Binding
+from ..paths import PathSuggester
+from .page_screen import BlocksAt, PageScreen
+
+if TYPE_CHECKING:
+    from ....engine.exports.reports.results import Result
+    from ....engine.exports.reports.studied import Studied
+
+
+def export_key(name: str) -> Binding[Any]:
+    """Return the binding that exports a screen's `result`."""
+    return Binding(
+        f"{name}.export",
+        ("W",),
+        lambda screen: export_result(screen.controller, screen.result, name),
+        "Export this result as a table, JSON or a figure",
+        "export",
+    )
+
+
+def export_result(controller: Controller, result: "Result", name: str) -> None:
+    from ....engine.exports import files_of  # slow to import
+    from ....engine.exports.result_files import require_result_file, write_result
+
+    def write(path: Path, overwrite: bool) -> None:
+        controller.compute(
+            "exporting",
+            lambda _: write_result(result, path, overwrite=overwrite),
+            lambda _: controller.show(notice=f"Exported to {path.absolute()}."),
+        )
+
+    def then(typed: str) -> None:
+        if not typed:
+            raise MuaptError("An export needs the name of a file. Nothing was written.")
+        path = PathSuggester.path_of(typed)
+        require_result_file(path, files_of(controller.session), overwrite=True)
+        if path.exists():
+            question = f"Replace {path.name}?"
+            controller.confirm(question, partial(write, path, True), "Nothing was written.")
+        else:
+            write(path, False)
+
+    suggested = f"{controller.session.path.stem}-{name}.csv"
+    controller.ask("Export to (csv json png svg pdf)", then, suggested)
+
+
+def numbers_in(text: str, most: int) -> list[float]:
+    """Return the numbers typed at a prompt, or raise `MuaptError`."""
+    try:
+        if len(numbers := [float(word) for word in text.replace(",", " ").split()]) <= most:
+            return numbers
+    except ValueError:
+        pass
+    raise MuaptError(f"{text} is not understood. Type up to {most} numbers, parted by spaces.")
+
+
+class ResultScreen(PageScreen):
+    NOTE = "W exports it"
+
+    result: "Result"
+
+    def study(
+        self, work: Callable[["Studied", Recording, Progress], "Result"], options: Any = None
+    ) -> None:
+        """Measure the session's trains in a job, and show the result."""
+
+        def blocks(recording: Recording, found: Decomposition, progress: Progress) -> BlocksAt:
+            from ....engine.exports.reports.studied import Studied  # slow to import
+            from ..drawing.results import result_blocks
+
+            studied = Studied.of_session(recording.name, found, recording.duration_s)
+            self.result = work(studied, recording, progress)
+            return partial(result_blocks, self.result)
+
+        self.measure(blocks, options)
