@@ -28,6 +28,7 @@ from .features.main.screen import MainScreen
 from .features.sessions.list_screen import SessionsScreen
 from .features.sessions.opening import SessionOpened
 from .features.training.scoring import Scorer, with_score_key
+from .plotting.glyphs import printable
 from .plotting.ink import WIDE
 
 SWITCH_INTERVAL_S = 0.0001  # drawing gives up the GIL often, and must get it back from a job soon
@@ -164,5 +165,7 @@ def run_workbench(
                 atexit.register(os._exit, app.return_code or 0)
             if app.session:
                 app.session.close()
+    if app.session and app.session.backup_failure:
+        print(f"muapt: warning: {printable(app.session.backup_failure)}", file=sys.stderr)
     if app.return_code:
         raise SystemExit(app.return_code)

@@ -14,6 +14,7 @@ from .binary.open_ephys import find_open_ephys, read_open_ephys
 from .binary.raw import read_raw
 from .binary.spike2 import read_spike2
 from .binary.wav import read_wav
+from .changes import watched
 from .channel_roles import assign_roles
 from .contents import Contents
 from .errors import require_content, unreadable
@@ -21,7 +22,7 @@ from .force_file import read_force_file
 from .limits import require_within_limits
 from .matlab.mat_file import read_matlab
 from .options import ReadOptions
-from .text.table import find_table, read_table
+from .text.table import TEXT_ENDINGS, find_table, read_table
 from .wfdb.record import find_header, read_wfdb
 
 
@@ -86,11 +87,13 @@ def read_with_options(path: Path, options: ReadOptions) -> Recording:
 def _read_contents(path: Path, options: ReadOptions) -> Contents:
     try:
         contents = _read(path, options)
+        files = tuple(file.absolute() for file in contents.files)
+        require_within_limits(files[0], contents.signals)
+        contents = replace(contents, files=files)
+        loaded = options.layout is None and files[0].suffix.lower() in TEXT_ENDINGS
+        return contents if loaded else watched(contents)
     except OSError as error:
         raise unreadable(path, error) from error
-    files = tuple(file.absolute() for file in contents.files)
-    require_within_limits(files[0], contents.signals)
-    return replace(contents, files=files)
 
 
 def _read(path: Path, options: ReadOptions) -> Contents:

@@ -103,6 +103,11 @@ class Session:
         """Whether an operator has made an edit, even one that was undone since."""
         return any(not entry.label.startswith("decompose") for entry in self.history())
 
+    @property
+    def backup_failure(self) -> str:
+        """Why backups keep failing, or why the one on closing did. Empty if they do not."""
+        return self._store.backups.failure
+
     def summary(self) -> Summary:
         return self._store.summary()
 
@@ -128,6 +133,7 @@ class Session:
             place = entry.place_after if edit else entry.place_before
             place = replace(place, view=self._place.view)
             progress(1.0, "saving")
+            self._check_recording()
             self._store.jump(route, Edit.between(self._decomposition, after), place)
             self._decomposition = after
             self._place = self._saved_place = place
@@ -166,6 +172,7 @@ class Session:
             if edit.changes_nothing:
                 self.move_to(place)
                 return
+            self._check_recording()
             try:
                 self._store.append(edit, label, place_before or self._place, place)
             except NotSavedError as error:
@@ -238,6 +245,11 @@ class Session:
                 self._decomposition = found
             self._place = self._place.valid_in(found)
 
+    def _check_recording(self) -> None:
+        """Raise `MuaptError` if the file of an open recording has changed, as any read does."""
+        if self._recording:
+            self._recording.emg_channels[0].read(0, 1)
+
     def _save_estimate(self) -> None:
         """Store the estimated errors on closing, so that no edit or list waits for them."""
         with suppress(MuaptError):  # the list can do without
@@ -253,6 +265,7 @@ class Session:
             after = edit.apply(self._decomposition)
             place = entry.place_after if forward else entry.place_before
             place = replace(place, view=self._place.view)
+            self._check_recording()
             self._store.step(entry, edit, forward, place)
             self._decomposition = after
             self._place = self._saved_place = place

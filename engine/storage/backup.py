@@ -17,6 +17,7 @@ from .database import Database
 KEPT = 3
 EVERY_EDITS = 100
 EVERY_S = 120.0  # from the first edit that no backup holds
+FAILURES_TO_TELL = 2  # in a row; a single one may be a moment's trouble
 REST_RATIO = 20  # pause = this · the time that a backup took, so a long history costs little
 
 _HAS_OPERATOR_WORK = """SELECT EXISTS (SELECT 1 FROM history WHERE label NOT GLOB 'decompose*')
@@ -37,6 +38,8 @@ class Backups:
         self._edits = self._backed_up = 0  # counts since the opening
         self._edited, self._due, self._closing = Event(), Event(), Event()
         self._thread: Thread | None = None
+        self._failures = 0  # in a row
+        self.failure = ""  # a message for the operator, once they persist or no retry is left
 
     @contextmanager
     def editing(self) -> Iterator[sqlite3.Connection]:
@@ -83,11 +86,20 @@ class Backups:
                 (wanted,) = connection.execute(_HAS_OPERATOR_WORK).fetchone()
             if wanted:
                 self._rotate()
-            self._backed_up = edits
+            self._backed_up, self._failures, self.failure = edits, 0, ""
         except DamagedError:
             self._database.mark_damaged()  # further edits would be lost with the file
-        except (MuaptError, OSError, sqlite3.Error):
-            self._edited.set()  # the session itself is unharmed, so only try again later
+        except (MuaptError, OSError, sqlite3.Error) as error:
+            self._edited.set()  # the session itself is unharmed, so try again later
+            self._failures += 1
+            if self._database.writable and (
+                self._failures >= FAILURES_TO_TELL or self._closing.is_set()
+            ):
+                cause = str(getattr(error, "strerror", None) or error).rstrip(".")
+                self.failure = (
+                    f"Your edits are saved, but their backup failed: {cause}. "
+                    f"Check the free space and the permissions in {self._database.path.parent}."
+                )
 
     def _rotate(self) -> None:
         """Write and check a new backup, and delete all but the newest `KEPT`."""
@@ -107,7 +119,8 @@ class Backups:
             older = backups_of(session)
             number = int(older[0].name.rpartition("-")[2]) + 1 if older else 1
             scratch.rename(_backup_path(session, str(number)))
-            _fsync(scratch.parent)
+            with suppress(OSError):  # some network file systems refuse to sync a folder
+                _fsync(scratch.parent)
         finally:
             scratch.unlink(missing_ok=True)
         for path in older[KEPT - 1 :]:

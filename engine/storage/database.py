@@ -2,6 +2,7 @@
 
 import errno
 import os
+import secrets
 import sqlite3
 import tempfile
 import time
@@ -12,7 +13,7 @@ from pathlib import Path
 from threading import RLock
 
 from ..model import MuaptError
-from . import stale_lock
+from . import facts, stale_lock
 from .damage import check_pages, damaged
 from .lock import UNKNOWN_HOLDER
 from .ownership import NotSavedError, Ownership, obstacle
@@ -43,7 +44,7 @@ def connect(path: Path, timeout_s: float = BUSY_TIMEOUT_S) -> sqlite3.Connection
     )
     try:
         connection.execute("PRAGMA trusted_schema = OFF")
-        connection.execute("PRAGMA synchronous = EXTRA")  # the journal's removal is the commit
+        connection.execute("PRAGMA synchronous = FULL")
         connection.execute(f"PRAGMA busy_timeout = {BUSY_TIMEOUT_S * 1000:.0f}")
     except BaseException:
         connection.close()
@@ -118,6 +119,9 @@ class Database:
                 owner.note_last_owner(connection)
                 if outdated:
                     check_pages(connection)
+                # A commit then empties the journal that it has open. By default it deletes one by
+                # name, which is the new owner's if this process was stopped and taken over.
+                connection.execute("PRAGMA journal_mode = TRUNCATE")
             self._resources.close()
             self.path, self._connection, self._owner = path, connection, owner
             self._inode, self._stamp, self._closed = inode, stamp, False
@@ -126,6 +130,7 @@ class Database:
             self.taken_over_by = ""
             try:
                 self._opened_version = self._data_version()
+                self._last_write = owner and facts.get_or(connection, "last_write", None)
                 if owner and (outdated or take_over):
                     with self.writing():
                         migrate(connection)
@@ -214,29 +219,49 @@ class Database:
         """Yield a transaction, which is on disk whole when the block ends, or not at all."""
         with self._mutex:
             self.check_writable()
+            token = secrets.token_hex(8)
             try:
                 self._reconnect_if_replaced()
                 self._require_ownership()
                 with self._transaction("BEGIN IMMEDIATE"):
                     self._require_ownership(self._connection).record_owner(self._connection)
+                    facts.put(self._connection, last_write=token)
                     yield self._connection
                 self._require_ownership()  # a new holder's copy may lack a write that hung
             except (sqlite3.Error, OSError) as error:
                 with suppress(OSError):
                     self._reconnect_if_replaced()
                     self._require_ownership()
-                self.failure = obstacle(self.path) or str(error)
-                message = (
-                    f"Not saved: {self.path} cannot be written ({self.failure}). "
-                    "Check the free space and the permissions, and do it again."
-                )
-                raise NotSavedError(message, self.path, self.failure) from error
-            self.failure = ""
+                if not self._has_landed(token):
+                    self.failure = obstacle(self.path) or str(error)
+                    message = (
+                        f"Not saved: {self.path} cannot be written ({self.failure}). "
+                        "Check the free space and the permissions, and do it again."
+                    )
+                    raise NotSavedError(message, self.path, self.failure) from error
+            finally:
+                self._remove_empty_journal()
+            self.failure, self._last_write = "", token
 
     def close(self) -> None:
         with self._mutex:
             self._closed, self._owner = True, None
             self._resources.close()
+
+    def _has_landed(self, token: str) -> bool:
+        """Say whether a write that reported an error is in the file all the same."""
+        with suppress(sqlite3.Error, ValueError), self._transaction("BEGIN"):
+            last = facts.get_or(self._connection, "last_write", None)
+            if last in (token, self._last_write):  # the error renewed the version, and no rival
+                self._opened_version = self._data_version()
+            return bool(last == token) and _inode(self.path) == self._inode
+        return False
+
+    def _remove_empty_journal(self) -> None:
+        journal = stale_lock.journal_of(self.path.resolve())
+        with suppress(OSError):
+            if self._owner and self._owner.intact and not journal.stat().st_size:
+                journal.unlink()
 
     def _require_ownership(self, transaction: sqlite3.Connection | None = None) -> Ownership:
         self._release_if_taken_over(transaction)

@@ -7,8 +7,10 @@ import json
 import os
 import secrets
 import socket
+import tempfile
 from contextlib import suppress
 from datetime import datetime
+from functools import cache
 from pathlib import Path
 
 from ..model import MuaptError
@@ -17,6 +19,7 @@ from ..readers import printable
 _NO_LOCKING = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP)
 _IDENTITY_BYTES = 1000
 UNKNOWN_HOLDER = "another process"
+NO_LOCKS = "its file system has no locks"
 
 
 class InUseError(MuaptError):
@@ -35,6 +38,17 @@ def current_user() -> str:
         return printable(getpass.getuser())
     except (KeyError, OSError):  # a container's user may have no name
         return f"user {os.getuid()}"
+
+
+@cache
+def lacks_locks(folder: Path) -> bool:
+    """Say whether the folder's file system refuses the locks that SQLite needs."""
+    try:
+        with tempfile.TemporaryFile(dir=folder, prefix=".") as file:
+            fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError as error:
+        return error.errno in _NO_LOCKING
+    return False
 
 
 def holder_in(identity: object) -> str:
@@ -75,9 +89,9 @@ class WriterLock:
             except BaseException:
                 os.close(self._descriptor)
                 raise
-            if self._is_current():
+            if self._is_current() and not self._remove_if_unwritable():
                 break
-            os.close(self._descriptor)  # its holder removed it just now
+            os.close(self._descriptor)  # it was removed just now
         with suppress(OSError):  # the lock works without the identity, as on a full disk
             os.ftruncate(self._descriptor, 0)
             os.write(self._descriptor, json.dumps(self.identity).encode())
@@ -112,13 +126,23 @@ class WriterLock:
                 raise
             return os.open(self._path, os.O_RDONLY | os.O_NOFOLLOW)  # another user left it
 
-    def _try_lock(self) -> bool:
+    def _remove_if_unwritable(self) -> bool:
+        """Remove the file that another user left, to make one that can hold our identity."""
+        if fcntl.fcntl(self._descriptor, fcntl.F_GETFL) & os.O_ACCMODE == os.O_RDONLY:
+            with suppress(OSError):  # a sticky folder keeps it
+                self._path.unlink()
+                return True
+        return False
+
+    def _try_lock(self, kind: int = fcntl.LOCK_EX) -> bool:
         """Return False if another process holds the lock."""
         try:
-            fcntl.flock(self._descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            fcntl.flock(self._descriptor, kind | fcntl.LOCK_NB)
         except BlockingIOError:
             return False
         except OSError as error:
+            if error.errno == errno.EBADF and kind == fcntl.LOCK_EX:
+                return self._try_lock(fcntl.LOCK_SH)  # all that NFS grants without write access
             if error.errno not in _NO_LOCKING:  # without locks, the owner's token decides
                 raise
         return True

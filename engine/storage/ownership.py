@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..model import MuaptError
 from . import facts, stale_lock
-from .lock import UNKNOWN_HOLDER, WriterLock, holder_in
+from .lock import NO_LOCKS, UNKNOWN_HOLDER, WriterLock, holder_in, lacks_locks
 
 
 class NotSavedError(MuaptError):
@@ -21,7 +21,7 @@ class NotSavedError(MuaptError):
 
 
 def obstacle(path: Path) -> str:
-    """Return why a write is sure to fail, or "". It writes nothing itself."""
+    """Return why a write is sure to fail, or ""."""
     try:
         folder = path.resolve(strict=True).parent
         space = os.statvfs(folder)
@@ -31,6 +31,8 @@ def obstacle(path: Path) -> str:
         return "its folder is read-only"
     if not os.access(path, os.W_OK):
         return "its file is read-only"
+    if lacks_locks(folder):
+        return NO_LOCKS
     free = space.f_bavail if os.geteuid() else space.f_bfree
     return "the disk is full" if space.f_blocks and not free else ""
 
@@ -46,6 +48,8 @@ class Ownership(WriterLock):
         try:
             if not os.access(path, os.W_OK):
                 raise OSError(errno.EROFS, os.strerror(errno.EROFS))
+            if lacks_locks(path.resolve().parent):
+                raise OSError(errno.ENOLCK, NO_LOCKS)
             super().__init__(path, take_over=take_over)
         except OSError as error:
             raise _unwritable(path, error) from error
@@ -76,5 +80,6 @@ class Ownership(WriterLock):
 
 def _unwritable(path: Path, error: OSError) -> NotSavedError:
     cause = obstacle(path) or str(error.strerror).lower()
-    message = f"{path} cannot be edited: {cause}. Copy it to a folder that you can write to."
+    remedy = "a local disk" if cause == NO_LOCKS else "a folder that you can write to"
+    message = f"{path} cannot be edited: {cause}. Copy it to {remedy}."
     return NotSavedError(message, path, cause)

@@ -35,6 +35,7 @@ def recover(session: Path, target: Path | None = None) -> Recovered:
             target = target or unused_path(session.parent, session.stem + RECOVERED)
             until = old.summary().modified
             old.write_copy(target)
+        check_sound(target)
         with closing(Store.open(target, read_only=True)) as new:
             head = new.tree.head()
             label = "".join(entry.label for entry in new.tree.entries(head, head))

@@ -12,18 +12,22 @@ from ..model.scratch import scratch_in
 
 STALE_AFTER_S = 2.0  # a write takes far less
 _ATTEMPTS = 5
+_BLOCKED = tuple(
+    f"SQLITE_{name}"
+    for name in ("BUSY", "READONLY_ROLLBACK", "IOERR_DELETE", "IOERR_LOCK", "IOERR_RDLOCK")
+)
 
 
 def is_blocked(error: sqlite3.Error) -> bool:
-    """Say whether a lock stands in the way, or a journal that this process may not roll back."""
+    """Say whether a lock is held or not to be had, or a journal may not be rolled back."""
     name = getattr(error, "sqlite_errorname", "")
-    return name.startswith(("SQLITE_BUSY", "SQLITE_READONLY_ROLLBACK", "SQLITE_IOERR_DELETE"))
+    return name.startswith(_BLOCKED)
 
 
 def change_stamp(path: Path) -> list[tuple[int, int, int]]:
     """Return (inode, size, time) of the file and its journal, which any write changes."""
     found = []
-    for each in (path, _journal(path.resolve())):
+    for each in (path, journal_of(path.resolve())):
         with suppress(OSError):
             status = each.stat()
             found.append((status.st_ino, status.st_size, status.st_mtime_ns))
@@ -39,9 +43,9 @@ def last_committed(path: Path, folder: Path) -> Iterator[Path]:
         for _ in range(_ATTEMPTS):
             before = change_stamp(path)
             shutil.copyfile(path, copy)
-            _journal(copy).unlink(missing_ok=True)
+            journal_of(copy).unlink(missing_ok=True)
             with suppress(FileNotFoundError):
-                shutil.copyfile(_journal(path), _journal(copy))
+                shutil.copyfile(journal_of(path), journal_of(copy))
             if change_stamp(path) == before:
                 break
         else:
@@ -51,7 +55,7 @@ def last_committed(path: Path, folder: Path) -> Iterator[Path]:
         yield copy
     finally:
         copy.unlink(missing_ok=True)
-        _journal(copy).unlink(missing_ok=True)
+        journal_of(copy).unlink(missing_ok=True)
 
 
 def break_lock(path: Path) -> None:
@@ -70,8 +74,8 @@ def break_lock(path: Path) -> None:
             with copy.open("rb") as file:
                 os.fsync(file.fileno())
             copy.replace(path)  # first, since the journal does the copy no harm after a crash
-            _journal(path).unlink(missing_ok=True)
+            journal_of(path).unlink(missing_ok=True)
 
 
-def _journal(path: Path) -> Path:
+def journal_of(path: Path) -> Path:
     return path.with_name(f"{path.name}-journal")

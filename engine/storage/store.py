@@ -1,6 +1,8 @@
 """The current state and the history, in a session file's tables."""
 
+import errno
 import os
+import secrets
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -19,11 +21,12 @@ from .backup import Backups
 from .damage import check_pages
 from .database import Database, connect
 from .history import ENTRY_COLUMNS, HistoryTree, Route, entry_from, last_edit
-from .lock import current_user
+from .lock import NO_LOCKS, WriterLock, current_user, lacks_locks
 from .notes import LogBook
 from .recording_link import RecordingLink
 from .records import HistoryEntry, Place, Summary
 from .schema import migrate
+from .stale_lock import journal_of
 
 _COUNTED = ("units", "firings")  # in the fact "head", for the session list
 _CHECKED_BYTES = 8 << 20  # reading more would slow a resume, so the next backup checks the rest
@@ -35,8 +38,8 @@ class Store:
     def __init__(self, database: Database) -> None:
         self.database = database
         self.tree = HistoryTree(database)
-        self._backups = Backups(database, check_sound)
-        self.log_book = LogBook(database, self._backups)
+        self.backups = Backups(database, check_sound)
+        self.log_book = LogBook(database, self.backups)
 
     @classmethod
     def create(cls, path: Path, link: RecordingLink, start: Decomposition, place: Place) -> Self:
@@ -56,7 +59,7 @@ class Store:
 
     def close(self) -> None:
         with closing(self.database):
-            self._backups.close()
+            self.backups.close()
 
     def write_copy(self, path: Path, flag: str = "--to") -> None:
         """Write a copy, dated now. An error advises choosing another place with `flag`."""
@@ -128,7 +131,7 @@ class Store:
             for place in (place_before, place_after)
         ]
         change = encoding.pack_edit(edit)
-        with self._backups.editing() as connection:
+        with self.backups.editing() as connection:
             id_ = last_edit(connection) + 1
             parent = facts.get(connection, "head")["edit"]
             row = id_, parent, label, current_user(), facts.now(), *places
@@ -139,14 +142,14 @@ class Store:
 
     def step(self, entry: HistoryEntry, edit: Edit, forward: bool, place: Place) -> None:
         """Undo or redo the edit that `adjacent_edit` returned."""
-        with self._backups.editing() as connection:
+        with self.backups.editing() as connection:
             connection.execute("REPLACE INTO redo VALUES (?, ?)", (entry.parent, entry.id))
             head, steps = (entry.id, 1) if forward else (entry.parent, -1)
             _apply(connection, edit, head, steps, place)
 
     def jump(self, route: Route, edit: Edit, place: Place) -> None:
         """Apply `edit`, the net change along a route. Redo then retraces the route."""
-        with self._backups.editing() as connection:
+        with self.backups.editing() as connection:
             links = [*pairwise(reversed(route.back)), *pairwise(route.on)]
             connection.executemany("REPLACE INTO redo VALUES (?, ?)", links)
             facts.put(connection, before_jump=route.back[0])
@@ -228,10 +231,13 @@ def _new_file(path: Path, flag: str) -> Iterator[sqlite3.Connection]:
     scratch = scratch_in(path.parent)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
+        if lacks_locks(path.resolve().parent):
+            raise OSError(errno.ENOLCK, NO_LOCKS)
         scratch.touch()
         try:
             with closing(connect(scratch)) as connection:
                 yield connection
+            _set_journal_aside(path)
             _link_without_overwriting(scratch, path)
         finally:
             scratch.unlink(missing_ok=True)
@@ -240,6 +246,21 @@ def _new_file(path: Path, flag: str) -> Iterator[sqlite3.Connection]:
         raise MuaptError(
             f"{path} cannot be created: {cause}. Choose another place with {flag}."
         ) from error
+
+
+def _set_journal_aside(path: Path) -> None:
+    """Rename what an earlier session of this name left, or SQLite would write it into the new one.
+
+    That session may only have been moved, and still need it.
+    """
+    for left in (journal_of(path), path.with_name(f"{path.name}-wal")):
+        if os.path.lexists(left) and not os.path.lexists(path):
+            lock = WriterLock(path)
+            try:
+                if os.path.lexists(left) and not os.path.lexists(path):  # nobody came first
+                    left.rename(f"{left}-orphan-{secrets.token_hex(4)}")
+            finally:
+                lock.release()
 
 
 def _link_without_overwriting(scratch: Path, path: Path) -> None:

@@ -8,7 +8,9 @@ from textual.geometry import Region
 from textual.strip import Strip
 from textual.widget import Widget
 
+from ...engine.readers.changes import RecordingChangedError
 from ..plotting.canvas import Canvas
+from ..plotting.ink import ALERT
 from .base_app import BaseApp
 
 Shown = TypeVar("Shown")
@@ -46,17 +48,22 @@ class Pane(Widget, Generic[Shown]):
         width, height = self.size
         if not (width and height):  # not yet laid out, or put away
             return False
-        drawing, state, old = self._drawing, self._state(), self._canvas
+        drawing, old = self._drawing, self._canvas
         resized = (width, height) != (old.width, old.height)
         preferences = cast(BaseApp, self.app).preferences
         blank = Canvas.blank(width, height, preferences.ascii)
-        needed = drawing.needs(blank, state) if drawing.needs else None
-        if resized or needed is None or needed != self._needed:
-            self._base, self._needed = blank, needed
-            drawing.draw(blank, state)
-        self._canvas = self._base.copy()
-        if drawing.overlay:
-            drawing.overlay(self._canvas, state)
+        try:
+            state = self._state()
+            needed = drawing.needs(blank, state) if drawing.needs else None
+            if resized or needed is None or needed != self._needed:
+                self._base, self._needed = blank, needed
+                drawing.draw(blank, state)
+            self._canvas = self._base.copy()
+            if drawing.overlay:
+                drawing.overlay(self._canvas, state)
+        except RecordingChangedError as error:  # samples are read as they are drawn
+            self._canvas, self._needed = Canvas.blank(width, height, preferences.ascii), None
+            self._canvas.text(1, 0, str(error), ALERT)
         rows = range(height) if resized else self._canvas.changed_rows(old)
         if rows:
             self._strips = self._canvas.strips(preferences.palette)

@@ -14,6 +14,7 @@ EITHER = "ctrl+t takes over, ctrl+s saves a copy."
 
 class SaveStatus:
     def __init__(self, session: Session) -> None:
+        self._session = session
         self.write_access = WriteAccess(session)
         self.obstacle = ""  # what would stop the next write, at the last check
         self.announced: Unsaved | None = None
@@ -33,6 +34,8 @@ class SaveStatus:
             return Unsaved(status, f"Cannot save: {self.obstacle}. {ELSEWHERE}")
         if access.read_only:
             return Unsaved("read-only", f"This is open read-only. {EITHER}")
+        if failure := self._session.backup_failure:
+            return Unsaved("saved, NO BACKUP", failure)
         return None
 
     def refusal(self, error: NotSavedError) -> str:

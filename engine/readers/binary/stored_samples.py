@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from ...model import MuaptError
+from ..changes import copied
 from ..errors import damaged
 from ..limits import MAX_VALUE
 
@@ -49,7 +50,7 @@ def from_int24(triples: NDArray[np.uint8]) -> NDArray[np.int32]:
 def as_floats(stored: NDArray[Any]) -> NDArray[np.float64]:
     """Return the values as doubles, with NaN for any too large to be a measurement."""
     with np.errstate(invalid="ignore"):
-        values = np.array(stored, np.float64)
+        values = np.array(copied(stored), np.float64)
         if stored.dtype.kind == "f":
             values[~(np.abs(values) < MAX_VALUE)] = np.nan
     return values
@@ -66,7 +67,7 @@ def scaled(
 
     def read(start: int, stop: int) -> NDArray[np.float64]:
         first, lead = divmod(start, per_block)
-        steps = decode(blocks[first : -(-stop // per_block)])[lead : lead + stop - start]
+        steps = decode(copied(blocks[first : -(-stop // per_block)]))[lead : lead + stop - start]
         return as_floats(steps) * gain + offset
 
     return read

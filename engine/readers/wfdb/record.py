@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model import MuaptError
+from ..changes import copied
 from ..contents import Contents, Signal
 from ..errors import damaged, missing_rate, require_content
 from ..limits import require_size
@@ -132,7 +133,9 @@ def _signal(line: SignalLine, stored: NDArray[Any], frames: int, frame_rate_hz: 
 
     def read(start: int, stop: int) -> NDArray[np.float64]:
         first, lead = divmod(start, line.per_frame)
-        steps = stored[first : -(-stop // line.per_frame)].ravel()[lead : lead + stop - start]
+        steps = copied(stored[first : -(-stop // line.per_frame)]).ravel()[
+            lead : lead + stop - start
+        ]
         values = np.full(stop - start, np.nan)  # a skewed signal ends early
         values[: steps.size] = np.where(steps == missing, np.nan, (steps - float(zero)) / gain)
         return values

@@ -82,7 +82,7 @@ class MainScreen(ControllerScreen):
 
     def on_resize(self, event: events.Resize) -> None:
         self.set_class(event.size.width < self.NARROW_COLUMNS, "narrow")
-        self.controller.fit_to(event.size.width)
+        self.controller.attempt(lambda controller: controller.fit_to(event.size.width))
 
     def on_unmount(self) -> None:
         self.controller.doubt_worker.stop()
