@@ -23,6 +23,7 @@ class RecordingTask:
     export_folder: Path
     overwrite: bool
     settings: tuple[tuple[str, object], ...] = ()  # of the method, by name
+    inputs: tuple[Path, ...] = ()  # of the whole study, which no export may replace
 
 
 @dataclass(frozen=True)

@@ -51,6 +51,18 @@ def find_recordings(paths: Sequence[Path], options: ReadOptions) -> list[Path]:
     return sorted(found.values())
 
 
+def files_read(paths: Sequence[Path], options: ReadOptions) -> Iterator[Path]:
+    """Yield every file that a command may read for these files and folders, as far as is known."""
+    yield from (*paths, *([Path(options.force_file)] if options.force_file else []))
+    with suppress(MuaptError, OSError):
+        for recording in find_recordings(paths, ReadOptions(layout=options.layout)):
+            yield recording
+            if recording.suffix.lower() not in TEXT_ENDINGS:  # text is slow to read, and one file
+                with suppress(MuaptError):
+                    found = read_with_options(recording, options)
+                    yield from (*found.files, *found.force_files)
+
+
 def recording_at(path: Path, *, raw: bool = False) -> Path | None:
     """Return the file to open for the recording that `path` belongs to, or None."""
     ending = path.suffix.lower()

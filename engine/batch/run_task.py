@@ -8,7 +8,7 @@ from itertools import chain, count
 from pathlib import Path
 
 from ..analysis.accuracy.estimate import whole_quality
-from ..exports import export
+from ..exports import export, keeping
 from ..exports.formats import in_writing_order
 from ..methods import decompose, needs_compiling
 from ..methods.catalogue import run_label
@@ -125,7 +125,8 @@ def _export(task: RecordingTask, session: Session) -> list[str]:
         if target.exists() and (target.samefile(task.recording) or recording_at(target)):
             raise MuaptError(f"{target} is a recording. Choose another --export-folder.")
         if task.overwrite or not target.exists():
-            export(session, target, overwrite=task.overwrite)
+            with keeping(lambda: task.inputs):
+                export(session, target, overwrite=task.overwrite)
         elif target.stat().st_mtime + _MTIME_RESOLUTION_S < changed:
             remarks.append(f"{target.name} is older than the session. Renew it with --overwrite.")
     return remarks

@@ -19,7 +19,7 @@ from ..session import default_folder, list_sessions
 from .cluster import connected, run_on_cluster
 from .local_workers import run_locally
 from .messages import Outcome, RecordingTask, Reply, Task, WarmUpTask, WorkerDeath
-from .recording_files import find_recordings
+from .recording_files import files_read, find_recordings
 
 PathLike: TypeAlias = str | os.PathLike[str]
 Runner: TypeAlias = Callable[
@@ -51,8 +51,8 @@ def run_batch(
         raise MuaptError(f"--jobs {jobs} would run nothing. Give 1 or more.")
     settings_of(method, settings)  # refuses now what would make every task fail
     options = options or ReadOptions()
-    named = [paths] if isinstance(paths, str | os.PathLike) else paths
-    recordings = find_recordings([Path(path) for path in named], options)
+    named = [Path(path) for path in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
+    recordings = find_recordings(named, options)
     folder = _make_folder(Path(sessions) if sessions else default_folder())
     target = _make_folder(Path(export_folder)) if export_folder else folder
     endings = _endings([exports] if isinstance(exports, str) else exports, target)
@@ -61,8 +61,10 @@ def run_batch(
         if summary.recording_path:
             known[summary.recording_path.resolve()].append(summary.path)
     changes = tuple((settings or {}).items())
+    read = files_read(named, options) if endings and overwrite else ()
+    inputs = tuple(dict.fromkeys(path.resolve() for path in read))
     common = RecordingTask(
-        Path(), options, method, folder, "", (), endings, target, overwrite, changes
+        Path(), options, method, folder, "", (), endings, target, overwrite, changes, inputs
     )
     planned = [
         replace(common, recording=path, name=name, known_sessions=tuple(known[path.resolve()]))

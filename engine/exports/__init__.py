@@ -1,5 +1,6 @@
 """Writing decompositions to files. Each format has a writer, and a row in `formats.WRITERS`."""
 
+from .files import keeping
 from .formats import (
     STANDARD_OUTPUT,
     contents_of,
@@ -16,6 +17,7 @@ __all__ = [
     "export",
     "files_of",
     "in_writing_order",
+    "keeping",
     "require_exportable",
     "targets_of",
 ]

@@ -1,14 +1,30 @@
-"""Writing a file whole or not at all, and over another only when asked to."""
+"""Writing a file whole or not at all, over another only when asked, and never over an input."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from functools import cache
 from pathlib import Path
 
 from ..model import MuaptError
 from ..model.scratch import scratch_in
 
 _SQLITE = b"SQLite format 3\0"  # how every session file begins
+_kept: ContextVar[tuple[Callable[[], tuple[Path, ...]], ...]] = ContextVar("kept", default=())
+
+
+@contextmanager
+def keeping(inputs: Callable[[], Iterable[Path]]) -> Iterator[None]:
+    """Refuse, inside the block, to replace any of these files, under whatever name.
+
+    Finding them may take reading them, so `inputs` is called only once a target exists.
+    """
+    token = _kept.set((*_kept.get(), cache(lambda: tuple(inputs()))))
+    try:
+        yield
+    finally:
+        _kept.reset(token)
 
 
 def require_writable(path: Path, *, overwrite: bool) -> None:
@@ -19,16 +35,6 @@ def require_writable(path: Path, *, overwrite: bool) -> None:
         raise _unwritable(path, error) from error
 
 
-def require_other_than(targets: Iterable[Path], inputs: Iterable[Path]) -> None:
-    """Refuse a target that is one of the recording's files, under whatever name."""
-    taken = [target for target in targets if os.path.isfile(target)]  # noqa: PTH113 (never raises)
-    for kept in inputs if taken else ():  # finding the inputs may take reading them
-        for target in taken:
-            with suppress(OSError):
-                if target.samefile(kept):
-                    raise MuaptError(f"{target} is part of the recording. Choose another name.")
-
-
 def _require_writable(path: Path, overwrite: bool) -> None:
     folder = Path(os.path.realpath(path)).parent
     if path.is_dir():
@@ -37,6 +43,8 @@ def _require_writable(path: Path, overwrite: bool) -> None:
         raise MuaptError(f"{path} is not a regular file. Choose another name.")
     if _is_database(path):
         raise MuaptError(f"{path} is a session or another database. Choose another name.")
+    if path.exists() and any(_same(path, each) for inputs in _kept.get() for each in inputs()):
+        raise MuaptError(f"{path} is part of the recording, or another input. Choose another name.")
     if path.exists() and not overwrite:
         raise MuaptError(f"{path} already exists. Choose another name, or add --overwrite.")
     if not folder.is_dir():
@@ -68,6 +76,12 @@ def replacing(path: Path, *, overwrite: bool) -> Iterator[Path]:
 
 def _unwritable(path: Path, error: OSError) -> MuaptError:
     return MuaptError(f"{path} cannot be written: {error.strerror or error}. Choose another place.")
+
+
+def _same(path: Path, other: Path) -> bool:
+    with suppress(OSError):
+        return path.samefile(other)
+    return False
 
 
 def _is_database(path: Path) -> bool:

@@ -13,7 +13,7 @@ from ..model.extras import require
 from .arrays import write_mat, write_npz
 from .bids import event_rows, sidecar_of, write_sidecar
 from .emglab import ann_rows, write_eaf
-from .files import replacing, require_other_than, require_writable
+from .files import keeping, replacing, require_writable
 from .openhdemg import write_openhdemg
 from .snapshot import Snapshot, files_of
 from .tables import firing_rows, lines_of, note_rows, template_rows, unit_rows, write_table
@@ -84,20 +84,17 @@ def export(
         for line in lines_of(_TABLES[_chosen(Path(path), what)](snapshot)):
             sys.stdout.write(line.encode(encoding, "replace").decode(encoding))
         return
-    require_exportable(Path(path), overwrite=overwrite, what=what, inputs=files_of(session))
-    with ExitStack() as stack:  # no file takes its name until all are written
+    with keeping(partial(files_of, session)), ExitStack() as stack:
+        require_exportable(Path(path), overwrite=overwrite, what=what)
+        # No file takes its name until all are written.
         for target, write in _writers(Path(path), what).items():
             write(snapshot, stack.enter_context(replacing(target, overwrite=overwrite)))
         snapshot.progress(1)
 
 
-def require_exportable(
-    path: Path, *, overwrite: bool, what: str | None = None, inputs: Iterable[Path] = ()
-) -> None:
-    """Fail now, rather than after long work, if `export` would refuse. `inputs` are to be kept."""
-    targets = targets_of(path, what)
-    require_other_than(targets, inputs)
-    for target in targets:
+def require_exportable(path: Path, *, overwrite: bool, what: str | None = None) -> None:
+    """Fail now, rather than after long work, if `export` would refuse."""
+    for target in targets_of(path, what):
         require_writable(target, overwrite=overwrite)
 
 

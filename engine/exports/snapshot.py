@@ -19,7 +19,7 @@ def files_of(session: "Session") -> Iterator[Path]:
     if force_file := session.link.options.get("force_file"):
         yield Path(force_file)
     with suppress(MuaptError):
-        yield from session.recording.files
+        yield from (*session.recording.files, *session.recording.force_files)
 
 
 class Snapshot:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typer import Context
 
 from ... import engine
-from .inputs import read_input
+from .inputs import keep_inputs, read_input
 from .output import echo, echo_json, warn
 from .parameters import AS_JSON, ASCII, OVERWRITE, RECORDING_OR_SESSION, flag, with_read_flags
 from .progress import progress_bar
@@ -34,16 +34,15 @@ def analyze(
 ) -> None:
     """Measure the signal's amplitude and spectrum, and a session's trains."""
     from ...engine.analysis.signal.time_course import SignalOptions
-    from ...engine.exports import files, files_of
+    from ...engine.exports import files
     from ...engine.exports.reports import signal_tables
     from ..features.report.analysis_sections import analysis_blocks, measure_sections
 
     wanted = SignalOptions(start_s, stop_s, window_s, step_s, spacing_mm, turn_uv)
+    keep_inputs(context, path, options=options)
+    if csv:
+        files.require_writable(csv, overwrite=overwrite)
     with read_input(path, options) as (recording, session), progress_bar(path.name) as progress:
-        if csv:
-            inputs = files_of(session) if session else (*recording.files, *recording.force_files)
-            files.require_other_than([csv], inputs)
-            files.require_writable(csv, overwrite=overwrite)
         decomposition = session.decomposition if session and (as_json or not csv) else None
         course, sections = measure_sections(recording, decomposition, wanted, progress)
     if csv or as_json:

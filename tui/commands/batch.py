@@ -8,10 +8,11 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from typer import Exit
+from typer import Context, Exit
 
 from ... import engine
 from ..core.wording import counted
+from .inputs import keep_inputs
 from .output import echo, echo_json, echo_table
 from .parameters import AS_JSON, ASSIGNMENTS, METHOD, OVERWRITE, argument, flag, with_read_flags
 from .progress import progress_bar
@@ -21,6 +22,7 @@ INCOMPLETE = 3  # the exit status if some recording has no result
 
 @with_read_flags
 def batch(
+    context: Context,
     paths: list[Path] = argument("FOLDER|FILES"),
     method: str = METHOD,
     assignments: list[str] | None = ASSIGNMENTS,
@@ -50,6 +52,7 @@ def batch(
     from ...engine.exports.files import require_writable
     from ...engine.methods.catalogue import changes_in
 
+    keep_inputs(context, *paths, options=options)
     if table:
         require_writable(table, overwrite=overwrite or is_table(table))
     with _exit_on_signal(), progress_bar("batch") as bar:

@@ -3,8 +3,11 @@
 import math
 from pathlib import Path
 
+from typer import Context
+
 from ... import engine
 from ..core.wording import counted
+from .inputs import keep_inputs
 from .output import echo, warn
 from .parameters import (
     ANNOTATION,
@@ -22,6 +25,7 @@ from .progress import progress_bar
 
 @with_read_flags
 def decompose(
+    context: Context,
     path: Path = RECORDING_OR_SESSION,
     method: str = METHOD,
     assignments: list[str] | None = ASSIGNMENTS,
@@ -49,9 +53,10 @@ def decompose(
 
     settings = changes_in(assignments)
     settings_of(method, settings)  # a mistyped name must leave no session behind
+    keep_inputs(context, path, session_path, annotation, options=options)
     targets = in_writing_order(exports or ())
     for target in targets:
-        require_exportable(target, overwrite=overwrite, inputs=[path])
+        require_exportable(target, overwrite=overwrite)
     within_s = None
     if from_s is not None or to_s is not None:
         within_s = (from_s or 0.0, math.inf if to_s is None else to_s)
@@ -66,6 +71,7 @@ def decompose(
         decompose_and_report(session, method, within_s, settings=settings, err=err)
         for target in targets:
             export(session, target, overwrite=overwrite)
+    warn(filter(None, [session.backup_failure]))
 
 
 def decompose_and_report(

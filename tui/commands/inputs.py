@@ -1,10 +1,31 @@
 """Open and check the recording or session that a command is given."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from typer import Context
+
 from ... import engine
+
+
+def keep_inputs(
+    context: Context, *paths: Path | None, options: "engine.ReadOptions | None" = None
+) -> None:
+    """Let nothing that this command writes replace these files, or any that is read with them."""
+    from ...engine.exports import files_of, keeping
+
+    def inputs() -> Iterator[Path]:
+        from ...engine.batch.recording_files import files_read
+        from ...engine.session import is_session
+
+        given = [path for path in paths if path]
+        yield from files_read(given, options or engine.ReadOptions())
+        for path in filter(is_session, given):
+            with suppress(engine.MuaptError), engine.Session.open(path, read_only=True) as session:
+                yield from files_of(session)
+
+    context.with_resource(keeping(inputs))
 
 
 @contextmanager

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from typer import Context
 
-from .inputs import read_session
+from .inputs import keep_inputs, read_session
 from .output import echo, echo_json
 from .parameters import AS_JSON, ASCII, OVERWRITE, argument, flag
 from .progress import progress_bar
@@ -26,16 +26,16 @@ def report(
     does not diagnose.
     """
     from ...engine.analysis.muap.report import measure_site
-    from ...engine.exports import files, files_of
+    from ...engine.exports import files
     from ...engine.exports.reports import muap_html, muap_tables
 
     paths = list({path.resolve(): path for path in sessions}.values())
+    keep_inputs(context, *paths)
     if html:
         files.require_writable(html, overwrite=overwrite)
     sites = []
     for path in paths:
         with read_session(path) as session, progress_bar(path.name) as progress:
-            files.require_other_than([html] if html else [], files_of(session))
             sites.append(measure_site(session.recording, session.decomposition, progress))
     if html:
         with files.replacing(html, overwrite=overwrite) as scratch:

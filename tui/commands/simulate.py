@@ -8,6 +8,7 @@ from typer import Context
 
 from ... import engine
 from ..core.wording import counted
+from .inputs import keep_inputs
 from .output import echo, echo_json, echo_table
 from .parameters import AS_JSON, argument, flag, switch
 from .progress import progress_bar
@@ -98,7 +99,8 @@ def simulate(
     scenario = options.with_force(scenario, duration_s, force, force_file)
     scenario = options.with_intervals(scenario, intervals, cv, endurance_s)
     paths = [record] if second is None else [record, second]
-    _require_writable(paths, force_file, overwrite)
+    keep_inputs(context, force_file)
+    _require_writable(paths, overwrite)
     with progress_bar(record.name) as progress:
         if second is None:
             made = [simulation.simulate(scenario, progress=progress)]
@@ -124,11 +126,11 @@ def simulate(
         _echo_summary(facts)
 
 
-def _require_writable(records: list[Path], force_file: Path | None, overwrite: bool) -> None:
+def _require_writable(records: list[Path], overwrite: bool) -> None:
     from ...engine.exports.files import require_writable
     from ...engine.simulation.files import files_of
 
-    taken = {os.path.realpath(force_file)} if force_file else set()
+    taken = set()
     for file in (file for record in records for file in files_of(record)):
         if (real := os.path.realpath(file)) in taken:
             raise engine.MuaptError(

@@ -39,8 +39,8 @@ def _ask_what(controller: Controller, typed: str) -> None:
 def _ask_to_replace(controller: Controller, path: Path, what: str) -> None:
     from ....engine import exports
 
-    inputs = exports.files_of(controller.session)
-    exports.require_exportable(path, overwrite=True, what=what, inputs=inputs)
+    with exports.keeping(partial(exports.files_of, controller.session)):
+        exports.require_exportable(path, overwrite=True, what=what)
     if taken := [target.name for target in exports.targets_of(path, what) if target.exists()]:
         write = partial(_write, controller, path, what, overwrite=True)
         controller.confirm(f"Replace {' and '.join(taken)}?", write, "Nothing was written.")
