@@ -44,6 +44,7 @@ FEATURES = (
     "compare",
     "report",
     "responses",
+    "recruitment",
     "history",
     "settings",
 )

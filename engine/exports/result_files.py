@@ -7,7 +7,7 @@ from pathlib import Path
 from ..analysis.facts import as_json
 from ..model import MuaptError
 from ..model.extras import require
-from .files import replacing, require_other_than, require_writable
+from .files import keeping, replacing, require_writable
 from .reports.results import Result
 from .text import text_cell
 
@@ -21,8 +21,8 @@ def require_result_file(path: Path, inputs: Iterable[Path], *, overwrite: bool) 
         raise MuaptError(f"{path} cannot hold this result. End its name in {', '.join(ENDINGS)}.")
     if path.suffix.lower() in FIGURE_ENDINGS:
         require("matplotlib", "figures", "A figure")
-    require_other_than([path], inputs)
-    require_writable(path, overwrite=overwrite)
+    with keeping(lambda: inputs):
+        require_writable(path, overwrite=overwrite)
 
 
 def write_result(result: Result, path: Path, *, overwrite: bool) -> None:

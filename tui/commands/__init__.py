@@ -23,6 +23,7 @@ from .open import open_
 from .output import echo
 from .parameters import ASCII, switch
 from .recover import recover
+from .recruitment import recruitment
 from .relink import relink
 from .report import report
 from .responses import responses
@@ -42,7 +43,7 @@ def build_app() -> typer.Typer:
     )
     app.callback(invoke_without_command=True)(_root)
     working = demo, open_, check, decompose, batch, export, info, compare, report, analyze
-    for command in (*working, responses, simulate, train, relink, recover):
+    for command in (*working, responses, recruitment, simulate, train, relink, recover):
         app.command(command.__name__.rstrip("_"))(command)
     return app
 

@@ -1,4 +1,4 @@
-"""A unit's firing rate and regularity, and the force at its first and last firing."""
+"""A unit's firing rate and regularity, and the force at which it starts and stops."""
 
 import math
 
@@ -6,12 +6,12 @@ import numpy as np
 
 from ...model import Recording, Times
 from ...trains.incomplete import count_periods
-from ..signal.samples import channel_at
+from ..firing.contractions import force_at
+from ..firing.sustained import seen_ends, sustained_runs
 from .measures import FORCE, RHYTHM, Absent, Value, all_absent, keyed
 
 MIN_EVIDENCE = 0.15  # nats for each interval, over random times; less is no rhythm
 MIN_SINGLES = 5  # intervals of one period
-CLEAR_INTERVALS = 3  # of silence beyond a train's end, to show that it is one
 
 
 def measure_rhythm(time_s: Times) -> dict[str, Value]:
@@ -31,21 +31,16 @@ def measure_rhythm(time_s: Times) -> dict[str, Value]:
 
 
 def measure_forces(recording: Recording, time_s: Times) -> dict[str, Value]:
-    """Return the force at the first and last firing, where the record shows silence beyond."""
+    """Return the force where sustained firing starts and ends, if the record shows that."""
     if not (force := recording.force):
         return all_absent(FORCE, "the record has no force")
-    clear_s = CLEAR_INTERVALS * float(np.median(np.diff(time_s)))
-
-    def force_at(end_s: float, silent_s: float, edge: str) -> Value:
-        if silent_s < clear_s:
-            return Absent(f"the unit is firing when the record {edge}")
-        value = float(channel_at(force, np.array([end_s]))[0])
-        covered = 0 <= (end_s - force.start_s) * force.rate_hz <= force.samples
-        return value if covered and math.isfinite(value) else Absent("the force is missing there")
-
-    first_s, last_s = float(time_s[0]), float(time_s[-1])
-    return keyed(
-        FORCE,
-        force_at(first_s, first_s, "begins"),
-        force_at(last_s, recording.duration_s - last_s, "ends"),
-    )
+    if not (runs := sustained_runs(time_s)):
+        return all_absent(FORCE, "the unit's firing is never sustained")
+    values: list[Value] = []
+    for end, edge in (0, "begins"), (-1, "ends"):
+        value = float(force_at(force, runs[end][[end]])[0])
+        if not seen_ends(runs[end], recording.duration_s)[end]:
+            values.append(Absent(f"the unit is firing when the record {edge}"))
+        else:
+            values.append(value if math.isfinite(value) else Absent("the force is missing there"))
+    return keyed(FORCE, *values)

@@ -35,6 +35,10 @@ def _draw(axes: Axes, chart: Chart) -> None:
         colour = colormaps["tab10"]((unit - 1) % 10) if unit else "0.2"
         if style == "bars":
             axes.fill_between(x, y, step="mid", color=colour, lw=0.3)
+        elif style == "points":
+            axes.plot(x, y, "o", ms=4, color=colour)
+            for place in zip(x, y, strict=True):
+                axes.annotate(str(unit), place, (4, -3), textcoords="offset points", color=colour)
         elif style == "dots":
             axes.plot(x, y, ".", ms=2, color=colour, rasterized=x.size > MOST_VECTOR_MARKS)
         else:

@@ -13,7 +13,7 @@ from .muap_tables import Table
 class Curve(NamedTuple):
     x: Floats
     y: Floats
-    style: Literal["line", "dots", "bars", "guide"] = "line"  # a guide is a faint line
+    style: Literal["line", "guide", "dots", "points", "bars"] = "line"  # faint guides; bold points
     unit: int | None = None  # whose colour it has
 
 

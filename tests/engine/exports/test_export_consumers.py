@@ -2,8 +2,14 @@
 
 import numpy as np
 import pytest
+from ramp_trains import RAMP_RATE_HZ, ramp_trains
 
-from muapt.engine import export
+from muapt.engine import export, open_session
+from muapt.engine.exports.reports.recruitment import recruitment_result
+from muapt.engine.exports.reports.studied import Studied
+from muapt.engine.matching.waveforms.templates import with_trains
+from muapt.engine.model import Channel, Recording
+from muapt.engine.simulation import write_wfdb
 
 pytestmark = pytest.mark.filterwarnings("ignore")  # theirs
 
@@ -32,3 +38,19 @@ def test_openhdemg_loads_analyses_sorts_and_deletes(known, bare, tmp_path):
     assert emg.emg_from_json(tmp_path / "again.json")["NUMBER_OF_MUS"] == 2
     export(bare, tmp_path / "b.json")
     assert emg.emg_from_json(tmp_path / "b.json")["NUMBER_OF_MUS"] == 0
+
+
+def test_openhdemg_finds_our_delta_f_in_the_same_firings(tmp_path):
+    emg = pytest.importorskip("openhdemg.library")
+    flat = Channel.from_array("EMG", "emg", "mV", RAMP_RATE_HZ, np.zeros(23 * RAMP_RATE_HZ))
+    write_wfdb(Recording("ramp", (flat,)), tmp_path / "ramp.hea")
+    with open_session(tmp_path / "ramp.hea") as session:
+        trains = [(train_s, 1.0) for train_s in ramp_trains().values()]
+        found = with_trains(session.decomposition, session.recording, trains)
+        session.commit("made", session.decomposition, found)
+        export(session, tmp_path / "a.json")
+    file = emg.emg_from_json(tmp_path / "a.json")
+    theirs = emg.compute_deltaf(file, emg.compute_svr(file)["gensvr"])["dF"].tolist()
+    rows = recruitment_result(Studied.of_session("ramp", found, 23), None).rows
+    ours = [np.nan if row["delta_f_hz"] is None else row["delta_f_hz"] for row in rows]
+    assert ours == pytest.approx(theirs, abs=0.005, nan_ok=True)

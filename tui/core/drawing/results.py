@@ -12,7 +12,7 @@ from ...plotting.ink import BOLD, FAINT, NOTICE, PLAIN, unit_ink
 from .blocks import Block, heading, paragraph, table_blocks, text_line
 
 CHART_COLUMNS, CHART_ROWS = 38, 9  # the columns are the least
-SCALE_COLUMNS = 7
+SCALE_COLUMNS = 8
 
 
 def result_blocks(result: Result, width: int) -> Iterator[Block]:
@@ -57,6 +57,13 @@ def _draw(canvas: Canvas, chart: Chart) -> None:
         ink = FAINT if style == "guide" else unit_ink(unit) if unit else PLAIN
         if style == "dots":
             plot.scatter(x, y, ink)
+        elif style == "points":
+            for column, share in zip(
+                map(plot.column, x), np.interp(y, y_range, (1, 0)), strict=True
+            ):
+                plot.canvas.text(
+                    column, round(share * (plot.canvas.height - 1)), str(unit), ink | BOLD
+                )
         elif style == "bars":
             plot.line(x.repeat(3), np.outer(y, (0, 1, 0)).ravel(), ink)
         else:

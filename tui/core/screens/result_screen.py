@@ -53,16 +53,6 @@ def export_result(controller: Controller, result: "Result", name: str) -> None:
     controller.ask("Export to (csv json png svg pdf)", then, suggested)
 
 
-def numbers_in(text: str, most: int) -> list[float]:
-    """Return the numbers typed at a prompt, or raise `MuaptError`."""
-    try:
-        if len(numbers := [float(word) for word in text.replace(",", " ").split()]) <= most:
-            return numbers
-    except ValueError:
-        pass
-    raise MuaptError(f"{text} is not understood. Type up to {most} numbers, parted by spaces.")
-
-
 class ResultScreen(PageScreen):
     NOTE = "W exports it"
 

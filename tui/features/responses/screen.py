@@ -10,7 +10,8 @@ from ...core.actions.events import chosen_source, show_events
 from ...core.controller import Controller
 from ...core.keys import Binding, KeyTable
 from ...core.screens.page_screen import scroll_keys
-from ...core.screens.result_screen import ResultScreen, export_key, numbers_in
+from ...core.screens.result_screen import ResultScreen, export_key
+from ...core.wording import numbers_in
 
 if TYPE_CHECKING:
     from ....engine.exports.reports.results import Result

@@ -1,0 +1,33 @@
+"""A train's runs of sustained firing, which leave out its stray discharges."""
+
+import numpy as np
+
+from ...model import Times
+
+LONGEST_INTERVAL_S = 0.4  # no recruited unit fires more slowly for long
+FEWEST_FIRINGS = 5
+STRAY_RATIO = 2.5  # an end's interval over the median of the next ones; a missed firing gives 2
+CLEAR_INTERVALS = 3  # of silence beyond a run's end, to show that it is one
+
+
+def sustained_runs(time_s: Times) -> list[Times]:
+    """Return the runs of firings with no long interval, less any stray firing at either end."""
+    runs = np.split(time_s, np.flatnonzero(np.diff(time_s) > LONGEST_INTERVAL_S) + 1)
+    trimmed = (_without_strays(_without_strays(run)[::-1])[::-1] for run in runs)
+    return [run for run in trimmed if run.size >= FEWEST_FIRINGS]
+
+
+def _without_strays(run_s: Times) -> Times:
+    """Return the run from the first firing whose interval is like those that follow."""
+    while run_s.size >= FEWEST_FIRINGS:
+        intervals_s = np.abs(np.diff(run_s[: FEWEST_FIRINGS + 1]))
+        if intervals_s[0] <= STRAY_RATIO * np.median(intervals_s[1:]):
+            break
+        run_s = run_s[1:]
+    return run_s
+
+
+def seen_ends(run_s: Times, duration_s: float) -> tuple[bool, bool]:
+    """Tell whether the record shows silence before the first firing, and after the last."""
+    clear_s = CLEAR_INTERVALS * np.median(np.diff(run_s))
+    return bool(run_s[0] >= clear_s), bool(duration_s - run_s[-1] >= clear_s)

@@ -1,0 +1,1 @@
+"""Recruitment, rates and spike-triggered averages."""
