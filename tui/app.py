@@ -16,8 +16,8 @@ from ..engine.readers.annotations.annotation import Annotation
 from ..engine.session import Session
 from .core.base_app import BaseApp
 from .core.controller import Controller
-from .core.driver import QuietMouseDriver
 from .core.jobs import wait_for_jobs
+from .core.keyboard import Burst
 from .core.keyed_screen import KeyedScreen
 from .core.keys import KeyTable, merge_keys
 from .core.pane import Pane
@@ -81,8 +81,7 @@ class MuaptApp(BaseApp, inherit_bindings=False):
         preferences: Preferences | None = None,
         first: KeyedScreen | None = None,
     ) -> None:
-        self.preferences, self.main_keys = preferences or Preferences(), MAIN_KEYS
-        super().__init__(QuietMouseDriver, ansi_color=True)
+        super().__init__(preferences or Preferences(), MAIN_KEYS)
         if self.preferences.palette is WIDE and self.console.color_system == "standard":
             self.console._color_system = ColorSystem.EIGHT_BIT  # TERM understates the terminal
         self.theme = "ansi-dark"
@@ -107,21 +106,39 @@ class MuaptApp(BaseApp, inherit_bindings=False):
     async def on_keyed_screen_ready(self) -> None:
         await self._apply_keys()
 
+    def on_link_free(self) -> None:
+        if self.screen_stack and isinstance(self.screen, KeyedScreen):
+            self.screen.send_frame()
+
     async def on_event(self, event: events.Event) -> None:
         if isinstance(event, events.MouseEvent):
             self._point(event)
-        elif isinstance(event, events.Paste) and not self.screen.focused:
+        elif isinstance(event, events.Paste) and not event.is_forwarded:
             self._typed_ahead.append(event)
             await self._apply_keys()
         elif not isinstance(event, events.Key) or event.is_forwarded:
             await super().on_event(event)
         elif event.key == "ctrl+c":
             self.exit()
+        elif event.key == "ctrl+z" and not any(
+            "ctrl+z" in k for k in self.preferences.keys.values()
+        ):
+            if not self.suspend_or_refuse() and isinstance(self.screen, KeyedScreen):
+                self.screen.say("No shell is there to return to, so ctrl+z does nothing.")
         elif isinstance(self.screen, KeyedScreen) and self.screen.interrupt(event.key):
             self._typed_ahead.clear()
         else:
             self._typed_ahead.append(event)
             await self._apply_keys()
+
+    @property
+    def failure(self) -> Exception | None:
+        """The bug that ended the app, if one did."""
+        return self._exception
+
+    def _fatal_error(self) -> None:
+        """End without Textual's page of traceback. `run_workbench` raises the error again."""
+        self._close_messages_no_wait()
 
     def _point(self, event: events.MouseEvent) -> None:
         """Pass a click or the wheel to the screen. It is dropped while typed keys are waiting."""
@@ -138,8 +155,12 @@ class MuaptApp(BaseApp, inherit_bindings=False):
 
     async def _apply_keys(self) -> None:
         while self._typed_ahead and self.return_code is None:
-            screen = self.screen
-            if not isinstance(screen, KeyedScreen) or screen.focused:
+            screen, event = self.screen, self._typed_ahead[0]
+            typing = screen.focused or (isinstance(screen, KeyedScreen) and screen.typing)
+            if typing and isinstance(event, Burst) and event.is_line:
+                self._typed_ahead[0] = events.Key("enter", "\r")  # a line that a slow link held up
+                self._typed_ahead.appendleft(events.Paste(event.text[:-1]))
+            elif not isinstance(screen, KeyedScreen) or screen.focused:
                 await super().on_event(self._typed_ahead.popleft())
             elif screen.holds_keys:
                 return
@@ -148,6 +169,8 @@ class MuaptApp(BaseApp, inherit_bindings=False):
             elif screen.typing:
                 for character in filter(str.isprintable, " ".join(event.text.split())):
                     screen.press(character)
+            else:
+                screen.say("That came all at once, like a paste, so it was not taken as keys.")
 
 
 def run_workbench(
@@ -157,7 +180,7 @@ def run_workbench(
     app = MuaptApp(session, preferences, first)
     gc.freeze()  # a full collection of the libraries' objects would hold up some key
     sys.setswitchinterval(SWITCH_INTERVAL_S)
-    with ending_with_the_terminal():
+    with ending_with_the_terminal(app.release_images):
         try:
             app.run(mouse=preferences.mouse)
         finally:
@@ -168,5 +191,7 @@ def run_workbench(
                 app.session.close()
     if app.session and app.session.backup_failure:
         print(f"muapt: warning: {printable(app.session.backup_failure)}", file=sys.stderr)
+    if app.failure:
+        raise app.failure
     if app.return_code:
         raise SystemExit(app.return_code)

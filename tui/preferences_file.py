@@ -14,6 +14,7 @@ from ..engine.readers import excerpt
 from .core.preferences import Preferences
 
 CHOICES: dict[str, tuple[object, ...]] = {
+    "graphics": ("auto", "kitty", "sixel", "braille", "ascii"),
     "ascii": (True, False),
     "mouse": (True, False),
     "colours": (0, 16, 256),
@@ -21,13 +22,18 @@ CHOICES: dict[str, tuple[object, ...]] = {
 }
 
 
-def read_preferences(*, ascii_only: bool = False) -> Preferences:
-    """Read the file that MUAPT_CONFIG names, or else the usual one if it is there."""
+def read_preferences(graphics: str | None = None) -> Preferences:
+    """Read the file that MUAPT_CONFIG names, or else the usual one if it is there.
+
+    `graphics` overrules the file.
+    """
     named = os.environ.get("MUAPT_CONFIG")
     path = Path(named) if named else user_config_path("muapt") / "config.toml"
     try:
         given = tomllib.loads(path.read_text("utf-8-sig")) if named or path.exists() else {}
-        return _checked(given | ({"ascii": True} if ascii_only else {}))
+        if graphics:
+            given.pop("ascii", None)
+        return _checked(given | ({"graphics": graphics} if graphics else {}))
     except OSError as error:
         raise MuaptError(
             f"{path} cannot be read: {error.strerror}. Name another file in MUAPT_CONFIG."

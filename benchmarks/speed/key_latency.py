@@ -20,7 +20,7 @@ from ..support.processes import MUAPT, run_python
 from ..support.pseudo_terminal import PseudoTerminal
 from ..support.records import GENERATOR, generated
 
-SIZE = 160, 48
+SIZE, CELL = (160, 48), (9, 18)
 QUIET_S = 0.12  # without output, after which a key has had its effect
 SETTLED_S = 1.0
 READING_S = 0.4  # the least in which anyone reads a doubt and judges its remedy
@@ -57,6 +57,7 @@ class Press:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seconds", nargs="+", type=float, default=[65, 650])
+    parser.add_argument("--graphics", default="braille", choices=("braille", "kitty", "sixel"))
     parser.add_argument("--keys", type=int, default=60, help="timed presses for each task")
 
 
@@ -65,13 +66,13 @@ def run(arguments: argparse.Namespace) -> None:
     for duration_s in arguments.seconds:
         header = generated("drift", 1, duration_s, own=not GENERATOR.exists()).header
         label = f"{duration_s:g} s"
-        with opened(header, _decomposed(header)) as (terminal, resumed_s):
+        with opened(header, _decomposed(header), arguments.graphics) as (terminal, resumed_s):
             rests.append([label, f"{resumed_s:.2f}", *_idle(terminal)])
             keys += [[label, *timed(terminal, task, arguments.keys)] for task in ON_DECOMPOSED]
-        with opened(header, None) as (terminal, _):
+        with opened(header, None, arguments.graphics) as (terminal, _):
             keys.append([label, *timed(terminal, GUIDED, arguments.keys)])
     heads = "Record", "Keys", "Median ms", "95% ms", "Worst ms", "CPU ms", "Mean kB", "Most kB"
-    table(f"Keys at {SIZE[0]}x{SIZE[1]}", heads, keys)
+    table(f"Keys at {SIZE[0]}x{SIZE[1]}, in {arguments.graphics}", heads, keys)
     heads = "Record", "Resume s", f"Bytes in {IDLE_S:g} s idle", f"CPU ms in {IDLE_S:g} s idle"
     table("At rest", heads, rests)
 
@@ -87,7 +88,9 @@ def _decomposed(header: Path) -> Path:
 
 
 @contextmanager
-def opened(header: Path, session: Path | None) -> Iterator[tuple[PseudoTerminal, float]]:
+def opened(
+    header: Path, session: Path | None, graphics: str = "braille"
+) -> Iterator[tuple[PseudoTerminal, float]]:
     """Yield a terminal on a copy of the session, or a new guided one, and its start-up time."""
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder) / "session.muapt"
@@ -95,7 +98,9 @@ def opened(header: Path, session: Path | None) -> Iterator[tuple[PseudoTerminal,
             shutil.copy(session, copy)
         words = "open", header, "--session", copy, *(() if session else ("--guided",))
         began_s = time.perf_counter()
-        terminal = PseudoTerminal(*words, size=SIZE, MUAPT_CONFIG=os.devnull)
+        terminal = PseudoTerminal(
+            *words, "--graphics", graphics, size=SIZE, cell=CELL, MUAPT_CONFIG=os.devnull
+        )
         try:
             data = b""
             while not all(word in data for word in (b"resid", b"close-up", b"intervals", b"quit")):
@@ -155,9 +160,10 @@ def _press(terminal: PseudoTerminal, key: str, task: KeyTask) -> Press | None:
             wait_s = QUIET_S
         for at_s, data in arrivals:
             terminal.screen.dirty.clear()
+            image_bytes = terminal.image_bytes
             terminal.show(data)
             sent += len(data)
-            if terminal.screen.dirty - {0}:
+            if terminal.screen.dirty - {0} or terminal.image_bytes > image_bytes:
                 changed_s = at_s
             if task.progress_counts and BUSY in _notice(terminal):
                 progress_s = min(progress_s, at_s)

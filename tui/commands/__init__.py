@@ -21,7 +21,7 @@ from .export import export
 from .info import info
 from .open import open_
 from .output import echo
-from .parameters import ASCII, switch
+from .parameters import ASCII, GRAPHICS, GraphicsKind, switch
 from .recover import recover
 from .recruitment import recruitment
 from .relink import relink
@@ -53,6 +53,13 @@ def main() -> None:
     gc.set_threshold(ALLOCATIONS_PER_COLLECTION)
     try:
         run(sys.argv[1:])
+    except Exception:
+        import traceback
+
+        from ..core.crash import CRASHED, crash_message
+
+        print(crash_message(traceback.format_exc()), file=sys.stderr)
+        sys.exit(CRASHED)
     finally:
         gc.freeze()  # or Python spends its exit collecting numba's objects
 
@@ -71,6 +78,7 @@ def run(arguments: list[str]) -> None:
 def _root(
     context: typer.Context,
     version: bool = switch("--version", "Print the version."),
+    graphics: GraphicsKind | None = GRAPHICS,
     ascii_only: bool = ASCII,
 ) -> None:
     """Decompose needle and fine-wire EMG into the firings of its motor units.

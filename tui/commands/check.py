@@ -9,7 +9,16 @@ from typer import Context
 
 from ... import engine
 from .output import echo, echo_json, echo_table, on_terminal, warn
-from .parameters import AS_JSON, ASCII, argument, flag, switch, with_read_flags
+from .parameters import (
+    AS_JSON,
+    ASCII,
+    GRAPHICS,
+    GraphicsKind,
+    argument,
+    flag,
+    switch,
+    with_read_flags,
+)
 from .progress import progress_bar
 from .screens import show
 
@@ -32,6 +41,7 @@ def check(
         "trapezoid:LEVEL,RISE,HOLD[,FALL], in seconds.",
     ),
     as_json: bool = AS_JSON,
+    graphics: GraphicsKind | None = GRAPHICS,
     ascii_only: bool = ASCII,
     *,
     options: "engine.ReadOptions",

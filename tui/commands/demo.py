@@ -5,13 +5,15 @@ from typer import Context
 from ... import engine
 from .decompose import decompose_and_report
 from .output import echo, on_terminal
-from .parameters import ASCII
+from .parameters import ASCII, GRAPHICS, GraphicsKind
 from .screens import show
 
 RECORD = "muapt-demo.hea"
 
 
-def demo(context: Context, ascii_only: bool = ASCII) -> None:
+def demo(
+    context: Context, graphics: GraphicsKind | None = GRAPHICS, ascii_only: bool = ASCII
+) -> None:
     """Simulate a three-channel record, decompose it and open it.
 
     The record and its session stay in the sessions folder, so the next demo resumes them.

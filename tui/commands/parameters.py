@@ -1,6 +1,7 @@
 """The parameters that several commands share."""
 
 from collections.abc import Callable
+from enum import StrEnum
 from functools import wraps
 from inspect import Parameter, Signature, signature
 from typing import Any
@@ -8,6 +9,14 @@ from typing import Any
 from typer import Argument, Option
 
 from ... import engine
+
+
+class GraphicsKind(StrEnum):
+    auto = "auto"
+    kitty = "kitty"
+    sixel = "sixel"
+    braille = "braille"
+    ascii = "ascii"
 
 
 def flag(name: str, value: str, help_: str, default: object = None) -> Any:
@@ -26,6 +35,9 @@ def argument(name: str) -> Any:
 RECORDING_OR_SESSION = argument("RECORDING|SESSION")
 SESSION_PATH = flag("--session", "PATH", "The session file, instead of the default one.")
 ASCII = switch("--ascii", "Draw with ASCII only, for a font that lacks braille.")
+GRAPHICS = flag(
+    "--graphics", "KIND", "How to draw: auto, kitty, sixel, braille or ascii. The default is auto."
+)
 AS_JSON = switch("--json", "Print JSON, for programs.")
 OVERWRITE = switch("--overwrite", "Let an export replace a file that exists.")
 ANNOTATION = flag(

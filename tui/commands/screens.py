@@ -19,11 +19,15 @@ COLUMNS = 60, 180  # the least and the most that the plots take
 
 
 def preferences_of(context: Context, *, ascii_only: bool = False) -> "Preferences":
-    """Return the preferences. `--ascii` counts before the command's name or after it."""
+    """Return the preferences. `--graphics` and `--ascii` count before the command or after it."""
     from ..preferences_file import read_preferences
 
-    asked = context.params["ascii_only"] or context.find_root().params["ascii_only"]
-    return read_preferences(ascii_only=ascii_only or asked)
+    for given in (context.params, context.find_root().params):
+        if ascii_only or given["ascii_only"]:
+            return read_preferences("ascii")
+        if kind := given.get("graphics"):
+            return read_preferences(str(kind))
+    return read_preferences()
 
 
 def show(
@@ -45,7 +49,7 @@ def print_page(context: Context, blocks_at: Callable[[int], Iterable["Block"]]) 
     width = shutil.get_terminal_size().columns if terminal else PIPE_COLUMNS
     width = min(max(width, COLUMNS[0]), COLUMNS[1])
     for block in blocks_at(width):
-        canvas = Canvas.blank(width, block.rows, preferences.ascii)
+        canvas = Canvas.blank(width, block.rows, preferences.ascii_only)
         block.draw(canvas)
         for strip in canvas.strips(preferences.palette):
             runs = strip.crop(0, strip.cell_length - len(strip.text) + len(strip.text.rstrip()))

@@ -5,7 +5,7 @@ from pathlib import Path
 from typer import Context
 
 from .output import echo, echo_json, on_terminal
-from .parameters import AS_JSON, ASCII, SESSION_PATH, flag
+from .parameters import AS_JSON, ASCII, GRAPHICS, SESSION_PATH, GraphicsKind, flag
 from .screens import preferences_of
 
 
@@ -15,6 +15,7 @@ def train(
     seed: int = flag("--seed", "N", "Each gives another record.", 1),
     session_path: Path | None = SESSION_PATH,
     as_json: bool = AS_JSON,
+    graphics: GraphicsKind | None = GRAPHICS,
     ascii_only: bool = ASCII,
 ) -> None:
     """Practise on a simulated record, and be shown your errors.

@@ -15,6 +15,7 @@ from ...engine.session.reviewer import Reviewer
 from ...engine.storage.ownership import NotSavedError
 from .doubt_worker import DoubtWorker
 from .jobs import BackgroundJob
+from .key_names import key_of
 from .keyed_screen import KeyedScreen
 from .keys import Binding
 from .save_status import SaveStatus
@@ -136,7 +137,8 @@ class Controller:
 
     def refuse_during_job(self) -> None:
         if self.job:
-            raise MuaptError("The automatic run is under way. Wait for it, or cancel it with esc.")
+            remedy = f"Wait for it, or cancel it with {key_of('cancel')}."
+            raise MuaptError(f"The automatic run is under way. {remedy}")
 
     def require_no_job(self) -> None:
         self.refuse_during_job()

@@ -4,12 +4,18 @@ from functools import cached_property
 from typing import Any, ClassVar, cast
 
 from textual import events
+from textual.geometry import Region
 from textual.message import Message
 from textual.screen import Screen
 
+from ..plotting.canvas import Canvas
 from .base_app import BaseApp
+from .graphics import PIXEL_KINDS
+from .key_names import key_of
 from .keys import Binding, KeyTable
 from .pane import Pane
+
+NEXT_GRAPHICS = "The next kind of graphics: pixels, braille or ASCII"
 
 
 class KeyedScreen(Screen[None], inherit_bindings=False):
@@ -86,6 +92,19 @@ class KeyedScreen(Screen[None], inherit_bindings=False):
     def on_screen_resume(self, _: events.ScreenResume) -> None:
         self.redraw()
 
+    def say(self, notice: str) -> None:
+        """Show a notice, if the screen has a line for one."""
+
+    def next_graphics(self) -> None:
+        app = cast(BaseApp, self.app)
+        app.use(app.graphics.next_kind())
+        self.say(f"Graphics: {app.graphics.kind}. {key_of('graphics')} tries the next kind.")
+
+    def on_base_app_repaint(self) -> None:
+        for pane in self.query(Pane):
+            pane.redraw()
+        self.refresh()
+
     def redraw(self) -> None:
         """Redraw once the keys that have already arrived are dealt with."""
         if not self._stale:
@@ -98,3 +117,31 @@ class KeyedScreen(Screen[None], inherit_bindings=False):
             # Textual would send them at the next tick of its own clock, up to 17 ms later.
             self._dirty_widgets.update(changed)
             self._on_timer_update()
+
+    def send_frame(self) -> None:
+        """Send what has changed. While the link is busy the changes add up, to go as one frame."""
+        app = cast(BaseApp, self.app)
+        if self is not app.screen or app.must_wait():
+            return
+        if app.paint(self._canvases() if app.graphics.kind in PIXEL_KINDS else None):
+            self._dirty_widgets.clear()
+            self._compositor._dirty_regions.clear()
+        else:
+            super()._compositor_refresh()
+
+    _compositor_refresh = send_frame
+
+    def _canvases(self) -> dict[Region, Canvas] | None:
+        """Return each pane's canvas by its place, or None if another kind of widget shows."""
+        canvases = {}
+        for widget, (region, _) in self._compositor.visible_widgets.items():
+            if isinstance(widget, Pane):
+                if widget.canvas.form != cast(BaseApp, self.app).graphics.form(*region.size):
+                    widget.redraw(region.size)
+                if (shown := region.intersection(self.app.size.region)) == region:
+                    canvases[region] = widget.canvas
+                elif shown.area:  # a tiny window cuts it off
+                    canvases[shown] = widget.canvas.part(0, 0, *shown.size)
+            elif not widget.children:
+                return None
+        return canvases

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Generic, TypeVar, cast
 
-from textual.geometry import Region
+from textual.geometry import Region, Size
 from textual.strip import Strip
 from textual.widget import Widget
 
@@ -35,45 +35,48 @@ class Pane(Widget, Generic[Shown]):
         self._drawing = drawing
         self._state = state
         self._needed: object = None
-        self._base = self._canvas = Canvas.blank(0, 0)
-        self._strips: list[Strip] = []
+        self._base = self.canvas = Canvas.blank(0, 0)
+        self._strips: list[Strip] | None = None
 
     @property
     def text(self) -> str:
-        """What the pane shows, without its colours."""
-        return "\n".join(strip.text for strip in self._strips)
+        """What the pane shows, without its colours or its pixels."""
+        return "\n".join(strip.text for strip in self.canvas.strips())
 
-    def redraw(self) -> bool:
+    def redraw(self, size: Size | None = None) -> bool:
         """Draw, and return whether anything has changed."""
-        width, height = self.size
+        width, height = size or self.size
         if not (width and height):  # not yet laid out, or put away
             return False
-        drawing, old = self._drawing, self._canvas
-        resized = (width, height) != (old.width, old.height)
-        preferences = cast(BaseApp, self.app).preferences
-        blank = Canvas.blank(width, height, preferences.ascii)
+        old, form = self.canvas, cast(BaseApp, self.app).graphics.form(width, height)
         try:
-            state = self._state()
-            needed = drawing.needs(blank, state) if drawing.needs else None
-            if resized or needed is None or needed != self._needed:
-                self._base, self._needed = blank, needed
-                drawing.draw(blank, state)
-            self._canvas = self._base.copy()
-            if drawing.overlay:
-                drawing.overlay(self._canvas, state)
+            new = self._drawn(Canvas.blank(*form))
         except RecordingChangedError as error:  # samples are read as they are drawn
-            self._canvas, self._needed = Canvas.blank(width, height, preferences.ascii), None
-            self._canvas.text(1, 0, str(error), ALERT)
-        rows = range(height) if resized else self._canvas.changed_rows(old)
+            new, self._needed = Canvas.blank(*form), None
+            new.text(1, 0, str(error), ALERT)
+        rows = range(height) if form != old.form else [] if new is old else new.changed_rows(old)
         if rows:
-            self._strips = self._canvas.strips(preferences.palette)
+            self.canvas, self._strips = new, None
             self.refresh(*(Region(0, row, width, 1) for row in rows))
         return bool(rows)
+
+    def _drawn(self, blank: Canvas) -> Canvas:
+        drawing, state = self._drawing, self._state()
+        needed = drawing.needs(blank, state) if drawing.needs else None
+        if blank.form != self._base.form or needed is None or needed != self._needed:
+            self._base, self._needed = blank, needed
+            drawing.draw(blank, state)
+        if not drawing.overlay:
+            return self._base
+        drawing.overlay(canvas := self._base.copy(), state)
+        return canvas
 
     def on_resize(self) -> None:
         self.redraw()
 
     def render_lines(self, crop: Region) -> list[Strip]:
         """Bypass Textual's styling of each segment, which costs more than the drawing."""
+        if self._strips is None:
+            self._strips = self.canvas.strips(cast(BaseApp, self.app).preferences.palette)
         rows = (self._strips[y] if y < len(self._strips) else Strip([]) for y in crop.line_range)
         return [row.crop_extend(crop.x, crop.right, None) for row in rows]

@@ -24,11 +24,16 @@ def _background_of_terminal() -> str:
 class Preferences:
     """What is not given is taken from the environment."""
 
+    graphics: str = "auto"
     ascii: bool = field(default_factory=locale_lacks_braille)
     mouse: bool = True
     colours: int = field(default_factory=_colours_of_terminal)
     background: str = field(default_factory=_background_of_terminal)
     keys: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # by the binding's id
+
+    @property
+    def ascii_only(self) -> bool:
+        return self.ascii if self.graphics == "auto" else self.graphics == "ascii"
 
     @property
     def palette(self) -> Palette:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .canvas import DOTS_ACROSS, DOTS_DOWN, Canvas
-from .ink import BOLD, FAINT, NOTICE, PLAIN
+from .ink import BOLD, FAINT, NOTICE, PLAIN, Ink
 
 ROUND_STEPS = (1, 2, 5)
 FINE_STEPS = (1, 1.5, 2, 3, 4, 5, 6, 8)
@@ -27,7 +27,13 @@ class Plot:
 
     def x_of_dots(self) -> NDArray[np.float64]:
         """Return the value at the middle of each column of dots."""
-        count = self.canvas.width * DOTS_ACROSS
+        return self._middles(self.canvas.width * DOTS_ACROSS)
+
+    def x_of_steps(self) -> NDArray[np.float64]:
+        """Return the value at each place across that the canvas can tell apart."""
+        return self._middles(self.canvas.steps)
+
+    def _middles(self, count: int) -> NDArray[np.float64]:
         left, right = self.x_range
         return left + (np.arange(count, dtype=np.float64) + 0.5) * (right - left) / max(count, 1)
 
@@ -37,16 +43,25 @@ class Plot:
     def scatter(self, x: ArrayLike, y: ArrayLike, ink: ArrayLike = PLAIN) -> None:
         self.canvas.dots(self._across(x), self._down(y), ink)
 
+    def ticks(self, x: ArrayLike, share: float, ink: Ink) -> None:
+        self.canvas.ticks(self._across(x), share, ink)
+
+    def rule(self, x: float, ink: Ink) -> None:
+        self.canvas.rule(float(self._across(x)) / DOTS_ACROSS, ink)
+
     def _across(self, x: ArrayLike) -> NDArray[np.float64]:
         left, right = self.x_range
         scale = self.canvas.width * DOTS_ACROSS / (right - left)
         return np.asarray((np.asarray(x, float) - left) * scale)
 
     def _down(self, y: ArrayLike) -> NDArray[np.float64]:
-        """Map the ends of the range to the outer dots, and its middle to the centre of a dot."""
+        """Map the ends of the range to the outer dots, and its middle to the centre of a dot.
+
+        Pixels need no such centre, so there the range fills the canvas evenly.
+        """
         low, high = self.y_range
-        dots = self.canvas.height * DOTS_DOWN
-        return np.asarray(0.5 + (high - np.asarray(y, float)) * (max(dots - 2, 1) / (high - low)))
+        dots = self.canvas.height * DOTS_DOWN - (1 if self.canvas.cell else 2)
+        return np.asarray(0.5 + (high - np.asarray(y, float)) * (max(dots, 1) / (high - low)))
 
 
 def round_up(value: float, steps: tuple[float, ...] = FINE_STEPS) -> float:
@@ -77,7 +92,8 @@ def draw_cursor(plot: Plot, x: float) -> None:
     column = min(plot.column(x), canvas.width - 1)
     canvas.erase_word(column, canvas.height - 1)
     canvas.text(column, canvas.height - 1, "▲", NOTICE | BOLD)
-    canvas.rule(column, NOTICE)
+    left, right = plot.x_range
+    plot.rule(min(x, right - 1e-6 * (right - left)), NOTICE)
 
 
 def voltage_label(mv: float) -> str:

@@ -22,7 +22,11 @@ def draw_bars(canvas: Canvas, counts: tuple[int, ...], bin_width: float, ink: In
         if canvas.ascii_only:
             line = line.replace("└", "+")
         canvas.text(0, y, line[:MARGIN], FAINT)
-        canvas.text(MARGIN, y, line[MARGIN:].rstrip(), ink if BAR in line else FAINT)
+        if not (canvas.cell and BAR in line):
+            canvas.text(MARGIN, y, line[MARGIN:].rstrip(), ink if BAR in line else FAINT)
+    if canvas.cell:
+        top = max(*counts, 1)
+        canvas.part(MARGIN, 0, None, canvas.height - 2).bars([each / top for each in counts], ink)
 
 
 @lru_cache(maxsize=128)

@@ -8,6 +8,8 @@ import numpy as np
 DOT_BITS = np.array([[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]], np.uint8)
 """The bit of each dot in a braille cell, by (row, column)."""
 
+COVERED = 1  # in place of a character, marks the second cell of a wide one
+
 ASCII_SYMBOLS = str.maketrans("◇─━│┊┬┴┤▸▲▼←→↑↓·…µ±×−█░✓", "o--|:+++>^v<>^v.~u+x-#.*")
 
 

@@ -2,9 +2,15 @@
 
 from ....engine.model import Candidate, MuaptError
 from ..controller import Controller
+from ..key_names import key_of
 
-NONE_CHOSEN = "No unit is chosen. Type its number, or use up and down."
-NONE_YET = "There is no unit yet. Make one from this waveform with n."
+
+def none_chosen(what: str = "unit", up: str = "candidate_up", down: str = "candidate_down") -> str:
+    return f"No {what} is chosen. Type its number, or use {key_of(up)} and {key_of(down)}."
+
+
+def none_yet() -> str:
+    return f"There is no unit yet. Make one from this waveform with {key_of('new_unit')}."
 
 
 def step(controller: Controller, direction: int) -> None:
@@ -41,9 +47,9 @@ def chosen_unit(controller: Controller) -> int:
     controller.require_no_job()
     units = controller.state.units_in_focus
     if not controller.state.decomposition.units:
-        raise MuaptError(NONE_YET)
+        raise MuaptError(none_yet())
     if len(units) != 1:
-        raise MuaptError("No single unit is chosen. Type its number, or use up and down.")
+        raise MuaptError(none_chosen("single unit"))
     return units[0]
 
 

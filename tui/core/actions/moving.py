@@ -7,7 +7,7 @@ import numpy as np
 from ....engine.model import MuaptError
 from ..controller import Controller
 from ..wording import later
-from .choosing import NONE_CHOSEN
+from .choosing import none_chosen
 
 PAGE = 0.8  # the share of the view that a page moves by, so that successive pages overlap
 SAME_WAVEFORM_S = 0.0003  # two ways to find a peak differ by less
@@ -37,7 +37,7 @@ def to_firing(controller: Controller, direction: int) -> None:
     """Go to the selected unit's next (1) or previous (-1) firing."""
     state, unit = controller.state, controller.state.selected_unit
     if unit is None:
-        raise MuaptError(NONE_CHOSEN)
+        raise MuaptError(none_chosen())
     times_s = state.trains[unit].time_s
     beyond_s = state.place.time_s + direction * SAME_WAVEFORM_S
     index = int(np.searchsorted(times_s, beyond_s)) - (direction < 0)

@@ -4,6 +4,7 @@ from rich.cells import cell_len
 
 from ...plotting.canvas import Canvas
 from ...plotting.ink import ACCENT, ALERT, BOLD, FAINT, GOOD, NOTICE, PLAIN, Ink
+from ..key_names import key_of
 from ..pane import Drawing
 from ..state.state import Activity, State
 from ..wording import counted
@@ -26,7 +27,7 @@ def _draw_header(canvas: Canvas, state: State) -> None:
         (state.place.mode, ACCENT),
         (f"{state.place.time_s:.3f} s", PLAIN),
         _doubts_left(state),
-        (f"{counted(warnings, 'warning')} (!)" if warnings else "", ALERT),
+        (f"{counted(warnings, 'warning')} ({key_of('warnings')})" if warnings else "", ALERT),
         (counted(len(decomposition.units), "unit"), PLAIN),
         (counted(len(decomposition.firings), "firing"), PLAIN),
         (f"scanned {scanned:.0%}" if state.guided else "", PLAIN),
@@ -66,7 +67,7 @@ def _draw_activity(canvas: Canvas, activity: Activity) -> None:
         done = round(min(max(activity.share, 0), 1) * BAR_CELLS)
         bar = "█" * done + "░" * (BAR_CELLS - done)
         x = canvas.text(x, 0, f"{bar} {activity.share:4.0%} ", NOTICE)
-    canvas.text(canvas.text(x, 0, activity.stage) + 2, 0, "esc cancels", FAINT)
+    canvas.text(canvas.text(x, 0, activity.stage) + 2, 0, f"{key_of('cancel')} cancels", FAINT)
 
 
 HEADER = Drawing("header", _draw_header)

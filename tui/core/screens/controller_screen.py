@@ -14,7 +14,8 @@ from ..controller import Controller
 from ..drawing.footer import footer_of
 from ..drawing.prompt import draw_prompt
 from ..drawing.status import HEADER, draw_notice
-from ..keyed_screen import KeyedScreen
+from ..key_names import key_of
+from ..keyed_screen import NEXT_GRAPHICS, KeyedScreen
 from ..keys import Binding, KeyTable, calling, key_name
 from ..pane import Drawing, Pane
 from ..state.state import State
@@ -118,7 +119,10 @@ class ControllerScreen(KeyedScreen):
         return True
 
     def cancels(self, key: str) -> bool:
-        return key_name(key) == "esc"
+        return key_name(key) in ("esc", key_of("cancel"))
+
+    def say(self, notice: str) -> None:
+        self.controller.show(notice=notice, refused=False)
 
     def back(self) -> None:
         """Return to the screen under this one."""
@@ -168,6 +172,7 @@ _COMMON: list[Binding[ControllerScreen]] = [
     on_controller(Binding("screen.export", ("W",), exporting.export, "Export")),
     on_controller(Binding("screen.save_as", ("ctrl+s",), saving.save_elsewhere, "Save elsewhere")),
     on_controller(Binding("screen.take_over", ("ctrl+t",), saving.take_over, "Take over")),
+    Binding("screen.graphics", ("%",), KeyedScreen.next_graphics, NEXT_GRAPHICS),
     Binding("screen.palette", (":",), lambda s: s.show_palette(), "Find a command by its words"),
     Binding("screen.help", ("?",), lambda s: s.show_help(), "Show the keys", "help"),
     Binding("screen.back", ("q", "escape"), lambda s: s.back(), "Go back", "back"),

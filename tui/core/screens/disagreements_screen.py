@@ -6,6 +6,7 @@ from ....engine.model import MuaptError
 from ..actions.viewing import zoom_time
 from ..drawing import disagreements as drawn
 from ..drawing.frame import item_at
+from ..key_names import key_of
 from ..keys import Binding, both_ways
 from .display_screen import DisplayScreen
 
@@ -66,7 +67,9 @@ class DisagreementsScreen(DisplayScreen):
         self.controller.require_no_job()
         versus, chosen = self.scene.versus, drawn.at_cursor(self.scene)
         if versus is None or chosen is None:
-            raise MuaptError("There is no disagreement. o compares with something else.")
+            raise MuaptError(
+                f"There is no disagreement. {key_of('versus.other')} compares with something else."
+            )
         return versus, chosen
 
     def _go(self, index: int) -> None:

@@ -16,7 +16,7 @@ from ..controller import Controller
 from ..drawing.scene_drawing import Hit, SceneDrawing
 from ..keys import Binding, KeyTable, both_ways
 from ..pane import Drawing, Pane
-from ..state.scene import NO_UNIT, Scene
+from ..state.scene import Scene, no_unit
 from .controller_screen import COMMON, ControllerScreen, on_controller
 
 
@@ -75,8 +75,10 @@ class DisplayScreen(ControllerScreen):
 
     def change(self, **changes: Any) -> None:
         """Change fields of the scene."""
-        self.controller.scene = replace(self.scene, **changes)
-        self.redraw()
+        before = self.scene
+        self.controller.scene = replace(before, **changes)
+        if any(getattr(before, name) != value for name, value in changes.items()):
+            self.redraw()  # only then, or a drawing that sets a field would never come to rest
 
     def scene_pane(self, drawing: Drawing[Scene]) -> Pane[Scene]:
         return Pane(drawing, lambda: self.scene)
@@ -152,7 +154,7 @@ class DisplayScreen(ControllerScreen):
     def step_unit(self, direction: int) -> None:
         scene = self.scene
         if not scene.units:
-            raise MuaptError(NO_UNIT)
+            raise MuaptError(no_unit())
         self.change(
             unit=scene.units[(scene.units.index(scene.unit) + direction) % len(scene.units)]
         )
@@ -162,7 +164,7 @@ class DisplayScreen(ControllerScreen):
         times_s = self.scene.train.time_s
         if not times_s.size:
             raise MuaptError(
-                f"Unit {self.scene.unit} has no firing." if self.scene.unit else NO_UNIT
+                f"Unit {self.scene.unit} has no firing." if self.scene.unit else no_unit()
             )
         self.controller.move_to(float(times_s[min(max(index, 0), times_s.size - 1)]))
 

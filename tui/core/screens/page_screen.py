@@ -47,6 +47,9 @@ class PageScreen(ControllerScreen):
     def blocks(self) -> list["Block"]:
         return list(self._blocks_at(self.app.size.width - 2))
 
+    def note(self) -> str:
+        return self.NOTE
+
     def measure(
         self, work: Callable[[Recording, Decomposition, Progress], BlocksAt], options: Any = None
     ) -> None:
@@ -86,7 +89,7 @@ class PageScreen(ControllerScreen):
     def _draw(self, canvas: Canvas, state: State) -> None:
         rest = self.blocks[self.top :]
         shown, y = rest[: self.fitting(rest)], 0
-        note = "more below, " * (len(shown) < len(rest)) + self.NOTE
+        note = "more below, " * (len(shown) < len(rest)) + self.note()
         stale = state.decomposition is not self.measured
         body = framed(canvas, self.PANE, "out of date: measure again" if stale else note)
         for block in shown:

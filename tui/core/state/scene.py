@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ....engine.analysis.firing.train import Train
+from ..key_names import key_of
 from .state import State
 
 if TYPE_CHECKING:
@@ -71,4 +72,6 @@ class Scene:
         )
 
 
-NO_UNIT = "There is no unit yet. On the main screen, D decomposes and n makes one."
+def no_unit() -> str:
+    keys = f"{key_of('decompose')} decomposes and {key_of('new_unit')} makes one"
+    return f"There is no unit yet. On the main screen, {keys}."

@@ -16,6 +16,7 @@ from ....engine.session.comparing import numbered, read_firings, take_theirs
 from ...core.drawing import disagreements as drawn
 from ...core.drawing.signal import SIGNAL
 from ...core.jobs import BackgroundJob
+from ...core.key_names import key_of
 from ...core.keys import Binding, KeyTable
 from ...core.screens.disagreements_screen import DisagreementsScreen, stepping_keys
 from ...core.screens.display_screen import AMPLITUDE, TO_SIGNAL
@@ -115,7 +116,8 @@ class VersusScreen(DisagreementsScreen):
 
     def pass_over(self) -> None:
         versus, chosen = self._chosen()
-        self._show(versus.passing_over(chosen), "That unit is no longer listed. o starts afresh.")
+        notice = f"That unit is no longer listed. {key_of('versus.other')} starts afresh."
+        self._show(versus.passing_over(chosen), notice)
 
     def _change(self) -> str:
         """Return what taking their version would do, in words, or an empty string."""

@@ -9,11 +9,12 @@ from textual.app import ComposeResult
 from textual.containers import Horizontal
 
 from ....engine.model import Member, MuaptError
-from ...core.actions.choosing import NONE_CHOSEN, typed_unit
+from ...core.actions.choosing import none_chosen, typed_unit
 from ...core.controller import Controller
 from ...core.drawing.closeup import CLOSEUP
 from ...core.drawing.frame import item_at
 from ...core.jobs import BackgroundJob
+from ...core.key_names import key_of
 from ...core.keys import Binding, KeyTable, calling
 from ...core.pane import Pane
 from ...core.state.state import State
@@ -114,7 +115,7 @@ class ArrangingScreen(ProposalScreen):
 
     def _chosen(self) -> int:
         if self.unit is None:
-            raise MuaptError(NONE_CHOSEN)
+            raise MuaptError(none_chosen("unit", "closeup.up", "closeup.down"))
         return self.unit
 
     def _member(self) -> Member:
@@ -164,5 +165,7 @@ class ArrangingScreen(ProposalScreen):
 def open_closeup(controller: Controller) -> None:
     controller.require_no_job()
     if not controller.state.decomposition.units:
-        raise MuaptError("There is no template to lay yet. Make a unit from this waveform with n.")
+        raise MuaptError(
+            f"There is no template to lay yet. {key_of('new_unit')} makes one from this waveform."
+        )
     controller.open(ArrangingScreen(controller))

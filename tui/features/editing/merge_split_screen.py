@@ -15,7 +15,7 @@ from ....engine.editing.previews import (
     split_previews,
 )
 from ....engine.model import Decomposition, MuaptError, Progress, Recording
-from ...core.actions.choosing import chosen_unit, typed_unit
+from ...core.actions.choosing import chosen_unit, none_chosen, typed_unit
 from ...core.controller import Controller
 from ...core.drawing.frame import item_at
 from ...core.keys import Binding, KeyTable, calling
@@ -106,7 +106,7 @@ class MergeScreen(_PreviewScreen[MergePreview]):
 
     def merge(self) -> None:
         if self._mistyped:
-            raise MuaptError("No partner is chosen. Type its number, or use up and down.")
+            raise MuaptError(none_chosen("partner", "merge.previous", "merge.next"))
         preview = self.previews[self.index]
         kept, other = preview.units
         done = f"Merged unit {other} into {kept}: {counted(preview.joint_s.size, 'firing')}."

@@ -13,7 +13,7 @@ from ....engine.site.verdict import Verdict
 from ....engine.site.watch import Watch, judge_tail
 from ...core.drawing.footer import footer_of
 from ...core.jobs import BackgroundJob
-from ...core.keyed_screen import KeyedScreen
+from ...core.keyed_screen import NEXT_GRAPHICS, KeyedScreen
 from ...core.keys import Binding, KeyTable
 from ...core.pane import Pane
 from ...core.screens.help_screen import HelpScreen
@@ -35,6 +35,7 @@ _BINDINGS: list[Binding["FollowScreen"]] = [
     ),
     Binding("follow.hold", ("space",), lambda s: s.hold(), "Hold the sweeps, or go on", "hold"),
     Binding("follow.target", ("t",), lambda s: s.aim(), "Start the target now", "target from now"),
+    Binding("follow.graphics", ("%",), KeyedScreen.next_graphics, NEXT_GRAPHICS),
     Binding(
         "follow.help",
         ("?",),

@@ -4,6 +4,7 @@ from rich.cells import cell_len
 
 from ....engine.review import Remedy
 from ...core.drawing.status import draw_notice
+from ...core.key_names import key_of
 from ...core.state.state import State
 from ...plotting.canvas import Canvas
 from ...plotting.ink import ACCENT, BOLD, FAINT, NOTICE
@@ -22,11 +23,11 @@ def _draw_doubt(canvas: Canvas, state: State, remedy: Remedy) -> None:
     chosen, action = state.highlighted, remedy.action
     if chosen and chosen is not remedy.proposed:
         action = f"assign {chosen.label}"
-    offer = f"enter: {action or 'keep as it is'}"
+    offer = f"{key_of('accept_remedy')}: {action or 'keep as it is'}"
     reason, room = f"{remedy.doubt.reason}.", max(canvas.width - len(offer) - 3, 1)
     x = canvas.text(1, 0, reason if len(reason) <= room else reason[: room - 1] + "…", NOTICE)
     x = canvas.text(x + 1, 0, offer, ACCENT | BOLD)
-    for text, ink in (("k: keep" if action else "", ACCENT), (state.notice, FAINT)):
+    for text, ink in ((f"{key_of('keep')}: keep" if action else "", ACCENT), (state.notice, FAINT)):
         if text and x + 2 + cell_len(text) <= canvas.width:
             x = canvas.text(x + 2, 0, text, ink)
 
@@ -34,15 +35,18 @@ def _draw_doubt(canvas: Canvas, state: State, remedy: Remedy) -> None:
 def _advice(state: State) -> str:
     """Return what the operator can do next, or an empty string."""
     if firing := state.carried:
-        return f"Moving {firing.unit} from {firing.time_s:.4f} s. m puts it down, esc leaves it."
+        keys = f"{key_of('move')} puts it down, {key_of('cancel')} leaves it"
+        return f"Moving {firing.unit} from {firing.time_s:.4f} s. {keys}."
     if state.mark_s is not None:
-        return f"Mark at {state.mark_s:.3f} s. d reruns from there to here, esc unmarks."
+        keys = f"{key_of('rerun')} reruns from there to here, {key_of('cancel')} unmarks"
+        return f"Mark at {state.mark_s:.3f} s. {keys}."
     if not state.guided:
         return "" if state.notice else state.decomposition.remark
     if state.pending is None:
         return "The scan has reached the end of the record."
     if state.place.time_s != state.pending.time_s:
-        return f"tab returns to the query at {state.pending.time_s:.3f} s."
+        return f"{key_of('query')} returns to the query at {state.pending.time_s:.3f} s."
     if not state.decomposition.units:
-        return "There is no unit yet. n makes one from this waveform, s skips it."
+        keys = f"{key_of('new_unit')} makes one from this waveform, {key_of('skip')} skips it"
+        return f"There is no unit yet. {keys}."
     return ""

@@ -2,7 +2,7 @@
 
 from ....engine.analysis.firing.train import Train
 from ....engine.model import Channel
-from ...core.drawing.frame import framed, joined, page_of_units, shown_of
+from ...core.drawing.frame import framed, joined, shown_of
 from ...core.drawing.trains import TOP_OF_SCALE, draw_dots, force_outline
 from ...core.pane import Drawing
 from ...core.state.state import State
@@ -28,9 +28,16 @@ def _force_rows(height: int, state: State) -> int:
     return FORCE_ROWS if height > 3 * FORCE_ROWS else 1
 
 
+def _shown_units(state: State, room: int) -> list[int]:
+    """Return the first units, the last of which give way to any in focus. So few strips change."""
+    focus = [unit for unit in state.units_in_focus if unit in state.trains][:room]
+    others = [unit for unit in state.trains if unit not in focus]
+    return sorted(others[: room - len(focus)] + focus)
+
+
 def _strips(canvas: Canvas, state: State) -> dict[int, Canvas]:
     rows = max(canvas.height - 2 - _force_rows(canvas.height, state), 0)
-    units = page_of_units(list(state.trains), state.units_in_focus, rows) if rows else []
+    units = _shown_units(state, rows) if rows else []
     height = min(rows // max(len(units), 1), MAX_STRIP_ROWS)
     return {unit: canvas.part(0, 1 + i * height, None, height) for i, unit in enumerate(units)}
 

@@ -5,6 +5,7 @@ from typing import cast
 from ...core.actions import exporting, moving, saving, viewing
 from ...core.actions.undoing import redo, undo
 from ...core.controller import Controller, MainKeys
+from ...core.keyed_screen import NEXT_GRAPHICS
 from ...core.keys import Binding, both_ways, calling
 from . import run_actions
 from .screen import MainScreen
@@ -54,8 +55,9 @@ VIEW: list[Binding[Controller]] = [
         "fill",
         ("F",),
         lambda c: _screen(c).fill_next(),
-        "Fill the screen with each pane in turn; esc shows all",
+        "Fill the screen with each pane in turn; cancelling shows all",
     ),
+    Binding("graphics", ("%",), lambda c: c.screen.next_graphics(), NEXT_GRAPHICS),
 ]
 SESSION: list[Binding[Controller]] = [
     Binding("undo", ("u",), undo, "Undo an answer, with the scan after it", "undo"),

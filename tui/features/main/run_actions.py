@@ -5,6 +5,7 @@ from ...core.actions.events import restore_events
 from ...core.actions.moving import to_start
 from ...core.controller import Controller
 from ...core.jobs import BackgroundJob
+from ...core.key_names import key_of
 from ...core.wording import counted
 from .signal_check import check_signal
 
@@ -41,7 +42,9 @@ def decompose(controller: Controller, method: str = AUTO, settings: Changes | No
     def then(job: BackgroundJob) -> None:
         found = controller.session.decomposition
         if found is before and job.cancelled:
-            controller.sync("The automatic run was cancelled. D starts it again.")
+            controller.sync(
+                f"The automatic run was cancelled. {key_of('decompose')} starts it again."
+            )
             return
         counts = f"{counted(len(found.units), 'unit')} and {counted(len(found.firings), 'firing')}"
         controller.sync(f"The automatic run ended with {counts}. {found.remark}")

@@ -65,7 +65,9 @@ class CompressedScreen(DisplayScreen):
         if just_before or at_end:
             self.change(page_s=self._start_before(scene.time_s, page))
         else:
-            self.change(page_s=max(scene.time_s - LEAD_S, 0.0))
+            start_s = max(scene.time_s - LEAD_S, 0.0)
+            fits = compressed.page_from(canvas, scene, start_s).holds(scene.time_s)
+            self.change(page_s=start_s if fits else scene.time_s)
         return compressed.page_from(canvas, scene, self.scene.page_s)
 
     def _start_before(self, time_s: float, like: compressed.Page) -> float:

@@ -7,7 +7,7 @@ from ....engine.model import Indices
 from ...core.drawing.frame import framed, joined, shown_of
 from ...core.drawing.scene_drawing import Hit, SceneDrawing
 from ...core.drawing.tiles import tile_at, unit_tiles
-from ...core.state.scene import NO_UNIT, Scene
+from ...core.state.scene import Scene, no_unit
 from ...plotting.axes import round_up
 from ...plotting.canvas import Canvas
 from ...plotting.charts import BIN_STEPS, MARGIN, draw_bars
@@ -45,7 +45,7 @@ def _draw(canvas: Canvas, scene: Scene) -> None:
     note = f"counts by ms, bins of {1000 * layout.bin_s:g} ms, the last holds all longer ones"
     framed(canvas, "IPI histograms", joined(shown_of(len(layout.tiles), len(scene.units)), note))
     if not scene.units:
-        canvas.text(1, 1, NO_UNIT)
+        canvas.text(1, 1, no_unit())
     for unit, region in layout.tiles.items():
         tile, train = canvas.part(*region), scene.state.trains[unit]
         figures = f"n {train.intervals_s.size}"

@@ -8,7 +8,7 @@ from ...core.drawing.frame import channels_shown, framed, joined
 from ...core.drawing.scene_drawing import Hit, SceneDrawing
 from ...core.state.scene import Scene
 from ...plotting.axes import Plot, round_up, voltage_label
-from ...plotting.canvas import DOTS_ACROSS, Canvas
+from ...plotting.canvas import Canvas
 from ...plotting.ink import ACCENT, ALERT, FAINT, GOOD, NOTICE, PLAIN, Ink
 from . import timeline
 from .parts import channel_name
@@ -31,7 +31,8 @@ def _draw(canvas: Canvas, scene: Scene) -> None:
     if scene.survey:
         scale_mv = round_up(float(scene.survey.peak_mv.max()))
         scale = f"peaks within ±{voltage_label(scale_mv)}"
-        peaks_mv = scene.survey.peaks_mv(np.linspace(*scene.range_s, area.width * DOTS_ACROSS + 1))
+        steps = canvas.part(*area).steps
+        peaks_mv = scene.survey.peaks_mv(np.linspace(*scene.range_s, steps + 1))
         for channel, lane in zip(scene.state.channels, lanes[:channels], strict=False):
             name = channel_name(scene, channel, LEFT - 2)
             _draw_envelope(canvas.part(*lane), scene, name, peaks_mv[channel], scale_mv, PLAIN)
@@ -55,7 +56,7 @@ def _draw_envelope(
     plot = Plot(lane.part(LEFT), scene.range_s, (-scale_mv, scale_mv))
     if plot.canvas.width:
         swings_mv = np.outer(peaks_mv, (0, 1, -1, 0)).ravel()
-        plot.line(np.repeat(plot.x_of_dots(), 4), swings_mv, ink)
+        plot.line(np.repeat(plot.x_of_steps(), 4), swings_mv, ink)
 
 
 def _draw_firings(lane: Canvas, scene: Scene) -> None:

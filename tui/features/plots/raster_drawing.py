@@ -11,7 +11,7 @@ from ...core.drawing.frame import channels_shown, framed, joined, page_with
 from ...core.drawing.lanes import strongest_channels
 from ...core.drawing.scene_drawing import Hit, SceneDrawing
 from ...core.drawing.tiles import tile_at
-from ...core.state.scene import NO_UNIT, Scene
+from ...core.state.scene import Scene, no_unit
 from ...plotting.axes import draw_lag_axis, round_up, voltage_label
 from ...plotting.canvas import Canvas
 from ...plotting.ink import BOLD, FAINT, NOTICE, PLAIN, REVERSE, unit_ink
@@ -67,7 +67,7 @@ def _draw(canvas: Canvas, scene: Scene) -> None:
     layout = RasterLayout(canvas, scene)
     if not layout.page:
         framed(canvas, "raster")
-        canvas.text(1, 1, f"Unit {scene.unit} has no firing." if scene.units else NO_UNIT)
+        canvas.text(1, 1, f"Unit {scene.unit} has no firing." if scene.units else no_unit())
         return
     note = joined(
         f"{layout.page.start + 1} to {layout.page.stop} of {scene.train.time_s.size}",

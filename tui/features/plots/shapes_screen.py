@@ -6,7 +6,7 @@ from ....engine.analysis.muap.potentials import overlapping_units
 from ....engine.model import MuaptError
 from ...core.keys import Binding, both_ways
 from ...core.screens.display_screen import EVERY_DISPLAY, DisplayScreen, stepped
-from ...core.state.scene import NO_UNIT
+from ...core.state.scene import no_unit
 from ...core.wording import counted, later
 from . import raster_drawing as raster
 from . import templates_drawing as templates
@@ -36,7 +36,7 @@ class TemplatesScreen(ShapeScreen):
     def step_template(self, direction: int) -> None:
         scene = self.scene
         if not (unit := scene.state.decomposition.units.get(scene.unit)):
-            raise MuaptError(NO_UNIT)
+            raise MuaptError(no_unit())
         index = templates.template_index(unit, scene.time_s) + direction
         if not 0 <= index < len(unit.templates):
             raise MuaptError(f"Unit {unit.id} has no {later(direction)} template.")

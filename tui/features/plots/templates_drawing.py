@@ -9,7 +9,7 @@ from ...core.drawing.frame import channels_shown, framed, joined, page_with, sho
 from ...core.drawing.lanes import strongest_channels
 from ...core.drawing.scene_drawing import Hit, SceneDrawing
 from ...core.drawing.tiles import tile_at, unit_tiles
-from ...core.state.scene import NO_UNIT, Scene
+from ...core.state.scene import Scene, no_unit
 from ...plotting.axes import draw_lag_axis, voltage_label
 from ...plotting.canvas import Canvas
 from ...plotting.ink import FAINT, PLAIN, REVERSE, unit_ink
@@ -39,7 +39,7 @@ def _draw_all(canvas: Canvas, scene: Scene) -> None:
     note = joined(shown_of(len(tiles), len(scene.units)), "at the cursor", order)
     framed(canvas, "templates", note)
     if not tiles:
-        canvas.text(1, 1, NO_UNIT)
+        canvas.text(1, 1, no_unit())
     bottom = max((tile.bottom for tile in tiles.values()), default=0)
     for unit, template in _at_cursor(canvas, scene).items():
         tile, scale_mv = canvas.part(*tiles[unit]), float(np.abs(template.wave).max()) or 1.0

@@ -13,9 +13,9 @@ from ...core.drawing.frame import framed, joined, shown_of
 from ...core.drawing.scene_drawing import Hit, SceneDrawing
 from ...core.drawing.tiles import tile_at
 from ...core.drawing.trains import TOP_OF_SCALE, draw_dots
-from ...core.state.scene import NO_UNIT, Scene
+from ...core.state.scene import Scene, no_unit
 from ...plotting.axes import Plot, round_up
-from ...plotting.canvas import DOTS_ACROSS, DOTS_DOWN, Canvas
+from ...plotting.canvas import DOTS_ACROSS, Canvas
 from ...plotting.ink import BOLD, FAINT, PLAIN, Ink, unit_ink
 from . import timeline
 from .parts import label_unit, mark_selected
@@ -70,17 +70,12 @@ def _draw_frame(
     timeline.draw_time_axis(canvas, scene)
     timeline.draw_force(canvas, scene, timeline.plot_area(canvas, scene), force_ink)
     if not scene.units:
-        canvas.text(1, 1, NO_UNIT)
+        canvas.text(1, 1, no_unit())
 
 
 def _draw_bars(strip: Canvas, scene: Scene, unit: int) -> None:
-    canvas, times_s = strip.part(LEFT), scene.state.trains[unit].time_s
-    times_s = times_s[slice(*times_s.searchsorted(scene.range_s))]
-    across = np.unique(
-        np.floor((times_s - scene.start_s) / scene.span_s * canvas.width * DOTS_ACROSS)
-    )
-    down = np.arange(round(BAR_SHARE * canvas.height * DOTS_DOWN))
-    canvas.dots(np.repeat(across, down.size), np.tile(down, across.size), unit_ink(unit))
+    plot = Plot(strip.part(LEFT), scene.range_s)
+    plot.ticks(scene.state.trains[unit].time_s, BAR_SHARE, unit_ink(unit))
 
 
 def _draw_dots(strip: Canvas, scene: Scene, unit: int) -> None:

@@ -53,9 +53,7 @@ def _site(site: Site, width: int) -> Iterator[Block]:
 def _draw_firings(site: Site, report: UnitReport, row: Canvas) -> None:
     ink, time_s = unit_ink(report.unit.id), report.train.time_s
     row.text(0, 0, f"MU {report.unit.id}", ink)
-    plot = Plot(row.part(LABEL_COLUMNS), (0, site.recording.duration_s))
-    for height in (0, 0.5, 1):
-        plot.scatter(time_s, np.full(time_s.size, height), ink)
+    Plot(row.part(LABEL_COLUMNS), (0, site.recording.duration_s)).ticks(time_s, 0.75, ink)
 
 
 def _draw_force(site: Site, canvas: Canvas) -> None:
@@ -87,7 +85,7 @@ def _draw_waveform(tile: Canvas, site: Site, report: UnitReport, ink: Ink) -> No
     plot = Plot(tile.part(0, 1, height=tile.height - 2), (-half_s, half_s), (-reach, reach))
     plot.line(time_s, wave, ink)
     for end_s in report.span_s or ():
-        plot.canvas.rule(plot.column(end_s), NOTICE)
+        plot.rule(end_s, NOTICE)
     draw_lag_axis(tile.part(0, tile.height - 1), half_s)
 
 

@@ -3,6 +3,7 @@
 from functools import partial
 
 from ....engine.model import Decomposition, Progress, Recording
+from ...core.key_names import key_of
 from ...core.keys import Binding, KeyTable
 from ...core.screens.page_screen import BlocksAt, PageScreen, scroll_keys
 
@@ -18,7 +19,9 @@ class ReportScreen(PageScreen):
         "┊": "On a MUAP: its onset and its end",
     }
     PANE = "report"
-    NOTE = "W and a name that ends in .html export it"
+
+    def note(self) -> str:
+        return f"{key_of('export')} and a name that ends in .html export it"
 
     def renew(self) -> None:
         self.measure(_measure)

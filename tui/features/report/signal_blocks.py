@@ -111,5 +111,5 @@ def _draw_spectrum(channel: ChannelCourse, spectrum: Spectrum, tile: Canvas) -> 
     x = tile.text(LABEL_COLUMNS, 0, "spectrum, dB mV^2/Hz", FAINT)
     for key, name, ink in (("median_frequency_hz", "median", ACCENT), ("dip_hz", "dip", GOOD)):
         if key in channel.overall:
-            plot.canvas.rule(plot.column(channel.overall[key]), ink)
+            plot.rule(channel.overall[key], ink)
             x = tile.text(x + 1, 0, f"┊{name}", ink)

@@ -4,9 +4,10 @@ from collections.abc import Callable
 from functools import partial
 
 from ....engine.model import Candidate, Decomposition, MuaptError, Query
-from ...core.actions.choosing import NONE_CHOSEN, NONE_YET
+from ...core.actions.choosing import none_chosen, none_yet
 from ...core.controller import Controller
 from ...core.jobs import BackgroundJob
+from ...core.key_names import key_of
 from ...core.wording import counted
 from . import doubt_actions as reviewing
 
@@ -62,7 +63,7 @@ def _highlight_best(controller: Controller, query: Query) -> None:
         _highlight_next_combination(controller, query, None)
         return
     notice = f"{best.label} alone fits better than {rival.label}: {best.match.error:.2f} against "
-    notice += f"{rival.match.error:.2f}. p shows the combinations."
+    notice += f"{rival.match.error:.2f}. {key_of('superpose')} shows the combinations."
     controller.show(query=query, superposed=query, highlighted=best, notice=notice)
 
 
@@ -75,7 +76,8 @@ def _highlight_next_combination(
     index = (combinations.index(after) + 1) % len(combinations) if after in combinations else 0
     chosen = combinations[index]
     notice = f"Superposition {chosen.label}, {index + 1} of {len(combinations)}."
-    notice += " a accepts it" + (", p shows the next." if len(combinations) > 1 else ".")
+    notice += f" {key_of('assign')} accepts it"
+    notice += f", {key_of('superpose')} shows the next." if len(combinations) > 1 else "."
     controller.show(query=query, superposed=query, highlighted=chosen, notice=notice)
 
 
@@ -83,7 +85,10 @@ def _question(controller: Controller) -> Query:
     controller.require_no_job()
     state = controller.state
     if state.remedy and not state.remedy.doubt.is_local:
-        raise MuaptError("This doubt is about a whole train: enter accepts, k keeps, esc leaves.")
+        accept, keep, leave = map(key_of, ("accept_remedy", "keep", "cancel"))
+        raise MuaptError(
+            f"This doubt is about a whole train: {accept} accepts, {keep} keeps, {leave} leaves."
+        )
     if state.guided and not state.pending and state.place.time_s >= state.decomposition.scanned_s:
         raise MuaptError("The scan has reached the end. Move to a waveform to change it.")
     return state.query
@@ -91,7 +96,7 @@ def _question(controller: Controller) -> Query:
 
 def _highlighted(controller: Controller) -> Candidate:
     if not controller.state.highlighted:
-        raise MuaptError(NONE_CHOSEN if controller.state.decomposition.units else NONE_YET)
+        raise MuaptError(none_chosen() if controller.state.decomposition.units else none_yet())
     return controller.state.highlighted
 
 
@@ -108,7 +113,9 @@ def _answer(controller: Controller, done: str, answer: Callable[..., object]) ->
             found -= _automatic_firings(before.decomposition)
             if found > 0:
                 notice += f" The scan accepted {counted(found, 'firing')}."
-        controller.sync(notice + (" Scan cancelled; tab resumes it." if job.cancelled else ""))
+        if job.cancelled:
+            notice += f" Scan cancelled; {key_of('query')} resumes it."
+        controller.sync(notice)
 
     controller.start(
         "scanning" if before.guided else "saving", lambda progress: answer(progress=progress), then

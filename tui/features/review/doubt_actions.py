@@ -7,6 +7,7 @@ from ....engine.model import MuaptError, Progress
 from ....engine.review import Doubt, Remedy
 from ...core.controller import Controller
 from ...core.jobs import BackgroundJob
+from ...core.key_names import key_of
 
 
 def to_next(controller: Controller) -> None:
@@ -27,7 +28,10 @@ def to_doubt(controller: Controller, doubt: Doubt) -> None:
 def accept(controller: Controller) -> None:
     remedy, chosen = _remedy(controller), controller.state.highlighted
     if chosen is None and remedy.proposed is not None:
-        raise MuaptError("No candidate is chosen. Use up and down, or k to keep it as it is.")
+        up, down, keep = map(key_of, ("candidate_up", "candidate_down", "keep"))
+        raise MuaptError(
+            f"No candidate is chosen. Use {up} and {down}, or {keep} to keep it as it is."
+        )
     _answer(controller, remedy, partial(controller.reviewer.accept, remedy, chosen))
 
 
@@ -43,7 +47,7 @@ def move_on(controller: Controller, done: str) -> None:
 
 def require_review_mode(controller: Controller) -> None:
     if controller.state.guided:
-        raise MuaptError("Doubts belong to review mode. g switches to it.")
+        raise MuaptError(f"Doubts belong to review mode. {key_of('mode')} switches to it.")
     controller.doubt_worker.begin_review()
 
 
@@ -51,7 +55,8 @@ def _remedy(controller: Controller) -> Remedy:
     controller.require_no_job()
     require_review_mode(controller)
     if controller.state.remedy is None:
-        raise MuaptError("No doubt is shown. tab goes to the next; a assigns this waveform.")
+        keys = f"{key_of('query')} goes to the next; {key_of('assign')} assigns this waveform"
+        raise MuaptError(f"No doubt is shown. {keys}.")
     return controller.state.remedy
 
 

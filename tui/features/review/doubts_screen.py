@@ -6,6 +6,7 @@ from ....engine.model import MuaptError
 from ....engine.review import Doubt
 from ...core.controller import Controller
 from ...core.drawing.frame import ROWS_ABOVE_LIST, page_with
+from ...core.key_names import key_of
 from ...core.keys import Binding, KeyTable, calling
 from ...core.pane import Drawing
 from ...core.screens.controller_screen import ControllerScreen
@@ -67,7 +68,7 @@ class DoubtsScreen(ControllerScreen):
 
     def go(self) -> None:
         if not (listed := self.listed):
-            raise MuaptError("There is no doubt to go to. q goes back.")
+            raise MuaptError(f"There is no doubt to go to. {key_of('back')} goes back.")
         reviewing.to_doubt(self.controller, listed[self.index])
         self.back()
 

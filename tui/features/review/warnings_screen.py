@@ -9,6 +9,7 @@ from ....engine.analysis.signal.findings import each_in_words
 from ....engine.model import MuaptError
 from ....engine.readers import printable
 from ...core.drawing.frame import framed
+from ...core.key_names import key_of
 from ...core.keys import Binding, KeyTable
 from ...core.pane import Drawing
 from ...core.screens.list_screen import ListScreen, page_keys
@@ -36,7 +37,7 @@ class WarningsScreen(ListScreen):
     def go(self) -> None:
         rows = self._rows()
         if not rows or (time_s := rows[self.chosen][0]) is None:
-            raise MuaptError("There is no place to go to here. q goes back.")
+            raise MuaptError(f"There is no place to go to here. {key_of('back')} goes back.")
         self.controller.move_to(time_s)
         self.back()
 

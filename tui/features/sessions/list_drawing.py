@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ....engine.session import Summary
 from ...core.drawing.frame import draw_wrapped, framed, page_with
+from ...core.key_names import key_of
 from ...core.pane import Drawing
 from ...plotting.canvas import Canvas
 from ...plotting.ink import ALERT, BOLD, FAINT, PLAIN
@@ -27,7 +28,8 @@ def _draw(canvas: Canvas, listing: Listing) -> None:
     title = "sessions by need of review" if listing.ranked else "sessions"
     body = framed(canvas, title, str(listing.folder))
     if not listing.summaries:
-        body.text(2, 1, "There is no session yet. Press o and give the path of a recording,")
+        key = key_of("sessions.open")
+        body.text(2, 1, f"There is no session yet. Press {key} and give the path of a recording,")
         body.text(2, 2, "or quit and try a simulated one with: muapt demo")
         return
     start = min(max(body.width - len(_HEADING), 12), MAX_NAME_COLUMNS)

@@ -96,7 +96,7 @@ def _draw_spectrum(canvas: Canvas, draft: Draft) -> None:
     passed_db = power_db(recording, band)[1]
     plot.line(decades, np.where(passed_db < plot.y_range[0], np.nan, passed_db), ACCENT)
     for corner_hz in filter(None, (band.low_hz, band.high_hz)):
-        plot.canvas.rule(plot.column(math.log10(corner_hz)), NOTICE)
+        plot.rule(math.log10(corner_hz), NOTICE)
     axis = body.part(GUTTER, rows)
     end = axis.text_right(axis.width, 0, "Hz", FAINT)
     for tick_hz in (step * 10**power for power in range(1, 5) for step in (1, 2, 5)):
