@@ -1,5 +1,6 @@
 """The keys of all screens together, and the manual's page of them."""
 
+import re
 from pathlib import Path
 
 from muapt.tui.core.keys import key_name
@@ -19,3 +20,11 @@ def test_the_manuals_page_of_keys_is_what_the_bindings_give():
     page = (Path(__file__).parents[2] / "docs" / "keys.md").read_text()
     assert "| `s` | Skip: this waveform belongs to no unit | `skip` |" in page
     assert page == manual(), "Run: make keys"
+
+
+def test_every_key_that_a_message_names_is_a_binding():
+    ids = {each.id for table in all_tables() for each in table.bindings}
+    source = "".join(path.read_text() for path in Path(__file__).parents[2].glob("tui/**/*.py"))
+    named = set(re.findall(r"""key_of\(["']([\w.]+)""", source))
+    assert len(named) > 15
+    assert {each for each in named if not {each, f"screen.{each}"} & ids} == set()

@@ -124,3 +124,12 @@ def test_a_slow_link_drops_frames_and_no_key(start, stored):
     terminal.answers = ANSWERS["kitty"]
     terminal.send("\x1b[0n" * 2)
     terminal.read_until(lambda: " 1.010 s" in terminal.text)  # twenty columns of 0.5 ms
+
+
+async def test_panes_that_a_tiny_window_heaps_up_can_be_painted(operate, stored):
+    async with operate(Session.open(stored), (3, 2), Preferences(graphics="kitty")) as operator:
+        for key in ("_", "t"):
+            await operator.press(key)
+            canvases = operator.app.screen._canvases()
+            assert 0 < sum(region.area for region in canvases) <= 6
+            assert operator.app.graphics.new_painter().paint(canvases)

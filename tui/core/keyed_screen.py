@@ -133,15 +133,17 @@ class KeyedScreen(Screen[None], inherit_bindings=False):
 
     def _canvases(self) -> dict[Region, Canvas] | None:
         """Return each pane's canvas by its place, or None if another kind of widget shows."""
-        canvases = {}
-        for widget, (region, _) in self._compositor.visible_widgets.items():
-            if isinstance(widget, Pane):
-                if widget.canvas.form != cast(BaseApp, self.app).graphics.form(*region.size):
-                    widget.redraw(region.size)
-                if (shown := region.intersection(self.app.size.region)) == region:
-                    canvases[region] = widget.canvas
-                elif shown.area:  # a tiny window cuts it off
-                    canvases[shown] = widget.canvas.part(0, 0, *shown.size)
-            elif not widget.children:
-                return None
+        canvases: dict[Region, Canvas] = {}
+        for widget, (region, clip) in self._compositor.visible_widgets.items():
+            if not isinstance(widget, Pane):
+                if not widget.children:
+                    return None
+                continue
+            shown = region.intersection(clip).intersection(self.app.size.region)
+            if not shown.area or any(map(shown.overlaps, canvases)):  # as in a tiny window
+                continue
+            if widget.canvas.form != cast(BaseApp, self.app).graphics.form(*region.size):
+                widget.redraw(region.size)
+            whole, part = widget.canvas, shown.translate(-region.offset)
+            canvases[shown] = whole if shown == region else whole.part(*part)
         return canvases
