@@ -18,7 +18,7 @@ test: $(INSTALLED)
 CONSUMERS ?= build/consumers
 test-consumers: $(INSTALLED)
 	test -d $(CONSUMERS) || $(PYTHON) -m venv --without-pip $(CONSUMERS)
-	$(BIN)/python -m pip --python $(CONSUMERS)/bin/python install --quiet \
+	$(BIN)/python -m pip --python $(CONSUMERS)/bin/python install --quiet --no-compile \
 		--editable . openhdemg spikeinterface pytest pytest-asyncio
 	$(CONSUMERS)/bin/python -c "import openhdemg.library, spikeinterface.core"
 	$(CONSUMERS)/bin/python -m pytest tests/engine/exports/test_export_consumers.py

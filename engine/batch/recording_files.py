@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from ..exports.nwb import is_export
 from ..model import MuaptError
 from ..readers import ReadOptions, read_with_options
 from ..readers.decoding import text_lines
@@ -119,6 +120,8 @@ def _is_result(path: Path) -> bool:
     if ending == ".npz":
         with suppress(OSError, zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
             return "unit_ids.npy" in archive.namelist()
+    if ending == ".nwb":
+        return is_export(path)
     return ending == ".mat" and "firing_times_s" in _matlab_names(path)
 
 

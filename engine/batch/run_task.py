@@ -91,8 +91,7 @@ def _find_or_create_session(task: RecordingTask) -> tuple[Path, Recording]:
         same_file = any(place.samefile(task.recording) for place in places)
         moved = not places and Path(link.path).name == task.recording.name
         if (same_file or moved) and agree(task.options, link, task.recording):
-            recording = read(link.options_at(task.recording))
-            if link.matches(recording):
+            if recording := link.linked(read(link.options_at(task.recording))):
                 return path, recording
             if same_file:
                 raise changed_error(task.recording, path, link.options_at(task.recording))
@@ -117,7 +116,7 @@ def _decompose(task: RecordingTask, path: Path) -> Status:
 
 
 def _export(task: RecordingTask, session: Session) -> list[str]:
-    """Write the exports that are missing, and return remarks on those that are out of date."""
+    """Write the exports that are missing, and return their warnings and which are out of date."""
     remarks = []
     changed = max((entry.made.timestamp() for entry in session.history()), default=0)
     targets = (task.export_folder / f"{session.path.stem}{ending}" for ending in task.endings)
@@ -126,7 +125,7 @@ def _export(task: RecordingTask, session: Session) -> list[str]:
             raise MuaptError(f"{target} is a recording. Choose another --export-folder.")
         if task.overwrite or not target.exists():
             with keeping(lambda: task.inputs):
-                export(session, target, overwrite=task.overwrite)
+                remarks += export(session, target, overwrite=task.overwrite)
         elif target.stat().st_mtime + _MTIME_RESOLUTION_S < changed:
             remarks.append(f"{target.name} is older than the session. Renew it with --overwrite.")
     return remarks

@@ -21,7 +21,7 @@ def write_npz(snapshot: Snapshot, path: Path) -> None:
             unit_ids=np.array([unit.id for unit in snapshot.units], np.int64),
             num_segment=np.array([1], np.int64),
             sampling_frequency=np.array([snapshot.rate_hz], np.float64),
-            spike_indexes_seg0=snapshot.samples_at(snapshot.firings.time_s),
+            spike_indexes_seg0=snapshot.stored_samples_at(snapshot.firings.time_s),
             spike_labels_seg0=snapshot.firings.unit.astype(np.int64),
             unit_names=np.array([unit.name for unit in snapshot.units], str),
             note_times_s=np.array([note.time_s for note in snapshot.notes], np.float64),
@@ -33,8 +33,6 @@ def write_mat(snapshot: Snapshot, path: Path) -> None:
     """Write a version 5 file. Numbers are doubles, as MATLAB's arithmetic on integers rounds."""
     from scipy.io import savemat  # slow to import
 
-    from ..matching.waveforms.interpolation import centred
-
     channels, force = snapshot.recording.emg_channels, snapshot.recording.force
     if force and force.samples > _MOST_FORCE_SAMPLES:
         raise MuaptError(
@@ -42,11 +40,9 @@ def write_mat(snapshot: Snapshot, path: Path) -> None:
             "Export the firings as .csv, which MATLAB's readtable opens."
         )
     trains = [snapshot.firings.of_unit(unit.id) for unit in snapshot.units]
-    templates = [snapshot.typical_template(unit.id) for unit in snapshot.units]
-    half = max((template.half for template in templates), default=0)
-    waves_mv = np.zeros((2 * half + 1, len(channels), len(templates)))
-    for index, template in enumerate(templates):
-        waves_mv[:, :, index] = centred(template.wave, half).T
+    waves = snapshot.typical_waves()
+    waves_mv = np.stack(waves).T.astype(np.float64) if waves else np.zeros((1, len(channels), 0))
+    half = len(waves_mv) // 2
     variables = {
         "recording": one_line(snapshot.name),
         "rate_hz": float(snapshot.rate_hz),

@@ -16,7 +16,7 @@ def event_rows(snapshot: Snapshot) -> Rows:
     names = {unit.id: text_cell(unit.name) for unit in snapshot.units if unit.name}
     heading = ["onset", "duration", "sample", "unit_id", "event_type", "confidence"]
     yield heading + ["unit_name"] * bool(names)
-    samples = snapshot.samples_at(snapshot.firings.time_s)
+    samples = snapshot.stored_samples_at(snapshot.firings.time_s)
     for sample, (time_s, unit, confidence, _) in zip(samples, each_firing(snapshot), strict=True):
         row = [f"{time_s:.7f}", "0", str(sample), str(unit), EVENT_TYPE, f"{confidence:.4f}"]
         yield [*row, names.get(unit, "n/a")] if names else row
@@ -38,7 +38,7 @@ def write_sidecar(snapshot: Snapshot, path: Path) -> None:
     sidecar = {
         "onset": {"Description": "From the first EMG sample to the firing", "Units": "s"},
         "duration": {"Description": "Always 0: a firing is an instant", "Units": "s"},
-        "sample": {"Description": "The nearest EMG sample, counted from 0"},
+        "sample": {"Description": "The nearest of the recording's stored samples, from 0"},
         "unit_id": {"Description": "The motor unit's number in muapt", "Levels": levels},
         "event_type": {
             "Description": "The kind of event",

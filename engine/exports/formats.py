@@ -14,6 +14,7 @@ from .arrays import write_mat, write_npz
 from .bids import event_rows, sidecar_of, write_sidecar
 from .emglab import ann_rows, write_eaf
 from .files import keeping, replacing, require_writable
+from .nwb import write_nwb
 from .openhdemg import write_openhdemg
 from .snapshot import Snapshot, files_of
 from .tables import firing_rows, lines_of, note_rows, template_rows, unit_rows, write_table
@@ -59,6 +60,10 @@ WRITERS: Mapping[str, Mapping[str, Writer]] = {
     ".npz": {"firings": write_npz},
     ".json": {"firings": write_openhdemg},
     ".mat": {"firings": write_mat},
+    ".nwb": {
+        "firings": partial(write_nwb, with_signals=True),
+        "units": partial(write_nwb, with_signals=False),
+    },
     ".html": {"report": _write_report},
     **dict.fromkeys((".png", ".svg", ".pdf"), _FIGURES),
 }
@@ -70,26 +75,29 @@ def export(
     *,
     overwrite: bool = False,
     what: str | None = None,
+    force_max: float | None = None,
     progress: Progress = no_progress,
-) -> None:
+) -> list[str]:
     """Write a session's result, whole or not at all. The ending of `path` picks the format.
 
-    `what` picks a table or a figure, and the path "-" gives CSV on standard output. Raises
-    `MuaptError` if the ending is unknown, the file cannot be written, or it exists and
-    `overwrite` is not set. The session and its recording are never replaced.
+    `what` picks a table or a figure, and the path "-" gives CSV on standard output. `force_max`
+    scales the force to %MVC. Returns a warning for each way in which the next program could
+    misread the file. Raises `MuaptError` if the ending is unknown, the file cannot be written, or
+    it exists and `overwrite` is not set. The session and its recording are never replaced.
     """
-    snapshot = Snapshot(session, progress)
+    snapshot = Snapshot(session, progress, force_max)
     if os.fspath(path) == STANDARD_OUTPUT:
         encoding = sys.stdout.encoding or "utf-8"
         for line in lines_of(_TABLES[_chosen(Path(path), what)](snapshot)):
             sys.stdout.write(line.encode(encoding, "replace").decode(encoding))
-        return
+        return snapshot.warnings
     with keeping(partial(files_of, session)), ExitStack() as stack:
         require_exportable(Path(path), overwrite=overwrite, what=what)
         # No file takes its name until all are written.
         for target, write in _writers(Path(path), what).items():
             write(snapshot, stack.enter_context(replacing(target, overwrite=overwrite)))
         snapshot.progress(1)
+    return snapshot.warnings
 
 
 def require_exportable(path: Path, *, overwrite: bool, what: str | None = None) -> None:
@@ -122,6 +130,8 @@ def _writers(path: Path, what: str | None) -> dict[Path, Writer]:
     what, ending = _chosen(path, what), _ending(path)
     if WRITERS[ending] is _FIGURES:
         require("matplotlib", "figures", "A figure")
+    if ending == ".nwb":
+        require("pynwb", "nwb", "An NWB export")
     writers = {path: WRITERS[ending][what]}
     if (ending, what) == (".tsv", "firings"):
         writers[sidecar_of(path)] = write_sidecar

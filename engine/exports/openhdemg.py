@@ -46,6 +46,11 @@ def write_openhdemg(snapshot: Snapshot, path: Path) -> None:
         "BINARY_MUS_FIRING": (len(pulses), binary),
     }
     if force:
+        if "%" not in force.unit:
+            snapshot.warnings.append(
+                f"openhdemg takes the force for %MVC, but its unit is {force.unit or 'unknown'}. "
+                "For thresholds in %MVC, export with --force-max."
+            )
         long["REF_SIGNAL"] = 1, partial(_force_rows, force, snapshot.rate_hz)
     else:
         small["REF_SIGNAL"] = _table([0], [])
@@ -72,6 +77,8 @@ def _small_values(snapshot: Snapshot) -> dict[str, object]:
         *(["unit", index, unit.id, None, unit.name] for index, unit in enumerate(snapshot.units)),
         *(["note", None, None, note.time_s, note.text] for note in snapshot.notes),
     ]
+    if force := snapshot.recording.force:
+        extras.append(["force_unit", None, None, None, force.unit])
     return {
         "SOURCE": "CUSTOMCSV",
         "FILENAME": one_line(snapshot.name),

@@ -2,12 +2,15 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..model import Indices, MuaptError, Progress, Recording, Template, Times
+from ..model import Indices, MuaptError, Progress, Recording, Samples, Template, Times
+from ..readers import ReadOptions
+from ..readers.channel_roles import in_percent
 
 if TYPE_CHECKING:  # slow to import
     from ..session import Session
@@ -25,9 +28,13 @@ def files_of(session: "Session") -> Iterator[Path]:
 class Snapshot:
     """A session at one moment. The recording is opened only if a writer asks for it."""
 
-    def __init__(self, session: "Session", progress: Progress) -> None:
+    def __init__(
+        self, session: "Session", progress: Progress, force_max: float | None = None
+    ) -> None:
         link = session.link
         self._session, self._progress = session, progress
+        self._force_max = ReadOptions(force_max=force_max).force_max  # which checks it
+        self.warnings: list[str] = []  # what the writer could not do as the format expects
         self.name, self.rate_hz, self.samples = link.name, link.rate_hz, link.samples
         self.duration_s = link.samples / link.rate_hz
         self.decomposition = session.decomposition
@@ -35,9 +42,10 @@ class Snapshot:
         self.units = list(self.decomposition.units.values())
         self.notes = session.book.notes()
 
-    @property
+    @cached_property
     def recording(self) -> Recording:
-        return self._session.recording
+        recording = self._session.recording
+        return recording if self._force_max is None else in_percent(recording, self._force_max)
 
     def progress(self, share: float) -> None:
         """Report the share that is written. A cancelled export ends here."""
@@ -47,8 +55,28 @@ class Snapshot:
         """Return the nearest EMG samples, counted from 0."""
         return np.rint(time_s * self.rate_hz).clip(0, self.samples - 1).astype(np.int64)
 
+    def stored_samples_at(self, time_s: Times) -> Indices:
+        """Return the nearest samples among those that the file stores, which leaves out pauses."""
+        samples = self.samples_at(time_s)
+        try:
+            return self.recording.emg_channels[0].stored_index(samples)
+        except MuaptError:
+            self.warnings.append(
+                f"The recording of {self.name} is away, so the sample numbers count any pauses in "
+                "it as samples. If it has pauses, bring it back and export again."
+            )
+            return samples
+
     def typical_template(self, unit: int) -> Template:
         """Return the template that holds at the unit's middle firing."""
         train = self.decomposition.train(unit)
         middle_s = float(train[train.size // 2]) if train.size else 0.0
         return self.decomposition.units[unit].template_at(middle_s)
+
+    def typical_waves(self) -> list[Samples]:
+        """Return the units' typical templates by (channel, sample), padded to one length."""
+        from ..matching.waveforms.interpolation import centred  # slow to import
+
+        templates = [self.typical_template(unit.id) for unit in self.units]
+        half = max((template.half for template in templates), default=0)
+        return [centred(template.wave, half) for template in templates]

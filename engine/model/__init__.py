@@ -6,7 +6,7 @@ from .edit import Edit
 from .errors import CancelledError, MissingOptionError, MuaptError
 from .progress import Progress, no_progress, part_of
 from .query import Candidate, Match, Member, Query
-from .recording import Channel, ChannelKind, Event, Recording
+from .recording import Channel, ChannelKind, Event, Origins, Recording
 from .settings import Band, Settings
 from .timeline import ANY_UNIT, FindingKind, Findings, Firings, MarkKind, Marks
 from .unit import Template, Unit
@@ -33,6 +33,7 @@ __all__ = [
     "Member",
     "MissingOptionError",
     "MuaptError",
+    "Origins",
     "Progress",
     "Query",
     "Recording",

@@ -4,14 +4,22 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .arrays import Samples
+from .arrays import Indices, Samples
 
 ChannelKind: TypeAlias = Literal["emg", "force", "other"]
+
+
+class Origins(NamedTuple):
+    """Where a channel's rate, unit and kind came from, such as "its time column" or "--unit"."""
+
+    rate: str = ""
+    unit: str = ""
+    kind: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +34,8 @@ class Channel:
     _source: Callable[[int, int], NDArray[Any]] = field(repr=False)
     start_s: float = 0.0  # of its first sample; time 0 is the first EMG sample
     clips_at: tuple[float, float] | None = None  # the converter's two ends, if the file says
+    pauses: tuple[tuple[int, int], ...] = ()  # the start and length of samples that are not stored
+    origins: Origins = field(default_factory=Origins)
 
     @classmethod
     def from_array(
@@ -39,6 +49,13 @@ class Channel:
         start = min(max(start, 0), self.samples)
         stop = self.samples if stop is None else min(max(stop, start), self.samples)
         return np.array(self._source(start, stop), dtype=np.float32)
+
+    def stored_index(self, samples: Indices) -> Indices:
+        """Return where samples lie among those that the file stores, which leaves out pauses."""
+        starts, lengths = np.array([(0, 0), *self.pauses], np.int64).T
+        last = np.searchsorted(starts, samples, "right") - 1
+        earlier = (np.cumsum(lengths) - lengths)[last]
+        return np.asarray(samples - earlier - np.minimum(samples - starts[last], lengths[last]))
 
 
 @dataclass(frozen=True, order=True)

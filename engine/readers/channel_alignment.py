@@ -30,4 +30,5 @@ def _window(signal: Signal, offset: int, samples: int) -> Signal:
         if offset or samples > signal.samples
         else signal.read
     )
-    return replace(signal, samples=samples, read=read)
+    pauses = [(0, -offset)] * bool(offset) + [(max(a - offset, 0), n) for a, n in signal.pauses]
+    return replace(signal, samples=samples, read=read, pauses=tuple(pauses))

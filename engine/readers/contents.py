@@ -3,11 +3,17 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 from numpy.typing import NDArray
 
-from ..model import Channel, ChannelKind
+from ..model import Channel, ChannelKind, Event, Origins
+
+HEADER = "the header"
+
+# What the format says of a signal, beyond its name. An auxiliary one, such as an amplifier's side
+# input, is EMG only if there is no other. A digital one never is.
+Role: TypeAlias = Literal["", "emg", "auxiliary", "digital"]
 
 
 @dataclass(frozen=True)
@@ -19,23 +25,25 @@ class Signal:
     read: Callable[[int, int], NDArray[Any]]  # from start up to stop, in `unit`; NaN if missing
     start_s: float = 0.0  # on the file's own clock
     clips_at: tuple[float, float] | None = None  # the converter's two ends, in `unit`
-    auxiliary: bool = False  # a side input of the amplifier, which is EMG only if there is no other
+    role: Role = ""
+    pauses: tuple[tuple[int, int], ...] = ()  # as in `Channel`
+    rate_from: str = HEADER
+    unit_from: str = HEADER
 
     @classmethod
     def of(
-        cls, name: str, unit: str, rate_hz: float, values: NDArray[Any], start_s: float = 0.0
+        cls, name: str, unit: str, rate_hz: float, values: NDArray[Any], **more: Any
     ) -> "Signal":
-        return cls(
-            name, unit, rate_hz, values.size, lambda start, stop: values[start:stop], start_s
-        )
+        return cls(name, unit, rate_hz, values.size, lambda start, stop: values[start:stop], **more)
 
     def scaled(self, factor: float, unit: str) -> "Signal":
         ends = self.clips_at and (self.clips_at[0] * factor, self.clips_at[1] * factor)
         return replace(self, unit=unit, read=lambda a, b: self.read(a, b) * factor, clips_at=ends)
 
-    def channel(self, kind: ChannelKind, zero_s: float) -> Channel:
-        stored = self.rate_hz, self.samples, self.read
-        return Channel(self.name, kind, self.unit, *stored, self.start_s - zero_s, self.clips_at)
+    def channel(self, kind: ChannelKind, kind_from: str, zero_s: float) -> Channel:
+        stored = self.rate_hz, self.samples, self.read, self.start_s - zero_s
+        origins = Origins(self.rate_from, self.unit_from if self.unit else "", kind_from)
+        return Channel(self.name, kind, self.unit, *stored, self.clips_at, self.pauses, origins)
 
 
 @dataclass(frozen=True)
@@ -44,3 +52,4 @@ class Contents:
     files: tuple[Path, ...]  # the first one opens the recording
     warnings: tuple[str, ...] = ()
     name: str = ""  # of the recording, if the first file's name is not it
+    events: tuple[Event, ...] = ()  # on the file's own clock, in any order

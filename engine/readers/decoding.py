@@ -62,6 +62,15 @@ def is_text(path: Path) -> bool:
     return odd <= 1 + len(text) / 50 and re.search("[0-9A-Za-z]", text) is not None
 
 
+def field_text(field: bytes) -> str:
+    """Return a header's field as UTF-8 if it is valid as that, else Latin-1: µV comes in both."""
+    field = field.partition(b"\0")[0]
+    try:
+        return field.decode()
+    except UnicodeDecodeError:
+        return field.decode("latin-1")
+
+
 def with_micro_sign(text: str) -> str:
     """Restore the µ of a unit that was saved in a code page other than the one it was read in."""
     return _MICRO.sub("µ", text)

@@ -7,12 +7,19 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..model import MuaptError, Recording
+from .binary.axon import read_axon
+from .binary.biopac import read_biopac
+from .binary.c3d import read_c3d
 from .binary.edf import read_edf
-from .binary.intan import read_intan
+from .binary.intan import find_intan, read_intan
 from .binary.numpy_files import read_npy, read_npz
+from .binary.nwb import read_nwb
 from .binary.open_ephys import find_open_ephys, read_open_ephys
+from .binary.open_ephys_continuous import find_continuous, read_continuous
 from .binary.raw import read_raw
 from .binary.spike2 import read_spike2
+from .binary.spike2_smrx import read_smrx
+from .binary.tdms import read_tdms
 from .binary.wav import read_wav
 from .changes import watched
 from .channel_roles import assign_roles
@@ -40,10 +47,17 @@ FORMATS = (
     Format("WFDB (a .hea header beside its data file)", find_header, read_wfdb),
     Format("EDF and BDF", _ending(".edf", ".bdf"), read_edf),
     Format("Spike2 .smr", _ending(".smr"), read_spike2),
-    Format("Intan", _ending(".rhd", ".rhs"), read_intan),
+    Format("Spike2 .smrx", _ending(".smrx"), read_smrx),
+    Format("Intan", find_intan, read_intan),
     Format("Open Ephys binary", find_open_ephys, read_open_ephys),
+    Format("Open Ephys .continuous", find_continuous, read_continuous),
+    Format("BIOPAC .acq", _ending(".acq"), read_biopac),
+    Format("Axon .abf", _ending(".abf"), read_axon),
+    Format("C3D", _ending(".c3d"), read_c3d),
+    Format("TDMS", _ending(".tdms"), read_tdms),
+    Format("NWB", _ending(".nwb"), read_nwb),
     Format("MATLAB", _ending(".mat"), read_matlab),
-    Format("WAV", _ending(".wav"), read_wav),
+    Format("WAV", _ending(".wav", ".w64", ".rf64"), read_wav),
     Format(".npy", _ending(".npy"), read_npy),
     Format(".npz", _ending(".npz"), read_npz),
     Format("delimited text", find_table, read_table),
@@ -65,6 +79,7 @@ def read_recording(
     force_file: str | PathLike[str] | None = None,
     force_rate_hz: float | None = None,
     force_max: float | None = None,
+    gain: float | None = None,
 ) -> Recording:
     """Open a recording, whose samples are then read as they are needed.
 
@@ -98,9 +113,11 @@ def _read_contents(path: Path, options: ReadOptions) -> Contents:
 
 def _read(path: Path, options: ReadOptions) -> Contents:
     if path.is_dir():
-        if not find_open_ephys(path):
-            raise MuaptError(f"{path} is a folder. Name a recording in it.")
-        return read_open_ephys(path, options)
+        if find_open_ephys(path):
+            return read_open_ephys(path, options)
+        if find_continuous(path):
+            return read_continuous(path, options)
+        raise MuaptError(f"{path} is a folder. Name a recording in it.")
     if options.layout is not None:
         require_content(path)
         return read_raw(path, options)

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any, Self
 
 from ..model import MuaptError
-from .limits import MAX_RATE_HZ
-from .units import millivolts_per
+from .limits import MAX_RATE_HZ, is_sound_gain
+from .units import millivolts_per, per_second
 
 NO_FORCE = "none"
 
@@ -25,11 +25,12 @@ class ReadOptions:
     unit: str | None = None  # of the EMG
     variable: str | None = None  # which variable or stream of the file holds the signal
     layout: str | None = None  # of raw binary
-    time_unit: str | None = None  # of a time column: "s" or "ms"
+    time_unit: str | None = None  # of a time column, such as "s" or "ms"
     decimal: str | None = None  # the decimal mark of text: "." or ","
     force_file: str | None = None  # a second file; `force` then names a channel of that one
     force_rate_hz: float | None = None  # of the second file
     force_max: float | None = None  # the maximal force in the channel's unit, which becomes 100%
+    gain: float | None = None  # of an amplifier that the file leaves out; the EMG is divided by it
 
     def __post_init__(self) -> None:
         for flag, rate_hz in (("--rate", self.rate_hz), ("--force-rate", self.force_rate_hz)):
@@ -42,14 +43,19 @@ class ReadOptions:
             raise MuaptError(f"--unit {self.unit!r} is not a voltage. Give V, mV, uV or nV.")
         if self.channels == ():
             raise MuaptError("--channels names no channel. Give some, such as --channels 1,2.")
-        if self.time_unit not in (None, "s", "ms"):
-            raise MuaptError(f"--time-unit {self.time_unit!r} is not known. Give s or ms.")
+        if self.time_unit is not None and not per_second(self.time_unit):
+            raise MuaptError(f"--time-unit {self.time_unit!r} is not known. Give s, ms, us or min.")
         if self.decimal not in (None, ".", ","):
             raise MuaptError(f"--decimal {self.decimal!r} is no decimal mark. Give '.' or ','.")
         if self.force_max is not None and not 0 < abs(self.force_max) < math.inf:
             raise MuaptError(
                 f"--force-max {self.force_max:g} cannot be the maximal force. "
                 "Give it in the force channel's unit, such as --force-max 250."
+            )
+        if self.gain is not None and not is_sound_gain(self.gain):
+            raise MuaptError(
+                f"--gain {self.gain:g} cannot be an amplifier's gain. "
+                "Give it as a factor, such as --gain 1000."
             )
         if self.force_file is None and self.force_rate_hz is not None:
             raise MuaptError("--force-rate is the rate of --force-file. Give both, or neither.")
@@ -71,6 +77,7 @@ class ReadOptions:
         force_file: str | PathLike[str] | None = None,
         force_rate_hz: float | None = None,
         force_max: float | None = None,
+        gain: float | None = None,
     ) -> Self:
         """Build from values as people give them, such as the channels `"1,3"` or `[1, 3]`."""
         if isinstance(channels, str | int):
@@ -87,6 +94,7 @@ class ReadOptions:
             None if force_file is None else str(Path(force_file).resolve()),
             None if force_rate_hz is None else float(force_rate_hz),
             None if force_max is None else float(force_max),
+            None if gain is None else float(gain),
         )
 
     def answered(self, option: str, answer: str) -> Self:

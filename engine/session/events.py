@@ -10,7 +10,7 @@ from ..analysis.signal.triggers import trigger_times_s
 from ..model import FindingKind, MuaptError, Recording, Times
 from ..readers import excerpt
 from ..readers.annotations.formats import read_event_times
-from ..readers.channel_roles import find_signal
+from ..readers.channel_kinds import find_signal
 from .session import Session
 
 MARKERS, ARTEFACTS = "markers", "artefacts"

@@ -96,7 +96,7 @@ def session_of(path: Path, options: ReadOptions) -> Path | None:
         main = recording.files[0]
         same_file = any(map(main.samefile, places))
         if same_file or linked.name == main.name:
-            matches = link.matches(recording)
+            matches = link.linked(recording) is not None
             if matches or same_file:  # a changed file's session is found, to be refused
                 found.append((matches, same_file, modified, session))
     best = max(found)[-1] if found else None

@@ -2,7 +2,6 @@
 
 import os
 from dataclasses import replace
-from operator import attrgetter
 from pathlib import Path
 
 from ..editing.importing import from_annotation
@@ -118,9 +117,11 @@ def _resume(
             own = replace(own, force_file=str(force_file.resolve()))
         recording = link.read_at(named, own, absolute)
         session = Session(store, recording)  # first, so that a damaged file is not written to
-        moved = replace(RecordingLink.to(recording, own, absolute), name=link.name)
-        whereabouts = attrgetter("path", "relative_path", "options")
-        if whereabouts(moved) != whereabouts(link):
+        found = RecordingLink.to(recording, own, absolute)
+        moved = replace(
+            link, path=found.path, relative_path=found.relative_path, options=found.options
+        )
+        if moved != link:
             store.save_link(moved)
         return session
     except BaseException:

@@ -7,17 +7,14 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Self
 
-import numpy as np
-
 from ..model import MissingOptionError, MuaptError, Recording
-from ..readers import ReadOptions, read_with_options
+from ..readers import ReadOptions
+from .earlier_reading import as_first_read, level_of, read_any_way
 
 # Sessions store the fingerprint, so its recipe may not change.
 _WHOLE_BYTES = 16 << 20  # a larger file is sampled, so that its length does not slow a resume
 _PIECES = 256
 _PIECE_BYTES = _WHOLE_BYTES // _PIECES
-_LEVEL_SAMPLES = 10_000
-_LEVEL_TOLERANCE = 1e-3  # far above a reader's rounding
 
 
 class MissingRecordingError(MissingOptionError):
@@ -56,7 +53,8 @@ class RecordingLink:
             path = str(first.parent.resolve() / first.name)
             relative = os.path.relpath(path, session.resolve().parent)
         digest = fingerprint(recording)
-        signal = recording.rate_hz, recording.samples, _levels_mv(recording)
+        levels_mv = [level_of(channel, recording.samples) for channel in recording.emg_channels]
+        signal = recording.rate_hz, recording.samples, levels_mv
         return cls(recording.name, path, relative, digest, options.to_json(), *signal)
 
     @property
@@ -93,13 +91,11 @@ class RecordingLink:
         places = (Path(os.path.normpath(folder / self.relative_path)), path, folder / path.name)
         return [place for place in dict.fromkeys(places) if os.path.isfile(place)]  # noqa: PTH113
 
-    def matches(self, recording: Recording) -> bool:
-        return (
-            (recording.rate_hz, recording.samples) == (self.rate_hz, self.samples)
-            and len(recording.emg_channels) == len(self.levels_mv)
-            and np.allclose(_levels_mv(recording), self.levels_mv, _LEVEL_TOLERANCE, 0)
-            and fingerprint(recording) == self.fingerprint
-        )
+    def linked(self, recording: Recording) -> Recording | None:
+        """Return the recording as the session reads it, or None if it is another or has changed."""
+        if fingerprint(recording) != self.fingerprint:
+            return None
+        return as_first_read(recording, self.rate_hz, self.samples, self.levels_mv)
 
     def follow(self, session: Path) -> Recording:
         """Return the recording from the first of its `locations` that holds it unchanged."""
@@ -120,8 +116,7 @@ class RecordingLink:
 
     def read_at(self, place: Path, options: ReadOptions, session: Path) -> Recording:
         """Read a recording, and refuse it unless it is the linked one."""
-        recording = read_with_options(place, options)
-        if self.matches(recording):
+        if recording := self.linked(read_any_way(place, options)):
             return recording
         raise changed_error(place, session, options)
 
@@ -159,10 +154,3 @@ def fingerprint(recording: Recording) -> str:
                 f"{path} cannot be read: {error.strerror}. Check its path and permissions."
             ) from error
     return f"sha256:{digest.hexdigest()}"
-
-
-def _levels_mv(recording: Recording) -> list[float]:
-    """Return each EMG channel's largest absolute sample just after the record's middle."""
-    start = recording.samples // 2
-    pieces = [channel.read(start, start + _LEVEL_SAMPLES) for channel in recording.emg_channels]
-    return [float(np.abs(piece[np.isfinite(piece)]).max(initial=0)) for piece in pieces]

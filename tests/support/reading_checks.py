@@ -27,3 +27,7 @@ def asked(path, **options):
     with pytest.raises(MissingOptionError) as caught:
         read_recording(path, **options)
     return caught.value.option, caught.value.choices
+
+
+def events_of(recording):
+    return [(round(event.time_s, 9), event.label, event.channel) for event in recording.events]

@@ -7,7 +7,7 @@ from ...engine.analysis.accuracy.two_source import TwoSource, two_source
 from ...engine.model import Channel, Firings, MuaptError
 from ...engine.readers import ReadOptions, read_with_options
 from ...engine.readers.annotations.formats import READERS
-from ...engine.readers.channel_roles import find_signal
+from ...engine.readers.channel_kinds import find_signal
 from ...engine.session import Session, is_session, open_session
 from ..core.wording import counted
 from .decompose import decompose_and_report

@@ -70,7 +70,7 @@ def decompose(
         err = Path(STANDARD_OUTPUT) in targets
         decompose_and_report(session, method, within_s, settings=settings, err=err)
         for target in targets:
-            export(session, target, overwrite=overwrite)
+            warn(export(session, target, overwrite=overwrite))
     warn(filter(None, [session.backup_failure]))
 
 

@@ -1,5 +1,7 @@
 """`muapt info`."""
 
+import re
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +11,7 @@ from .inputs import read_input
 from .output import echo, echo_json, echo_table, warn
 from .parameters import AS_JSON, RECORDING_OR_SESSION, with_read_flags
 
+_ARTICLE = re.compile("^(?:the|its|a) ")  # a table does without
 _COUNTS = {"units": "unit", "firings": "firing", "edits": "edit"}
 
 
@@ -46,8 +49,10 @@ def _facts(recording: "engine.Recording") -> dict[str, Any]:
         "channels": [
             {name: getattr(channel, name) for name in ("name", "kind", "unit", "rate_hz")}
             | {"rms": channel_rms(channel), "start_s": channel.start_s, "samples": channel.samples}
+            | {f"{what}_from": origin for what, origin in channel.origins._asdict().items()}
             for channel in recording.channels
         ],
+        "events": [asdict(event) for event in recording.events],
         "warnings": [*recording.warnings, *(fault.message for fault in faults)],
         "faults": [
             {
@@ -97,14 +102,19 @@ def _echo_facts(facts: dict[str, Any], findings: list[str]) -> None:
     echo(
         f"{facts['name']}: {facts['duration_s']:.3f} s, "
         f"{counted(facts['samples'], 'sample')} at {facts['rate_hz']:.10g} Hz"
+        + f", {counted(len(facts['events']), 'event')}"
+        * bool(facts["events"])
     )
-    rows = [("#", "name", "kind", "rate", "rms")]
+    rows = [["#", "name", "kind", "rate", "rms", "rate from", "unit from", "kind from"]]
     for number, channel in enumerate(facts["channels"], 1):
         rms = "no samples" if channel["rms"] is None else f"{channel['rms']:.4g} {channel['unit']}"
         rate = f"{channel['rate_hz']:.10g} Hz"
         if abs(channel["start_s"]) >= 0.0005:
             rate += f" from {channel['start_s']:.3f} s"
-        rows.append((str(number), channel["name"], channel["kind"], rate, rms))
+        origins = (
+            _ARTICLE.sub("", channel[f"{key}_from"]) or "-" for key in ("rate", "unit", "kind")
+        )
+        rows.append([str(number), channel["name"], channel["kind"], rate, rms, *origins])
     echo_table(rows)
     if "units" in facts:
         echo(", ".join(counted(facts[key], noun) for key, noun in _COUNTS.items()))

@@ -20,7 +20,7 @@ from ...analysis.firing.sustained import FEWEST_FIRINGS, sustained_runs
 from ...analysis.muap.triggered_average import triggered_average
 from ...analysis.signal.samples import channel_outline
 from ...model import Channel, MuaptError, Progress, Recording, no_progress, part_of
-from ...readers.channel_roles import find_signal
+from ...readers.channel_kinds import find_signal
 from .muap_tables import Table
 from .results import Chart, Column, Curve, Result, accuracy_caution, table_of, too_inaccurate
 from .studied import Studied

@@ -1,6 +1,5 @@
 """What an annotation file holds, and the checks that every format's rows pass."""
 
-import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,6 +7,7 @@ from typing import NamedTuple
 
 from ...model import Firings, MuaptError, Samples
 from ..decoding import excerpt
+from ..limits import MAX_VALUE
 from ..text.cells import number
 
 MAX_UNITS = 500  # more means that the column holds something else
@@ -24,6 +24,7 @@ class StoredTemplate:
     wave_mv: Samples
     firing_index: int  # the sample, from 0, that lies at the firing time
     rate_hz: float
+    unit_known: bool = True  # if not, as with ADC units, the values are only taken as mV
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ def plain_label(text: str) -> str:
 def annotation_of(path: Path, rows: Iterable[Row]) -> Annotation:
     """Return the rows as an annotation, or raise `MuaptError` at the first bad one."""
     rows = list(rows)
-    times_s = [_time_s(path, row) for row in rows]
+    times_s = [time_of(path, row) for row in rows]
     plain = {label: plain_label(label) for label in dict.fromkeys(row.label for row in rows)}
     ids = _unit_ids(path, list(dict.fromkeys(plain.values())))
     units = [ids[plain[row.label]] for row in rows]
@@ -72,9 +73,10 @@ def annotation_of(path: Path, rows: Iterable[Row]) -> Annotation:
     )
 
 
-def _time_s(path: Path, row: Row) -> float:
+def time_of(path: Path, row: Row) -> float:
+    """Return a row's time in seconds, or raise `MuaptError` if it lacks that or a unit."""
     time_s = number(row.time_s)
-    if not math.isfinite(time_s):
+    if not abs(time_s) < MAX_VALUE:
         raise MuaptError(
             f"{path}, {row.place}: {excerpt(row.time_s)} is not a time in seconds. "
             "Correct the row or remove it."
@@ -96,13 +98,17 @@ def _confidence(path: Path, row: Row) -> float:
     return confidence
 
 
-def _unit_ids(path: Path, labels: list[str]) -> dict[str, int]:
-    """Return each label's id. A number from 1 is its own; others, such as 0 or MU3, follow."""
-    if len(labels) > MAX_UNITS:
+def require_units(path: Path, count: int) -> None:
+    if count > MAX_UNITS:
         raise MuaptError(
-            f"{path} names {len(labels):,} units, and the limit is {MAX_UNITS}. "
+            f"{path} names {count:,} units, and the limit is {MAX_UNITS}. "
             "Check that its columns are the time in seconds and the unit."
         )
+
+
+def _unit_ids(path: Path, labels: list[str]) -> dict[str, int]:
+    """Return each label's id. A number from 1 is its own; others, such as 0 or MU3, follow."""
+    require_units(path, len(labels))
     numbers = filter(str.isdecimal, labels)
     ids = {name: int(name) for name in numbers if 0 < number(name) <= MAX_UNIT_ID}
     others = sorted(set(labels) - set(ids), key=lambda label: (len(label), label))

@@ -1,9 +1,10 @@
 """EMGLAB's annotation file: XML around rows of time, unit and channel, and any templates."""
 
 import math
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import compress
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -11,30 +12,56 @@ import numpy as np
 
 from ...model import MuaptError
 from ..decoding import text_lines
+from ..limits import require_channels
 from ..text.cells import number
 from ..units import millivolts_per
-from .annotation import Annotation, Row, StoredTemplate, annotation_of, plain_label
+from .across_channels import join_channels
+from .annotation import (
+    Annotation,
+    Row,
+    StoredTemplate,
+    annotation_of,
+    plain_label,
+    require_units,
+    time_of,
+)
 
 _USUAL_COLUMNS = ["time", "unit", "chan"]
 
 
 def read_eaf(path: Path) -> Annotation:
     root = _parse(path)
-    events = list(_events(path, root))
-    channels = Counter(unit for unit, _ in {(row.label, chan) for row, chan in events})
-
-    def label(unit: str, channel: str) -> str:
-        """Return a label for each channel, since EMGLAB numbers each channel's units alone."""
-        return f"{unit}/ch{channel}" if channels[unit] > 1 else unit
-
-    found = annotation_of(path, (row._replace(label=label(row.label, c)) for row, c in events))
+    trains: dict[str, dict[str, list[Row]]] = defaultdict(lambda: defaultdict(list))
+    for row, channel in _events(path, root):
+        trains[row.label][channel].append(row)
+    require_units(path, len(trains))
+    rows: list[Row] = []
+    labels: dict[tuple[str, str], str] = {}
+    for unit, by_channel in trains.items():
+        require_channels(path, len(by_channel))
+        times_s = {
+            c: np.array([time_of(path, row) for row in own]) for c, own in by_channel.items()
+        }
+        joined = join_channels(times_s)
+        several = len({leader for leader, _, _ in joined.values()}) > 1
+        for channel, (leader, lag_s, new) in joined.items():
+            label = labels[unit, channel] = f"{unit}/ch{leader}" if several else unit
+            kept = zip(
+                compress(by_channel[channel], new), times_s[channel][new] - lag_s, strict=True
+            )
+            rows += [Row(row.place, str(time_s), label) for row, time_s in kept]
+    found = annotation_of(path, rows)
     ids = {name: unit for unit, name in found.labels.items()}
     templates, warnings = [], list(found.warnings)
-    if max(channels.values(), default=0) > 1:
-        warnings.append(f"{path} marks a unit on several channels. Each is a train of its own.")
+    if len(ids) > len(trains):
+        warnings.append(
+            f"{path} gives one number to trains of several channels that do not fire together. "
+            "Each is a unit of its own."
+        )
     for block in root.iterfind("{*}emglab_freeform/*/*"):
         fields = {_name(child): (child.text or "").strip() for child in block}
-        name = label(plain_label(fields.get("unit", "")), plain_label(fields.get("chan", "1")))
+        unit = plain_label(fields.get("unit", ""))
+        name = labels.get((unit, plain_label(fields.get("chan", "1"))), unit)
         if "data" in fields and name in ids:
             if template := _template(ids[name], fields):
                 templates.append(template)
@@ -84,10 +111,10 @@ def _template(unit: int, fields: dict[str, str]) -> StoredTemplate | None:
     channel, index, rate_hz, gain = (number(fields.get(key, text)) for key, text in usual.items())
     scale_mv = millivolts_per(fields.get("units") or "mV")
     sound = all(0 < value < math.inf for value in (channel, rate_hz, abs(gain)))
-    if not (sound and scale_mv and 0 <= index < steps.size):
+    if not (sound and 0 <= index < steps.size):
         return None
     with np.errstate(all="ignore"):
-        wave_mv = (steps * scale_mv / gain).astype(np.float32)
+        wave_mv = (steps * (scale_mv or 1.0) / gain).astype(np.float32)
     if not np.isfinite(wave_mv).all():
         return None
-    return StoredTemplate(unit, int(channel), wave_mv, int(index), rate_hz)
+    return StoredTemplate(unit, int(channel), wave_mv, int(index), rate_hz, scale_mv is not None)

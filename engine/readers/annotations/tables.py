@@ -8,7 +8,7 @@ from pathlib import Path
 from ...model import MuaptError
 from ..decoding import excerpt, text_lines
 from ..text.cells import DELIMITERS, is_comment, is_empty, split, stated_delimiter
-from ..text.header import per_second
+from ..units import per_second
 from .annotation import Annotation, Row, annotation_of
 
 _TITLE_LINES = 50  # how far down the names of the columns are sought

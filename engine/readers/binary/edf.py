@@ -1,6 +1,7 @@
 """EDF, EDF+ and BDF. edfio parses the header; the records are mapped, as it would load a BDF."""
 
 import re
+from collections.abc import Iterator
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -8,9 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...model import Event
 from ...model.extras import require
 from ..contents import Contents, Signal
-from ..errors import cut_off, damaged, parsing, require_signature
+from ..decoding import field_text
+from ..errors import cut_off, damaged, parsing, require_signature, stale_header
 from ..limits import require_channels
 from ..options import ReadOptions
 from .stored_samples import Piece, from_int24, joined, map_items, runs_of, scaled
@@ -19,6 +22,7 @@ _PART_BYTES = 256  # of the header: one part for the file, and one for each sign
 _BDF = b"\xffBIOSEMI"
 _RECORDS = slice(236, 244)
 _NOTES = "(annotations)"  # edfio hides these signals under their own label, but they take up room
+_ANNOTATION = re.compile(rb"([-+]\d++(?:\.\d*+)?)(?:\x15[\d.]*+)?\x14([^\0]*+)")
 _Bytes = NDArray[np.uint8]
 _Runs = list[tuple[int, int, float]]
 
@@ -37,25 +41,24 @@ def read_edf(path: Path, options: ReadOptions) -> Contents:
         edges = np.cumsum([0, *(entry.samples_per_data_record * width for entry in entries)])
         records, spare = map_items(path, (np.uint8, (int(edges[-1]),)), len(header))
         claimed, warnings = int(header[_RECORDS]), []
-        if claimed > len(records) or (claimed < 1 and spare):  # -1 while it is being recorded
+        if claimed > len(records) or (claimed < 0 and spare):  # -1 while it is being recorded
             warnings.append(cut_off(path, float(len(records) * record_s)))
-        elif 0 < claimed < len(records):
+        elif 0 <= claimed < len(records):
             warnings.append(
-                f"{path.name} holds more than the {claimed:,} records that its header counts. "
-                f"What follows {float(claimed * record_s):,.3f} s is left out."
+                stale_header(path, *(float(n * record_s) for n in (claimed, len(records))))
             )
-            records = records[:claimed]
         parts = list(zip(entries, np.split(records, edges[1:-1], axis=1), strict=True))
+        notes = [stored for entry, stored in parts if entry.label == _NOTES]
         runs = [(0, len(records), 0.0)]
         if header[195:197] == b"+D":
-            notes = next((stored for entry, stored in parts if entry.label == _NOTES), None)
-            if notes is None:
+            if not notes:
                 raise damaged(path, "is discontinuous, but gives its records no times")
             fastest = max(e.samples_per_data_record for e in entries if e.label != _NOTES)
-            runs = _runs(path, notes, float(record_s), fastest)
+            runs = _runs(path, notes[0], float(record_s), fastest)
         waves = [part for part in parts if part[0].label != _NOTES]
         signals = [_signal(path, *wave, record_s, runs, warnings) for wave in waves]
-    return Contents(tuple(signals), (path,), tuple(warnings))
+        events = tuple(_events(notes))
+    return Contents(tuple(signals), (path,), tuple(warnings), events=events)
 
 
 def _header(path: Path) -> bytes:
@@ -90,12 +93,22 @@ def _runs(path: Path, notes: _Bytes, record_s: float, per_record: int) -> _Runs:
     return [(first, count, onset_s(first)) for first, count, _ in runs_of(path, clock, len(notes))]
 
 
+def _events(notes: list[_Bytes]) -> Iterator[Event]:
+    """Yield the annotations, timed from the first record, whose own onset is the first entry."""
+    zero_s = None
+    for stored in notes:
+        for onset, texts in _ANNOTATION.findall(stored.tobytes()):
+            zero_s = float(onset) if zero_s is None else zero_s
+            for text in filter(None, texts.split(b"\x14")):
+                yield Event(float(onset) - zero_s, field_text(text), "annotations")
+
+
 def _signal(
     path: Path, entry: Any, stored: _Bytes, record_s: Fraction, runs: _Runs, warnings: list[str]
 ) -> Signal:
     per_record = entry.samples_per_data_record
     rate_hz = float(per_record / record_s)
-    name, unit = _text(entry.label), _text(entry.physical_dimension)
+    name, unit = (field_text(t.encode("latin-1")) for t in (entry.label, entry.physical_dimension))
     steps = entry.digital_max - entry.digital_min
     span = entry.physical_max - entry.physical_min
     if steps and span:
@@ -114,12 +127,4 @@ def _signal(
     ]
     low, high = sorted(gain * step + offset for step in (entry.digital_min, entry.digital_max))
     ends = (low, high) if steps else None
-    return Signal(name, unit, rate_hz, *joined(path, pieces, rate_hz), clips_at=ends)
-
-
-def _text(field: str) -> str:
-    """Return a header field as UTF-8 if it is valid as that, else as Latin-1: µV comes in both."""
-    try:
-        return field.encode("latin-1").decode()
-    except UnicodeDecodeError:
-        return field
+    return joined(path, pieces, name, unit, rate_hz, clips_at=ends)

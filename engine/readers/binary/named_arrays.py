@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -13,19 +14,21 @@ from numpy.typing import NDArray
 from ...model import MissingOptionError, MuaptError
 from ..contents import Contents, Signal
 from ..decoding import listing, printable
-from ..errors import missing_rate, parsing
-from ..limits import require_channels
+from ..errors import damaged, missing_rate, parsing
+from ..limits import is_sound_gain, require_channels
 from ..options import ReadOptions
-from .stored_samples import Piece, Read, as_floats, joined
+from ..text.header import ColumnLabel, split_label
+from ..units import per_second
+from .stored_samples import Piece, Read, as_floats, calibrated, joined
 from .time_vector import looks_like_time, timing_of
 
 _MIN_SAMPLES = 32  # a shorter array is a setting
 _RATE = (
     r"(?:fs|sf|sr|fsamp(?:le)?|srate|sfreq|rate|freq(?:uency)?"
-    r"|samp(?:le|ling)?(?:rate|freq(?:uency)?))(?:hz)?"
+    r"|samp(?:le|ling)?(?:rate|freq(?:uency)?))(?:k?hz)?"
 )
-_INTERVAL = r"dt|interval|samp(?:le|ling)(?:interval|period)"
-_TIME = r"(?:t|times?|timestamps?|timevec(?:tor)?|tvec)(s|sec|ms)?"
+_INTERVAL = r"(?:dt|isi|interval|samp(?:le|ling)(?:interval|period))(?:s|sec|ms|us)?"
+_TIME = r"(?:t|times?|timestamps?|timevec(?:tor)?|tvec)(s|sec|ms|us|min)?"
 _FORCE = r"force|torque|refsignal"
 _UNITS = r"units?"
 _NAMES = r"labels?|titles?|channels|ch(?:an(?:nel)?)?(?:names?|labels?)"
@@ -64,6 +67,8 @@ Variables: TypeAlias = dict[str, Array]  # a struct's fields are named as in `tr
 
 
 def read_variables(path: Path, variables: Variables, options: ReadOptions) -> Contents:
+    if "{" not in (options.variable or ""):
+        variables = _with_cells_as_channels(variables)
     arrays = [name for name, array in variables.items() if array.is_signal]
     arrays = [name for name in arrays if not re.fullmatch(_TIME, _leaf(name))]
     if options.variable is None and any(re.fullmatch(_RESULTS, _leaf(n)) for n in variables):
@@ -82,6 +87,21 @@ def read_variables(path: Path, variables: Variables, options: ReadOptions) -> Co
             else:
                 warnings.append(f"{printable(name)} has no rate of its own, so it is left out.")
     return Contents(tuple(signals), (path,), tuple(warnings))
+
+
+def _with_cells_as_channels(variables: Variables) -> Variables:
+    """Return the variables with a cell of equal vectors as one matrix, if a list names each."""
+    cells = defaultdict(list)
+    for name, array in variables.items():
+        if (match := re.fullmatch(r"(.*)\{\d+\}", name)) and array.is_signal:
+            cells[match[1]].append(name)
+    for cell, names in cells.items():
+        items = [variables[name] for name in names]
+        alike = all(math.prod(item.shape) == items[0].samples > len(items) for item in items)
+        if alike and any(_texts(variables, cell, _NAMES, len(items), shared=False)):
+            variables = {key: array for key, array in variables.items() if key not in names}
+            variables[cell] = Array.of(np.stack([item.numbers() for item in items]))
+    return variables
 
 
 def _choose(path: Path, arrays: list[str], wanted: str | None) -> tuple[list[str], list[str]]:
@@ -121,25 +141,72 @@ def _signals(
     reads = columns(path, array)
     names = _texts(variables, name, _NAMES, len(reads), shared=False)
     units = _texts(variables, name, _UNITS, len(reads), shared=True)
+    labels = [ColumnLabel(n, u) if u else split_label(n) for n, u in zip(names, units, strict=True)]
+    reads = _divided_by_gain(path, variables, name, reads, warnings if options.gain is None else [])
     clock, clock_unit = _time_vector(path, variables, name)
+    own_rates = _own_rates(variables, name, len(reads))
     if len(reads) > 1 and looks_like_time(reads[0], array.samples):
-        clock, reads, names, units = reads[0], reads[1:], names[1:], units[1:]
-        warnings.append(f"The first channel in {path.name} rises steadily, so it is taken as time.")
-    rate_hz = _stated_rate(path, variables, name, options) or options.rate_hz
-    runs, start_s = [(0, array.samples, 0)], 0.0
+        if not re.fullmatch(_TIME, _leaf(labels[0].name)):
+            warnings.append(
+                f"The first channel in {path.name} rises steadily, so it is taken as time."
+            )
+        clock_unit = labels[0].unit if per_second(labels[0].unit) else None
+        clock, reads, labels, own_rates = reads[0], reads[1:], labels[1:], own_rates[1:]
+    stated_hz = _stated_rate(path, variables, name, options) or max(own_rates, default=None)
+    rate_hz, runs, start_s = stated_hz or options.rate_hz, [(0, array.samples, 0)], 0.0
     if clock is not None:
         unit = options.time_unit or clock_unit
         rate_hz, start_s, runs = timing_of(path, clock, array.samples, rate_hz, unit)
     if rate_hz is None:
         raise missing_rate(path)
+    more = {
+        "start_s": start_s,
+        "rate_from": "a variable" if stated_hz else "its times",
+        "unit_from": "a variable",
+    }
     signals = []
-    for index, read in enumerate(reads):
-        label = names[index] or (f"{name} {index + 1}" if name and len(reads) > 1 else name)
-        samples, placed = joined(
-            path, [Piece(at, n, read, first) for first, n, at in runs], rate_hz
-        )
-        signals.append(Signal(label, units[index], rate_hz, samples, placed, start_s))
+    for index, (read, label) in enumerate(zip(reads, labels, strict=True)):
+        title = label.name or (f"{name} {index + 1}" if name and len(reads) > 1 else name)
+        own_hz, own_runs = rate_hz, runs
+        if own_rates and own_rates[index] < max(own_rates):  # the rest of its row is padding
+            own_hz = own_rates[index]
+            own_runs = [(0, round(array.samples * own_hz / max(own_rates)), 0)]
+        pieces = [Piece(place, count, read, first) for first, count, place in own_runs]
+        signals.append(joined(path, pieces, title, label.unit, own_hz, **more))
     return signals
+
+
+def _own_rates(variables: Variables, name: str, count: int) -> list[float]:
+    """Return the channels' rates, if a variable lists one for each."""
+    lists = {k: a for k, a in variables.items() if a.kind in "iuf" and math.prod(a.shape) == count}
+    for key in _describing(lists, name, _RATE) if count > 1 else ():
+        rates = lists[key].numbers()
+        if np.all((rates > 0) & np.isfinite(rates)):
+            return [float(rate) * (1e3 if "khz" in _leaf(key) else 1) for rate in rates]
+    return []
+
+
+def _divided_by_gain(
+    path: Path, variables: Variables, name: str, reads: list[Read], warnings: list[str]
+) -> list[Read]:
+    """Apply the gain of EMGLAB's struct. Another's might multiply, so it only gets a warning."""
+    sizes = (1, len(reads))
+    fitting = {
+        k: a for k, a in variables.items() if a.kind in "iuf" and math.prod(a.shape) in sizes
+    }
+    for key in _describing(fitting, name, "gain")[:1]:
+        gains = np.resize(fitting[key].numbers(), len(reads)).tolist()
+        fields = {_leaf(k) for k in variables if _scope(k) == _scope(name)}
+        if _leaf(name) == "data" and {"rate", "gain", "units"} <= fields:
+            if not all(map(is_sound_gain, gains)):
+                raise damaged(path, f"has an impossible {key}")
+            return [calibrated(r, 0, 1 / gain, 0.0) for r, gain in zip(reads, gains, strict=True)]
+        if set(gains) != {1}:
+            warnings.append(
+                f"{path.name} has {printable(key)} = {gains[0]:g}, which is not applied. "
+                f"To divide the EMG by it, give --gain {gains[0]:g}."
+            )
+    return reads
 
 
 def _force(
@@ -185,12 +252,27 @@ def _stated_rate(path: Path, variables: Variables, name: str, options: ReadOptio
     for key in _describing(single, name, f"{_RATE}|{_INTERVAL}"):
         value = float(single[key].numbers()[0])
         if 0 < value < math.inf:
-            rates[key] = rate_from(value) if re.search(_INTERVAL, _leaf(key)) else value
+            rates[key] = _as_rate(variables, key, value)
     if len({f"{rate:.6g}" for rate in rates.values()}) > 1:
         if options.rate_hz is None:
             raise missing_rate(path, f"gives different rates in {listing(rates)}")
         return None
     return next(iter(rates.values()), None)
+
+
+def _as_rate(variables: Variables, key: str, value: float) -> float:
+    """Return a rate or an interval in Hz, by the unit in its name or in a variable beside it."""
+    texts = {k: a for k, a in variables.items() if a.kind in "US"}
+    beside = [
+        t
+        for k, a in texts.items()
+        if _leaf(k) in (f"{_leaf(key)}unit", f"{_leaf(key)}units")
+        for t in a.texts()
+    ]
+    unit = "".join(beside[:1] or re.findall(r"(?:ms|us|khz)$", _leaf(key))).casefold()
+    if re.search(_INTERVAL, _leaf(key)):
+        return rate_from(value / (per_second(unit) or 1.0))
+    return value * 1e3 if unit == "khz" else value
 
 
 def rate_from(interval_s: float) -> float:
@@ -202,7 +284,7 @@ def _time_vector(path: Path, variables: Variables, name: str) -> tuple[Read | No
     samples = variables[name].samples
     fitting = {k: a for k, a in variables.items() if a.is_signal and math.prod(a.shape) == samples}
     for key in _describing(fitting, name, _TIME):
-        unit = re.search(r"_(s|ms)(?:ec)?$", key.casefold())
+        unit = re.search(r"_(s|ms|us|min)(?:ec)?$", key.casefold())
         return columns(path, fitting[key])[0], unit[1] if unit else None
     return None, None
 

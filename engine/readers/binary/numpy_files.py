@@ -1,9 +1,11 @@
 """NumPy's .npy and .npz files. Nothing in them is ever unpickled."""
 
 import math
+import os
 import struct
 from dataclasses import replace
 from functools import cache
+from io import BufferedReader
 from pathlib import Path
 from typing import IO, Any
 from zipfile import ZIP_STORED, ZipFile, ZipInfo
@@ -14,7 +16,7 @@ from numpy.typing import NDArray
 
 from ...model import MuaptError
 from ..contents import Contents
-from ..errors import cut_off, damaged, parsing, require_signature
+from ..errors import cut_off, damaged, parsing, require_signature, stale_header
 from ..limits import require_size
 from ..options import ReadOptions
 from .named_arrays import Array, Variables, read_variables
@@ -34,19 +36,32 @@ def read_npy(path: Path, options: ReadOptions) -> Contents:
                 "Save an array of numbers instead."
             )
         held = (path.stat().st_size - file.tell()) // dtype.itemsize
-        short = held < math.prod(shape)
-        if short:
-            slowest = len(shape) - 1 if fortran else 0
-            if max(shape) != shape[slowest]:
-                raise damaged(path, "is cut off, and some of its channels are lost")
-            rows = held // (math.prod(shape) // shape[slowest])
+        stated, slowest = max(shape, default=1), len(shape) - 1 if fortran else 0
+        rows = stated
+        if shape and all(shape) and stated == shape[slowest]:  # time runs along the slowest side
+            if not _another_follows(file, math.prod(shape) * dtype.itemsize):
+                rows = held // (math.prod(shape) // stated)
             shape = (*shape[:slowest], rows, *shape[slowest + 1 :])
+        elif held < math.prod(shape):
+            raise damaged(path, "is cut off, and some of its channels are lost")
         values = _mapped(path, file.tell(), (shape, fortran, dtype))
         fields = {name: values[name] for name in dtype.names or ()} or {"": values}
         contents = read_variables(path, {n: Array.of(v) for n, v in fields.items()}, options)
-    first = contents.signals[0]
-    warnings = (cut_off(path, first.samples / first.rate_hz),) if short else ()
-    return replace(contents, warnings=contents.warnings + warnings)
+    rate_hz, warnings = contents.signals[0].rate_hz, list(contents.warnings)
+    if rows < stated:
+        warnings.append(cut_off(path, rows / rate_hz))
+    elif rows > stated:
+        warnings.append(stale_header(path, stated / rate_hz, rows / rate_hz))
+    return replace(contents, warnings=tuple(warnings))
+
+
+def _another_follows(file: BufferedReader, size: int) -> bool:
+    """Say whether a second array was saved after the first, which has this many bytes."""
+    start = file.tell()
+    file.seek(min(start + size, os.fstat(file.fileno()).st_size))
+    follows = file.read(len(npy.MAGIC_PREFIX)) == npy.MAGIC_PREFIX
+    file.seek(start)
+    return follows
 
 
 def read_npz(path: Path, options: ReadOptions) -> Contents:

@@ -1,27 +1,28 @@
 """Open Ephys's binary format. An experiment is one recording, with gaps between its parts."""
 
+import json
 import re
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model import MissingOptionError, MuaptError
-from ...model.extras import require
-from ..contents import Contents, Signal
+from ...model import Event, MissingOptionError, MuaptError
+from ..contents import HEADER, Contents, Signal
 from ..decoding import listing, printable
 from ..errors import cut_off, damaged, parsing
 from ..limits import require_channels
 from ..options import ReadOptions
 from .stored_samples import Piece, Run, ends_of, joined, map_items, runs_of, scaled
 
-_STRUCTURE = "structure.oebin"
+_ANY_CASE = "".join(f"[{letter}{letter.upper()}]" for letter in "structure.oebin")
+_DATA = "continuous.dat"
 _MAX_STRUCTURE_BYTES = 1 << 24
-_AUXILIARY = re.compile(r"ADC|AUX|SYNC|^AI\d")
+_COARSEST_VOLTS = 1e-3  # a step of an input that is finer than this is in volts, whatever its label
+AUXILIARY = re.compile(r"ADC|AUX|SYNC|^AI\d")
 
 
 class _Stream(NamedTuple):
@@ -37,6 +38,8 @@ class _Stream(NamedTuple):
 def find_open_ephys(path: Path) -> Path | None:
     if path.is_dir():
         return path if _structures(path) else None
+    if path.name == _DATA and len(folders := path.absolute().parents) > 2:
+        return next(folders[2].glob(_ANY_CASE), None)
     return path if path.suffix.lower() == ".oebin" else None
 
 
@@ -44,10 +47,16 @@ def read_open_ephys(path: Path, options: ReadOptions) -> Contents:
     structures = _chosen(path, options.variable)
     streams: dict[str, list[_Stream]] = defaultdict(list)
     warnings: list[str] = []
+    events: list[Event] = []
     for structure in structures:
+        if structure.stat().st_size > _MAX_STRUCTURE_BYTES:
+            raise damaged(structure, "is too large to describe a recording")
         with parsing(structure):
-            for name, stream in _streams(structure, warnings).items():
+            described = json.loads(structure.read_bytes())
+            for name, stream in _streams(structure, described, warnings).items():
                 streams[name].append(stream)
+            for entry in described.get("events", ()):
+                events += _events(structure.with_name("events"), entry, warnings)
     signals = [
         signal
         for name, parts in streams.items()
@@ -61,13 +70,14 @@ def read_open_ephys(path: Path, options: ReadOptions) -> Contents:
     data = [part.file for parts in streams.values() for part in parts]
     folders = [folder.name for folder in structures[0].parents]
     own = (n for n in folders if not re.fullmatch(r"(recording|experiment|Record Node )\d+", n))
-    return Contents(tuple(signals), (structures[0], *data), tuple(warnings), name=next(own))
+    return Contents(
+        tuple(signals), (structures[0], *data), tuple(warnings), next(own), tuple(events)
+    )
 
 
 def _structures(folder: Path) -> list[Path]:
-    pattern = "".join(f"[{letter}{letter.upper()}]" for letter in _STRUCTURE)
     levels = ("", "*/", "*/[rR]ecording*/", "Record*/*/*/")
-    return next(filter(None, (sorted(folder.glob(level + pattern)) for level in levels)), [])
+    return next(filter(None, (sorted(folder.glob(level + _ANY_CASE)) for level in levels)), [])
 
 
 def _chosen(path: Path, wanted: str | None) -> list[Path]:
@@ -109,34 +119,49 @@ def _number(folder: Path) -> int:
     return int(match[1]) if match else 0
 
 
-def _streams(structure: Path, warnings: list[str]) -> dict[str, _Stream]:
-    if structure.stat().st_size > _MAX_STRUCTURE_BYTES:
-        raise damaged(structure, "is too large to describe a recording")
-    neo = require("neo.rawio.openephysbinaryrawio", "neo", "An Open Ephys recording")
+def _streams(structure: Path, described: Any, warnings: list[str]) -> dict[str, _Stream]:
     folder = structure.with_name("continuous")
     if not folder.is_dir():
         raise MuaptError(f"{structure} needs the folder 'continuous'. Put it beside it.")
-    # neo insists on the folders' original names, and fails on events that are of no use here.
-    with TemporaryDirectory() as stage:
-        view = Path(stage, "experiment1", "recording1")
-        view.mkdir(parents=True)
-        (view / _STRUCTURE).symlink_to(structure)
-        (view / folder.name).symlink_to(folder)
-        try:
-            entries = neo.explore_folder(stage)[1][0][0].get("continuous", {})
-        except FileNotFoundError as error:
-            missing = Path(error.filename).parent.name
-            raise damaged(structure, f"lacks the sample numbers of {missing}") from error
-    if not entries:
+    streams = {}
+    for entry in described.get("continuous", ()):
+        name = Path(entry["folder_name"]).name
+        if (folder / name).is_dir():
+            streams[name] = _stream(folder / name, entry, warnings)
+        else:
+            warnings.append(
+                f"The stream {printable(name)} is left out, as {folder} has no folder of exactly "
+                "that name. Copy or rename it to read it too."
+            )
+    if not streams:
         raise damaged(structure, "has no continuous signals")
-    return {
-        name: _stream(folder / entry["folder_name"], entry, warnings)
-        for name, entry in entries.items()
-    }
+    return streams
+
+
+def _events(folder: Path, entry: Any, warnings: list[str]) -> list[Event]:
+    """Return a channel's messages, or the rising edges of its TTL lines by their numbers."""
+
+    def load(*names: str) -> Any:  # the later names are those before release 0.6
+        paths = (folder / entry["folder_name"] / f"{name}.npy" for name in names)
+        return next((np.load(path) for path in paths if path.exists()), None)
+
+    try:
+        stamps, texts = load("sample_numbers", "timestamps"), load("text")
+        if texts is None:
+            states = load("states", "channel_states")
+            if states is None:
+                return []
+            stamps, texts = stamps[states > 0], states[states > 0].astype(bytes)
+        labels = [text.decode(errors="replace") for text in texts.tolist()]
+        times_s, name = (stamps / float(entry["sample_rate"])).tolist(), str(entry["channel_name"])
+        return [Event(at, label, name) for at, label in zip(times_s, labels, strict=True)]
+    except (ValueError, TypeError, LookupError, EOFError):  # the signal is of use without them
+        warnings.append(f"Some events in {folder} are damaged, and are left out.")
+        return []
 
 
 def _stream(folder: Path, entry: dict[str, Any], warnings: list[str]) -> _Stream:
-    file, rate_hz = folder / "continuous.dat", float(entry["sample_rate"])
+    file, rate_hz = folder / _DATA, float(entry["sample_rate"])
     require_channels(file, len(entry["channels"]))
     if not 0 < rate_hz < np.inf:
         raise damaged(file, "has no sampling rate")
@@ -146,7 +171,9 @@ def _stream(folder: Path, entry: dict[str, Any], warnings: list[str]) -> _Stream
     ]
     table, spare = map_items(file, ("<i2", (len(channels),)))
     clock = folder / "sample_numbers.npy"  # before release 0.6, the timestamps counted samples
-    stamps = np.load(clock if clock.exists() else folder / "timestamps.npy", mmap_mode="r")
+    if not clock.exists() and not (clock := folder / "timestamps.npy").exists():
+        raise damaged(folder, "lacks its sample numbers")
+    stamps = np.load(clock, mmap_mode="r")
     if spare or len(table) < len(stamps):
         warnings.append(cut_off(file, len(table) / rate_hz))
     stamped = min(len(table), len(stamps))  # a crash leaves the stamps' header behind the data
@@ -169,8 +196,14 @@ def _signals(path: Path, parts: list[_Stream], prefix: str) -> Iterator[Signal]:
             for part in parts
             for first, count, place in part.runs
         ]
-        auxiliary = _AUXILIARY.search(name) is not None
-        unit = channel["unit"] or ("V" if auxiliary else "uV")
-        stored = *joined(path, pieces, rate_hz), pieces[0].place / rate_hz
-        ends = ends_of(np.int16, channel["gain"])
-        yield Signal(prefix + name, unit, rate_hz, *stored, ends, auxiliary)
+        role = "auxiliary" if AUXILIARY.search(name) else ""
+        unit, unit_from = channel["unit"], HEADER
+        if not unit or ("AUX" in name and unit == "mV" and channel["gain"] < _COARSEST_VOLTS):
+            unit, unit_from = "V" if role else "uV", "the format"
+        more = {
+            "start_s": pieces[0].place / rate_hz,
+            "clips_at": ends_of(np.int16, channel["gain"]),
+        }
+        yield joined(
+            path, pieces, prefix + name, unit, rate_hz, role=role, unit_from=unit_from, **more
+        )

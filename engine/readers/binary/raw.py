@@ -89,6 +89,8 @@ def read_raw(path: Path, options: ReadOptions) -> Contents:
     for index in range(layout.channels):
         stored = values[index * samples :] if layout.planar else values[index :: layout.channels]
         read = scaled(stored, gain, -gain * layout.zero, from_int24 if packed else np.ravel)
-        signals.append(Signal("", unit, options.rate_hz, samples, read, clips_at=ends))
+        signals.append(
+            Signal("", unit, options.rate_hz, samples, read, clips_at=ends, unit_from="--layout")
+        )
     warning = f"{cut_off(path, samples / options.rate_hz)} If it is whole, --layout is wrong."
     return Contents(tuple(signals), (path,), (warning,) if spare or extra else ())

@@ -12,6 +12,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from ...model import MuaptError
 from ..changes import copied
+from ..contents import Signal
 from ..errors import damaged
 from ..limits import MAX_VALUE
 
@@ -104,13 +105,17 @@ def runs_of(path: Path, clock: Callable[[int], float], count: int) -> list[Run]:
     return [(a, b - a, round(clock(a))) for a, b in zip(starts, ends, strict=True)]
 
 
-def joined(path: Path, pieces: Sequence[Piece], rate_hz: float) -> tuple[int, Read]:
-    """Return the length and the reader of pieces in their places, with NaN in the pauses."""
-    starts, end = [], 0
+def joined(
+    path: Path, pieces: Sequence[Piece], name: str, unit: str, rate_hz: float, **more: Any
+) -> Signal:
+    """Return a signal of pieces in their places, with NaN in the pauses. `more` are its fields."""
+    starts, pauses, end = [], [], 0
     for piece in pieces:
         start = piece.place - pieces[0].place
         if start < end - 1:  # one sample is rounding
             raise damaged(path, f"has times that run backwards after {end / rate_hz:,.3f} s")
+        if start != end:
+            pauses.append((end, start - end))
         starts.append(start)
         end = start + piece.samples
     if end - sum(piece.samples for piece in pieces) > MAX_PAUSES_S * rate_hz:
@@ -118,7 +123,8 @@ def joined(path: Path, pieces: Sequence[Piece], rate_hz: float) -> tuple[int, Re
             f"{path} pauses for more than {MAX_PAUSES_S / 3600:g} hours in all. "
             "Export its parts as separate files."
         )
-    return end, partial(read_placed, starts, pieces)
+    read = partial(read_placed, starts, pieces)
+    return Signal(name, unit, rate_hz, end, read, pauses=tuple(pauses), **more)
 
 
 def read_placed(starts: list[int], pieces: Sequence[Piece], start: int, stop: int) -> NDArray[Any]:

@@ -5,11 +5,13 @@ from pathlib import Path
 import numpy as np
 
 from ...model import MissingOptionError
-from ..errors import damaged
+from ..errors import damaged, missing_rate
+from ..units import per_second
 from .stored_samples import Read, Run, runs_of
 
 _HEAD_SAMPLES = 4096
 _MOST_TOLERANCE = 1e-4  # the share by which a rate may move to become a round one
+_MOST_JUMPS = 0.1  # of the steps; times that jump more often are no clock
 _MIN_RATE_HZ = 500.0  # times that give less, if taken as seconds, may well be milliseconds
 
 
@@ -40,6 +42,10 @@ def timing_of(
     else:  # rounded times blur the step, and the error adds up, so it takes a second pass
         for _ in range(2):
             runs, step = _runs_and_step(path, read, samples, step)
+    if len(runs) > 2 + samples * _MOST_JUMPS:
+        if rate_hz is not None:
+            return rate_hz, 0.0, [(0, samples, 0)]
+        raise missing_rate(path, "has times that do not rise evenly, so its rate is unknown")
     if rate_hz is not None:
         return rate_hz, float(head[0] / step / rate_hz), runs
     if unit is None and 1 / step < _MIN_RATE_HZ:
@@ -50,7 +56,7 @@ def timing_of(
             "Are its times in seconds or in milliseconds?",
             ("s", "ms"),
         )
-    seconds = 1e-3 if unit == "ms" else 1.0
+    seconds = 1 / (per_second(unit or "s") or 1.0)
     rounding = np.ptp(steps) + np.spacing(np.float32(abs(last)) if single else abs(last))
     tolerance = min(float(rounding / (step * max(count for _, count, _ in runs))), _MOST_TOLERANCE)
     return _roundest(1 / (step * seconds), tolerance), float(head[0] * seconds), runs

@@ -1,15 +1,16 @@
 """LabChart's export to MATLAB."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model import MissingOptionError, MuaptError
+from ...model import Event
 from ..binary.named_arrays import Variables, columns
 from ..binary.stored_samples import calibrated
 from ..contents import Contents, Signal
-from ..errors import damaged
+from ..errors import choose_variable, damaged
 from ..limits import require_channels
 from ..options import ReadOptions
 
@@ -33,6 +34,8 @@ def read_labchart(
 
     block = _block(path, table("datastart").shape[1], options.variable)
     units = variables["unittext"].texts() if "unittext" in variables else []
+    if len(units) == 1 < len(units[0]) == table("unittextmap").max():  # version 4 stores so
+        units = list(units[0])
     data = columns(path, variables["data"])[0]
     signals = []
     for channel, title in enumerate(titles):
@@ -48,17 +51,25 @@ def read_labchart(
         start_s = -float(table("firstsampleoffset")[at]) / rate_hz
         named = units[unit - 1] if 0 < unit <= len(units) else ""
         signals.append(Signal(title, named, rate_hz, last - first + 1, read, start_s))
-    return Contents(tuple(signals), (path,))
+    events = _comments(variables, titles, block, transposed)
+    return Contents(tuple(signals), (path,), events=tuple(events))
+
+
+def _comments(
+    variables: Variables, titles: list[str], block: int, transposed: bool
+) -> Iterator[Event]:
+    if not {"com", "comtext", "tickrate"} <= variables.keys() or not all(variables["com"].shape):
+        return
+    texts, tick_hz = variables["comtext"].texts(), variables["tickrate"].numbers()[block]
+    rows = variables["com"].numbers().reshape(-1, 5, order="F" if transposed else "C")
+    for channel, in_block, tick, _, text in rows.astype(int).tolist():
+        if in_block == block + 1 and 0 < text <= len(texts):
+            title = titles[channel - 1] if 0 < channel <= len(titles) else "comments"
+            yield Event(tick / float(tick_hz), texts[text - 1], title)
 
 
 def _block(path: Path, count: int, wanted: str | None) -> int:
     """Return the index of the chosen block. Each is a recording with its own rates and units."""
     choices = tuple(f"block{number}" for number in range(1, count + 1))
-    remedy = f"Choose one with --variable, from block1 to block{count}."
-    if wanted is None and count > 1:
-        message = f"{path} holds {count} LabChart blocks. {remedy}"
-        raise MissingOptionError(message, "variable", "Which block is to be read?", choices)
-    name = "block" + (wanted or "1").casefold().removeprefix("block").strip()
-    if name not in choices:
-        raise MuaptError(f"{path} has no block {wanted!r}. {remedy}")
-    return choices.index(name)
+    name = wanted and "block" + wanted.casefold().removeprefix("block").strip()
+    return choices.index(choose_variable(path, "LabChart block", choices, name))

@@ -1,7 +1,8 @@
 """MATLAB's .mat files, as flat tables of variables. Version 7.3 is HDF5, and is read in parts."""
 
+import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -11,12 +12,16 @@ from ...model.extras import require
 from ..binary.named_arrays import Array, Variables, read_variables
 from ..contents import Contents
 from ..errors import damaged, parsing, require_signature
+from ..limits import require_size
 from ..options import ReadOptions
 from .labchart import read_labchart
 from .spike2 import read_spike2_export
 from .v5_check import HEADER_BYTES, check_version_5
 
 _HDF5_VERSION = b"\x00\x02IM"
+_VERSION_4 = re.compile(
+    rb"[\0-\x34]\0\0\0|\0\0[\x03\x04].", re.DOTALL
+)  # a type under 53, or 1,000 more
 _MAX_DEPTH = 8  # of structs and cells within each other
 _MAX_VARIABLES = 20_000
 _MAX_TEXT = 1 << 16  # characters; a longer text is no name or unit
@@ -25,12 +30,17 @@ _Found = Iterator[tuple[str, Array]]
 
 
 def read_matlab(path: Path, options: ReadOptions) -> Contents:
-    require_signature(path, "a MATLAB file of version 5 to 7.3", b"IM", b"MI", offset=126)
+    with path.open("rb") as file:
+        head = file.read(HEADER_BYTES)
+    hdf5, old = head.endswith(_HDF5_VERSION), _VERSION_4.match(head) is not None
+    if not old:
+        require_signature(path, "a MATLAB file", b"IM", b"MI", offset=126)
     with parsing(path):
-        with path.open("rb") as file:
-            hdf5 = file.read(HEADER_BYTES).endswith(_HDF5_VERSION)
+        found = (
+            _version_7_3(path) if hdf5 else _loaded(path, require_size if old else check_version_5)
+        )
         variables: Variables = {}
-        for count, (name, array) in enumerate(_version_7_3(path) if hdf5 else _version_5(path)):
+        for count, (name, array) in enumerate(found):
             if count == _MAX_VARIABLES:
                 raise damaged(path, f"has more than {_MAX_VARIABLES:,} variables and fields")
             variables[name] = array
@@ -41,10 +51,11 @@ def read_matlab(path: Path, options: ReadOptions) -> Contents:
         )
 
 
-def _version_5(path: Path) -> _Found:
+def _loaded(path: Path, check: Callable[[Path], None]) -> _Found:
+    """Yield the variables of a file of version 4 to 7, once it has passed the check."""
     from scipy.io import loadmat
 
-    check_version_5(path)
+    check(path)
     with path.open("rb") as file, warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="scipy")  # of variables that it leaves out
         loaded = loadmat(file)

@@ -22,11 +22,13 @@ def join_blocks(rows: Rows, columns: Sequence[Column], lines: Indices) -> list[s
         later = labels(heads[start], rows.layout.delimiter, [column.cell for column in columns])
         agrees = stated_rate_hz(heads[start]) in (None, rate_hz)
         for first in columns:
-            name, unit = later.get(first.cell, ColumnLabel())
-            old, new = millivolts_per(first.unit), millivolts_per(unit)
+            name, unit, *_ = later.get(first.cell, ColumnLabel())
+            old, new = millivolts_per(first.label.unit), millivolts_per(unit)
             if old and new:
                 first.values[start:stop] *= new / old
-            agrees &= name in ("", first.name) and bool((old and new) or unit in ("", first.unit))
+            agrees &= name in ("", first.label.name) and bool(
+                (old and new) or unit in ("", first.label.unit)
+            )
         if not agrees:
             raise MuaptError(
                 f"{rows.path} changes its rate or channels in the block at line {lines[start]}. "

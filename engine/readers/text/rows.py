@@ -16,17 +16,18 @@ from ...model import MuaptError
 from ..decoding import listing
 from ..limits import MAX_LOADED_BYTES, MAX_VALUE
 from . import cells
-from .header import is_setting
+from .header import ColumnLabel, is_setting
 from .layout import TableLayout
 
 _MAX_VALUES = MAX_LOADED_BYTES // 16  # each is held twice while the pieces are joined
+_LETTER = re.compile(r"[^\d\s.,;:|+\-eE\"]")
+_COMMENT_MARK = re.compile(r"^ ?#(?:\*|\d+)? *")  # LabChart's, with the channel that it is on
 _SLOW_LINES = 64  # a stretch this short is read cell by cell when it holds damage
 _TOLERATED_LINES = 1000  # beyond these, a file that is mostly damage is something else
 
 
 class Column(NamedTuple):
-    name: str
-    unit: str
+    label: ColumnLabel
     values: NDArray[np.float64]
     cell: int  # its place in a row
     is_clock: bool  # it holds times of day
@@ -42,6 +43,7 @@ class Rows:
     lines: list[NDArray[np.int64]] = field(default_factory=list)  # the number of each row's
     damaged: list[int] = field(default_factory=list)
     settings: list[tuple[int, str]] = field(default_factory=list)
+    remarks: list[tuple[int, int, str]] = field(default_factory=list)  # the line, cell and text
     count: int = 0
 
     def add(self, first: int, lines: Sequence[str]) -> None:
@@ -51,6 +53,7 @@ class Rows:
             self.settings += [(n, x) for n, x in enumerate(lines, first) if is_setting(x)]
             kept = [i for i, line in enumerate(lines) if line not in head and self._is_sample(line)]
             self._add_parts(numbers[kept], [lines[i] for i in kept])
+        self._note_remarks(first, lines)
         require_room(self.path, self.count * len(self.layout.columns))
         if len(self.damaged) > max(_TOLERATED_LINES, self.count / 2):
             raise MuaptError(
@@ -70,6 +73,24 @@ class Rows:
         fault = f"{self.path.name} is damaged at {listed_lines(self.damaged)}."
         advice = "What stands there counts as missing, and later samples keep their time."
         return [f"{fault} {advice}"] if self.damaged else []
+
+    def _note_remarks(self, first: int, lines: Sequence[str]) -> None:
+        """Keep the words in cells that are mostly empty, such as comments and markers."""
+        busy, whole = self.layout.busy, "".join(lines)
+        if busy is None:
+            return
+        only_busy = whole.count(self.layout.delimiter) == (len(busy) - 1) * len(lines)
+        if (only_busy and max(busy) < len(busy) and "#" not in whole) or not _LETTER.search(whole):
+            return
+        for number, line in enumerate(lines, first):
+            row = cells.split(line, self.layout.delimiter) if _LETTER.search(line) else []
+            if self.layout.delimiter == cells.BLANKS:  # a remark has blanks of its own
+                width = self.layout.columns[-1] + 1
+                row = [*row[:width], " ".join(row[width:])]
+            for index, cell in enumerate(row):
+                text = "".join(cell.partition(" #")[1:]) if index in busy else cell
+                if text.casefold() not in cells.MISSING and not cells.is_value(text):
+                    self.remarks.append((number, index, _COMMENT_MARK.sub("", text)))
 
     def _is_sample(self, line: str) -> bool:
         if line[:1].isdigit() or (line == '""' and len(self.layout.columns) == 1):  # pandas' NaN
@@ -129,7 +150,8 @@ def _parse_lines(lines: Sequence[str], layout: TableLayout) -> NDArray[np.float6
         raise ValueError("no rows")
     if delimiter != cells.BLANKS:
         if text.count(delimiter) != (width - 1) * len(lines):
-            extra = rf"(?m)^(?:[^{delimiter}\n]*[{delimiter}]){{{width}}} *[-+]?[\d.]"
+            mark = re.escape(delimiter)
+            extra = rf"(?m)^(?:[^{mark}\n]*{mark}){{{width}}} *[-+]?[\d.]"
             if re.search(extra, text):
                 raise ValueError("a value too many")
         text = _with_nan(text, delimiter, width)
@@ -148,13 +170,18 @@ def _parse_lines(lines: Sequence[str], layout: TableLayout) -> NDArray[np.float6
 
 
 def _with_nan(text: str, delimiter: str, width: int) -> str:
-    """Fill empty cells, except a row's first: that row may be empty, and is then no sample."""
+    """Fill empty cells. Raise ValueError for a row of nothing else, which is no sample."""
     if width == 1:
         return text
-    text = f"{text}\n".replace(f"{delimiter}\n", f"{delimiter}nan\n")
+    text = f"\n{text}\n".replace(f"{delimiter} ", delimiter)
+    if f"\n{delimiter}" in text:
+        if re.search(rf"\n{re.escape(delimiter)}+\n", text):
+            raise ValueError("an empty row")
+        text = text.replace(f"\n{delimiter}", f"\nnan{delimiter}")
+    text = text.replace(f"{delimiter}\n", f"{delimiter}nan\n")
     for _ in range(2):  # neighbours overlap
         text = text.replace(delimiter * 2, f"{delimiter}nan{delimiter}")
-    return text[:-1]
+    return text[1:-1]
 
 
 def _clock_s(cell: str) -> float:
@@ -174,7 +201,8 @@ def _parse_line(line: str, layout: TableLayout) -> list[float] | None:
         cell = row[index].partition(" #")[0] if row[index:] else ""
         is_clock = index in layout.clocks
         value = cells.clock_s(cell) if is_clock else cells.number(cell, layout.decimal)
-        remark = index >= layout.least_cells and not re.match(r"[-+]?\d", cell)
+        spare = index >= layout.least_cells or index not in (layout.busy or (index,))
+        remark = spare and not re.match(r"[-+]?\d", cell)
         if math.isnan(value) and cell.casefold() not in cells.MISSING and not remark:
             return None
         values.append(value)

@@ -41,7 +41,7 @@ class TimeGrid:
             error = per_second / rate - self.step
             near = abs(error) <= self.drift
             if near and np.ptp(self.offsets - error * self.slots) <= self.spread:
-                return float(f"{rate:.14g}")
+                return rate if rate == stated_hz else float(f"{rate:.14g}")
         return fitted
 
 

@@ -38,6 +38,8 @@ class SignalLine:
     baseline: int
     unit: str
     name: str
+    first_value: int  # from which format 8 counts its differences
+    checksum: int  # 0 if there is none
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,7 @@ class Header:
     frame_rate_hz: float | None
     frames: int | None
     signals: tuple[SignalLine, ...]
-    segments: tuple[str, ...]  # the records that it joins; such a header has no signal lines
+    segments: tuple[tuple[str, int], ...]  # the records that it joins, and their frames
 
 
 def read_header(path: Path) -> Header:
@@ -87,8 +89,18 @@ def read_header(path: Path) -> Header:
         rate_hz or None,
         int(record["frames"] or 0) or None,
         () if record["segments"] else tuple(_signal_line(path, *line) for line in body),
-        tuple(line.split()[0] for _, line in body) if record["segments"] else (),
+        tuple(_segment(path, *line) for line in body) if record["segments"] else (),
     )
+
+
+def _segment(path: Path, number: int, line: str) -> tuple[str, int]:
+    match = re.fullmatch(rf"(\S+)\s+({_COUNT})", line)
+    if match is None:
+        raise MuaptError(
+            f"Line {number} of {path} is damaged: {excerpt(line)}. It must give a segment and "
+            "its length, such as 'part1 20000'."
+        )
+    return match[1], int(match[2])
 
 
 def _signal_line(path: Path, number: int, line: str) -> SignalLine:
@@ -98,8 +110,8 @@ def _signal_line(path: Path, number: int, line: str) -> SignalLine:
             f"Line {number} of {path} is damaged: {excerpt(line)}. It must give a file, "
             "a format and a gain, such as 'biceps.dat 16 500/mV'."
         )
-    integers = (match["integers"] or "").split()  # resolution, zero, first value, checksum, block
-    zero = integers[1] if len(integers) > 1 else 0
+    integers = [int(word) for word in (match["integers"] or "").split()]
+    _, zero, first_value, checksum, *_ = *integers, 0, 0, 0, 0  # the resolution comes first
     return SignalLine(
         file=match["file"],
         format=int(match["format"]),
@@ -110,4 +122,6 @@ def _signal_line(path: Path, number: int, line: str) -> SignalLine:
         baseline=int(match["baseline"] or zero),
         unit=match["unit"] or "mV",  # the default that WFDB defines
         name=match["name"] or "",
+        first_value=first_value if integers[2:] else zero,
+        checksum=checksum,
     )

@@ -1,7 +1,9 @@
 """WFDB records, as EMGLAB and PhysioNet write them. Plain formats are mapped, not loaded."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,16 +11,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model import MuaptError
-from ..changes import copied
+from ..binary.stored_samples import Piece, joined
 from ..contents import Contents, Signal
+from ..decoding import excerpt
 from ..errors import damaged, missing_rate, require_content
-from ..limits import require_size
 from ..options import ReadOptions
+from ..units import millivolts_per
 from .header import Header, SignalLine, read_header
-from .packed import PACKED_FORMATS, read_packed
+from .packed import PACKED_BITS, unpack
+from .samples import DEFAULT_GAIN, fails_checksum, signal_of
 
-DEFAULT_GAIN = 200.0  # steps per unit that WFDB defines for an uncalibrated signal
-
+_NULL = "~"  # names a gap, or the file of a signal that has no samples
+_SPARE_S = 0.01  # so little after the stated length is padding
 _PLAIN_FORMATS = {16: "<i2", 61: ">i2", 32: "<i4", 80: "u1", 160: "<u2"}
 
 
@@ -44,35 +48,101 @@ def read_wfdb(path: Path, options: ReadOptions) -> Contents:
     frame_rate_hz = header.frame_rate_hz or options.rate_hz
     if frame_rate_hz is None:
         raise missing_rate(path)
-    formats = {line.format for line in header.signals}
-    if unknown := formats - _PLAIN_FORMATS.keys() - PACKED_FORMATS:
+    read = _read_segments if header.segments else _read_single
+    contents = read(header, frame_rate_hz)
+    return replace(contents, files=(path, *contents.files))
+
+
+def _read_single(header: Header, frame_rate_hz: float) -> Contents:
+    """Return a record's signals and data files, without its header."""
+    lines = [line for line in header.signals if line.file != _NULL and line.format]
+    if unknown := {line.format for line in lines} - _PLAIN_FORMATS.keys() - PACKED_BITS.keys():
         raise MuaptError(
-            f"{path} names the format {min(unknown)}, which is not one of WFDB's. "
+            f"{header.path} names the format {min(unknown)}, which is not one of WFDB's. "
             "Correct it; 16 is the usual one."
         )
-    files, warnings = _data_files(header)
-    warnings += [
-        f"{path.name} gives no gain for channel {number}, so its amplitudes are uncalibrated "
-        f"({DEFAULT_GAIN:g} steps to the {line.unit})."
-        for number, line in enumerate(header.signals, 1)
-        if not line.gain
-    ]
-    if header.segments or formats & PACKED_FORMATS:
-        require_size(path, 8 * (header.frames or 0) * len(header.signals))  # once unpacked
-        signals = read_packed(path, frame_rate_hz)
-    else:
-        signals = tuple(_map_signals(header, files, frame_rate_hz))
-    return Contents(signals, (path, *files.values()), tuple(warnings))
+    files, warnings = _data_files(header, lines)
+    stored = {
+        name: _steps(header, path, [line for line in lines if line.file == name])
+        for name, path in files.items()
+    }
+    lengths = {files[name]: len(steps[0]) for name, steps in stored.items()}
+    frames = header.frames or max(lengths.values(), default=0)
+    warnings += _length_warnings(header, lengths, frames, frame_rate_hz)
+    signals = []
+    for number, line in enumerate(lines, 1):
+        steps = stored[line.file].pop(0)
+        bits = PACKED_BITS.get(line.format) or 8 * steps.itemsize
+        signals.append(signal_of(line, steps, bits, frames, frame_rate_hz))
+        if not line.gain:
+            warnings.append(
+                f"{header.path.name} gives no gain for channel {number}, so its amplitudes are "
+                f"uncalibrated ({DEFAULT_GAIN:g} steps to the {line.unit})."
+            )
+        if header.frames and fails_checksum(line, steps[:frames]):
+            warnings.append(
+                f"Channel {number} of {files[line.file].name} does not match the checksum in "
+                f"{header.path.name}. It is damaged or was edited: compare it with its source."
+            )
+    return Contents(tuple(signals), tuple(files.values()), tuple(warnings))
 
 
-def _data_files(header: Header) -> tuple[dict[str, Path], list[str]]:
-    """Find each file that the header names, those of its segments too."""
+def _read_segments(header: Header, frame_rate_hz: float) -> Contents:
+    """Join a record's segments. After a first one of no length, signals are matched by name."""
+    by_name = header.segments[0][1] == 0
+    firsts: dict[str | int, Signal] = {}
+    pieces: dict[str | int, list[Piece]] = defaultdict(list)
+    parts, frame = [], 0
+    for name, frames in header.segments:
+        if name != _NULL and frames:
+            named = header.path.parent / f"{name}.hea"
+            part = read_header(_in_any_case(named) or named)
+            parts.append(_read_single(replace(part, frames=frames), frame_rate_hz))
+            for index, signal in enumerate(parts[-1].signals):
+                key = signal.name if by_name else index
+                first = firsts.setdefault(key, signal)
+                read = _in_unit_of(first, signal, part.path).read
+                pieces[key].append(Piece(frame * signal.samples // frames, signal.samples, read))
+        frame += frames
+    signals = []
+    for key, first in firsts.items():
+        end = round(frame * first.rate_hz / frame_rate_hz)
+        whole = [Piece(0, 0, first.read), *pieces[key], Piece(end, 0, first.read)]
+        described = first.name, first.unit, first.rate_hz
+        signals.append(joined(header.path, whole, *described, clips_at=first.clips_at))
+    files = dict.fromkeys(file for part in parts for file in part.files)
+    warnings = dict.fromkeys(warning for part in parts for warning in part.warnings)
+    return Contents(tuple(signals), tuple(files), tuple(warnings))
+
+
+def _in_unit_of(first: Signal, signal: Signal, path: Path) -> Signal:
+    old, new = millivolts_per(first.unit), millivolts_per(signal.unit)
+    if signal.rate_hz != first.rate_hz or not ((old and new) or signal.unit == first.unit):
+        raise MuaptError(
+            f"{path} changes the rate or the unit of {excerpt(signal.name)}. Open it alone."
+        )
+    return signal.scaled(new / old, first.unit) if old and new else signal
+
+
+def _length_warnings(
+    header: Header, lengths: dict[Path, int], frames: int, frame_rate_hz: float
+) -> Iterator[str]:
+    """Yield a warning for each file with more than the header's frames. Refuse one with fewer."""
+    for path, length in lengths.items():
+        if length < frames:
+            held = f"{length:,} of the {frames:,} samples of {header.path.name}"
+            raise damaged(path, f"is cut off: it holds {held}")
+        if length - frames > _SPARE_S * frame_rate_hz:
+            yield (
+                f"{path.name} holds {length:,} samples, and only the {frames:,} that "
+                f"{header.path.name} states are read. For all, take that length off its first line."
+            )
+
+
+def _data_files(header: Header, lines: Sequence[SignalLine]) -> tuple[dict[str, Path], list[str]]:
+    """Return each data file by its name in the header, and what to warn of."""
     files, warnings = {}, []
-    names = dict.fromkeys(line.file for line in header.signals)
-    for segment in header.segments:
-        if segment != "~":  # a gap
-            part = read_header(header.path.parent / f"{segment}.hea")
-            names |= dict.fromkeys(line.file for line in part.signals if line.file != "~")
+    names = dict.fromkeys(line.file for line in lines)
     for name in names:
         named = header.path.parent / name
         found = _in_any_case(named)
@@ -95,27 +165,18 @@ def _in_any_case(path: Path) -> Path | None:
     return next((p for p in path.parent.glob("*") if p.name.casefold() == wanted), None)
 
 
-def _map_signals(header: Header, files: dict[str, Path], frame_rate_hz: float) -> Iterator[Signal]:
-    tables = {name: _map_file(header, name, path) for name, path in files.items()}
-    lengths = {name: len(table) for name, table in tables.items()}
-    frames = header.frames or max(lengths.values())
-    for name, length in lengths.items():
-        if length < frames:
-            held = f"{length:,} of the {frames:,} samples of {header.path.name}"
-            raise damaged(files[name], f"is cut off: it holds {held}")
-    columns_used = dict.fromkeys(files, 0)
-    for line in header.signals:
-        first = columns_used[line.file]
-        columns_used[line.file] += line.per_frame
-        stored = tables[line.file][line.skew_frames :, first : first + line.per_frame]
-        yield _signal(line, stored, frames, frame_rate_hz)
-
-
-def _map_file(header: Header, name: str, path: Path) -> NDArray[Any]:
-    """Return the stored values by (frame, place in the frame)."""
-    lines = [line for line in header.signals if line.file == name]
+def _steps(header: Header, path: Path, lines: Sequence[SignalLine]) -> list[NDArray[Any]]:
+    """Return the steps of each signal in a data file, by (frame, place in the frame)."""
     if len({line.format for line in lines}) > 1:
         raise MuaptError(f"{header.path} gives {path.name} two formats. Correct one of them.")
+    if lines[0].format in PACKED_BITS:
+        return unpack(path, lines, header.frames)
+    edges = np.cumsum([line.per_frame for line in lines])
+    return np.split(_map_file(header, path, lines), edges[:-1], axis=1)
+
+
+def _map_file(header: Header, path: Path, lines: Sequence[SignalLine]) -> NDArray[Any]:
+    """Return the stored values by (frame, place in the frame)."""
     dtype = np.dtype(_PLAIN_FORMATS[lines[0].format])
     width = sum(line.per_frame for line in lines)
     offset = lines[0].offset_bytes
@@ -124,22 +185,3 @@ def _map_file(header: Header, name: str, path: Path) -> NDArray[Any]:
         where = "before its first sample" if frames < 1 else "in the middle of a sample"
         raise MuaptError(f"{path} is cut off: it ends {where}. Copy it again from its source.")
     return np.asarray(np.memmap(path, dtype, "r", offset, (frames, width)))
-
-
-def _signal(line: SignalLine, stored: NDArray[Any], frames: int, frame_rate_hz: float) -> Signal:
-    missing, highest = np.iinfo(stored.dtype).min, np.iinfo(stored.dtype).max
-    zero = (missing + highest + 1) // 2 + line.baseline  # unsigned formats count from their middle
-    gain = line.gain or DEFAULT_GAIN
-
-    def read(start: int, stop: int) -> NDArray[np.float64]:
-        first, lead = divmod(start, line.per_frame)
-        steps = copied(stored[first : -(-stop // line.per_frame)]).ravel()[
-            lead : lead + stop - start
-        ]
-        values = np.full(stop - start, np.nan)  # a skewed signal ends early
-        values[: steps.size] = np.where(steps == missing, np.nan, (steps - float(zero)) / gain)
-        return values
-
-    rate_hz = frame_rate_hz * line.per_frame
-    ends = (missing + 1 - zero) / gain, (highest - zero) / gain
-    return Signal(line.name, line.unit, rate_hz, frames * line.per_frame, read, clips_at=ends)

@@ -3,17 +3,21 @@
 import csv
 import gzip
 import json
+import re
 import subprocess
 import sys
 from xml.etree import ElementTree
 
+import edfio
 import numpy as np
+import pynwb
 import pytest
 from scipy.io import loadmat
 
-from muapt.engine import MuaptError, export, read_recording
+from muapt.engine import MuaptError, Session, export, read_recording
+from muapt.engine.batch.recording_files import recording_at
 from muapt.engine.exports.formats import WRITERS
-from muapt.engine.model import CancelledError
+from muapt.engine.model import CancelledError, Firings, Template, Unit
 from muapt.engine.readers.annotations.formats import read_annotation
 
 NAME = '=A1,"<b>&  $\\x$ é筋'  # unit 3's, with spaces for its control characters
@@ -45,9 +49,9 @@ def test_the_public_scorer_reads_the_eaf_and_the_csv(known, tmp_path, shared):
 def test_an_eaf_holds_recorded_potentials_and_keeps_text_as_text(known, tmp_path):
     export(known, path := tmp_path / "a.eaf")
     root = ElementTree.fromstring(path.read_bytes().decode("ascii"))
-    assert root.findtext(".//{*}unit_name/{*}I1/{*}name") == NAME
-    assert root.findtext(".//{*}note/{*}I1/{*}text") == "@needle </note> moved "
-    template = root.find(".//{*}template/{*}I4")  # unit 3, channel 2
+    assert root.findtext(".//{*}unit_name/{*}I1/{*}name") == '=A1,"<b(gt)&  $\\x$ e\\u7b4b'
+    assert root.findtext(".//{*}note/{*}I1/{*}text") == "@needle </note(gt) moved "
+    template = root.find(".//{*}template/{*}I6")  # unit 3, channel 2
     wave = np.array(template.findtext("{*}data").split(), float)
     assert wave[int(template.findtext("{*}index"))] == pytest.approx(-1.5, rel=0.02)
     assert float(template.findtext("{*}rate")) == 23_437.5
@@ -164,3 +168,73 @@ def test_the_command_takes_what_and_explains_a_mismatch(known, muapt, tmp_path):
     assert muapt("export", known.path, "-", "--what", "notes").out.startswith("time_s,text")
     refused = muapt("export", known.path, tmp_path / "a.csv", "--what", "rates")
     assert refused.code == 1 and ".png" in refused.err and "units" in refused.err
+
+
+def test_an_eaf_keeps_the_rules_of_emglabs_loader(known, tmp_path):
+    """It counts brackets, decodes two entities, checks sizes, and takes templates in order."""
+    export(known, path := tmp_path / "a.eaf")
+    text = path.read_bytes().decode("ascii")
+    assert text.count("<") == text.count(">")
+    for size, content in re.findall(r'class="char" size="1 (\d+)">([^<]*)<', text):
+        assert len(content.replace("&lt;", "<").replace("&amp;", "&")) == int(size)
+    templates = ElementTree.fromstring(text).find(".//{*}template")
+    first = [each for each in templates if each.findtext("{*}chan") == "1"]
+    waves = np.array([each.findtext("{*}data").split() for each in first], float)
+    assert waves.max(axis=1) == pytest.approx([1, 0, 3, 4], rel=0.02)
+
+
+def test_far_apart_numbers_are_closed_up_for_emglab(bare, session_of, tmp_path):
+    units = {n: Unit(n, (Template(0, np.ones((1, 21))),)) for n in (7, 9000)}
+    session = session_of(bare.recording, units=units, firings=Firings.of([0.1, 0.2], [9000, 7]))
+    (warning,) = export(session, tmp_path / "a.eaf")
+    assert "numbered from 1" in warning and "MU 9000" in (tmp_path / "a.eaf").read_text()
+    assert read_annotation(tmp_path / "a.eaf").firings.unit.tolist() == [2, 1]
+
+
+def test_a_sample_index_points_into_the_stored_samples(session_of, tmp_path):
+    stored = np.random.default_rng(0).normal(0, 0.01, 20_000)
+    stored[15_000] = 1
+    signal = edfio.EdfSignal(stored, 10_000, label="EMG", physical_dimension="mV")
+    data = edfio.Edf([signal], annotations=[]).to_bytes()
+    (edf := tmp_path / "a.edf").write_bytes(
+        data.replace(b"+C", b"+D", 1).replace(b"+1\x14\x14", b"+4\x14\x14")
+    )
+    units = {1: Unit(1, (Template(0, np.ones((1, 21))),))}
+    session = session_of(read_recording(edf), units=units, firings=Firings.of([0.5, 4.5], 1))
+    assert [row["sample"] for row in table(session, tmp_path / "a.tsv")] == ["5000", "15000"]
+    assert export(session, tmp_path / "a.npz") == []
+    with np.load(tmp_path / "a.npz") as file:
+        assert file["spike_indexes_seg0"].tolist() == [5000, 15000]
+    edf.unlink()
+    with Session.open(session.path, read_only=True) as away:
+        assert "pauses" in export(away, tmp_path / "b.npz")[0]
+
+
+def test_openhdemg_gets_percent_of_the_maximal_force_or_a_warning(known, tmp_path):
+    assert "its unit is N" in export(known, tmp_path / "a.json")[0]
+    path = tmp_path / "b.json"
+    assert export(known, path, force_max=50) == []
+    reference = json.loads(json.loads(gzip.decompress(path.read_bytes()))["REF_SIGNAL"])
+    assert reference["data"][36328] == [pytest.approx(31, abs=1e-2)]
+
+
+def test_an_nwb_file_is_valid_and_holds_the_units_and_the_signals(known, tmp_path):
+    export(known, path := tmp_path / "a.nwb")
+    assert not pynwb.validate(path=path)
+    with pynwb.NWBHDF5IO(path) as io:
+        file = io.read()
+        units = file.units.to_dataframe()
+        assert units.index.tolist() == [1, 3, 4] and units.unit_name[3] == NAME
+        assert [units.spike_times[n].tolist() for n in (3, 4)] == [[0.25, 1.55], []]
+        assert units.waveform_mean[3][10] == pytest.approx([0.003, -0.0015])
+        assert file.intervals["notes"].start_time[:].tolist() == [0.5]
+    back = read_recording(path)
+    assert (back.rate_hz, back.force.start_s, back.force.unit) == (23_437.5, 0.05, "N")
+    np.testing.assert_allclose(back.read_emg(), known.recording.read_emg(), rtol=1e-6)
+    assert recording_at(path) is None  # so a batch does not decompose its own exports
+
+
+def test_an_nwb_file_of_units_that_never_fire_is_valid(bare, session_of, tmp_path):
+    session = session_of(bare.recording, units={1: Unit(1, (Template(0, np.ones((1, 21))),))})
+    export(session, path := tmp_path / "a.nwb", what="units")
+    assert not pynwb.validate(path=path)

@@ -17,6 +17,7 @@ _EAF = """<?xml version="1.0" encoding="ASCII"?>
 0.5 2 1
 0.75 1 1
 1.25 1 2
+0.501 2 2
 </emglab_spike_events>
 <emglab_freeform><var1><I1>
 <chan>1</chan><unit>2</unit><data>0 500 -1000</data>
@@ -40,6 +41,18 @@ SAMPLES = {
         "# Fs = 4000\n" + _rows("  {mv:.5e}   {uv:.5e}\n"),
         '"Time","EMG (mV)"\n' + _rows('"2024-03-01 14:03:{s:08.5f}","{mv:.3f}"\n'),
         _LABCHART * 2,
+        "EMG (mV), ACC (G)\n4000 Hz, 400 Hz\n"
+        + _rows("{mv:.3f}, 1.5\n", 6)
+        + _rows("{mv:.3f}, \n"),
+        "Label: E Sampling frequency: 4e3 Unit: mV Domain Unit: s\nX[s],E,X[s],F\n"
+        + _rows("{s},{mv:.3f},{ms},{i}\n"),
+        "0.25 msec/sample\n1 channels\nEMG\nmV\nsec,CH1\n,60\n" + _rows("{s},{mv:.3f}\n"),
+        "Devices\n4000\n,,EMG\nFrame,Sub Frame,E\n,,mV\n" + _rows("1,{i},{mv:.3f}\n") + "Joints\n",
+        "LabVIEW Measurement\nY_Unit_Label\tmV\nDelta_X\t0.00025\nX_Value\tE\tComment\n"
+        + _rows("\t{mv:.3f}\n")
+        + "\t1\tgo\n",
+        '# {"a": {"sampling rate": 1000, "sensor": ["EMG"], "column": ["nSeq", "A1"]}}\n'
+        + _rows("{i}\t{uv:.0f}\n", 16) * 3,
         '"INFORMATION"\n"a.smr"\n\n"SUMMARY"\n"1"\t"Waveform"\t"EMG"\t"uV"\t4000\n\n"CHANNEL"\t"1"\n'
         '"Waveform"\n""\n"EMG"\n"uV"\n4000\n"START"\t1.0\t0.00025\n1\n2\n3\n"GAP"\t1.1\n4\n5\n\n'
         '"CHANNEL"\t"2"\n"Waveform"\n""\n"Grip"\n"N"\n200\n"START"\t1.0\t0.005\n1\n2\n3\n',

@@ -55,7 +55,7 @@ def test_a_second_clock_is_placed_with_a_warning(start_s, placed_s):
     second = contents(signal("f", "N", 100, 30, start_s))
     recording = assign_roles(contents(signal("a")), ReadOptions(force_file="f"), second)
     assert recording.force.start_s == placed_s
-    assert f"begins at {start_s} s" in recording.warnings[0]
+    assert f"begins at {start_s} s" in recording.warnings[-1]
 
 
 def test_a_second_file_without_a_rate_asks_for_its_own(record_path, force_path):

@@ -12,7 +12,7 @@ from ..paths import PathSuggester
 def export(controller: Controller) -> None:
     controller.require_no_job()
     controller.ask(
-        "Export to (csv tsv eaf ann npz json mat html png svg pdf)",
+        "Export to (csv tsv eaf ann npz json mat nwb html png svg pdf)",
         lambda typed: _ask_what(controller, typed),
         f"{controller.session.path.stem}-export.csv",
     )
@@ -52,9 +52,10 @@ def _write(controller: Controller, path: Path, what: str, *, overwrite: bool) ->
     from ....engine import exports
 
     def work(progress: Progress) -> str:
-        exports.export(controller.session, path, overwrite=overwrite, what=what, progress=progress)
+        session = controller.session
+        notes = exports.export(session, path, overwrite=overwrite, what=what, progress=progress)
         names = " and ".join(target.name for target in exports.targets_of(path, what))
-        return f"Exported the {what} to {names} in {path.absolute().parent}."
+        return " ".join([f"Exported the {what} to {names} in {path.absolute().parent}.", *notes])
 
     cancelled = "The export was cancelled, and nothing was written."
     controller.start("exporting", work, lambda job: controller.show(notice=job.result or cancelled))

@@ -60,9 +60,21 @@ def test_labels_and_optional_columns_are_kept(read):
     assert "repeats 1" in found.warnings[0]
 
 
-def test_a_unit_on_two_channels_is_two_trains(read):
-    found = read("a.eaf", eaf("0.5 1 1\n0.5001 1 2\n0.7 2 2"))
-    assert sorted(found.labels.values()) == ["1/ch1", "1/ch2", "2"]
+def test_one_number_on_several_channels_is_one_unit_if_the_times_agree(read):
+    train_s = np.cumsum(np.random.default_rng(0).uniform(0.08, 0.12, 20))
+    trains = {1: train_s[1:], 2: train_s[:-3] + 0.003, 3: train_s[5:] - 0.0001}
+    rows = [f"{time_s} 1 {channel}" for channel, times_s in trains.items() for time_s in times_s]
+    found = read("a.eaf", eaf("\n".join(rows)))
+    assert (found.labels, found.warnings) == ({1: "1"}, ())
+    assert found.firings.time_s == pytest.approx(train_s)
+    found = read("a.eaf", eaf("\n".join([*rows, *(f"{n * 0.137} 1 4" for n in range(15))])))
+    assert list(found.labels.values()) == ["1/ch1", "1/ch4"]
+    assert "do not fire together" in found.warnings[0]
+
+
+def test_a_template_in_adc_units_is_not_damaged(read):
+    found = read("a.eaf", eaf("0.5 2 1", TEMPLATE.replace("uV", "ADC units")))
+    assert (found.templates[0].unit_known, found.warnings) == (False, ())
 
 
 def test_templates_are_in_millivolts_and_a_damaged_one_is_left_out(read):

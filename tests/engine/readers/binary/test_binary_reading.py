@@ -1,3 +1,5 @@
+import json
+import struct
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 
@@ -8,21 +10,21 @@ import pytest
 import soundfile
 from binary_writers import intan_header, write_intan, write_mat_7_3, write_open_ephys, write_smr
 from numpy.testing import assert_allclose
-from reading_checks import MV, PAUSED, PAUSED_STAMPS, STEPS, asked, assert_emg, warned
+from reading_checks import MV, PAUSED, PAUSED_STAMPS, STEPS, asked, assert_emg, events_of, warned
 from scipy.io import savemat
 
 from muapt.engine import MuaptError, read_recording
 from muapt.engine.readers import ReadOptions, read_with_options
 
 
-def write_edf(path):
+def write_edf(path, annotations=()):
     bdf = path.suffix.lower() == ".bdf"
     file, signal = (edfio.Bdf, edfio.BdfSignal) if bdf else (edfio.Edf, edfio.EdfSignal)
     signals = [
         signal(STEPS * 1.0, 1280, label="EMG", physical_dimension="uV"),
         signal(np.arange(10.0), 10, label="Force", physical_dimension="N"),
     ]
-    file(signals, data_record_duration=0.5, annotations=[]).write(path)
+    file(signals, data_record_duration=0.5, annotations=annotations).write(path)
     return path
 
 
@@ -48,6 +50,14 @@ def test_spike2_channels_keep_their_rates_starts_and_pauses(tmp_path, version):
     recording = read_recording(write_smr(tmp_path / "a.SMR", [emg, force], version))
     assert_emg(recording, 20000, PAUSED)
     assert (recording.force.rate_hz, recording.force.start_s) == (200, pytest.approx(0.003))
+
+
+def test_spike2s_events_are_timed_from_the_first_emg_sample(tmp_path):
+    marks = [("Stim", 3, 1100, b""), ("Memo", 8, 2100, bytes(4) + b"ramp\0\0\0\0")]
+    path = write_smr(tmp_path / "a.smr", [("EMG", "mV", 5, [(100, STEPS)])], marks=marks)
+    assert events_of(read_recording(path)) == [(0.01, "", "Stim"), (0.02, "ramp", "Memo")]
+    (raw := neo.rawio.Spike2RawIO(str(path))).parse_header()
+    assert [raw.get_event_timestamps(0, 0, n)[0].tolist() for n in (0, 1)] == [[1100], [2100]]
 
 
 def test_spike2_agrees_with_neo(tmp_path):
@@ -210,3 +220,100 @@ def test_a_long_bdf_is_not_loaded(tmp_path):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert recording.samples > 100_000_000 > peak
+
+
+def test_edf_annotations_are_events_and_pauses_are_not_stored(tmp_path):
+    notes = [edfio.EdfAnnotation(0.25, 0.1, "stimulus µ"), edfio.EdfAnnotation(0.125, None, "go")]
+    data = write_edf(path := tmp_path / "a.edf", notes).read_bytes()
+    path.write_bytes(data.replace(b"DF+C", b"DF+D").replace(b"+0.5\x14", b"+1.0\x14"))
+    recording = read_recording(path)
+    assert [event[:2] for event in events_of(recording)] == [(0.125, "go"), (0.25, "stimulus µ")]
+    places = recording.emg_channels[0].stored_index(np.array([0, 639, 700, 1280, 1919]))
+    assert places.tolist() == [0, 639, 640, 640, 1279]
+
+
+@pytest.mark.parametrize("stated", [0, 100])
+@pytest.mark.parametrize(
+    ("container", "subtype", "endian"),
+    [
+        *(("WAV", subtype, "FILE") for subtype in ("PCM_U8", "PCM_16", "PCM_24", "FLOAT")),
+        *(("WAV", "PCM_24", "BIG"), ("RF64", "PCM_16", "FILE"), ("W64", "PCM_32", "FILE")),
+    ],
+)
+def test_a_stale_wav_header_loses_no_sample(tmp_path, container, subtype, endian, stated):
+    def written(name, values):
+        soundfile.write(tmp_path / name, values, 20000, subtype, endian, container)
+        return (tmp_path / name).read_bytes()
+
+    values = np.c_[MV, -MV] / 4
+    whole, early = written("whole.wav", values), written("a.wav", values[:stated])
+    (tmp_path / "a.wav").write_bytes(early + whole[len(early) :])
+    recording = read_recording(tmp_path / "a.wav", unit="mV")
+    assert_emg(recording, 20000, *soundfile.read(tmp_path / "whole.wav")[0].T)
+    assert warned(recording, "header counts only")
+    assert not read_recording(tmp_path / "whole.wav", unit="mV").warnings
+    (tmp_path / "a.wav").write_bytes(whole[:-96])
+    assert warned(read_recording(tmp_path / "a.wav"), "cut off")
+
+
+def test_chunks_after_a_wavs_samples_are_no_samples_and_cues_are_events(tmp_path):
+    soundfile.write(path := tmp_path / "a.wav", STEPS, 20000)
+    cue = b"cue " + struct.pack("<III16xI", 28, 1, 7, 200)
+    label = b"LIST" + struct.pack("<I4s4sII4s", 20, b"adtl", b"labl", 8, 7, b"go")
+    path.write_bytes(path.read_bytes() + cue + label)
+    recording = read_recording(path, unit="mV")
+    assert (recording.samples, recording.warnings) == (1280, ())
+    assert events_of(recording) == [(0.01, "go", "cues")]
+
+
+def test_stale_headers_of_other_containers_lose_no_sample(tmp_path):
+    data = bytearray(write_edf(edf := tmp_path / "a.edf").read_bytes())
+    data[236:244] = b"1".ljust(8)
+    edf.write_bytes(data)
+    np.save(npy := tmp_path / "a.npy", MV[:100])
+    npy.write_bytes(npy.read_bytes() + MV[100:].tobytes())
+    for path in (edf, npy):
+        recording = read_recording(path, rate_hz=1280)
+        assert_emg(recording, 1280, MV)
+        assert warned(recording, "header counts only")
+    blocks = [(0, STEPS[:640]), (5 * 640, STEPS[640:])]
+    data = bytearray(write_smr(smr := tmp_path / "a.smr", [("EMG", "mV", 5, blocks)]).read_bytes())
+    data[522:526] = data[518:522]  # the last block is said to be the first
+    smr.write_bytes(data)
+    assert_emg(read_recording(smr), 20000, MV)
+
+
+def test_a_second_array_in_an_npy_file_is_no_samples(tmp_path):
+    with (tmp_path / "a.npy").open("wb") as file:
+        np.save(file, MV)
+        np.save(file, MV)
+    assert_emg(read_recording(tmp_path / "a.npy", rate_hz=1e4), 10000, MV)
+
+
+def test_intans_auxiliary_inputs_may_lie_in_the_amplifiers_file(tmp_path):
+    (tmp_path / "info.rhd").write_bytes(intan_header(inputs=[("A-AUX1", 1), ("DIN-0", 4)]))
+    np.arange(1280, dtype="<i4").tofile(tmp_path / "time.dat")
+    np.c_[STEPS, 0 * STEPS].tofile(tmp_path / "amplifier.dat")
+    (np.arange(1280) % 4).astype("<u2").tofile(tmp_path / "digitalin.dat")
+    recording = read_recording(tmp_path / "amplifier.dat")
+    assert_emg(recording, 20000, MV * 0.195)
+    _, auxiliary, digital = recording.channels
+    assert auxiliary.read()[0] == pytest.approx(32768 * 37.4e-6)
+    assert (digital.kind, digital.read(0, 4).tolist()) == ("other", [0, 1, 0, 1])
+
+
+def test_open_ephys_gives_its_events_volts_for_aux_and_word_of_a_lost_stream(tmp_path):
+    stream = ("Rhythm", 30000, ["CH1", "AUX1"], np.c_[STEPS, STEPS], 600 + np.arange(1280))
+    described = json.loads((structure := write_open_ephys(tmp_path, [stream])).read_text())
+    described["continuous"][0]["channels"][1] |= {"units": "mV", "bit_volts": 0.0000374}
+    described["continuous"].append(described["continuous"][0] | {"folder_name": "Gone/"})
+    described["events"] = [{"folder_name": "TTL/", "channel_name": "In", "sample_rate": 30000}]
+    structure.write_text(json.dumps(described))
+    (folder := tmp_path / "events" / "TTL").mkdir(parents=True)
+    np.save(folder / "sample_numbers.npy", [900, 950])
+    np.save(folder / "states.npy", [2, -2])
+    recording = read_recording(tmp_path / "continuous" / "Rhythm" / "continuous.dat")
+    assert_emg(recording, 30000, MV / 2)
+    assert recording.channels[1].unit == "V"
+    assert events_of(recording) == [(0.01, "2", "In")]
+    assert warned(recording, "Gone is left out")

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from binary_writers import write_mat_7_3
 from numpy.testing import assert_allclose
-from reading_checks import MV, PAUSED, PAUSED_STAMPS, STEPS, asked, assert_emg
+from reading_checks import MV, PAUSED, PAUSED_STAMPS, STEPS, asked, assert_emg, events_of, warned
 from scipy.io import savemat
 
 from muapt.engine import MuaptError, read_recording
@@ -88,3 +88,63 @@ def test_a_matlab_variable_of_an_unknown_type_is_refused_before_it_crashes_scipy
     path.write_bytes(data)
     with pytest.raises(MuaptError, match="damaged variable"):
         read_recording(path)
+
+
+@pytest.mark.parametrize(
+    "timing",
+    [
+        {"isi": 0.05, "isi_units": "ms"},
+        {"dt_us": 50},
+        {"fs_khz": 20},
+        {"t_min": np.arange(1280) / 12e5},
+    ],
+)
+def test_a_rate_or_a_time_has_the_unit_that_is_stated_for_it(mat, timing):
+    assert_emg(read_recording(mat(data=MV, **timing)), 20000, MV)
+
+
+def test_emglabs_gain_divides_and_any_other_is_told_of(mat):
+    signal = {"data": STEPS, "rate": 1e4, "gain": 1000, "units": "mV"}
+    assert_emg(read_recording(mat(signal=signal)), 10000, MV)
+    path = mat(emg=STEPS, fs=1e4, gain=1000, units="mV")
+    assert warned(read_recording(path), "gain = 1000, which is not applied")
+    assert read_recording(path, gain=1000).warnings == ()
+
+
+def test_a_cell_of_named_vectors_is_one_recording(mat):
+    names = np.array(["Time, ms", "Soleus, uV", "Sync"], object)
+    cell = np.fromiter([np.arange(1280) / 20, STEPS * 1.0, MV], object)
+    recording = read_recording(mat(Data=cell, channelNames=names))
+    assert_emg(recording, 20000, MV)
+    assert (recording.emg_channels[0].name, recording.warnings) == ("Soleus", ())
+
+
+def test_rows_of_a_matrix_may_each_have_a_rate(mat):
+    force = np.r_[MV[:128], np.zeros(1152)]
+    path = mat(Data=np.array([MV, force]), Fs=[2000.0, 200.0], Channels=["EMG (mV)", "Force (N)"])
+    recording = read_recording(path)
+    assert_emg(recording, 2000, MV)
+    assert (recording.force.rate_hz, recording.force.samples) == (200, 128)
+
+
+def test_labcharts_version_4_gives_its_units_and_comments(tmp_path):
+    blocks = {"datastart": [[1.0], [1281]], "dataend": [[1280.0], [1290]], "tickrate": 2e4}
+    blocks |= {"samplerate": [[2e4], [200]], "unittextmap": [[1.0], [2]], "unittext": "VN"}
+    comments = {"com": [[-1.0, 1, 200, 1, 1]], "comtext": ["go"], "titles": ["EMG  ", "Force"]}
+    savemat(
+        tmp_path / "a.mat", {"data": np.r_[MV / 1000, MV[:10]], **blocks, **comments}, format="4"
+    )
+    recording = read_recording(tmp_path / "a.mat")
+    assert_emg(recording, 20000, MV)
+    assert (recording.force.unit, events_of(recording)) == ("N", [(0.01, "go", "comments")])
+
+
+def test_spike2s_event_channels_are_events_and_never_emg(mat):
+    binned = {"title": "unit1", "interval": 5e-5, "values": (np.arange(1280) == 200).astype("u1")}
+    keys = {"title": "Keyboard", "times": [0.02, 0.03], "codes": [[97, 0, 0, 0], [98, 0, 0, 0]]}
+    assert asked(mat(Ch1=binned))[0] == "channels"
+    wave = {"title": "a", "units": "mV", "interval": 5e-5, "values": MV}
+    recording = read_recording(mat(Ch1=binned, Ch2=wave, Ch31=keys))
+    assert_emg(recording, 20000, MV)
+    expected = [(0.01, "", "unit1"), (0.02, "a", "Keyboard"), (0.03, "b", "Keyboard")]
+    assert events_of(recording) == expected

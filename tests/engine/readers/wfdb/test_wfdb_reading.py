@@ -7,6 +7,7 @@ import pytest
 import wfdb
 
 from muapt.engine import MuaptError, read_recording
+from muapt.engine.analysis.signal.faults import find_faults
 
 STEPS = np.random.default_rng(0).integers(-100, 100, (600, 9))
 HEADER = "rec 2 23437.5 600\nrec.dat 16 0.5/µV 16 0 0 0 0 biceps\nrec.dat 16 2/N 16 0 0 0 0 grip\n"
@@ -58,6 +59,7 @@ def test_what_wfdb_writes_reads_the_same(tmp_path, format_, count):
         write_dir=str(tmp_path),
     )
     assert_agrees_with_wfdb(tmp_path / "rec.hea")
+    assert read_recording(tmp_path / "rec.hea").warnings == ()  # so its checksums hold
 
 
 @pytest.mark.parametrize(
@@ -126,9 +128,59 @@ SAVED_FORMS = {
 }
 
 
+SAVED_FORMS["exponent"] = HEADER.replace("0.5/µV", "5E2 /mV")
+SAVED_FORMS["null signal"] = HEADER.replace("rec 2", "rec 3") + "~ 0 1/N 16 0 0 0 0 unused\n"
+
+
 @pytest.mark.parametrize("form", SAVED_FORMS)
 def test_a_header_reads_the_same_however_it_was_saved(tmp_path, form):
     assert_is_the_clean_record(read_recording(write(tmp_path, SAVED_FORMS[form])))
+
+
+@pytest.mark.parametrize(
+    "header", [HEADER, HEADER.replace("600", "0").replace("rec.dat", "REC.DAT")]
+)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_a_packed_record_reads_by_the_same_rules(tmp_path, header, encoding):
+    data = STEPS[:, :2].astype("<i4").view("u1").reshape(-1, 4)[:, :3].tobytes()
+    path = write(
+        tmp_path, header.replace("T 16", "T 24").replace("t 16", "t 24").encode(encoding), data
+    )
+    assert_is_the_clean_record(read_recording(path))
+
+
+def test_segments_keep_their_gaps_and_come_to_one_unit(tmp_path):
+    write(tmp_path)
+    (tmp_path / "other.hea").write_text(HEADER.replace("0.5/µV", "500/mV"))
+    (tmp_path / "all.hea").write_text("all/4 2 23437.5\nlayout 0\nrec 600\n~ 50\nother 600\n")
+    (emg,) = read_recording(tmp_path / "all.hea").emg_channels
+    part = STEPS[:, 0] * 0.002
+    np.testing.assert_allclose(emg.read(), np.r_[part, np.full(50, np.nan), part], rtol=1e-6)
+    assert emg.stored_index(np.array([650])) == 600
+
+
+def test_a_wrong_checksum_and_samples_beyond_the_length_are_told_of(tmp_path):
+    def warnings(checksum, frames=600):
+        header = f"rec 1 1000 {frames}\nrec.dat 16 100/mV 16 0 0 {checksum} 0 EMG\n"
+        return read_recording(write(tmp_path, header, STEPS[:, 0].astype("<i2").tobytes())).warnings
+
+    total = STEPS[:, 0].sum()
+    assert warnings(total) == warnings(total + 65536) == warnings(0, frames=595) == ()
+    assert "checksum" in warnings(total + 1)[0]
+    assert "holds 600 samples, and only the 300" in warnings(0, frames=300)[0]
+
+
+def test_the_lowest_step_is_clipped_beside_a_large_potential_and_else_missing(tmp_path):
+    steps = STEPS[:, 0].copy()
+    steps[99:106] = -20000, *[-32768] * 5, -15000
+    steps[:3] = steps[300:310] = -32768
+    header = "rec 1 10000\nrec.dat 16 10000/mV\n"
+    recording = read_recording(write(tmp_path, header, steps.astype("<i2").tobytes()))
+    (emg,) = recording.channels
+    assert emg.read(101, 103).tolist() == [pytest.approx(-3.2768)] * 2
+    assert np.flatnonzero(np.isnan(emg.read())).tolist() == [0, 1, 2, *range(300, 310)]
+    places_s = {fault.kind: fault.places_s for fault in find_faults(recording)}
+    assert places_s == {"missing": ((0, 0.0003), (0.03, 0.031)), "clipped": ((0.01, 0.0105),)}
 
 
 @pytest.mark.parametrize(
@@ -140,6 +192,11 @@ def test_a_header_reads_the_same_however_it_was_saved(tmp_path, form):
         (("aux", "%MVC"), "force"),
         (("trigger", "V"), "other"),
         (("knee", "deg"), "other"),
+        (("CO2", "%"), "other"),
+        (("humidity", "%"), "other"),
+        (("Airflow", "mV"), "other"),
+        (("Force target", "V"), "other"),
+        (("EMG RMS", "mV"), "other"),
         (("EMG at low force", "uV"), "emg"),
     ],
 )
