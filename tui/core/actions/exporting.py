@@ -55,7 +55,9 @@ def _write(controller: Controller, path: Path, what: str, *, overwrite: bool) ->
         session = controller.session
         notes = exports.export(session, path, overwrite=overwrite, what=what, progress=progress)
         names = " and ".join(target.name for target in exports.targets_of(path, what))
-        return " ".join([f"Exported the {what} to {names} in {path.absolute().parent}.", *notes])
+        if notes:  # they need the line's room
+            return " ".join([f"Wrote {names}.", *notes])
+        return f"Exported the {what} to {names} in {path.absolute().parent}."
 
     cancelled = "The export was cancelled, and nothing was written."
     controller.start("exporting", work, lambda job: controller.show(notice=job.result or cancelled))
