@@ -75,7 +75,7 @@ class PixelTerminal(PseudoTerminal):
         for question, answer in self.answers.items():
             self.send(answer * self._asked.count(question))
             self._asked = self._asked.replace(question, b"")
-        self._asked = self._asked[-8:]
+        self._asked = self._asked[-8:].replace(b"\x1b[5n", b"")
 
     def show_string(self, string):
         if string.startswith(b"\x1bP"):

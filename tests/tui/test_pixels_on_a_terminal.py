@@ -111,18 +111,17 @@ def test_a_silent_terminal_gets_braille_and_its_late_reply_is_no_key(start, stor
 
 
 def test_a_slow_link_drops_frames_and_no_key(start, stored):
-    terminal = start(answers="kitty")
-    terminal.read_until(lambda: terminal.images)
-    terminal.answers = {}  # as if the frames were still on their way
+    patient = "from muapt.tui.core import driver; driver.RECEIPT_PATIENCE_S = 1e9; "
+    terminal = start(answers="kitty", prelude=patient)
     terminal.send("G1\r")
-    terminal.read_until(lambda: " 1.000 s" in terminal.text)
-    before = len(terminal.output)
+    terminal.read_until(lambda: terminal.images and " 1.000 s" in terminal.text)
+    terminal.answers, before = {}, len(terminal.output)  # as if frames were still on their way
     for _ in range(20):
         terminal.send(">")
-        terminal.read(0.05)
-    assert terminal.output[before:].count(b"\x1b[5n") <= 3
+        terminal.read(0.03)
+    assert (frames := terminal.output[before:].count(b"\x1b[5n")) <= 2
     terminal.answers = ANSWERS["kitty"]
-    terminal.send("\x1b[0n" * 2)
+    terminal.send("\x1b[0n" * frames)
     terminal.read_until(lambda: " 1.010 s" in terminal.text)  # twenty columns of 0.5 ms
 
 
