@@ -53,6 +53,7 @@ class Press:
     shown_s: float
     sent_bytes: int
     cpu_s: float
+    screen_cpu_s: float  # of the main thread alone, without the search for doubts
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -71,7 +72,8 @@ def run(arguments: argparse.Namespace) -> None:
             keys += [[label, *timed(terminal, task, arguments.keys)] for task in ON_DECOMPOSED]
         with opened(header, None, arguments.graphics) as (terminal, _):
             keys.append([label, *timed(terminal, GUIDED, arguments.keys)])
-    heads = "Record", "Keys", "Median ms", "95% ms", "Worst ms", "CPU ms", "Mean kB", "Most kB"
+    heads = "Record", "Keys", "Median ms", "95% ms", "Worst ms", "CPU ms"
+    heads += "Screen's CPU, 95% ms", "Mean kB", "Most kB"
     table(f"Keys at {SIZE[0]}x{SIZE[1]}, in {arguments.graphics}", heads, keys)
     heads = "Record", "Resume s", f"Bytes in {IDLE_S:g} s idle", f"CPU ms in {IDLE_S:g} s idle"
     table("At rest", heads, rests)
@@ -144,13 +146,14 @@ def timed(terminal: PseudoTerminal, task: KeyTask, count: int) -> list[str]:
     shown_ms = np.percentile([1000 * each.shown_s for each in presses], (50, 95, 100))
     sent_kb = [each.sent_bytes / 1000 for each in presses]
     cpu_ms = 1000 * np.mean([each.cpu_s for each in presses])
-    times = [f"{each:.0f}" for each in (*shown_ms, cpu_ms)]
+    screen_ms = np.percentile([1000 * each.screen_cpu_s for each in presses], 95)
+    times = [f"{each:.0f}" for each in (*shown_ms, cpu_ms, screen_ms)]
     return [task.name, *times, f"{np.mean(sent_kb):.1f}", f"{max(sent_kb):.1f}"]
 
 
 def _press(terminal: PseudoTerminal, key: str, task: KeyTask) -> Press | None:
     """Return the time to a key's last change below the header, or None if it makes none."""
-    cpu_s, began_s = cpu_used_s(terminal), time.perf_counter()
+    cpu_s, screen_s, began_s = cpu_used_s(terminal), _screen_cpu_s(terminal), time.perf_counter()
     terminal.send(key)
     changed_s, progress_s, sent, wait_s = None, np.inf, 0, SETTLED_S
     while True:
@@ -172,7 +175,8 @@ def _press(terminal: PseudoTerminal, key: str, task: KeyTask) -> Press | None:
             break
     if changed_s is None:
         return None
-    return Press(min(changed_s, progress_s), sent, cpu_used_s(terminal) - cpu_s)
+    used_s = cpu_used_s(terminal) - cpu_s, _screen_cpu_s(terminal) - screen_s
+    return Press(min(changed_s, progress_s), sent, *used_s)
 
 
 def _notice(terminal: PseudoTerminal) -> str:
@@ -186,6 +190,10 @@ def _idle(terminal: PseudoTerminal) -> list[str]:
     while (left_s := end_s - time.monotonic()) > 0:
         terminal.read(left_s)
     return [str(len(terminal.output) - before), f"{1000 * (cpu_used_s(terminal) - cpu_s):.1f}"]
+
+
+def _screen_cpu_s(terminal: PseudoTerminal) -> float:
+    return int(Path(f"/proc/{terminal.process.pid}/schedstat").read_text().split()[0]) / 1e9
 
 
 def cpu_used_s(terminal: PseudoTerminal) -> float:
