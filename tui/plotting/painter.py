@@ -220,27 +220,28 @@ def _patches(chosen: NDArray[np.bool_], most_columns: int, most_rows: int) -> li
     Rows that are mostly chosen stand apart from the others, or a cursor across a changed strip
     would make one rectangle of a whole pane.
     """
+    if not chosen.any():
+        return []
     full = chosen.mean(axis=1) > FULL_ROW
-    patches = []
+    areas = []
     for top, bottom in pairwise([0, *(np.flatnonzero(np.diff(full)) + 1).tolist(), len(chosen)]):
-        columns = np.flatnonzero(chosen[top:bottom].any(axis=0))
-        for run in np.split(columns, np.flatnonzero(np.diff(columns) > JOINED_COLUMNS) + 1):
-            if run.size:
-                area = Region.from_corners(int(run[0]), top, int(run[-1]) + 1, bottom)
-                patches += _tiles(chosen, area, most_columns, most_rows)
-    if len(patches) <= MAX_PATCHES:
-        return patches
-    return _tiles(chosen, Region.from_union(patches), most_columns, most_rows)
+        if (columns := np.flatnonzero(chosen[top:bottom].any(axis=0))).size:
+            runs = np.split(columns, np.flatnonzero(np.diff(columns) > JOINED_COLUMNS) + 1)
+            areas += [Region.from_corners(int(r[0]), top, int(r[-1]) + 1, bottom) for r in runs]
+    whole = Region.from_union(areas)
+    if len(areas) > MAX_PATCHES or 2 * sum(area.area for area in areas) > whole.area:
+        areas = [whole]
+    return [tile for area in areas for tile in _tiles(chosen, area, most_columns, most_rows)]
 
 
 def _tiles(chosen: NDArray[np.bool_], area: Region, columns: int, rows: int) -> list[Region]:
     """Return an area cut into tiles, each shrunk to the chosen cells in it."""
     tiles = []
     for tile in _grid(area, columns, rows):
-        y, x = (each.tolist() for each in np.nonzero(chosen[_area(tile)]))
+        x, y = (np.flatnonzero(chosen[_area(tile)].any(axis)).tolist() for axis in (0, 1))
         if y:
             tiles.append(
-                Region.from_corners(min(x), y[0], max(x) + 1, y[-1] + 1).translate(tile.offset)
+                Region.from_corners(x[0], y[0], x[-1] + 1, y[-1] + 1).translate(tile.offset)
             )
     return tiles
 
