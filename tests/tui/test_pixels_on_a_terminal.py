@@ -119,7 +119,8 @@ def test_a_slow_link_drops_frames_and_no_key(start, stored):
     for _ in range(20):
         terminal.send(">")
         terminal.read(0.03)
-    assert (frames := terminal.output[before:].count(b"\x1b[5n")) <= 2
+    frames = terminal.output[before:].count(b"\x1b[5n")
+    assert frames <= 2
     terminal.answers = ANSWERS["kitty"]
     terminal.send("\x1b[0n" * frames)
     terminal.read_until(lambda: " 1.010 s" in terminal.text)  # twenty columns of 0.5 ms
