@@ -6,7 +6,7 @@ PYTHON ?= $(shell for name in python3 python3.14 python3.13 python3.12 python3.1
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: demo keys test test-consumers benchmark lint format setup
+.PHONY: demo keys test test-consumers test-lowest benchmark lint format setup lock
 
 demo: $(INSTALLED)
 	$(BIN)/muapt demo
@@ -22,6 +22,16 @@ test-consumers: $(INSTALLED)
 		--editable . openhdemg spikeinterface pytest pytest-asyncio
 	$(CONSUMERS)/bin/python -c "import openhdemg.library, spikeinterface.core"
 	$(CONSUMERS)/bin/python -m pytest tests/engine/exports/test_export_consumers.py
+
+# The tests again, with each direct dependency at its lower bound. Use the oldest Python.
+LOWEST ?= build/lowest
+test-lowest: $(INSTALLED)
+	test -d $(LOWEST) || $(PYTHON) -m venv --without-pip $(LOWEST)
+	$(BIN)/python .ci/lowest.py > $(LOWEST)/bounds.txt
+	$(BIN)/python -m pip --python $(LOWEST)/bin/python install --quiet --no-compile \
+		--constraint $(LOWEST)/bounds.txt --editable ".[dev]"
+	NUMBA_CACHE_DIR=$(abspath $(LOWEST))/kernels $(LOWEST)/bin/python -m pytest \
+		-n auto --maxprocesses 4 --dist worksteal $(PYTEST_ARGS)
 
 # Markdown on standard output. See the options with BENCHMARK_ARGS="automatic --help".
 benchmark: $(INSTALLED)
@@ -42,8 +52,15 @@ setup: $(INSTALLED)
 keys: $(INSTALLED)
 	$(BIN)/python -m muapt.tui.key_tables > docs/keys.md
 
-$(INSTALLED): pyproject.toml | $(BIN)/pip
-	$(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check --editable ".[dev]"
+# Pin the newest releases that pyproject.toml admits. The next target that runs installs them.
+lock: | $(BIN)/pip
+	$(BIN)/python -m pip install --quiet --dry-run --ignore-installed --report - ".[dev]" \
+		| $(BIN)/python .ci/lock.py > requirements.lock.new
+	mv requirements.lock.new requirements.lock
+
+$(INSTALLED): pyproject.toml requirements.lock | $(BIN)/pip
+	$(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check \
+		--constraint requirements.lock --editable ".[dev]"
 	@touch $@
 
 # Debian and Ubuntu ship Python without ensurepip. Then the system's pip or uv supplies pip.
