@@ -14,6 +14,7 @@ from ..analysis.accuracy.estimate import need_of_review
 from ..exports import require_exportable
 from ..methods.catalogue import settings_of
 from ..model import MuaptError, Progress, no_progress
+from ..ranges import require_in_range
 from ..readers import ReadOptions
 from ..session import default_folder, list_sessions
 from .cluster import connected, run_on_cluster
@@ -47,8 +48,7 @@ def run_batch(
 
     Work that is done is not repeated. A recording that fails is an outcome, not an exception.
     """
-    if jobs is not None and jobs < 1:
-        raise MuaptError(f"--jobs {jobs} would run nothing. Give 1 or more.")
+    require_in_range("--jobs", jobs, "batch")
     settings_of(method, settings)  # refuses now what would make every task fail
     options = options or ReadOptions()
     named = [Path(path) for path in ([paths] if isinstance(paths, str | os.PathLike) else paths)]

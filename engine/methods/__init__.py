@@ -26,6 +26,7 @@ def decompose(
     result is safe. A published method starts from nothing, so it refuses decisions and a range.
     """
     chosen = settings_of(method, settings)
+    recording.require_rate()
     whole_s = (0.0, recording.duration_s)
     within_s = _inside(recording, *(within_s or whole_s))
     decided = given is not None and _holds_decisions(given)

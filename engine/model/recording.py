@@ -10,6 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .arrays import Indices, Samples
+from .errors import MuaptError
+
+MIN_EMG_RATE_HZ = 1000  # below this a potential has no shape
+MAX_EMG_RATE_HZ = 1_000_000  # ten times the fastest amplifier
 
 ChannelKind: TypeAlias = Literal["emg", "force", "other"]
 
@@ -98,6 +102,16 @@ class Recording:
     @property
     def duration_s(self) -> float:
         return self.samples / self.rate_hz
+
+    def require_rate(self) -> None:
+        """Raise `MuaptError` unless potentials can be sought at this rate."""
+        if not MIN_EMG_RATE_HZ <= self.rate_hz <= MAX_EMG_RATE_HZ:
+            fault = "slowly to show" if self.rate_hz < MIN_EMG_RATE_HZ else "fast to search for"
+            raise MuaptError(
+                f"{self.name} is sampled at {self.rate_hz:g} Hz, too {fault} a potential. "
+                f"It takes {MIN_EMG_RATE_HZ:,} to {MAX_EMG_RATE_HZ:,} Hz, and best 10 kHz or more. "
+                "If the rate is wrong, correct it with --rate."
+            )
 
     def read_emg(self, start: int = 0, stop: int | None = None) -> Samples:
         """Return mV by (channel, sample), ready to filter.

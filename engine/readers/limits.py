@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..model import MuaptError
+from ..ranges import MAX_RATE_HZ
 from .contents import Signal
 
 MIN_RATE_HZ = 1e-6  # of any channel: a sample in twelve days
-MAX_RATE_HZ = 1e7  # a hundred times what any EMG amplifier delivers
 MAX_CHANNELS = 4096  # of any kind, in one file
 MAX_EMG_CHANNELS = 256  # a needle has up to 8, and the longest wire arrays 40
 MAX_SAMPLES = 1 << 32  # of one channel: a day at 50 kHz

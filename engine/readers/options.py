@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any, Self
 
 from ..model import MuaptError
-from .limits import MAX_RATE_HZ, is_sound_gain
+from ..ranges import require_in_range
+from .limits import is_sound_gain
 from .units import millivolts_per, per_second
 
 NO_FORCE = "none"
@@ -33,12 +34,8 @@ class ReadOptions:
     gain: float | None = None  # of an amplifier that the file leaves out; the EMG is divided by it
 
     def __post_init__(self) -> None:
-        for flag, rate_hz in (("--rate", self.rate_hz), ("--force-rate", self.force_rate_hz)):
-            if rate_hz is not None and not 1 <= rate_hz <= MAX_RATE_HZ:
-                raise MuaptError(
-                    f"{flag} {rate_hz:g} is not a sampling rate. "
-                    f"Give it in Hz, from 1 to {MAX_RATE_HZ:,.0f}, such as {flag} 20000."
-                )
+        require_in_range("--rate", self.rate_hz)
+        require_in_range("--force-rate", self.force_rate_hz)
         if self.unit is not None and millivolts_per(self.unit) is None:
             raise MuaptError(f"--unit {self.unit!r} is not a voltage. Give V, mV, uV or nV.")
         if self.channels == ():

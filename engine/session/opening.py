@@ -53,6 +53,7 @@ def open_session(
         chosen, named = chosen or session_of(path, options), path
         if chosen is None or not os.path.lexists(chosen):
             recording = read_with_options(path, options)
+            recording.require_rate()
             chosen = chosen or new_session_path(recording)
             # An annotation that is refused must leave no session behind.
             imported = None if annotation is None else _read_import(recording, annotation)

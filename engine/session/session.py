@@ -53,6 +53,7 @@ class Session:
     ) -> Self:
         """Start a session with no unit. `options` are those that the recording was read with."""
         path = Path(path)
+        recording.require_rate()
         link = RecordingLink.to(recording, options or ReadOptions(), path)
         start = Decomposition(settings or choose_settings(recording))
         first = pending_query(ScanSignal(recording), start) if guided else None

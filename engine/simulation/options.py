@@ -6,34 +6,11 @@ from pathlib import Path
 import numpy as np
 
 from ..model import MuaptError
+from ..ranges import Range, range_of
 from .force import force_profile, read_force
 from .scenario import Scenario
 
 MAX_SAMPLES = 100_000_000  # samples of all channels; the record is made in memory
-# By flag: the least, the most, and the unit.
-_LIMITS = {
-    "--seed": (0, 2**32 - 1, ""),
-    "--duration": (0.5, 3600, " s"),
-    "--rate": (2000, 100_000, " Hz"),
-    "--channels": (1, 8, ""),
-    "--units": (1, 50, ""),
-    "--background": (0, 200, ""),
-    "--cv": (0, 0.4, ""),
-    "--endurance": (1, 36_000, " s"),
-    "--synchrony": (0, 50, "%"),
-    "--velocity": (2, 8, " m/s"),
-    "--slowing": (0, 50, "%"),
-    "--jitter": (0, 500, " microseconds"),
-    "--drift": (0, 1, " mm"),
-    "--spacing": (0.05, 20, " mm"),
-    "--noise": (0, 1000, " uV"),
-}
-
-
-def require_option(flag: str, value: float | None) -> None:
-    """Raise `MuaptError` if the flag has limits, and its value lies outside them."""
-    if flag in _LIMITS:
-        _require_within(value, flag, *_LIMITS[flag])
 
 
 def with_force(
@@ -49,7 +26,7 @@ def with_force(
         force = read_force(file)
     if duration_s is None:
         duration_s = force[-1][0] if len(force) > 1 else scenario.duration_s
-        _require_within(duration_s, "The force's last time", *_LIMITS["--duration"])
+        range_of("--duration", "simulate").require("The force's last time", duration_s)
     if (values := duration_s * scenario.rate_hz * (scenario.channels + 1)) > MAX_SAMPLES:
         raise MuaptError(
             f"The record would hold {values:,.0f} samples, and {MAX_SAMPLES:,} is the most. "
@@ -85,11 +62,6 @@ def parse_band(text: str, rate_hz: float) -> tuple[float, float]:
         raise MuaptError(
             f"--band {text!r} is not two frequencies. Write it as --band 20,10000."
         ) from None
-    _require_within(low_hz, "The low end of --band", 1, min(5000, rate_hz / 4), " Hz")
-    _require_within(high_hz, "The high end of --band", max(200, 2 * low_hz), 50_000, " Hz")
+    Range(1, min(5000, rate_hz / 4), " Hz").require("The low end of --band", low_hz)
+    Range(max(200, 2 * low_hz), 50_000, " Hz").require("The high end of --band", high_hz)
     return low_hz, high_hz
-
-
-def _require_within(value: float | None, name: str, least: float, most: float, unit: str) -> None:
-    if value is not None and not least <= value <= most:
-        raise MuaptError(f"{name} cannot be {value}. Give from {least:.10g} to {most:.10g}{unit}.")

@@ -17,7 +17,6 @@ from .hum import Hum, measure_hum
 from .unit_checks import UnitCheck, check_units
 
 MIN_S = 2.0  # a shorter record has too few firings to show a rhythm
-MIN_RATE_HZ = 1000.0  # below this a potential has no shape
 FRAME_S = 0.002  # about one sharpened potential
 SPIKE_SDS = 4.5  # noise alone seldom reaches this many standard deviations
 RESIDUAL_SHARE = 0.5  # of a spike's peak; with more left in the residual, it is unexplained
@@ -76,16 +75,8 @@ def measure(
     )
 
 
-def require_rate(recording: Recording) -> None:
-    if recording.rate_hz < MIN_RATE_HZ:
-        raise MuaptError(
-            f"{recording.name} is sampled at {recording.rate_hz:g} Hz, too slowly to show a "
-            "potential. Record at 10 kHz or more, or correct the rate with --rate."
-        )
-
-
 def _require_enough(recording: Recording, start_s: float) -> None:
-    require_rate(recording)
+    recording.require_rate()
     if recording.duration_s < MIN_S:
         raise MuaptError(
             f"{recording.name} lasts {recording.duration_s:.3g} s, too short to judge. "

@@ -8,7 +8,7 @@ from ..analysis.signal.samples import channel_outline
 from ..model import Progress, Times, no_progress
 from ..model.target import Target
 from .growing import GrowingFile, NotYetError, Tail
-from .measures import MIN_S, measure, require_rate
+from .measures import MIN_S, measure
 from .verdict import Verdict, judge
 
 STALL_S = 2.0  # without a new sample; writers flush more often than this
@@ -43,7 +43,7 @@ class Watch:
             self.waiting = str(error)
             return
         if tail is not self.tail:
-            require_rate(tail.recording)
+            tail.recording.require_rate()
             if self.tail and tail.take != self.tail.take:
                 self.force, self.target_from_s = np.empty((2, 0)), 0.0
             self.tail, self._grown_s = tail, now_s

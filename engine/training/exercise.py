@@ -5,6 +5,7 @@ from functools import cached_property
 from pathlib import Path
 
 from ..model import MuaptError
+from ..ranges import require_in_range
 from ..readers.annotations.annotation import Annotation
 from ..session import Session, default_folder, open_session
 from ..session.comparing import numbered
@@ -26,10 +27,8 @@ class Exercise:
     seed: int
 
     def __post_init__(self) -> None:
-        if self.level not in LEVELS:
-            raise MuaptError(f"There is no level {self.level}. Give --level 1 to {max(LEVELS)}.")
-        if not 0 <= self.seed < 10**9:
-            raise MuaptError(f"--seed {self.seed} is out of range. Give 0 to 999999999.")
+        require_in_range("--level", self.level, "train")
+        require_in_range("--seed", self.seed, "train")
 
     @property
     def name(self) -> str:

@@ -20,8 +20,8 @@ from .demo import demo
 from .export import export
 from .info import info
 from .open import open_
-from .output import echo
-from .parameters import ASCII, GRAPHICS, GraphicsKind, switch
+from .output import echo, end_output, fill_closed_streams
+from .parameters import ASCII, GRAPHICS, GraphicsKind, RangedCommand, switch
 from .recover import recover
 from .recruitment import recruitment
 from .relink import relink
@@ -44,12 +44,13 @@ def build_app() -> typer.Typer:
     app.callback(invoke_without_command=True)(_root)
     working = demo, open_, check, decompose, batch, export, info, compare, report, analyze
     for command in (*working, responses, recruitment, simulate, train, relink, recover):
-        app.command(command.__name__.rstrip("_"))(command)
+        app.command(command.__name__.rstrip("_"), cls=RangedCommand)(command)
     return app
 
 
 def main() -> None:
     """Run the command in `sys.argv`, and exit."""
+    fill_closed_streams()
     gc.set_threshold(ALLOCATIONS_PER_COLLECTION)
     try:
         run(sys.argv[1:])
@@ -68,9 +69,13 @@ def run(arguments: list[str]) -> None:
     """Run a command. It always ends in `SystemExit`."""
     try:
         build_app()(arguments, prog_name="muapt")
+    except SystemExit:
+        end_output()
+        raise
     except Exception as error:
         if not isinstance(error, engine.MuaptError | OSError):
             raise
+        end_output(error)
         echo(f"muapt: {error}", err=True)
         sys.exit(1)
 

@@ -39,7 +39,9 @@ def batch(
     table: Path | None = flag("--table", "FILE", "Also write the ranking as CSV."),
     as_json: bool = AS_JSON,
     overwrite: bool = OVERWRITE,
-    scheduler: str | None = flag("--scheduler", "ADDRESS", "Run on this Dask scheduler's workers."),
+    scheduler: str | None = flag(
+        "--scheduler", "ADDRESS", "Run on this Dask scheduler, or on that in this .json file."
+    ),
     *,
     options: "engine.ReadOptions",
 ) -> None:
@@ -69,12 +71,14 @@ def batch(
             scheduler=scheduler,
             progress=bar if sys.stderr.isatty() else lambda _, stage: echo(stage, err=True),
         )
-    if as_json:
-        echo_json(rows(outcomes))
-    else:
-        _echo_ranking(outcomes)
-    if table:
-        write_table(outcomes, table, overwrite=overwrite or is_table(table))
+    try:
+        if as_json:
+            echo_json(rows(outcomes))
+        else:
+            _echo_ranking(outcomes)
+    finally:  # also if the output is closed
+        if table:
+            write_table(outcomes, table, overwrite=overwrite or is_table(table))
     if not all(outcome.ok for outcome in outcomes):
         raise Exit(INCOMPLETE)
 

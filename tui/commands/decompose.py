@@ -67,20 +67,25 @@ def decompose(
             _require_unedited(session, imported=annotation is not None)
         if annotation is not None and session.decomposition.remark:
             warn([session.decomposition.remark])
-        err = Path(STANDARD_OUTPUT) in targets
-        decompose_and_report(session, method, within_s, settings=settings, err=err)
-        for target in targets:
-            warn(export(session, target, overwrite=overwrite))
+        _run(session, method, within_s, settings)
+        try:
+            _report(session, err=Path(STANDARD_OUTPUT) in targets)
+        finally:  # also if the output is closed
+            for target in targets:
+                warn(export(session, target, overwrite=overwrite))
     warn(filter(None, [session.backup_failure]))
 
 
-def decompose_and_report(
+def decompose_and_report(session: "engine.Session", *, err: bool = False) -> None:
+    _run(session, "auto", None, {})
+    _report(session, err=err)
+
+
+def _run(
     session: "engine.Session",
-    method: str = "auto",
-    within_s: tuple[float, float] | None = None,
-    *,
-    settings: dict[str, str] | None = None,
-    err: bool = False,
+    method: str,
+    within_s: tuple[float, float] | None,
+    settings: dict[str, str],
 ) -> None:
     from ...engine.analysis.signal.faults import find_faults
 
@@ -88,7 +93,10 @@ def decompose_and_report(
     warn([*recording.warnings, *(fault.message for fault in find_faults(recording))])
     with progress_bar(recording.name) as progress:
         session.decompose(method, settings=settings, within_s=within_s, progress=progress)
-    found = session.decomposition
+
+
+def _report(session: "engine.Session", *, err: bool) -> None:
+    recording, found = session.recording, session.decomposition
     echo(
         f"{recording.name}: {counted(len(found.units), 'unit')} and "
         f"{counted(len(found.firings), 'firing')} in {recording.duration_s:.1f} s of signal, "

@@ -1,17 +1,53 @@
 """Print lines, tables and JSON. A user's text is never read as markup or control codes."""
 
+import errno
 import json
+import os
 import sys
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from pathlib import Path
 from typing import TextIO
 
 UNLIMITED_WIDTH = 1 << 30  # a table is never wrapped or cropped, since scripts read it
+_NO_ROOM = errno.ENOSPC, errno.EDQUOT, errno.EFBIG
+
+
+def fill_closed_streams() -> None:
+    """Open the standard streams that are closed, or a session's file could take the place of one.
+
+    Standard output is opened for reading, so that writing to it still fails.
+    """
+    for name, access in (("stdin", os.O_RDONLY), ("stdout", os.O_RDONLY), ("stderr", os.O_WRONLY)):
+        if getattr(sys, name) is None:
+            descriptor = os.open(os.devnull, access)  # the lowest that is free
+            os.set_inheritable(descriptor, True)
+            setattr(sys, name, os.fdopen(descriptor, "r" if name == "stdin" else "w"))
+
+
+def end_output(failure: BaseException | None = None) -> None:
+    """Write what is left. Exit with status 1 if that fails, or if writing it was the `failure`."""
+    try:
+        sys.stdout.flush()
+        if isinstance(failure, OSError) and failure.errno in _NO_ROOM and not failure.filename:
+            raise failure  # the engine names every file that it cannot write
+    except OSError as error:
+        _discard(sys.stdout)
+        if error.errno != errno.EPIPE:  # a reader that has left needs no message
+            cause = "it is closed" if error.errno == errno.EBADF else error.strerror
+            echo(f"muapt: The output cannot be written: {cause}. Send it elsewhere.", err=True)
+        sys.exit(1)
 
 
 def echo(line: str, *, err: bool = False) -> None:
-    """Print one line, on standard error if `err` is set."""
+    """Print one line, on standard error if `err` is set. No work ends for want of that stream."""
     stream = sys.stderr if err else sys.stdout
-    print(_safe_for(stream, line), file=stream, flush=True)
+    try:
+        print(_safe_for(stream, line), file=stream, flush=True)
+    except OSError:
+        if not err:
+            raise
+        _discard(stream)
 
 
 def warn(warnings: Iterable[str]) -> None:
@@ -43,6 +79,12 @@ def echo_table(rows: Sequence[Sequence[object]]) -> None:
 def on_terminal() -> bool:
     """Return whether a screen can be shown, and keys read."""
     return all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout, sys.stderr))
+
+
+def _discard(stream: TextIO) -> None:
+    """Send a failed stream nowhere, or Python would complain of it again as it exits."""
+    with suppress(OSError), Path(os.devnull).open("wb") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())
 
 
 def _safe_for(stream: TextIO, text: str) -> str:

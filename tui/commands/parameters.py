@@ -7,8 +7,29 @@ from inspect import Parameter, Signature, signature
 from typing import Any
 
 from typer import Argument, Option
+from typer.core import TyperCommand
 
 from ... import engine
+from ...engine.ranges import RANGES, Range, range_of
+
+
+class RangedCommand(TyperCommand):
+    """A command whose help states the range of each number, and which checks it before it runs."""
+
+    def __init__(self, name: str, **declared: Any) -> None:
+        super().__init__(name, **declared)
+        self._numbers: list[tuple[Any, Range]] = [
+            (each, range_of(each.opts[0], name))
+            for each in self.params
+            if {each.opts[0], f"{name} {each.opts[0]}"} & RANGES.keys()
+        ]
+        for option, allowed in self._numbers:
+            option.help += f" Give {allowed}."
+
+    def invoke(self, ctx: Any) -> Any:
+        for option, allowed in self._numbers:
+            allowed.require(option.opts[0], ctx.params[option.name])
+        return super().invoke(ctx)
 
 
 class GraphicsKind(StrEnum):

@@ -78,8 +78,6 @@ def simulate(
     from ...engine import simulation
     from ...engine.simulation import Scenario, files, options
 
-    for declared in context.command.params:
-        options.require_option(declared.opts[0], context.params[declared.name or ""])
     scenario = Scenario(
         seed=seed,
         rate_hz=rate_hz,

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...conditioning.welch import Welch
 from ...model import Channel, Flags, MuaptError, Progress, Recording, Times
+from ...ranges import require_in_range
 from .amplitude import Amplitude, smoothed_rectified
 from .conduction_velocity import VELOCITIES_M_PER_S, dip_measures
 from .spectra import Spectrum, spectrum_of
@@ -17,8 +18,8 @@ BLOCK_SAMPLES = 1 << 18
 FRAME_S = 0.25  # resolves 4 Hz
 WINDOW_S = 0.5  # short enough for the signal to be nearly stationary
 MIN_SAMPLES = 32  # of a window, for a spectrum with some shape
-MAX_WINDOW_S = 60.0  # a window is in memory whole
 MAX_WINDOWS = 200_000
+MAX_OVERLAP, MAX_MEASURED = 100, 1e9  # past both, in windows and in samples, it would take hours
 MIN_TREND_WINDOWS = 4
 REST_SHARE = 0.25  # of the upper quartile of RMS: fatigue changes amplitude by far less
 MIN_DIP_SHARE = 0.25  # of the windows; a dip in fewer is not to be trusted
@@ -111,14 +112,13 @@ def measure_signal(
 
 def _windows_of(recording: Recording, options: SignalOptions) -> _Windows:
     """Return the options in samples, or raise `MuaptError` if they do not suit the recording."""
-    for name, value, most in (
-        ("window", options.window_s, MAX_WINDOW_S),
-        ("step", options.step_s, 1e6),
-        ("spacing", options.spacing_mm, 1000),
-        ("turn threshold", options.turn_uv, 1e12),
+    for flag, value in (
+        ("--window", options.window_s),
+        ("--step", options.step_s),
+        ("--spacing", options.spacing_mm),
+        ("--turn", options.turn_uv),
     ):
-        if value is not None and not 0 < value <= most:
-            raise MuaptError(f"The {name} is {value:g}. Give one above 0, and up to {most:g}.")
+        require_in_range(flag, value, "analyze")
     rate_hz, whole_s = recording.rate_hz, recording.duration_s
     stop_s = whole_s if options.stop_s is None else min(options.stop_s, whole_s)
     if not 0 <= options.start_s < stop_s:
@@ -144,6 +144,11 @@ def _windows_of(recording: Recording, options: SignalOptions) -> _Windows:
     if len(windows.firsts) > MAX_WINDOWS:
         raise MuaptError(
             f"That makes over {MAX_WINDOWS:,} windows. Give a longer step, or a range."
+        )
+    if window > MAX_OVERLAP * step and len(windows.firsts) * window > MAX_MEASURED:
+        raise MuaptError(
+            "Those windows overlap too much to measure them all. "
+            f"Give a step of {window / MAX_OVERLAP / rate_hz:g} s or more, or a range."
         )
     return windows
 

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from io import BytesIO
 from pathlib import Path
 
 from matplotlib import style
@@ -58,4 +59,6 @@ def _saved_figure(title: str, path: Path) -> Iterator[Figure]:
         figure = Figure((10, 3), layout="constrained")
         figure.suptitle(one_line(title))
         yield figure
-        figure.savefig(path)
+        content = BytesIO()  # matplotlib hides a failed write of a PDF behind errors of its own
+        figure.savefig(content, format=path.suffix[1:].lower())
+    path.write_bytes(content.getvalue())

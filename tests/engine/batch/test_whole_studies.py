@@ -171,27 +171,40 @@ def test_a_mistake_is_refused_before_any_work(muapt, records, flags, word):
 
 
 @pytest.fixture
-def cluster(tmp_path):
-    """The address of a scheduler on loopback, and the processes of its two workers."""
+def cluster(tmp_path, request):
+    """The file of a scheduler on loopback, and the processes of its two workers."""
     note, started = tmp_path / "scheduler.json", []
     shared = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
-    def start(role, *flags):
-        program = [sys.executable, "-m", f"distributed.cli.dask_{role}"]
+    bare = hasattr(request, "param")  # then it has one worker, which lacks muapt
+
+    def start(role, *flags, without_muapt=bare):
+        hide = "import sys; sys.modules['muapt'] = None; " * without_muapt
+        program = [
+            sys.executable,
+            "-c",
+            f"{hide}from distributed.cli.dask_{role} import main; main()",
+        ]
         environment = os.environ | {"DASK_TEMPORARY_DIRECTORY": str(tmp_path)}
         started.append(subprocess.Popen([*program, *flags, *shared], env=environment))
 
     try:
-        start("scheduler", "--port", "0", "--scheduler-file", note)
-        until(lambda: note.exists() and note.read_text().rstrip().endswith("}"))
-        address = json.loads(note.read_text())["address"]
-        for _ in range(2):
-            start("worker", address, "--nthreads", "1", "--no-nanny")
-        yield address, [psutil.Process(each.pid) for each in started[1:]]
+        start("scheduler", "--port", "0", "--scheduler-file", note, without_muapt=True)
+        for _ in range(1 if bare else 2):
+            start("worker", "--scheduler-file", note, "--nthreads", "1", "--no-nanny")
+        yield note, [psutil.Process(each.pid) for each in started[1:]]
     finally:
         for process in started:
             process.kill()
             process.wait()
+
+
+@pytest.mark.parametrize("cluster", ["without muapt"], indirect=True)
+def test_a_worker_without_muapt_is_named_at_once(muapt_process, cluster, records):
+    arguments = [*muapt_process, "batch", records("a"), "--scheduler", cluster[0]]
+    ended = subprocess.run(arguments, capture_output=True, text=True, timeout=120)
+    assert (ended.returncode, "Traceback" in ended.stderr) == (1, False)
+    assert "cannot import muapt" in ended.stderr.splitlines()[-1]
 
 
 def test_a_cluster_finishes_a_study_though_a_worker_is_killed(

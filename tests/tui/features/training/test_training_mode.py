@@ -30,7 +30,7 @@ def test_each_kind_of_error_is_counted_and_explained_as_far_as_the_scan():
 
 @pytest.mark.parametrize(
     ("flags", "words"),
-    [((), "not been begun"), (("--level", 9), "no level"), (("--seed", -1), "0 to")],
+    [((), "not been begun"), (("--level", 9), "1 to 4"), (("--seed", -1), "0 to")],
 )
 def test_an_exercise_that_cannot_be_scored_says_why(muapt, flags, words):
     ended = muapt("train", "--json", *flags)
