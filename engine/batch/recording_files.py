@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from ..exports import provenance
 from ..exports.nwb import is_export
 from ..model import MuaptError
 from ..readers import ReadOptions, read_with_options
@@ -112,7 +113,11 @@ def _main_file(path: Path) -> Path | None:
 def _is_result(path: Path) -> bool:
     """Return whether the file is a session, an annotation, a truth or an export."""
     ending = path.suffix.lower()
-    if ending in _RESULTS or ".truth." in path.name.lower() or is_session(path):
+    if (
+        ending in (*_RESULTS, provenance.ENDING)
+        or ".truth." in path.name.lower()
+        or is_session(path)
+    ):
         return True
     if ending in TEXT_ENDINGS:
         header = next((line for line in _first_lines(path) if line[0] not in "#%"), "")

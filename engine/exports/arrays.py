@@ -1,6 +1,7 @@
 """Files of named arrays: .npz for SpikeInterface, and .mat for MATLAB."""
 
 from collections.abc import Sequence
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..model import MuaptError
+from .provenance import as_text
 from .snapshot import Snapshot
 from .text import one_line
 
@@ -15,7 +17,7 @@ _MOST_FORCE_SAMPLES = (2**31 - 1024) // 8  # a variable of a version 5 file hold
 
 
 def write_npz(snapshot: Snapshot, path: Path) -> None:
-    with path.open("wb") as file:
+    with BytesIO() as file:  # after a failed write, some releases of numpy complain at exit
         np.savez_compressed(
             file,
             unit_ids=np.array([unit.id for unit in snapshot.units], np.int64),
@@ -26,7 +28,9 @@ def write_npz(snapshot: Snapshot, path: Path) -> None:
             unit_names=np.array([unit.name for unit in snapshot.units], str),
             note_times_s=np.array([note.time_s for note in snapshot.notes], np.float64),
             note_texts=np.array([note.text for note in snapshot.notes], str),
+            provenance=np.array(as_text(snapshot.provenance)),
         )
+        path.write_bytes(file.getvalue())
 
 
 def write_mat(snapshot: Snapshot, path: Path) -> None:
@@ -60,6 +64,7 @@ def write_mat(snapshot: Snapshot, path: Path) -> None:
         "force_unit": one_line(force.unit) if force else "",
         "note_times_s": _column([note.time_s for note in snapshot.notes]),
         "note_texts": _cells([one_line(note.text) for note in snapshot.notes]),
+        "provenance": as_text(snapshot.provenance),
     }
     with path.open("wb") as file:
         savemat(file, variables, do_compression=True)

@@ -48,6 +48,7 @@ def write_sidecar(snapshot: Snapshot, path: Path) -> None:
         "Recording": one_line(snapshot.name),
         "SamplingFrequency": snapshot.rate_hz,
         "Notes": [{"onset": note.time_s, "text": note.text} for note in snapshot.notes],
+        "Provenance": snapshot.provenance,
     }
     if any(unit.name for unit in snapshot.units):
         sidecar["unit_name"] = {"Description": "The name that the operator gave the unit"}

@@ -8,6 +8,7 @@ from xml.sax.saxutils import escape
 import numpy as np
 
 from ..model import MuaptError, Samples
+from .provenance import as_text
 from .snapshot import Snapshot
 from .tables import Rows, each_firing
 from .text import one_line
@@ -61,6 +62,7 @@ def write_eaf(snapshot: Snapshot, path: Path) -> None:
         file.writelines(_structs("template", list(_templates(snapshot, numbers))))
         file.writelines(_structs("unit_name", names))
         file.writelines(_structs("note", notes))
+        file.writelines(_structs("provenance", [{"json": as_text(snapshot.provenance)}]))
         file.write("</emglab_freeform>\n\n</emglab_annotation_file>\n")
 
 

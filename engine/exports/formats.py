@@ -16,6 +16,7 @@ from .emglab import ann_rows, write_eaf
 from .files import keeping, replacing, require_writable
 from .nwb import write_nwb
 from .openhdemg import write_openhdemg
+from .provenance import recorded_beside
 from .snapshot import Snapshot, files_of
 from .tables import firing_rows, lines_of, note_rows, template_rows, unit_rows, write_table
 
@@ -67,6 +68,8 @@ WRITERS: Mapping[str, Mapping[str, Writer]] = {
     ".html": {"report": _write_report},
     **dict.fromkeys((".png", ".svg", ".pdf"), _FIGURES),
 }
+# These hold their provenance, as does a BIDS sidecar. The others get a file beside them.
+_WITH_PROVENANCE = ".eaf", ".npz", ".json", ".mat", ".nwb", ".html", ".png", ".svg", ".pdf"
 
 
 def export(
@@ -93,6 +96,8 @@ def export(
         return snapshot.warnings
     with keeping(partial(files_of, session)), ExitStack() as stack:
         require_exportable(Path(path), overwrite=overwrite, what=what)
+        if _ending(Path(path)) not in _WITH_PROVENANCE and len(targets_of(Path(path), what)) == 1:
+            stack.enter_context(recorded_beside(Path(path), snapshot.provenance))
         # No file takes its name until all are written.
         for target, write in _writers(Path(path), what).items():
             write(snapshot, stack.enter_context(replacing(target, overwrite=overwrite)))

@@ -4,7 +4,6 @@ import uuid
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import UTC, datetime
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +12,8 @@ from numpy.typing import NDArray
 
 from ..model import Channel
 from ..model.extras import require
+from ..release import VERSION
+from .provenance import as_text
 from .snapshot import Snapshot
 from .text import one_line
 
@@ -28,7 +29,8 @@ def write_nwb(snapshot: Snapshot, path: Path, *, with_signals: bool) -> None:
         "that of this export, as the recording's is not known.",
         identifier=str(uuid.uuid4()),
         session_start_time=datetime.now(UTC),
-        was_generated_by=[[_MAKER, version("muapt")]],
+        was_generated_by=[[_MAKER, VERSION]],
+        notes=as_text(snapshot.provenance),
     )
     if snapshot.units:
         file.units = _units(pynwb, snapshot)

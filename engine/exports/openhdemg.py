@@ -89,6 +89,7 @@ def _small_values(snapshot: Snapshot) -> dict[str, object]:
         "ACCURACY": _table([0], [[accuracy or 0.0] for accuracy in accuracies]),
         "IPTS": _table(range(len(snapshot.units)), []),  # template matching has no source signals
         "EXTRAS": _table(["kind", "mu", "unit", "seconds", "text"], extras),
+        "PROVENANCE": snapshot.provenance,
     }
 
 

@@ -1,13 +1,14 @@
 """Writing the result of a study as CSV, JSON or a figure."""
 
-import json
 from collections.abc import Iterable
+from contextlib import nullcontext
 from pathlib import Path
 
 from ..analysis.facts import as_json
 from ..model import MuaptError
 from ..model.extras import require
 from .files import keeping, replacing, require_writable
+from .provenance import Provenance, as_text, recorded_beside
 from .reports.results import Result
 from .text import text_cell
 
@@ -25,15 +26,18 @@ def require_result_file(path: Path, inputs: Iterable[Path], *, overwrite: bool) 
         require_writable(path, overwrite=overwrite)
 
 
-def write_result(result: Result, path: Path, *, overwrite: bool) -> None:
+def write_result(result: Result, path: Path, made: Provenance, *, overwrite: bool) -> None:
     """Write the table, the JSON or the figure, as the path's ending says."""
-    with replacing(path, overwrite=overwrite) as scratch:
+    facts = as_json(result.facts)
+    made = {**made, "study": {k: v for k, v in facts.items() if not isinstance(v, list | dict)}}
+    beside = recorded_beside(path, made) if path.suffix.lower() == ".csv" else nullcontext()
+    with beside, replacing(path, overwrite=overwrite) as scratch:
         if path.suffix.lower() in FIGURE_ENDINGS:
             from .figures import write_charts
 
-            write_charts(result, scratch)
+            write_charts(result, scratch, made)
         elif path.suffix.lower() == ".json":
-            scratch.write_text(json.dumps(as_json(result.facts), indent=2) + "\n", "utf-8")
+            scratch.write_text(as_text(facts | {"provenance": made}, 2) + "\n", "utf-8")
         else:
             rows = as_json(list(result.rows))
             lines = [*(list(row) for row in rows[:1]), *(row.values() for row in rows)]

@@ -11,6 +11,7 @@ import numpy as np
 from ..model import Indices, MuaptError, Progress, Recording, Samples, Template, Times
 from ..readers import ReadOptions
 from ..readers.channel_roles import in_percent
+from .provenance import provenance_of
 
 if TYPE_CHECKING:  # slow to import
     from ..session import Session
@@ -41,6 +42,8 @@ class Snapshot:
         self.firings = self.decomposition.firings
         self.units = list(self.decomposition.units.values())
         self.notes = session.book.notes()
+        scaled = {} if force_max is None else {"force_max": force_max}
+        self.provenance = provenance_of(session, **scaled)
 
     @cached_property
     def recording(self) -> Recording:

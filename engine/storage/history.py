@@ -79,6 +79,13 @@ class HistoryTree:
             bounds = {"head": facts.get(connection, "head")["edit"], "first": first, "last": last}
             return {edit for (edit,) in connection.execute(_LINE, bounds)}
 
+    def labels(self) -> dict[int, str]:
+        """Return the label of each edit that leads to the present state, in order."""
+        in_effect = self.in_effect(1, self.count())
+        with self._database.reading() as connection:
+            rows = connection.execute("SELECT id, label FROM history ORDER BY id")
+            return {edit: str(label) for edit, label in rows if edit in in_effect}
+
     def versions(self) -> dict[int, str]:
         """Return the version of muapt that made each state, from the start to the last edit."""
         with self._database.reading() as connection:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typer import Context
 
 from ... import engine
-from .inputs import keep_inputs, read_input
+from .inputs import keep_inputs, provenance, read_input
 from .output import echo, echo_json, warn
 from .parameters import AS_JSON, ASCII, OVERWRITE, RECORDING_OR_SESSION, flag, with_read_flags
 from .progress import progress_bar
@@ -35,6 +35,7 @@ def analyze(
     """Measure the signal's amplitude and spectrum, and a session's trains."""
     from ...engine.analysis.signal.time_course import SignalOptions
     from ...engine.exports import files
+    from ...engine.exports.provenance import recorded_beside
     from ...engine.exports.reports import signal_tables
     from ..features.report.analysis_sections import analysis_blocks, measure_sections
 
@@ -45,10 +46,11 @@ def analyze(
     with read_input(path, options) as (recording, session), progress_bar(path.name) as progress:
         decomposition = session.decomposition if session and (as_json or not csv) else None
         course, sections = measure_sections(recording, decomposition, wanted, progress)
+        made = provenance(context, session) if csv else {}
     if csv or as_json:
         warn(signal_tables.warnings_of(course))
     if csv:
-        with files.replacing(csv, overwrite=overwrite) as scratch:
+        with recorded_beside(csv, made), files.replacing(csv, overwrite=overwrite) as scratch:
             signal_tables.write_series(course, scratch)
         echo(f"The series are in {csv}.", err=True)
     if as_json:

@@ -12,7 +12,7 @@ from typer import Context, Exit
 
 from ... import engine
 from ..core.wording import counted
-from .inputs import keep_inputs
+from .inputs import keep_inputs, provenance
 from .output import echo, echo_json, echo_table
 from .parameters import AS_JSON, ASSIGNMENTS, METHOD, OVERWRITE, argument, flag, with_read_flags
 from .progress import progress_bar
@@ -52,6 +52,7 @@ def batch(
     """
     from ...engine.batch.table import is_table, rows, write_table
     from ...engine.exports.files import require_writable
+    from ...engine.exports.provenance import recorded_beside
     from ...engine.methods.catalogue import changes_in
 
     keep_inputs(context, *paths, options=options)
@@ -78,7 +79,8 @@ def batch(
             _echo_ranking(outcomes)
     finally:  # also if the output is closed
         if table:
-            write_table(outcomes, table, overwrite=overwrite or is_table(table))
+            with recorded_beside(table, provenance(context)):
+                write_table(outcomes, table, overwrite=overwrite or is_table(table))
     if not all(outcome.ok for outcome in outcomes):
         raise Exit(INCOMPLETE)
 

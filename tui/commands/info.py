@@ -21,6 +21,7 @@ def info(
 ) -> None:
     """Describe a recording or a session."""
     from ...engine.analysis.signal.findings import finding_facts, summary_lines
+    from ...engine.exports.provenance import provenance_of
 
     with read_input(path, options) as (recording, session):
         facts = _facts(recording)
@@ -28,6 +29,7 @@ def info(
             summary = session.summary()
             facts |= {key: getattr(summary, key) for key in _COUNTS}
             facts |= _quality_facts(session.decomposition) | _notes_facts(session)
+            facts["provenance"] = provenance_of(session)
             facts["findings"] = finding_facts(session.decomposition.findings)
     warn(facts["warnings"])
     if as_json:
@@ -118,6 +120,9 @@ def _echo_facts(facts: dict[str, Any], findings: list[str]) -> None:
     echo_table(rows)
     if "units" in facts:
         echo(", ".join(counted(facts[key], noun) for key, noun in _COUNTS.items()))
+        made = facts["provenance"]
+        run = "".join(f", last run: {each['label']}" for each in made["runs"][-1:])
+        echo(f"Made by muapt {' and '.join(made['session_versions'])}{run}")
         if facts["estimated_accuracy"] is not None:
             _echo_quality(facts)
         if findings:

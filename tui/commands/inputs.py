@@ -1,8 +1,9 @@
 """Open and check the recording or session that a command is given."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from typer import Context
 
@@ -61,3 +62,11 @@ def require_session(session: Path) -> None:
 def read_session(path: Path) -> "engine.Session":
     require_session(path)
     return engine.Session.open(path, read_only=True)
+
+
+def provenance(context: Context, session: "engine.Session | None" = None) -> Mapping[str, Any]:
+    """Return what made a command's file: the version, the options that are set, and the session."""
+    from ...engine.exports.provenance import provenance_of
+
+    given = {name: value for name, value in context.params.items() if value not in (None, ())}
+    return provenance_of(session, command=context.info_name, options=given)

@@ -27,19 +27,21 @@ def report(
     """
     from ...engine.analysis.muap.report import measure_site
     from ...engine.exports import files
+    from ...engine.exports.provenance import provenance_of
     from ...engine.exports.reports import muap_html, muap_tables
 
     paths = list({path.resolve(): path for path in sessions}.values())
     keep_inputs(context, *paths)
     if html:
         files.require_writable(html, overwrite=overwrite)
-    sites = []
+    sites, made = [], []
     for path in paths:
         with read_session(path) as session, progress_bar(path.name) as progress:
             sites.append(measure_site(session.recording, session.decomposition, progress))
+            made.append(provenance_of(session))
     if html:
         with files.replacing(html, overwrite=overwrite) as scratch:
-            muap_html.write_html(sites, scratch)
+            muap_html.write_html(sites, scratch, made)
         echo(f"The report is in {html}.", err=True)
     if as_json:
         facts = muap_tables.report_facts(sites, [str(path) for path in paths])

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from typer import Context
 
 from ... import engine
+from .inputs import provenance
 from .output import echo, echo_json, warn
 from .parameters import argument, flag
 from .screens import print_page
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from ...engine.exports.reports.results import Result
     from ...engine.exports.reports.studied import Studied
 
+_MADE = "muapt.provenance"  # in the context, from `require_exports` to `put_out`
 SESSION_OR_ANNOTATION = argument("SESSION|ANNOTATION")
 RESULT_FILES = flag(
     "--export", "FILE", "Also write .csv, .json, or a figure as .png, .svg or .pdf. Repeatable."
@@ -45,10 +47,13 @@ def require_exports(
 ) -> None:
     """Refuse, before the work, an export that cannot be written or would replace an input."""
     from ...engine.exports import files_of
+    from ...engine.exports.provenance import provenance_of
     from ...engine.exports.result_files import require_result_file
 
     if exports := context.params["exports"]:
-        inputs = [*files, *(file for each in sessions if each for file in files_of(each))]
+        opened = [each for each in sessions if each]
+        context.meta[_MADE] = {**provenance(context), "sessions": list(map(provenance_of, opened))}
+        inputs = [*files, *(file for each in opened for file in files_of(each))]
         for path in exports:
             require_result_file(Path(path), inputs, overwrite=context.params["overwrite"])
 
@@ -60,7 +65,7 @@ def put_out(context: Context, result: "Result") -> None:
     from ..core.drawing.results import result_blocks
 
     for path in dict.fromkeys(context.params["exports"] or ()):
-        write_result(result, Path(path), overwrite=context.params["overwrite"])
+        write_result(result, Path(path), context.meta[_MADE], overwrite=context.params["overwrite"])
         echo(f"Wrote {path}.", err=True)
     if context.params["as_json"]:
         warn(result.cautions)

@@ -12,6 +12,7 @@ from typing import Self
 import numpy as np
 
 from ...model import Floats, Indices, MuaptError, Times
+from ...ranges import require_in_range
 from .train import PAUSE_S
 
 MIN_EVENTS = 5
@@ -34,14 +35,14 @@ class ResponseOptions:
     level: float = 0.001  # the chance that a unit with no response is given one
 
     def __post_init__(self) -> None:
+        require_in_range("--bin", self.bin_ms, "responses")
+        require_in_range("--level", self.level, "responses")
         rules = {
-            "a bin of 0.1 to 100 ms": 0.1 <= self.bin_ms <= 100,
             f"5 to {MAX_BINS} bins before and after the event": all(
                 5 * self.bin_ms <= ms <= MAX_BINS * self.bin_ms
                 for ms in (self.before_ms, self.after_ms)
             ),
             "a blank that ends in the window": 0 <= self.blank_ms <= self.after_ms - self.bin_ms,
-            "a level of 0.001 to 0.1": 0.001 <= self.level <= 0.1,
         }
         if broken := [rule for rule, holds in rules.items() if not holds]:
             raise MuaptError(f"The responses need {broken[0]}. Give other values.")

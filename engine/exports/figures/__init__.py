@@ -9,6 +9,7 @@ from pathlib import Path
 from matplotlib import style
 from matplotlib.figure import Figure
 
+from ..provenance import Provenance, as_text
 from ..reports.results import Result
 from ..snapshot import Snapshot
 from ..text import one_line
@@ -38,7 +39,7 @@ _STYLE = {
 
 def write_figure(what: str, snapshot: Snapshot, path: Path) -> None:
     draw, title = _DRAWINGS[what]
-    with _saved_figure(f"{snapshot.name}: {title}", path) as figure:
+    with _saved_figure(f"{snapshot.name}: {title}", path, snapshot.provenance) as figure:
         if snapshot.units:
             draw(figure, snapshot)
         else:
@@ -46,13 +47,13 @@ def write_figure(what: str, snapshot: Snapshot, path: Path) -> None:
         snapshot.progress(0.9)
 
 
-def write_charts(result: Result, path: Path) -> None:
-    with _saved_figure(result.title, path) as figure:
+def write_charts(result: Result, path: Path, provenance: Provenance) -> None:
+    with _saved_figure(result.title, path, provenance) as figure:
         draw_charts(figure, result)
 
 
 @contextmanager
-def _saved_figure(title: str, path: Path) -> Iterator[Figure]:
+def _saved_figure(title: str, path: Path, provenance: Provenance) -> Iterator[Figure]:
     """Yield an empty figure in the project's style, and save it afterwards."""
     with style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # it is drawn as a box
@@ -60,5 +61,7 @@ def _saved_figure(title: str, path: Path) -> Iterator[Figure]:
         figure.suptitle(one_line(title))
         yield figure
         content = BytesIO()  # matplotlib hides a failed write of a PDF behind errors of its own
-        figure.savefig(content, format=path.suffix[1:].lower())
+        kind = path.suffix[1:].lower()
+        metadata = {"Subject" if kind == "pdf" else "Description": as_text(provenance)}
+        figure.savefig(content, format=kind, metadata=metadata)
     path.write_bytes(content.getvalue())

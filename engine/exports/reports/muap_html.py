@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ...analysis.muap.report import Site, measure_site
 from ...release import VERSION
+from ..provenance import Provenance, as_text
 from ..snapshot import Snapshot
 from ..text import one_line
 from . import muap_svg as svg
@@ -48,11 +49,12 @@ def write_report(snapshot: Snapshot, path: Path) -> None:
     site = measure_site(
         snapshot.recording, snapshot.decomposition, lambda at, _: snapshot.progress(at)
     )
-    write_html([site], path)
+    write_html([site], path, [snapshot.provenance])
 
 
-def write_html(sites: Sequence[Site], path: Path) -> None:
-    path.write_text("\n".join(_page(sites)) + "\n", "utf-8")
+def write_html(sites: Sequence[Site], path: Path, made: Sequence[Provenance]) -> None:
+    """Write the page. `made` is the provenance of each site."""
+    path.write_text("\n".join(_page(sites, made)) + "\n", "utf-8")
 
 
 def _tag(name: str, text: str, attributes: str = "") -> str:
@@ -63,16 +65,18 @@ def _note(text: str) -> str:
     return _tag("p", text, ' class="note"')
 
 
-def _page(sites: Sequence[Site]) -> Iterator[str]:
+def _page(sites: Sequence[Site], made: Sequence[Provenance]) -> Iterator[str]:
     yield _HEAD
     yield _tag("title", f"MUAP report: {', '.join(site.recording.name for site in sites)}")
     yield "</head><body><h1>MUAP report</h1>"
     yield _tag("p", f"{PURPOSE} It was made by muapt {VERSION}.")
     yield from _table(pooled_table(sites), "h2")
-    for site in sites:
+    for site, provenance in zip(sites, made, strict=True):
         yield "<section>" + _tag("h2", site.recording.name)
         yield from (_tag("p", line) for line in about(site))
         yield from _site(site) if site.units else [_tag("p", NO_UNIT)]
+        yield "<details><summary>Version and settings</summary>"
+        yield _note(as_text(provenance)) + "</details>"
         yield "</section>"
     yield "</body></html>"
 

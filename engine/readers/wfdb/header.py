@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...model import MuaptError
+from ...ranges import MAX_RATE_HZ
 from ..decoding import NUMBER_PATTERN, excerpt, text_lines
 from ..errors import damaged
-from ..limits import MAX_CHANNELS, MAX_RATE_HZ, is_sound_gain
+from ..limits import MAX_CHANNELS, is_sound_gain
 
 MAX_HEADER_BYTES = 1 << 20  # a real one has a few hundred
 

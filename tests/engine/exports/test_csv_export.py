@@ -23,7 +23,7 @@ def session(session_of, simulation):
 def test_firings_are_rows_in_time_order(session, tmp_path, name):
     export(session, tmp_path / name)
     assert (tmp_path / name).read_bytes() == TEXT.encode()
-    assert [path.name for path in tmp_path.iterdir()] == [name]
+    assert {path.name for path in tmp_path.iterdir()} == {name, f"{name}.provenance"}
 
 
 def test_a_dash_is_standard_output(session, capsys):

@@ -64,7 +64,7 @@ def test_a_header_of_1_hz_is_described_but_not_decomposed(muapt, record_path):
     assert "at 1 Hz, too slowly" in muapt("decompose", record_path).err
 
 
-@pytest.mark.parametrize("ending", [".pdf", ".png", ".csv", ".npz", ".mat", ".json", ".eaf"])
+@pytest.mark.parametrize("ending", [".pdf", ".png", ".csv", ".npz", ".mat", ".json", ".nwb"])
 def test_an_export_that_cannot_be_written_is_told_and_leaves_nothing(session, tmp_path, ending):
     (folder := tmp_path / "out").mkdir()
     export(session, tmp_path / f"a{ending}")  # so that imports and font caches are written first

@@ -54,7 +54,7 @@ def test_a_table_of_firings_needs_no_recording_and_gives_every_kind_of_output(mu
         ("--events EMG", "no clear pulses"),
         ("--events leg.hea", "time_s"),
         ("--events ms.csv", "seconds"),
-        ("--bin nan", "a bin"),
+        ("--bin nan", "--bin cannot be nan"),
         ("--blank 500", "blank"),
         ("--export r.docx", ".csv"),
         ("--events stimuli.csv --export stimuli.csv --overwrite", "another name"),

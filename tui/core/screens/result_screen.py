@@ -29,12 +29,15 @@ def export_key(name: str) -> Binding[Any]:
 
 def export_result(controller: Controller, result: "Result", name: str) -> None:
     from ....engine.exports import files_of  # slow to import
+    from ....engine.exports.provenance import provenance_of
     from ....engine.exports.result_files import require_result_file, write_result
 
     def write(path: Path, overwrite: bool) -> None:
         controller.compute(
             "exporting",
-            lambda _: write_result(result, path, overwrite=overwrite),
+            lambda _: write_result(
+                result, path, provenance_of(controller.session), overwrite=overwrite
+            ),
             lambda _: controller.show(notice=f"Exported to {path.absolute()}."),
         )
 
