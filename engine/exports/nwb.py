@@ -1,9 +1,11 @@
 """An NWB file: a Units table, with the EMG, the force and the events beside it."""
 
 import uuid
+import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import UTC, datetime
+from io import FileIO
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +24,36 @@ _BLOCK_VALUES = 1 << 20
 _CHUNK_SAMPLES = 1 << 15
 
 
+class _PatientFile(FileIO):
+    """Keeps a failed write from HDF5, which could then not close the file and would crash later."""
+
+    _failure: OSError | None = None
+
+    def write(self, data: Any) -> int:
+        rest = whole = memoryview(data).cast("B")
+        try:
+            while rest:
+                rest = rest[super().write(rest) :]
+        except OSError as error:
+            self._failure = self._failure or OSError(*error.args)
+        return len(whole)
+
+    def truncate(self, size: int | None = None) -> int:
+        try:
+            return super().truncate(size)
+        except OSError as error:
+            self._failure = self._failure or OSError(*error.args)
+            return size or 0
+
+    def __exit__(self, *raised: Any) -> None:
+        super().__exit__(*raised)
+        self.raise_failure()  # in place of any error that it led to
+
+    def raise_failure(self) -> None:
+        if self._failure:
+            raise self._failure
+
+
 def write_nwb(snapshot: Snapshot, path: Path, *, with_signals: bool) -> None:
     pynwb = require("pynwb", "nwb", "An NWB export")
     file = pynwb.NWBFile(
@@ -36,10 +68,14 @@ def write_nwb(snapshot: Snapshot, path: Path, *, with_signals: bool) -> None:
         file.units = _units(pynwb, snapshot)
     _add_marks(pynwb, file, "notes", [(note.time_s, note.text) for note in snapshot.notes])
     unfilled = _add_signals(pynwb, file, snapshot) if with_signals else []
-    with pynwb.NWBHDF5IO(path, "w") as io:
+    h5py = require("h5py", "nwb")
+    with _PatientFile(path, "w+") as raw, h5py.File(raw, "w") as hdf, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The file path provided: None")  # from pynwb 3
+        io = pynwb.NWBHDF5IO(file=hdf, mode="w")
         io.write(file)
         for done, (data, channels) in enumerate(unfilled):
             for start, block in _blocks(channels):
+                raw.raise_failure()
                 snapshot.progress((done + start / channels[0].samples) / len(unfilled))
                 data.dataset[start : start + len(block)] = block.reshape(
                     -1, *data.dataset.shape[1:]
