@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.stats import spearmanr
 
-from muapt.engine.analysis.accuracy.estimate import train_quality
+from muapt.engine.identity.train_errors import train_quality
 from muapt.engine.model import Firings, Times
 
 from ..support.output import share, table

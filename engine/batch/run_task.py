@@ -7,6 +7,7 @@ from functools import cache
 from itertools import chain, count
 from pathlib import Path
 
+from ..analysis.accuracy.advice import review_advice
 from ..analysis.accuracy.estimate import whole_quality
 from ..exports import export, keeping
 from ..exports.formats import in_writing_order
@@ -56,7 +57,12 @@ def _process(task: RecordingTask) -> Outcome:
                 estimated_errors=quality.errors,
                 estimated_accuracy=quality.accuracy,
             )
-            remarks = [found.remark, *_export(task, session), *recording.warnings]
+            remarks = [
+                found.remark,
+                review_advice(found),
+                *_export(task, session),
+                *recording.warnings,
+            ]
         return replace(outcome, status=status, message=" ".join(filter(None, remarks)))
     except InUseError as error:
         return replace(outcome, status="busy", message=str(error))

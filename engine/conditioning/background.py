@@ -12,6 +12,10 @@ SHARPENING_HZ = 1000.0  # shortens near potentials and suppresses distant ones
 MAX_SHARE_OF_RATE = 1 / 8  # that corner stays two octaves below Nyquist
 FRAME_S = 0.005  # about as long as the gaps between potentials at a moderate force
 QUIET_SHARE = 0.3  # the quietest frames, up to this share of all, stand for the background
+REST_SHARE = (
+    0.4  # an excerpt with less than this × an active one's background is a rest, and left out
+)
+ACTIVE_EXCERPTS = 2  # the one that counts as active has this rank, so that one artefact does not
 USEFUL_RATIO = 1.6  # a frequency tells little if all its power < this × the background's
 TOP_RANGE_HZ = (2500.0, 10_000.0)  # where the spectrum of a needle's potentials may end
 SLOW_TOP_HZ = 1900.0  # if it ends lower, the potentials are slow, as a large electrode's are
@@ -73,6 +77,9 @@ def _measure(recording: Recording, slowness: float) -> Spectra:
     typical = np.median(energy, axis=1, keepdims=True) + 1e-6 * energy.mean(axis=1, keepdims=True)
     loudness = (energy / (typical + 1e-30)).sum(axis=0)
     live = np.flatnonzero(loudness > 1e-6)  # a gap or a disconnected stretch is no background
+    by_excerpt = np.quantile(loudness.reshape(len(frames), -1), QUIET_SHARE, axis=1)
+    active = by_excerpt >= REST_SHARE * np.sort(by_excerpt)[-min(ACTIVE_EXCERPTS, len(frames))]
+    live = live[active[live // frames[0].shape[1]]]
     order = live[np.argsort(loudness[live], kind="stable")] if live.size else np.arange(1)
 
     def cross(chosen: np.ndarray) -> Floats:

@@ -7,6 +7,8 @@ from ..model import Samples
 STEP_S = 0.0005  # between the envelope's samples
 LONGEST_S = 0.015
 SLOW_S = 0.25  # changes of the envelope that take this long follow the force
+USUAL_QUANTILE = 0.75  # louder stretches, such as artefacts, count no more than this one
+BURST_S = 0.011  # the correlation from this lag on is that of bursts, and is taken off
 RELATED = 0.04  # the correlation, above which two moments often lie in one potential
 
 
@@ -21,6 +23,9 @@ def potential_extent_s(signal: Samples, rate_hz: float) -> float:
     power = power.mean(axis=2)
     envelope = np.sqrt(power[:, 1:] + power[:, :-1])
     envelope -= envelope.mean(axis=1, keepdims=True)
+    sizes = envelope.std(axis=1, keepdims=True) + 1e-20
+    envelope *= np.minimum(np.quantile(sizes, USUAL_QUANTILE) / sizes, 1)
     products = np.fft.irfft(np.square(np.abs(np.fft.rfft(envelope, 2 * slow))).sum(axis=0))[:lags]
+    products -= max(products[round(BURST_S * rate_hz / step) :].mean(), 0)
     related = np.flatnonzero(products > RELATED * products[0])
     return float(related.max(initial=0) * step / rate_hz)

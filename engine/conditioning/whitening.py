@@ -9,12 +9,15 @@ from ..model import Band, Floats, Recording, Samples
 from .background import measure_spectra
 from .filters import band_gain
 from .potential_length import potential_extent_s
+from .repair import repair
 
 UP = 4  # the working rate is the recording's, times this, over a whole number
 PASSED_SHARE = 0.43  # of the working rate: interpolation between samples holds up to about here
 LOWEST_HZ = 300.0  # below this, a potential is longer than a template
 VARIATION = 0.003  # noise = background + this × the whole power, since potentials vary
 MOST_LIFT = 3.0  # power is lifted by at most e to this: the amplifier's stop band holds nothing
+CLIPPED_VARIANCE = 20.0
+CLIPPED_REACH_S = 0.0002
 FRAME = 8192  # working samples that are filtered at once
 EDGE = 256  # of them on each side, which the filter's response spoils
 
@@ -23,7 +26,8 @@ class WhitenedSignal:
     """Read lazily. Sample 0 lies at time 0, and the background's variance is about `share`."""
 
     def __init__(self, recording: Recording) -> None:
-        self._recording = recording
+        self.repaired = repair(recording)
+        self.recording = recording = self.repaired.recording
         spectra = measure_spectra(recording)
         self._down = max(UP, math.floor(UP * recording.rate_hz * PASSED_SHARE / spectra.top_hz))
         self.rate_hz = recording.rate_hz * UP / self._down
@@ -65,9 +69,23 @@ class WhitenedSignal:
         joined = np.concatenate(frames, axis=1)
         return np.ascontiguousarray(joined[:, start - first * step : stop - first * step])
 
+    def unknown(self, start: int, stop: int) -> Samples | None:
+        """Return how many times the background's variance each sample gains by clipping nearby."""
+        per_sample = self._down / UP
+        reach = CLIPPED_REACH_S * self.recording.rate_hz
+        first = math.floor(start * per_sample - reach)
+        clipped = self.repaired.clipped(first, math.ceil(stop * per_sample + reach) + 2)
+        if clipped is None:
+            return None
+        total, places = np.cumsum(clipped), np.arange(start, stop) * per_sample - first - 0.5
+        low, high = (
+            np.interp(places + each, np.arange(total.size), total) for each in (-reach, reach)
+        )
+        return np.asarray(CLIPPED_VARIANCE * ((high - low) / (2 * reach)) ** 2, np.float32)
+
     def _frame(self, start: int) -> Samples:
         first = (start - EDGE) // UP * self._down
-        raw = self._recording.read_emg(first, first + FRAME // UP * self._down)
+        raw = self.recording.read_emg(first, first + FRAME // UP * self._down)
         mixed = self._unmixing @ (raw - raw[:, :1])
         spectrum = np.fft.rfft(mixed)[:, : self._gain.size] * self._gain
         return np.asarray(np.fft.irfft(spectrum, FRAME)[:, EDGE:-EDGE], np.float32)

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ..conditioning.initial_settings import choose_settings
+from ..identity.unexplained import with_unexplained
 from ..matching.waveforms.cutting import read_waveforms
 from ..matching.waveforms.templates import average_templates
 from ..model import Band, Decomposition, MuaptError, Recording, Template, Times, Unit
@@ -45,7 +46,8 @@ def from_annotation(recording: Recording, found: Annotation, path: Path) -> Deco
     }
     imported = Decomposition(choose_settings(recording), units, firings)
     warnings += _check_fit(recording, imported, path)
-    return replace(average_templates(recording, imported), remark=printable(" ".join(warnings)))
+    imported = with_unexplained(recording, average_templates(recording, imported))
+    return replace(imported, remark=printable(" ".join(warnings)))
 
 
 def _check_fit(recording: Recording, imported: Decomposition, path: Path) -> list[str]:

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from ..identity.splitting import divisions, nats_apart
+from ..identity.stored_units import unit_profiles, verdict_on
 from ..matching.waveforms.cutting import read_residuals, templates_at
+from ..matching.waveforms.distance import shape_distance
 from ..model import (
     Decomposition,
     Flags,
@@ -19,7 +19,6 @@ from ..model import (
 )
 from .units import aligned_templates, existing_unit, fires_at, joint_train
 
-TIMING_WEIGHT = 0.5  # the shape distance that a gain of one nat per firing outweighs
 LEAST_IN_PART = 2  # firings on each side of a split
 COMPARED_S = 0.003  # on each side of a firing
 LEAST_COMPARED = 15  # samples on each side: at a low rate, potentials last longer
@@ -34,12 +33,12 @@ class Preview:
     trains: tuple[Times, Times]
     joint_s: Times  # the train of the single unit
     gain_nats: float  # by which the edit makes the timing more regular
+    nats: float  # the judge's log odds that the two are one unit
 
     @property
     def distance(self) -> float:
-        """2·|a - b|² / (|a|² + |b|²) of the two waves: 0 if equal, 2 if unrelated."""
-        one, two = self.waves
-        return float(2 * np.square(one - two).sum() / (np.square(self.waves).sum() + 1e-20))
+        """That of the two waves as they are aligned: 0 if equal, 2 if unrelated."""
+        return max(shape_distance(*self.waves, reach=0)[0], 0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,23 +60,20 @@ def merge_previews(
     if not others:
         raise MuaptError(f"There is no other unit to merge with unit {unit}.")
     own_s, found = decomposition.train(unit), []
+    profiles = unit_profiles(decomposition, recording.rate_hz)
     for index, other in enumerate(others):
         progress(index / len(others), "comparing units")
         mine, theirs, lag_s = aligned_templates(recording, decomposition, unit, other)
         theirs_s = decomposition.train(other) + lag_s
         joint_s = joint_train(recording, decomposition, unit, other, lag_s).time_s
         gain = -nats_apart(joint_s, ~fires_at(own_s, joint_s))  # a shared firing counts once
+        nats = verdict_on(profiles[unit], profiles[other]).nats
         found.append(
-            MergePreview((unit, other), (mine, theirs), (own_s, theirs_s), joint_s, gain, lag_s)
+            MergePreview(
+                (unit, other), (mine, theirs), (own_s, theirs_s), joint_s, gain, nats, lag_s
+            )
         )
-    return sorted(found, key=_merge_cost)
-
-
-def _merge_cost(merger: MergePreview) -> float:
-    """Return distance - TIMING_WEIGHT · clip(gain / firings of the shorter train, -1, 1)."""
-    fewer = max(min(train.size for train in merger.trains), 1)
-    timing = float(np.clip(merger.gain_nats / fewer, -1, 1))
-    return merger.distance - TIMING_WEIGHT * timing
+    return sorted(found, key=lambda merger: (-merger.nats, merger.distance))
 
 
 def split_previews(
@@ -102,8 +98,9 @@ def split_previews(
             (train_s[~each.leaving], train_s[each.leaving]),
             train_s,
             each.gain_nats,
+            each.verdict.nats,
             each.leaving,
-            each.separation,
+            each.verdict.likeness.separation,
         )
         for each in found
     ]

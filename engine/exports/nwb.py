@@ -90,7 +90,7 @@ def is_export(path: Path) -> bool:
 
 
 def _units(pynwb: Any, snapshot: Snapshot) -> Any:
-    from ..analysis.accuracy.estimate import unit_quality  # slow to import
+    from ..analysis.accuracy.estimate import estimate  # slow to import
 
     table = pynwb.misc.Units(
         name="units",
@@ -103,9 +103,10 @@ def _units(pynwb: Any, snapshot: Snapshot) -> Any:
     table.add_column(
         "confidence", "The estimated probability that each firing is right", index=True
     )
+    qualities = estimate(snapshot.decomposition).units
     for unit, wave_mv in zip(snapshot.units, snapshot.typical_waves(), strict=True):
         firings = snapshot.firings.of_unit(unit.id)
-        accuracy = unit_quality(snapshot.decomposition, unit.id).accuracy
+        accuracy = qualities[unit.id].accuracy
         table.add_unit(
             id=unit.id,
             spike_times=firings.time_s,

@@ -70,9 +70,10 @@ def _force_rows(force: Channel, rate_hz: float, start: int, stop: int) -> str:
 
 
 def _small_values(snapshot: Snapshot) -> dict[str, object]:
-    from ..analysis.accuracy.estimate import unit_quality  # slow to import
+    from ..analysis.accuracy.estimate import estimate  # slow to import
 
-    accuracies = [unit_quality(snapshot.decomposition, unit.id).accuracy for unit in snapshot.units]
+    qualities = estimate(snapshot.decomposition).units
+    accuracies = [qualities[unit.id].accuracy for unit in snapshot.units]
     extras: list[Sequence[object]] = [
         *(["unit", index, unit.id, None, unit.name] for index, unit in enumerate(snapshot.units)),
         *(["note", None, None, note.time_s, note.text] for note in snapshot.notes),

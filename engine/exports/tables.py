@@ -60,8 +60,9 @@ def template_rows(snapshot: Snapshot) -> Rows:
 
 
 def unit_rows(snapshot: Snapshot) -> Rows:
-    from ..analysis.accuracy.estimate import unit_quality  # slow to import
+    from ..analysis.accuracy.estimate import estimate  # slow to import
 
+    qualities = estimate(snapshot.decomposition).units
     yield [
         *("unit", "unit_name", "firings", "first_s", "last_s", "median_rate_hz", "mean_ipi_ms"),
         *("sd_ipi_ms", "cv_ipi", "outlying_intervals", "peak_to_peak_mv", "mean_confidence"),
@@ -86,7 +87,7 @@ def unit_rows(snapshot: Snapshot) -> Rows:
             str(train.outliers.sum()),
             _number(float(np.ptp(snapshot.typical_template(unit.id).wave, axis=1).max())),
             _number(float(firings.confidence.mean()) if len(firings) else None),
-            _number(unit_quality(snapshot.decomposition, unit.id).accuracy),
+            _number(qualities[unit.id].accuracy),
             *(str(firings.by_operator.sum()), str(int(unit.accepted))),
             *map(_number, forces),
             text_cell(force.unit) if force else "",

@@ -1,1 +1,1 @@
-"""Whose potentials these are: one unit or two."""
+"""The one judge of whose potentials these are. docs/engine.md describes its three questions."""

@@ -6,17 +6,30 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..model import Flags, Floats, Progress, Samples, Times
-from ..trains.intervals import LONGEST_INTERVAL, MIN_INTERVALS, NEIGHBOURS, fit_rhythm
+from ..trains.intervals import LONGEST_INTERVAL, MIN_INTERVALS, NEIGHBOURS, Rhythm, fit_rhythm
+from .same_unit import ONE_CLOUD_SD, Likeness, Verdict, separation
+from .timing import LONGEST_PERIOD_S, Train, timing_nats
 
+SPLIT_NATS = -2.0  # the log odds of one unit, below which a train is divided
+STRAY_SHARE, WIDE_VARIATION = 0.1, 0.24  # a train with fewer stray intervals, and steadier, is one
+MIXED_SHARE = 0.15  # of foreign firings, from which a train is called two units
+LEAST_INTERVALS = 15  # in which that can be seen
+SHORTEST_S, LONGEST_SHORT_S = 0.005, 0.02  # bound the intervals that are too short for one unit
+SHORT_SHARE = 0.5  # as does this × the 30th percentile of all
+LONE_SHARE = 0.65  # of the short intervals in a mixed train lie between two long ones
+DOUBLET_SHARE = 0.01  # of a unit's own intervals may be that short
+RHYTHM_NATS = (0.5, 0.9)  # for each firing: in a train this regular, short intervals are doublets
+PRIOR_PAIRS = 6.0  # expected by chance and not seen, so that one doublet weighs little
+MEAN_TO_SD = 1.25  # for the absolute value of a Gaussian
 COMPONENTS = 4  # of the shapes' variation, which are kept
 TRIED_AXES = 2
-MOST_LEARNED = 400  # potentials, which give the components
+MOST_LEARNED = 150  # potentials, which give the components
 OUTLIER = 2.0  # times the median deviation; a potential with another on it counts no more
 MEANS_ROUNDS = 8
 TIMING_ROUNDS = 3
 MEMORY = 6  # firings in a row of one part, after which the other's last firing is forgotten
 MOST_SHAPE_NATS = 6.0  # so that timing can overrule a potential that another lies on
-ONE_SHAPE_SD = 3.0  # the separation that halving a single shape gives
+CLEAR_NATS = 2.5  # for each firing that leaves, times log(separation / ONE_CLOUD_SD)
 SAME_SHARE = 0.95  # of the firings, on which two divisions agree that are offered as one
 
 
@@ -24,7 +37,70 @@ SAME_SHARE = 0.95  # of the firings, on which two divisions agree that are offer
 class Division:
     leaving: Flags  # the firings of the smaller part
     gain_nats: float  # by which the two trains are more regular than the one
-    separation: float  # of the two mean shapes, in standard deviations
+    verdict: Verdict  # on whether the two parts are one unit
+
+
+def foreign_share(times_s: Times) -> float:
+    """Return the share of a train's firings that its too short intervals put down to another unit.
+
+    With a share f foreign, such intervals are 2·f·(1 − f) times as common as in a random train.
+    One that starts a burst, or lies in a fast run, is the unit's own.
+    """
+    intervals_s = np.diff(times_s)
+    if intervals_s.size < LEAST_INTERVALS:
+        return 0.0
+    short_s = min(
+        SHORT_SHARE * np.sort(intervals_s)[round(0.3 * intervals_s.size)], LONGEST_SHORT_S
+    )
+    inner_s, around_s = intervals_s[1:-1], np.stack([intervals_s[:-2], intervals_s[2:]])
+    odd = (inner_s > SHORTEST_S) & (inner_s < short_s) & (around_s.min(axis=0) > 2 * inner_s)
+    odd &= around_s[0] < LONGEST_PERIOD_S
+    first, last = np.searchsorted(times_s, times_s + np.array([[-1], [1]]) * LONGEST_PERIOD_S)
+    chance = (last - first - 1).sum() * max(short_s - SHORTEST_S, 0) / (2 * LONGEST_PERIOD_S)
+    ratio = np.clip(
+        (odd.sum() - DOUBLET_SHARE * odd.size) / (LONE_SHARE * chance + PRIOR_PAIRS), 0, 0.5
+    )
+    if not ratio:
+        return 0.0
+    disorder = np.interp(fit_rhythm(times_s).evidence / times_s.size, RHYTHM_NATS, (1, 0))
+    return float(disorder * (1 - np.sqrt(1 - 2 * ratio)) / 2)
+
+
+def may_be_mixed(rhythm: Rhythm) -> bool:
+    """Tell whether a train is irregular enough to hold two units."""
+    return bool(rhythm.shares[3] >= STRAY_SHARE or rhythm.variation >= WIDE_VARIATION)
+
+
+def two_units(times_s: Times, deviations: Samples, energy: float, least: int) -> Flags | None:
+    """Return one side of the division by shape that is most surely two units, or None.
+
+    `deviations` holds each potential less its template, whose energy is `energy`.
+    """
+    flat = deviations.reshape(times_s.size, -1)
+    sides = [side for side in _by_shape(_scores(flat), COMPONENTS - 1) if _smaller(side) >= least]
+    offers = [(parts_verdict(times_s, flat, energy, side).nats, i) for i, side in enumerate(sides)]
+    nats, index = min(offers, default=(0.0, 0))
+    return sides[index] if nats < SPLIT_NATS else None
+
+
+def parts_verdict(times_s: Times, flat: Samples, energy: float, side: Flags) -> Verdict:
+    """Judge whether two parts of a train are one unit. `flat` is by (firing, value).
+
+    Means separate the very potentials that gave them, whatever those are. So each potential is
+    placed along the step between the parts' means as they are without it.
+    """
+    flat = flat.astype(float) - flat.mean(axis=0)
+    counts = np.where(side, side.sum(), (~side).sum())[:, None]
+    means = np.stack([flat[~side].mean(axis=0), flat[side].mean(axis=0)])
+    own, other = (means[side * 1] * counts - flat) / np.maximum(counts - 1, 1), means[~side * 1]
+    along = ((flat - (own + other) / 2) * (own - other)).sum(axis=1)  # |step|² / 2 if they differ
+    centres = np.median(along[~side]), np.median(along[side])
+    squared_step = max(float(sum(centres)), 0)
+    spread = MEAN_TO_SD * np.abs(along - np.where(side, centres[1], centres[0])).mean()
+    variance = spread**2 / (np.square(means[1] - means[0]).sum() + 1e-20)
+    distance, turns = squared_step / energy, int(np.count_nonzero(np.diff(side)))
+    shapes = Likeness(distance, separation(distance, energy, variance), turns)
+    return Verdict(lambda: shapes, timing_nats(Train(times_s[side]), Train(times_s[~side])))
 
 
 def divisions(
@@ -32,9 +108,9 @@ def divisions(
 ) -> list[Division]:
     """Return divisions with `least` firings in each part, the likeliest first.
 
-    Each view holds the potentials by (firing, value).
+    Each view holds the potentials by (firing, value), and the first holds them whole.
     """
-    found = []
+    found, energy = [], float(np.square(views[0].mean(axis=0)).sum()) + 1e-20
     starts = [(scores, side) for scores in map(_scores, views) for side in _by_shape(scores)]
     starts.append((starts[0][0], np.arange(times_s.size) % 2 == 0))
     for index, (scores, side) in enumerate(starts):
@@ -42,10 +118,16 @@ def divisions(
         for _ in range(TIMING_ROUNDS):
             if _smaller(side) <= MIN_INTERVALS:
                 break
-            side = _by_timing(times_s, side, _shape_nats(scores, side)[0])
+            side = _by_timing(times_s, side, _shape_nats(scores, side))
         if _smaller(side) >= least:
             leaving = side if side.mean() < 0.5 else ~side
-            found.append(Division(leaving, nats_apart(times_s, side), _shape_nats(scores, side)[1]))
+            found.append(
+                Division(
+                    leaving,
+                    nats_apart(times_s, side),
+                    parts_verdict(times_s, views[0], energy, side),
+                )
+            )
     offered: list[Division] = []
     for each in sorted(found, key=_merit, reverse=True):
         shares = [(each.leaving == other.leaving).mean() for other in offered]
@@ -72,7 +154,7 @@ def nats_apart(times_s: Times, side: Flags) -> float:
 
 def _merit(division: Division) -> float:
     """Shapes that clearly differ count for up to a few nats for each firing that leaves."""
-    clear = min(max(division.separation - ONE_SHAPE_SD, 0), ONE_SHAPE_SD)
+    clear = CLEAR_NATS * float(np.log(max(division.verdict.likeness.separation / ONE_CLOUD_SD, 1)))
     return division.gain_nats + clear * float(division.leaving.sum())
 
 
@@ -86,26 +168,27 @@ def _scores(view: Samples) -> Floats:
     size = np.linalg.norm(flat, axis=1, keepdims=True) + 1e-20
     flat *= np.minimum(OUTLIER * np.median(size) / size, 1)
     some = flat[np.linspace(0, len(flat) - 1, min(len(flat), MOST_LEARNED)).astype(int)]
-    axes = np.linalg.svd(some, full_matrices=False)[2][:COMPONENTS]
+    axes = np.linalg.eigh(some @ some.T)[1][:, : -COMPONENTS - 1 : -1].T @ some
+    axes /= np.linalg.norm(axes, axis=1, keepdims=True) + 1e-20
     return np.asarray(flat @ axes.T)
 
 
-def _by_shape(scores: Floats) -> Iterator[Flags]:
-    for along in scores.T[:TRIED_AXES]:
+def _by_shape(scores: Floats, axes: int = TRIED_AXES) -> Iterator[Flags]:
+    for along in scores.T[:axes]:
         side = along > along.mean()
         for _ in range(MEANS_ROUNDS):
             if _smaller(side):
-                side = _shape_nats(scores, side)[0] > 0
+                side = _shape_nats(scores, side) > 0
         yield side
 
 
-def _shape_nats(scores: Floats, side: Flags) -> tuple[Floats, float]:
-    """Return the nats by which each potential belongs to `side`, and the parts' separation."""
+def _shape_nats(scores: Floats, side: Flags) -> Floats:
+    """Return the nats by which each potential belongs to `side`."""
     one, two = scores[side].mean(axis=0), scores[~side].mean(axis=0)
     distance = float(np.linalg.norm(one - two)) + 1e-20
     along = (scores - (one + two) / 2) @ (one - two) / distance
     variance = float(np.mean((along - np.where(side, distance, -distance) / 2) ** 2)) + 1e-20
-    return along * distance / variance, distance / variance**0.5
+    return np.asarray(along * distance / variance)
 
 
 def _by_timing(times_s: Times, side: Flags, shape_nats: Floats) -> Flags:

@@ -57,6 +57,7 @@ class Unit:
     by_operator: bool = False  # the operator made or shaped it, so a rerun keeps it
     unmixed: bool = False  # the operator has said that it is one unit, not two
     distinct_from: tuple[int, ...] = ()  # and that it is none of these look-alikes
+    spread: float = 0.1  # the standard deviation of its potentials' size, over its template's
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "distinct_from", tuple(self.distinct_from))  # JSON gives a list

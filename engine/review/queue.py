@@ -116,7 +116,7 @@ class DoubtQueue:
                 answered_s = answered.of_unit(id_).time_s
                 self._train_doubts[id_] = train_doubts(id_, firings, self._rhythms[id_], answered_s)
         if reshaped:
-            self._unit_doubts = unit_doubts(self._signal, decomposition, self._rhythms)
+            self._unit_doubts = unit_doubts(decomposition, self._signal.rate_hz)
 
     def _follow_residual(self, new: Decomposition, old: Decomposition, edit: Edit) -> None:
         sides = edit.removed, edit.added

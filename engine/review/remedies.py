@@ -8,6 +8,7 @@ import numpy as np
 from ..editing import answers
 from ..editing.previews import split_previews
 from ..editing.units import merge_units, split_unit
+from ..identity.splitting import SPLIT_NATS
 from ..matching.guided.candidates import ask, lifted_query, with_sums
 from ..matching.guided.detection import ScanSignal
 from ..matching.waveforms.interpolation import centred
@@ -19,7 +20,6 @@ from .residual_doubts import with_new_unit
 OFFERED = 6  # sums, besides the single units
 CONVINCING_NATS = 12.0  # after a remedy that gains this much, no other place is tried
 NEXT_PLACE_NATS = 1.0  # by which a less likely place must do better
-LEAST_GAIN_NATS = 8.0  # of regularity, for a split to be proposed
 
 
 def remedy_for(
@@ -173,8 +173,8 @@ def _merge_or_split(
         after = merge_units(signal.recording, before, doubt.other, doubt.unit)
         return after, f"merge {doubt.unit} into {doubt.other}"
     best = split_previews(signal.recording, before, doubt.unit)[0]
-    if best.gain_nats < LEAST_GAIN_NATS:
-        raise MuaptError(f"No division makes unit {doubt.unit} more regular.")
+    if best.nats >= SPLIT_NATS:
+        raise MuaptError(f"No division of unit {doubt.unit} gives two units.")
     after = split_unit(signal.recording, before, doubt.unit, best.leaving)
     return after, f"split off {best.leaving.sum()} firings as MU {before.next_unit_id}"
 

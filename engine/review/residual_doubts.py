@@ -7,7 +7,7 @@ import numpy as np
 from ..editing.units import add_unit
 from ..matching.guided.detection import ScanSignal, peaks_between
 from ..matching.waveforms.cutting import read_residuals
-from ..matching.waveforms.interpolation import cut
+from ..matching.waveforms.distance import shape_distances
 from ..matching.waveforms.residual import reconstruct
 from ..model import ANY_UNIT, Decomposition, Firings, Samples, Times
 from .doubt import Doubt
@@ -78,25 +78,9 @@ def with_new_unit(signal: ScanSignal, before: Decomposition, peaks_s: Times) -> 
 def _distances(
     signal: ScanSignal, decomposition: Decomposition, times_s: Times, references: int | None = None
 ) -> tuple[Samples, Times]:
-    """Return the least distances, and their lags in samples, by (reference, waveform).
-
-    The references are the first waveforms, by default all. The distance of a reference a from a
-    waveform b, read that much later, is 2·|a - b|² / (|a|² + |b|²).
-    """
+    """Return `shape_distances` of the first residual waveforms, by default all, from all."""
     half = signal.span(decomposition.settings, COMPARED_LOBES)
     reach = signal.span(decomposition.settings, 0.5)
-    lags = np.linspace(-reach, reach, 41)
-    wide = half + 2 * reach
     on_samples_s = np.round(times_s * signal.rate_hz) / signal.rate_hz
-    waves = read_residuals(signal.recording, decomposition, on_samples_s, wide)
-    waves = waves.reshape(-1, 2 * wide + 1)  # one row for each channel of each waveform
-    fixed = waves[:, wide - half : wide + half + 1].reshape(times_s.size, -1)[:references]
-    least = np.full((len(fixed), times_s.size), np.inf, np.float32)
-    best = np.zeros(least.shape)
-    for lag in lags.tolist():
-        moved = cut(waves, wide + lag, half).reshape(times_s.size, -1)
-        energy = np.add.outer(np.square(fixed).sum(axis=1), np.square(moved).sum(axis=1))
-        distance = 2 - 4 * (fixed @ moved.T) / (energy + 1e-30)
-        best[distance < least] = lag
-        least = np.minimum(least, distance)
-    return least, best
+    waves = read_residuals(signal.recording, decomposition, on_samples_s, half)
+    return shape_distances(waves[:references], waves, reach)

@@ -6,7 +6,7 @@ from statistics import median
 import numpy as np
 
 from ..analysis.accuracy.estimate import whole_quality
-from ..analysis.signal.faults import Fault, find_faults
+from ..conditioning.faults import Fault, find_faults
 from ..conditioning.filters import read_filtered
 from ..conditioning.noise import robust_sd
 from ..matching.waveforms.residual import reconstruct

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..analysis.accuracy.estimate import unit_quality
+from ..analysis.accuracy.estimate import estimate
 from ..analysis.muap.potentials import read_potentials, unfiltered_potential
 from ..analysis.muap.separation import separation_matrix
 from ..analysis.muap.size_and_complexity import HALF_S, upsampled, without_baseline
@@ -57,7 +57,7 @@ def _check_unit(
         rise_time_s(wave, fine_hz),
         nearest,
         *variation_and_drift(spikes),
-        unit_quality(found, id_).accuracy or 0.0,
+        estimate(found).units[id_].accuracy or 0.0,
     )
 
 

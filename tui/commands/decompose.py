@@ -87,7 +87,8 @@ def _run(
     within_s: tuple[float, float] | None,
     settings: dict[str, str],
 ) -> None:
-    from ...engine.analysis.signal.faults import find_faults
+    from ...engine.analysis.accuracy.advice import review_advice
+    from ...engine.conditioning.faults import find_faults
 
     recording = session.recording
     warn([*recording.warnings, *(fault.message for fault in find_faults(recording))])
@@ -105,6 +106,8 @@ def _report(session: "engine.Session", *, err: bool) -> None:
     )
     if found.remark:
         echo(found.remark, err=True)
+    if advice := review_advice(found):
+        echo(advice, err=True)
 
 
 def _require_unedited(session: "engine.Session", *, imported: bool) -> None:

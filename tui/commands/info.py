@@ -39,8 +39,8 @@ def info(
 
 
 def _facts(recording: "engine.Recording") -> dict[str, Any]:
-    from ...engine.analysis.signal.faults import find_faults
     from ...engine.analysis.signal.samples import channel_rms
+    from ...engine.conditioning.faults import find_faults
 
     faults = find_faults(recording)
     return {
@@ -69,13 +69,15 @@ def _facts(recording: "engine.Recording") -> dict[str, Any]:
 
 
 def _quality_facts(decomposition: "engine.Decomposition") -> dict[str, Any]:
-    from ...engine.analysis.accuracy.estimate import pooled, unit_quality
+    from ...engine.analysis.accuracy.advice import review_advice
+    from ...engine.analysis.accuracy.estimate import estimate
 
-    qualities = {unit: unit_quality(decomposition, unit) for unit in decomposition.units}
-    whole = pooled(qualities.values())
+    found = estimate(decomposition)
+    qualities, whole = found.units, found.whole
     return {
         "estimated_accuracy": whole.accuracy,
         "estimated_errors": whole.errors,
+        "review_advice": review_advice(decomposition),
         "unit_quality": [
             {
                 "unit": unit,
@@ -158,3 +160,5 @@ def _echo_quality(facts: dict[str, Any]) -> None:
         missed, false = f"{each['estimated_missed']:.1f}", f"{each['estimated_false']:.1f}"
         rows.append((each["unit"], f"{each['firings']:,}", accuracy, missed, false))
     echo_table(rows)
+    if facts["review_advice"]:
+        echo(facts["review_advice"])

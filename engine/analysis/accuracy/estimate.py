@@ -1,50 +1,65 @@
-"""How accurate a decomposition probably is, from its confidences and its trains' timing alone.
+"""How accurate a decomposition probably is, with no reference.
 
-An interval of k periods hides k - 1 firings, unless a pause explains it better. A firing is false
-if its confidence says so, or if the train is more regular without it. How readily either is
-believed depends on how often it happens in that train, which is fitted.
+It asks three things: are each train's firings right, is each unit whole, and how many clear
+potentials does no unit explain? docs/estimated-accuracy.md has the reasons and the limits.
 """
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
-from functools import lru_cache
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from itertools import combinations
 
 import numpy as np
 
-from ...model import Decomposition, Firings, Flags, Times
-from ...trains.intervals import MIN_INTERVALS, fit_rhythm, multiple_densities
-
-MULTIPLES = np.arange(1.0, 7.0)  # of the period; a longer gap is always a pause
-PAUSE_SHARE = 0.01  # of the intervals of a train without errors
-PAUSE_PERIODS = 4.0  # the scale of a pause's length
-STRAY_SHARE = 0.005  # of such a train's intervals, which are short for no reason
-DOUBLET_S = (0.0025, 0.02)  # a unit can fire again this soon
-DOUBLET_SHARE = 0.01
-START_ERROR_SHARE = 0.05  # of missed firings and of false ones, before they are fitted
-PRIOR_FIRINGS = 10.0  # counted as right, so that one odd interval weighs less in a short train
-ROUNDS = 5
-REGULAR_NATS = 0.4  # for each interval; one unit's train shows more evidence of a rhythm
-MIXED_FALSE_SHARE = 0.5  # of a train with no rhythm, which is most often two units in one
+from ...identity.same_unit import Profile
+from ...identity.stored_units import (
+    DOUBTFUL_NATS,
+    on_one_site,
+    told_apart,
+    unit_profiles,
+    verdict_on,
+)
+from ...identity.train_errors import Quality, train_quality
+from ...model import Decomposition, FindingKind
+from .lost_trains import lost_firings
 
 
 @dataclass(frozen=True)
-class Quality:
-    """The count of firings, and the expected false and missed ones, of one unit or several."""
+class Estimate:
+    """Each unit's expected errors, with the causes that concern whole trains."""
 
-    firings: int = 0
-    false: float = 0.0
-    missed: float = 0.0
-
-    @property
-    def errors(self) -> float:
-        """The number of corrections that an operator can expect to make."""
-        return self.false + self.missed
+    units: Mapping[int, Quality]
+    pieces: Mapping[int, int]  # by unit: the larger one that it probably is a piece of
+    lost: Mapping[int, float]  # by unit: the firings in its silences while the others went on
+    unexplained: float  # clear potentials of no unit, beyond those that the units miss
 
     @property
-    def accuracy(self) -> float | None:
-        """Right firings over right, false and missed ones; None if there is no firing."""
-        return (self.firings - self.false) / (self.firings + self.missed) if self.firings else None
+    def whole(self) -> Quality:
+        return pooled([*self.units.values(), Quality(missed=self.unexplained)])
+
+
+def estimate(decomposition: Decomposition) -> Estimate:
+    """Return the expected errors. An accepted unit has none."""
+    firings, units = decomposition.firings, decomposition.units
+    profiles = unit_profiles(decomposition)
+    pieces = _pieces(decomposition, profiles)
+    trains = {id_: profiles[id_].times_s for id_ in units if id_ not in pieces}
+    for piece, whole in pieces.items():
+        trains[whole] = np.sort(np.concatenate([trains[whole], profiles[piece].times_s]))
+    lost = {
+        id_: n for id_, n in lost_firings(decomposition, trains).items() if not units[id_].accepted
+    }
+    qualities = {}
+    for id_, unit in units.items():
+        own = firings.of_unit(id_)
+        quality = Quality(len(own)) if unit.accepted else train_quality(own)
+        if id_ in pieces:  # its firings are right, but under a number that is not their unit's
+            quality = Quality(len(own), false=len(own))
+        qualities[id_] = replace(quality, missed=quality.missed + lost.get(id_, 0.0))
+    unexplained = int(decomposition.findings.of_kind(FindingKind.UNEXPLAINED).count.sum())
+    return Estimate(
+        qualities, pieces, lost, max(unexplained - pooled(qualities.values()).missed, 0)
+    )
 
 
 def pooled(qualities: Iterable[Quality]) -> Quality:
@@ -55,7 +70,7 @@ def pooled(qualities: Iterable[Quality]) -> Quality:
 
 
 def whole_quality(decomposition: Decomposition) -> Quality:
-    return pooled(unit_quality(decomposition, unit) for unit in decomposition.units)
+    return estimate(decomposition).whole
 
 
 def need_of_review(units: int, errors: float) -> float:
@@ -63,67 +78,24 @@ def need_of_review(units: int, errors: float) -> float:
     return errors if units else math.inf
 
 
-def unit_quality(decomposition: Decomposition, unit: int) -> Quality:
-    """Return a unit's expected errors. An accepted unit has none."""
-    firings = decomposition.firings.of_unit(unit)
-    return Quality(len(firings)) if decomposition.units[unit].accepted else train_quality(firings)
-
-
-def train_quality(firings: Firings) -> Quality:
-    """Return one train's expected errors. Firings that an operator decided count as right."""
-    columns = firings.time_s, firings.confidence, firings.by_operator
-    return _cached_quality(*(column.tobytes() for column in columns))
-
-
-@lru_cache(maxsize=128)  # an edit leaves most trains as they were
-def _cached_quality(times: bytes, confidences: bytes, decided: bytes) -> Quality:
-    time_s, by_operator = np.frombuffer(times), np.frombuffer(decided, bool)
-    false_by_confidence = np.where(
-        by_operator, 0, 1 - np.frombuffer(confidences, np.float32).astype(float)
-    )
-    if time_s.size <= MIN_INTERVALS:
-        return Quality(time_s.size, float(false_by_confidence.sum()))
-    return _fitted_quality(time_s, false_by_confidence, by_operator)
-
-
-def _fitted_quality(time_s: Times, false_by_confidence: Times, by_operator: Flags) -> Quality:
-    """Return the expected errors, with the shares of missed and false firings fitted in turns.
-
-    With a share m missed, an interval has the density f = Σ (1 - m) mᵏ⁻¹ Nₖ + irregular. A firing
-    between the intervals a and b is false with the odds (false share) f(a + b) / (f(a) f(b)).
-    """
-    rhythm = fit_rhythm(time_s)
-    intervals_s = np.diff(time_s)
-    period_s = rhythm.period_s(time_s[1:] - intervals_s / 2)
-    periods = intervals_s / period_s
-    joined = periods[:-1] + periods[1:]  # the interval around each inner firing, were it false
-    single, double = (multiple_densities(x, rhythm.variation, MULTIPLES) for x in (periods, joined))
-    doublet = (intervals_s > DOUBLET_S[0]) & (intervals_s < DOUBLET_S[1])
-    other = _irregular(periods) + doublet * DOUBLET_SHARE * period_s / DOUBLET_S[1]
-    other_joined = _irregular(joined)
-
-    missed_share = false_share = START_ERROR_SHARE
-    false_by_timing = np.zeros(time_s.size)
-    for _ in range(ROUNDS):
-        weights = (1 - missed_share) * missed_share ** (MULTIPLES - 1)
-        density = single @ weights + other
-        odds = false_share * (double @ weights + other_joined) / (density[:-1] * density[1:])
-        odds = np.pad(np.where(by_operator[1:-1], 0, odds), 2)
-        # One short interval makes at most one of two neighbours false, so their odds compete.
-        false_by_timing = odds[1:-1] / (1 + odds[:-2] + odds[1:-1] + odds[2:])
-        missed_in_interval = single @ (weights * (MULTIPLES - 1)) / density
-        missed = float(missed_in_interval.sum())
-        missed_share = missed / (time_s.size + missed + PRIOR_FIRINGS)
-        false_share = float(false_by_timing.sum()) / (time_s.size + PRIOR_FIRINGS)
-
-    # The confidences already weigh the timing, so the two are not independent evidence.
-    false = float(np.maximum(false_by_confidence, false_by_timing).sum())
-    disorder = np.clip(1 - rhythm.evidence / intervals_s.size / REGULAR_NATS, 0, 1)
-    mixed = MIXED_FALSE_SHARE * disorder * intervals_s.size / (intervals_s.size + PRIOR_FIRINGS)
-    return Quality(time_s.size, max(false, float(mixed * (~by_operator).sum())), missed)
-
-
-def _irregular(periods: Times) -> Times:
-    """Return the density of a unit's own pauses and short intervals."""
-    pause = PAUSE_SHARE / PAUSE_PERIODS / (1 + (periods - 1).clip(0) / PAUSE_PERIODS) ** 2
-    return np.asarray(np.where(periods > 1, pause, STRAY_SHARE))
+def _pieces(decomposition: Decomposition, profiles: Mapping[int, Profile]) -> dict[int, int]:
+    """Return the unit of which each piece is one. The surest pairs are joined first."""
+    units = decomposition.units
+    ids = [id_ for id_ in units if profiles[id_].times_s.size]
+    ids.sort(key=lambda id_: (not units[id_].accepted, -profiles[id_].times_s.size))
+    verdicts = {
+        (one, other): verdict_on(profiles[one], profiles[other])
+        for one, other in combinations(ids, 2)
+        if on_one_site(decomposition, profiles[one], profiles[other])
+        and not told_apart(units[one], units[other])
+    }
+    groups = {id_: {id_} for id_ in ids}
+    for (one, other), verdict in sorted(verdicts.items(), key=lambda each: -each[1].nats):
+        if verdict.nats < DOUBTFUL_NATS:
+            break
+        joined = groups[one] | groups[other]
+        pairs = combinations(sorted(joined, key=ids.index), 2)
+        if all(pair in verdicts and not verdicts[pair].excluded for pair in pairs):
+            groups |= dict.fromkeys(joined, joined)
+    leaders = {id_: min(group, key=ids.index) for id_, group in groups.items()}
+    return {id_: leader for id_, leader in leaders.items() if id_ != leader}

@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from ...conditioning.faults import place_words
 from ...model import FindingKind, Findings
-from .faults import place_words
 
 MOST_LISTED = 5  # of one kind; more are told in one line
 

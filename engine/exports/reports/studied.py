@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Self
 
-from ...analysis.accuracy.estimate import train_quality, unit_quality
+from ...analysis.accuracy.estimate import estimate
+from ...identity.train_errors import train_quality
 from ...model import Decomposition, MuaptError, Times
 from ...readers.annotations.annotation import Annotation
 
@@ -25,7 +26,7 @@ class Studied:
     def of_session(cls, name: str, found: Decomposition, duration_s: float) -> Self:
         trains = found.firings.times_by_unit()
         names = {unit: found.units[unit].name for unit in trains}
-        accuracies = {unit: unit_quality(found, unit).accuracy for unit in trains}
+        accuracies = {unit: estimate(found).units[unit].accuracy for unit in trains}
         return cls(name, trains, names, accuracies, duration_s)
 
     @classmethod

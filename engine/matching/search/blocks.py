@@ -41,6 +41,7 @@ class Segment:
     share: float  # of the samples that are independent: a noise level of 1 has this variance
     banned: Indices = field(default_factory=lambda: np.zeros((0, 3), np.int64))  # by id; see Trains
     slowness: float = 1.0  # how many times longer the potentials' phases last than a needle's
+    unknown: Samples | None = None  # by sample: the noise's variance is 1 + this times the usual
 
     def samples(self, seconds: float) -> int:
         return max(round(seconds * self.rate_hz), 1)
@@ -64,6 +65,7 @@ class SoughtUnit:
     rhythm: Rhythm
     trust: float  # in the rhythm, from 0 to 1
     penalty: float  # nats for each firing
+    owner: int  # shapes with one number here are of one unit, and share its rhythm
 
 
 @dataclass(frozen=True)
@@ -181,12 +183,16 @@ def _search_block(
     longest = int(np.diff(windows).max()) + 1
     refractory = segment.samples(REFRACTORY_S)
     shapes = [unit.shape for unit in units]
-    bank = build_bank(shapes, (start + stop) / 2, max(longest, refractory), refractory)
+    owners = [unit.owner for unit in units]
+    bank = build_bank(shapes, owners, (start + stop) / 2, max(longest, refractory), refractory)
     channels, length = bank.waves.shape[1:]
     margin = 2 * length + REACH + MARGIN
     origin = start - margin
     places = np.arange(origin, stop + margin) - segment.origin
     signal = segment.signal.take(places, axis=1, mode="clip")
+    unknown = np.zeros(places.size, np.float32)
+    if segment.unknown is not None:
+        unknown = segment.unknown.take(places, mode="clip")
 
     context = segment.samples(CONTEXT_S)
     bounds = ((start - context) * STEPS, (stop + context) * STEPS)
@@ -201,17 +207,19 @@ def _search_block(
     add_firings(signal, bank, np.nonzero(used)[0].copy(), rows[used], -1.0)
 
     ends_s = np.array([start, stop]) / segment.rate_hz
+    shares = (counts + 0.5) / ((bank.owner[:, None] == bank.owner) @ (counts + 0.5))
     trains = Trains(
         rows,
         counts,
         np.stack([unit.rhythm.period_s(ends_s) for unit in units]) * segment.rate_hz * STEPS,
         tables,
-        np.array([unit.penalty for unit in units], float),
+        np.array([unit.penalty for unit in units]) - np.log(shares),
         _bans(segment, units, origin),
     )
     freedom = segment.piece * channels * segment.share
     sweep(
         signal,
+        unknown,
         bank,
         trains,
         windows - origin,

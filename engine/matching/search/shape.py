@@ -1,5 +1,6 @@
 """A potential as the search knows it: its mean through time, and how it varies."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
@@ -69,7 +70,9 @@ def per_delay(waves: Samples) -> Samples:
     return waves @ _slope(waves.shape[-1])
 
 
-def build_bank(shapes: list[Shape], time: float, reach: int, refractory: int) -> Bank:
+def build_bank(
+    shapes: list[Shape], owners: Sequence[int], time: float, reach: int, refractory: int
+) -> Bank:
     """Return the shapes at a time. `reach` is the longest window, in samples like the others."""
     waves = np.stack([shape.at(time) for shape in shapes])
     count, channels, length = waves.shape
@@ -80,6 +83,7 @@ def build_bank(shapes: list[Shape], time: float, reach: int, refractory: int) ->
     steps = (parts.reshape(-1, length) @ _delays(length)).reshape(STEPS, *parts.shape)
     support = np.array([shape.support for shape in shapes], np.int64)
     misfit = np.stack([shape.misfit for shape in shapes])
+    owner = np.array(owners, np.int64)
     return Bank(
         waves,
         np.ascontiguousarray(steps.swapaxes(0, 1)),
@@ -88,5 +92,6 @@ def build_bank(shapes: list[Shape], time: float, reach: int, refractory: int) ->
         np.square(waves).sum(axis=(1, 2)),
         misfit,
         misfit + np.square(parts[:, 2:]).sum(axis=1).mean(axis=1),
-        overlaps(waves, support, reach, refractory),
+        overlaps(waves, support, reach, refractory, owner),
+        owner,
     )

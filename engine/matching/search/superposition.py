@@ -45,7 +45,9 @@ def resolve(
     gain = np.empty((len(waves), samples * STEPS), np.float32)
     correlate(excerpt, stacked, support, samples, gain, np.empty((2, samples + MARGIN), np.float32))
     gain -= np.square(stacked).sum(axis=(1, 2))[:, None]
-    overlap = overlaps(stacked, support, samples, round(REFRACTORY_S * rate_hz))
+    overlap = overlaps(
+        stacked, support, samples, round(REFRACTORY_S * rate_hz), np.arange(len(waves))
+    )
     energy = float(np.square(excerpt).sum()) + 1e-30
 
     found: dict[tuple[int, ...], tuple[float, Combination]] = {}

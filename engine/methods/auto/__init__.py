@@ -8,22 +8,22 @@ from threadpoolctl import threadpool_limits
 
 from ...conditioning.whitening import WhitenedSignal
 from ...matching.search.kernels.sweep import FIXED
-from ...matching.waveforms.templates import average_templates
-from ...model import Decomposition, Firings, Progress, Recording, Template, Unit
+from ...matching.waveforms.templates import average_templates, without_rare
+from ...model import Decomposition, Firings, Indices, Progress, Recording, Template, Unit, part_of
 from .checkpoint import ResumeFile
-from .confidence import confidences
 from .constraints import Constraints
 from .duplicates import join_duplicates
+from .findings import with_findings
+from .joining import join_sources
 from .scouting import scouted
 from .source import Source
 from .span import template_half_s
 from .tracking import new_run, track
-from .unit_selection import motor_units, whole_sources
+from .unit_selection import MIN_CONFIDENCE, Selection, select
 
 SEARCH_SHARE = 0.95  # of the work; averaging the templates is the rest
 SCOUTING = "looking for the given units"
 MIN_DURATION_S = 1  # a unit fires too seldom in less
-MIN_CONFIDENCE = 0.4  # a firing below this is more often false than right
 
 
 def decompose(
@@ -57,54 +57,55 @@ def decompose(
             lambda share, stage: progress(SEARCH_SHARE * share, prefix + stage),
             checkpoint.save,
         )
-        sources = whole_sources(run)
-        units = motor_units(sources, signal.rate_hz)
-        result = _assemble(recording, constraints, units, sources, signal.rate_hz)
-        result = _with_templates(
-            recording,
-            result,
-            signal,
-            lambda share, stage: progress(
-                SEARCH_SHARE + (1 - SEARCH_SHARE) * share, prefix + stage
-            ),
-        )
-        joined = join_duplicates(result, constraints, recording.rate_hz)
-        if joined is not result:
-            result = _with_templates(recording, joined, signal, lambda _, stage: progress(1, stage))
-    return replace(result, remark="" if result.units else _why_none(sources, bool(units)))
+        joined = join_sources(run, signal)
+        selection = select(signal.recording, joined.trains, signal.rate_hz)
+        result, shapes = _assemble(recording, constraints, selection, signal.rate_hz)
+        finishing = part_of(lambda share, stage: progress(share, prefix + stage), SEARCH_SHARE, 1)
+        result = _with_templates(result, signal, finishing, shapes)
+        whole = join_duplicates(result, constraints, recording.rate_hz)
+        if whole is not result:
+            result = _with_templates(whole, signal, part_of(finishing, 1, 1))
+        result = with_findings(result, signal, run.changes, joined.new_sites, selection, within_s)
+    return replace(
+        result, remark="" if result.units else _why_none(joined.trains, bool(selection.units))
+    )
 
 
 def _assemble(
-    recording: Recording,
-    constraints: Constraints,
-    found: list[Source],
-    sources: list[Source],
-    rate_hz: float,
-) -> Decomposition:
-    """Join what was kept and what was found. New units are numbered from the largest down."""
+    recording: Recording, constraints: Constraints, selection: Selection, rate_hz: float
+) -> tuple[Decomposition, dict[int, Indices]]:
+    """Join what was kept and what was found. New units are numbered from the largest down.
+
+    With the result come the shapes of each new unit's firings, if it has several.
+    """
     given = constraints.given
     units = {id_: given.units[id_] for id_ in constraints.kept_units}
-    firings = constraints.kept
+    firings, shapes = constraints.kept, {}
     blank = (Template.blank(len(recording.emg_channels)),)
     next_id = given.next_unit_id
-    everyone_s = np.sort(np.concatenate([[], *(source.times for source in sources)])) / rate_hz
-    for source in filter(len, found):
-        unit = given.units.get(source.id) or Unit(next_id, blank)
-        confidence = confidences(source, everyone_s, rate_hz)
+    for source, confidence in selection.units:
+        unit, times_s = given.units.get(source.id) or Unit(next_id, blank), source.times / rate_hz
         free = (source.rows[:, FIXED] == 0) & (confidence >= MIN_CONFIDENCE)
-        new = Firings.of(source.times[free] / rate_hz, unit.id, confidence[free])
+        new = Firings.of(times_s[free], unit.id, confidence[free])
         new = constraints.admitted(new, constraints.kept)
-        if len(new):
-            units[unit.id], firings = unit, firings.plus(new)
-            next_id = max(next_id, unit.id + 1)
-    return replace(given, units=dict(sorted(units.items())), firings=firings)
+        if not len(new):
+            continue
+        units[unit.id], firings = unit, firings.plus(new)
+        next_id = max(next_id, unit.id + 1)
+        if source.members is not None and unit.id not in given.units:
+            shapes[unit.id] = without_rare(source.members[np.isin(times_s, new.time_s)])
+    return replace(given, units=dict(sorted(units.items())), firings=firings), shapes
 
 
 def _with_templates(
-    recording: Recording, found: Decomposition, signal: WhitenedSignal, progress: Progress
+    found: Decomposition,
+    signal: WhitenedSignal,
+    progress: Progress,
+    shapes: dict[int, Indices] | None = None,
 ) -> Decomposition:
     unshaped = [id_ for id_, unit in found.units.items() if not unit.by_operator]
-    return average_templates(recording, found, unshaped, progress, template_half_s(signal))
+    half_s = template_half_s(signal)
+    return average_templates(signal.recording, found, unshaped, progress, half_s, shapes)
 
 
 def _why_none(sources: list[Source], units_nearby: bool) -> str:

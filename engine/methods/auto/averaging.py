@@ -82,7 +82,7 @@ def reaverage(segment: Segment, source: Source, waveforms: Samples, level: float
     rows[:, MIX + 1 :] = 0
     rows[:, MIX + 1 : MIX + 1 + len(found)] = mix
     shape = replace(shape, modes=modes, misfit=np.asarray(misfit / segment.share, np.float32))
-    return replace(source, shape=shape, rows=rows)
+    return replace(source, shape=shape, rows=rows, level=level)
 
 
 def _trend(segment: Segment, times: Times, waveforms: Samples) -> tuple[Times, Samples]:

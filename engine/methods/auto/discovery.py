@@ -2,14 +2,16 @@
 
 import numpy as np
 
-from ...matching.search.kernels.sweep import LEFT_OVER
+from ...identity.membership import may_be_strangers
+from ...matching.search.kernels.sweep import FIXED, LEFT_OVER
+from ...matching.waveforms.distance import shape_distances
 from ...matching.waveforms.interpolation import cut
-from .relations import shape_distances
-from .seeding import find_clusters, find_spikes
+from ...model import Flags
+from .constraints import near
+from .seeding import find_clusters
 from .source import Source
 from .span import Span
 
-POOR_FIT = 2.5  # times the noise's power, left under a firing
 MIN_STRENGTH = 5.0  # a weaker potential cannot be told from the noise
 KNOWN_DISTANCE = 0.03  # a shape this near to a known one is that one
 MOST_NEW = 24
@@ -21,15 +23,17 @@ def discover(span: Span) -> int:
     segment = span.segment
     signal = span.residual.copy()
     for source in span.sources.values():
-        span.paint(signal, source.only(_doubtful(span, source)), 1)
-    levels = span.levels(np.arange(signal.shape[1], dtype=float) + segment.origin)
-    spikes, levels = find_spikes(segment, signal, levels)
+        span.paint(signal, source.only(_doubtful(source)), 1)
+    spikes, levels = span.spikes(signal)
     inside = (spikes >= span.start - segment.origin) & (spikes < span.stop - segment.origin)
-    seeds = []
-    for times, level in find_clusters(segment, signal, spikes[inside], levels[inside]):
+    seeds, claims = [], {}
+    for times, covered, level in find_clusters(
+        segment, signal, spikes[inside], levels[inside], span.least_firings
+    ):
         seed = span.seed(times + segment.origin, cut(signal, times, span.half))
         if seed.shape.energy >= MIN_STRENGTH**2 * level:
             seeds.append(seed)
+            claims[seed.id] = covered + segment.origin
     if not seeds:
         return 0
     known = [*span.sources.values(), *seeds]
@@ -43,8 +47,14 @@ def discover(span: Span) -> int:
             taken[index] = True
             span.add(known[index])
             added += 1
+    claimed = np.sort(np.concatenate([[], *(claims[id_] for id_ in claims if id_ in span.sources)]))
+    for source in list(span.sources.values()):  # or its template would turn into the new shape
+        strangers = _doubtful(source) & near(source.times, claimed, segment.piece)
+        if (strangers := strangers & (source.rows[:, FIXED] == 0)).any():
+            span.paint(span.residual, source.only(strangers), 1)
+            span.sources[source.id] = source.only(~strangers)
     return added
 
 
-def _doubtful(span: Span, source: Source) -> np.ndarray:
-    return np.asarray(source.rows[:, LEFT_OVER] > POOR_FIT)
+def _doubtful(source: Source) -> Flags:
+    return may_be_strangers(source.rows[:, LEFT_OVER])

@@ -11,6 +11,7 @@ from .span import Span
 FIRST = Effort(beam=3)
 QUICK = Effort(beam=4, settled_nats=12.0)
 THOROUGH = Effort(beam=6, settled_nats=35.0, wide_beam=96)
+USUAL_SOURCES = 28  # with more, most are fragments, on which a wide beam is wasted
 MOST_ROUNDS = 8
 PROOF_NATS = 20.0  # of regular timing, after which a source is remembered through its silences
 
@@ -34,8 +35,7 @@ def learn(span: Span, start: int, stop: int, report: Callable[[float], None]) ->
 def revise(span: Span) -> int:
     """Mend the set of sources, and return the number of changes that call for a new search."""
     old = {source.id for source in span.sources.values() if source.age > 1}
-    merge(span)
-    prune(span)
+    prune(span, merge(span))
     changes = unlock(span) + split(span) + len(old - span.sources.keys())
     for source in list(span.sources.values()):
         if not source.proven and source.age > 1 and span.rhythm(source).evidence > PROOF_NATS:
@@ -45,6 +45,7 @@ def revise(span: Span) -> int:
 
 def finish(span: Span, start: int, stop: int) -> None:
     """Settle the firings from start to stop."""
-    span.search(THOROUGH, start, stop)
+    crowding = max(len(span.sources) / USUAL_SOURCES, 1) ** 3
+    span.search(replace(THOROUGH, wide_beam=round(THOROUGH.wide_beam / crowding)), start, stop)
     if revise(span):
-        span.search(THOROUGH)
+        span.search(replace(THOROUGH, wide_beam=1))

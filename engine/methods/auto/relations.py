@@ -4,30 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...matching.search.kernels.correlation import STEPS
 from ...matching.waveforms.interpolation import cut
-from ...model import Indices, Samples, Times
+from ...model import Indices, Samples
 from .source import Source
-
-
-def shape_distances(waves: Samples, others: Samples, reach: int) -> tuple[Samples, Times]:
-    """Compare each wave with each of the others, at its best lag of up to `reach` samples.
-
-    Return the squared distance over the mean energy, and how much later the other one lies.
-    """
-    size = 1 << (waves.shape[-1] + reach).bit_length()
-    cross = np.einsum("acf,bcf->abf", np.fft.rfft(waves, size).conj(), np.fft.rfft(others, size))
-    steps = np.arange(-reach * STEPS, reach * STEPS + 1)
-    products = np.fft.irfft(cross, size * STEPS)[..., steps] * STEPS
-    energy = np.add.outer(np.square(waves).sum(axis=(1, 2)), np.square(others).sum(axis=(1, 2)))
-    return 2 - 4 * products.max(axis=2) / (energy + 1e-20), steps[products.argmax(axis=2)] / STEPS
-
-
-def meeting_waves(a: Source, b: Source) -> tuple[Samples, Samples]:
-    """Return the waves of two sources where they are nearest in time."""
-    first = max(a.shape.knots[0], b.shape.knots[0])
-    last = min(a.shape.knots[-1], b.shape.knots[-1])
-    return a.shape.at((first + last) / 2), b.shape.at((first + last) / 2)
 
 
 def realigned(waveforms: Samples, lag: float) -> Samples:

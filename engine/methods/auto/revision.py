@@ -1,119 +1,94 @@
 """Mending the set of sources: dropping, merging and splitting them, by shape and by timing."""
 
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 import numpy as np
 
-from ...conditioning.noise import robust_sd
+from ...identity.grouping import Grouping
+from ...identity.same_unit import Likeness
+from ...identity.splitting import may_be_mixed, two_units
 from ...matching.search.blocks import REFRACTORY_S
-from ...matching.search.kernels.sweep import FIXED, MARGIN_NATS, MIX
-from ...model import Indices, Samples, Times
-from ...trains.intervals import fit_rhythm
-from .discovery import MIN_STRENGTH
-from .relations import locked_pairs, meeting_waves, realigned, shape_distances
+from ...matching.search.kernels.sweep import FIXED, MIX, SHAPE_NATS
+from ...model import Indices
+from .discovery import KNOWN_DISTANCE, MIN_STRENGTH
+from .relations import locked_pairs, realigned
 from .source import Source, set_times
-from .span import Span
+from .span import LEAST_FIRINGS, Span
 
-MIN_FIRINGS = 5
 MIN_WORTH_NATS = 60.0  # that a source's firings must gain in all, to pay for its template
-MOST_WORTH_NATS = 15.0  # that one firing counts for
-MERGE_DISTANCE = 0.6  # the furthest that the shapes of one unit may lie apart
-SAME_DISTANCE = 0.04  # nearer shapes are merged, unless their timing forbids it
-MERGE_NATS = 3.0
-SPLIT_NATS = 8.0
-RANDOM_NATS = 0.6  # for each firing; a train with less evidence of a rhythm may be a random one
-CONTINUUM_SD = 5.0  # the halves of one normal spread lie about 3 of their own deviations apart
-OWN_SPREAD = 1.5  # times the noise, above which a spread is the unit's own
-MIN_TO_SPLIT = 16
+ONE_SHAPE_SD = 4.0  # two sources of one unit that lie nearer than this share one template
+LEAST_FOR_SHAPE = 8  # firings; a source with fewer is not kept as a unit's further shape
+NEAR_DISTANCE = 0.3  # unless it lies further than this from the other
 MOST_SPLITS = 2
 LOCK_WIDTH_S = 0.0004
 LOCKED_SHARE = 0.6  # of a source's firings at one lag from another's, which makes it a part of it
+CHANCE_WINDOW_S = 0.05  # on each side of a firing, which gives the chance of a lag in a burst
 CHANCE_LOCKS = 6  # two independent trains of a few seconds seldom meet so often at one lag
 
 
-def prune(span: Span) -> int:
-    """Drop the sources that are rare, faint, or that others can replace at little cost."""
-    dropped = 0
+def prune(span: Span, merged: Collection[int]) -> int:
+    """Drop the sources that are rare, faint, or that others can replace at little cost.
+
+    One that has just `merged` with its double has yet to show what it is worth alone.
+    """
+    dropped, most_nats = 0, MIN_WORTH_NATS / (span.least_firings - 1)
     for source in list(span.sources.values()):
-        worth = np.minimum(source.rows[:, MARGIN_NATS], MOST_WORTH_NATS).sum()
+        worth = np.minimum(source.rows[:, SHAPE_NATS], most_nats).sum()
         weak = span.strength(source) < MIN_STRENGTH
-        useless = len(source) < MIN_FIRINGS or worth < MIN_WORTH_NATS or weak
+        useless = (
+            len(source) < span.least_firings
+            or (worth < MIN_WORTH_NATS and source.id not in merged)
+            or weak
+        )
         if useless and source.age and not (source.given or (source.proven and not weak)):
             span.remove(source)
             dropped += 1
     return dropped
 
 
-def merge(span: Span) -> int:
-    """Join the sources that are one unit."""
-    sources = [source for source in span.sources.values() if len(source)]
-    if len(sources) < 2:
-        return 0
-    waves = np.stack([source.shape.waves.mean(axis=0) for source in sources])
-    distance, _ = shape_distances(waves, waves, span.half // 2)
-    offers = []
-    for i, j in np.argwhere(np.triu(distance < MERGE_DISTANCE, 1)).tolist():
-        keeper, other = sorted(
-            (sources[i], sources[j]), key=lambda s: (not s.given, not s.anchored, -len(s))
-        )
-        if not other.given:
-            offers.append((*_merit(span, keeper, other), keeper, other))
-    merged, touched = 0, set()
-    for merit, lag, keeper, other in sorted(offers, key=lambda offer: -offer[0]):
-        if merit <= 0 or other.id in touched or keeper.id not in span.sources:
-            continue
-        if keeper.id in touched:
-            keeper = span.sources[keeper.id]
-            merit, lag = _merit(span, keeper, other)
-        if merit > 0:
-            _absorb(span, keeper, other, lag)
-            touched |= {keeper.id, other.id}
-            span.mergers.append((other.id, keeper.id, lag))
-            merged += 1
+def by_rank(sources: Iterable[Source]) -> list[Source]:
+    """Return the sources that have firings, with those first that should lead a unit."""
+    return sorted(filter(len, sources), key=lambda s: (not s.given, not s.anchored, -len(s)))
+
+
+def merge(span: Span) -> set[int]:
+    """Find the sources that are one unit. Those that are also one shape become one source.
+
+    Return the ids of the sources that took in their own double.
+    """
+    sources = by_rank(span.sources.values())
+    grouping = Grouping([span.profile(source) for source in sources])
+    grouping.join_all(lambda *pair: not all(sources[min(g.lags_s)].given for g in pair))
+    owners, merged = {}, set()
+    for group in grouping.groups:
+        kept: list[int] = []
+        for index in group.lags_s:
+            other, heirs = sources[index], [(grouping.likeness(i, index), i) for i in kept]
+            heirs = [(each, i) for each, i in heirs if _is_one_shape(each, sources[i], other)]
+            if not heirs:
+                kept.append(index)
+                owners[other.id] = sources[kept[0]].id
+                continue
+            nearest, heir = min(heirs, key=lambda each: each[0].distance)
+            lag = nearest.lag_s * span.segment.rate_hz
+            _absorb(span, span.sources[sources[heir].id], other, lag)
+            if nearest.distance < KNOWN_DISTANCE:
+                merged.add(sources[heir].id)
+            span.mergers.append((other.id, sources[heir].id, lag))
+    span.set_owners(owners)
     return merged
 
 
-def _merit(span: Span, keeper: Source, other: Source) -> tuple[float, float]:
-    """Return the nats in favour of a merger, and the lag to add to the other's times."""
-    mine, theirs = meeting_waves(keeper, other)
-    distances, lags = shape_distances(mine[None], theirs[None], span.half // 2)
-    distance, lag = float(distances[0, 0]), float(lags[0, 0])
-    times = np.sort(np.concatenate([keeper.times, other.times + lag]))
-    apart = span.rhythm(keeper).evidence + span.rhythm(other).evidence
-    gain = fit_rhythm(times / span.segment.rate_hz).evidence - apart
-    error = 2 * span.segment.piece * span.level_of(other) / len(other) / other.shape.energy
-    excess = max(distance - error, 0) / SAME_DISTANCE
-    merit = gain + MERGE_NATS * (1 - excess) * (2 if excess < 1 else excess**-0.3)
-    if merit <= 0 and _fires_at_random(span) and _is_continuum(span, keeper, other, lag):
-        return MERGE_DISTANCE - distance, lag
-    return merit, lag
-
-
-def _fires_at_random(span: Span) -> bool:
-    """Tell whether no train has a rhythm, so that only shapes can say what is one unit."""
-    trains = [source for source in span.sources.values() if len(source) >= MIN_TO_SPLIT]
-    searched = any(source.age > 1 for source in trains)  # one search seldom shows a rhythm
-    return searched and all(span.rhythm(s).evidence < RANDOM_NATS * len(s) for s in trains)
-
-
-def _is_continuum(span: Span, a: Source, b: Source, lag: float) -> bool:
-    """Tell whether two shapes lie within their own variation of each other, noise apart."""
-    mine, theirs = meeting_waves(a, b)
-    step = realigned(theirs[None], lag)[0] - mine
-    size = float(np.linalg.norm(step)) + 1e-20
-    along = []
-    for source, shift in ((a, 0.0), (b, lag)):
-        deviation = span.waveforms(source) - source.shape.at(source.times)
-        along.append(np.tensordot(deviation, realigned(step[None], -shift)[0] / size, 2))
-    spread = float(robust_sd(np.concatenate(along)))
-    return spread > OWN_SPREAD * span.level_of(a) ** 0.5 and size < CONTINUUM_SD * spread
+def _is_one_shape(likeness: Likeness, one: Source, other: Source) -> bool:
+    scant = min(len(one), len(other)) < LEAST_FOR_SHAPE and likeness.distance < NEAR_DISTANCE
+    return scant or likeness.separation < ONE_SHAPE_SD
 
 
 def _absorb(span: Span, keeper: Source, other: Source, lag: float) -> None:
     waveforms = np.concatenate([span.waveforms(keeper), realigned(span.waveforms(other), lag)])
-    moved = other.rows.copy()
+    moved = other.unsettled().rows
     set_times(moved, other.times + lag)
-    moved[:, MARGIN_NATS] = 1
     rows = np.concatenate([keeper.rows, moved])
     times = np.concatenate([keeper.times, other.times + lag])
     order = np.argsort(times, kind="stable")
@@ -130,69 +105,38 @@ def _absorb(span: Span, keeper: Source, other: Source, lag: float) -> None:
 
 
 def split(span: Span) -> int:
-    """Divide each source whose train is more regular as two."""
+    """Divide each source that is two units."""
     made = 0
-    if _fires_at_random(span):  # some division of a random train always looks more regular
-        return made
     for source in list(span.sources.values()):
-        if len(source) < MIN_TO_SPLIT or source.splits >= MOST_SPLITS:
+        if len(source) < 2 * span.least_firings or source.splits >= MOST_SPLITS:
             continue
-        rhythm = span.rhythm(source)
-        if rhythm.shares[3] < 0.1 and rhythm.variation < 0.24:
+        if not may_be_mixed(span.rhythm(source)):
             continue
-        waveforms = span.waveforms(source)
-        times_s = source.times / span.segment.rate_hz
-        best, chosen = rhythm.evidence + SPLIT_NATS, None
-        fixed = source.rows[:, FIXED] > 0
-        for side in _divisions(source, waveforms):
-            if side[fixed].any() and not side[fixed].all():
-                continue
-            evidence = fit_rhythm(times_s[side]).evidence + fit_rhythm(times_s[~side]).evidence
-            if evidence > best:
-                best, chosen = evidence, side
-        if chosen is None:
+        waveforms, (first, last) = span.waveforms(source), source.shape.support
+        deviations = (waveforms - source.shape.at(source.times))[..., first:last]
+        times_s, fixed = source.times / span.segment.rate_hz, source.rows[:, FIXED] > 0
+        side = two_units(times_s, deviations, source.shape.energy, span.least_firings)
+        if side is None or (side[fixed].any() and not side[fixed].all()):
             continue
         span.remove(source)
-        larger = chosen if (chosen[fixed] if fixed.any() else chosen).mean() >= 0.5 else ~chosen
-        for id_, side in ((source.id, larger), (span.new_id(), ~larger)):
-            rows = source.rows[side]
-            rows[:, MARGIN_NATS] = 1
-            part = replace(source, id=id_, rows=rows, splits=source.splits + 1, proven=False)
-            part = replace(part, given=source.given and id_ == source.id)
-            span.add(span.averaged(part, waveforms[side]))
+        larger = side if (side[fixed] if fixed.any() else side).mean() >= 0.5 else ~side
+        for id_, own in ((source.id, larger), (span.new_id(), ~larger)):
+            part = replace(source.unsettled().only(own), id=id_, splits=source.splits + 1)
+            part = replace(part, given=source.given and id_ == source.id, proven=False)
+            span.add(span.averaged(part, waveforms[own]))
         made += 1
     return made
-
-
-def _divisions(source: Source, waveforms: Samples) -> list[np.ndarray]:
-    """Return ways to divide the waveforms in two by shape, as masks."""
-    first, last = source.shape.support
-    flat = (waveforms - source.shape.at(source.times))[..., first:last].reshape(len(source), -1)
-    size = np.linalg.norm(flat, axis=1, keepdims=True) + 1e-20
-    flat *= np.minimum(1.2 * np.median(size) / size, 1)
-    flat -= flat.mean(axis=0)
-    values, vectors = np.linalg.eigh(flat @ flat.T)
-    scores = (vectors * np.sqrt(np.maximum(values, 0)))[:, :-5:-1]
-    found = []
-    for axis in range(3):
-        side = scores[:, axis] > 0
-        for _ in range(6):
-            if side.all() or not side.any():
-                break
-            one, two = scores[side].mean(axis=0), scores[~side].mean(axis=0)
-            side = (scores - (one + two) / 2) @ (one - two) > 0
-        if min(side.sum(), (~side).sum()) >= MIN_FIRINGS:
-            found.append(side)
-    return found
 
 
 def unlock(span: Span) -> int:
     """Where two sources keep firing at one lag, they are parts of one potential. Make it one."""
     sources = [source for source in span.sources.values() if len(source)]
     width = LOCK_WIDTH_S * span.segment.rate_hz
+    window = span.segment.samples(CHANCE_WINDOW_S)
     changed, touched = 0, set()
     for a, b, in_a, in_b in list(locked_pairs(sources, 0.8 * span.half, width, CHANCE_LOCKS)):
-        chance = len(a) * len(b) * width / (span.stop - span.start)
+        first, last = np.searchsorted(b.times, a.times + np.array([[-window], [window]]))
+        chance = (last - first).sum() * width / (2 * window)
         if a.id in touched or b.id in touched or in_a.size < CHANCE_LOCKS + 5 * chance:
             continue
         if a.shape.energy < b.shape.energy:
@@ -209,11 +153,11 @@ def _join(span: Span, a: Source, b: Source, in_a: Indices, in_b: Indices) -> boo
     mine, theirs = np.isin(np.arange(len(a)), in_a), np.isin(np.arange(len(b)), in_b)
     whole = mine.mean() >= LOCKED_SHARE
     span.remove(b)
-    if theirs.mean() < LOCKED_SHARE or (~theirs).sum() >= 3 * MIN_FIRINGS:
+    if theirs.mean() < LOCKED_SHARE or (~theirs).sum() >= 3 * LEAST_FIRINGS:
         span.add(b.only(~theirs))
     waveforms = span.waveforms(a)
     span.remove(a)
-    if whole and ((~mine).sum() < 2 * MIN_FIRINGS or a.given):
+    if whole and ((~mine).sum() < 2 * LEAST_FIRINGS or a.given):
         span.add(span.averaged(_unsettled(a), waveforms))
         return True
     span.add(a.only(~mine))
@@ -222,6 +166,6 @@ def _join(span: Span, a: Source, b: Source, in_a: Indices, in_b: Indices) -> boo
 
 
 def _unsettled(source: Source) -> Source:
-    rows: Times = source.rows.copy()
-    rows[:, MARGIN_NATS], rows[:, MIX + 1 :] = 1, 0
+    rows = source.unsettled().rows
+    rows[:, MIX + 1 :] = 0
     return replace(source, rows=rows)

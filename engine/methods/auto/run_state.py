@@ -1,6 +1,7 @@
 """What a run has found so far: for each step of the record, its sources and their firings."""
 
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -13,12 +14,19 @@ from .source import Source, set_times
 @dataclass
 class RunState:
     edges: list[int]  # of the steps, in samples
+    changes: list[int]  # the edges at which the shapes suddenly change; they part the epochs
     steps: list[dict[int, Source]] = field(default_factory=list)  # by id
     next_id: int = 1
-    done: int = 0  # of the visits that a run pays to spans
+    done: int = 0  # the number of passes over a span that are complete
 
     def __post_init__(self) -> None:
         self.steps = self.steps or [{} for _ in self.edges[1:]]
+
+    @property
+    def epochs(self) -> list[range]:
+        """The steps of each epoch."""
+        cuts = [0, *map(self.edges.index, self.changes), len(self.steps)]
+        return [range(*pair) for pair in pairwise(cuts)]
 
     def new_id(self) -> int:
         self.next_id += 1
@@ -45,11 +53,15 @@ class RunState:
     def recall(self, newest: int, other: int, start: int, stop: int) -> list[Source]:
         """Return the sources of two adjacent steps, with their firings from start to stop.
 
-        Of the other step's sources, those that the newest one lacks come too if they are proven.
+        Those that only the other step has come too, if they fired there or must stay.
         """
         sources = []
         first, last = sorted((newest, other))
-        proven = {id_: each for id_, each in self.steps[other].items() if each.proven or each.given}
+        proven = {
+            id_: each
+            for id_, each in self.steps[other].items()
+            if each.proven or each.given or len(each)
+        }
         for id_, source in {**proven, **self.steps[newest]}.items():
             rows = self.rows(id_, first - 1, last + 1)
             rows = rows[slice(*np.searchsorted(rows[:, GRID], (start * STEPS, stop * STEPS)))]

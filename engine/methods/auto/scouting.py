@@ -7,13 +7,15 @@ same unit. So a short run that is told nothing comes first, and lends its trains
 from collections.abc import Callable
 from dataclasses import replace
 
+from ...identity.same_unit import MAX_LAG_S, likeness
+from ...identity.stored_units import unit_profiles
 from ...model import Decomposition, Firings
 from .constraints import Constraints, near
-from .duplicates import MAX_LAG_S, likeness
 
 ENOUGH_FIRINGS = 12  # in a window, for their median to be free of other potentials
 WINDOW_S = 10.0
 TIME_TOLERANCE_S = 0.0005
+COMPARED_S = 0.003  # on each side of a firing
 MAX_DISTANCE = 0.8  # between templates; it is wide, because the firings must coincide too
 
 
@@ -51,7 +53,8 @@ def _scant_units(constraints: Constraints) -> dict[int, float]:
 
 def _lent(given: Decomposition, scant: list[int], found: Decomposition, rate_hz: float) -> Firings:
     """Return the found trains that hold most firings of a scant unit, as firings of that unit."""
-    offers = []
+    half = round(COMPARED_S * rate_hz)
+    offers, owners, lenders = [], *(unit_profiles(each, rate_hz, half) for each in (given, found))
     others = [given.train(id_) for id_ in given.units if id_ not in scant]
     for lender in found.units.values():
         times_s = found.train(lender.id)
@@ -59,13 +62,14 @@ def _lent(given: Decomposition, scant: list[int], found: Decomposition, rate_hz:
             continue
         for id_ in scant:
             own_s = given.train(id_)
-            distance, lag_s = likeness(lender, given.units[id_], float(times_s.mean()), rate_hz)
+            shapes = likeness(owners[id_], lenders[lender.id])
+            distance, lag_s = shapes.distance, shapes.lag_s
             shared = near(own_s, times_s + lag_s, TIME_TOLERANCE_S).sum()
             if distance < MAX_DISTANCE and 2 * shared >= max(own_s.size, 1):
                 offers.append((-shared, distance, id_, lender.id, lag_s))
-    lent, lenders = Firings(), set()
+    lent, used = Firings(), set()
     for *_, id_, lender_id, lag_s in sorted(offers):
-        if id_ not in lent.unit and lender_id not in lenders:
-            lenders.add(lender_id)
+        if id_ not in lent.unit and lender_id not in used:
+            used.add(lender_id)
             lent = lent.plus(Firings.of(found.train(lender_id) + lag_s, id_))
     return lent

@@ -1,5 +1,7 @@
 """Finding the shapes that recur among the spikes of a signal."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ...matching.search.blocks import Segment, smoothed
@@ -10,11 +12,18 @@ SPIKE_SD = 5.5  # of a piece's energy above the noise's, at which a spike is wor
 MOST_SPIKES = 900  # comparing them costs the square of this
 COMPARED_S = 0.0011  # on each side of a spike
 MAX_LAG_S = 0.0003
-MIN_MEMBERS = 5
 MOST_MEMBERS = 24
 VARIATION = 0.04  # of their energy, by which two potentials of one unit may differ
 NEAR = 1.0  # times the distance that noise and variation explain
 COVERED = 1.5
+
+
+class Cluster(NamedTuple):
+    """A group of like spikes. Places are fractional samples, in rising order."""
+
+    typical: Times  # aligned with each other
+    covered: Times  # all that its mean explains
+    level: float  # of the noise
 
 
 def find_spikes(segment: Segment, signal: Samples, levels: Samples) -> tuple[Times, Samples]:
@@ -33,9 +42,9 @@ def find_spikes(segment: Segment, signal: Samples, levels: Samples) -> tuple[Tim
 
 
 def find_clusters(
-    segment: Segment, signal: Samples, spikes: Times, levels: Samples
-) -> list[tuple[Times, float]]:
-    """Return the aligned places of each group of like spikes, and its noise level."""
+    segment: Segment, signal: Samples, spikes: Times, levels: Samples, least: int
+) -> list[Cluster]:
+    """Return each group of `least` or more like spikes."""
     half = max(segment.slowed(COMPARED_S), 6)
     sizes = np.square(cut(signal, spikes, half)).sum(axis=(1, 2))
     order = np.argsort(-sizes, kind="stable")
@@ -43,14 +52,14 @@ def find_clusters(
     step = MOST_SPIKES
     for first in range(0, len(order), step):  # like spikes are of like size
         chosen = order[first : first + step]
-        if len(chosen) >= MIN_MEMBERS:
-            groups += _cluster(segment, signal, spikes[chosen], levels[chosen], half)
+        if len(chosen) >= least:
+            groups += _cluster(segment, signal, spikes[chosen], levels[chosen], half, least)
     return groups
 
 
 def _cluster(
-    segment: Segment, signal: Samples, spikes: Times, levels: Samples, half: int
-) -> list[tuple[Times, float]]:
+    segment: Segment, signal: Samples, spikes: Times, levels: Samples, half: int, least: int
+) -> list[Cluster]:
     count, reach = len(spikes), segment.slowed(MAX_LAG_S)
     wide = [cut(signal, spikes + step, half + reach) for step in (0, 0.5)]
     lags = np.arange(-2 * reach, 2 * reach + 1) / 2
@@ -67,14 +76,14 @@ def _cluster(
     allowed = noise + np.float32(VARIATION) * energy
     distance += energy[:, None]
     distance /= allowed[:, None] + allowed
-    crowding = np.partition(distance, MIN_MEMBERS - 1, axis=1)[:, MIN_MEMBERS - 1]
+    crowding = np.partition(distance, least - 1, axis=1)[:, least - 1]
     order = np.argsort(crowding * (allowed / energy) ** 0.5, kind="stable")
 
     free = np.ones(count, bool)
     groups = []
     for seed in order[crowding[order] < NEAR].tolist():
         near = np.flatnonzero(free & (distance[seed] < NEAR))
-        if not free[seed] or near.size < MIN_MEMBERS:
+        if not free[seed] or near.size < least:
             continue
         members = near[np.argsort(distance[seed, near], kind="stable")[:MOST_MEMBERS]]
         mean = waves[seed]
@@ -88,5 +97,7 @@ def _cluster(
         free[covered] = free[members] = False
         if fresh:
             times = spikes[members] + lags[errors[:, members].argmin(axis=0)]
-            groups.append((np.sort(times), float(levels[members].mean())))
+            groups.append(
+                Cluster(np.sort(times), np.sort(spikes[covered]), float(levels[members].mean()))
+            )
     return groups

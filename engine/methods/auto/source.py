@@ -5,11 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
+from ...identity.same_unit import Profile
 from ...matching.search.kernels.correlation import STEPS
 from ...matching.search.kernels.likelihood import SHIFT_SD
-from ...matching.search.kernels.sweep import COLUMNS, GRID, MIX
+from ...matching.search.kernels.sweep import COLUMNS, GRID, MARGIN_NATS, MIX, SHAPE_NATS
 from ...matching.search.shape import Shape
-from ...model import Flags, Samples, Times
+from ...model import Flags, Indices, Samples, Times
 
 
 def rows_at(times: Times) -> Times:
@@ -33,6 +34,8 @@ class Source:
     id: int
     shape: Shape
     rows: Times = field(default_factory=lambda: np.zeros((0, COLUMNS)))
+    level: float = 1.0  # of the noise at its firings
+    members: Indices | None = None  # if it joins several sources: which gave each firing
     age: int = 0  # the searches that it has been through
     splits: int = 0  # that were tried on it and its ancestors
     given: bool = False  # it is the operator's, so it stays
@@ -55,6 +58,26 @@ class Source:
         modes = self.shape.modes
         mix = self.rows[:, MIX + 1 : MIX + 1 + len(modes)].astype(np.float32)
         return np.asarray(self.shape.at(self.times) + np.tensordot(mix, modes, 1))
+
+    def unsettled(self) -> "Source":
+        """Return it with margins so small that the next search chooses each firing anew."""
+        rows = self.rows.copy()
+        rows[:, [MARGIN_NATS, SHAPE_NATS]] = 1
+        return replace(self, rows=rows)
+
+    def profile(self, rate_hz: float, share: float) -> Profile:
+        """Return what the judge of identity needs. `share` is that of `Segment`."""
+        shape, (first, last) = self.shape, self.shape.support
+        noise = self.level * share * shape.waves.shape[1] * (last - first)
+        error = (noise + float(np.square(shape.modes).sum())) / max(len(self), 1)
+        return Profile(
+            self.times / rate_hz,
+            lambda time_s: shape.at(time_s * rate_hz),
+            rate_hz,
+            shape.modes,
+            self.level,
+            error,
+        )
 
     def later(self, samples: int) -> "Source":
         """Return it with its firing times that much later in the same potentials."""

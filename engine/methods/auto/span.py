@@ -7,15 +7,21 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ...conditioning.whitening import WhitenedSignal
+from ...identity.same_unit import Profile
 from ...matching.search.blocks import Effort, Segment, SoughtUnit, noise_levels, search, smoothed
 from ...matching.waveforms.interpolation import cut, place
 from ...model import Samples, Times
 from ...trains.intervals import Rhythm, fit_rhythm
 from .averaging import first_shape, reaverage
+from .seeding import find_spikes
 from .source import Source, rows_at
 
 TEMPLATE_HALF_S = (0.005, 0.012)  # the shortest and the longest
 OFF_CENTRE_S = 0.0007  # a template whose energy peaks further from its middle is moved
+LEAST_FIRINGS = 5  # of a source: fewer like waveforms may be like overlaps
+LEAST_SPARSE_FIRINGS = 3  # where under CROWDED_SHARE of the spikes have another within CROWDED_S
+CROWDED_S, CROWDED_SHARE = 0.04, 0.3
+MASKING = 0.3  # a sample counts 1 / (1 + this × `Segment.unknown`) in a mean
 MIN_TO_AVERAGE = 3
 MIN_TO_RESHAPE = 8  # firings, for a source that had a shape before this span
 FIRING_PENALTY = 1.0  # nats, because no model of the noise is exact
@@ -39,15 +45,27 @@ class Span:
         self.sources: dict[int, Source] = {}
         self.new_id = new_id
         self.mergers: list[tuple[int, int, float]] = []  # who went, the heir, and the lag
+        self.owners: dict[int, int] = {}  # by source: the first source of the same unit
+        self.least_firings = LEAST_FIRINGS
         self._rhythms: WeakKeyDictionary[Source, Rhythm] = WeakKeyDictionary()
         self.measure_noise()
+        spikes = self.spikes(segment.signal)[0]
+        if (np.diff(spikes) < segment.samples(CROWDED_S)).sum() < CROWDED_SHARE * spikes.size:
+            self.least_firings = LEAST_SPARSE_FIRINGS
 
     def measure_noise(self) -> None:
-        self._level_times = np.linspace(self.start, self.stop, 200)
+        self._level_times = np.linspace(
+            self.start, self.stop, max((self.stop - self.start) // self.segment.samples(0.1), 200)
+        )
         self._levels = noise_levels(self.segment, self.residual, self._level_times)
 
     def levels(self, times: Times) -> Samples:
         return np.asarray(np.interp(times, self._level_times, self._levels), np.float32)
+
+    def spikes(self, signal: Samples) -> tuple[Times, Samples]:
+        """Return `find_spikes` of the segment's signal, or of what is left of it."""
+        times = np.arange(signal.shape[1], dtype=float) + self.segment.origin
+        return find_spikes(self.segment, signal, self.levels(times))
 
     def level_of(self, source: Source) -> float:
         return float(self.levels(source.times).mean() if len(source) else self._levels.mean())
@@ -57,13 +75,30 @@ class Span:
         return float((source.shape.energy / self.level_of(source)) ** 0.5)
 
     def rhythm(self, source: Source) -> Rhythm:
+        """Return the rhythm of its unit, whose other shapes count too."""
         if source not in self._rhythms:
-            self._rhythms[source] = fit_rhythm(source.times / self.segment.rate_hz)
+            owner = self.owners.get(source.id, source.id)
+            trains = [
+                s.times for s in self.sources.values() if self.owners.get(s.id, s.id) == owner
+            ]
+            self._rhythms[source] = fit_rhythm(
+                np.sort(np.concatenate(trains)) / self.segment.rate_hz
+            )
         return self._rhythms[source]
+
+    def set_owners(self, owners: dict[int, int]) -> None:
+        self.owners = owners
+        self._rhythms.clear()
+
+    def profile(self, source: Source) -> Profile:
+        return source.profile(self.segment.rate_hz, self.segment.share)
 
     def waveforms(self, source: Source) -> Samples:
         """Return its potentials as recorded, with all the others subtracted."""
-        left = cut(self.residual, source.times - self.segment.origin, self.half)
+        centres = source.times - self.segment.origin
+        left = cut(self.residual, centres, self.half)
+        if self.segment.unknown is not None:  # where the signal is lost, the fit stands in for it
+            left /= 1 + MASKING * np.abs(cut(self.segment.unknown[None], centres, self.half))
         return left + source.potentials()
 
     def paint(self, signal: Samples, source: Source, gain: float) -> None:
@@ -81,7 +116,7 @@ class Span:
         """Return a new source for aligned waveforms. Unless it claims them, it has no firing."""
         level = float(self.levels(times).mean())
         shape = first_shape(self.segment, waveforms, float(times.mean()), level)
-        source = Source(self.new_id(), shape, rows_at(times if claim else times[:0]))
+        source = Source(self.new_id(), shape, rows_at(times if claim else times[:0]), level)
         return reaverage(self.segment, source, waveforms, level) if claim else source
 
     def averaged(self, source: Source, waveforms: Samples) -> Source:
@@ -96,10 +131,13 @@ class Span:
         sources = [self._renewed(source) for source in self.sources.values()]
         units = []
         for source, before in zip(sources, self.sources.values(), strict=True):
+            owner = self.owners.get(source.id, source.id)
             trust = TRUST_BY_AGE[min(source.age, len(TRUST_BY_AGE) - 1)]
             rhythm = self.rhythm(before)
             units.append(
-                SoughtUnit(source.id, source.shape, source.rows, rhythm, trust, FIRING_PENALTY)
+                SoughtUnit(
+                    source.id, source.shape, source.rows, rhythm, trust, FIRING_PENALTY, owner
+                )
             )
         start, stop = self.start if start is None else start, self.stop if stop is None else stop
         found = search(self.segment, self.residual, units, start, stop, effort)

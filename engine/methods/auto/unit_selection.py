@@ -1,66 +1,131 @@
-"""Which sources are motor units."""
+"""Which trains are motor units, which are artefacts, and which stay in the background."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...identity.artefacts import artefact_of, mains_times_s
+from ...identity.membership import probabilities
+from ...identity.train_errors import train_quality
+from ...identity.unexplained import ARTEFACT_S
 from ...matching.search.kernels.sweep import LEFT_OVER, MARGIN_NATS
-from ...model import Times
+from ...matching.waveforms.distance import shape_distances
+from ...model import FindingKind, Firings, Recording, Samples, Times
 from ...trains.intervals import fit_rhythm
 from .relations import locked_pairs
 from .revision import LOCKED_SHARE
-from .run_state import RunState
 from .source import Source
-from .variants import join_variants
+from .span import LEAST_SPARSE_FIRINGS
 
+MIN_CONFIDENCE = 0.4  # a firing below this is more often false than right
+MIN_ACCURACY = 0.7  # a train that is estimated to be worse is not reported
 MIN_FIRINGS = 8
 REGULAR_NATS = 0.45  # for each firing: two units in one train, or noise, stay below
 MIN_REGULAR_NATS = 8.0
 CLEAR_NATS = 4.0  # the median margin, below which a train rests on its timing more than its shape
-DISTINCT_NATS = 25.0  # the median margin, above which a shape needs no regular timing
+DISTINCT_NATS = 15.0  # the median margin, above which a shape needs no regular timing
+MANY_FIRINGS = 60  # from which a distinct shape needs no rhythm
+STRIKING_NATS = 50.0  # the median margin from which a rarer one needs none, if it is like no other
+UNLIKE_DISTANCE = 0.6
+ALONE_SHARE = 0.6  # of its potentials, or if so many stand alone
+ALONE_S = 0.02  # on each side of a potential that stands alone, there is no other
+MAINS_SPIKE_S = 0.0015  # on each side of one
 SATELLITE_S = 0.03  # the latest that a part of a potential comes
 SATELLITE_JITTER_S = 0.002
-MAINS_HARMONIC_HZ = 600.0  # of the half cycles of both 50 and 60 Hz
-MAINS_INTERVAL_S = 0.045  # a slower train that is just as exact may be a stimulated unit's
-MAINS_LOCKING = 0.6  # a unit's intervals give about 0
 
 
-def whole_sources(run: RunState) -> list[Source]:
-    """Return each source with all its firings, and its shape where it fired most."""
-    fullest: dict[int, Source] = {}
-    for step in run.steps:
-        for id_, source in step.items():
-            fullest[id_] = max(fullest.get(id_, source), source, key=len)
-    return [replace(source, rows=run.rows(id_)) for id_, source in fullest.items()]
+@dataclass(frozen=True, eq=False)
+class Selection:
+    units: list[tuple[Source, Samples]]  # the largest first, with each firing's confidence
+    artefacts: dict[FindingKind, Times]
+    satellites_s: Times  # late or early parts of the units' potentials
 
 
-def motor_units(sources: list[Source], rate_hz: float) -> list[Source]:
-    """Return the sources to report, the largest first. The rest are background."""
-    sources = join_variants(sources, rate_hz)
-    units = [s for s in sources if s.given or _is_train(s, rate_hz)]
-    refused = set()
+def select(recording: Recording, sources: list[Source], rate_hz: float) -> Selection:
+    all_s = np.sort(np.concatenate([[], *(source.times for source in sources)])) / rate_hz
+    artefacts: dict[FindingKind, Times] = {}
+    candidates = []
+    for source in sources:
+        times_s = source.times / rate_hz
+        distinct = np.median(source.rows[:, MARGIN_NATS]) >= CLEAR_NATS
+        if not source.given and distinct and (found := artefact_of(recording, times_s)):
+            kind, delay_s = found
+            artefacts[kind] = np.sort(np.append(artefacts.get(kind, []), times_s + delay_s))
+        else:
+            candidates.append(source)
+    if FindingKind.MAINS in artefacts:
+        artefacts[FindingKind.MAINS] = mains_times_s(artefacts[FindingKind.MAINS])
+    units = {}
+    for source in candidates:
+        times_s, rows = source.times / rate_hz, source.rows
+        confidence = probabilities(times_s, rows[:, MARGIN_NATS], rows[:, LEFT_OVER], all_s)
+        if source.given or (
+            _is_unit(source, confidence, sources, all_s, rate_hz)
+            and not _is_evoked(times_s, artefacts, float(np.ptp(all_s)))
+        ):
+            units[source] = confidence
+    parts = _satellites(list(units), rate_hz)
+    whole = sorted(units.keys() - set(parts), key=lambda source: (-source.shape.energy, source.id))
+    parts_s = np.concatenate([[], *(part.times for part in parts)]) / rate_hz
+    return Selection([(source, units[source]) for source in whole], artefacts, parts_s)
+
+
+def is_train(source: Source, rate_hz: float) -> bool:
+    """Tell whether a source fires regularly, or else has a shape that nothing else explains."""
+    margin = np.median(source.rows[:, MARGIN_NATS])
+    if _is_regular(source.times / rate_hz):
+        return bool(margin >= CLEAR_NATS)
+    return bool(margin >= DISTINCT_NATS and np.median(source.rows[:, LEFT_OVER]) < 2)
+
+
+def _is_unit(
+    source: Source, confidence: Samples, sources: list[Source], all_s: Times, rate_hz: float
+) -> bool:
+    """A train with no rhythm may be scraps of others, so more is asked of it."""
+    kept = confidence >= MIN_CONFIDENCE
+    times_s = source.times[kept] / rate_hz
+    if times_s.size < LEAST_SPARSE_FIRINGS or not is_train(source, rate_hz):
+        return False
+    quality = train_quality(Firings.of(times_s, 1, confidence[kept]))
+    # A train that may be two is reported all the same: the operator is told, and can split it.
+    if (replace(quality, false=quality.false - quality.foreign).accuracy or 0) < MIN_ACCURACY:
+        return False
+    margin = np.median(source.rows[:, MARGIN_NATS])
+    if _is_regular(times_s) or (times_s.size >= MANY_FIRINGS and margin >= 2 * DISTINCT_NATS):
+        return True
+    first, last = np.searchsorted(all_s, [times_s - ALONE_S, times_s + ALONE_S])
+    if (last - first == 1).mean() >= ALONE_SHARE:
+        return True
+    if times_s.size < MIN_FIRINGS or margin < STRIKING_NATS:
+        return False
+    waves = np.stack([each.shape.waves.mean(axis=0) for each in sources])
+    distances = shape_distances(waves[[sources.index(source)]], waves, waves.shape[2] // 4)[0][0]
+    return bool((distances < UNLIKE_DISTANCE).sum() == 1)
+
+
+def _is_regular(times_s: Times) -> bool:
+    return fit_rhythm(times_s).evidence >= max(REGULAR_NATS * times_s.size, MIN_REGULAR_NATS)
+
+
+def _is_evoked(times_s: Times, artefacts: dict[FindingKind, Times], duration_s: float) -> bool:
+    """Tell whether most of a train lies on artefacts or just after them, as an M wave does."""
+    for kind, marks_s in artefacts.items():
+        before_s, after_s = (MAINS_SPIKE_S,) * 2 if kind == FindingKind.MAINS else ARTEFACT_S
+        first, last = np.searchsorted(marks_s, [times_s - after_s, times_s + before_s])
+        covered_s = np.minimum(np.diff(marks_s, prepend=-np.inf), before_s + after_s).sum()
+        if (first < last).mean() > (1 + covered_s / duration_s) / 2:
+            return True
+    return False
+
+
+def _satellites(units: list[Source], rate_hz: float) -> list[Source]:
+    """Return the trains that mostly follow or precede another at one lag."""
+    parts = []
     reach, width = SATELLITE_S * rate_hz, SATELLITE_JITTER_S * rate_hz
     for a, b, in_a, _ in locked_pairs(units, reach, width, MIN_FIRINGS // 2):
         part = min(a, b, key=lambda source: source.shape.energy)
         if len(part) > 1.5 * max(len(a) + len(b) - len(part), 1):
             part = b if part is a else a
         if in_a.size >= LOCKED_SHARE * len(part) and not part.given:
-            refused.add(part.id)
-    return sorted((s for s in units if s.id not in refused), key=lambda s: -s.shape.energy)
-
-
-def _is_train(source: Source, rate_hz: float) -> bool:
-    if len(source) < MIN_FIRINGS or _is_mains(source.times / rate_hz):
-        return False
-    evidence = fit_rhythm(source.times / rate_hz).evidence
-    margin = np.median(source.rows[:, MARGIN_NATS])
-    regular = evidence >= max(REGULAR_NATS * len(source), MIN_REGULAR_NATS)
-    fits = np.median(source.rows[:, LEFT_OVER]) < 2
-    return bool(margin >= (CLEAR_NATS if regular else DISTINCT_NATS) and (regular or fits))
-
-
-def _is_mains(times_s: Times) -> bool:
-    """Tell whether the intervals are whole cycles of the mains, as a dimmer's spikes are."""
-    intervals_s = np.diff(times_s)
-    locking = np.cos(2 * np.pi * MAINS_HARMONIC_HZ * intervals_s).mean()
-    return bool(locking > MAINS_LOCKING and np.median(intervals_s) < MAINS_INTERVAL_S)
+            parts.append(part)
+    return parts

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ....engine.analysis.signal.faults import Fault
+from ....engine.conditioning.faults import Fault
 from ....engine.model import Candidate, Decomposition, Member, Query, Recording, Times
 from ....engine.review import Doubt, Remedy
 from ....engine.session import Note, Place

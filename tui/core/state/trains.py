@@ -5,9 +5,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache, partial
 
-from ....engine.analysis.accuracy.estimate import Quality, train_quality
+from ....engine.analysis.accuracy.estimate import Estimate, estimate
 from ....engine.analysis.firing.train import Train
-from ....engine.model import Decomposition, Edit, Firings
+from ....engine.identity.train_errors import Quality
+from ....engine.model import Decomposition, Edit, Times
 
 RERATE_SHARE = 0.002  # a train's quality is estimated again once this share of it has changed
 
@@ -19,7 +20,10 @@ class RatedTrain(Train):
 
 
 def trains_of(decomposition: Decomposition) -> dict[int, RatedTrain]:
-    return {unit: _rated(decomposition.firings.of_unit(unit)) for unit in decomposition.units}
+    estimated = cache(partial(estimate, decomposition))
+    return {
+        unit: _rated(decomposition.train(unit), unit, estimated) for unit in decomposition.units
+    }
 
 
 def trains_after(
@@ -27,8 +31,12 @@ def trains_after(
 ) -> Mapping[int, RatedTrain]:
     if after is before:
         return trains
+    if after.units.keys() != before.units.keys():  # a merger or a split bears on the others too
+        return trains_of(after)
     edit = Edit.between(before, after)
     changed = Counter(edit.removed.firings.unit.tolist() + edit.added.firings.unit.tolist())
+
+    estimated = cache(partial(estimate, after))
 
     def renewed(unit: int) -> RatedTrain:
         old = trains.get(unit)
@@ -37,10 +45,10 @@ def trains_after(
         firings = after.firings.of_unit(unit)
         if old and (changes := old.changes + changed[unit]) < RERATE_SHARE * len(firings):
             return RatedTrain(firings.time_s, old.quality, changes)
-        return _rated(firings)
+        return _rated(firings.time_s, unit, estimated)
 
     return {unit: renewed(unit) for unit in after.units}
 
 
-def _rated(firings: Firings) -> RatedTrain:
-    return RatedTrain(firings.time_s, cache(partial(train_quality, firings)))
+def _rated(times_s: Times, unit: int, estimated: Callable[[], Estimate]) -> RatedTrain:
+    return RatedTrain(times_s, lambda: estimated().units[unit])

@@ -2,7 +2,7 @@
 
 import time
 
-from ....engine.analysis.signal.faults import Fault, find_faults
+from ....engine.conditioning.faults import Fault, find_faults
 from ....engine.model import Progress
 from ...core.controller import Controller
 from ...core.jobs import BackgroundJob

@@ -4,8 +4,8 @@ import textwrap
 
 from textual.app import ComposeResult
 
-from ....engine.analysis.signal.faults import place_words
 from ....engine.analysis.signal.findings import each_in_words
+from ....engine.conditioning.faults import place_words
 from ....engine.model import MuaptError
 from ....engine.readers import printable
 from ...core.drawing.frame import framed

@@ -69,7 +69,7 @@ def evaluate(bank: Bank, fit: Fit, choice: Choice, members: Indices) -> None:
             unit, at = members[i] >> GRID_BITS, members[i] & GRID_MASK
             cost += choice.prior[unit, at - REACH * STEPS]
             for other in members[:i]:
-                if other >> GRID_BITS == unit:
+                if bank.owner[other >> GRID_BITS] == bank.owner[unit]:
                     lag = bank.overlap.shape[2] // 2 + at - (other & GRID_MASK)
                     cost += FORBIDDEN if bank.overlap[unit, unit, lag] > 1e11 else DOUBLET_COST
         if cost >= FORBIDDEN / 2:
@@ -201,13 +201,21 @@ def choose(bank: Bank, fit: Fit, choice: Choice, beam: Beam) -> int:
 
 
 @kernel
-def margin(choice: Choice, code: int, tolerance: int) -> float:
-    """Return by how many nats the best hypothesis beats the best one without this member."""
-    least = FORBIDDEN
+def margins(bank: Bank, choice: Choice, code: int, tolerance: int) -> tuple[float, float]:
+    """Return by how many nats the best hypothesis beats the best one without this member.
+
+    For the first margin, another shape of the same unit counts as the member. For the second, not.
+    """
+    unit, unit_nats, shape_nats = code >> GRID_BITS, FORBIDDEN, FORBIDDEN
     for index in range(choice.state[COUNT]):
-        has = False
+        has_shape = has_sibling = False
         for other in choice.members[index, : choice.sizes[index]]:
-            has |= other >> GRID_BITS == code >> GRID_BITS and abs(other - code) <= tolerance
-        if not has:
-            least = min(least, choice.costs[index] - choice.costs[choice.state[BEST]])
-    return least
+            if other >> GRID_BITS == unit:
+                has_shape |= abs(other - code) <= tolerance
+            else:
+                has_sibling |= bank.owner[other >> GRID_BITS] == bank.owner[unit]
+        if not has_shape:
+            behind = choice.costs[index] - choice.costs[choice.state[BEST]]
+            shape_nats = min(shape_nats, behind)
+            unit_nats = unit_nats if has_sibling else min(unit_nats, behind)
+    return unit_nats, shape_nats

@@ -47,18 +47,20 @@ def correlate(
                 row[i * STEPS + step] = 2 * fine[i]
 
 
-def overlaps(waves: Samples, support: Indices, reach: int, refractory: int) -> Samples:
+def overlaps(
+    waves: Samples, support: Indices, reach: int, refractory: int, owner: Indices
+) -> Samples:
     """Return twice the correlation of each pair, by (a, b, STEPS·reach + how much later b is).
 
-    A wave within `refractory` samples of itself gets a value that no hypothesis can pay.
+    Two waves of one owner, within `refractory` samples, get a value that no hypothesis can pay.
     """
     units, channels, length = waves.shape
     table = np.empty((units, units, STEPS * 2 * reach), np.float32)
     padded = np.zeros((channels, 2 * reach + length + MARGIN), np.float32)
     scratch = np.empty((2, 2 * reach + MARGIN), np.float32)
     _fill_overlaps(waves, support, table, padded, scratch)
-    own, near = np.arange(units), min(refractory, reach) * STEPS
-    table[own, own, reach * STEPS - near : reach * STEPS + near] = 1e12
+    near = min(refractory, reach) * STEPS
+    table[owner[:, None] == owner, reach * STEPS - near : reach * STEPS + near] = 1e12
     return table
 
 

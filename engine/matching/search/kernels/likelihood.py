@@ -30,6 +30,7 @@ class Bank(NamedTuple):
     misfit: Samples  # (unit, sample): the variance that its modes do not explain
     spread: Samples  # (unit, sample): all of its variance
     overlap: Samples  # see `correlation.overlaps`
+    owner: Indices  # templates with one number here are shapes of one motor unit
 
 
 class Fit(NamedTuple):

@@ -8,7 +8,7 @@ import numpy as np
 from ....model import Floats, Indices, Samples
 from ...waveforms.interpolation import REACH
 from .beam import GRID_BITS, GRID_MASK, MAX_MEMBERS, Beam
-from .choice import BEST, COUNT, FORBIDDEN, POINTS, SAMPLES, Choice, choose, evaluate, margin
+from .choice import BEST, COUNT, FORBIDDEN, POINTS, SAMPLES, Choice, choose, evaluate, margins
 from .compiled import add_scaled, copy, dot, fill, kernel
 from .correlation import MARGIN, STEPS
 from .likelihood import MAX_MODES, SHIFT_SD, Bank, Fit, negative_log_likelihood
@@ -17,7 +17,8 @@ FiringTable: TypeAlias = Floats
 """A row for each firing, in order of time, with the columns below."""
 
 # The columns of a firing. FIXED is 1 for one that this pass may not change. MIX begins its modes.
-GRID, FIXED, MARGIN_NATS, LEFT_OVER, MIX = range(5)
+# The two margins are those of `choice.margins`. LEFT_OVER is the power left, over that expected.
+GRID, FIXED, MARGIN_NATS, SHAPE_NATS, LEFT_OVER, MIX = range(6)
 COLUMNS = MIX + MAX_MODES
 BINS_PER_PERIOD = 32
 WELL_FITTED = 3.0  # standard deviations of a piece's energy, above the noise's
@@ -78,7 +79,7 @@ def _free(
             if low <= rows[i, GRID] < high and not rows[i, FIXED] and size < MAX_MEMBERS:
                 add_firing(residual, bank, unit, rows[i], 1.0)
                 freed[size] = unit << GRID_BITS | int(rows[i, GRID]) - low + REACH * STEPS
-                size, least = size + 1, min(least, rows[i, MARGIN_NATS])
+                size, least = size + 1, min(least, rows[i, SHAPE_NATS])
             else:
                 if kept != i:
                     copy(rows[kept], rows[i])
@@ -89,23 +90,27 @@ def _free(
 
 @kernel
 def _set_prior(
-    trains: Trains, prior: Samples, low: int, points: int, share: float, refractory: int
+    bank: Bank, trains: Trains, prior: Samples, low: int, points: int, share: float, refractory: int
 ) -> None:
-    """Set the cost of a firing, given the one before it and the one after it."""
+    """Set the cost of a firing, given the one before it and the one after it in any shape."""
     for unit in range(trains.counts.size):
-        times, table = trains.rows[unit, : trains.counts[unit], GRID], trains.log_density[unit]
+        previous, following, table = -1e12, 1e12, trains.log_density[unit]
+        for sibling in range(trains.counts.size):
+            if bank.owner[sibling] == bank.owner[unit]:
+                for time in trains.rows[sibling, : trains.counts[sibling], GRID]:
+                    if time >= low + points // 2:
+                        following = min(following, time)
+                        break
+                    previous = max(previous, time)
+        full = trains.counts[unit] + MAX_MEMBERS > trains.rows.shape[1]
         period = trains.period[unit, 0] * (1 - share) + trains.period[unit, 1] * share
         flat = trains.penalty[unit] + math.log(period / (2.5066 * SHIFT_SD * STEPS))
-        following = 0
         for start in range(0, points, PRIOR_STEP):
             at = low + start + PRIOR_STEP // 2
-            while following < times.size and times[following] < at:
-                following += 1
-            before = at - times[following - 1] if following else 1e12
-            after = times[following] - at if following < times.size else 1e12
+            before, after = abs(at - previous), abs(following - at)
             cost = flat + _log_density(table, (before + after) / period)
             cost -= _log_density(table, before / period) + _log_density(table, after / period)
-            if min(before, after) < refractory or times.size + MAX_MEMBERS > trains.rows.shape[1]:
+            if min(before, after) < refractory or full:
                 cost = FORBIDDEN
             fill(prior[unit, start : min(start + PRIOR_STEP, points)], np.float32(cost))
     for ban in range(trains.banned.shape[0]):
@@ -116,9 +121,12 @@ def _set_prior(
 
 
 @kernel
-def _set_noise(bank: Bank, trains: Trains, noise: Samples, origin: int, level: float) -> None:
-    """Set each sample's variance: the background's, and that of the firings that stay."""
+def _set_noise(
+    bank: Bank, trains: Trains, noise: Samples, unknown: Samples, origin: int, level: float
+) -> None:
+    """Set each sample's variance: the background's, that of damage, and that of other firings."""
     fill(noise, np.float32(level))
+    add_scaled(noise, unknown[origin:], np.float32(level))
     length = bank.waves.shape[2]
     for unit in range(trains.counts.size):
         for i in range(trains.counts[unit]):
@@ -154,7 +162,9 @@ def _keep(
         trains.counts[unit] += 1
         row = rows[place]
         row[GRID], row[FIXED] = at, 0
-        row[MARGIN_NATS] = max(min(margin(choice, code, tolerance), most_nats), 1e-6)
+        unit_nats, shape_nats = margins(bank, choice, code, tolerance)
+        row[MARGIN_NATS] = max(min(unit_nats, most_nats), 1e-6)
+        row[SHAPE_NATS] = min(shape_nats, most_nats)
         centre = (code & GRID_MASK) // STEPS + bank.waves.shape[2] // 2
         row[LEFT_OVER] = 0
         for channel in range(residual.shape[0]):
@@ -197,6 +207,7 @@ def _is_tangled(choice: Choice, best: int, excess: float) -> bool:
 @kernel
 def sweep(
     residual: Samples,
+    unknown: Samples,
     bank: Bank,
     trains: Trains,
     windows: Indices,
@@ -212,7 +223,8 @@ def sweep(
     """Choose anew the firings of each window, given as its first and last sample.
 
     `residual` lacks every firing of `trains`, before and after. `levels` is each window's noise
-    variance. `refractory` and `tolerance`, within which two firings are one, are grid points.
+    variance, and `unknown` what each sample has beyond that, as a multiple of it. `refractory` and
+    `tolerance`, within which two firings are one, are grid points.
     A window that fits well, with every margin above `settled_nats`, is only fitted again.
     One that `beam` leaves tangled is searched again with `wide`.
     """
@@ -224,8 +236,8 @@ def sweep(
         size, least = _free(residual, bank, trains, low, low + points, beam.child)
         for channel in range(residual.shape[0]):
             copy(fit.signal[channel, :samples], residual[channel, origin:])
-        _set_noise(bank, trains, fit.noise[:samples], origin, levels[w])
-        _set_prior(trains, choice.prior, low, points, w / windows.shape[0], refractory)
+        _set_noise(bank, trains, fit.noise[:samples], unknown, origin, levels[w])
+        _set_prior(bank, trains, choice.prior, low, points, w / windows.shape[0], refractory)
         choice.state[COUNT], choice.state[BEST] = 0, 0
         choice.state[POINTS], choice.state[SAMPLES] = points, samples
         evaluate(bank, fit, choice, beam.child[:0])

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from muapt.engine.analysis.accuracy.estimate import Quality, pooled, train_quality, unit_quality
+from muapt.engine.analysis.accuracy.estimate import estimate, pooled
+from muapt.engine.identity.train_errors import Quality, train_quality
 from muapt.engine.model import Decomposition, Firings, Template, Unit
 
 
@@ -47,7 +48,7 @@ def test_what_an_operator_decided_is_right():
     assert judged(train, confidence=0.5, by_operator=True).false == 0
     unit = Unit(1, (Template(0, np.ones((1, 3))),), accepted=True)
     vouched = Decomposition(units={1: unit}, firings=Firings.of(np.delete(train, 30), 1, 0.5))
-    assert unit_quality(vouched, 1).accuracy == 1
+    assert estimate(vouched).units[1].accuracy == 1
 
 
 def test_a_whole_decomposition_sums_its_units_errors():

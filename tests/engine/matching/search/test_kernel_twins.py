@@ -51,7 +51,7 @@ def shapes():
 
 @pytest.fixture(scope="module")
 def bank(shapes):
-    return build_bank(shapes, 0.0, WINDOW + 1, WINDOW + 1)
+    return build_bank(shapes, [0, 1, 2], 0.0, WINDOW + 1, WINDOW + 1)
 
 
 def coded(members):
@@ -114,7 +114,7 @@ def test_correlating_is_a_product_with_the_signal_cut_at_each_grid_point(random,
 
 
 def test_overlaps_are_products_of_shifted_waves_and_forbid_a_unit_twice(bank):
-    table = correlation.overlaps(bank.waves, bank.support, WINDOW, 5)
+    table = correlation.overlaps(bank.waves, bank.support, WINDOW, 5, bank.owner)
     for a, b, lag in product(range(3), range(3), range(-45, 46, 9)):
         slow = 2 * (summed(bank, [(a, 48)]) * summed(bank, [(b, 48 + lag)])).sum()
         if a == b and abs(lag) < 5 * STEPS:
@@ -214,7 +214,9 @@ def test_the_choice_is_the_likeliest_and_its_margin_the_gap_to_the_next(random, 
     assert decoded(evaluated[best] - REACH * STEPS) == [(0, 30), (2, 44)]
     for code in evaluated[best]:
         lacking = [not (np.abs(members - code) <= 8).any() for members in evaluated]
-        assert choice.margin(pool, code, 8) == pytest.approx(costs[lacking].min() - costs[best])
+        assert choice.margins(bank, pool, code, 8) == pytest.approx(
+            (costs[lacking].min() - costs[best],) * 2
+        )
 
 
 def test_adding_firings_places_each_wave_with_its_mix_of_modes(shapes, bank):
@@ -237,7 +239,7 @@ def test_a_sweep_finds_what_was_placed_but_for_bans_and_leaves_the_noise(random,
     rows = [np.zeros((count, sweep.COLUMNS)) for count in (1, 0, 0)]
     rows[0][0, [sweep.GRID, sweep.FIXED]] = centres[0][0] * STEPS, 1
     rhythm, residual = fit_rhythm(np.zeros(0)), signal.copy()
-    units = [SoughtUnit(i + 1, shapes[i], rows[i], rhythm, 0.0, 1.0) for i in range(3)]
+    units = [SoughtUnit(i + 1, shapes[i], rows[i], rhythm, 0.0, 1.0, i) for i in range(3)]
     found = search(segment, residual, units, 0, 10_000, Effort(beam=10))
     centres[2] = np.delete(centres[2], 4)
     for own, true in zip(found, centres, strict=True):

@@ -7,7 +7,7 @@ import pytest
 import wfdb
 
 from muapt.engine import MuaptError, read_recording
-from muapt.engine.analysis.signal.faults import find_faults
+from muapt.engine.conditioning.faults import find_faults
 
 STEPS = np.random.default_rng(0).integers(-100, 100, (600, 9))
 HEADER = "rec 2 23437.5 600\nrec.dat 16 0.5/µV 16 0 0 0 0 biceps\nrec.dat 16 2/N 16 0 0 0 0 grip\n"

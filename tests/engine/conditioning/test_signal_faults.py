@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from muapt.engine.analysis.signal.faults import BLOCK_SAMPLES, MAX_PLACES, find_faults
+from muapt.engine.conditioning.faults import BLOCK_SAMPLES, MAX_PLACES, find_faults
 from muapt.engine.model import Channel, Recording
 
 RATE_HZ = 10_000

@@ -10,7 +10,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from ...model import Channel, Flags, Progress, Recording, Samples, no_progress
+from ..model import Channel, Flags, Progress, Recording, Samples, no_progress
 
 BLOCK_SAMPLES = 1 << 17
 MAX_PLACES = 1000  # that are kept of one fault; the rest are only counted
@@ -25,15 +25,18 @@ WRAP_JUMP = 2 / 3  # of the range, in one sample; steep potentials at 4 kHz reac
 # With no stated range, the signal's own is used if, as shares of it, its middle is this near 0,
 # one step is this large, and the mean step is this small.
 EVEN_ENDS, CROSSING, USUAL_STEP = 0.02, 0.95, 0.05
+# A crackle leaps this many usual steps, beside steps under this share of it, so often in a second.
+LEAP_STEPS, CALM_SHARE, CRACKLES_HZ = 8.0, 0.12, 20.0
 
-Kind: TypeAlias = Literal["empty", "dead", "missing", "flat", "clipped", "wrapped"]
+Kind: TypeAlias = Literal["empty", "dead", "missing", "flat", "clipped", "wrapped", "crackles"]
 _MESSAGES: dict[Kind, tuple[str, str]] = {
     "empty": ("has only missing samples", "Leave it out with {option}."),
     "dead": ("is flat throughout", "Check its electrode, or leave it out with {option}."),
     "missing": ("has missing samples", "Later samples keep their times."),
     "flat": ("is flat", "The signal may have dropped out there."),
     "clipped": ("is clipped", "Shapes there are distorted."),
-    "wrapped": ("seems to wrap around its range", "Shapes there are distorted."),
+    "wrapped": ("seems to wrap around its range", "The automatic method undoes that."),
+    "crackles": ("crackles", "Check its wire, or leave it out with {option}."),
 }
 
 
@@ -43,6 +46,7 @@ class Fault:
     kind: Kind
     count: int  # of its places
     places_s: tuple[tuple[float, float], ...]  # the start and stop of the first `MAX_PLACES`
+    levels: tuple[float, ...] = ()  # those that it clips at, or the two that it wraps between
 
     @property
     def headline(self) -> str:
@@ -52,7 +56,7 @@ class Fault:
     def message(self) -> str:
         option = "--channels" if self.channel.kind == "emg" else "--force none"
         advice = _MESSAGES[self.kind][1].format(option=option)
-        if self.kind in ("empty", "dead"):
+        if self.kind in ("empty", "dead", "crackles"):
             return f"{self.headline}. {advice}"
         shown = [place_words(*place_s) for place_s in self.places_s[:PLACES_IN_MESSAGE]]
         more = f" and {self.count - len(shown):,} more" if self.count > len(shown) else ""
@@ -76,6 +80,7 @@ class _FlaggedRuns:
     channel: Channel
     join: int = 0  # runs with no more samples than this between them are one
     least: int = 1  # a shorter run is dropped
+    levels: tuple[float, ...] = ()
     count: int = 0
     runs: list[tuple[int, int]] = field(default_factory=list)
     _open: tuple[int, int] | None = None  # the last run, which the next block may continue
@@ -98,7 +103,7 @@ class _FlaggedRuns:
         if runs := (self.runs + last)[:MAX_PLACES]:
             start_s, rate_hz = self.channel.start_s, self.channel.rate_hz
             places_s = tuple((start_s + a / rate_hz, start_s + b / rate_hz) for a, b in runs)
-            yield Fault(self.channel, kind, self.count + len(last), places_s)
+            yield Fault(self.channel, kind, self.count + len(last), places_s, self.levels)
 
 
 @dataclass(frozen=True)
@@ -150,6 +155,20 @@ def _faults_of(channel: Channel, progress: Progress) -> Iterator[Fault]:
         yield from flat.faults("flat")
     yield from _clipped(channel, blocks, low, high, progress).faults("clipped")
     yield from _wrapped(channel, blocks, low, high, progress).faults("wrapped")
+    if channel.kind == "emg" and _crackles(channel):
+        yield Fault(channel, "crackles", 1, whole_s)
+
+
+def _crackles(channel: Channel) -> bool:
+    """Tell whether single samples often leap far off, while those on both sides stay calm."""
+    start = max(channel.samples - BLOCK_SAMPLES, 0) // 2
+    steps = np.diff(np.nan_to_num(channel.read(start, start + BLOCK_SAMPLES)).astype(float))
+    if steps.size < channel.rate_hz / 2 + 4:
+        return False
+    leap = np.abs(steps[1:-2] - steps[2:-1]) / 2
+    calm = np.abs([steps[:-3], steps[1:-2] + steps[2:-1], steps[3:]]).max(axis=0)
+    leaps = (leap > LEAP_STEPS * np.median(np.abs(steps))) & (calm < CALM_SHARE * leap)
+    return bool(leaps.mean() * channel.rate_hz > CRACKLES_HZ)
 
 
 def _clipped(
@@ -165,7 +184,7 @@ def _clipped(
         at_end = any(abs(extreme - end) <= AT_END * (max(stated) - min(stated)) for end in stated)
         if _is_saturated(channel, holding, extreme, at_end):
             ends.append(extreme)
-    places = _FlaggedRuns(channel, join=round(ONE_PLACE_S * channel.rate_hz))
+    places = _FlaggedRuns(channel, join=round(ONE_PLACE_S * channel.rate_hz), levels=tuple(ends))
     for block in blocks:
         if block.low in ends or block.high in ends:
             progress(1.0, f"checking {channel.name}")
@@ -200,11 +219,12 @@ def _wrapped(
         and max(block.largest_step for block in blocks) > CROSSING * span
         and sum(block.mean_step for block in blocks) < USUAL_STEP * span * len(blocks)
     ):
-        jump = WRAP_JUMP * span
+        places.levels = low, high
     elif channel.clips_at:
-        jump = WRAP_JUMP * (max(channel.clips_at) - min(channel.clips_at))
+        places.levels = min(channel.clips_at), max(channel.clips_at)
     else:
         return places
+    jump = WRAP_JUMP * (places.levels[1] - places.levels[0])
     for block in blocks:
         if block.largest_step > jump:
             progress(1.0, f"checking {channel.name}")

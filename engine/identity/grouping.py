@@ -1,0 +1,113 @@
+"""Gathering many trains into units: the surest pair is joined first, until none is in favour."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from ..matching.waveforms.distance import shape_distances
+from ..model import Floats
+from .same_unit import HOPELESS_NATS, ONE_CLOUD_NATS, Likeness, Profile, distance_nats, likeness
+from .timing import Train, timing_nats
+
+# Comparing two shapes where their trains meet is slow, so a rough distance first rules pairs out.
+UNRELATED_DISTANCE = 1.4
+TELLING_NATS = 1.5  # of timing, from which the shapes may have drifted apart
+NEAREST_SHARES = (
+    0.5,
+    0.15,
+)  # of the rough distance, that the true one is at least: without, and with
+MOST_COMPARED = 6  # pairs of members, for two groups
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """The profiles of one unit. The first is the leader, whose firings mark the unit's times."""
+
+    lags_s: dict[int, float]  # by index of the profile: what to add to its firings
+    train: Train
+
+
+@dataclass(frozen=True)
+class Join:
+    """Two profiles that are of one unit, by their indices."""
+
+    one: int
+    other: int
+    lag_s: float  # to add to the other's firings
+    nats: float
+
+
+class Grouping:
+    """Every profile starts as a group of its own. Give the profiles that should lead first."""
+
+    def __init__(self, profiles: Sequence[Profile]) -> None:
+        self.profiles = profiles
+        self.groups = [Group({i: 0.0}, profile.train) for i, profile in enumerate(profiles)]
+        self._rough = _rough_distances(profiles)
+        self._likenesses: dict[tuple[int, int], Likeness] = {}
+
+    def likeness(self, one: int, other: int) -> Likeness:
+        if (one, other) not in self._likenesses:
+            self._likenesses[one, other] = likeness(self.profiles[one], self.profiles[other])
+        return self._likenesses[one, other]
+
+    def group_of(self, index: int) -> Group:
+        return next(group for group in self.groups if index in group.lags_s)
+
+    def join_all(
+        self, may_join: Callable[[Group, Group], bool] = lambda *_: True, most_nats: float = np.inf
+    ) -> None:
+        """Make every join that is in favour and allowed. Timing gives at most `most_nats`."""
+        offers: dict[tuple[Group, Group], Join] = {}
+
+        def offer(pairs: Iterable[tuple[Group, Group]]) -> None:
+            for pair in pairs:
+                if may_join(*pair) and (join := self._best_join(*pair, most_nats)):
+                    offers[pair] = join
+
+        offer(combinations(self.groups, 2))
+        while offers:
+            pair, join = max(offers.items(), key=lambda each: each[1].nats)
+            offers = {key: each for key, each in offers.items() if not set(key) & set(pair)}
+            joined = self.join(join)
+            offer((joined, other) for other in self.groups if other is not joined)
+
+    def join(self, join: Join) -> Group:
+        """Make one group of the two that hold these profiles, and return it."""
+        one, other = self.group_of(join.one), self.group_of(join.other)
+        shift_s = one.lags_s[join.one] + join.lag_s - other.lags_s[join.other]
+        lags_s = one.lags_s | {index: lag_s + shift_s for index, lag_s in other.lags_s.items()}
+        lags_s = {index: lags_s[index] - lags_s[min(lags_s)] for index in sorted(lags_s)}
+        times_s = np.concatenate([self.profiles[i].times_s + lag_s for i, lag_s in lags_s.items()])
+        joined = Group(lags_s, Train(np.sort(times_s)))
+        self.groups = [*(group for group in self.groups if group not in (one, other)), joined]
+        return joined
+
+    def _best_join(self, one: Group, other: Group, most_nats: float) -> Join | None:
+        """Whole trains give the timing, and the two members that are most alike give the shape."""
+        pairs = [(min(i, j), max(i, j)) for i in one.lags_s for j in other.lags_s]
+        pairs = sorted(pairs, key=self._rough.__getitem__)[:MOST_COMPARED]
+        if (rough := self._rough[pairs[0]]) > UNRELATED_DISTANCE:
+            return None
+        timing = min(timing_nats(one.train, other.train), most_nats)
+        least = rough * NEAREST_SHARES[timing > TELLING_NATS]
+        if timing < HOPELESS_NATS or timing + distance_nats(least) + ONE_CLOUD_NATS <= 0:
+            return None
+        pair = max(pairs, key=lambda pair: self.likeness(*pair).nats)
+        best = self.likeness(*pair)
+        return Join(*pair, best.lag_s, timing + best.nats) if timing + best.nats > 0 else None
+
+
+def _rough_distances(profiles: Sequence[Profile]) -> Floats:
+    """Return the distances of all pairs of shapes, each taken in the middle of its train."""
+    if not profiles:
+        return np.zeros((0, 0))
+    waves = np.stack([each.wave_at(each.times_s[each.times_s.size // 2]) for each in profiles])
+    errors = np.array([each.error for each in profiles]) / (
+        np.square(waves).sum(axis=(1, 2)) + 1e-20
+    )
+    return np.asarray(
+        shape_distances(waves, waves, profiles[0].reach)[0] - np.add.outer(errors, errors)
+    )

@@ -1,0 +1,146 @@
+"""What the times of two trains say of whether they are one unit's.
+
+Two kinds of evidence need no steady rhythm, so they also serve bursts and tremor. A unit does not
+fire twice within a short gap, while two units do so by chance. And a unit whose shape changes goes
+on firing, so that one train stops just as the other starts.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..model import Floats, Times
+
+GAP_SHARE = 0.65  # the gap is this × the tenth percentile of a train's intervals
+GAP_RANGE_S = (0.005, 0.1)
+BURST_GAP_S = 0.018  # the gap of a unit that fires in bursts, which its parts need not show
+BURST_NATS = -2.5  # its prior; it can only excuse, as two units of one rate may keep it too
+CHANCE_WINDOW_S = 0.5  # on each side of a firing, over which the other train's rate is taken
+MOST_CHANCE = 0.9  # of falling into the other train's gap; it bounds one firing's evidence
+LEAKS = np.array([0.02, 0.2])  # P(in the gap | one unit) / chance, for a clean and a noisy train
+LEAK_PRIORS = np.log([0.9, 0.1])
+PRIOR_SHORT = 1.0  # short intervals that chance would give and the trains lack, before any is seen
+MOST_COUNTED = 400  # firings; more would add nothing to the certainty
+BOUT_INTERVALS = 3  # in a row, which show that a train has started
+LONGEST_PERIOD_S = 0.3
+SILENCE_PERIODS = 3.5  # without a firing, which show that it has stopped
+STARTS_HZ = 0.12  # how often an unrelated train starts
+MISSED_SHARES = np.array([0.6, 0.25, 0.1])  # of handovers that take one, two and three periods
+INTERVAL_SD = 0.22  # of an interval, in periods
+RATE_SD = (0.12, 0.25)  # of the log ratio of two periods: for one unit, and for two
+
+
+@dataclass(frozen=True, eq=False)
+class Train:
+    """Firing times in rising order, with what is asked of them again for every other train."""
+
+    times_s: Times
+
+    def __len__(self) -> int:
+        return self.times_s.size
+
+    @cached_property
+    def gap_s(self) -> float:
+        """How near each other two of its firings seldom lie, or inf if it is too sparse to show."""
+        intervals_s = self._intervals_s
+        shortest_s = intervals_s[intervals_s.size // 10] if intervals_s.size else np.inf
+        if (intervals_s < LONGEST_PERIOD_S).sum() < max(0.25 * intervals_s.size, 1):
+            return np.inf
+        return float(min(max(GAP_SHARE * shortest_s, GAP_RANGE_S[0]), GAP_RANGE_S[1]))
+
+    @cached_property
+    def crowding_hz(self) -> float:
+        """The sum of its rates around each firing. Times a gap, that is how many chance puts in."""
+        reaches_s = np.array([[-CHANCE_WINDOW_S], [CHANCE_WINDOW_S]])
+        first, last = np.searchsorted(self.times_s, self.times_s + reaches_s)
+        return float((last - first - 1).sum() / (2 * CHANCE_WINDOW_S))
+
+    @cached_property
+    def _intervals_s(self) -> Times:
+        return np.sort(np.diff(self.times_s))
+
+    def short_intervals(self, gap_s: float) -> int:
+        return int(np.searchsorted(self._intervals_s, gap_s))
+
+    @cached_property
+    def starts(self) -> tuple[Times, Times]:
+        """The first firing of each bout of activity, and the period there."""
+        return _starts(self.times_s)
+
+    @cached_property
+    def stops(self) -> tuple[Times, Times]:
+        """The last firing of each bout, and the period there."""
+        times_s, periods_s = _starts(-self.times_s[::-1])
+        return -times_s[::-1], periods_s[::-1]
+
+
+def timing_nats(one: Train, other: Train) -> float:
+    """Return log P(times | one unit) − log P(times | two units)."""
+    if not (len(one) and len(other)):
+        return 0.0
+    gap_s = min(one.gap_s, other.gap_s)
+    nats = _gap_nats(one, other, gap_s) if np.isfinite(gap_s) else 0.0
+    nats += _handover_nats(one, other) + _handover_nats(other, one)
+    if gap_s > BURST_GAP_S and nats < 0:
+        return max(nats, min(_gap_nats(one, other, BURST_GAP_S) + BURST_NATS, 0))
+    return nats
+
+
+def interval_density(periods: Floats) -> Floats:
+    """Return the density of one unit's interval across a change of shape, given in periods."""
+    multiples = np.arange(1, MISSED_SHARES.size + 1)
+    spread = INTERVAL_SD * np.sqrt(multiples)
+    scores = np.minimum(np.abs(periods[..., None] - multiples) / spread, 30)
+    return np.asarray(np.exp(-0.5 * scores**2) / (np.sqrt(2 * np.pi) * spread) @ MISSED_SHARES)
+
+
+def rate_nats(period_s: Times, other_s: Times) -> Floats:
+    """Return the nats in favour of one unit, given its period on each side of a change."""
+    near, far = (np.exp(-0.5 * (np.log(period_s / other_s) / sd) ** 2) / sd for sd in RATE_SD)
+    return np.asarray(np.log(0.85 * near / (far + 1e-300) + 0.15))
+
+
+def _gap_nats(one: Train, other: Train, gap_s: float) -> float:
+    """Count how often the shorter train fires within the gap around the longer one's firings.
+
+    With p the share of the time nearby that those gaps cover, a firing inside one adds log(leak),
+    and a firing outside adds log((1 − leak·p) / (1 − p)). The leak is at least what the trains
+    show in their own intervals, so that of trains which fire at random this says nothing.
+    """
+    few, many = (each.times_s for each in sorted((one, other), key=len))
+    few = few[:: 1 + few.size // MOST_COUNTED]
+    reaches_s = np.array([-CHANCE_WINDOW_S, -gap_s, gap_s, CHANCE_WINDOW_S])
+    first, low, high, last = np.searchsorted(many, few + reaches_s[:, None])
+    inside = high > low
+    chance = np.minimum((last - first)[~inside] * gap_s / CHANCE_WINDOW_S, MOST_CHANCE)
+    own = sum(each.short_intervals(gap_s) for each in (one, other))
+    leaks = np.clip(own / (gap_s * (one.crowding_hz + other.crowding_hz) + PRIOR_SHORT), LEAKS, 1)
+    nats = inside.sum() * np.log(leaks) + np.log1p(-np.outer(leaks, chance)).sum(axis=1)
+    return float(np.logaddexp(*(nats + LEAK_PRIORS)) - np.log1p(-chance).sum())
+
+
+def _handover_nats(leaving: Train, entering: Train) -> float:
+    """Sum log(density of the interval / `STARTS_HZ`), wherever one stops and the other starts."""
+    (stops_s, before_s), (starts_s, after_s) = leaving.stops, entering.starts
+    if not (stops_s.size and starts_s.size):
+        return 0.0
+    nearest = np.abs(np.subtract.outer(stops_s + before_s, starts_s)).argmin(axis=1)
+    period_s = np.sqrt(before_s * after_s[nearest])
+    periods = (starts_s[nearest] - stops_s) / period_s
+    # While a shape is between two templates, its firings may go to each in turn.
+    density = np.where(periods > 0, interval_density(periods), 0.15 * (periods > -4))
+    nats = np.log(density / (period_s * STARTS_HZ) + 1e-9) + rate_nats(before_s, after_s[nearest])
+    return float(np.maximum(nats, 0).sum())
+
+
+def _starts(times_s: Times) -> tuple[Times, Times]:
+    if times_s.size <= BOUT_INTERVALS:
+        return np.zeros(0), np.zeros(0)
+    intervals_s = np.diff(times_s)
+    following_s = np.sort(np.lib.stride_tricks.sliding_window_view(intervals_s, BOUT_INTERVALS))
+    period_s = np.maximum(following_s[:, BOUT_INTERVALS // 2], 1e-4)
+    silence_s = np.append(np.inf, intervals_s)[: period_s.size]
+    begins = (period_s < LONGEST_PERIOD_S) & (following_s[:, -1] < SILENCE_PERIODS * period_s)
+    begins &= silence_s > np.maximum(SILENCE_PERIODS * period_s, LONGEST_PERIOD_S)
+    return times_s[: period_s.size][begins], period_s[begins]
