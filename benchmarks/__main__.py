@@ -14,6 +14,7 @@ from .accuracy import (
     muap_measures,
     review,
     site_verdict,
+    tracking,
 )
 from .crashes import random_kills
 from .speed import displays, key_latency, long_history
@@ -29,6 +30,7 @@ BENCHMARKS = {
     "cancellation": interference_cancellation,
     "measures": muap_measures,
     "verdict": site_verdict,
+    "tracking": tracking,
     "history": long_history,
     "crashes": random_kills,
     "displays": displays,

@@ -43,6 +43,7 @@ FEATURES = (
     "plots",
     "compare",
     "report",
+    "tracking",
     "responses",
     "recruitment",
     "history",

@@ -1,6 +1,6 @@
-"""Edits of whole units: naming, accepting, adding, deleting, merging and splitting."""
+"""Edits of whole units: naming, numbering, accepting, adding, deleting, merging and splitting."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
@@ -47,6 +47,23 @@ def name_unit(before: Decomposition, unit: int, name: str) -> Decomposition:
 
 def accept_unit(before: Decomposition, unit: int, accepted: bool = True) -> Decomposition:
     return before.with_unit(replace(existing_unit(before, unit), accepted=accepted))
+
+
+def renumber_units(before: Decomposition, numbers: Mapping[int, int]) -> Decomposition:
+    """Give units new numbers, with their firings and marks. Any others follow the highest."""
+    rest = (id_ for id_ in before.units if id_ not in numbers)
+    new = {
+        **numbers,
+        **{id_: n for n, id_ in enumerate(rest, max(numbers.values(), default=0) + 1)},
+    }
+    units = {
+        new[id_]: replace(
+            unit, id=new[id_], distinct_from=tuple(new[u] for u in unit.distinct_from if u in new)
+        )
+        for id_, unit in before.units.items()
+    }
+    firings, marks = before.firings.renumbered(new), before.marks.renumbered(new)
+    return replace(before, units=dict(sorted(units.items())), firings=firings, marks=marks)
 
 
 def add_unit(

@@ -1,5 +1,6 @@
 """Tables of events in time order: firings, the operator's marks, and a run's findings."""
 
+from collections.abc import Mapping
 from enum import IntEnum
 from typing import Any, ClassVar, Self
 
@@ -89,6 +90,13 @@ class UnitTimeline(Timeline):
 
     def of_unit(self, unit: int) -> Self:
         return self[self.unit == unit]
+
+    def renumbered(self, numbers: Mapping[int, int]) -> Self:
+        """Return the rows with each of these units' numbers replaced."""
+        rows = self._rows.copy()
+        for old, new in numbers.items():
+            rows["unit"][self.unit == old] = new
+        return type(self)(_in_order(rows))
 
     def times_by_unit(self) -> dict[int, Times]:
         """Return the times of each unit that has a row, in rising order of unit."""

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ..analysis.firing.responses import MIN_EVENTS
 from ..analysis.signal.triggers import trigger_times_s
 from ..model import FindingKind, MuaptError, Recording, Times
 from ..readers import excerpt
@@ -21,7 +22,7 @@ def find_events(session: Session | None, source: str) -> tuple[str, Times]:
     """Return the source's name, and its times in rising order, or raise `MuaptError`.
 
     A source is a CSV file, a channel, a list or label of markers, all `MARKERS`, or the stimulus
-    `ARTEFACTS` that the automatic run found. An empty one is the first of those two that exists.
+    `ARTEFACTS` that the automatic run found. An empty one is the first of those two with enough.
     """
     if source and (file := file_near(session, source)):
         return os.fspath(file), read_event_times(file)
@@ -35,11 +36,11 @@ def find_events(session: Session | None, source: str) -> tuple[str, Times]:
     if wanted in (ARTEFACTS, "artifacts"):
         return ARTEFACTS, _some(_stimuli_s(session), "The automatic run found no stimulus artefact")
     recording = session.recording
-    if wanted == MARKERS or (not wanted and recording.events):
+    if wanted == MARKERS or (not wanted and len(recording.events) >= MIN_EVENTS):
         every_s = [event.time_s for event in recording.events]
         return MARKERS, _some(every_s, f"{recording.name} has no markers")
     if not wanted:
-        return ARTEFACTS, _some(_stimuli_s(session), "There are no markers or stimulus artefacts")
+        return ARTEFACTS, _some(_stimuli_s(session), "There are no stimuli to go by")
     marked = (e for e in recording.events if wanted in (e.channel.casefold(), e.label.casefold()))
     if times_s := [event.time_s for event in marked]:
         return source, np.unique(times_s)

@@ -29,6 +29,7 @@ from .report import report
 from .responses import responses
 from .sessions import show_sessions
 from .simulate import simulate
+from .track import track
 from .train import train
 
 ALLOCATIONS_PER_COLLECTION = 50_000  # Python's default has it collect again and again on import
@@ -43,7 +44,7 @@ def build_app() -> typer.Typer:
     )
     app.callback(invoke_without_command=True)(_root)
     working = demo, open_, check, decompose, batch, export, info, compare, report, analyze
-    for command in (*working, responses, recruitment, simulate, train, relink, recover):
+    for command in (*working, track, responses, recruitment, simulate, train, relink, recover):
         app.command(command.__name__.rstrip("_"), cls=RangedCommand)(command)
     return app
 

@@ -2,6 +2,7 @@
 
 import math
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from typer import Context
 
@@ -16,11 +17,15 @@ from .parameters import (
     OVERWRITE,
     RECORDING_OR_SESSION,
     SESSION_PATH,
+    TEMPLATES,
     flag,
     switch,
     with_read_flags,
 )
 from .progress import progress_bar
+
+if TYPE_CHECKING:
+    from ...engine.session.tracking import Earlier
 
 
 @with_read_flags
@@ -36,6 +41,7 @@ def decompose(
     ),
     session_path: Path | None = SESSION_PATH,
     annotation: Path | None = ANNOTATION,
+    templates: list[Path] | None = TEMPLATES,
     exports: list[Path] | None = flag(
         "--export", "FILE", "Also write the firings here; - is standard output. May be repeated."
     ),
@@ -53,10 +59,11 @@ def decompose(
 
     settings = changes_in(assignments)
     settings_of(method, settings)  # a mistyped name must leave no session behind
-    keep_inputs(context, path, session_path, annotation, options=options)
+    keep_inputs(context, path, session_path, annotation, *templates or (), options=options)
     targets = in_writing_order(exports or ())
     for target in targets:
         require_exportable(target, overwrite=overwrite)
+    earlier = read_templates(templates)
     within_s = None
     if from_s is not None or to_s is not None:
         within_s = (from_s or 0.0, math.inf if to_s is None else to_s)
@@ -68,8 +75,11 @@ def decompose(
         if annotation is not None and session.decomposition.remark:
             warn([session.decomposition.remark])
         _run(session, method, within_s, settings)
+        err = Path(STANDARD_OUTPUT) in targets
         try:
-            _report(session, err=Path(STANDARD_OUTPUT) in targets)
+            if earlier:  # first, since the report may name units
+                number_and_report(session, earlier, err=err)
+            _report(session, err=err)
         finally:  # also if the output is closed
             for target in targets:
                 warn(export(session, target, overwrite=overwrite))
@@ -87,7 +97,6 @@ def _run(
     within_s: tuple[float, float] | None,
     settings: dict[str, str],
 ) -> None:
-    from ...engine.analysis.accuracy.advice import review_advice
     from ...engine.conditioning.faults import find_faults
 
     recording = session.recording
@@ -97,6 +106,8 @@ def _run(
 
 
 def _report(session: "engine.Session", *, err: bool) -> None:
+    from ...engine.analysis.accuracy.advice import review_advice
+
     recording, found = session.recording, session.decomposition
     echo(
         f"{recording.name}: {counted(len(found.units), 'unit')} and "
@@ -110,12 +121,37 @@ def _report(session: "engine.Session", *, err: bool) -> None:
         echo(advice, err=True)
 
 
-def _require_unedited(session: "engine.Session", *, imported: bool) -> None:
-    """Refuse a session with an operator's edits, even undone ones, whose redo a run would end."""
+def read_templates(paths: list[Path] | None) -> "Earlier":
+    """Return the sessions that --templates names. Without any, nothing slow is imported."""
+    if not paths:
+        return []
+    from ...engine.session.tracking import read_earlier
+
+    return read_earlier(paths)
+
+
+def number_and_report(session: "engine.Session", earlier: "Earlier", *, err: bool = False) -> None:
+    from ...engine.session.tracking import number_like
+
+    with progress_bar("tracking") as progress:
+        kept = number_like(session, earlier, progress)
+    new = len(session.decomposition.units) - kept
+    echo(f"Units that keep an earlier number: {kept}. With a new one: {new}.", err=err)
+    if new and not kept:
+        warn(["No unit is like an earlier one. Is this the same site?"])
+
+
+def holds_edits(session: "engine.Session", *, imported: bool) -> bool:
+    """Tell whether an operator has edited, even if undone since. `imported` excuses an import."""
     from ...engine.session.opening import IMPORT_LABEL
 
     unattended = ("decompose", IMPORT_LABEL) if imported else ("decompose",)
-    if not all(entry.label.startswith(unattended) for entry in session.history()):
+    return not all(entry.label.startswith(unattended) for entry in session.history())
+
+
+def _require_unedited(session: "engine.Session", *, imported: bool) -> None:
+    """Refuse a session with an operator's edits, whose redo a run would end."""
+    if holds_edits(session, imported=imported):
         raise engine.MuaptError(
             f"{session.path} holds an operator's edits, so it is left as it is. Build on them "
             "with --keep-edits, or decompose the recording afresh with --session NEW.muapt."

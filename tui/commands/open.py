@@ -2,10 +2,12 @@
 
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from typer import Context
 
 from ... import engine
+from .decompose import decompose_and_report, holds_edits, number_and_report, read_templates
 from .output import on_terminal
 from .parameters import (
     ANNOTATION,
@@ -14,12 +16,16 @@ from .parameters import (
     GRAPHICS,
     RECORDING_OR_SESSION,
     SESSION_PATH,
+    TEMPLATES,
     GraphicsKind,
     flag,
     switch,
     with_read_flags,
 )
 from .screens import preferences_of
+
+if TYPE_CHECKING:
+    from ...engine.session.tracking import Earlier
 
 
 @with_read_flags
@@ -31,6 +37,7 @@ def open_(
     assignments: list[str] | None = ASSIGNMENTS,
     session_path: Path | None = SESSION_PATH,
     annotation: Path | None = ANNOTATION,
+    templates: list[Path] | None = TEMPLATES,
     read_only: bool = switch("--read-only", "Only look, also at a session that is in use."),
     take_over: bool = switch("--take-over", "If the session is in use, make its holder read-only."),
     graphics: GraphicsKind | None = GRAPHICS,
@@ -49,11 +56,13 @@ def open_(
     from ...engine.session.opening import open_to_read
     from ...engine.storage.lock import InUseError
 
-    if read_only and (take_over or guided or annotation or assignments or method != "auto"):
+    changing = take_over or guided or annotation or templates or assignments or method != "auto"
+    if read_only and changing:
         raise engine.MuaptError(
             "--read-only changes nothing, so it cannot go with --take-over, --guided, --method, "
-            "--set or --annotation. Leave out one of them."
+            "--set, --annotation or --templates. Leave out one of them."
         )
+    earlier = read_templates(templates)
     if not on_terminal():
         # A fault of the file is the more useful message, so look for one first.
         if is_session(path):
@@ -88,6 +97,8 @@ def open_(
         else:
             session = write_access.open_or_read_only(as_given)
     except MissingOptionError as missing:
+        if earlier:  # the question's screen would open the session without them
+            raise
         question = QuestionScreen(missing, opener, options)
     except InUseError as in_use:
         question = InUseScreen(in_use, as_given)
@@ -100,5 +111,19 @@ def open_(
                     raise
                 question = QuestionScreen(missing, opener, options)
             else:
+                if earlier and not holds_edits(session, imported=True):
+                    _start_from(session, earlier)
                 return run_workbench(session, preferences)
     return run_workbench(None, preferences, question)
+
+
+def _start_from(session: "engine.Session", earlier: "Earlier") -> None:
+    """Seed a guided scan with the earlier templates, or else decompose and take their numbers."""
+    from ...engine.session.tracking import seed_templates
+
+    if session.place.mode == "guided" and not session.decomposition.units:
+        seed_templates(session, earlier)
+        return
+    if not session.tree.count():
+        decompose_and_report(session)
+    number_and_report(session, earlier)

@@ -64,6 +64,9 @@ OVERWRITE = switch("--overwrite", "Let an export replace a file that exists.")
 ANNOTATION = flag(
     "--annotation", "FILE", "Begin the session with the firings of an .eaf, .ann or CSV file."
 )
+TEMPLATES = flag(
+    "--templates", "SESSION", "Keep the units' numbers of this earlier session. Repeatable."
+)
 METHOD = flag("--method", "NAME", "The method: auto, lefever, nawab or ademg.", "auto")
 ASSIGNMENTS = flag("--set", "NAME=VALUE", "Change a published method's setting. Repeatable.")
 

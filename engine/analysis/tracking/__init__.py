@@ -1,0 +1,1 @@
+"""The same unit in several recordings from one electrode."""

@@ -1,0 +1,1 @@
+"""Finding this session's units in another, and taking its numbers."""
