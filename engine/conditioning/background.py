@@ -77,7 +77,7 @@ def _measure(recording: Recording, slowness: float) -> Spectra:
     typical = np.median(energy, axis=1, keepdims=True) + 1e-6 * energy.mean(axis=1, keepdims=True)
     loudness = (energy / (typical + 1e-30)).sum(axis=0)
     live = np.flatnonzero(loudness > 1e-6)  # a gap or a disconnected stretch is no background
-    by_excerpt = np.quantile(loudness.reshape(len(frames), -1), QUIET_SHARE, axis=1)
+    by_excerpt = np.quantile(loudness.reshape(len(frames), -1), QUIET_SHARE / 3, axis=1)
     active = by_excerpt >= REST_SHARE * np.sort(by_excerpt)[-min(ACTIVE_EXCERPTS, len(frames))]
     live = live[active[live // frames[0].shape[1]]]
     order = live[np.argsort(loudness[live], kind="stable")] if live.size else np.arange(1)

@@ -8,7 +8,8 @@ STEP_S = 0.0005  # between the envelope's samples
 LONGEST_S = 0.015
 SLOW_S = 0.25  # changes of the envelope that take this long follow the force
 USUAL_QUANTILE = 0.75  # louder stretches, such as artefacts, count no more than this one
-BURST_S = 0.011  # the correlation from this lag on is that of bursts, and is taken off
+BURST_S = 0.011  # the correlation from this lag on is that of bursts
+BURST_ALLOWANCE = 1.8  # times that is put down to them at shorter lags
 RELATED = 0.04  # the correlation, above which two moments often lie in one potential
 
 
@@ -26,6 +27,6 @@ def potential_extent_s(signal: Samples, rate_hz: float) -> float:
     sizes = envelope.std(axis=1, keepdims=True) + 1e-20
     envelope *= np.minimum(np.quantile(sizes, USUAL_QUANTILE) / sizes, 1)
     products = np.fft.irfft(np.square(np.abs(np.fft.rfft(envelope, 2 * slow))).sum(axis=0))[:lags]
-    products -= max(products[round(BURST_S * rate_hz / step) :].mean(), 0)
-    related = np.flatnonzero(products > RELATED * products[0])
+    bursts = max(products[round(BURST_S * rate_hz / step) :].mean(), 0)
+    related = np.flatnonzero(products > RELATED * products[0] + BURST_ALLOWANCE * bursts)
     return float(related.max(initial=0) * step / rate_hz)

@@ -26,6 +26,7 @@ EVEN_RATIO = 1.6  # to the median interval, within which lie
 EVEN_SHARE = 0.8  # of those between stimuli, but not of those between fasciculations
 LEAST_EVEN = 5  # intervals
 LATE_WAVE_SHARE = 0.25  # of the spike's height, from which a late wave is a response to it
+LATE_WAVE_SCATTER = 0.5  # of its size, by which it may differ from one time to the next
 
 
 def clocked_kind(times_s: Times) -> FindingKind | None:
@@ -122,7 +123,8 @@ def _has_late_wave(waves: Samples, edge: int, rate_hz: float) -> bool:
     travel = slope[: slope.size // step * step].reshape(-1, step).sum(axis=1)  # in each ms
     late = 3 + int(travel[3:].argmax())
     height = np.ptp(wave[edge - step : edge + 2 * step])
-    large = (
-        np.ptp(wave[edge + (late - 3) * step : edge + (late + 2) * step]) > LATE_WAVE_SHARE * height
-    )
-    return bool(large and travel[2:late].min() < 0.3 * travel[late])
+    window = slice(edge + (late - 3) * step, edge + (late + 2) * step)
+    size = np.ptp(wave[window])
+    steady = np.median(np.ptp(waves[:, window] - wave[window], axis=1)) < LATE_WAVE_SCATTER * size
+    calm = travel[2:late].min() < 0.3 * travel[late]
+    return bool(size > LATE_WAVE_SHARE * height and steady and calm)

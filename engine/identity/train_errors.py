@@ -13,6 +13,7 @@ import numpy as np
 
 from ..model import Firings, Flags, Times
 from ..trains.intervals import MIN_INTERVALS, fit_rhythm, multiple_densities
+from ..trains.patterns import own_density
 from .splitting import DOUBLET_SHARE, foreign_share
 
 MULTIPLES = np.arange(1.0, 7.0)  # of the period; a longer gap is always a pause
@@ -29,8 +30,7 @@ PAIR_SD = 0.3  # the prior spread of the log lag within a pair
 LEAST_PAIRED = 0.06  # of the firings; fewer at one lag are more likely a satellite
 PAIRS_NATS = 3.0  # the prior against firing in pairs
 RANDOM_NATS = (0.2, 0.35)  # of rhythm for each firing, below which timing shows no single error
-PATTERN_SD = 0.15  # of the kernel that smooths a train's own distribution of log intervals
-PATTERN_NATS = (0.05, 0.25)  # by which that beats the rhythm, for each interval, as it takes over
+PATTERN_NATS = (0.05, 0.25)  # by which its own pattern beats the rhythm, for each interval, as it takes over
 
 
 @dataclass(frozen=True)
@@ -110,7 +110,7 @@ def _fitted_quality(time_s: Times, false_by_confidence: Times, by_operator: Flag
     false = float(np.maximum(false_by_confidence, false_by_timing).sum())
     rhythmic = intervals_s < LONGEST_RHYTHMIC_S
     by_rhythm = (density + 2 * false_share * (periods < 1)) * periods  # of the log interval
-    advantage = np.log(_own_density(intervals_s) / by_rhythm)[rhythmic].sum() / (rhythmic.sum() + 1)
+    advantage = np.log(own_density(intervals_s) / by_rhythm)[rhythmic].sum() / (rhythmic.sum() + 1)
     own = np.interp(advantage, PATTERN_NATS, (0, 1)) if rhythmic.mean() > 0.5 else 1.0
     own = max(own, np.interp(rhythm.evidence / time_s.size, RANDOM_NATS, (1, 0)))
     own = max(own, _are_pairs(intervals_s, period_s, false_by_timing))
@@ -136,16 +136,6 @@ def _are_pairs(intervals_s: Times, period_s: Times, suspect: Times) -> float:
     paired = -lag - np.log(2 * np.pi * variance) / 2 - (lag - mean) ** 2 / (2 * variance)
     nats = weight @ (paired + np.log(period_s[1:] / 2)) - PAIRS_NATS
     return float(1 / (1 + np.exp(-np.clip(nats, -30, 30))))
-
-
-def _own_density(intervals_s: Times) -> Times:
-    """Return the density of each log interval, smoothed from all the others."""
-    step = PATTERN_SD / 2
-    bins = np.round(np.log(np.maximum(intervals_s, 1e-3) / 1e-3) / step).astype(int)
-    kernel = np.exp(-0.5 * (np.arange(-8, 9) / 2) ** 2)
-    kernel /= kernel.sum()
-    counts = np.convolve(np.bincount(bins), kernel)[8:][bins] - kernel[8]
-    return np.asarray((counts + 0.02) / (intervals_s.size * step))
 
 
 def _irregular(periods: Times, pause_share: float) -> Times:

@@ -8,10 +8,18 @@ import numpy as np
 
 from ...conditioning.whitening import WhitenedSignal
 from ...identity.same_unit import Profile
-from ...matching.search.blocks import Effort, Segment, SoughtUnit, noise_levels, search, smoothed
+from ...matching.search.blocks import (
+    Effort,
+    Segment,
+    SoughtUnit,
+    noise_levels,
+    search,
+    smoothed,
+)
 from ...matching.waveforms.interpolation import cut, place
 from ...model import Samples, Times
-from ...trains.intervals import Rhythm, fit_rhythm
+from ...trains.intervals import Rhythm
+from ...trains.patterns import fit_law
 from .averaging import first_shape, reaverage
 from .seeding import find_spikes
 from .source import Source, rows_at
@@ -81,7 +89,7 @@ class Span:
             trains = [
                 s.times for s in self.sources.values() if self.owners.get(s.id, s.id) == owner
             ]
-            self._rhythms[source] = fit_rhythm(
+            self._rhythms[source] = fit_law(
                 np.sort(np.concatenate(trains)) / self.segment.rate_hz
             )
         return self._rhythms[source]
