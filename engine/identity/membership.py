@@ -22,13 +22,22 @@ USUAL_FIT_RANGE = (0.5, 1.0)  # bounds what a unit's firings usually leave
 EVEN_FIT = 9.0  # times that, it is as likely a stranger as not, if its timing says nothing
 WORST_FIT = 15.0  # a worse one says no more, since an unknown potential may lie on a true firing
 NATS_PER_LOG_FIT = 4.0
+STRANGERS_S = 0.15  # on each side of a firing, in which they are counted
+NATS_PER_LOG_STRANGERS = 2.2
 
 
-def probabilities(times_s: Times, margins: Floats, left_over: Floats, all_s: Times) -> Samples:
+def probabilities(
+    times_s: Times,
+    margins: Floats,
+    left_over: Floats,
+    all_s: Times,
+    strangers_s: Times | None = None,
+) -> Samples:
     """Return each firing's probability of being right.
 
     `margins` are the nats by which it beats the best explanation without it, `left_over` the power
-    that it leaves over that expected, and `all_s` the firings of all sources in order.
+    that it leaves over that expected, and `all_s` the firings of all sources in order. The more
+    `strangers_s` of its size or larger lie near a firing, the likelier it is one of them.
     """
     margin = np.log1p(np.minimum(margins, 200))
     expectation = fit_rhythm(times_s).expectation(times_s, *intervals_around(times_s, times_s))
@@ -44,6 +53,9 @@ def probabilities(times_s: Times, margins: Floats, left_over: Floats, all_s: Tim
     )
     fit = left_over / np.clip(np.median(left_over), *USUAL_FIT_RANGE)
     no_stranger = expectation + NATS_PER_LOG_FIT * np.log(EVEN_FIT / np.clip(fit, 0.5, WORST_FIT))
+    if strangers_s is not None:
+        first, last = np.searchsorted(strangers_s, [times_s - STRANGERS_S, times_s + STRANGERS_S])
+        no_stranger -= NATS_PER_LOG_STRANGERS * np.log1p(last - first)
     return np.asarray(1 / (1 + np.exp(-among_known) + np.exp(-no_stranger)), np.float32)
 
 

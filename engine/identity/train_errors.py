@@ -30,7 +30,10 @@ PAIR_SD = 0.3  # the prior spread of the log lag within a pair
 LEAST_PAIRED = 0.06  # of the firings; fewer at one lag are more likely a satellite
 PAIRS_NATS = 3.0  # the prior against firing in pairs
 RANDOM_NATS = (0.2, 0.35)  # of rhythm for each firing, below which timing shows no single error
-PATTERN_NATS = (0.05, 0.25)  # by which its own pattern beats the rhythm, for each interval, as it takes over
+PATTERN_NATS = (
+    0.05,
+    0.25,
+)  # by which its own pattern beats the rhythm, for each interval, as it takes over
 
 
 @dataclass(frozen=True)

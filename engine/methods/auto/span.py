@@ -89,9 +89,7 @@ class Span:
             trains = [
                 s.times for s in self.sources.values() if self.owners.get(s.id, s.id) == owner
             ]
-            self._rhythms[source] = fit_law(
-                np.sort(np.concatenate(trains)) / self.segment.rate_hz
-            )
+            self._rhythms[source] = fit_law(np.sort(np.concatenate(trains)) / self.segment.rate_hz)
         return self._rhythms[source]
 
     def set_owners(self, owners: dict[int, int]) -> None:

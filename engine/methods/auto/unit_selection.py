@@ -1,5 +1,6 @@
 """Which trains are motor units, which are artefacts, and which stay in the background."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -28,6 +29,7 @@ MANY_FIRINGS = 60  # from which a distinct shape needs no rhythm
 STRIKING_NATS = 50.0  # the median margin from which a rarer one needs none, if it is like no other
 UNLIKE_DISTANCE = 0.6
 ALONE_SHARE = 0.6  # of its potentials, or if so many stand alone
+LIKE_ENERGY = 0.5  # of a unit's, from which a scrap could pass for its firing
 ALONE_S = 0.02  # on each side of a potential that stands alone, there is no other
 MAINS_SPIKE_S = 0.0015  # on each side of one
 SATELLITE_S = 0.03  # the latest that a part of a potential comes
@@ -55,15 +57,31 @@ def select(recording: Recording, sources: list[Source], rate_hz: float) -> Selec
             candidates.append(source)
     if FindingKind.MAINS in artefacts:
         artefacts[FindingKind.MAINS] = mains_times_s(artefacts[FindingKind.MAINS])
-    units = {}
-    for source in candidates:
-        times_s, rows = source.times / rate_hz, source.rows
-        confidence = probabilities(times_s, rows[:, MARGIN_NATS], rows[:, LEFT_OVER], all_s)
-        if source.given or (
-            _is_unit(source, confidence, sources, all_s, rate_hz)
-            and not _is_evoked(times_s, artefacts, float(np.ptp(all_s)))
-        ):
-            units[source] = confidence
+    duration_s = float(np.ptp(all_s)) if all_s.size else 0.0
+    least = _least_without_rhythm(candidates, rate_hz)
+
+    def confidence(source: Source, strangers: Iterable[Source] = ()) -> Samples:
+        like = (
+            each.times
+            for each in strangers
+            if each.shape.energy > LIKE_ENERGY * source.shape.energy
+        )
+        rows, strangers_s = source.rows, np.sort(np.concatenate([[], *like])) / rate_hz
+        return probabilities(
+            source.times / rate_hz, rows[:, MARGIN_NATS], rows[:, LEFT_OVER], all_s, strangers_s
+        )
+
+    chosen = [
+        source
+        for source in candidates
+        if source.given
+        or (
+            _is_unit(source, confidence(source), sources, all_s, least, rate_hz)
+            and not _is_evoked(source.times / rate_hz, artefacts, duration_s)
+        )
+    ]
+    scraps = [s for s in candidates if s not in chosen and not _is_regular(s.times / rate_hz)]
+    units = {source: confidence(source, scraps) for source in chosen}
     parts = _satellites(list(units), rate_hz)
     whole = sorted(units.keys() - set(parts), key=lambda source: (-source.shape.energy, source.id))
     parts_s = np.concatenate([[], *(part.times for part in parts)]) / rate_hz
@@ -79,7 +97,12 @@ def is_train(source: Source, rate_hz: float) -> bool:
 
 
 def _is_unit(
-    source: Source, confidence: Samples, sources: list[Source], all_s: Times, rate_hz: float
+    source: Source,
+    confidence: Samples,
+    sources: list[Source],
+    all_s: Times,
+    least: int,
+    rate_hz: float,
 ) -> bool:
     """A train with no rhythm may be scraps of others, so more is asked of it."""
     kept = confidence >= MIN_CONFIDENCE
@@ -91,7 +114,7 @@ def _is_unit(
     if (replace(quality, false=quality.false - quality.foreign).accuracy or 0) < MIN_ACCURACY:
         return False
     margin = np.median(source.rows[:, MARGIN_NATS])
-    if _is_regular(times_s) or (times_s.size >= MANY_FIRINGS and margin >= 2 * DISTINCT_NATS):
+    if _is_regular(times_s) or (times_s.size >= least and margin >= 2 * DISTINCT_NATS):
         return True
     first, last = np.searchsorted(all_s, [times_s - ALONE_S, times_s + ALONE_S])
     if (last - first == 1).mean() >= ALONE_SHARE:
@@ -101,6 +124,13 @@ def _is_unit(
     waves = np.stack([each.shape.waves.mean(axis=0) for each in sources])
     distances = shape_distances(waves[[sources.index(source)]], waves, waves.shape[2] // 4)[0][0]
     return bool((distances < UNLIKE_DISTANCE).sum() == 1)
+
+
+def _least_without_rhythm(sources: list[Source], rate_hz: float) -> int:
+    """Return the firings that a train with no rhythm needs: few, if most long trains have none."""
+    long = [s for s in sources if len(s) >= MANY_FIRINGS and is_train(s, rate_hz)]
+    irregular = sum(len(s) for s in long if not _is_regular(s.times / rate_hz))
+    return 2 * MIN_FIRINGS if irregular > 0.7 * sum(map(len, long)) else MANY_FIRINGS
 
 
 def _is_regular(times_s: Times) -> bool:
