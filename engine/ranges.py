@@ -44,7 +44,7 @@ RANGES = {
     "analyze --from": Range(0, inf, " s"),
     "analyze --to": Range(0, inf, " s"),
     "analyze --window": Range(1e-4, 60, " s"),  # a window is in memory whole
-    "analyze --step": Range(1e-3, 1e6, " s"),
+    "analyze --step": Range(1e-4, 1e6, " s"),
     "analyze --spacing": Range(1e-3, 1000, " mm"),
     "analyze --turn": Range(1e-6, 1e12, " uV"),
     "responses --before": Range(0.5, inf, " ms"),

@@ -27,6 +27,6 @@ def potential_extent_s(signal: Samples, rate_hz: float) -> float:
     sizes = envelope.std(axis=1, keepdims=True) + 1e-20
     envelope *= np.minimum(np.quantile(sizes, USUAL_QUANTILE) / sizes, 1)
     products = np.fft.irfft(np.square(np.abs(np.fft.rfft(envelope, 2 * slow))).sum(axis=0))[:lags]
-    bursts = max(products[round(BURST_S * rate_hz / step) :].mean(), 0)
+    bursts = max(products[min(round(BURST_S * rate_hz / step), lags - 1) :].mean(), 0)
     related = np.flatnonzero(products > RELATED * products[0] + BURST_ALLOWANCE * bursts)
     return float(related.max(initial=0) * step / rate_hz)

@@ -16,8 +16,8 @@ PASSED_SHARE = 0.43  # of the working rate: interpolation between samples holds 
 LOWEST_HZ = 300.0  # below this, a potential is longer than a template
 VARIATION = 0.003  # noise = background + this × the whole power, since potentials vary
 MOST_LIFT = 3.0  # power is lifted by at most e to this: the amplifier's stop band holds nothing
-CLIPPED_VARIANCE = 20.0
-CLIPPED_REACH_S = 0.0002
+CLIPPED_VARIANCE = 20.0  # times the background's, which a sample gains amid clipped ones
+CLIPPED_REACH_S = 0.0002  # on each side of it, as whitening spreads their error
 FRAME = 8192  # working samples that are filtered at once
 EDGE = 256  # of them on each side, which the filter's response spoils
 

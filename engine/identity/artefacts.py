@@ -12,6 +12,7 @@ MAINS_HARMONIC_HZ = 600.0  # of the half cycles of both 50 and 60 Hz
 HALF_CYCLES_S = (1 / 100, 1 / 120)
 LONGEST_FILLED_S = 0.3
 FASTEST_INTERVAL_S = 0.007  # no unit keeps up a shorter one
+LEAST_RATE_HZ = 2000.0  # at a lower one, every potential is a step
 MOST_READ = 24  # waveforms of one train
 BEFORE_S, AFTER_S = 0.016, 0.03  # an M wave follows its stimulus within these
 EDGE_S = 0.0001  # in which an electrical step rises
@@ -57,7 +58,8 @@ def artefact_of(recording: Recording, times_s: Times) -> tuple[FindingKind, floa
     """Return what kind of artefact a train is and how long after its times it strikes, or None."""
     if kind := clocked_kind(times_s):
         return kind, 0.0
-    rate_hz = recording.rate_hz
+    if (rate_hz := recording.rate_hz) < LEAST_RATE_HZ:
+        return None
     before, after = round(BEFORE_S * rate_hz), round(AFTER_S * rate_hz)
     some_s = times_s[:: 1 + times_s.size // MOST_READ]
     centres = np.round(some_s * rate_hz).astype(int).tolist()

@@ -103,7 +103,7 @@ def _averages(
     recording: Recording, band: Band, early: list[Times], late: list[Times]
 ) -> tuple[_Averages, _Averages]:
     rate_hz, found, scale = recording.rate_hz, [], None
-    half = round(HALF_S * rate_hz)
+    half = max(round(HALF_S * rate_hz), 12)
     for trains in (early, late):
         start = int(min(train[0] for train in trains) * rate_hz) - 2 * half
         stop = int(max(train[-1] for train in trains) * rate_hz) + 2 * half

@@ -23,7 +23,7 @@ EVEN_FIT = 9.0  # times that, it is as likely a stranger as not, if its timing s
 WORST_FIT = 15.0  # a worse one says no more, since an unknown potential may lie on a true firing
 NATS_PER_LOG_FIT = 4.0
 STRANGERS_S = 0.15  # on each side of a firing, in which they are counted
-NATS_PER_LOG_STRANGERS = 2.2
+NATS_PER_LOG_STRANGERS = 2.2  # so that ten of them outweigh a good fit where the unit is not due
 
 
 def probabilities(

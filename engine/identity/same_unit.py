@@ -24,7 +24,7 @@ ONE_CLOUD_NATS = 1.0
 TWO_CLOUDS_NATS = -2.5  # no lower, since a fibre that blocks gives one unit two clouds
 TURNS = 4  # that two trains take, from which both shapes surely exist side by side
 HOPELESS_NATS = -7.0  # of timing, which no likeness of shape can outweigh
-SLOW_HZ = 700.0
+SLOW_HZ = 700.0  # below this lies a potential's slow part
 MEETINGS = 3  # places at which the shapes are compared
 
 

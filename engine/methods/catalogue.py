@@ -12,6 +12,7 @@ from ..model import MuaptError
 Changes: TypeAlias = Mapping[str, object]  # settings by name, as values or as typed text
 
 AUTO = "auto"
+STARTING_AGAIN = "starting again: "  # begins each stage if an interrupted run cannot be resumed
 # Each name is a package here, with `decompose(recording, settings, progress)` and this class.
 PUBLISHED = {
     "lefever": "LefeverSettings",

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from .arrays import Indices, Samples
 from .errors import MuaptError
 
-MIN_EMG_RATE_HZ = 1000  # below this a potential has no shape
+MIN_EMG_RATE_HZ = 50  # far too slow for a shape, but the least that the filters can work at
 MAX_EMG_RATE_HZ = 1_000_000  # ten times the fastest amplifier
 
 ChannelKind: TypeAlias = Literal["emg", "force", "other"]

@@ -98,11 +98,20 @@ def _run(
     settings: dict[str, str],
 ) -> None:
     from ...engine.conditioning.faults import find_faults
+    from ...engine.methods.catalogue import STARTING_AGAIN
 
     recording = session.recording
     warn([*recording.warnings, *(fault.message for fault in find_faults(recording))])
+    stages = set()
     with progress_bar(recording.name) as progress:
-        session.decompose(method, settings=settings, within_s=within_s, progress=progress)
+
+        def report(share: float, stage: str) -> None:
+            stages.add(stage)
+            progress(share, stage)
+
+        session.decompose(method, settings=settings, within_s=within_s, progress=report)
+    if any(stage.startswith(STARTING_AGAIN) for stage in stages):
+        warn(["The interrupted run was of another version or other input, so it started again."])
 
 
 def _report(session: "engine.Session", *, err: bool) -> None:

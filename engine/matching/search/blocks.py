@@ -132,7 +132,7 @@ def search(
         edges.append(origin + first + int(loudness[first : first + 2 * slack + 1].argmin()))
     edges.append(stop)
     least, most = (segment.slowed(seconds) for seconds in WINDOW_S)
-    blocks = []
+    most, blocks = max(most, least + 1), []
     for first, last in pairwise(edges):
         cuts = np.array(_quiet_cuts(loudness, first - origin, last - origin, least, most)) + origin
         ends = np.minimum(cuts[1:] + segment.slowed(OVERLAP_S), last)

@@ -10,6 +10,7 @@ from ...conditioning.whitening import WhitenedSignal
 from ...matching.search.kernels.sweep import FIXED
 from ...matching.waveforms.templates import average_templates, without_rare
 from ...model import Decomposition, Firings, Indices, Progress, Recording, Template, Unit, part_of
+from ..catalogue import STARTING_AGAIN
 from .checkpoint import ResumeFile
 from .constraints import Constraints
 from .duplicates import join_duplicates
@@ -49,7 +50,8 @@ def decompose(
         signal = WhitenedSignal(recording)
         run = new_run(signal, constraints)
         checkpoint = ResumeFile(checkpoint_path, recording, constraints, run)
-        prefix = "resuming: " if checkpoint.restore() else ""
+        left_over = checkpoint_path is not None and checkpoint_path.is_file()
+        prefix = "resuming: " if checkpoint.restore() else STARTING_AGAIN * left_over
         track(
             signal,
             constraints,

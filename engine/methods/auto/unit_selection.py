@@ -20,12 +20,16 @@ from .span import LEAST_SPARSE_FIRINGS
 
 MIN_CONFIDENCE = 0.4  # a firing below this is more often false than right
 MIN_ACCURACY = 0.7  # a train that is estimated to be worse is not reported
+MIN_FAINT_ACCURACY = 0.8  # for a shape that is not distinct, whose timing flatters it
 MIN_FIRINGS = 8
 REGULAR_NATS = 0.45  # for each firing: two units in one train, or noise, stay below
 MIN_REGULAR_NATS = 8.0
 CLEAR_NATS = 4.0  # the median margin, below which a train rests on its timing more than its shape
 DISTINCT_NATS = 15.0  # the median margin, above which a shape needs no regular timing
-MANY_FIRINGS = 60  # from which a distinct shape needs no rhythm
+MANY = ((60, 30.0), (30, 100.0))  # firings and median margins, from which no rhythm is needed
+RARE_INTERVAL_S = (
+    0.2  # a rarer train with a shorter median interval is one burst, as of a moving needle
+)
 STRIKING_NATS = 50.0  # the median margin from which a rarer one needs none, if it is like no other
 UNLIKE_DISTANCE = 0.6
 ALONE_SHARE = 0.6  # of its potentials, or if so many stand alone
@@ -58,7 +62,6 @@ def select(recording: Recording, sources: list[Source], rate_hz: float) -> Selec
     if FindingKind.MAINS in artefacts:
         artefacts[FindingKind.MAINS] = mains_times_s(artefacts[FindingKind.MAINS])
     duration_s = float(np.ptp(all_s)) if all_s.size else 0.0
-    least = _least_without_rhythm(candidates, rate_hz)
 
     def confidence(source: Source, strangers: Iterable[Source] = ()) -> Samples:
         like = (
@@ -76,7 +79,7 @@ def select(recording: Recording, sources: list[Source], rate_hz: float) -> Selec
         for source in candidates
         if source.given
         or (
-            _is_unit(source, confidence(source), sources, all_s, least, rate_hz)
+            _is_unit(source, confidence(source), sources, all_s, rate_hz)
             and not _is_evoked(source.times / rate_hz, artefacts, duration_s)
         )
     ]
@@ -101,7 +104,6 @@ def _is_unit(
     confidence: Samples,
     sources: list[Source],
     all_s: Times,
-    least: int,
     rate_hz: float,
 ) -> bool:
     """A train with no rhythm may be scraps of others, so more is asked of it."""
@@ -109,13 +111,16 @@ def _is_unit(
     times_s = source.times[kept] / rate_hz
     if times_s.size < LEAST_SPARSE_FIRINGS or not is_train(source, rate_hz):
         return False
+    margin = np.median(source.rows[:, MARGIN_NATS])
     quality = train_quality(Firings.of(times_s, 1, confidence[kept]))
     # A train that may be two is reported all the same: the operator is told, and can split it.
-    if (replace(quality, false=quality.false - quality.foreign).accuracy or 0) < MIN_ACCURACY:
+    accuracy = replace(quality, false=quality.false - quality.foreign).accuracy or 0
+    if accuracy < (MIN_ACCURACY if margin >= DISTINCT_NATS else MIN_FAINT_ACCURACY):
         return False
-    margin = np.median(source.rows[:, MARGIN_NATS])
-    if _is_regular(times_s) or (times_s.size >= least and margin >= 2 * DISTINCT_NATS):
+    if _is_regular(times_s) or any(times_s.size >= n and margin >= nats for n, nats in MANY):
         return True
+    if np.median(np.diff(times_s)) < RARE_INTERVAL_S and times_s.size < MANY[1][0]:
+        return False
     first, last = np.searchsorted(all_s, [times_s - ALONE_S, times_s + ALONE_S])
     if (last - first == 1).mean() >= ALONE_SHARE:
         return True
@@ -124,13 +129,6 @@ def _is_unit(
     waves = np.stack([each.shape.waves.mean(axis=0) for each in sources])
     distances = shape_distances(waves[[sources.index(source)]], waves, waves.shape[2] // 4)[0][0]
     return bool((distances < UNLIKE_DISTANCE).sum() == 1)
-
-
-def _least_without_rhythm(sources: list[Source], rate_hz: float) -> int:
-    """Return the firings that a train with no rhythm needs: few, if most long trains have none."""
-    long = [s for s in sources if len(s) >= MANY_FIRINGS and is_train(s, rate_hz)]
-    irregular = sum(len(s) for s in long if not _is_regular(s.times / rate_hz))
-    return 2 * MIN_FIRINGS if irregular > 0.7 * sum(map(len, long)) else MANY_FIRINGS
 
 
 def _is_regular(times_s: Times) -> bool:

@@ -49,7 +49,7 @@ def test_every_number_has_a_range_that_the_help_states_and_the_command_checks():
     [
         ("decompose --rate 10", "at 10 Hz, too slowly"),
         ("decompose --rate 1e7", "too fast"),
-        ("analyze --step 1e-9", "--step cannot be 1e-09. Give 0.001 to 1,000,000 s."),
+        ("analyze --step 1e-9", "--step cannot be 1e-09. Give 0.0001 to 1,000,000 s."),
     ],
 )
 def test_a_number_that_would_hang_is_refused(line, words, muapt, record_path, sessions_folder):

@@ -176,3 +176,11 @@ def test_a_changing_unit_stays_whole_where_no_train_has_a_rhythm():
     found = decompose(made.recording)
     scores = [agreement(t, found.train(unit_of(found, t))) for t in made.trains.values()]
     assert min(scores) > 0.8, scores
+
+
+@pytest.mark.parametrize("rate_hz", [50, 100, 250, 500])
+def test_a_rate_too_low_for_shapes_still_gives_a_result(rate_hz):
+    values = drawn_trains(1, regular(1, 20, 0, 1), regular(2, 25, 0, 1)).read_emg()[0]
+    values[5000:] *= 0.4
+    found = decompose(recording_of(values, rate_hz=rate_hz))
+    assert found.units or found.remark.startswith("No unit: ")

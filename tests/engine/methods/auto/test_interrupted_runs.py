@@ -160,3 +160,10 @@ def test_the_bytes_written_grow_linearly_with_the_record(long, path):
         finish(recording_of(values, rate_hz=long.rate_hz), path)
         sizes.append(path.stat().st_size)
     assert sizes[1] < 6 * sizes[0]  # 21 visits to 5; whole ledgers would take 13 times as much
+
+
+def test_the_command_says_when_an_interrupted_run_must_start_again(record_path, tmp_path, muapt):
+    session = tmp_path / "old.muapt"
+    session.with_name("old.muapt-resume").write_bytes(b"what an earlier release left")
+    assert "started again" in muapt("decompose", record_path, "--session", session).err
+    assert "started again" not in muapt("decompose", record_path, "--session", session).err
