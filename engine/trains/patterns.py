@@ -30,7 +30,7 @@ class Pattern(Rhythm):
 
 
 def own_density(intervals_s: Times, at_s: Times | None = None) -> Floats:
-    """Return the smoothed density of the log intervals: at given ones, or at each from the others."""
+    """Return the log intervals' smoothed density: at given ones, or at each from the others."""
     step = KERNEL_SD / 2
     bins = np.round(np.log(np.maximum(intervals_s, SHORTEST_S) / SHORTEST_S) / step).astype(int)
     kernel = np.exp(-0.5 * (np.arange(-8, 9) / 2) ** 2)
