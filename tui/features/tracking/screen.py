@@ -8,6 +8,7 @@ from ....engine.model import Decomposition, MuaptError, Progress
 from ....engine.session.events import file_near
 from ...core.controller import Controller
 from ...core.drawing.frame import draw_wrapped, framed, joined, shown_of
+from ...core.key_names import key_of
 from ...core.keys import Binding, KeyTable
 from ...core.pane import Drawing
 from ...core.screens.list_screen import ListScreen, row_keys
@@ -88,7 +89,7 @@ class TrackingScreen(ListScreen):
     def unlink(self) -> None:
         theirs, ours = self.tracks[self.chosen].members
         if not (theirs and ours):
-            raise MuaptError("This unit has no partner. c gives it one.")
+            raise MuaptError(f"This unit has no partner. {key_of('tracking.link')} gives it one.")
         self._decide((theirs, None), (None, ours))
 
     def renumber(self) -> None:
@@ -98,10 +99,12 @@ class TrackingScreen(ListScreen):
         session = self.controller.session
         self.controller.require_no_job()
         if session.decomposition is not self.measured:
-            raise MuaptError("The units have changed since they were compared. Press o and enter.")
+            remedy = f"Press {key_of('tracking.other')} and enter."
+            raise MuaptError(f"The units have changed since they were compared. {remedy}")
         name = self.studied[0].name
         renumber(session, numbers_in_session(self.tracks, 1), f"renumber as in {name}")
-        self.controller.sync(f"The units now have the numbers of {name}. u takes that back.")
+        undo = key_of("undo")
+        self.controller.sync(f"The units now have the numbers of {name}. {undo} takes that back.")
         self.back()
 
     def _compare(self, text: str) -> None:
