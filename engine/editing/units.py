@@ -46,7 +46,24 @@ def name_unit(before: Decomposition, unit: int, name: str) -> Decomposition:
 
 
 def accept_unit(before: Decomposition, unit: int, accepted: bool = True) -> Decomposition:
-    return before.with_unit(replace(existing_unit(before, unit), accepted=accepted))
+    return before.with_unit(replace(existing_unit(before, unit), accepted=accepted, flaw=""))
+
+
+def renumber_units(before: Decomposition, numbers: Mapping[int, int]) -> Decomposition:
+    """Give units new numbers, with their firings and marks. Any others follow the highest."""
+    rest = (id_ for id_ in before.units if id_ not in numbers)
+    new = {
+        **numbers,
+        **{id_: n for n, id_ in enumerate(rest, max(numbers.values(), default=0) + 1)},
+    }
+    units = {
+        new[id_]: replace(
+            unit, id=new[id_], distinct_from=tuple(new[u] for u in unit.distinct_from if u in new)
+        )
+        for id_, unit in before.units.items()
+    }
+    firings, marks = before.firings.renumbered(new), before.marks.renumbered(new)
+    return replace(before, units=dict(sorted(units.items())), firings=firings, marks=marks)
 
 
 def renumber_units(before: Decomposition, numbers: Mapping[int, int]) -> Decomposition:
@@ -125,13 +142,13 @@ def split_unit(
     progress: Progress = no_progress,
 ) -> Decomposition:
     """Move the firings flagged in `leaving` to a new unit, and re-average both units."""
-    old = replace(existing_unit(before, unit), accepted=False, by_operator=True)
+    old = replace(existing_unit(before, unit), accepted=False, flaw="", by_operator=True)
     own, new = before.firings.of_unit(unit), before.next_unit_id
     if leaving.shape != own.time_s.shape or leaving.all() or not leaving.any():
         raise MuaptError(f"This division does not part the firings of unit {unit}. Split again.")
     rejected = before.marks.of_unit(unit)
     after = replace(
-        before.with_unit(old).with_unit(replace(old, id=new, name="")),
+        before.with_unit(old).with_unit(replace(old, id=new, name="", note="")),
         firings=before.firings.minus(own[leaving]).plus(_relabelled(own[leaving], new)),
         marks=before.marks.plus(Marks.of(rejected.time_s, rejected.kind, new)),
     )

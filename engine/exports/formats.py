@@ -10,15 +10,25 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from ..model import MuaptError, Progress, no_progress
 from ..model.extras import require
+from ..model.selection import Selection
 from .arrays import write_mat, write_npz
 from .bids import event_rows, sidecar_of, write_sidecar
 from .emglab import ann_rows, write_eaf
 from .files import keeping, replacing, require_writable
+from .look import PLAIN, Look
 from .nwb import write_nwb
 from .openhdemg import write_openhdemg
 from .provenance import recorded_beside
 from .snapshot import Snapshot, files_of
-from .tables import firing_rows, lines_of, note_rows, template_rows, unit_rows, write_table
+from .tables import (
+    firing_rows,
+    lines_of,
+    note_rows,
+    rate_rows,
+    template_rows,
+    unit_rows,
+    write_table,
+)
 
 if TYPE_CHECKING:  # slow to import
     from ..session import Session
@@ -46,10 +56,12 @@ _TABLES = {
     "templates": template_rows,
     "units": unit_rows,
     "notes": note_rows,
+    "rates": rate_rows,
 }
 _BIDS_TABLES = _TABLES | {"firings": event_rows}
 _FIGURES: Mapping[str, Writer] = {
-    what: partial(_write_figure, what) for what in ("bars", "templates", "raster", "dots", "rates")
+    what: partial(_write_figure, what)
+    for what in ("bars", "templates", "raster", "dots", "rates", "force", "signal")
 }
 
 # By ending, and then by what the file is to hold. The first is the default.
@@ -79,16 +91,21 @@ def export(
     overwrite: bool = False,
     what: str | None = None,
     force_max: float | None = None,
+    select: str = "",
+    width: str = PLAIN.width,
+    title: str = "",
     progress: Progress = no_progress,
 ) -> list[str]:
     """Write a session's result, whole or not at all. The ending of `path` picks the format.
 
     `what` picks a table or a figure, and the path "-" gives CSV on standard output. `force_max`
-    scales the force to %MVC. Returns a warning for each way in which the next program could
+    scales the force to %MVC. `select` chooses units, time and order, in words such as
+    "1,3 accepted from 2 to 5 by size". A figure is `width` wide: "single", "double", or so many mm.
+    Returns a warning for each way in which the next program could
     misread the file. Raises `MuaptError` if the ending is unknown, the file cannot be written, or
     it exists and `overwrite` is not set. The session and its recording are never replaced.
     """
-    snapshot = Snapshot(session, progress, force_max)
+    snapshot = Snapshot(session, progress, force_max, Selection.parsed(select), Look(width, title))
     if os.fspath(path) == STANDARD_OUTPUT:
         encoding = sys.stdout.encoding or "utf-8"
         for line in lines_of(_TABLES[_chosen(Path(path), what)](snapshot)):

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from ..model import Channel
 from ..model.extras import require
+from ..model.stretches import outside
 from ..release import VERSION
 from .provenance import as_text
 from .snapshot import Snapshot
@@ -110,7 +111,10 @@ def _units(pynwb: Any, snapshot: Snapshot) -> Any:
         table.add_unit(
             id=unit.id,
             spike_times=firings.time_s,
-            obs_intervals=[[0.0, snapshot.duration_s]],
+            obs_intervals=list(
+                map(list, outside(snapshot.decomposition.excluded_s, *snapshot.range_s))
+            )
+            or [[0.0, 0.0]],
             waveform_mean=wave_mv.T / 1000,
             unit_name=one_line(unit.name),
             estimated_accuracy=np.nan if accuracy is None else accuracy,

@@ -8,12 +8,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..analysis.firing.train import Train
 from ..model import Indices, MuaptError, Progress, Recording, Samples, Template, Times
+from ..model.selection import EVERYTHING, Selection
 from ..readers import ReadOptions
 from ..readers.channel_roles import in_percent
+from .look import PLAIN, Look
 from .provenance import provenance_of
 
 if TYPE_CHECKING:  # slow to import
+    from ..analysis.muap.report import Site
     from ..session import Session
 
 
@@ -30,25 +34,48 @@ class Snapshot:
     """A session at one moment. The recording is opened only if a writer asks for it."""
 
     def __init__(
-        self, session: "Session", progress: Progress, force_max: float | None = None
+        self,
+        session: "Session",
+        progress: Progress,
+        force_max: float | None = None,
+        selection: Selection = EVERYTHING,
+        look: Look = PLAIN,
     ) -> None:
+        from ..editing.selection import selected  # slow to import
+
         link = session.link
         self._session, self._progress = session, progress
         self._force_max = ReadOptions(force_max=force_max).force_max  # which checks it
         self.warnings: list[str] = []  # what the writer could not do as the format expects
         self.name, self.rate_hz, self.samples = link.name, link.rate_hz, link.samples
         self.duration_s = link.samples / link.rate_hz
-        self.decomposition = session.decomposition
-        self.firings = self.decomposition.firings
-        self.units = list(self.decomposition.units.values())
-        self.notes = session.book.notes()
-        scaled = {} if force_max is None else {"force_max": force_max}
-        self.provenance = provenance_of(session, **scaled)
+        self.look = look
+        self.selection, self.range_s = selection, selection.range_s(self.duration_s)
+        # It has the units that are not chosen too. `units` and `firings` are what is written.
+        self.decomposition, chosen = selected(session.decomposition, selection, self.duration_s)
+        firings = self.decomposition.firings
+        self.firings = firings[np.isin(firings.unit, chosen)]
+        self.units = [self.decomposition.units[unit] for unit in chosen]
+        if selection.accepted and not chosen:
+            self.warnings.append(f"No unit of {self.name} is accepted, so none is written.")
+        first_s, last_s = self.range_s
+        self.notes = [note for note in session.book.notes() if first_s <= note.time_s <= last_s]
+        given = {"force_max": force_max, "selection": str(selection)}
+        self.provenance = provenance_of(session, **{k: v for k, v in given.items() if v})
 
     @cached_property
     def recording(self) -> Recording:
         recording = self._session.recording
         return recording if self._force_max is None else in_percent(recording, self._force_max)
+
+    def train(self, unit: int) -> Train:
+        return Train(self.decomposition.train(unit), excluded_s=self.decomposition.excluded_s)
+
+    def site(self) -> "Site":
+        """Return the report's measures of the chosen units."""
+        from .reports.sites import site_of  # slow to import
+
+        return site_of(self._session, self.selection, self._progress, self.recording)
 
     def progress(self, share: float) -> None:
         """Report the share that is written. A cancelled export ends here."""

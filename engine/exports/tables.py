@@ -6,7 +6,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ..analysis.firing.train import Train
+from ..analysis.firing.contractions import force_at
+from ..analysis.firing.rate_runs import rate_runs
 from ..analysis.signal.samples import channel_at
 from .snapshot import Snapshot
 from .text import text_cell
@@ -63,17 +64,19 @@ def unit_rows(snapshot: Snapshot) -> Rows:
     from ..analysis.accuracy.estimate import estimate  # slow to import
 
     qualities = estimate(snapshot.decomposition).units
+    labelled = any(unit.flaw or unit.note for unit in snapshot.units)
     yield [
         *("unit", "unit_name", "firings", "first_s", "last_s", "median_rate_hz", "mean_ipi_ms"),
         *("sd_ipi_ms", "cv_ipi", "outlying_intervals", "peak_to_peak_mv", "mean_confidence"),
         *("estimated_accuracy", "operator_firings", "accepted"),
         *("force_at_first", "force_at_last", "force_unit"),
+        *("label", "note") * labelled,
     ]
     force = snapshot.recording.force
     for index, unit in enumerate(snapshot.units):
         snapshot.progress(index / len(snapshot.units))
         firings = snapshot.firings.of_unit(unit.id)
-        train = Train(firings.time_s)
+        train = snapshot.train(unit.id)
         ends_s = train.time_s[[0, -1]].tolist() if len(firings) else [np.nan, np.nan]
         mean_s, sd_s = train.mean_and_sd_s or (np.nan, np.nan)
         forces = [np.nan, np.nan]
@@ -91,7 +94,21 @@ def unit_rows(snapshot: Snapshot) -> Rows:
             *(str(firings.by_operator.sum()), str(int(unit.accepted))),
             *map(_number, forces),
             text_cell(force.unit) if force else "",
+            *(unit.label, text_cell(unit.note)) * labelled,
         ]
+
+
+def rate_rows(snapshot: Snapshot) -> Rows:
+    """Yield a row for each interval that is no pause, at the firing that ends it."""
+    yield ["unit", "time_s", "instantaneous_rate_hz", "smoothed_rate_hz", "force", "force_unit"]
+    force, window_s = snapshot.recording.force, snapshot.decomposition.settings.rate_window_s
+    force_unit = text_cell(force.unit) if force else ""
+    for index, unit in enumerate(snapshot.units):
+        snapshot.progress(index / len(snapshot.units))
+        for run in rate_runs(snapshot.train(unit.id), window_s):
+            forces = force_at(force, run.time_s) if force else np.full(run.time_s.size, np.nan)
+            for time_s, *values in zip(*run, forces, strict=True):
+                yield [str(unit.id), f"{time_s:.7f}", *map(_number, values), force_unit]
 
 
 def note_rows(snapshot: Snapshot) -> Rows:

@@ -8,6 +8,7 @@ from .progress import Progress, no_progress, part_of
 from .query import Candidate, Match, Member, Query
 from .recording import Channel, ChannelKind, Event, Origins, Recording
 from .settings import Band, Settings
+from .stretches import Stretches
 from .timeline import ANY_UNIT, FindingKind, Findings, Firings, MarkKind, Marks
 from .unit import Template, Unit
 
@@ -39,6 +40,7 @@ __all__ = [
     "Recording",
     "Samples",
     "Settings",
+    "Stretches",
     "Template",
     "Times",
     "Unit",

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from .arrays import Times
 from .settings import Settings
+from .stretches import Stretches, united
 from .timeline import Findings, Firings, Marks
 from .unit import Unit
 
@@ -21,6 +22,10 @@ class Decomposition:
     remark: str = ""  # what that run has to say, such as why it found no unit
     scanned_s: float = 0.0  # how far the guided scan has come
     findings: Findings = field(default_factory=Findings)  # of the automatic runs
+    excluded_s: Stretches = ()  # what the operator has left out; no firing lies there
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "excluded_s", united(self.excluded_s))  # JSON gives lists
 
     def train(self, unit: int) -> Times:
         """Return a unit's firing times in seconds."""

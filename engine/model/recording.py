@@ -82,6 +82,7 @@ class Recording:
     force_files: tuple[Path, ...] = ()  # those of a force that was recorded apart
     unit_known: bool = True  # if not, the EMG's values are only taken as mV
     events: tuple[Event, ...] = ()  # in the order of time
+    excluded_s: tuple[tuple[float, float], ...] = ()  # where its EMG is withheld, as if missing
 
     @cached_property
     def emg_channels(self) -> tuple[Channel, ...]:

@@ -58,9 +58,16 @@ class Unit:
     unmixed: bool = False  # the operator has said that it is one unit, not two
     distinct_from: tuple[int, ...] = ()  # and that it is none of these look-alikes
     spread: float = 0.1  # the standard deviation of its potentials' size, over its template's
+    flaw: str = ""  # "rejected" or "mixed", if the operator has labelled it so
+    note: str = ""  # the operator's
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "distinct_from", tuple(self.distinct_from))  # JSON gives a list
+
+    @property
+    def label(self) -> str:
+        """The operator's judgement: "accepted", "rejected", "mixed", or none."""
+        return "accepted" if self.accepted else self.flaw
 
     def template_at(self, time_s: float) -> Template:
         index = bisect_right(self.templates, time_s, key=lambda template: template.from_s)

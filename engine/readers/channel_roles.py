@@ -66,7 +66,22 @@ def assign_roles(
         unit_known=not unitless,
         events=_events(contents, stated_hz / first_emg.rate_hz, first_emg.start_s),
     )
+    if options.force_offset is not None:
+        recording = _from_rest(recording, options.force_offset)
     return recording if options.force_max is None else in_percent(recording, options.force_max)
+
+
+def _from_rest(recording: Recording, offset: float) -> Recording:
+    """Return the recording with this offset taken off its force."""
+    if (force := recording.force) is None:
+        raise MuaptError(
+            f"--force-offset has no force to shift in {recording.name}. "
+            "Give one with --force or --force-file."
+        )
+    ends = force.clips_at and (force.clips_at[0] - offset, force.clips_at[1] - offset)
+    shifted = replace(force, _source=lambda a, b: force.read(a, b) - offset, clips_at=ends)
+    channels = tuple(shifted if each is force else each for each in recording.channels)
+    return replace(recording, channels=channels)
 
 
 def in_percent(recording: Recording, force_max: float) -> Recording:

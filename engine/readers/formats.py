@@ -80,6 +80,7 @@ def read_recording(
     force_rate_hz: float | None = None,
     force_max: float | None = None,
     gain: float | None = None,
+    force_offset: float | None = None,
 ) -> Recording:
     """Open a recording, whose samples are then read as they are needed.
 

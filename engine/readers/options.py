@@ -32,6 +32,7 @@ class ReadOptions:
     force_rate_hz: float | None = None  # of the second file
     force_max: float | None = None  # the maximal force in the channel's unit, which becomes 100%
     gain: float | None = None  # of an amplifier that the file leaves out; the EMG is divided by it
+    force_offset: float | None = None  # the force channel's value at rest, which becomes 0
 
     def __post_init__(self) -> None:
         require_in_range("--rate", self.rate_hz)
@@ -54,6 +55,8 @@ class ReadOptions:
                 f"--gain {self.gain:g} cannot be an amplifier's gain. "
                 "Give it as a factor, such as --gain 1000."
             )
+        if self.force_offset is not None and not abs(self.force_offset) < float("inf"):
+            raise MuaptError("--force-offset must be a number: the force channel's value at rest.")
         if self.force_file is None and self.force_rate_hz is not None:
             raise MuaptError("--force-rate is the rate of --force-file. Give both, or neither.")
         if self.force_file is not None and (self.force or "").casefold() == NO_FORCE:
@@ -75,6 +78,7 @@ class ReadOptions:
         force_rate_hz: float | None = None,
         force_max: float | None = None,
         gain: float | None = None,
+        force_offset: float | None = None,
     ) -> Self:
         """Build from values as people give them, such as the channels `"1,3"` or `[1, 3]`."""
         if isinstance(channels, str | int):
@@ -92,6 +96,7 @@ class ReadOptions:
             None if force_rate_hz is None else float(force_rate_hz),
             None if force_max is None else float(force_max),
             None if gain is None else float(gain),
+            None if force_offset is None else float(force_offset),
         )
 
     def answered(self, option: str, answer: str) -> Self:

@@ -7,9 +7,11 @@ from threading import RLock
 
 import numpy as np
 
+from ..conditioning.exclusion import blanked
 from ..matching.guided.detection import ScanSignal
 from ..matching.waveforms.residual import MAX_TEMPLATE_HALF_S
 from ..model import ANY_UNIT, Decomposition, Edit, MarkKind, Times
+from ..model.stretches import overlaps
 from ..trains.intervals import Rhythm, fit_rhythm
 from .doubt import Doubt
 from .residual_doubts import LEAST_RECURRENCES, recurring_shapes, residual_doubts
@@ -18,6 +20,7 @@ from .unit_doubts import unit_doubts
 
 BLOCK_S = 0.25  # of residual that one step of `survey` reads, so that keys stay quick
 LOCAL_S = 0.2  # an edit within this is one answer, whose residual is read again at once
+EDGE_S = 0.005  # beside an excluded stretch, a potential is cut in two
 REFIT_FIRINGS = 8  # changed firings after which a rhythm and the unit doubts are renewed
 
 
@@ -31,7 +34,7 @@ class DoubtQueue:
     def __init__(self, signal: ScanSignal) -> None:
         self.doubts: tuple[Doubt, ...] = ()
         self.basis: Decomposition | None = None  # what `doubts` holds for
-        self._signal = signal
+        self._signal, self._recording = signal, signal.recording
         self._lock = RLock()
         self._block = max(round(BLOCK_S * signal.rate_hz), 1)
         self._blocks = math.ceil(signal.recording.samples / self._block)
@@ -66,9 +69,11 @@ class DoubtQueue:
                 return
             old = self.basis or Decomposition(decomposition.settings)
             edit = Edit.between(old, decomposition) if self.basis else Edit(old, decomposition)
+            if decomposition.excluded_s != old.excluded_s:
+                self._signal = ScanSignal(blanked(self._recording, decomposition.excluded_s))
             self._follow_trains(decomposition, edit)
             self._follow_residual(decomposition, old, edit)
-            self._publish()
+            self._publish(decomposition)
             self.basis = decomposition
 
     def survey(self) -> bool:
@@ -80,14 +85,14 @@ class DoubtQueue:
                 self._read(self.basis, block := min(self._unread))
                 self._unread.remove(block)
                 if self._peaks[block] and block % 16 == 0:
-                    self._publish()
+                    self._publish(self.basis)
                 return True
             basis, peaks = self.basis, self._all_peaks()
         shapes = recurring_shapes(self._signal, basis, peaks)  # slow, so no answer waits for it
         with self._lock:
             if not self._unread:
                 self._shapes = shapes
-                self._publish()
+                self._publish(self.basis)
         return True
 
     def _follow_trains(self, decomposition: Decomposition, edit: Edit) -> None:
@@ -112,7 +117,7 @@ class DoubtQueue:
             ):
                 self._rhythms[id_], self._changed_firings[id_] = fit_rhythm(firings.time_s), 0
                 reshaped = True
-            if not decomposition.units[id_].accepted:
+            if decomposition.units[id_].label not in ("accepted", "rejected"):
                 answered_s = answered.of_unit(id_).time_s
                 self._train_doubts[id_] = train_doubts(id_, firings, self._rhythms[id_], answered_s)
         if reshaped:
@@ -127,7 +132,10 @@ class DoubtQueue:
             for block in set(blocks) - self._unread:
                 self._read(new, block)
             blocks = []
-        if new.settings != old.settings or new.units.keys() != old.units.keys():
+        if (new.settings, new.excluded_s) != (
+            old.settings,
+            old.excluded_s,
+        ) or new.units.keys() != old.units.keys():
             blocks = list(range(self._blocks))
         else:
             for span_s in (
@@ -153,7 +161,7 @@ class DoubtQueue:
     def _all_peaks(self) -> list[Doubt]:
         return [peak for block in sorted(self._peaks) for peak in self._peaks[block]]
 
-    def _publish(self) -> None:
+    def _publish(self, found: Decomposition) -> None:
         """Set `doubts` from the parts, with the peaks of each recurring shape joined into one."""
         peaks = {peak.time_s: peak for peak in self._all_peaks()}
         doubts = [*self._unit_doubts, *(d for own in self._train_doubts.values() for d in own)]
@@ -164,7 +172,15 @@ class DoubtQueue:
                 severity = sum(peaks.pop(time_s).severity for time_s in times_s)
                 doubts.append(Doubt("recurring", ANY_UNIT, times_s, severity, reason))
         doubts += [peak for peak in peaks.values() if not peak.faint]
+        doubts = [doubt for doubt in doubts if not _is_settled(doubt, found)]
         self.doubts = tuple(sorted(doubts, key=lambda d: (-d.severity, d.times_s[0], d.unit)))
+
+
+def _is_settled(doubt: Doubt, found: Decomposition) -> bool:
+    """Say whether a doubt touches an excluded stretch, or a unit's label has answered it."""
+    if doubt.is_local:
+        return overlaps(found.excluded_s, doubt.times_s[0] - EDGE_S, doubt.times_s[-1] + EDGE_S)
+    return any(found.units[id_].flaw for id_ in (doubt.unit, doubt.other) if id_ in found.units)
 
 
 def _is_template_update(edit: Edit) -> bool:

@@ -10,6 +10,7 @@ from ..model import Candidate, Decomposition, Progress, Query, no_progress
 from ..review.doubt import Remedy
 from ..review.remedies import mark_answered
 from ..storage.records import Mode
+from .scan_signal import CountedSignal
 from .session import Session
 
 
@@ -23,8 +24,12 @@ class Answerer:
 
     def __init__(self, session: Session) -> None:
         self.session = session
-        self._signal = ScanSignal(session.recording)
+        self._counted = CountedSignal(session)
         self._pending: tuple[Decomposition, Query | None] | None = None
+
+    @property
+    def _signal(self) -> ScanSignal:
+        return self._counted()
 
     def query(self) -> Query:
         """Return the query at the cursor, which is the scan's query if the cursor is on it."""

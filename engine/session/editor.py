@@ -3,14 +3,29 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..editing import arranging
+from ..editing import arranging, exclusions
 from ..editing import firings as firing_edits
 from ..editing import units as unit_edits
+from ..editing.labels import label_unit
 from ..editing.residual import search_residual
+from ..editing.selection import selected
 from ..editing.settings import change_settings
 from ..matching.guided.candidates import ask, judged
 from ..matching.guided.detection import ScanSignal
-from ..model import Candidate, Decomposition, Flags, Member, Progress, Query, Settings, no_progress
+from ..model import (
+    Candidate,
+    Decomposition,
+    Flags,
+    Member,
+    Progress,
+    Query,
+    Recording,
+    Settings,
+    no_progress,
+)
+from ..model.selection import Selection
+from ..model.stretches import in_words, within
+from .scan_signal import CountedSignal
 from .session import Session
 
 ARRANGED_LOBES = 3.0  # how far the engine may shift a template in the close-up
@@ -21,8 +36,15 @@ class Editor:
 
     def __init__(self, session: Session) -> None:
         self.session = session
-        self._recording = session.recording
-        self._signal = ScanSignal(session.recording)
+        self._counted = CountedSignal(session)
+
+    @property
+    def _signal(self) -> ScanSignal:
+        return self._counted()
+
+    @property
+    def _recording(self) -> Recording:
+        return self._signal.recording
 
     def delete_firing(self, firing: Member) -> None:
         before = self.session.decomposition
@@ -80,6 +102,29 @@ class Editor:
         before = self.session.decomposition
         label = f"{'accept' if accepted else 'reopen'} unit {unit}"
         self._commit(label, before, unit_edits.accept_unit(before, unit, accepted))
+
+    def label_unit(self, unit: int, label: str, note: str = "") -> None:
+        before = self.session.decomposition
+        self._commit(f"label unit {unit} {label}", before, label_unit(before, unit, label, note))
+
+    def renumber_units(self, order: str) -> None:
+        """Number the units from 1, in one of the orders of a `Selection`."""
+        before, selection = self.session.decomposition, Selection(order=order, renumber=True)
+        after, _ = selected(before, selection, self._recording.duration_s)
+        self._commit(f"renumber units by {order}", before, after)
+
+    def exclude(self, start_s: float, stop_s: float, progress: Progress = no_progress) -> None:
+        before, recording = self.session.decomposition, self.session.recording
+        after = exclusions.exclude(recording, before, start_s, stop_s, progress)
+        stretch = within(recording.duration_s, start_s, stop_s)
+        self._commit(f"exclude {in_words((stretch,))}", before, after)
+
+    def include(self, start_s: float, stop_s: float) -> None:
+        before = self.session.decomposition
+        stretch = within(self._recording.duration_s, start_s, stop_s)
+        self._commit(
+            f"include {in_words((stretch,))}", before, exclusions.include(before, *stretch)
+        )
 
     def delete_unit(self, unit: int) -> None:
         before = self.session.decomposition

@@ -1,6 +1,7 @@
 """Opening a session from the path of a session or of a recording."""
 
 import os
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from ..readers.annotations.formats import read_annotation
 from ..storage.recording_link import RecordingLink
 from ..storage.store import Store
 from .answerer import Answerer
+from .correcting import OtherSignalError, correct_reading, without_correctable
 from .folder import agree, is_session, new_session_path, session_of
 from .session import Session
 
@@ -33,6 +35,7 @@ def open_session(
 
     A recording's session is `session_path`, or else is found in the default folder. A session is
     resumed with the read options and in the mode that it had, but `guided` turns to guided mode.
+    A force or a gain among the `options` corrects the session's own.
     The firings of an `annotation` file become its first edit, unless an operator has worked in it.
     A guided scan starts with the `settings` of a `method`. A session that has others is refused.
     """
@@ -50,7 +53,7 @@ def open_session(
             raise MuaptError(f"{path} is a session already. Leave out --session, or copy the file.")
         chosen, named = path, None
     else:
-        chosen, named = chosen or session_of(path, options), path
+        chosen, named = chosen or session_of(path, options) or _corrected(path, options), path
         if chosen is None or not os.path.lexists(chosen):
             recording = read_with_options(path, options)
             recording.require_rate()
@@ -61,6 +64,8 @@ def open_session(
             session = Session.create(
                 chosen, recording, options=options, guided=guided, settings=start
             )
+    if not session and _needs_correcting(chosen, options, named):
+        correct_reading(chosen, options, named)
     session = session or _resume(chosen, options, named)
     try:
         if published:
@@ -88,6 +93,40 @@ def relink(session: Path, recording: Path, force_file: Path | None = None) -> st
     """Store where a session's recording is now, and return the path of its main file."""
     with _resume(session, ReadOptions(), recording, force_file) as linked:
         return linked.link.path
+
+
+def require_no_edited_session(path: Path, options: ReadOptions) -> None:
+    """Refuse options that would start a second session beside one with an operator's work."""
+    if is_session(path) or options == ReadOptions() or session_of(path, options):
+        return
+    if _corrected(path, options) is None and (other := session_of(path, ReadOptions())):
+        with Session.open(other, read_only=True) as session:
+            if session.edited:
+                raise MuaptError(
+                    f"{other} holds edits of this recording, read with other options. Leave them "
+                    "out to resume it, or start a second session with --session NEW.muapt."
+                )
+
+
+def _corrected(recording: Path, options: ReadOptions) -> Path | None:
+    """Return the recording's session that differed only in force or gain, having corrected it."""
+    rest = without_correctable(options)
+    if rest == options or (found := session_of(recording, rest)) is None:
+        return None
+    try:
+        correct_reading(found, options, recording)
+    except OtherSignalError:
+        return None
+    return found
+
+
+def _needs_correcting(path: Path, options: ReadOptions, named: Path | None) -> bool:
+    if options == (rest := without_correctable(options)):
+        return False
+    with closing(Store.open(path, read_only=True)) as store:
+        link = store.link()
+    place = named or link.location(path)
+    return agree(rest, link, place) and not agree(options, link, place)
 
 
 def _require_settings(session: Session, method: str, wanted: Settings) -> None:

@@ -10,6 +10,7 @@ from ..model import Candidate, Decomposition, MuaptError
 from ..review.doubt import Doubt, Remedy
 from ..review.queue import DoubtQueue
 from ..review.remedies import apply_remedy, keep_as_it_is, remedy_for, reuse_remedy
+from .scan_signal import CountedSignal
 from .session import Session
 
 LOOK_AHEAD = 3  # remedies to prepare: one for a whole train outlasts the reading of a doubt
@@ -20,8 +21,8 @@ class Reviewer:
 
     def __init__(self, session: Session) -> None:
         self.session = session
-        self._signal = ScanSignal(session.recording)
-        self.queue = DoubtQueue(self._signal)
+        self._counted = CountedSignal(session)
+        self.queue = DoubtQueue(ScanSignal(session.recording))
         self._passed: list[Doubt] = []  # left open for now, the latest last
         self._shown: Doubt | None = None  # None once there is nothing left to look ahead for
         self._prepared: dict[Doubt, Remedy] = {}  # by `look_ahead`
@@ -29,6 +30,10 @@ class Reviewer:
         self._preparing_lock = Lock()
         # The shown doubt and the queue for which every coming remedy is prepared.
         self._prepared_for: tuple[Doubt | None, tuple[Doubt, ...]] | None = None
+
+    @property
+    def _signal(self) -> ScanSignal:
+        return self._counted()
 
     def doubts(self) -> tuple[Doubt, ...]:
         """Return the doubts known so far, worst first. `queue.survey` finds the residual's."""
@@ -105,5 +110,5 @@ class Reviewer:
         self.session.commit(
             label, remedy.basis, after, place_before=place, place_after=place.valid_in(after)
         )
-        self.queue.follow(after)
+        self.queue.follow(self.session.decomposition)
         return label

@@ -8,7 +8,9 @@ from threading import RLock
 from typing import Self
 
 from ..analysis.accuracy.estimate import whole_quality
+from ..conditioning.exclusion import blanked
 from ..conditioning.initial_settings import choose_settings
+from ..editing.exclusions import respecting_exclusions
 from ..matching.guided.detection import ScanSignal
 from ..matching.guided.scan import pending_query
 from ..methods import decompose
@@ -163,6 +165,7 @@ class Session:
         `before` is the decomposition that it was computed from, which must still be current.
         Undo returns to `place_before` and redo to `place_after`. Both default to the current place.
         """
+        after = respecting_exclusions(before, after)
         edit = Edit.between(before, after)
         with self._mutex:
             if before is not self._decomposition:
@@ -200,7 +203,7 @@ class Session:
         before = self._decomposition
         resume_file = self.path.with_name(f"{self.path.name}-resume")
         after = decompose(
-            self.recording,
+            blanked(self.recording, before.excluded_s),
             method,
             settings=settings,
             given=before,
@@ -212,7 +215,7 @@ class Session:
         if within_s:
             start_s, stop_s = max(within_s[0], 0), min(within_s[1], self.recording.duration_s)
             label += f" {start_s:g} to {stop_s:g} s"
-        self.commit(label, before, after)
+        self.commit(label, before, replace(after, excluded_s=before.excluded_s))
         with suppress(OSError):
             resume_file.unlink()
 

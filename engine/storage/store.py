@@ -114,6 +114,22 @@ class Store:
         with self.database.writing() as connection:
             facts.put(connection, recording=asdict(link))
 
+    def save_reading(self, link: RecordingLink, factor: float) -> None:
+        """Store a reading whose EMG is `factor` times as large, and scale all templates alike."""
+        with self.backups.editing() as connection:
+            facts.put(connection, recording=asdict(link))
+            if factor == 1:
+                return
+            now, place = _read_state(connection)
+            head = facts.get(connection, "head")["edit"]
+            _apply(connection, Edit.between(now, _scaled(now, factor)), head, 0, place)
+            for id_ in range(1, last_edit(connection) + 1):
+                row = connection.execute("SELECT change FROM edits WHERE id = ?", (id_,)).fetchone()
+                old = encoding.unpack_edit(row[0])
+                new = Edit(_scaled(old.removed, factor), _scaled(old.added, factor))
+                row = encoding.pack_edit(new), id_
+                connection.execute("UPDATE edits SET change = ? WHERE id = ?", row)
+
     def save_errors(self, errors: float) -> None:
         """Store the current state's estimated errors for the session list. It is not an edit."""
         with self.database.writing() as connection:
@@ -197,6 +213,16 @@ def _apply(connection: sqlite3.Connection, edit: Edit, head: int, steps: int, pl
         place=encoding.place_json(place),
         modified=facts.now(),
     )
+
+
+def _scaled(found: Decomposition, factor: float) -> Decomposition:
+    units = {
+        id_: replace(
+            unit, templates=tuple(replace(t, wave=t.wave * factor) for t in unit.templates)
+        )
+        for id_, unit in found.units.items()
+    }
+    return replace(found, units=units)
 
 
 def _estimated_errors(connection: sqlite3.Connection, head: encoding.Json) -> float | None:

@@ -15,6 +15,7 @@ from .analyze import analyze
 from .batch import batch
 from .check import check
 from .compare import compare
+from .correct import correct
 from .decompose import decompose
 from .demo import demo
 from .export import export
@@ -44,7 +45,8 @@ def build_app() -> typer.Typer:
     )
     app.callback(invoke_without_command=True)(_root)
     working = demo, open_, check, decompose, batch, export, info, compare, report, analyze
-    for command in (*working, track, responses, recruitment, simulate, train, relink, recover):
+    upkeep = correct, relink, recover
+    for command in (*working, track, responses, recruitment, simulate, train, *upkeep):
         app.command(command.__name__.rstrip("_"), cls=RangedCommand)(command)
     return app
 

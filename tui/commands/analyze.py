@@ -45,7 +45,8 @@ def analyze(
         files.require_writable(csv, overwrite=overwrite)
     with read_input(path, options) as (recording, session), progress_bar(path.name) as progress:
         decomposition = session.decomposition if session and (as_json or not csv) else None
-        course, sections = measure_sections(recording, decomposition, wanted, progress)
+        excluded_s = session.decomposition.excluded_s if session else ()
+        course, sections = measure_sections(recording, decomposition, wanted, progress, excluded_s)
         made = provenance(context, session) if csv else {}
     if csv or as_json:
         warn(signal_tables.warnings_of(course))

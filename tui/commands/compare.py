@@ -93,6 +93,7 @@ def _echo_units(facts: dict[str, Any]) -> None:
         side = facts[key]
         counts = f"{counted(side['units'], 'unit')}, {counted(side['firings'], 'firing')}"
         echo(f"{key.upper()}: {side['path']}: {counts}")
+    echo("A is the reference: missed firings are only in A, and extra ones only in B.")
     rows: list[tuple[object, ...]] = [("A", "B", "agreement", "hits", "missed", "extra", "lag")]
     for pair in facts["pairs"]:
         firings = pair["hits"], pair["missed"], pair["extra"]

@@ -1,26 +1,49 @@
 """`muapt export`."""
 
+from functools import partial
 from pathlib import Path
+
+from typer import Context
 
 from .inputs import read_session
 from .output import echo, warn
-from .parameters import OVERWRITE, argument, flag
+from .parameters import (
+    ACCEPTED,
+    FROM,
+    ORDER,
+    OVERWRITE,
+    RENUMBER,
+    TO,
+    UNITS,
+    argument,
+    flag,
+    selection_of,
+)
 from .progress import progress_bar
 
 
 def export(
+    context: Context,
     session: Path = argument("SESSION"),
     file: Path = argument("FILE"),
     overwrite: bool = OVERWRITE,
     what: str | None = flag(
         "--what",
         "NAME",
-        "A table: firings (default), templates, units or notes. "
-        "A figure: bars (default), templates, raster, dots or rates.",
+        "A table: firings (default), templates, units, rates or notes. "
+        "A figure: bars (default), templates, raster, dots, rates, force or signal.",
     ),
     force_max: float | None = flag(
         "--force-max", "VALUE", "The maximal force, to write force in % of it."
     ),
+    units: str | None = UNITS,
+    accepted: bool = ACCEPTED,
+    from_s: float | None = FROM,
+    to_s: float | None = TO,
+    order: str | None = ORDER,
+    renumber: bool = RENUMBER,
+    width: str = flag("--width", "WIDTH", "A figure's: single or double column, or mm.", "double"),
+    title: str | None = flag("--title", "TEXT", "A title over a figure."),
 ) -> None:
     """Write a session's firings, a table or a figure to a file.
 
@@ -30,14 +53,23 @@ def export(
     """
     from ...engine import exports
 
+    select = str(selection_of(context))
     with read_session(session) as opened:
+        write = partial(
+            exports.export,
+            opened,
+            file,
+            what=what,
+            force_max=force_max,
+            select=select,
+            width=width,
+            title=title or "",
+        )
         if not (targets := exports.targets_of(file, what)):
-            exports.export(opened, file, what=what, force_max=force_max)
+            warn(write())
             return
         with progress_bar(file.name) as progress:
-            warnings = exports.export(
-                opened, file, overwrite=overwrite, what=what, force_max=force_max, progress=progress
-            )
+            warnings = write(overwrite=overwrite, progress=progress)
     warn(warnings)
     for sidecar in targets[1:]:
         echo(f"The sidecar of {file} is {sidecar}.", err=True)

@@ -53,7 +53,7 @@ def open_(
     from ...engine.model import MissingOptionError
     from ...engine.readers import read_with_options
     from ...engine.session import is_session, write_access
-    from ...engine.session.opening import open_to_read
+    from ...engine.session.opening import open_to_read, require_no_edited_session
     from ...engine.storage.lock import InUseError
 
     changing = take_over or guided or annotation or templates or assignments or method != "auto"
@@ -90,6 +90,8 @@ def open_(
     as_given = partial(opener, options=options)
     question: KeyedScreen
     try:
+        if not (read_only or session_path):
+            require_no_edited_session(path, options)
         if read_only:
             session = open_to_read(path, session_path, options)
         elif take_over:

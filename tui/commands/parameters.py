@@ -4,13 +4,16 @@ from collections.abc import Callable
 from enum import StrEnum
 from functools import wraps
 from inspect import Parameter, Signature, signature
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 from typer.core import TyperCommand
 
 from ... import engine
 from ...engine.ranges import RANGES, Range, range_of
+
+if TYPE_CHECKING:
+    from ...engine.model.selection import Selection
 
 
 class RangedCommand(TyperCommand):
@@ -84,6 +87,7 @@ _READ_FLAGS = {
     "force_file": (str, "--force-file", "FILE", "A second file, which holds the force."),
     "force_rate_hz": (float, "--force-rate", "HZ", "The sampling rate of that file."),
     "force_max": (float, "--force-max", "VALUE", "The maximal force, to show force in % of it."),
+    "force_offset": (float, "--force-offset", "VALUE", "The force at rest, which is taken off."),
 }
 
 
@@ -103,3 +107,26 @@ def with_read_flags(command: Callable[..., None]) -> Callable[..., None]:
     vars(wrapper)["__signature__"] = Signature([*own, *added])
     wrapper.__annotations__ = {}  # or typer would load the engine to resolve that of `options`
     return wrapper
+
+
+UNITS = flag("--units", "LIST", "Only these units, such as 1,3.")
+ACCEPTED = switch("--accepted", "Only the accepted units.")
+FROM = flag("--from", "S", "Only the time from this second.")
+TO = flag("--to", "S", "Only the time up to this second.")
+ORDER = flag("--order", "KEY", "Order the units by number, recruitment or size.")
+RENUMBER = switch("--renumber", "Number the units from 1, in that order.")
+
+
+def selection_of(context: Context) -> "Selection":
+    """Return what a command's flags above choose."""
+    from ...engine.model.selection import Selection
+
+    given = context.params
+    try:
+        units = None if given["units"] is None else tuple(map(int, given["units"].split(",")))
+    except ValueError:
+        raise engine.MuaptError(
+            f"--units {given['units']} is not understood. Give numbers, such as --units 1,3."
+        ) from None
+    others = ("accepted", "from_s", "to_s", "order", "renumber")
+    return Selection(units, *(given[name] for name in others))

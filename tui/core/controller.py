@@ -9,6 +9,7 @@ import numpy as np
 from textual.timer import Timer
 
 from ...engine.model import MuaptError, Progress, Query
+from ...engine.model.selection import Selection
 from ...engine.session import Answerer, Session
 from ...engine.session.editor import Editor
 from ...engine.session.reviewer import Reviewer
@@ -50,6 +51,7 @@ class Controller:
         self.job: BackgroundJob | None = None
         self.check: BackgroundJob | None = None  # the check of a long signal, while it runs
         self.scene: Scene | None = None  # of the full-screen displays, once one has been opened
+        self.selection = Selection()  # what the report and the exports take
         self.key = ""  # the key being acted on
         self.digits_before = ""  # the digits of a unit's number typed just before that key
         self._columns = 160

@@ -6,7 +6,8 @@ from itertools import combinations
 
 import numpy as np
 
-from ...model import Channel, Floats, Times
+from ...model import Channel, Floats, Stretches, Times
+from ...model.stretches import spanning
 from .contractions import STEP_S, Contraction, force_at
 from .sustained import FEWEST_FIRINGS, LONGEST_INTERVAL_S, seen_ends
 from .train import Train
@@ -58,13 +59,14 @@ class Activity:
     rate_hz: Floats
     recruited: bool  # it is seen to start here
     derecruited: bool
+    excluded_s: Stretches = ()
 
     def rate_at(self, at_s: Times) -> Floats:
         return np.asarray(np.interp(at_s, self.at_s, self.rate_hz))
 
 
 def activity_in(
-    contraction: Contraction, runs: Sequence[Times], duration_s: float
+    contraction: Contraction, runs: Sequence[Times], duration_s: float, excluded_s: Stretches = ()
 ) -> Activity | None:
     """Return the part of a unit's runs that lies in a contraction, or None if there is none."""
     start_s, stop_s = contraction.start_s, contraction.stop_s
@@ -76,13 +78,14 @@ def activity_in(
     return Activity(
         time_s,
         at_s,
-        smoothed_rate_hz(time_s, at_s),
-        first[0] == time_s[0] and seen_ends(first, duration_s)[0],
-        last[-1] == time_s[-1] and seen_ends(last, duration_s)[1],
+        smoothed_rate_hz(time_s, at_s, excluded_s),
+        first[0] == time_s[0] and seen_ends(first, duration_s, excluded_s)[0],
+        last[-1] == time_s[-1] and seen_ends(last, duration_s, excluded_s)[1],
+        excluded_s,
     )
 
 
-def smoothed_rate_hz(time_s: Times, at_s: Times) -> Floats:
+def smoothed_rate_hz(time_s: Times, at_s: Times, excluded_s: Stretches = ()) -> Floats:
     """Return the regression of each interval's rate on its end. Unlike a window, it has no lag.
 
     The rates at both ends weigh more, since ΔF is read there.
@@ -90,7 +93,7 @@ def smoothed_rate_hz(time_s: Times, at_s: Times) -> Floats:
     from sklearn.svm import SVR  # slow to import
 
     intervals_s = np.diff(time_s)
-    kept = intervals_s <= LONGEST_INTERVAL_S
+    kept = (intervals_s <= LONGEST_INTERVAL_S) & ~spanning(excluded_s, time_s)
     ends_s, rates_hz = time_s[1:][kept], 1 / intervals_s[kept].clip(1e-4)
     weights = np.ones(rates_hz.size)
     weights[:END_RATES] = weights[-END_RATES:] = END_WEIGHT
@@ -114,7 +117,8 @@ def measure_recruitment(
     time_s, plateau_hz, peak_hz = activity.time_s, None, None
     ends = at_end(activity.recruited, time_s), at_end(activity.derecruited, time_s[::-1])
     if contraction.plateau_s:
-        held = Train(time_s[slice(*time_s.searchsorted(contraction.plateau_s))])
+        held_s = time_s[slice(*time_s.searchsorted(contraction.plateau_s))]
+        held = Train(held_s, excluded_s=activity.excluded_s)
         if held.time_s.size >= FEWEST_FIRINGS and held.mean_and_sd_s:
             plateau_hz = 1 / held.mean_and_sd_s[0]
     if np.abs(time_s - contraction.peak_s).min() <= LONGEST_INTERVAL_S / 2:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...model import Times
-from .train import PAUSE_S, Train
+from .train import Train
 
 MIN_INTERVALS = 5
 TICK_S = 0.001  # firings are counted in these for a spectrum
@@ -70,7 +70,7 @@ def interval_statistics(train: Train) -> Intervals | None:
         float(ms.max()),
         None if scores is None else float(np.mean(scores**3)),
         None if scores is None else float(scores[1:] @ scores[:-1] / ms.size),
-        int((train.outliers & (train.intervals_s <= PAUSE_S)).sum()),
+        int((train.outliers & train.active).sum()),
         regular[1] / regular[0] if regular and regular[0] else None,
     )
 
@@ -131,7 +131,7 @@ def generalized_rate(trains: Sequence[Train], duration_s: float) -> GeneralizedR
         if (intervals_s := train.active_intervals_s).size < MIN_INTERVALS:
             continue
         means_hz.append(1 / intervals_s.mean())
-        kept = train.intervals_s <= PAUSE_S
+        kept = train.active
         cycles, active_s = (
             np.diff(np.interp(edges_s, train.time_s, np.append(0, np.cumsum(each))))
             for each in (kept, kept * train.intervals_s)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+from ...conditioning.exclusion import spliced
 from ...model import Channel, Decomposition, Firings, Progress, Recording, Unit, no_progress
 from ..facts import as_json
 from . import common_drive as drive
@@ -73,10 +74,14 @@ def analyze_trains(
     )
     start_s, last = first / recording.rate_hz, max(last, first)
     inside = decomposition.firings.between(start_s, last / recording.rate_hz)
-    decomposition = replace(decomposition, firings=Firings.of(inside.time_s - start_s, inside.unit))
+    excluded_s = tuple((a - start_s, b - start_s) for a, b in decomposition.excluded_s)
+    firings = Firings.of(inside.time_s - start_s, inside.unit)
+    decomposition = replace(decomposition, firings=firings, excluded_s=excluded_s)
     channels = tuple(_cut(channel, first, last) for channel in recording.emg_channels)
     recording = replace(recording, channels=channels)
-    trains = {id_: Train(decomposition.train(id_)) for id_ in decomposition.units}
+    trains = {
+        id_: Train(decomposition.train(id_), excluded_s=excluded_s) for id_ in decomposition.units
+    }
     duration_s = recording.duration_s
     return TrainAnalysis(
         start_s,
@@ -86,7 +91,7 @@ def analyze_trains(
         renewal.generalized_rate(list(trains.values()), duration_s),
         drive.common_drive(trains, duration_s, decomposition.settings.rate_window_s, progress),
         synchrony.synchronization(trains, progress),
-        prediction.predict(recording, decomposition, progress),
+        prediction.predict(*spliced(recording, decomposition), progress),
     )
 
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ...model import Times
+from ...model import Stretches, Times
+from ...model.stretches import overlaps, spanning
 
 LONGEST_INTERVAL_S = 0.4  # no recruited unit fires more slowly for long
 FEWEST_FIRINGS = 5
@@ -10,9 +11,10 @@ STRAY_RATIO = 2.5  # an end's interval over the median of the next ones; a misse
 CLEAR_INTERVALS = 3  # of silence beyond a run's end, to show that it is one
 
 
-def sustained_runs(time_s: Times) -> list[Times]:
+def sustained_runs(time_s: Times, excluded_s: Stretches = ()) -> list[Times]:
     """Return the runs of firings with no long interval, less any stray firing at either end."""
-    runs = np.split(time_s, np.flatnonzero(np.diff(time_s) > LONGEST_INTERVAL_S) + 1)
+    broken = (np.diff(time_s) > LONGEST_INTERVAL_S) | spanning(excluded_s, time_s)
+    runs = np.split(time_s, np.flatnonzero(broken) + 1)
     trimmed = (_without_strays(_without_strays(run)[::-1])[::-1] for run in runs)
     return [run for run in trimmed if run.size >= FEWEST_FIRINGS]
 
@@ -27,7 +29,11 @@ def _without_strays(run_s: Times) -> Times:
     return run_s
 
 
-def seen_ends(run_s: Times, duration_s: float) -> tuple[bool, bool]:
+def seen_ends(run_s: Times, duration_s: float, excluded_s: Stretches = ()) -> tuple[bool, bool]:
     """Tell whether the record shows silence before the first firing, and after the last."""
     clear_s = CLEAR_INTERVALS * np.median(np.diff(run_s))
-    return bool(run_s[0] >= clear_s), bool(duration_s - run_s[-1] >= clear_s)
+    first_s, last_s = run_s[0] - clear_s, run_s[-1] + clear_s
+    return (
+        bool(first_s >= 0) and not overlaps(excluded_s, first_s, run_s[0]),
+        bool(last_s <= duration_s) and not overlaps(excluded_s, run_s[-1], last_s),
+    )

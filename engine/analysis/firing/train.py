@@ -1,11 +1,12 @@
 """One train's intervals, their histogram, and its smoothed rate."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from ...model import Flags, Indices, Times
+from ...model import Flags, Indices, Stretches, Times
+from ...model.stretches import spanning
 
 PAUSE_S = 1.0  # no unit that is recruited stays silent for longer
 NEIGHBOURS = 4  # on each side of an interval: few enough to follow a ramp
@@ -15,6 +16,7 @@ SHORT, LONG = 0.5, 1.6  # of the usual interval: an extra firing, or a missed on
 @dataclass(frozen=True, eq=False)
 class Train:
     time_s: Times
+    excluded_s: Stretches = field(default=(), kw_only=True)
 
     @cached_property
     def intervals_s(self) -> Times:
@@ -22,8 +24,19 @@ class Train:
         return np.diff(self.time_s)
 
     @cached_property
+    def counted(self) -> Flags:
+        """Which intervals span no excluded stretch. The others enter no measure."""
+        return ~spanning(self.excluded_s, self.time_s)
+
+    @cached_property
+    def active(self) -> Flags:
+        """Which intervals are counted, and are no pauses."""
+        return self.counted & (self.intervals_s <= PAUSE_S)
+
+    @cached_property
     def median_s(self) -> float | None:
-        return (float(np.median(self.intervals_s)) or None) if self.intervals_s.size else None
+        counted_s = self.intervals_s[self.counted]
+        return (float(np.median(counted_s)) or None) if counted_s.size else None
 
     @cached_property
     def usual_s(self) -> Times:
@@ -37,12 +50,13 @@ class Train:
     @cached_property
     def outliers(self) -> Flags:
         """Which intervals are under `SHORT` or over `LONG` times the usual one."""
-        return (self.intervals_s < SHORT * self.usual_s) | (self.intervals_s > LONG * self.usual_s)
+        odd = (self.intervals_s < SHORT * self.usual_s) | (self.intervals_s > LONG * self.usual_s)
+        return odd & self.counted
 
     @cached_property
     def mean_and_sd_s(self) -> tuple[float, float] | None:
         """The mean and SD of the intervals without outliers, since one pause would swamp both."""
-        regular_s = self.intervals_s[~self.outliers]
+        regular_s = self.intervals_s[self.counted & ~self.outliers]
         return (
             (float(regular_s.mean()), float(regular_s.std(ddof=1))) if regular_s.size > 1 else None
         )
@@ -50,12 +64,12 @@ class Train:
     @cached_property
     def active_intervals_s(self) -> Times:
         """The intervals that are no pauses."""
-        return self.intervals_s[(self.intervals_s > 0) & (self.intervals_s <= PAUSE_S)]
+        return self.intervals_s[(self.intervals_s > 0) & self.active]
 
     @cached_property
     def active_spans_s(self) -> list[tuple[float, float]]:
         """The first and last firing of each run between pauses."""
-        runs = np.split(self.time_s, np.flatnonzero(self.intervals_s > PAUSE_S) + 1)
+        runs = np.split(self.time_s, np.flatnonzero(~self.active) + 1)
         return [(float(run[0]), float(run[-1])) for run in runs if run.size > 1]
 
     def nearest(self, time_s: float) -> int | None:
@@ -80,4 +94,5 @@ class Train:
 
     def histogram(self, bin_s: float, bins: int) -> tuple[int, ...]:
         """Return the intervals' counts in equal bins from 0 s. The last holds all longer ones."""
-        return tuple(np.bincount(self.bins_of(bin_s).clip(max=bins - 1), minlength=bins).tolist())
+        own = self.bins_of(bin_s)[self.counted].clip(max=bins - 1)
+        return tuple(np.bincount(own, minlength=bins).tolist())

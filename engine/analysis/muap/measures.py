@@ -21,7 +21,7 @@ class Measure:
 
 
 SHAPE = (
-    Measure("amplitude_uv", "amplitude", "µV", 0),
+    Measure("amplitude_uv", "unfiltered amplitude", "µV", 0),
     Measure("duration_ms", "duration", "ms", 1),
     Measure("phases", "phases", "", 0),
     Measure("turns", "turns", "", 0),
@@ -30,7 +30,7 @@ SHAPE = (
 NOISE = Measure("noise_uv", "noise", "µV", 1)
 RHYTHM = (
     Measure("firing_rate_hz", "rate", "Hz", 1),
-    Measure("interval_cv_percent", "interval CV", "%", 0),
+    Measure("interval_cv_percent", "detrended CV", "%", 0),
     Measure("identified_percent", "identified", "%", 0),
 )
 FORCE = (  # in the unit of the record's force

@@ -1,13 +1,26 @@
 """All that a report holds of one recording site, and statistics pooled over several."""
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
+from ...conditioning.exclusion import spliced
 from ...matching.waveforms.cancellation import Muap, average_muaps, interference
-from ...model import Decomposition, Progress, Recording, Samples, Times, Unit, no_progress, part_of
+from ...model import (
+    Decomposition,
+    Progress,
+    Recording,
+    Samples,
+    Stretches,
+    Times,
+    Unit,
+    no_progress,
+    part_of,
+)
+from ...model.stretches import outside
 from ..firing.train import Train
 from ..signal.samples import channel_outline
 from .firing_measures import measure_forces, measure_rhythm
@@ -37,6 +50,11 @@ class Site:
     units: list[UnitReport]
     force: tuple[Times, Samples] | None  # its outline
     separation: Separation | None  # None for fewer than two units that fire
+    range_s: tuple[float, float]  # from the first time that counts to the last
+    excluded_s: Stretches  # within that range
+    accuracies: Mapping[int, float | None] = field(default_factory=dict)  # estimated
+    facts: Mapping[str, Any] = field(default_factory=dict)  # about the session, for programs
+    remarks: Sequence[str] = ()  # and in words
 
     @property
     def force_unit(self) -> str | None:
@@ -55,20 +73,30 @@ STATISTICS = ("mean", "sd", "median", "min", "max")
 
 
 def measure_site(
-    recording: Recording, decomposition: Decomposition, progress: Progress = no_progress
+    recording: Recording,
+    decomposition: Decomposition,
+    progress: Progress = no_progress,
+    chosen: Sequence[int] | None = None,
 ) -> Site:
-    """Return the measures of every unit's MUAP and firing, and the units' separation."""
-    muaps = average_muaps(recording, decomposition, HALF_S, part_of(progress, 0.0, 0.4))
-    muaps = _cancelled_again(recording, decomposition, muaps, part_of(progress, 0.4, 0.7))
+    """Return the measures of the chosen units, by default all, outside the excluded stretches."""
+    chosen = list(decomposition.units) if chosen is None else chosen
+    signal, firing = spliced(recording, decomposition)
+    muaps = average_muaps(signal, firing, HALF_S, part_of(progress, 0.0, 0.4))
+    muaps = _cancelled_again(signal, firing, muaps, part_of(progress, 0.4, 0.7))
     units = []
-    for index, (id_, unit) in enumerate(decomposition.units.items()):
-        progress(0.7 + 0.3 * index / len(decomposition.units), "measuring")
-        units.append(_measure_unit(recording, unit, decomposition.train(id_), muaps.get(id_)))
+    for index, id_ in enumerate(chosen):
+        progress(0.7 + 0.3 * index / len(chosen), "measuring")
+        train = Train(decomposition.train(id_), excluded_s=decomposition.excluded_s)
+        units.append(_measure_unit(recording, decomposition.units[id_], train, muaps.get(id_)))
+    kept_s = outside(decomposition.excluded_s, 0, recording.duration_s)
+    range_s = (kept_s[0][0], kept_s[-1][1]) if kept_s else (0.0, recording.duration_s)
     force = recording.force
-    outline = channel_outline(force, 0, recording.duration_s, FORCE_POINTS) if force else None
+    outline = channel_outline(force, *range_s, FORCE_POINTS) if force else None
     outline = outline if outline and outline[0].size else None
-    separation = separation_matrix(recording, decomposition) if len(muaps) > 1 else None
-    return Site(recording, decomposition.method, units, outline, separation)
+    firing = replace(firing, units={id_: firing.units[id_] for id_ in chosen if id_ in muaps})
+    separation = separation_matrix(signal, firing) if len(firing.units) > 1 else None
+    gaps_s = outside(kept_s, *range_s)
+    return Site(recording, decomposition.method, units, outline, separation, range_s, gaps_s)
 
 
 def _cancelled_again(
@@ -91,10 +119,10 @@ def _cancelled_again(
     return {id_: replace(muaps[id_], wave=wave.astype(np.float32)) for id_, wave in waves.items()}
 
 
-def _measure_unit(recording: Recording, unit: Unit, time_s: Times, muap: Muap | None) -> UnitReport:
+def _measure_unit(recording: Recording, unit: Unit, train: Train, muap: Muap | None) -> UnitReport:
     if muap is None or muap.count < MIN_FIRINGS:
         reason = f"the unit has fewer than {MIN_FIRINGS} firings"
-        return UnitReport(unit, Train(time_s), all_absent((*MEASURES, NOISE), reason))
+        return UnitReport(unit, train, all_absent((*MEASURES, NOISE), reason))
     rate_hz = recording.rate_hz
     fine = (upsampled(without_baseline(wave, rate_hz), rate_hz) for wave in muap.wave)
     waves, fine_hz = zip(*fine, strict=True)
@@ -104,8 +132,9 @@ def _measure_unit(recording: Recording, unit: Unit, time_s: Times, muap: Muap | 
     if recording.unit_known:
         shape = measure_shape(waves[channel], fine_hz[0], noise_mv)
     values: dict[str, Value] = {NOISE.key: 1000 * noise_mv, **shape.values}
-    values |= measure_rhythm(time_s) | measure_forces(recording, time_s)
-    return UnitReport(unit, Train(time_s), values, channel, waves[channel], shape.span_s)
+    values |= measure_rhythm(train.time_s, train.excluded_s)
+    values |= measure_forces(recording, train.time_s, train.excluded_s)
+    return UnitReport(unit, train, values, channel, waves[channel], shape.span_s)
 
 
 def pool(sites: Sequence[Site]) -> list[Pooled]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from html import escape
 from pathlib import Path
 
-from ...analysis.muap.report import Site, measure_site
+from ...analysis.muap.report import Site
 from ...release import VERSION
 from ..provenance import Provenance, as_text
 from ..snapshot import Snapshot
@@ -46,10 +46,7 @@ svg text { fill: #444; }
 
 
 def write_report(snapshot: Snapshot, path: Path) -> None:
-    site = measure_site(
-        snapshot.recording, snapshot.decomposition, lambda at, _: snapshot.progress(at)
-    )
-    write_html([site], path, [snapshot.provenance])
+    write_html([snapshot.site()], path, [snapshot.provenance])
 
 
 def write_html(sites: Sequence[Site], path: Path, made: Sequence[Provenance]) -> None:

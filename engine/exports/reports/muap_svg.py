@@ -93,13 +93,13 @@ def histogram(site: Site, report: UnitReport) -> str:
 
 def rates(site: Site, report: UnitReport) -> str:
     top_hz = highest_rate_hz(site)
-    axes = _Axes((0, site.recording.duration_s), (0, top_hz))
-    dots = axes.marks(report.train.time_s[1:], rates_hz(report, top_hz), "h0", "dots")
+    axes = _Axes(site.range_s, (0, top_hz))
+    dots = axes.marks(*rates_hz(report, top_hz), "h0", "dots")
     return axes.svg("Rate: Hz by s", dots)
 
 
 def firing_pattern(site: Site) -> str:
-    count, whole_s = len(site.units), (0, site.recording.duration_s)
+    count, whole_s = len(site.units), site.range_s
     axes = _Axes(whole_s, (-count, 0), WIDE, TOP + BOTTOM + LANE * count)
     body, labels = "", {}
     for lane, each in enumerate(site.units):

@@ -1,7 +1,8 @@
 """The MUAP report's tables and plot ranges, which the terminal and HTML share, and its JSON."""
 
+import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from string import ascii_lowercase
 from typing import Any
@@ -15,7 +16,7 @@ from ...model import Times
 from ..text import one_line
 
 PURPOSE = "This report measures. It does not diagnose."
-NO_UNIT = "There is no unit. Decompose the recording first."
+NO_UNIT = "There is no unit. Decompose the recording first, or choose other units."
 LEGEND = (
     "Each unit: its MUAP from the unfiltered signal, positive up, with its onset and end; "
     "its intervals, of which the last bin holds all longer ones; its rate at each firing."
@@ -40,6 +41,14 @@ def _cell(value: Value, decimals: int, marks: dict[str, str]) -> str:
     return f"{value:z.{decimals}f}"
 
 
+def _decimals(measure: Measure, values: Iterable[Value]) -> int:
+    """Return a measure's decimals. A force's unit may be any, so its largest gets three digits."""
+    largest = max((abs(value) for value in values if not isinstance(value, Absent)), default=0)
+    if measure not in FORCE or not largest:
+        return measure.decimals
+    return min(max(2 - math.floor(math.log10(largest)), measure.decimals), 12)
+
+
 def _footnotes(marks: dict[str, str]) -> list[str]:
     return [f"{mark} Absent: {reason}." for reason, mark in marks.items()]
 
@@ -56,7 +65,7 @@ def about(site: Site) -> list[str]:
         f"EMG channels: {len(recording.emg_channels)}; units: {len(site.units)}; "
         f"method: {site.method or 'none'}"
     )
-    return [facts, *(f"Warning: {one_line(each)}" for each in recording.warnings)]
+    return [facts, *site.remarks, *(f"Warning: {one_line(each)}" for each in recording.warnings)]
 
 
 def site_tables(site: Site) -> list[Table]:
@@ -69,11 +78,12 @@ def site_tables(site: Site) -> list[Table]:
         muaps.notes.append(
             f"Noise over {limit_uv:.1f} µV raises the thresholds: such a duration may be too short."
         )
-    return [
-        muaps,
-        _unit_table("Firing", site, "firings", firings, (*RHYTHM, *FORCE)),
-        _separation_table(site),
-    ]
+    muaps.notes.append("The screen's templates are filtered, and so are smaller than these MUAPs.")
+    firing = _unit_table("Firing", site, "firings", firings, (*RHYTHM, *FORCE))
+    firing.notes.append(
+        "The detrended CV leaves out missed firings and slow changes of rate, unlike a plain CV."
+    )
+    return [muaps, firing, _separation_table(site)]
 
 
 def _separation_table(site: Site) -> Table:
@@ -92,11 +102,12 @@ def _unit_table(
     title: str, site: Site, head: str, column: list[str], measures: tuple[Measure, ...]
 ) -> Table:
     marks: dict[str, str] = {}
+    decimals = {m: _decimals(m, (each.values[m.key] for each in site.units)) for m in measures}
     rows = [
         [
             str(each.unit.id),
             first,
-            *(_cell(each.values[m.key], m.decimals, marks) for m in measures),
+            *(_cell(each.values[m.key], decimals[m], marks) for m in measures),
         ]
         for each, first in zip(site.units, column, strict=True)
     ]
@@ -111,7 +122,10 @@ def pooled_table(sites: Sequence[Site]) -> Table:
         [
             each.measure.label + (f", {one_line(each.unit)}" if each.unit else ""),
             str(each.count),
-            *(_cell(v, each.measure.decimals or 1, marks) for v in each.statistics.values()),
+            *(
+                _cell(v, _decimals(each.measure, each.statistics.values()) or 1, marks)
+                for v in each.statistics.values()
+            ),
         ]
         for each in pool(sites)
     ]
@@ -152,9 +166,10 @@ def highest_rate_hz(site: Site) -> float:
     return float(np.ceil(0.18 / shortest_s) * 10)
 
 
-def rates_hz(report: UnitReport, top_hz: float) -> Times:
-    """Return the rate at each firing but the first."""
-    return 1 / np.maximum(report.train.intervals_s, 1 / top_hz)
+def rates_hz(report: UnitReport, top_hz: float) -> tuple[Times, Times]:
+    """Return the end of each interval that counts, and its rate."""
+    train = report.train
+    return train.time_s[1:][train.counted], 1 / train.intervals_s[train.counted].clip(1 / top_hz)
 
 
 def report_facts(sites: Sequence[Site], sessions: Sequence[str]) -> dict[str, Any]:
@@ -168,7 +183,8 @@ def report_facts(sites: Sequence[Site], sessions: Sequence[str]) -> dict[str, An
                 "rate_hz": site.recording.rate_hz,
                 "force_unit": site.force_unit,
                 "warnings": list(site.recording.warnings),
-                "units": [_unit_facts(each) for each in site.units],
+                "units": [_unit_facts(site, each) for each in site.units],
+                **site.facts,
                 "separation": site.separation
                 and {"units": site.separation.units, "matrix": site.separation.matrix.tolist()},
             }
@@ -181,10 +197,13 @@ def report_facts(sites: Sequence[Site], sessions: Sequence[str]) -> dict[str, An
     }
 
 
-def _unit_facts(report: UnitReport) -> dict[str, Any]:
+def _unit_facts(site: Site, report: UnitReport) -> dict[str, Any]:
     return {
         "unit": report.unit.id,
         "name": report.unit.name,
+        "label": report.unit.label,
+        "note": report.unit.note,
+        "estimated_accuracy": site.accuracies.get(report.unit.id),
         "firings": report.train.time_s.size,
         "channel": None if report.channel is None else report.channel + 1,
     } | _facts(report.values)

@@ -63,13 +63,17 @@ def recruitment_result(
     force, channels = recording.force if recording else None, _channels(recording, averaged)
     if window_ms and (len(window_ms) != 2 or not all(0 < ms <= MAX_WINDOW_MS for ms in window_ms)):
         raise MuaptError(f"The window needs two times of up to {MAX_WINDOW_MS:g} ms, as in 50,250.")
-    runs = {unit: sustained_runs(train_s) for unit, train_s in studied.trains.items()}
+    runs = {
+        unit: sustained_runs(train_s, studied.excluded_s)
+        for unit, train_s in studied.trains.items()
+    }
     contractions = find_contractions([run for own in runs.values() for run in own], force)
     rows, described, tables, charts = [], [], [], []
     for number, contraction in enumerate(contractions, 1):
         progress(0.5 * (number - 1) / len(contractions), "smoothing rates")
         each = (
-            activity_in(contraction, own, studied.duration_s or math.inf) for own in runs.values()
+            activity_in(contraction, own, studied.duration_s or math.inf, studied.excluded_s)
+            for own in runs.values()
         )
         activities = {unit: found for unit, found in zip(runs, each, strict=True) if found}
         pairs = paired_units(activities)

@@ -13,6 +13,7 @@ from ...analysis.firing.responses import (
     measure_response,
 )
 from ...model import MuaptError, Progress, Times, no_progress
+from ...model.stretches import overlaps
 from .results import Chart, Column, Curve, Result, accuracy_caution, table_of, too_inaccurate
 from .studied import Studied
 
@@ -98,6 +99,8 @@ def _covered(studied: Studied, source: str, events_s: Times, options: ResponseOp
     if studied.duration_s is not None:
         start_s, stop_s = before_s, studied.duration_s - after_s
     covered_s: Times = events_s[(events_s >= start_s) & (events_s <= stop_s)]
+    clear = [not overlaps(studied.excluded_s, at - before_s, at + after_s) for at in covered_s]
+    covered_s = covered_s[np.array(clear, bool)]
     if covered_s.size < MIN_EVENTS:
         raise MuaptError(
             f"{source} has {covered_s.size} events between {start_s:g} and {stop_s:g} s, and a "

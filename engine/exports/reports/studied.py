@@ -6,7 +6,7 @@ from typing import Self
 
 from ...analysis.accuracy.estimate import estimate
 from ...identity.train_errors import train_quality
-from ...model import Decomposition, MuaptError, Times
+from ...model import Decomposition, MuaptError, Stretches, Times
 from ...readers.annotations.annotation import Annotation
 
 
@@ -17,6 +17,7 @@ class Studied:
     names: Mapping[int, str]
     accuracies: Mapping[int, float | None]  # estimated
     duration_s: float | None = None  # of the record; a table of firings does not say
+    excluded_s: Stretches = ()
 
     def __post_init__(self) -> None:
         if not self.trains:
@@ -26,8 +27,9 @@ class Studied:
     def of_session(cls, name: str, found: Decomposition, duration_s: float) -> Self:
         trains = found.firings.times_by_unit()
         names = {unit: found.units[unit].name for unit in trains}
-        accuracies = {unit: estimate(found).units[unit].accuracy for unit in trains}
-        return cls(name, trains, names, accuracies, duration_s)
+        qualities = estimate(found).units
+        accuracies = {unit: qualities[unit].accuracy for unit in trains}
+        return cls(name, trains, names, accuracies, duration_s, found.excluded_s)
 
     @classmethod
     def of_annotation(cls, name: str, found: Annotation) -> Self:

@@ -52,12 +52,15 @@ def _write(controller: Controller, path: Path, what: str, *, overwrite: bool) ->
     from ....engine import exports
 
     def work(progress: Progress) -> str:
-        session = controller.session
-        notes = exports.export(session, path, overwrite=overwrite, what=what, progress=progress)
+        session, select = controller.session, str(controller.selection)
+        notes = exports.export(
+            session, path, overwrite=overwrite, what=what, select=select, progress=progress
+        )
         names = " and ".join(target.name for target in exports.targets_of(path, what))
         if notes:  # they need the line's room
             return " ".join([f"Wrote {names}.", *notes])
-        return f"Exported the {what} to {names} in {path.absolute().parent}."
+        chosen = f" ({select})" if select else ""
+        return f"Exported the {what}{chosen} to {names} in {path.absolute().parent}."
 
     cancelled = "The export was cancelled, and nothing was written."
     controller.start("exporting", work, lambda job: controller.show(notice=job.result or cancelled))

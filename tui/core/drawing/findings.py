@@ -3,7 +3,7 @@
 import numpy as np
 
 from ....engine.analysis.signal.findings import name_of
-from ....engine.model import FindingKind, Findings
+from ....engine.model import FindingKind, Findings, Stretches
 from ...plotting.canvas import Canvas
 from ...plotting.ink import ACCENT, ALERT, NOTICE, REVERSE, Ink
 
@@ -30,6 +30,16 @@ def mark_findings(row: Canvas, range_s: tuple[float, float], findings: Findings)
         row.text(first, 0, "━" * (stop + 1 - first), _SIGNS.get(kind, _ARTEFACT)[1] & ~REVERSE)
     for kind, first, _ in marks:
         row.text(first, 0, *_SIGNS.get(kind, _ARTEFACT))
+
+
+def mark_excluded(row: Canvas, range_s: tuple[float, float], excluded_s: Stretches) -> None:
+    """Shade the excluded stretches in a row that runs along a range."""
+    for ends_s in np.clip(np.reshape(excluded_s, (-1, 2)), *range_s):
+        first, stop = (ends_s - range_s[0]) / (range_s[1] - range_s[0]) * row.width
+        if first < stop:
+            cells = max(int(stop) - int(first), 1)
+            words = " excluded " if cells > 12 else ""
+            row.text(int(first), 0, words.center(cells, "░"), NOTICE)
 
 
 def nearest_in_words(range_s: tuple[float, float], findings: Findings, time_s: float) -> str:

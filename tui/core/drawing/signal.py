@@ -14,7 +14,7 @@ from ...plotting.ink import ACCENT, BOLD, FAINT, GOOD, NOTICE, PLAIN, REVERSE, I
 from ..pane import Drawing
 from ..state.state import State
 from .expected_firings import expected_times_s
-from .findings import mark_findings, nearest_in_words
+from .findings import mark_excluded, mark_findings, nearest_in_words
 from .frame import channels_shown, framed, joined, shortened
 
 GUTTER = 6  # columns for the lanes' names
@@ -85,6 +85,7 @@ def _draw_labels_and_cursor(canvas: Canvas, state: State) -> None:
     plot = Plot(canvas.part(GUTTER, 1), state.visible.range_s)
     findings, end = state.decomposition.findings, -1
     mark_findings(plot.canvas, plot.x_range, findings)
+    mark_excluded(plot.canvas, plot.x_range, state.decomposition.excluded_s)
     for time_s, label, ink in _labels(state):
         column = plot.column(time_s)
         if column < end - MAX_LABEL_SHIFT:

@@ -1,7 +1,9 @@
 """The header, and the line that says what the last key did or what to do next."""
 
+import numpy as np
 from rich.cells import cell_len
 
+from ....engine.model.stretches import inside
 from ...plotting.canvas import Canvas
 from ...plotting.ink import ACCENT, ALERT, BOLD, FAINT, GOOD, NOTICE, PLAIN, Ink
 from ..key_names import key_of
@@ -20,7 +22,10 @@ def _draw_header(canvas: Canvas, state: State) -> None:
     end = canvas.text_right(canvas.width - 1, 0, status, ink)
     decomposition, share = state.decomposition, state.visible.residual_share()
     scanned = min(decomposition.scanned_s / state.recording.duration_s, 1)
-    warnings = len(state.recording.warnings) + len(state.faults)
+    warnings = len(state.recording.warnings) + sum(
+        not inside(decomposition.excluded_s, np.ravel(f.places_s)).all() or not f.places_s
+        for f in state.faults
+    )
     warnings += len(set(decomposition.findings.kind.tolist()))  # like a fault, a kind counts once
     fields = [
         (shortened(state.recording.name, max(canvas.width // 4, 2)), BOLD),

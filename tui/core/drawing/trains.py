@@ -2,6 +2,8 @@
 
 from functools import lru_cache
 
+import numpy as np
+
 from ....engine.analysis.firing.train import Train
 from ....engine.analysis.signal.samples import channel_outline
 from ....engine.model import Channel, Samples, Times
@@ -15,7 +17,8 @@ MAX_MARKS_PER_COLUMN = 0.2  # beyond this, outliers are red dots, or they would 
 
 def draw_dots(plot: Plot, unit: int, train: Train) -> None:
     """Draw a dot for each interval in the plot's range, and mark the outliers."""
-    shown = slice(*train.time_s[1:].searchsorted(plot.x_range))
+    shown = np.arange(*train.time_s[1:].searchsorted(plot.x_range))
+    shown = shown[train.counted[shown]]
     times_s, odd = train.time_s[1:][shown], train.outliers[shown]
     heights_s = train.intervals_s[shown].clip(*plot.y_range)
     plot.scatter(times_s[~odd], heights_s[~odd], unit_ink(unit))

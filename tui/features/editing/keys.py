@@ -2,6 +2,7 @@
 
 from ...core.controller import Controller, MainKeys
 from ...core.keys import Binding, both_ways
+from . import counting_actions as counting
 from . import firing_actions as editing
 from . import rerun_actions as rerunning
 from . import unit_actions as units
@@ -23,6 +24,12 @@ UNITS: list[Binding[Controller]] = [
     Binding("reaverage", ("R",), units.reaverage, "Average its templates again"),
     Binding("name", ("N",), units.name, "Name it"),
     Binding("accept_unit", ("Y",), units.accept, "Accept its whole train; again to reopen it"),
+    Binding("label", ("A",), counting.label, "Label it accepted, rejected or mixed, with a note"),
+]
+COUNTING: list[Binding[Controller]] = [
+    Binding("exclude", ("B",), counting.exclude, "Exclude a stretch; inside one, include it again"),
+    Binding("select", ("*",), counting.select, "Choose units and time for the report and exports"),
+    Binding("renumber", ("@",), counting.renumber, "Renumber the units by recruitment or by size"),
 ]
 RERUN: list[Binding[Controller]] = [
     Binding("mark", ("v",), rerunning.mark, "Mark one end of a stretch"),
@@ -30,4 +37,9 @@ RERUN: list[Binding[Controller]] = [
     Binding("rerun_residual", ("E",), rerunning.on_residual, "Search only the residual"),
 ]
 
-KEYS: MainKeys = {"Edit a firing": FIRINGS, "Edit the highlighted unit": UNITS, "Rerun": RERUN}
+KEYS: MainKeys = {
+    "Edit a firing": FIRINGS,
+    "Edit the highlighted unit": UNITS,
+    "Rerun": RERUN,
+    "Choose what counts": COUNTING,
+}

@@ -19,6 +19,7 @@ HEADINGS = (
     "Edit a firing",
     "Edit the highlighted unit",
     "Rerun",
+    "Choose what counts",
     "Displays",
     "History and settings",
     "Session",  # last, so that the footer ends in help and quit

@@ -4,7 +4,7 @@ from math import isclose
 
 from textual.geometry import Region
 
-from ...core.drawing.findings import mark_findings
+from ...core.drawing.findings import mark_excluded, mark_findings
 from ...core.drawing.frame import page_of_units
 from ...core.drawing.trains import force_outline
 from ...core.state.scene import Scene
@@ -43,6 +43,8 @@ def draw_time_axis(canvas: Canvas, scene: Scene) -> None:
     if findings:
         canvas.text(1, area.bottom, "findings", FAINT)
         mark_findings(canvas.part(area.x, area.bottom, area.width), scene.range_s, findings)
+        excluded_s = scene.state.decomposition.excluded_s
+        mark_excluded(canvas.part(area.x, area.bottom, area.width), scene.range_s, excluded_s)
     draw_x_axis(canvas.part(area.x, area.bottom + bool(findings), area.width), scene.range_s, "s")
 
 

@@ -47,7 +47,7 @@ class AnalysisScreen(PageScreen):
         def work(recording: Recording, found: Decomposition, progress: Progress) -> BlocksAt:
             from .analysis_sections import analysis_blocks, measure_sections  # slow to import
 
-            _, sections = measure_sections(recording, found, options, progress)
+            _, sections = measure_sections(recording, found, options, progress, found.excluded_s)
             return partial(analysis_blocks, sections)
 
         self.measure(work, options)

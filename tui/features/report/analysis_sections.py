@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 from ....engine.analysis.firing.report import analyze_trains, train_facts
 from ....engine.analysis.signal.time_course import SignalCourse, SignalOptions, measure_signal
+from ....engine.conditioning.exclusion import blanked
 from ....engine.exports.reports.signal_tables import signal_facts
-from ....engine.model import Decomposition, Progress, Recording
+from ....engine.model import Decomposition, Progress, Recording, Stretches
 from ...core.drawing.blocks import Block
 from .signal_blocks import signal_blocks
 from .train_blocks import train_blocks
@@ -23,8 +24,9 @@ def measure_sections(
     decomposition: Decomposition | None,
     options: SignalOptions,
     progress: Progress,
+    excluded_s: Stretches = (),
 ) -> tuple[SignalCourse, list[Section]]:
-    course = measure_signal(recording, options, progress)
+    course = measure_signal(blanked(recording, excluded_s), options, progress)
     sections = [Section(partial(signal_facts, course), partial(signal_blocks, course))]
     if decomposition is not None:
         trains = analyze_trains(recording, decomposition, course.range_s, progress)

@@ -42,7 +42,7 @@ def _site(site: Site, width: int) -> Iterator[Block]:
         yield Block(1, partial(_draw_firings, site, each))
     if site.force:
         yield Block(FORCE_ROWS, partial(_draw_force, site))
-    whole_s = 0, site.recording.duration_s
+    whole_s = site.range_s
     yield Block(1, lambda row: draw_x_axis(row.part(LABEL_COLUMNS), whole_s, "s"))
     yield from heading("Units")
     yield from paragraph(words.LEGEND, width, FAINT)
@@ -53,7 +53,7 @@ def _site(site: Site, width: int) -> Iterator[Block]:
 def _draw_firings(site: Site, report: UnitReport, row: Canvas) -> None:
     ink, time_s = unit_ink(report.unit.id), report.train.time_s
     row.text(0, 0, f"MU {report.unit.id}", ink)
-    Plot(row.part(LABEL_COLUMNS), (0, site.recording.duration_s)).ticks(time_s, 0.75, ink)
+    Plot(row.part(LABEL_COLUMNS), site.range_s).ticks(time_s, 0.75, ink)
 
 
 def _draw_force(site: Site, canvas: Canvas) -> None:
@@ -61,7 +61,7 @@ def _draw_force(site: Site, canvas: Canvas) -> None:
     low, high = min(float(site.force[1].min()), 0), round_up(float(site.force[1].max()))
     for y, label in enumerate((f"{high:.3g}", "force", site.force_unit or "", f"{low:.3g}")):
         canvas.part(width=LABEL_COLUMNS - 1).text(0, y, label, FAINT)
-    Plot(canvas.part(LABEL_COLUMNS), (0, site.recording.duration_s), (low, high)).line(*site.force)
+    Plot(canvas.part(LABEL_COLUMNS), site.range_s, (low, high)).line(*site.force)
 
 
 def _draw_unit(site: Site, report: UnitReport, canvas: Canvas) -> None:
@@ -97,8 +97,8 @@ def _draw_histogram(tile: Canvas, site: Site, report: UnitReport, ink: Ink) -> N
 
 
 def _draw_rates(tile: Canvas, site: Site, report: UnitReport, ink: Ink) -> None:
-    top_hz, whole_s = words.highest_rate_hz(site), (0, site.recording.duration_s)
+    top_hz, whole_s = words.highest_rate_hz(site), site.range_s
     tile.text(1, 0, f"rate, 0 to {top_hz:g} Hz", FAINT)
     plot = Plot(tile.part(1, 1, height=tile.height - 2), whole_s, (0, top_hz))
-    plot.scatter(report.train.time_s[1:], words.rates_hz(report, top_hz), ink)
+    plot.scatter(*words.rates_hz(report, top_hz), ink)
     draw_x_axis(tile.part(1, tile.height - 1), whole_s, "s")

@@ -24,11 +24,12 @@ class ReportScreen(PageScreen):
         return f"{key_of('export')} and a name that ends in .html export it"
 
     def renew(self) -> None:
-        self.measure(_measure)
+        session, selection = self.controller.session, self.controller.selection
 
+        def work(recording: Recording, _: Decomposition, progress: Progress) -> BlocksAt:
+            from ....engine.exports.reports.sites import site_of  # slow to import
+            from .report_blocks import report_blocks
 
-def _measure(recording: Recording, decomposition: Decomposition, progress: Progress) -> BlocksAt:
-    from ....engine.analysis.muap.report import measure_site  # slow to import
-    from .report_blocks import report_blocks
+            return partial(report_blocks, [site_of(session, selection, progress, recording)])
 
-    return partial(report_blocks, [measure_site(recording, decomposition, progress)])
+        self.measure(work)

@@ -2,11 +2,13 @@
 
 import textwrap
 
+import numpy as np
 from textual.app import ComposeResult
 
 from ....engine.analysis.signal.findings import each_in_words
 from ....engine.conditioning.faults import place_words
 from ....engine.model import MuaptError
+from ....engine.model.stretches import inside
 from ....engine.readers import printable
 from ...core.drawing.frame import framed
 from ...core.key_names import key_of
@@ -48,10 +50,13 @@ class WarningsScreen(ListScreen):
             for warning in state.recording.warnings
             for line in textwrap.wrap(printable(warning), width, subsequent_indent="  ")
         ]
+        excluded_s = state.decomposition.excluded_s
+        rows += [(a, f"{place_words(a, b):<{PLACE_COLUMNS}}Excluded") for a, b in excluded_s]
         for fault in state.faults:
             rows += [
                 (place_s[0], f"{place_words(*place_s):<{PLACE_COLUMNS}}{fault.headline}")
                 for place_s in fault.places_s
+                if not inside(excluded_s, np.array(place_s)).all()
             ]
             if rest := fault.count - len(fault.places_s):
                 rows.append((None, f"{fault.headline} in {rest:,} later places too."))
