@@ -37,6 +37,11 @@ RANGES = {
     "--gain": Range(-1e15, 1e15),
     "decompose --from": Range(-inf, inf),  # a time before the record means its start
     "decompose --to": Range(0, inf, " s"),
+    "--force-offset": Range(-1e30, 1e30),
+    "export --from": Range(0, inf, " s"),
+    "export --to": Range(0, inf, " s"),
+    "report --from": Range(0, inf, " s"),
+    "report --to": Range(0, inf, " s"),
     "check --at": Range(0, inf, " s"),
     "batch --jobs": Range(1, inf),
     "train --level": Range(1, 4),

@@ -15,33 +15,42 @@ from ..snapshot import Snapshot
 from ..text import one_line
 from .charts import draw_charts
 from .potentials import draw_raster, draw_templates
-from .trains import draw_bars, draw_dots, draw_rates
+from .signal import draw_signal
+from .trains import draw_bars, draw_dots, draw_rate_by_force, draw_rates
 
 _DRAWINGS = {
-    "bars": (draw_bars, "firings"),
-    "templates": (draw_templates, "templates"),
-    "raster": (draw_raster, "potentials in the order of their firings"),
-    "dots": (draw_dots, "inter-pulse intervals"),
-    "rates": (draw_rates, "firing rates"),
+    "bars": draw_bars,
+    "templates": draw_templates,
+    "raster": draw_raster,
+    "dots": draw_dots,
+    "rates": draw_rates,
+    "force": draw_rate_by_force,
+    "signal": draw_signal,
 }
+MM_PER_INCH = 25.4
 _STYLE = {
     "text.parse_math": False,  # a name with two dollar signs is still a name
-    "font.size": 9,
-    "axes.titlesize": 9,
+    "font.size": 7,
+    "axes.titlesize": 7,
+    "figure.labelsize": 7,
+    "figure.titlesize": 9,
+    "axes.linewidth": 0.6,
+    "xtick.major.width": 0.6,
+    "ytick.major.width": 0.6,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.formatter.useoffset": False,
-    "savefig.dpi": 150,
+    "savefig.dpi": 300,
     "svg.fonttype": "none",  # text stays text, and can be edited
     "pdf.fonttype": 42,  # as journals ask
 }
 
 
 def write_figure(what: str, snapshot: Snapshot, path: Path) -> None:
-    draw, title = _DRAWINGS[what]
-    with _saved_figure(f"{snapshot.name}: {title}", path, snapshot.provenance) as figure:
+    with _saved_figure(snapshot.look.title, path, snapshot.provenance) as figure:
+        figure.set_figwidth(snapshot.look.width_mm / MM_PER_INCH)
         if snapshot.units:
-            draw(figure, snapshot)
+            _DRAWINGS[what](figure, snapshot)
         else:
             figure.text(0.5, 0.5, "There is no unit.", ha="center")
         snapshot.progress(0.9)
@@ -58,7 +67,8 @@ def _saved_figure(title: str, path: Path, provenance: Provenance) -> Iterator[Fi
     with style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # it is drawn as a box
         figure = Figure((10, 3), layout="constrained")
-        figure.suptitle(one_line(title))
+        if title:
+            figure.suptitle(one_line(title))
         yield figure
         content = BytesIO()  # matplotlib hides a failed write of a PDF behind errors of its own
         kind = path.suffix[1:].lower()

@@ -2,13 +2,12 @@
 
 import textwrap
 
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..reports.results import Chart, Result
 from ..text import one_line
-from .panels import set_size
+from .panels import colour_of, set_height
 from .trains import MOST_VECTOR_MARKS
 
 PANEL_INCHES = 3.2, 2.1
@@ -18,7 +17,8 @@ AXIS_NAMES = {"s": "Time (s)", "ms": "Time (ms)"}
 def draw_charts(figure: Figure, result: Result) -> None:
     """Draw each row of charts across the whole width, and the cautions under them."""
     width = max(PANEL_INCHES[0] * max(map(len, result.charts), default=1), 8)
-    set_size(figure, width, 1 + PANEL_INCHES[1] * len(result.charts))
+    figure.set_figwidth(width)
+    set_height(figure, 1 + PANEL_INCHES[1] * len(result.charts))
     cautions = [textwrap.fill(one_line(each), round(14 * width)) for each in result.cautions]
     figure.supxlabel("\n".join(cautions), fontsize=8)
     rows = figure.add_gridspec(max(len(result.charts), 1), 1)
@@ -32,7 +32,7 @@ def _draw(axes: Axes, chart: Chart) -> None:
     for mark in chart.marks:
         axes.axvline(mark, color="0.5", lw=0.6, ls=":")
     for x, y, style, unit in chart.curves:
-        colour = colormaps["tab10"]((unit - 1) % 10) if unit else "0.2"
+        colour = colour_of(unit) if unit else "0.2"
         if style == "bars":
             axes.fill_between(x, y, step="mid", color=colour, lw=0.3)
         elif style == "points":

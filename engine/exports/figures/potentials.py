@@ -7,51 +7,64 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...analysis.muap.potentials import evenly_chosen, read_potentials
-from ...model import Samples
+from ...matching.waveforms.interpolation import centred
+from ...model import Samples, Times
 from ..snapshot import Snapshot
-from .panels import colour_of, unit_panels
+from .panels import colour_of, draw_scale_bars, unit_panels
 
-MOST_TEMPLATES = 12  # of one unit, behind its typical one
+MOST_POTENTIALS = 30  # of one unit, behind its template
+TAIL_SHARE = 0.1  # of a template's peak
 RASTER_ROWS = 16
 RASTER_STEP = 0.5  # between two rows, of the template's peak-to-peak size
 _FROM_FIRING = "Time from the firing (ms)"
 
 
 def draw_templates(figure: Figure, snapshot: Snapshot) -> None:
-    """Draw each unit's templates in a panel with its own scale, one channel under another."""
-    channels = len(snapshot.units[0].templates[0].wave)
-    for unit, axes in unit_panels(figure, snapshot, min(1.3 + 0.4 * channels, 6)):
-        typical = snapshot.typical_template(unit.id)
-        size_mv = float(np.ptp(typical.wave, axis=1).max())
-        offsets_mv = -(float(np.ptp(typical.wave)) or 1.0) * np.arange(channels)
-        every = -(-len(unit.templates) // MOST_TEMPLATES)
-        for template in unit.templates[::every]:
-            _plot(axes, snapshot, template.wave, offsets_mv, color="0.8", lw=0.6)
-        _plot(axes, snapshot, typical.wave, offsets_mv, color=colour_of(unit), lw=1.2)
-        axes.set_title(f"{axes.get_title()}\n{size_mv:.3g} mV peak to peak")
-        if channels > 1:
-            axes.set_yticks(offsets_mv, [str(number + 1) for number in range(channels)])
-    figure.supxlabel(_FROM_FIRING)
-    figure.supylabel("Channel" if channels > 1 else "Amplitude (mV)")
+    """Draw each unit's template over its potentials, all on one scale, a channel under another."""
+    waves = np.stack(snapshot.typical_waves())
+    channels, half = waves.shape[1], _shown_half(waves)
+    step_mv = 1.15 * float(np.ptp(waves)) or 1.0
+    offsets_mv, half_ms = -step_mv * np.arange(channels), 1000 * half / snapshot.rate_hz
+    low_mv = float(waves.min()) - 0.1 * step_mv
+    for unit, axes in unit_panels(figure, snapshot, min(0.4 + 0.8 * channels**0.7, 6)):
+        times_s = evenly_chosen(snapshot.decomposition.train(unit.id), MOST_POTENTIALS)
+        for wave in _potentials(snapshot, unit.id, times_s, half) if times_s.size else ():
+            _plot(axes, snapshot, wave, offsets_mv, color="0.8", lw=0.3)
+        typical = centred(snapshot.typical_template(unit.id).wave, half)
+        _plot(axes, snapshot, typical, offsets_mv, color=colour_of(unit.id), lw=1)
+        axes.set(xlim=(-half_ms, half_ms), ylim=(offsets_mv[-1] + low_mv, low_mv + 1.05 * step_mv))
+        axes.set_axis_off()
+    draw_scale_bars(axes, snapshot, "ms")
+
+
+def _shown_half(waves: Samples) -> int:
+    """Return the samples on each side that hold all of the templates but their faint tails."""
+    size = np.abs(waves).max(axis=1)
+    clear = np.flatnonzero((size > TAIL_SHARE * size.max(axis=1, keepdims=True)).any(axis=0))
+    half = waves.shape[2] // 2
+    return max(min(round(1.3 * np.abs(clear - half).max(initial=0)), half), 8)
+
+
+def _potentials(snapshot: Snapshot, unit: int, times_s: Times, half: int) -> Samples:
+    found = snapshot.decomposition
+    return read_potentials(snapshot.recording, found, unit, times_s, half, alone=True)
 
 
 def draw_raster(figure: Figure, snapshot: Snapshot) -> None:
     """Draw potentials from all along each train, on its largest channel, less the other units."""
-    for unit, axes in unit_panels(figure, snapshot, 3.4):
+    for unit, axes in unit_panels(figure, snapshot, 2.6):
         template = snapshot.typical_template(unit.id)
         sizes_mv = np.ptp(template.wave, axis=1)
         channel = int(sizes_mv.argmax())
         times_s = evenly_chosen(snapshot.decomposition.train(unit.id), RASTER_ROWS)
-        waves = read_potentials(
-            snapshot.recording, snapshot.decomposition, unit.id, times_s, template.half, alone=True
-        )[:, channel]
+        waves = _potentials(snapshot, unit.id, times_s, template.half)[:, channel]
         size_mv = float(sizes_mv.max()) or 1.0
         offsets_mv = -RASTER_STEP * size_mv * np.arange(times_s.size)
         axes.set_ylim(offsets_mv.min(initial=0) - size_mv, size_mv)
         if times_s.size:
-            _plot(axes, snapshot, waves, offsets_mv, color=colour_of(unit), lw=0.6)
+            _plot(axes, snapshot, waves, offsets_mv, color=colour_of(unit.id), lw=0.6)
         axes.set_yticks(offsets_mv[::3], [f"{time_s:.2f}" for time_s in times_s[::3]])
-        axes.set_title(f"{axes.get_title()}\nchannel {channel + 1}, {sizes_mv.max():.3g} mV")
+        axes.set_title(f"{axes.get_title()}\nch {channel + 1}, {sizes_mv.max():.2g} mV filtered")
     figure.supxlabel(_FROM_FIRING)
     figure.supylabel("Time of the firing (s)")
 
