@@ -17,7 +17,6 @@ from .look import PLAIN, Look
 from .provenance import provenance_of
 
 if TYPE_CHECKING:  # slow to import
-    from ..analysis.muap.report import Site
     from ..session import Session
 
 
@@ -44,7 +43,7 @@ class Snapshot:
         from ..editing.selection import selected  # slow to import
 
         link = session.link
-        self._session, self._progress = session, progress
+        self.session, self._progress = session, progress
         self._force_max = ReadOptions(force_max=force_max).force_max  # which checks it
         self.warnings: list[str] = []  # what the writer could not do as the format expects
         self.name, self.rate_hz, self.samples = link.name, link.rate_hz, link.samples
@@ -65,17 +64,11 @@ class Snapshot:
 
     @cached_property
     def recording(self) -> Recording:
-        recording = self._session.recording
+        recording = self.session.recording
         return recording if self._force_max is None else in_percent(recording, self._force_max)
 
     def train(self, unit: int) -> Train:
         return Train(self.decomposition.train(unit), excluded_s=self.decomposition.excluded_s)
-
-    def site(self) -> "Site":
-        """Return the report's measures of the chosen units."""
-        from .reports.sites import site_of  # slow to import
-
-        return site_of(self._session, self.selection, self._progress, self.recording)
 
     def progress(self, share: float) -> None:
         """Report the share that is written. A cancelled export ends here."""

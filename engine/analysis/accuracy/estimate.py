@@ -20,8 +20,10 @@ from ...identity.stored_units import (
     verdict_on,
 )
 from ...identity.train_errors import Quality, train_quality
-from ...model import Decomposition, FindingKind
+from ...model import Decomposition, FindingKind, Firings, Stretches
 from .lost_trains import lost_firings
+
+PARTING_S = 2.0  # for each edge of an excluded stretch: far more than any unit's period
 
 
 @dataclass(frozen=True)
@@ -32,34 +34,46 @@ class Estimate:
     pieces: Mapping[int, int]  # by unit: the larger one that it probably is a piece of
     lost: Mapping[int, float]  # by unit: the firings in its silences while the others went on
     unexplained: float  # clear potentials of no unit, beyond those that the units miss
+    labels: Mapping[int, str]  # by unit: the operator's, which leaves its own estimate as it is
 
     @property
     def whole(self) -> Quality:
-        return pooled([*self.units.values(), Quality(missed=self.unexplained)])
+        """What is left to review: an accepted unit has no error, and a rejected one is left out."""
+        left = (
+            Quality(each.firings) if self.labels[id_] == "accepted" else each
+            for id_, each in self.units.items()
+            if self.labels[id_] != "rejected"
+        )
+        return pooled([*left, Quality(missed=self.unexplained)])
 
 
 def estimate(decomposition: Decomposition) -> Estimate:
-    """Return the expected errors. An accepted unit has none."""
+    """Return the expected errors."""
     firings, units = decomposition.firings, decomposition.units
     profiles = unit_profiles(decomposition)
     pieces = _pieces(decomposition, profiles)
     trains = {id_: profiles[id_].times_s for id_ in units if id_ not in pieces}
     for piece, whole in pieces.items():
         trains[whole] = np.sort(np.concatenate([trains[whole], profiles[piece].times_s]))
-    lost = {
-        id_: n for id_, n in lost_firings(decomposition, trains).items() if not units[id_].accepted
-    }
+    lost = lost_firings(decomposition, trains)
     qualities = {}
-    for id_, unit in units.items():
+    for id_ in units:
         own = firings.of_unit(id_)
-        quality = Quality(len(own)) if unit.accepted else train_quality(own)
+        quality = train_quality(_parted(own, decomposition.excluded_s))
         if id_ in pieces:  # its firings are right, but under a number that is not their unit's
             quality = Quality(len(own), false=len(own))
         qualities[id_] = replace(quality, missed=quality.missed + lost.get(id_, 0.0))
     unexplained = int(decomposition.findings.of_kind(FindingKind.UNEXPLAINED).count.sum())
-    return Estimate(
-        qualities, pieces, lost, max(unexplained - pooled(qualities.values()).missed, 0)
-    )
+    beyond = max(unexplained - pooled(qualities.values()).missed, 0)
+    return Estimate(qualities, pieces, lost, beyond, {id_: units[id_].label for id_ in units})
+
+
+def _parted(train: Firings, excluded_s: Stretches) -> Firings:
+    """Return the train with each excluded stretch made a long pause, which hides no firing."""
+    if not excluded_s:
+        return train
+    later_s = PARTING_S * np.searchsorted(np.ravel(excluded_s), train.time_s, "right")
+    return Firings.of(train.time_s + later_s, train.unit, train.confidence, train.by_operator)
 
 
 def pooled(qualities: Iterable[Quality]) -> Quality:

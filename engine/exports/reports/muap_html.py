@@ -11,6 +11,7 @@ from ..snapshot import Snapshot
 from ..text import one_line
 from . import muap_svg as svg
 from .muap_tables import LEGEND, NO_UNIT, PURPOSE, Table, about, label_of, pooled_table, site_tables
+from .sites import site_of
 
 WIDE_COLUMNS = 14  # a table with more is set small, to fit a page
 _HEAD = """<!DOCTYPE html>
@@ -46,7 +47,9 @@ svg text { fill: #444; }
 
 
 def write_report(snapshot: Snapshot, path: Path) -> None:
-    write_html([snapshot.site()], path, [snapshot.provenance])
+    session, selection = snapshot.session, snapshot.selection
+    site = site_of(session, selection, lambda at, _: snapshot.progress(at), snapshot.recording)
+    write_html([site], path, [snapshot.provenance])
 
 
 def write_html(sites: Sequence[Site], path: Path, made: Sequence[Provenance]) -> None:

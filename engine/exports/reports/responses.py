@@ -100,7 +100,7 @@ def _covered(studied: Studied, source: str, events_s: Times, options: ResponseOp
         start_s, stop_s = before_s, studied.duration_s - after_s
     covered_s: Times = events_s[(events_s >= start_s) & (events_s <= stop_s)]
     clear = [not overlaps(studied.excluded_s, at - before_s, at + after_s) for at in covered_s]
-    covered_s = covered_s[np.array(clear, bool)]
+    covered_s = covered_s.compress(clear)
     if covered_s.size < MIN_EVENTS:
         raise MuaptError(
             f"{source} has {covered_s.size} events between {start_s:g} and {stop_s:g} s, and a "

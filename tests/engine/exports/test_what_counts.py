@@ -59,6 +59,7 @@ def rows_of(session, tmp_path, **options):
 
 
 def test_an_excluded_stretch_leaves_noise_templates_doubts_and_measures(spoilt):
+    spoilt_uv = site_of(spoilt, Selection(), no_progress).units[0].values["noise_uv"]
     Editor(spoilt).exclude(*BAD_S)
     found, reviewer = spoilt.decomposition, Reviewer(spoilt)
     noise_mv = noise_sd_mv(blanked(spoilt.recording, found.excluded_s), Band(None))
@@ -70,7 +71,7 @@ def test_an_excluded_stretch_leaves_noise_templates_doubts_and_measures(spoilt):
     assert not [d for d in reviewer.doubts() if d.is_local and BAD_S[0] < d.time_s < BAD_S[1]]
     values = site_of(spoilt, Selection(), no_progress).units[0].values
     assert values["amplitude_uv"] == pytest.approx(1000, rel=0.05)
-    assert values["noise_uv"] < 5
+    assert values["noise_uv"] < spoilt_uv / 5
 
 
 def test_no_interval_spans_a_short_excluded_stretch(spoilt, tmp_path):
@@ -160,5 +161,5 @@ def test_a_figure_has_a_columns_width_and_a_title_only_if_asked(spoilt, tmp_path
     plain, titled = (ElementTree.parse(tmp_path / name).getroot() for name in ("a.svg", "b.svg"))
     assert float(plain.get("width").removesuffix("pt")) == pytest.approx(85 / 25.4 * 72, abs=0.1)
     texts = [{text.text for text in root.findall(".//{*}text")} for root in (plain, titled)]
-    assert texts[0] == {"MU 1", "MU 2", "500 µV", "1 ms"}
+    assert texts[0] == {"MU 1", "MU 2", "500 µV", "0.5 ms"}
     assert "Subject 4" in texts[1]

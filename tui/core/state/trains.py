@@ -8,7 +8,7 @@ from functools import cache, partial
 from ....engine.analysis.accuracy.estimate import Estimate, estimate
 from ....engine.analysis.firing.train import Train
 from ....engine.identity.train_errors import Quality
-from ....engine.model import Decomposition, Edit, Times
+from ....engine.model import Decomposition, Edit
 
 RERATE_SHARE = 0.002  # a train's quality is estimated again once this share of it has changed
 
@@ -21,9 +21,7 @@ class RatedTrain(Train):
 
 def trains_of(decomposition: Decomposition) -> dict[int, RatedTrain]:
     estimated = cache(partial(estimate, decomposition))
-    return {
-        unit: _rated(decomposition.train(unit), unit, estimated) for unit in decomposition.units
-    }
+    return {unit: _rated(decomposition, unit, estimated) for unit in decomposition.units}
 
 
 def trains_after(
@@ -31,7 +29,8 @@ def trains_after(
 ) -> Mapping[int, RatedTrain]:
     if after is before:
         return trains
-    if after.units.keys() != before.units.keys():  # a merger or a split bears on the others too
+    # A merger, a split or an exclusion bears on every unit.
+    if (after.units.keys(), after.excluded_s) != (before.units.keys(), before.excluded_s):
         return trains_of(after)
     edit = Edit.between(before, after)
     changed = Counter(edit.removed.firings.unit.tolist() + edit.added.firings.unit.tolist())
@@ -44,11 +43,13 @@ def trains_after(
             return old
         firings = after.firings.of_unit(unit)
         if old and (changes := old.changes + changed[unit]) < RERATE_SHARE * len(firings):
-            return RatedTrain(firings.time_s, old.quality, changes)
-        return _rated(firings.time_s, unit, estimated)
+            return RatedTrain(firings.time_s, old.quality, changes, excluded_s=after.excluded_s)
+        return _rated(after, unit, estimated)
 
     return {unit: renewed(unit) for unit in after.units}
 
 
-def _rated(times_s: Times, unit: int, estimated: Callable[[], Estimate]) -> RatedTrain:
-    return RatedTrain(times_s, lambda: estimated().units[unit])
+def _rated(found: Decomposition, unit: int, estimated: Callable[[], Estimate]) -> RatedTrain:
+    return RatedTrain(
+        found.train(unit), lambda: estimated().units[unit], excluded_s=found.excluded_s
+    )

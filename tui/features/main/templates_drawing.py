@@ -60,8 +60,7 @@ def _figures(state: State, unit: int, room: int) -> str:
     train = state.trains[unit]
     if train.median_s is None or train.intervals_s.size < MIN_INTERVALS:
         return ""
-    accepted = state.decomposition.units[unit].accepted
-    accuracy = f"{1 if accepted else train.quality().accuracy:.0%}"
+    accuracy = f"{train.quality().accuracy:.0%}"
     both = f"{1 / train.median_s:.0f} Hz {accuracy}"
     return next((text for text in (both, accuracy) if len(text) <= room), "")
 

@@ -48,7 +48,8 @@ def test_what_an_operator_decided_is_right():
     assert judged(train, confidence=0.5, by_operator=True).false == 0
     unit = Unit(1, (Template(0, np.ones((1, 3))),), accepted=True)
     vouched = Decomposition(units={1: unit}, firings=Firings.of(np.delete(train, 30), 1, 0.5))
-    assert estimate(vouched).units[1].accuracy == 1
+    assert estimate(vouched).whole.errors == 0
+    assert estimate(vouched).units[1].accuracy < 0.6  # the label is kept apart
 
 
 def test_a_whole_decomposition_sums_its_units_errors():
