@@ -46,7 +46,9 @@ def exclude(controller: Controller) -> None:
         ends_s = numbers_in(text.replace("to", " "), 2)
         if len(ends_s) < 2:
             raise MuaptError("A stretch needs its start and its end in seconds, such as 1.5 6.7.")
-        controller.start("excluding", partial(controller.editor.exclude, ends_s[0], ends_s[1]), excluded)
+        controller.start(
+            "excluding", partial(controller.editor.exclude, ends_s[0], ends_s[1]), excluded
+        )
 
     def include() -> None:
         controller.editor.include(*here[0])
