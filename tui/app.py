@@ -1,10 +1,13 @@
 """The Textual app: it joins the features, and hands keys to the screen in the order typed."""
 
+import asyncio
 import atexit
 import gc
 import os
+import shlex
 import sys
 from collections import deque
+from contextlib import suppress
 from importlib import import_module
 from typing import Any, ClassVar, cast
 
@@ -87,6 +90,7 @@ class MuaptApp(BaseApp, inherit_bindings=False):
             self.console._color_system = ColorSystem.EIGHT_BIT  # TERM understates the terminal
         self.theme = "ansi-dark"
         self.session = session
+        self.left: list[Session] = []  # those that were worked on before it, now closed
         self._first: KeyedScreen = first or (MainScreen(session) if session else SessionsScreen())
         self._typed_ahead: deque[events.Key | events.Paste] = deque()
 
@@ -102,6 +106,22 @@ class MuaptApp(BaseApp, inherit_bindings=False):
     async def on_session_opened(self, message: SessionOpened) -> None:
         self.session = message.session
         await self.push_screen(MainScreen(message.session))
+        await self._apply_keys()
+
+    async def on_base_app_leave_session(self, message: BaseApp.LeaveSession) -> None:
+        listing = next((s for s in self.screen_stack if isinstance(s, SessionsScreen)), None)
+        if not (self.session and (listing or message.to_next)):
+            self.exit()
+            return
+        while len(self.screen_stack) > 1 and self.screen is not listing:
+            await self.pop_screen()
+        await asyncio.to_thread(wait_for_jobs, JOB_TIMEOUT_S)
+        self.session.close()
+        self.left.append(self.session)
+        self.session = None
+        if listing is None:
+            await self.push_screen(listing := SessionsScreen())
+        listing.return_from(self.left[-1].path, to_next=message.to_next)
         await self._apply_keys()
 
     async def on_keyed_screen_ready(self) -> None:
@@ -190,8 +210,13 @@ def run_workbench(
                 atexit.register(os._exit, app.return_code or 0)
             if app.session:
                 app.session.close()
-    if app.session and app.session.backup_failure:
-        print(f"muapt: warning: {printable(app.session.backup_failure)}", file=sys.stderr)
+    sessions = [*app.left, *filter(None, [app.session])]
+    for failure in filter(None, (each.backup_failure for each in sessions)):
+        print(f"muapt: warning: {printable(failure)}", file=sys.stderr)
+    if sessions and not (app.failure or app.return_code):
+        with suppress(OSError, UnicodeError):  # the terminal may be gone
+            path = printable(shlex.quote(str(sessions[-1].path)))
+            print(f"Resume this session with: muapt open {path}", file=sys.stderr, flush=True)
     if app.failure:
         raise app.failure
     if app.return_code:

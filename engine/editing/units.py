@@ -66,23 +66,6 @@ def renumber_units(before: Decomposition, numbers: Mapping[int, int]) -> Decompo
     return replace(before, units=dict(sorted(units.items())), firings=firings, marks=marks)
 
 
-def renumber_units(before: Decomposition, numbers: Mapping[int, int]) -> Decomposition:
-    """Give units new numbers, with their firings and marks. Any others follow the highest."""
-    rest = (id_ for id_ in before.units if id_ not in numbers)
-    new = {
-        **numbers,
-        **{id_: n for n, id_ in enumerate(rest, max(numbers.values(), default=0) + 1)},
-    }
-    units = {
-        new[id_]: replace(
-            unit, id=new[id_], distinct_from=tuple(new[u] for u in unit.distinct_from if u in new)
-        )
-        for id_, unit in before.units.items()
-    }
-    firings, marks = before.firings.renumbered(new), before.marks.renumbered(new)
-    return replace(before, units=dict(sorted(units.items())), firings=firings, marks=marks)
-
-
 def add_unit(
     recording: Recording, before: Decomposition, train: Firings, progress: Progress = no_progress
 ) -> Decomposition:

@@ -53,7 +53,9 @@ class Snapshot:
         # It has the units that are not chosen too. `units` and `firings` are what is written.
         self.decomposition, chosen = selected(session.decomposition, selection, self.duration_s)
         firings = self.decomposition.firings
-        self.firings = firings[np.isin(firings.unit, chosen)]
+        self.firings = firings[
+            ~np.isin(firings.unit, list(self.decomposition.units.keys() - chosen))
+        ]
         self.units = [self.decomposition.units[unit] for unit in chosen]
         if selection.accepted and not chosen:
             self.warnings.append(f"No unit of {self.name} is accepted, so none is written.")

@@ -75,3 +75,6 @@ class Summary:
     edits: int = 0  # that lead to the current state
     estimated_errors: float | None = None  # None if not stored for the current state
     problem: str = ""  # why the file cannot be read; then only `path` and `modified` hold
+    state: str = "new"  # of its review: "new", "in review", or the operator's "done" or "rejected"
+    note: str = ""  # the operator's, about the whole session
+    doubts: int | None = None  # None if not stored for the current state

@@ -83,6 +83,8 @@ class Store:
     def summary(self) -> Summary:
         with self.database.reading(only_facts=True) as connection:
             link, head = facts.link(connection), facts.get(connection, "head")
+            review = facts.get_or(connection, "review", {})
+            doubts = facts.get_or(connection, "doubts", {"edit": None})
             return Summary(
                 self.database.path,
                 facts.local_date(facts.get(connection, "modified")),
@@ -94,6 +96,9 @@ class Store:
                 head["firings"],
                 head["edits"],
                 _estimated_errors(connection, head),
+                state=str(review.get("verdict") or ("in review" if _edited(connection) else "new")),
+                note=str(review.get("note", "")),
+                doubts=int(doubts["count"]) if doubts["edit"] == head["edit"] else None,
             )
 
     def adjacent_edit(self, forward: bool) -> tuple[HistoryEntry, Edit] | None:
@@ -135,6 +140,17 @@ class Store:
         with self.database.writing() as connection:
             edit = facts.get(connection, "head")["edit"]
             facts.put(connection, estimate={"edit": edit, "errors": errors})
+
+    def save_doubts(self, count: int) -> None:
+        """Store the current state's number of doubts for the session list. It is not an edit."""
+        with self.database.writing() as connection:
+            edit = facts.get(connection, "head")["edit"]
+            facts.put(connection, doubts={"edit": edit, "count": count})
+
+    def save_review(self, **changes: str) -> None:
+        """Store the operator's `verdict` on the whole session, or the `note`. It is not an edit."""
+        with self.backups.editing() as connection:
+            facts.put(connection, review=facts.get_or(connection, "review", {}) | changes)
 
     def save_place(self, place: Place) -> None:
         with self.database.writing() as connection:
@@ -213,6 +229,12 @@ def _apply(connection: sqlite3.Connection, edit: Edit, head: int, steps: int, pl
         place=encoding.place_json(place),
         modified=facts.now(),
     )
+
+
+def _edited(connection: sqlite3.Connection) -> bool:
+    """Say whether the history holds an edit that is no automatic run or import."""
+    query = "SELECT 1 FROM history WHERE label NOT LIKE 'decompose%' AND label NOT LIKE 'import%'"
+    return connection.execute(query).fetchone() is not None
 
 
 def _scaled(found: Decomposition, factor: float) -> Decomposition:

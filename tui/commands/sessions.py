@@ -29,10 +29,12 @@ def show_sessions(context: Context) -> None:
             "?" if summary.estimated_errors is None else f"{summary.estimated_errors:.0f}",
             f"{summary.modified.astimezone():%Y-%m-%d %H:%M}",
             summary.path,
+            summary.state,
+            summary.note,
         )
         for summary in summaries
         if not summary.problem
     ]
     figures = ("place_s", "units", "firings", "edits", "errors")
-    echo_table([("recording", "mode", *figures, "changed", "session"), *rows])
+    echo_table([("recording", "mode", *figures, "changed", "session", "state", "note"), *rows])
     warn(summary.problem for summary in summaries if summary.problem)

@@ -35,6 +35,12 @@ class BaseApp(App[None], inherit_bindings=False):
     class Repaint(Message):
         """Tells the screen that the terminal shows nothing of it, or shows it in another way."""
 
+    @dataclass
+    class LeaveSession(Message):
+        """Asks for the list that the session was chosen from, or for the next session in it."""
+
+        to_next: bool = False
+
     def __init__(self, preferences: Preferences, main_keys: KeyTable[Any]) -> None:
         self.preferences = preferences
         self.main_keys = main_keys  # the main screen's, gathered from all features

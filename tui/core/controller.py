@@ -52,6 +52,7 @@ class Controller:
         self.check: BackgroundJob | None = None  # the check of a long signal, while it runs
         self.scene: Scene | None = None  # of the full-screen displays, once one has been opened
         self.selection = Selection()  # what the report and the exports take
+        self.leaving = False  # the keys that follow are for the next screen
         self.key = ""  # the key being acted on
         self.digits_before = ""  # the digits of a unit's number typed just before that key
         self._columns = 160

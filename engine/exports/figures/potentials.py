@@ -38,11 +38,11 @@ def draw_templates(figure: Figure, snapshot: Snapshot) -> None:
 
 
 def _shown_half(waves: Samples) -> int:
-    """Return the samples on each side that hold all of the templates but their faint tails."""
-    size = np.abs(waves).max(axis=1)
-    clear = np.flatnonzero((size > TAIL_SHARE * size.max(axis=1, keepdims=True)).any(axis=0))
-    half = waves.shape[2] // 2
-    return max(min(round(1.3 * np.abs(clear - half).max(initial=0)), half), 8)
+    """Return the samples on each side that hold the usual template with room to spare."""
+    size, half = np.abs(waves).max(axis=1), waves.shape[2] // 2
+    clear = size > TAIL_SHARE * size.max(axis=1, keepdims=True)
+    reaches = (clear * np.abs(np.arange(-half, half + 1))).max(axis=1)
+    return max(min(round(2 * float(np.median(reaches))), half), 8)
 
 
 def _potentials(snapshot: Snapshot, unit: int, times_s: Times, half: int) -> Samples:

@@ -5,8 +5,10 @@ from contextlib import suppress
 from rich.text import Text
 
 from ....engine.model import MuaptError
+from ....engine.session.study import store_doubts
 from ....engine.session.write_access import places_for_copy
 from ....engine.storage.file_names import SUFFIX
+from ..base_app import BaseApp
 from ..controller import Controller
 from ..paths import PathSuggester
 
@@ -62,14 +64,16 @@ def take_over(controller: Controller) -> None:
     controller.confirm("Take over, and make any holder read-only?", then)
 
 
-def leave(controller: Controller) -> None:
-    """Quit. If a run's result is not saved in the session, ask first."""
+def leave(controller: Controller, *, to_next: bool = False) -> None:
+    """Leave the session. If a run's result is not saved in it, ask first."""
     write_access, app = controller.save_status.write_access, controller.screen.app
     if write_access.has_unsaved_result and not controller.job:
         with suppress(MuaptError):
             write_access.save_result()
     if not write_access.has_unsaved_result:
-        app.exit()
+        store_doubts(controller.session, controller.reviewer)
+        controller.leaving = True
+        app.post_message(BaseApp.LeaveSession(to_next))
         return
 
     def then() -> None:

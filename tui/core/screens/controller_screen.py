@@ -66,7 +66,8 @@ class ControllerScreen(KeyedScreen):
 
     @property
     def holds_keys(self) -> bool:
-        return self.controller.job is not None and self.controller.job.holds_keys
+        job = self.controller.job
+        return self.controller.leaving or (job is not None and job.holds_keys)
 
     @property
     def typing(self) -> bool:

@@ -80,6 +80,12 @@ SESSION: list[Binding[Controller]] = [
         "commands",
     ),
     Binding("help", ("?",), lambda c: _screen(c).show_help(), "Show the keys", "help"),
-    Binding("quit", ("q",), saving.leave, "Quit; edits are saved as they are made", "quit"),
+    Binding(
+        "next_session",
+        ("ctrl+n",),
+        lambda c: saving.leave(c, to_next=True),
+        "Go to the next unfinished session",
+    ),
+    Binding("quit", ("q",), saving.leave, "Quit, or return to the list; edits are saved", "quit"),
 ]
 KEYS: MainKeys = {"Move": MOVE, "Zoom and panes": VIEW, "Session": SESSION}

@@ -3,8 +3,10 @@
 from dataclasses import replace
 
 import numpy as np
+import pytest
 
-from muapt.engine.session import Answerer, open_session
+from muapt.engine.session import Answerer, list_sessions, open_session
+from muapt.tui.features.sessions.list_drawing import told_apart
 
 
 async def test_enter_resumes_a_session_where_it_was_left(operate, record_path):
@@ -62,3 +64,30 @@ async def test_r_ranks_the_sessions_by_their_estimated_errors(
         assert "▸ gappy" in operator.pane("sessions")
         await operator.press("r")
         assert "▸ whole" in operator.pane("sessions")
+
+
+async def test_a_study_is_worked_through_from_the_list(operate, record_path, sessions_folder):
+    for name in "cba":
+        open_session(
+            record_path, session_path=sessions_folder / f"{name}.muapt", guided=True
+        ).close()
+    async with operate(size=(80, 24)) as operator:
+        app = operator.app
+        await operator.press("down", "x", "n", *"hum", "enter")
+        await operator.until(lambda: "hum" in operator.pane("sessions"))
+        await operator.press("up", "enter")
+        await operator.until(lambda: hasattr(app.screen, "controller"))
+        await operator.press("n", "ctrl+n")
+        await operator.until(lambda: app.session and app.session.path.stem == "c")
+        await operator.press("q", "d")
+        await operator.until(lambda: app.session is None and "done" in operator.pane("sessions"))
+    states = {each.path.stem: (each.state, each.note) for each in list_sessions()}
+    assert states == {"a": ("in review", ""), "b": ("rejected", "hum"), "c": ("done", "")}
+
+
+@pytest.mark.parametrize(
+    "form", ["study_of_2026_biceps_subject{}_trial{}", "{}_long_name_of_a_study_{}_raw"]
+)
+def test_long_names_stay_distinct(form):
+    shown = told_apart([form.format(a, b) for a in range(12) for b in range(3)], 24)
+    assert len(set(shown)) == 36 and max(map(len, shown)) <= 24
