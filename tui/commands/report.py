@@ -60,10 +60,11 @@ def report(
     for target in filter(None, (html, None if printed else csv)):
         files.require_writable(target, overwrite=overwrite)
     sites, made = [], []
+    chosen = {"selection": str(selection)} if str(selection) else {}
     for path in paths:
         with read_session(path) as session, progress_bar(path.name) as progress:
             sites.append(site_of(session, selection, progress))
-            made.append(provenance_of(session, selection=str(selection)))
+            made.append(provenance_of(session, **chosen))
     if html:
         with files.replacing(html, overwrite=overwrite) as scratch:
             muap_html.write_html(sites, scratch, made)

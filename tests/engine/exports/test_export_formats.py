@@ -166,7 +166,7 @@ def test_the_recording_is_never_replaced(session_of, record_path):
 
 def test_the_command_takes_what_and_explains_a_mismatch(known, muapt, tmp_path):
     assert muapt("export", known.path, "-", "--what", "notes").out.startswith("time_s,text")
-    refused = muapt("export", known.path, tmp_path / "a.csv", "--what", "rates")
+    refused = muapt("export", known.path, tmp_path / "a.csv", "--what", "bars")
     assert refused.code == 1 and ".png" in refused.err and "units" in refused.err
 
 

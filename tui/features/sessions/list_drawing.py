@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass
-from os.path import commonprefix
 from pathlib import Path
 
 from rich.cells import cell_len
@@ -66,7 +65,7 @@ def told_apart(names: list[str], cells: int) -> list[str]:
     ordered, shown = sorted(names), {}
     for index, name in enumerate(ordered):
         neighbours = ordered[max(index - 1, 0) : index] + ordered[index + 1 : index + 2]
-        shared = max((len(commonprefix([name, other])) for other in neighbours), default=0)
+        shared = max((_shared_start(name, other) for other in neighbours), default=0)
         if cell_len(name) <= cells or shared < cells - 2:
             shown[name] = shortened(name, cells)
         else:
@@ -81,6 +80,11 @@ def told_apart(names: list[str], cells: int) -> list[str]:
     shared_words = set(words[0]).intersection(*words)
     own = ["…".join(w for w in each if w not in shared_words) for each in words]
     return [shortened(text or name, cells) for text, name in zip(own, names, strict=True)]
+
+
+def _shared_start(one: str, other: str) -> int:
+    differing = (at for at, (a, b) in enumerate(zip(one, other, strict=False)) if a != b)
+    return next(differing, min(len(one), len(other)))
 
 
 def _figures(summary: Summary) -> str:
