@@ -24,7 +24,7 @@ UNITS: list[Binding[Controller]] = [
     Binding("reaverage", ("R",), units.reaverage, "Average its templates again"),
     Binding("name", ("N",), units.name, "Name it"),
     Binding("accept_unit", ("Y",), units.accept, "Accept its whole train; again to reopen it"),
-    Binding("label", ("A",), counting.label, "Label it accepted, rejected or mixed, with a note"),
+    Binding("label", ("j",), counting.label, "Label it accepted, rejected or mixed, with a note"),
 ]
 COUNTING: list[Binding[Controller]] = [
     Binding("exclude", ("B",), counting.exclude, "Exclude a stretch; inside one, include it again"),
