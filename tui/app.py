@@ -181,6 +181,8 @@ class MuaptApp(BaseApp, inherit_bindings=False):
             if typing and isinstance(event, Burst) and event.is_line:
                 self._typed_ahead[0] = events.Key("enter", "\r")  # a line that a slow link held up
                 self._typed_ahead.appendleft(events.Paste(event.text[:-1]))
+            elif screen.focused and isinstance(event, Burst):  # a widget handles only a `Paste`
+                self._typed_ahead[0] = events.Paste(event.text)
             elif not isinstance(screen, KeyedScreen) or screen.focused:
                 await super().on_event(self._typed_ahead.popleft())
             elif screen.holds_keys:

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from muapt.engine.session import Answerer, list_sessions, open_session
+from muapt.tui.core.keyboard import Burst
 from muapt.tui.features.sessions.list_drawing import told_apart
 
 
@@ -73,7 +74,10 @@ async def test_a_study_is_worked_through_from_the_list(operate, record_path, ses
         ).close()
     async with operate(size=(80, 24)) as operator:
         app = operator.app
-        await operator.press("down", "x", "n", *"hum", "enter")
+        await operator.press("down", "x", "n")
+        app.post_message(Burst("hum"))  # as a slow link delivers it
+        await operator.until(lambda: app.screen.focused.value == "hum")
+        await operator.press("enter")
         await operator.until(lambda: "hum" in operator.pane("sessions"))
         await operator.press("up", "enter")
         await operator.until(lambda: hasattr(app.screen, "controller"))
