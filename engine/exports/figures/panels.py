@@ -55,7 +55,9 @@ def draw_scale_bars(axes: Axes, snapshot: Snapshot, x_unit: str | None) -> None:
     bar = {"color": "black", "lw": 1, "clip_on": False, "scalex": False, "scaley": False}
     axes.plot([right - wide * bool(x_unit), right, right], [low, low, low + tall], **bar)  # type: ignore[arg-type]
     words = volts if snapshot.recording.unit_known else f"{tall:g} units"
-    axes.annotate(words, (right, low + tall / 2), (3, 0), textcoords="offset points", va="center")
+    place, cell = (right, low + tall / 2), axes.get_subplotspec()
+    label = axes.annotate(words, place, (3, 0), textcoords="offset points", va="center")
+    label.set_in_layout(cell is None or cell.is_last_col())  # or else an empty panel has room
     if x_unit:
         words, place = f"{wide:g} {x_unit}", (right - wide / 2, low)
         axes.annotate(words, place, (0, -3), textcoords="offset points", ha="center", va="top")

@@ -161,5 +161,5 @@ def test_a_figure_has_a_columns_width_and_a_title_only_if_asked(spoilt, tmp_path
     plain, titled = (ElementTree.parse(tmp_path / name).getroot() for name in ("a.svg", "b.svg"))
     assert float(plain.get("width").removesuffix("pt")) == pytest.approx(85 / 25.4 * 72, abs=0.1)
     texts = [{text.text for text in root.findall(".//{*}text")} for root in (plain, titled)]
-    assert texts[0] == {"MU 1", "MU 2", "500 µV", "0.5 ms"}
+    assert texts[0] == {"MU 1", "MU 2", "500 µV", "1 ms"}
     assert "Subject 4" in texts[1]
