@@ -28,6 +28,10 @@ class Group:
     lags_s: dict[int, float]  # by index of the profile: what to add to its firings
     train: Train
 
+    @property
+    def leader(self) -> int:
+        return min(self.lags_s)
+
 
 @dataclass(frozen=True)
 class Join:

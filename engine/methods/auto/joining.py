@@ -11,7 +11,7 @@ from ...identity.linking import link
 from ...identity.same_unit import Profile
 from ...matching.search.blocks import REFRACTORY_S
 from ...matching.search.kernels.sweep import FIXED, MARGIN_NATS
-from ...model import Samples
+from ...model import Samples, Times
 from .revision import by_rank
 from .run_state import RunState
 from .source import Source, set_times, times_of
@@ -25,54 +25,73 @@ class Joined:
 
 
 def join_sources(run: RunState, signal: WhitenedSignal) -> Joined:
-    sources = by_rank(_whole_sources(run))
-    profiles = [_profile(run, source, signal) for source in sources]
-    grouping, epochs = Grouping(profiles), run.epochs
-    epochs_of = [
-        {e for e, steps in enumerate(epochs) if any(source.id in run.steps[s] for s in steps)}
-        for source in sources
-    ]
+    joiner = _Joiner(run, signal)
+    joiner.within_epochs()
+    new_sites = [change for index, change in enumerate(run.changes) if not joiner.across(index)]
+    if run.changes:
+        joiner.within_sites(new_sites)
+    return Joined([joiner.train(group) for group in joiner.grouping.groups], new_sites)
 
-    clocked = [clocked_kind(profile.times_s) for profile in profiles]
 
-    def epochs_in(group: Group) -> set[int]:
-        return set().union(*(epochs_of[index] for index in group.lags_s))
+class _Joiner:
+    """The sources of a run, and the groups that they have been joined into so far."""
 
-    def is_free(one: Group, other: Group) -> bool:
-        if clocked[min(one.lags_s)] != clocked[min(other.lags_s)]:
-            return False  # a unit's firings may well lie in the gaps of an artefact's
-        return not (sources[min(one.lags_s)].given and sources[min(other.lags_s)].given)
+    def __init__(self, run: RunState, signal: WhitenedSignal) -> None:
+        self._run, self._signal = run, signal
+        self._sources = by_rank(_whole_sources(run))
+        self.grouping = Grouping([_profile(run, source, signal) for source in self._sources])
+        self._clocked = [clocked_kind(profile.times_s) for profile in self.grouping.profiles]
+        ids = [{id_ for step in steps for id_ in run.steps[step]} for steps in run.epochs]
+        self._epochs = [{e for e, own in enumerate(ids) if s.id in own} for s in self._sources]
 
-    grouping.join_all(lambda a, b: is_free(a, b) and bool(epochs_in(a) & epochs_in(b)))
-    new_sites, rate_hz = [], signal.rate_hz
-    bounds_s = np.array([run.edges[0], *run.changes, run.edges[-1]]) / rate_hz
-    for early, change in enumerate(run.changes):
-        groups = [g for g in grouping.groups if is_train(_train(sources, g, signal), rate_hz)]
-        before, after = (
-            [group for group in groups if epochs_in(group) & {early, early + 1} == {side}]
-            for side in (early, early + 1)
+    def within_epochs(self) -> None:
+        self.grouping.join_all(
+            lambda a, b: self._may_join(a, b) and bool(self._epochs_of(a) & self._epochs_of(b))
         )
-        trains = (
-            [
-                g.train.times_s[slice(*np.searchsorted(g.train.times_s, bounds_s[side : side + 2]))]
-                for g in each
-            ]
-            for side, each in enumerate((before, after), early)
-        )
-        links = link(signal.recording, next(trains), next(trains), change / rate_hz)
-        if links is None and not any({early, early + 1} <= each for each in epochs_of):
-            new_sites.append(change)
+
+    def across(self, early: int) -> bool:
+        """Link the units of an epoch with those of the next. Return False at a new site."""
+        rate_hz, both = self._signal.rate_hz, {early, early + 1}
+        (before, before_s), (after, after_s) = (self._side(each, both) for each in sorted(both))
+        links = link(self._signal.recording, before_s, after_s, self._run.changes[early] / rate_hz)
         for each in links or ():
             one, other = before[each.before], after[each.after]
-            if is_free(one, other):
-                grouping.join(Join(min(one.lags_s), min(other.lags_s), each.lag_s, each.nats))
+            if self._may_join(one, other):
+                self.grouping.join(Join(one.leader, other.leader, each.lag_s, each.nats))
+        return links is not None or any(both <= epochs for epochs in self._epochs)
 
-    def site_of(group: Group) -> int:
-        return sum(change in new_sites for change in run.changes[: min(epochs_in(group))])
+    def within_sites(self, new_sites: list[int]) -> None:
+        """Join units that were silent at a change. Timing can only forbid, as all stop there."""
 
-    if run.changes:  # a unit may be silent at a change, where all trains stop and start alike
-        grouping.join_all(lambda a, b: is_free(a, b) and site_of(a) == site_of(b), 0)
-    return Joined([_train(sources, group, signal) for group in grouping.groups], new_sites)
+        def site(group: Group) -> int:
+            return sum(
+                each in new_sites for each in self._run.changes[: min(self._epochs_of(group))]
+            )
+
+        self.grouping.join_all(lambda a, b: self._may_join(a, b) and site(a) == site(b), 0)
+
+    def train(self, group: Group) -> Source:
+        return _train(self._sources, group, self._signal)
+
+    def _side(self, epoch: int, both: set[int]) -> tuple[list[Group], list[Times]]:
+        """Return the trains that only this one of two epochs has, and their firings in it."""
+        rate_hz, steps = self._signal.rate_hz, self._run.epochs[epoch]
+        bounds_s = self._run.edges[steps.start] / rate_hz, self._run.edges[steps.stop] / rate_hz
+        groups = [
+            group
+            for group in self.grouping.groups
+            if self._epochs_of(group) & both == {epoch} and is_train(self.train(group), rate_hz)
+        ]
+        trains = [group.train.times_s for group in groups]
+        return groups, [train[slice(*np.searchsorted(train, bounds_s))] for train in trains]
+
+    def _epochs_of(self, group: Group) -> set[int]:
+        return set().union(*(self._epochs[index] for index in group.lags_s))
+
+    def _may_join(self, one: Group, other: Group) -> bool:
+        if self._clocked[one.leader] != self._clocked[other.leader]:
+            return False  # a unit's firings may well lie in the gaps of an artefact's
+        return not (self._sources[one.leader].given and self._sources[other.leader].given)
 
 
 def _whole_sources(run: RunState) -> list[Source]:
@@ -107,9 +126,8 @@ def _train(sources: list[Source], group: Group, signal: WhitenedSignal) -> Sourc
     order = np.argsort(times_of(rows), kind="stable")
     rows, owners = rows[order], np.repeat(np.arange(len(members)), [*map(len, members)])[order]
     place = np.cumsum(np.diff(times_of(rows), prepend=-np.inf) > REFRACTORY_S * signal.rate_hz)
-    best = np.lexsort((-rows[:, MARGIN_NATS], -rows[:, FIXED], place))[
-        np.diff(place, prepend=0) > 0
-    ]
+    by_merit = np.lexsort((-rows[:, MARGIN_NATS], -rows[:, FIXED], place))
+    best = by_merit[np.diff(place, prepend=0) > 0]
     largest = max(members, key=len)
     return replace(
         members[0], rows=rows[best], members=owners[best], shape=largest.shape, level=largest.level

@@ -59,7 +59,7 @@ def merge(span: Span) -> set[int]:
     """
     sources = by_rank(span.sources.values())
     grouping = Grouping([span.profile(source) for source in sources])
-    grouping.join_all(lambda *pair: not all(sources[min(g.lags_s)].given for g in pair))
+    grouping.join_all(lambda *pair: not all(sources[g.leader].given for g in pair))
     owners, merged = {}, set()
     for group in grouping.groups:
         kept: list[int] = []
