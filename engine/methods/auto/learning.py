@@ -12,6 +12,7 @@ FIRST = Effort(beam=3)
 QUICK = Effort(beam=4, settled_nats=12.0)
 THOROUGH = Effort(beam=6, settled_nats=35.0, wide_beam=96)
 USUAL_SOURCES = 28  # with more, most are fragments, on which a wide beam is wasted
+FINISHING_ROUNDS = 3
 MOST_ROUNDS = 8
 PROOF_NATS = 20.0  # of regular timing, after which a source is remembered through its silences
 
@@ -45,7 +46,11 @@ def revise(span: Span) -> int:
 
 def finish(span: Span, start: int, stop: int) -> None:
     """Settle the firings from start to stop."""
-    crowding = max(len(span.sources) / USUAL_SOURCES, 1) ** 3
-    span.search(replace(THOROUGH, wide_beam=round(THOROUGH.wide_beam / crowding)), start, stop)
-    if revise(span):
-        span.search(replace(THOROUGH, wide_beam=1))
+    for round_ in range(FINISHING_ROUNDS):
+        crowding = max(len(span.sources) / USUAL_SOURCES, 1) ** 3
+        effort = replace(THOROUGH, wide_beam=max(round(THOROUGH.wide_beam / crowding), 1))
+        span.search(effort, *((start, stop) if round_ == 0 else ()))
+        if round_ == FINISHING_ROUNDS - 1:
+            merge(span)  # but divide nothing that no search would follow
+        elif not revise(span):
+            break

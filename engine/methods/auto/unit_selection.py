@@ -20,7 +20,7 @@ from .span import LEAST_SPARSE_FIRINGS
 
 MIN_CONFIDENCE = 0.4  # a firing below this is more often false than right
 MIN_ACCURACY = 0.7  # a train that is estimated to be worse is not reported
-MIN_FAINT_ACCURACY = 0.8  # for a shape that is not distinct, whose timing flatters it
+MIN_FAINT_ACCURACY = 0.8  # for a shape that is neither distinct nor large, whose timing flatters it
 MIN_FIRINGS = 8
 REGULAR_NATS = 0.45  # for each firing: two units in one train, or noise, stay below
 MIN_REGULAR_NATS = 8.0
@@ -34,6 +34,7 @@ STRIKING_NATS = 50.0  # the median margin from which a rarer one needs none, if 
 UNLIKE_DISTANCE = 0.6
 ALONE_SHARE = 0.6  # of its potentials, or if so many stand alone
 LIKE_ENERGY = 0.5  # of a unit's, from which a scrap could pass for its firing
+LARGE_SD = 20.0  # the norm of such a potential, in standard deviations of the noise
 ALONE_S = 0.02  # on each side of a potential that stands alone, there is no other
 MAINS_SPIKE_S = 0.0015  # on each side of one
 SATELLITE_S = 0.03  # the latest that a part of a potential comes
@@ -95,7 +96,7 @@ def is_train(source: Source, rate_hz: float) -> bool:
     """Tell whether a source fires regularly, or else has a shape that nothing else explains."""
     margin = np.median(source.rows[:, MARGIN_NATS])
     if _is_regular(source.times / rate_hz):
-        return bool(margin >= CLEAR_NATS)
+        return bool(margin >= CLEAR_NATS or _is_large(source))
     return bool(margin >= DISTINCT_NATS and np.median(source.rows[:, LEFT_OVER]) < 2)
 
 
@@ -115,7 +116,9 @@ def _is_unit(
     quality = train_quality(Firings.of(times_s, 1, confidence[kept]))
     # A train that may be two is reported all the same: the operator is told, and can split it.
     accuracy = replace(quality, false=quality.false - quality.foreign).accuracy or 0
-    if accuracy < (MIN_ACCURACY if margin >= DISTINCT_NATS else MIN_FAINT_ACCURACY):
+    if accuracy < (
+        MIN_ACCURACY if margin >= DISTINCT_NATS or _is_large(source) else MIN_FAINT_ACCURACY
+    ):
         return False
     if _is_regular(times_s) or any(times_s.size >= n and margin >= nats for n, nats in MANY):
         return True
@@ -129,6 +132,11 @@ def _is_unit(
     waves = np.stack([each.shape.waves.mean(axis=0) for each in sources])
     distances = shape_distances(waves[[sources.index(source)]], waves, waves.shape[2] // 4)[0][0]
     return bool((distances < UNLIKE_DISTANCE).sum() == 1)
+
+
+def _is_large(source: Source) -> bool:
+    """Tell whether its potentials are surely there, so that a small margin means a look-alike."""
+    return bool(source.shape.energy >= LARGE_SD**2 * source.level)
 
 
 def _is_regular(times_s: Times) -> bool:
