@@ -13,6 +13,12 @@ Target = TypeVar("Target")
 
 _SHORT_NAMES = {"escape": "esc", "pageup": "pgup", "pagedown": "pgdn", " ": "space"}
 _EITHER = re.compile(r"(\w+)/(\w+)")
+# An action that is added to an existing screen goes here, or its key may refuse a user's old file.
+YIELDING = frozenset(
+    {"graphics", "screen.graphics", "follow.graphics", "label", "exclude", "select", "renumber"}
+    | {"tracking", "responses", "recruitment", "next_session"}
+    | {"sessions.done", "sessions.reject", "sessions.note"}
+)
 
 
 @lru_cache(maxsize=1024)
@@ -64,9 +70,17 @@ class KeyTable(Generic[Target]):
         return next((binding for binding in self.bindings if binding.answers_to(key)), None)
 
     def rebound(self, keys_by_id: Mapping[str, tuple[str, ...]]) -> "KeyTable[Target]":
+        """Return the table with the user's keys, which `YIELDING` actions give up."""
+        chosen = {key_name(key) for each in self.bindings for key in keys_by_id.get(each.id, ())}
+
+        def keys_of(binding: Binding[Target]) -> tuple[str, ...]:
+            taken = chosen if binding.id in YIELDING else ()
+            left = tuple(key for key in binding.keys if key_name(key) not in taken)
+            return keys_by_id.get(binding.id, left)
+
         return KeyTable(
             {
-                heading: [replace(each, keys=keys_by_id.get(each.id, each.keys)) for each in group]
+                heading: [replace(each, keys=keys_of(each)) for each in group]
                 for heading, group in self.groups.items()
             }
         )

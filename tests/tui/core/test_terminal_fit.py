@@ -174,3 +174,13 @@ def test_an_edit_renews_only_the_trains_that_it_touches(crowded):
     new = trains_after(old, before, after)
     assert [unit for unit in new if new[unit] is not old[unit]] == [1]
     assert new[1].quality().firings == 8
+
+
+def test_a_key_that_a_later_action_has_by_default_stays_the_users():
+    from muapt.tui.app import MAIN_KEYS
+    from muapt.tui.key_tables import check_rebinding
+
+    chosen = {"skip": ("j",), "assign": ("y", "%")}
+    check_rebinding(chosen)
+    table = MAIN_KEYS.rebound(chosen)
+    assert [table.find(key).id for key in "jy%J"] == ["skip", "assign", "assign", "responses"]
