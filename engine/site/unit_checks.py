@@ -36,11 +36,20 @@ def check_units(
         separation = separation_matrix(recording, found)
         matrix = np.where(np.eye(len(separation.units)), np.inf, separation.matrix)
         nearest = dict(zip(separation.units, matrix.min(axis=1).tolist(), strict=True))
-    return tuple(_check_unit(recording, found, id_, noise_mv, nearest.get(id_)) for id_ in ids)
+    qualities = estimate(found).units
+    return tuple(
+        _check_unit(recording, found, id_, noise_mv, nearest.get(id_), qualities[id_].accuracy)
+        for id_ in ids
+    )
 
 
 def _check_unit(
-    recording: Recording, found: Decomposition, id_: int, noise_mv: Samples, nearest: float | None
+    recording: Recording,
+    found: Decomposition,
+    id_: int,
+    noise_mv: Samples,
+    nearest: float | None,
+    accuracy: float | None,
 ) -> UnitCheck:
     train_s, rate_hz = found.train(id_), recording.rate_hz
     recorded = unfiltered_potential(recording, train_s, round(HALF_S * rate_hz))
@@ -57,7 +66,7 @@ def _check_unit(
         rise_time_s(wave, fine_hz),
         nearest,
         *variation_and_drift(spikes),
-        estimate(found).units[id_].accuracy or 0.0,
+        accuracy or 0.0,
     )
 
 
