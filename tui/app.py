@@ -14,6 +14,7 @@ from typing import Any, ClassVar, cast
 from rich.color import ColorSystem
 from textual import events
 from textual.binding import BindingType
+from threadpoolctl import threadpool_limits
 
 from ..engine.readers.annotations.annotation import Annotation
 from ..engine.session import Session
@@ -203,7 +204,8 @@ def run_workbench(
     app = MuaptApp(session, preferences, first)
     gc.freeze()  # a full collection of the libraries' objects would hold up some key
     sys.setswitchinterval(SWITCH_INTERVAL_S)
-    with ending_with_the_terminal(app.release_images):
+    # The matrices of a key are small, and it would wait for the threads that shared them.
+    with ending_with_the_terminal(app.release_images), threadpool_limits(1, "blas"):
         try:
             app.run(mouse=preferences.mouse)
         finally:

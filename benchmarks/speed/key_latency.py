@@ -60,18 +60,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seconds", nargs="+", type=float, default=[65, 650])
     parser.add_argument("--graphics", default="braille", choices=("braille", "kitty", "sixel"))
     parser.add_argument("--keys", type=int, default=60, help="timed presses for each task")
+    parser.add_argument("--only", default="", help="the tasks with these words, such as pan")
 
 
 def run(arguments: argparse.Namespace) -> None:
     keys, rests = [], []
+    tasks = [task for task in ON_DECOMPOSED if arguments.only in task.name]
     for duration_s in arguments.seconds:
         header = generated("drift", 1, duration_s, own=not GENERATOR.exists()).header
         label = f"{duration_s:g} s"
         with opened(header, _decomposed(header), arguments.graphics) as (terminal, resumed_s):
             rests.append([label, f"{resumed_s:.2f}", *_idle(terminal)])
-            keys += [[label, *timed(terminal, task, arguments.keys)] for task in ON_DECOMPOSED]
-        with opened(header, None, arguments.graphics) as (terminal, _):
-            keys.append([label, *timed(terminal, GUIDED, arguments.keys)])
+            keys += [[label, *timed(terminal, task, arguments.keys)] for task in tasks]
+        if arguments.only in GUIDED.name:
+            with opened(header, None, arguments.graphics) as (terminal, _):
+                keys.append([label, *timed(terminal, GUIDED, arguments.keys)])
     heads = "Record", "Keys", "Median ms", "95% ms", "Worst ms", "CPU ms"
     heads += "Screen's CPU, 95% ms", "Mean kB", "Most kB"
     table(f"Keys at {SIZE[0]}x{SIZE[1]}, in {arguments.graphics}", heads, keys)

@@ -57,7 +57,8 @@ class Pane(Widget, Generic[Shown]):
         rows = range(height) if form != old.form else [] if new is old else new.changed_rows(old)
         if rows:
             self.canvas, self._strips = new, None
-            self.refresh(*(Region(0, row, width, 1) for row in rows))
+            # With pixels, the painter finds the changes itself.
+            self.refresh(*(() if new.cell else (Region(0, row, width, 1) for row in rows)))
         return bool(rows)
 
     def _drawn(self, blank: Canvas) -> Canvas:

@@ -75,8 +75,9 @@ class Canvas:
         self, x: int = 0, y: int = 0, width: int | None = None, height: int | None = None
     ) -> "Canvas":
         """Return a canvas that draws on a rectangle of this one, by default up to its edges."""
-        rows = slice(y, None if height is None else y + max(height, 0)).indices(self.height)
-        columns = slice(x, None if width is None else x + max(width, 0)).indices(self.width)
+        all_rows, all_columns = self._chars.shape
+        rows = slice(y, None if height is None else y + max(height, 0)).indices(all_rows)
+        columns = slice(x, None if width is None else x + max(width, 0)).indices(all_columns)
         area, (across, down) = (slice(*rows), slice(*columns)), self.cell or (1, 1)
         dots = self._dots[
             rows[0] * down : rows[1] * down, columns[0] * across : columns[1] * across
@@ -94,9 +95,9 @@ class Canvas:
 
     def changed_rows(self, other: "Canvas") -> list[int]:
         """Return the rows that differ from those of a canvas of the same size."""
-        differs = any_in_cell(self._dots ^ other._dots, self.cell or (1, 1))
-        differs |= self._chars != other._chars
-        return np.flatnonzero((differs | (self._inks != other._inks)).any(axis=1)).tolist()
+        marks = (self._dots != other._dots).reshape(self.height, -1).any(axis=1)
+        text = ((self._chars != other._chars) | (self._inks != other._inks)).any(axis=1)
+        return np.flatnonzero(marks | text).tolist()
 
     def text(self, x: int, y: int, text: str, ink: Ink = PLAIN) -> int:
         """Write text as it is, never as markup, and return the column after it."""
@@ -178,12 +179,14 @@ class Canvas:
         Each column spans the least and the greatest value in it, so no peak is lost.
         """
         across, down = np.asarray(x, float), np.asarray(y, float)
-        known = np.isfinite(down)
-        across, down = across[known], down[known]
+        if not (known := np.isfinite(down)).all():
+            across, down = across[known], down[known]
         if not across.size or not self.height:
             return
         if self.cell:
-            thickness = self._thickness(int(np.max(ink, initial=0)))
+            thickness = self._thickness(
+                ink if isinstance(ink, int) else int(np.max(ink, initial=0))
+            )
             pixels.draw_line(self._dots, *self._in_pixels(across, down), ink, thickness)
             return
         first = max(int(np.floor(across[0])), 0)

@@ -45,11 +45,16 @@ class Cells:
         return whole
 
     def text(self, y: int, start: int, stop: int) -> str:
-        text = self.chars[y, start:stop].astype("<u4").tobytes().decode("utf-32-le")
-        return text.replace("\0", " ").replace(chr(COVERED), "")
+        first = y * self.chars.shape[1]
+        return self._page[first + start : first + stop].replace(chr(COVERED), "")
+
+    @cached_property
+    def _page(self) -> str:
+        return self.chars.astype("<u4").tobytes().decode("utf-32-le").replace("\0", " ")
 
 
 def any_in_cell(pixels: Pixels, cell: tuple[int, int]) -> NDArray[np.bool_]:
     rows, columns = pixels.shape[0] // cell[1], pixels.shape[1] // cell[0]
     strips = pixels.reshape(rows, cell[1], pixels.shape[1]).max(axis=1)
-    return np.asarray(strips.reshape(rows, columns, cell[0]).any(axis=2))
+    # numpy is slow to reduce along a short last axis.
+    return np.asarray(strips.reshape(rows, columns, cell[0]).swapaxes(1, 2).copy().max(axis=1) > 0)

@@ -56,13 +56,14 @@ def through_tmux(sequence: str) -> str:
 def _png(pixels: Pixels, colours: NDArray[np.uint8]) -> bytes:
     height, width = pixels.shape
     palette = colours[: int(pixels.max()) + 1]
-    unfiltered = np.pad(pixels, ((0, 0), (1, 0)))
+    unfiltered = np.zeros((height, 1 + width), np.uint8)  # a row begins with its filter, none
+    unfiltered[:, 1:] = pixels
     packer = zlib.compressobj(strategy=zlib.Z_RLE)  # for lines, both quicker and smaller
     chunks = (
         b"IHDR" + struct.pack(">IIBBBBB", width, height, 8, 3, 0, 0, 0),
         b"PLTE" + palette[:, :3].tobytes(),
         b"tRNS" + palette[:, 3].tobytes(),
-        b"IDAT" + packer.compress(unfiltered.tobytes()) + packer.flush(),
+        b"IDAT" + packer.compress(unfiltered.data) + packer.flush(),
         b"IEND",
     )
     return b"\x89PNG\r\n\x1a\n" + b"".join(

@@ -78,25 +78,18 @@ class Painter:
         picture: Callable[[int, int, int], str] = lambda *_: "",
     ) -> Iterator[str]:
         """Yield chosen cells as text, or by `picture(row, column, count)` if they have an image."""
+        if not chosen.any():
+            return
         kinds = np.where(images, np.add(images, _PICTURE, dtype=int), cells.inks)
         kinds = np.where(cells.with_whole_characters(chosen), kinds, _SKIPPED)
-        style = None
-        for y in np.flatnonzero(chosen.any(axis=1)).tolist():
-            row, column = kinds[y], None
-            for start, stop in pairwise(
-                [0, *(np.flatnonzero(np.diff(row)) + 1).tolist(), row.size]
-            ):
-                if (kind := int(row[start])) == _SKIPPED:
-                    continue
-                if start != column:
-                    yield _move(at + (start, y))  # noqa: RUF005
-                if kind != style:
-                    yield self._style(kind)
-                if kind > _PICTURE:
-                    yield picture(y, start, stop - start)
-                else:
-                    yield cells.text(y, start, stop)
-                style, column = kind, stop
+        style = pen = None
+        for y, start, stop, kind in _runs(kinds):
+            if (start, y) != pen:
+                yield _move(at.x + start, at.y + y)
+            if kind != style:
+                yield self._style(kind)
+            yield picture(y, start, stop - start) if kind > _PICTURE else cells.text(y, start, stop)
+            style, pen = kind, (stop, y)
         if style:
             yield "\x1b[0m"
 
@@ -126,7 +119,7 @@ class KittyPainter(Painter):
         # Many small changes can use the numbers up. Painting afresh takes only a few.
         sent = self.clear() if len(self._free) < len(self.NUMBERS) // 2 else ""
         sent += super().paint(canvases)
-        shown = {n for each in self._places.values() for n in np.unique(each[0]).tolist()}
+        shown = set(b"".join(each[0].tobytes() for each in self._places.values()))
         return sent + self._deleted(self._stored - shown)
 
     def release(self) -> str:
@@ -211,7 +204,19 @@ class SixelPainter(Painter):
 
     def _image(self, at: Offset, cells: Cells, patch: Region) -> str:
         image = encode_sixel(cells[patch].pixels, self._colours, self._registers, self._opaque)
-        return _move(at + patch.offset) + image
+        return _move(*at + patch.offset) + image
+
+
+def _runs(kinds: NDArray[np.int_]) -> Iterator[tuple[int, int, int, int]]:
+    """Yield the row, the first column, the column after and the kind of each run not skipped."""
+    begins, flat, width = np.ones(kinds.shape, bool), kinds.ravel(), kinds.shape[1]
+    begins[:, 1:] = kinds[:, 1:] != kinds[:, :-1]
+    firsts = begins.ravel().nonzero()[0]
+    edges = pairwise([*firsts.tolist(), flat.size])
+    for (first, after), kind in zip(edges, flat[firsts].tolist(), strict=True):
+        if kind != _SKIPPED:
+            y, start = divmod(first, width)
+            yield y, start, start + after - first, kind
 
 
 def _patches(chosen: NDArray[np.bool_], most_columns: int, most_rows: int) -> list[Region]:
@@ -255,5 +260,5 @@ def _area(region: Region) -> tuple[slice, slice]:
     return slice(*region.line_span), slice(*region.column_span)
 
 
-def _move(to: Offset) -> str:
-    return f"\x1b[{to.y + 1};{to.x + 1}H"
+def _move(x: int, y: int) -> str:
+    return f"\x1b[{y + 1};{x + 1}H"

@@ -26,15 +26,12 @@ SLICES = 3  # a line's coverage of a pixel is the mean over this many upright sl
 
 def column_spans(x: Floats, y: Floats, first: int, last: int) -> tuple[Floats, Floats]:
     """Return the least and the greatest y of a line in each column from `first` up to `last`."""
-    edges = np.arange(first, last + 1)
-    at_edges = np.interp(edges, x, y)
+    at_edges = np.interp(np.arange(first, last + 1.0), x, y)
     top, bottom = (pick(at_edges[:-1], at_edges[1:]) for pick in (np.minimum, np.maximum))
-    starts = np.searchsorted(x, edges)
-    filled = starts[:-1] < starts[1:]
-    if filled.any():
-        inner, groups = y[: starts[-1]], starts[:-1][filled]
-        top[filled] = np.minimum(top[filled], np.minimum.reduceat(inner, groups))
-        bottom[filled] = np.maximum(bottom[filled], np.maximum.reduceat(inner, groups))
+    inner = slice(*x.searchsorted((first, last)))
+    columns = x[inner].astype(np.intp) - first
+    np.minimum.at(top, columns, y[inner])
+    np.maximum.at(bottom, columns, y[inner])
     return top, bottom
 
 
@@ -46,20 +43,23 @@ def draw_line(pixels: Pixels, x: Floats, y: Floats, inks: ArrayLike, thickness: 
         return
     radius = thickness / 2
     spans = column_spans(x * SLICES, y, first * SLICES, last * SLICES)
-    top, bottom = (each.clip(radius, height - radius) for each in spans)
-    top, bottom = -_widened(-top, radius), _widened(bottom, radius)
-    top, bottom = top.reshape(-1, SLICES).T, bottom.reshape(-1, SLICES).T
-    highest = np.floor(top.min(axis=0)).clip(0).astype(np.intp)
-    counts = np.ceil(bottom.max(axis=0)).clip(None, height).astype(np.intp) - highest
-    columns = np.repeat(np.arange(last - first), counts)
-    rows = np.arange(columns.size) - np.repeat(counts.cumsum() - counts - highest, counts)
-    covered = sum(
-        (np.minimum(low[columns], rows + 1) - np.maximum(high[columns], rows)).clip(0)
-        for high, low in zip(top, bottom, strict=True)
+    edges = np.array(spans).clip(radius, height - radius).astype(np.float32)
+    edges[0] *= -1  # so that the pen widens both edges alike
+    by_slice = _widened(edges, radius).reshape(2, -1, SLICES).transpose(0, 2, 1).copy()
+    above, below = np.ceil(by_slice.max(axis=1)).astype(np.intp)
+    highest = np.maximum(-above, 0)
+    counts = np.minimum(below, height) - highest
+    columns = np.arange(first, last).repeat(counts)
+    rows = np.arange(columns.size) - (counts.cumsum() - counts - highest).repeat(counts)
+    # A slice covers min(bottom, row + 1) - max(top, row) of a pixel, or none of it.
+    (up, down), row = by_slice.repeat(counts, axis=2), rows.astype(np.float32)
+    covered = np.minimum(down, row + 1, out=down)
+    covered += np.minimum(up, -row, out=up)
+    covered = np.maximum(covered, np.zeros_like(row), out=covered).sum(axis=0) / SLICES
+    each = np.asarray(inks, np.uint8)
+    _blend(
+        pixels, rows, columns, each[columns * each.size // width] if each.ndim else each, covered
     )
-    columns += first
-    each = np.atleast_1d(inks)
-    _blend(pixels, rows, columns, each[columns * each.size // width], np.divide(covered, SLICES))
 
 
 def draw_dots(pixels: Pixels, x: Floats, y: Floats, inks: ArrayLike, radius: float) -> None:
@@ -82,13 +82,13 @@ def solid(ink: int) -> int:
     return ink % BOLD << LEVEL_BITS | LEVELS
 
 
-def _widened(edge: Floats, radius: float) -> Floats:
+def _widened(edge: NDArray[np.float32], radius: float) -> NDArray[np.float32]:
     """Return how far down a pen reaches in each slice: max of edge[i + d] + √(radius² − d²)."""
     reach = edge + radius
     for slices in range(1, math.ceil(radius * SLICES)):
         beside = edge + math.sqrt(max(radius**2 - (slices / SLICES) ** 2, 0))
-        np.maximum(reach[slices:], beside[:-slices], out=reach[slices:])
-        np.maximum(reach[:-slices], beside[slices:], out=reach[:-slices])
+        np.maximum(reach[:, slices:], beside[:, :-slices], out=reach[:, slices:])
+        np.maximum(reach[:, :-slices], beside[:, slices:], out=reach[:, :-slices])
     return reach
 
 
