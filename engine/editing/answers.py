@@ -7,7 +7,12 @@ import numpy as np
 
 from ..matching.guided.candidates import superposed
 from ..matching.guided.detection import SAME_FIRING_S, ScanSignal
-from ..matching.guided.template_updates import first_template, replaced_template, updated_template
+from ..matching.guided.template_updates import (
+    Extent,
+    replaced_template,
+    updated_template,
+    whole_template,
+)
 from ..model import (
     Candidate,
     Decomposition,
@@ -17,6 +22,7 @@ from ..model import (
     Member,
     MuaptError,
     Query,
+    Template,
     Unit,
 )
 
@@ -38,10 +44,19 @@ def assign(
     return replace(after, firings=after.firings.plus(_operator_firings(candidate.members, update)))
 
 
-def new_unit(signal: ScanSignal, before: Decomposition, query: Query) -> Decomposition:
+def proposed_template(
+    signal: ScanSignal, before: Decomposition, query: Query, extent_s: Extent | None = None
+) -> tuple[float, Template]:
+    """Return the firing time and the template that `new_unit` would make."""
+    return whole_template(signal, _clear_place(signal, before, query, ()), query, extent_s)
+
+
+def new_unit(
+    signal: ScanSignal, before: Decomposition, query: Query, extent_s: Extent | None = None
+) -> Decomposition:
     """Add a unit whose template is the waveform, with one firing there."""
     after = _clear_place(signal, before, query, ())
-    time_s, template = first_template(signal, after, query)
+    time_s, template = whole_template(signal, after, query, extent_s)
     unit = Unit(before.next_unit_id, (template,), by_operator=True)
     firing = _operator_firings([Member(unit.id, time_s)], updated=True)
     return replace(after.with_unit(unit), firings=after.firings.plus(firing))

@@ -39,6 +39,7 @@ class Candidate:
     fit: Samples = field(repr=False)  # the members' templates, over the query's samples
     prior: float = 1.0  # P: the product of the members' hazards, each over its unit's mean rate
     may_fire: bool = True  # no member has only just fired, or is rejected here
+    objection: str = ""  # why it is not acceptable, in words that follow its label
 
     @property
     def units(self) -> tuple[int, ...]:

@@ -5,8 +5,10 @@ from dataclasses import replace
 from ..editing import answers
 from ..matching.guided.candidates import lifted_query
 from ..matching.guided.detection import ScanSignal, nearest_waveform_s
+from ..matching.guided.look_alikes import look_alikes
 from ..matching.guided.scan import pending_query, scan
-from ..model import Candidate, Decomposition, Progress, Query, no_progress
+from ..matching.guided.template_updates import Extent
+from ..model import Candidate, Decomposition, Progress, Query, Template, no_progress
 from ..review.doubt import Remedy
 from ..review.remedies import mark_answered
 from ..storage.records import Mode
@@ -52,6 +54,12 @@ class Answerer:
         """Return the time of the next (1) or previous (-1) firing or unexplained waveform."""
         return nearest_waveform_s(self._signal, self.session.decomposition, time_s, direction)
 
+    def best_place_s(self, unit: int, span_s: tuple[float, float]) -> float | None:
+        """Return where in a span the residual is most like a unit, or None if it is nowhere."""
+        now = self.session.decomposition
+        wave = now.units[unit].template_at(span_s[0]).wave
+        return next((time_s for time_s, _ in look_alikes(self._signal, now, wave, span_s, 1)), None)
+
     def set_mode(self, mode: Mode) -> None:
         """Change the mode. Guided mode also takes the cursor to the scan's query."""
         pending = self.pending() if mode == "guided" else None
@@ -72,10 +80,22 @@ class Answerer:
         verb = "assign and update" if update_template else "assign"
         self._commit_and_scan(f"{verb} {candidate.label}", query, before, after, progress)
 
-    def new_unit(self, query: Query, *, progress: Progress = no_progress) -> int:
-        """Make a unit whose template is the waveform, and return its number."""
+    def proposed_template(
+        self, query: Query, extent_s: Extent | None = None
+    ) -> tuple[float, Template]:
+        """Return the firing time and the template that `new_unit` would make."""
+        return answers.proposed_template(self._signal, self.session.decomposition, query, extent_s)
+
+    def new_unit(
+        self,
+        query: Query,
+        *,
+        extent_s: Extent | None = None,
+        progress: Progress = no_progress,
+    ) -> int:
+        """Make a unit whose template is the waveform, or its extent, and return its number."""
         before = self.session.decomposition
-        after = answers.new_unit(self._signal, before, query)
+        after = answers.new_unit(self._signal, before, query, extent_s)
         self._commit_and_scan(f"new MU {before.next_unit_id}", query, before, after, progress)
         return before.next_unit_id
 

@@ -17,11 +17,17 @@ class AcceptanceRegion:
     max_total_error: float  # K3
 
     def accepts(self, match: Match) -> bool:
-        return (
-            abs(match.gain - 1) < self.max_gain_error
-            and match.shape_error < self.max_shape_error
-            and math.sqrt(match.error) < self.max_total_error
-        )
+        return not self.objection(match)
+
+    def objection(self, match: Match) -> str:
+        """Return in words which limit a match passes, or an empty string if it is inside."""
+        if not match.shape_error < self.max_shape_error:
+            return f"differs in shape (XN over {self.max_shape_error:g})"
+        if not abs(match.gain - 1) < self.max_gain_error:
+            return f"is too {'small' if match.gain > 1 else 'large'} (A {match.gain:.2f})"
+        if not math.sqrt(match.error) < self.max_total_error:
+            return f"fits poorly (error over {self.max_total_error**2:.2g})"
+        return ""
 
 
 # Chosen by measurement, as docs/benchmarks.md describes.

@@ -32,6 +32,7 @@ SHORTEST_INTERVAL_S = 0.015  # a shorter interval is rare enough to be the opera
 LOOK_BACK_S = 5.0  # a unit that was silent for longer has stopped
 LEAST_PRIOR = 1e-3  # one wrong firing must not rule out the right one after it
 DUE_PRIOR = 0.2  # a unit is due once its hazard exceeds this × its mean rate
+ONE_EXAMPLE = "has one example, and leaves a peak"
 
 
 def lifted_query(
@@ -164,16 +165,20 @@ class _Scorer:
         priors = [self._prior(member.unit) for member in members]
         known = [prior for prior in priors if prior is not None]
         due = all(prior >= DUE_PRIOR for prior in known)
-        may_fire = all(map(self._may_fire, members))
+        barred = next(filter(None, map(self._bar, members)), "")
+        objection = REGIONS[settings.acceptance].objection(match) or barred
+        if not objection and self._may_hide_a_superposition(members):
+            objection = ONE_EXAMPLE
         return Candidate(
             tuple(sorted(members, key=lambda member: member.unit)),
             match,
             None if due and len(known) < len(priors) else due,
             weighted_error(match.error, math.prod(known), settings.prior_weight),
-            REGIONS[settings.acceptance].accepts(match) and may_fire,
+            not objection,
             fit,
             math.prod(known),
-            may_fire,
+            not barred,
+            objection,
         )
 
     def core(self, wave: Samples) -> slice:
@@ -191,10 +196,29 @@ class _Scorer:
     def is_there(self, member: Member, within_s: float = SAME_FIRING_S) -> bool:
         return bool((np.abs(self._train(member.unit) - member.time_s) < within_s).any())
 
-    def _may_fire(self, member: Member) -> bool:
+    def _bar(self, member: Member) -> str:
+        """Return why a unit may not fire there unasked, or an empty string."""
         span = member.time_s - SAME_FIRING_S, member.time_s + SAME_FIRING_S
-        rejected = len(self._rejected) and member.unit in self._rejected.between(*span).unit
-        return not rejected and not self.is_there(member, SHORTEST_INTERVAL_S)
+        if len(self._rejected) and member.unit in self._rejected.between(*span).unit:
+            return "was rejected here"
+        if self.is_there(member, SHORTEST_INTERVAL_S):
+            return f"already fires within {1000 * SHORTEST_INTERVAL_S:g} ms"
+        return ""
+
+    def _may_hide_a_superposition(self, members: Sequence[Member]) -> bool:
+        """Tell whether a template that the operator made of one waveform would leave a peak.
+
+        It would learn half of this waveform, while the true parts may have no template yet.
+        """
+        signal, rest, query = self._signal, self._rest, self._query
+        units = [rest.units[member.unit] for member in members]
+        if not any(u.by_operator and u.template_at(query.time_s).count == 1 for u in units):
+            return False
+        [fit] = _fits(signal, rest, query, [members])
+        high = signal.in_sd(rest.settings, query.waveform - fit) > signal.limit_sd(
+            rest.settings, fit
+        )
+        return bool(high[:, self.cores(members)].any())
 
     def _prior(self, unit: int) -> float | None:
         """Return the hazard over the unit's mean rate, or None while too little is known.

@@ -75,6 +75,11 @@ class ScanSignal:
         """Return a wave's size in standard deviations of each channel's noise."""
         return np.asarray(np.abs(wave) / self.noise_mv(settings.band)[:, None])
 
+    def limit_sd(self, settings: Settings, fit: Samples) -> Samples:
+        """Return the threshold at each sample, which rises under what has been subtracted."""
+        remnant = REMNANT_SHARE * running_max(self.in_sd(settings, fit), self.span(settings, 0.5))
+        return np.asarray(np.hypot(settings.threshold_sd, remnant))
+
     def noise_mv(self, band: Band) -> Samples:
         if band not in self._noise_mv:
             self._noise_mv[band] = np.maximum(noise_sd_mv(self.recording, band), LEAST_NOISE_MV)
@@ -106,8 +111,7 @@ def peaks_between(
     size = signal.in_sd(settings, residual)
     if not (size[:, start - first : stop - first] > settings.threshold_sd).any():
         return []
-    remnant = REMNANT_SHARE * running_max(signal.in_sd(settings, fit), signal.span(settings, 0.5))
-    height = np.where(size > np.hypot(settings.threshold_sd, remnant), size, 0).max(axis=0)
+    height = np.where(size > signal.limit_sd(settings, fit), size, 0).max(axis=0)
     peaks = np.flatnonzero((height > 0) & (height == running_max(height, apart))).tolist()
     return [Peak(first + at, float(height[at])) for at in peaks if start <= first + at < stop]
 

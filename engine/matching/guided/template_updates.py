@@ -6,8 +6,9 @@ import numpy as np
 
 from ...model import Decomposition, Member, MuaptError, Query, Samples, Settings, Template, Unit
 from ..waveforms.interpolation import REACH, cut
-from .acceptance import compare
+from .acceptance import REGIONS, compare
 from .detection import SAME_FIRING_S, ScanSignal, running_max
+from .look_alikes import look_alikes
 
 TEMPLATE_HALF_S = 0.005
 FOUNDING_WAVEFORMS = 7  # a young template is the median of its waveforms, up to this many
@@ -17,6 +18,12 @@ QUIET_SD = 3.0  # a potential has ended where the signal stays below this,
 QUIET_SHARE = 0.08  # or below this share of its peak
 VALLEY_SHARE = 0.25  # of the peak: a dip below it that is followed by a rise parts two potentials
 VALLEY_RISE = 2.5  # times the dip's height
+FADE_LOBES = 0.3  # over which a template falls to zero beyond its potential
+RECURRENCE_S = 2.0  # searched for a new potential's look-alikes: a dozen firings of a slow unit
+LOOK_ALIKES = 3, 6  # the fewest whose median tells anything, and the most that are used
+
+Extent = tuple[float, float]
+"""Where a potential begins and ends, in seconds from its peak."""
 
 
 def averaged(template: Template, waveform: Samples, most: int = Settings.most_averaged) -> Template:
@@ -47,11 +54,25 @@ def first_template(signal: ScanSignal, rest: Decomposition, query: Query) -> tup
     return time_s, _fresh(signal, rest, time_s, half, slice(half, half + 1))
 
 
+def whole_template(
+    signal: ScanSignal, rest: Decomposition, query: Query, extent_s: Extent | None = None
+) -> tuple[float, Template]:
+    """Do as `first_template`, with the potential's outlying phases, or over just an extent."""
+    time_s, template = first_template(signal, rest, query)
+    if extent_s is None:
+        return time_s, _with_outlying_phases(signal, rest, time_s, template)
+    first, last = (round(lag_s * signal.rate_hz) for lag_s in extent_s)
+    half = max(template.half, -first, last)
+    share = _taper(2 * half + 1, half + first, half + last, signal.span(rest.settings, FADE_LOBES))
+    return time_s, replace(template, wave=share * _waveform(signal, rest, time_s, half))
+
+
 def replaced_template(signal: ScanSignal, rest: Decomposition, firing: Member) -> Unit:
     """Return the unit with the firing's waveform as its template, until its next one begins."""
     unit = rest.units[firing.unit]
     old = unit.template_at(firing.time_s)
     new = _fresh(signal, rest, firing.time_s, old.half, signal.core(rest.settings, old))
+    new = _with_outlying_phases(signal, rest, firing.time_s, new)
     if new.from_s < old.from_s <= firing.time_s:  # the old one would still hold at the firing
         new = replace(new, from_s=old.from_s)
     return unit.with_template(new)
@@ -107,6 +128,35 @@ def _fresh(
     return Template(time_s - SAME_FIRING_S, wave)  # early, so that it holds if the firing is nudged
 
 
+def _with_outlying_phases(
+    signal: ScanSignal, rest: Decomposition, time_s: float, template: Template
+) -> Template:
+    """Add the phases that the waveform shares with the median of its look-alikes in the record.
+
+    An early spike or a satellite recurs with the main spike, and a neighbour does not.
+    """
+    settings, (fewest, most) = rest.settings, LOOK_ALIKES
+    stop_s = min(time_s + RECURRENCE_S, signal.recording.duration_s)
+    found = look_alikes(signal, rest, template.wave, (max(stop_s - RECURRENCE_S, 0), stop_s), most)
+    times_s = [
+        at_s
+        for at_s, match in found
+        if abs(at_s - time_s) > SAME_FIRING_S and REGIONS["normal"].accepts(match)
+    ]
+    if len(times_s) < fewest:
+        return template
+    usual = np.median([_waveform(signal, rest, at_s, template.half) for at_s in times_s], axis=0)
+    left = _waveform(signal, rest, time_s, template.half) - template.wave
+    outside = ~template.wave.any(axis=0)
+    height = signal.in_sd(settings, usual).max(axis=0) * outside
+    loud = outside & (running_max(height, signal.span(settings, FADE_LOBES)) > QUIET_SD)
+    wave = template.wave.copy()
+    for first, stop in np.flatnonzero(np.diff(loud, prepend=False, append=False)).reshape(-1, 2):
+        if compare(left[:, first:stop], usual[:, first:stop]).gain > 0.5:  # it lessens the residual
+            wave[:, first:stop] = usual[:, first:stop]
+    return replace(template, wave=wave)
+
+
 def _waveform(signal: ScanSignal, rest: Decomposition, time_s: float, half: int) -> Samples:
     centre = time_s * signal.rate_hz
     start, stop = int(centre) - half - REACH, int(centre) + half + REACH + 1
@@ -116,13 +166,17 @@ def _waveform(signal: ScanSignal, rest: Decomposition, time_s: float, half: int)
 
 def _own_share(signal: ScanSignal, settings: Settings, waveform: Samples, core: slice) -> Samples:
     """Return a taper that is 1 over the potential around `core`, and 0 over its neighbours."""
-    fade = signal.span(settings, 0.3)
+    fade = signal.span(settings, FADE_LOBES)
     envelope = running_max(signal.in_sd(settings, waveform).max(axis=0), fade)
     peak = float(envelope[core].max())
     first = core.start - _extent(envelope[core.start :: -1], peak)
     last = core.stop - 1 + _extent(envelope[core.stop - 1 :], peak)
+    return _taper(envelope.size, first, last, fade)
+
+
+def _taper(size: int, first: int, last: int, fade: int) -> Samples:
     corners = (first - fade - 1, first, last, last + fade + 1)
-    return np.asarray(np.interp(np.arange(envelope.size), corners, (0, 1, 1, 0)), np.float32)
+    return np.asarray(np.interp(np.arange(size), corners, (0, 1, 1, 0)), np.float32)
 
 
 def _extent(envelope: Samples, peak: float) -> int:

@@ -196,3 +196,43 @@ def test_a_run_reopened_after_every_answer_ends_like_one_that_was_not(record_pat
         with open_session(record_path, guided=True) as broken:
             assert answer(Answerer(broken)) == time_s
     assert broken.decomposition == whole.decomposition
+
+
+def test_a_new_unit_takes_the_early_spike_that_recurs_with_it_and_not_a_neighbour(start):
+    early, neighbour = ("triphasic", 0.25, FIRST_S - 0.003), ("triphasic", 0.4, FIRST_S[:1] + 0.003)
+    bench = start(("biphasic", 1, FIRST_S), early, neighbour)
+    bench.new_unit(bench.query())
+    assert bench.query().time_s == pytest.approx(FIRST_S[0] + 0.003, abs=2e-4)
+    bench.skip(bench.query())
+    assert bench.pending() is None
+    assert np.ptp(train(bench, 1) - FIRST_S) < 5e-5
+
+
+def test_the_operators_extent_decides_what_a_new_unit_takes(start):
+    late = ("triphasic", 0.4, FIRST_S[:2] + 0.007)
+    whole, cut_off = (start(("biphasic", 1, FIRST_S[:2]), late) for _ in range(2))
+    whole.new_unit(whole.query(), extent_s=(-0.002, 0.009))
+    assert (whole.pending(), len(train(whole, 1))) == (None, 2)
+    cut_off.new_unit(cut_off.query(), extent_s=(-0.002, 0.002))
+    assert cut_off.query().time_s == pytest.approx(FIRST_S[0] + 0.007, abs=2e-4)
+
+
+@pytest.mark.parametrize(("examples", "taken"), [(1, False), (4, True)])
+def test_a_template_with_one_example_does_not_take_in_a_superposition(start, examples, taken):
+    on_it = ("triphasic", 0.4, FIRST_S[examples : examples + 1] + 0.0006)
+    bench = start(("biphasic", 1, FIRST_S), on_it)
+    bench.new_unit(bench.query())
+    assert bench.query().time_s == pytest.approx(FIRST_S[examples], abs=0.001)
+    assert len(train(bench, 1)) == examples + taken
+    assert ("one example" in bench.query().candidates[0].objection) != taken
+
+
+def test_the_scan_gives_its_reason_for_not_accepting(start):
+    for odd, reason in (
+        (("biphasic", 2, FIRST_S[5:6]), "is too small (A 2.0"),
+        (("biphasic", 1, FIRST_S[4:5] + 0.012), "already fires within 15 ms"),
+        (("triphasic", 1, FIRST_S[5:6]), "differs in shape"),
+    ):
+        bench = start(("biphasic", 1, FIRST_S[:5]), odd)
+        bench.new_unit(bench.query())
+        assert bench.query().candidates[0].objection.startswith(reason)

@@ -70,13 +70,13 @@ async def test_guided_mode_begins_at_the_first_potential(operate, guided, simula
 async def test_an_answer_and_its_scan_are_one_undo_step(operate, guided):
     async with operate(guided) as operator:
         start = [operator.pane(name) for name in ("closeup", "candidates", "templates")]
-        await operator.press("n", "n", "n")
+        await operator.press(*"nnAn")
         answered = guided.decomposition
-        assert len(answered.firings) > 3
-        await operator.press("u", "u", "u")
+        assert len(answered.firings) > 4
+        await operator.press(*"uuuu")
         assert not len(guided.decomposition.firings)
         assert [operator.pane(name) for name in ("closeup", "candidates", "templates")] == start
-        await operator.press("U", "U", "U")
+        await operator.press(*"UUUU")
         assert guided.decomposition == answered
 
 
