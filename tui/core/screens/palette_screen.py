@@ -24,7 +24,7 @@ class PaletteScreen(KeyedScreen):
         super().__init__()
         self._under = under
         self._prompt = Prompt("Command", lambda _: self._run())
-        self._chosen = 0
+        self._chosen = -1  # none, until the operator types or steps
         self._first_shown = 0
 
     @property
@@ -44,7 +44,8 @@ class PaletteScreen(KeyedScreen):
         elif key in _STEPS:
             self._chosen = max(min(self._chosen + _STEPS[key], len(self._matches()) - 1), 0)
         else:
-            self._prompt, self._chosen = self._prompt.edited(key), 0
+            self._prompt = self._prompt.edited(key)
+            self._chosen = 0 if self._prompt.text.strip() else -1
         self.redraw()
 
     def clicked(self, pane: str, column: int, row: int) -> None:
@@ -53,6 +54,9 @@ class PaletteScreen(KeyedScreen):
             self._run()
 
     def _run(self) -> None:
+        if self._chosen < 0:
+            self.app.pop_screen()
+            return
         for _, binding in self._matches()[self._chosen : self._chosen + 1]:
             self.app.pop_screen()
             self._under.act(binding, next(iter(binding.keys), ""))
