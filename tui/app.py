@@ -43,6 +43,7 @@ JOB_TIMEOUT_S = 1.0  # how long quitting waits for a cancelled job
 FEATURES = (
     "main",
     "review",
+    "extent",
     "editing",
     "plots",
     "compare",

@@ -14,6 +14,7 @@ from ...engine.session import Answerer, Session
 from ...engine.session.editor import Editor
 from ...engine.session.reviewer import Reviewer
 from ...engine.storage.ownership import NotSavedError
+from ..plotting.ink import Palette, new_unit_colours
 from .doubt_worker import DoubtWorker
 from .jobs import BackgroundJob
 from .key_names import key_of
@@ -57,7 +58,13 @@ class Controller:
         self.digits_before = ""  # the digits of a unit's number typed just before that key
         self._columns = 160
         self._saving: Timer | None = None
+        self._colours = new_unit_colours()
         self.state = self._read_state(None)
+
+    def use_palette(self, palette: Palette) -> None:
+        """Colour the units anew, from the colours that a palette can tell apart."""
+        self._colours = new_unit_colours(palette)
+        self._colours.share_among(self.state.decomposition.units)
 
     def press(self, key: str, action: Action) -> None:
         self.doubt_worker.pause()
@@ -218,6 +225,7 @@ class Controller:
 
     def _read_state(self, old: State | None, query: Query | None = None) -> State:
         recording, decomposition = self.session.recording, self.session.decomposition
+        self._colours.share_among(decomposition.units)
         place, query = self.session.place, query or self.answerer.query()
         span_s = Viewport.of(place.view, len(recording.emg_channels)).span_s(self._columns)
         visible = old.visible if old else VisibleSignal(recording, decomposition, 0.0, span_s)

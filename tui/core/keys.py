@@ -17,6 +17,8 @@ _EITHER = re.compile(r"(\w+)/(\w+)")
 YIELDING = frozenset(
     {"graphics", "screen.graphics", "follow.graphics", "label", "exclude", "select", "renumber"}
     | {"tracking", "responses", "recruitment", "next_session"}
+    | {"extent", "as_recorded", "hide_fit", "one_scale", "templates.one_scale"}
+    | {"show_points", "show_correlograms"}
     | {"sessions.done", "sessions.reject", "sessions.note"}
 )
 

@@ -1,5 +1,7 @@
 """Inks, and the palettes that turn them into colours. None sets a background."""
 
+from collections import Counter
+from collections.abc import Collection
 from functools import cache
 from typing import TypeAlias
 
@@ -24,9 +26,47 @@ LIGHT: Palette = (None, 8, 1, 4, 5, 2, 4, 5, 2, 6, 9, 8, 12, 13, 2, 6, 9, 8)  # 
 NO_COLOURS: Palette = (None,) * len(WIDE)
 
 
+class UnitColours:
+    """The colours of the open session's units. No two share one while another is free."""
+
+    def __init__(self, palette: Palette) -> None:
+        self._count = len(set(palette[_FIRST_UNIT_COLOUR:]))
+        self._given: dict[int, int] = {}
+
+    def of(self, unit: int) -> int:
+        """Return a unit's colour, or for a new unit the least used, by choice its number's."""
+        if unit in self._given:
+            return self._given[unit]
+        uses = Counter(self._given.values())
+        return min(range(self._count), key=lambda c: (uses[c], (c - unit + 1) % self._count))
+
+    def share_among(self, units: Collection[int]) -> None:
+        """Colour the units. Each keeps its colour, unless it shares it and another falls free."""
+        if self._given.keys() == set(units):
+            return
+        self._given = {unit: colour for unit, colour in self._given.items() if unit in units}
+        for unit in sorted(units):
+            self._given[unit] = self.of(unit)
+        for unit in sorted(units, reverse=True):
+            colours = list(self._given.values())
+            if len(set(colours)) < self._count and colours.count(self._given[unit]) > 1:
+                del self._given[unit]
+                self._given[unit] = self.of(unit)
+
+
+_colours = UnitColours(WIDE)
+
+
+def new_unit_colours(palette: Palette = WIDE) -> UnitColours:
+    """Return the colours that `unit_ink` gives from now on. One session is open at a time."""
+    global _colours
+    _colours = UnitColours(palette)
+    return _colours
+
+
 def unit_ink(unit: int) -> Ink:
     """Return the one colour that a unit has everywhere."""
-    return _FIRST_UNIT_COLOUR + (unit - 1) % UNIT_COLOURS
+    return _FIRST_UNIT_COLOUR + _colours.of(unit)
 
 
 def units_ink(units: tuple[int, ...]) -> Ink:

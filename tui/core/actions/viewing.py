@@ -28,6 +28,18 @@ def reset_zoom(controller: Controller) -> None:
     controller.change_view(time_zoom=0, amplitude_zoom=0)
 
 
+def switch_as_recorded(controller: Controller) -> None:
+    controller.change_view(as_recorded=not controller.state.view.as_recorded)
+
+
+def switch_fit(controller: Controller) -> None:
+    controller.change_view(fit_hidden=not controller.state.view.fit_hidden)
+
+
+def switch_one_scale(controller: Controller) -> None:
+    controller.change_view(one_scale=not controller.state.view.one_scale)
+
+
 def choose_channels(controller: Controller) -> None:
     names = [channel.name for channel in controller.state.recording.emg_channels]
     if len(names) == 1:

@@ -6,9 +6,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from ....engine.model import Band, MarkKind, Times
+from ....engine.model import Band, Firings, MarkKind, Times
 from ....engine.session import Note
-from ...plotting.axes import Plot, draw_cursor, draw_x_axis, split_evenly, voltage_label
+from ...plotting.axes import Plot, draw_cursor, draw_x_axis, round_up, split_evenly, voltage_label
 from ...plotting.canvas import Canvas
 from ...plotting.ink import ACCENT, BOLD, FAINT, GOOD, NOTICE, PLAIN, REVERSE, Ink, unit_ink
 from ..pane import Drawing
@@ -16,6 +16,7 @@ from ..state.state import State
 from .expected_firings import expected_times_s
 from .findings import mark_excluded, mark_findings, nearest_in_words
 from .frame import channels_shown, framed, joined, shortened
+from .lanes import channels_for, peaks_mv
 
 GUTTER = 6  # columns for the lanes' names
 COLOURED_S = 0.0012  # on each side of a firing, the trace has its unit's colour
@@ -24,26 +25,55 @@ MIN_COLUMNS_FOR_KEY = 76  # the title has room to say what ◇ means
 KEY_COLUMNS = 21  # which that takes, and a finding's name covers
 ONE_ROW_GAIN = 4  # a lane of four dots cuts the tall potentials off, or the others would be flat
 MIN_ROWS_FOR_OWN_RESIDUAL = 2  # with less for each lane, the channels share one residual lane
+CHOSEN_LANE_ROWS = 3  # for each channel, where only some of them fit
+SEEN_SHARE = 0.3  # of its peak: a unit that is lower on the channels shown is not named there
+
+
+def _channels(canvas: Canvas, state: State) -> list[int]:
+    """Return all channels if they fit, or else the strongest of the query or the selected unit."""
+    rows = canvas.height - 3
+    if len(state.channels) < rows:
+        return state.channels
+    unit = None if state.query is state.pending else state.selected_unit
+    return channels_for(state, unit, (rows - 1) // CHOSEN_LANE_ROWS)
+
+
+def _firings_seen(state: State, channels: list[int]) -> Firings:
+    """Return the firings in view, without those of units that live on other channels."""
+    firings, units = state.decomposition.firings, state.decomposition.units
+    firings = firings.between(*state.visible.range_s)
+    if len(channels) == len(state.channels):
+        return firings
+    peaks = {id_: peaks_mv(unit.template_at(state.place.time_s)) for id_, unit in units.items()}
+    seen = [id_ for id_, mv in peaks.items() if mv[channels].max() >= SEEN_SHARE * mv.max()]
+    return firings[np.isin(firings.unit, seen)]
 
 
 def _draw(canvas: Canvas, state: State) -> None:
     visible, channels = state.visible, state.recording.emg_channels
     rows = canvas.height - 3
-    indices = state.channels[: max(rows - 1, 1)]
+    indices, raw = _channels(canvas, state), state.view.as_recorded
     shown = len(indices)
-    one_row_each = rows < 2 * shown + 1
-    full_scale_mv = visible.scale_mv / state.view.gain / (ONE_ROW_GAIN if one_row_each else 1)
-    band = _band_words(state.decomposition.settings.band)
+    one_row_each = rows < 2 * shown + (not raw)
+    full_scale_mv = visible.recorded_scale_mv if raw else _scale_mv(state, indices)
+    full_scale_mv /= state.view.gain * (ONE_ROW_GAIN if one_row_each else 1)
+    band = "" if raw else _band_words(state.decomposition.settings.band)
     note = joined(f"±{voltage_label(full_scale_mv)}", channels_shown(shown, len(channels)), band)
-    body = framed(canvas, "signal", note)
+    body = framed(canvas, "signal as recorded" if raw else "signal", note)
     draw_x_axis(body.part(GUTTER, max(body.height - 1, 0)), visible.range_s, "s")
-    inks = _trace_inks(Plot(body.part(GUTTER), visible.range_s), state)
+    inks = _trace_inks(Plot(body.part(GUTTER), visible.range_s), state, indices)
     names = [c.name if len(c.name) < GUTTER else f"ch {i}" for i, c in enumerate(channels, 1)]
-    lanes = [(names[i], visible.signal[i : i + 1], inks) for i in indices]
+    lanes = [
+        (names[i], (visible.recorded if raw else visible.signal)[i : i + 1], inks) for i in indices
+    ]
     plain = np.full_like(inks, PLAIN)
-    if shown > 1 and rows >= 2 * shown * MIN_ROWS_FOR_OWN_RESIDUAL:
-        lanes += [(f"res {i + 1}", visible.residual[i : i + 1], plain) for i in indices]
-    else:
+    if (
+        not raw
+        and 1 < shown == len(state.channels)
+        and rows >= 2 * shown * MIN_ROWS_FOR_OWN_RESIDUAL
+    ):
+        lanes += [(f"res{i + 1:2}", visible.residual[i : i + 1], plain) for i in indices]
+    elif not raw:
         lanes.append(("resid", visible.residual[indices], plain))
     # The signal's lanes are of one height, and so are the residual's, which take what is left.
     tall = max(-(-rows // len(lanes)), 1)
@@ -63,16 +93,24 @@ def _draw(canvas: Canvas, state: State) -> None:
             plot.line(visible.times_s, wave, ink)
 
 
+def _scale_mv(state: State, channels: list[int]) -> float:
+    """Return the record's scale, or one that suits the unit whose channels were chosen."""
+    unit = state.decomposition.units.get(state.selected_unit or 0)
+    if len(channels) == len(state.channels) or not unit or state.query is state.pending:
+        return state.visible.scale_mv
+    return round_up(float(peaks_mv(unit.template_at(state.place.time_s))[channels].max()))
+
+
 def _band_words(band: Band) -> str:
     if not band.high_hz:
         return f"high-pass {band.low_hz:g} Hz" if band.low_hz else "unfiltered"
     return f"{band.low_hz or 0:g}-{band.high_hz:g} Hz"
 
 
-def _trace_inks(plot: Plot, state: State) -> NDArray[np.uint8]:
+def _trace_inks(plot: Plot, state: State, channels: list[int]) -> NDArray[np.uint8]:
     times_s = plot.x_of_dots()
     inks = np.full(times_s.size, PLAIN, np.uint8)
-    firings = state.decomposition.firings.between(*plot.x_range)
+    firings = _firings_seen(state, channels)
     if len(firings):
         distance_s = np.abs(times_s[:, None] - firings.time_s)
         near = distance_s.min(axis=1) < max(COLOURED_S, state.view.column_s / 2)
@@ -86,7 +124,7 @@ def _draw_labels_and_cursor(canvas: Canvas, state: State) -> None:
     findings, end = state.decomposition.findings, -1
     mark_findings(plot.canvas, plot.x_range, findings)
     mark_excluded(plot.canvas, plot.x_range, state.decomposition.excluded_s)
-    for time_s, label, ink in _labels(state):
+    for time_s, label, ink in _labels(state, _channels(canvas, state)):
         column = plot.column(time_s)
         if column < end - MAX_LABEL_SHIFT:
             continue
@@ -120,9 +158,9 @@ def _draw_expected(canvas: Canvas, plot: Plot, state: State) -> None:
         plot.canvas.text(plot.column(time_s), plot.canvas.height - 2, "◇", ink | BOLD)
 
 
-def _labels(state: State) -> list[tuple[float, str, Ink]]:
+def _labels(state: State, channels: list[int]) -> list[tuple[float, str, Ink]]:
     start_s, stop_s = state.visible.range_s
-    firings = state.decomposition.firings.between(start_s, stop_s)
+    firings = _firings_seen(state, channels)
     asked = np.isin(firings.time_s, state.query.firings.time_s)
     columns = firings.time_s, firings.unit, firings.updated_template, asked
     labels = [
@@ -154,6 +192,9 @@ def _mark_notes(title: Canvas, plot: Plot, notes: Sequence[Note], cursor_s: floa
         title.text(x - 1, 0, "!", GOOD | REVERSE)
 
 
-SIGNAL = Drawing(
-    "signal", _draw, lambda _, state: (state.visible, state.view), _draw_labels_and_cursor
-)
+def _needs(canvas: Canvas, state: State) -> object:
+    channels = _channels(canvas, state)
+    return state.visible, state.view, channels, _scale_mv(state, channels)
+
+
+SIGNAL = Drawing("signal", _draw, _needs, _draw_labels_and_cursor)

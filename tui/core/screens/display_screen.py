@@ -14,7 +14,8 @@ from ..actions.moving import ask_for_time
 from ..actions.viewing import zoom_amplitude
 from ..controller import Controller
 from ..drawing.scene_drawing import Hit, SceneDrawing
-from ..keys import Binding, KeyTable, both_ways
+from ..key_names import key_of
+from ..keys import Binding, KeyTable, both_ways, key_name
 from ..pane import Drawing, Pane
 from ..state.scene import Scene, no_unit
 from .controller_screen import COMMON, ControllerScreen, on_controller
@@ -112,6 +113,16 @@ class DisplayScreen(ControllerScreen):
             1000 * each[firing - 1] for each in (train.intervals_s, train.usual_s)
         )
         return f"{text}, IPI {interval_ms:.1f} ms, usual {usual_ms:.0f} ms"
+
+    def press(self, key: str) -> None:
+        if self.typing or self.keys.find(key):
+            super().press(key)
+            return
+        words = f"{key_name(key)} does nothing here. {key_of('help')} shows the keys."
+        if self.controller.screen.keys.find(key):
+            words = f"{key_name(key)} does nothing here. It works on the signal, "
+            words += f"where {key_of('display.signal')} goes."
+        self.controller.show(notice=words, refused=True)
 
     def act(self, binding: Binding[Any], key: str) -> None:
         super().act(binding, key)

@@ -6,11 +6,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ....engine.analysis.firing.train import Train
+from ....engine.model import Decomposition
 from ..key_names import key_of
 from .state import State
 
 if TYPE_CHECKING:
     from ....engine.analysis.signal.overview import SignalOverview
+    from ....engine.editing.points import Points
     from ....engine.editing.side_by_side import SideBySide
 
 NO_TRAIN = Train(np.empty(0))
@@ -32,6 +34,12 @@ class Scene:
     overlaid: bool = False  # whether the raster overlays its potentials
     alone: bool = False  # whether the raster subtracts the other units
     rates_apart: bool = False
+    partner: int = 0  # the second unit of the points and the correlograms; 0 if there is none
+    partners: tuple[int, ...] = ()  # all that may be, the likeliest first
+    ranked: tuple[int, Decomposition] | None = None  # the unit that they are partners of, and when
+    beside: bool = True  # whether the points show the second unit
+    points: "Points | None" = None
+    lag_s: float = 0.2  # on each side of a correlogram
     survey: "SignalOverview | None" = None
     versus: "SideBySide | None" = None
     disagreement: int = 0  # the index of the chosen disagreement

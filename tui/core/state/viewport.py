@@ -1,4 +1,4 @@
-"""The zoom and the hidden channels. They are saved with the place, and undo leaves them."""
+"""The zoom, and what is shown. They are saved with the place, and undo leaves them."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -14,6 +14,9 @@ class Viewport:
     time_zoom: int = 0
     amplitude_zoom: int = 0
     hidden_channels: tuple[int, ...] = ()  # by index
+    as_recorded: bool = False  # the signal pane shows the signal without the filter
+    fit_hidden: bool = False  # in the close-up
+    one_scale: bool = False  # for all units' templates
 
     @classmethod
     def of(cls, stored: Mapping[str, Any], channels: int) -> "Viewport":
@@ -25,6 +28,7 @@ class Viewport:
             time if isinstance(time, int) and time in TIME_ZOOMS else 0,
             amplitude if isinstance(amplitude, int) and amplitude in AMPLITUDE_ZOOMS else 0,
             hidden if len(hidden) < channels else (),
+            *(stored.get(name) is True for name in ("as_recorded", "fit_hidden", "one_scale")),
         )
 
     @property

@@ -41,6 +41,15 @@ class VisibleSignal:
         return read_filtered(self.recording, self.decomposition.settings.band, *self._samples)
 
     @cached_property
+    def recorded(self) -> Samples:
+        """The signal with no filter, less each channel's offset in view."""
+        return _without_offset(self.recording.read_emg(*self._samples))
+
+    @property
+    def recorded_scale_mv(self) -> float:
+        return _scale_mv(self.recording, None)
+
+    @cached_property
     def residual(self) -> Samples:
         return self.signal - reconstruct(self.recording, self.decomposition, *self._samples)
 
@@ -79,7 +88,16 @@ class VisibleSignal:
 
 
 @lru_cache(maxsize=4)
-def _scale_mv(recording: Recording, band: Band) -> float:
-    pieces = [read_filtered(recording, band, *excerpt) for excerpt in excerpts(recording)]
+def _scale_mv(recording: Recording, band: Band | None) -> float:
+    pieces = [
+        read_filtered(recording, band, *each)
+        if band
+        else _without_offset(recording.read_emg(*each))
+        for each in excerpts(recording)
+    ]
     heights = np.abs(np.concatenate(pieces, axis=1)).max(axis=0)
     return round_up(float(np.quantile(heights, PEAK_QUANTILE)))
+
+
+def _without_offset(signal: Samples) -> Samples:
+    return np.asarray(signal - signal.mean(axis=1, keepdims=True))

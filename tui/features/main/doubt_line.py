@@ -3,17 +3,26 @@
 from rich.cells import cell_len
 
 from ....engine.review import Remedy
+from ...core.drawing.frame import shortened
 from ...core.drawing.status import draw_notice
 from ...core.key_names import key_of
 from ...core.state.state import State
 from ...plotting.canvas import Canvas
 from ...plotting.ink import ACCENT, BOLD, FAINT, NOTICE
 
+LEFT_OVER_S = 0.001  # a peak this near a firing is what subtracting its template has left
+
 
 def draw_notice_or_doubt(canvas: Canvas, state: State) -> None:
     superposing = state.notice and state.superposed is state.query
     if state.remedy and not (state.activity or state.refused or superposing):
         _draw_doubt(canvas, state, state.remedy)
+    elif (reason := _why_asked(state)) and not (state.activity or state.refused or state.unsaved):
+        room = canvas.width - len(reason) - 3
+        x = canvas.text(
+            1, 0, f"{shortened(state.notice, room)} " if state.notice and room > 0 else ""
+        )
+        canvas.text(x, 0, reason, NOTICE)
     else:
         draw_notice(canvas, state, state.unsaved.reason if state.unsaved else _advice(state))
 
@@ -30,6 +39,21 @@ def _draw_doubt(canvas: Canvas, state: State, remedy: Remedy) -> None:
     for text, ink in ((f"{key_of('keep')}: keep" if action else "", ACCENT), (state.notice, FAINT)):
         if text and x + 2 + cell_len(text) <= canvas.width:
             x = canvas.text(x + 2, 0, text, ink)
+
+
+def _why_asked(state: State) -> str:
+    """Return why the scan stopped at the cursor, or an empty string if it did not."""
+    query = state.pending
+    if not query or query is not state.query or not query.candidates:
+        return ""
+    if state.carried or state.mark_s is not None:
+        return ""
+    best, firings = query.candidates[0], state.decomposition.firings
+    if best.acceptable:
+        return f"The scan was stopped early. {key_of('query')} resumes it."
+    if len(under := firings.between(query.time_s - LEFT_OVER_S, query.time_s + LEFT_OVER_S)):
+        return f"Asked: this is left over where {'+'.join(map(str, under.unit.tolist()))} fires."
+    return f"Asked: the best unit, {best.label}, {best.objection}."
 
 
 def _advice(state: State) -> str:

@@ -8,7 +8,7 @@ from ...core.pane import Drawing
 from ...core.state.state import State
 from ...plotting.axes import Plot, draw_cursor, draw_x_axis, round_up
 from ...plotting.canvas import Canvas
-from ...plotting.ink import BOLD, FAINT, PLAIN, REVERSE, unit_ink
+from ...plotting.ink import BOLD, FAINT, PLAIN, REVERSE, Ink, unit_ink
 
 GUTTER = 10  # columns for a unit's number and the top of its scale
 MAX_STRIP_ROWS = 4
@@ -48,15 +48,17 @@ def _draw(canvas: Canvas, state: State) -> None:
     framed(canvas, "intervals", note if strips else "")
     draw_x_axis(canvas.part(GUTTER, max(canvas.height - 1, 1)), range_s, "s")
     for unit, strip in strips.items():
-        strip.remembered(_draw_train, unit, state.trains[unit], range_s)
+        strip.remembered(_draw_train, unit, state.trains[unit], range_s, unit_ink(unit))
     if state.recording.force:
         rows = _force_rows(canvas.height, state)
         strip = canvas.part(0, max(canvas.height - 1 - rows, 1), None, rows)
         strip.remembered(_draw_force, state.recording.force, range_s)
 
 
-def _draw_train(strip: Canvas, unit: int, train: Train, range_s: tuple[float, float]) -> None:
-    strip.text_right(3, 0, str(unit), unit_ink(unit) | BOLD)
+def _draw_train(
+    strip: Canvas, unit: int, train: Train, range_s: tuple[float, float], ink: Ink
+) -> None:
+    strip.text_right(3, 0, str(unit), ink | BOLD)
     if train.median_s is None:
         return
     top_s = round_up(TOP_OF_SCALE * train.median_s)

@@ -53,6 +53,11 @@ VIEW: list[Binding[Controller]] = [
     Binding("zoom_reset", ("_",), viewing.reset_zoom, "Reset both zooms"),
     Binding("channels", ("#",), viewing.choose_channels, "Show or hide channels"),
     Binding(
+        "as_recorded", ("~",), viewing.switch_as_recorded, "The signal as recorded, or filtered"
+    ),
+    Binding("hide_fit", ("'",), viewing.switch_fit, "Hide the fit in the close-up, or show it"),
+    Binding("one_scale", ("|",), viewing.switch_one_scale, "One scale for all templates, or not"),
+    Binding(
         "fill",
         ("F",),
         lambda c: _screen(c).fill_next(),

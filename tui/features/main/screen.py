@@ -1,6 +1,6 @@
 """The workbench's main screen: where its panes lie."""
 
-from typing import Any
+from typing import Any, cast
 
 from textual import events
 from textual.app import ComposeResult
@@ -10,6 +10,7 @@ from ....engine.session import Session
 from ...core.actions.choosing import highlight
 from ...core.actions.moving import by_seconds
 from ...core.actions.saving import watch
+from ...core.base_app import BaseApp
 from ...core.controller import Controller
 from ...core.drawing import signal
 from ...core.drawing.closeup import CLOSEUP
@@ -77,6 +78,7 @@ class MainScreen(ControllerScreen):
         yield self.pane(INTERVALS)
 
     def on_mount(self) -> None:
+        self.controller.use_palette(cast(BaseApp, self.app).preferences.palette)
         self.controller.attempt(begin)
         self.controller.attempt(watch)
         self.set_interval(WATCH_EVERY_S, lambda: self.controller.attempt(watch))

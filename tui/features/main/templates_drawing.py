@@ -5,14 +5,14 @@ from textual.geometry import Region
 
 from ....engine.model import Template
 from ...core.drawing.frame import framed, joined, shown_of
-from ...core.drawing.lanes import strongest_channels
+from ...core.drawing.lanes import shared_scale_mv, strongest_channels
 from ...core.drawing.names import unit_note
 from ...core.drawing.tiles import unit_tiles
 from ...core.pane import Drawing
 from ...core.state.state import State
 from ...plotting.axes import Plot, split_evenly, voltage_label
 from ...plotting.canvas import Canvas
-from ...plotting.ink import BOLD, FAINT, REVERSE, unit_ink
+from ...plotting.ink import BOLD, FAINT, REVERSE, Ink, unit_ink
 
 MIN_TILE = 8, 3  # columns and rows, with its label
 MAX_TILE_COLUMNS = 30
@@ -38,12 +38,14 @@ def _tiles(canvas: Canvas, state: State) -> list[tuple[int, Canvas]]:
 def _needs(canvas: Canvas, state: State) -> object:
     units = state.decomposition.units
     at = [(unit, units[unit].template_at(state.place.time_s)) for unit, _ in _tiles(canvas, state)]
-    return state.trains, units, at, state.view.hidden_channels
+    return state.trains, units, at, state.view.hidden_channels, shared_scale_mv(state)
 
 
 def _draw(canvas: Canvas, state: State) -> None:
     tiles, units = dict(_tiles(canvas, state)), state.decomposition.units
-    note = joined(shown_of(len(tiles), len(units)), "each to its own peak" if tiles else "")
+    shared_mv = shared_scale_mv(state)
+    scale = f"all ±{voltage_label(shared_mv)}" if shared_mv else "each to its own peak"
+    note = joined(shown_of(len(tiles), len(units)), scale if tiles else "")
     framed(canvas, "templates", note, divided=True)
     half = max(SHOWN_HALF_S * state.recording.rate_hz, 8)
     for unit, tile in tiles.items():
@@ -52,7 +54,8 @@ def _draw(canvas: Canvas, state: State) -> None:
             x = tile.text(x + 1, 0, words, unit_ink(unit))
         tile.text(x + 1, 0, _figures(state, unit, tile.width - x - 1), FAINT)
         template, under = units[unit].template_at(state.place.time_s), tile.part(0, 1)
-        under.remembered(_draw_template, template, tuple(state.channels), half, unit)
+        shown = tuple(state.channels)
+        under.remembered(_draw_template, template, shown, half, shared_mv, unit_ink(unit))
 
 
 def _figures(state: State, unit: int, room: int) -> str:
@@ -66,19 +69,25 @@ def _figures(state: State, unit: int, room: int) -> str:
 
 
 def _draw_template(
-    canvas: Canvas, template: Template, shown: tuple[int, ...], half: float, unit: int
+    canvas: Canvas,
+    template: Template,
+    shown: tuple[int, ...],
+    half: float,
+    shared_mv: float,
+    ink: Ink,
 ) -> None:
-    """Draw a template scaled to its own peak, and write that peak in a free corner."""
+    """Draw a template to the shared scale or its own peak, and write that peak in a free corner."""
     wave = template.wave[list(shown)]
-    scale_mv = float(np.abs(wave).max()) or 1.0
+    peak_mv = float(np.abs(wave).max())
+    scale_mv = shared_mv or peak_mv or 1.0
     channels = strongest_channels(wave, canvas.width // MIN_CHANNEL_COLUMNS)
     samples = np.arange(wave.shape[1]) - wave.shape[1] // 2
     for channel, (x, width) in zip(
         channels, split_evenly(canvas.width, len(channels)), strict=True
     ):
         plot = Plot(canvas.part(x, 0, width), (-half, half), (-scale_mv, scale_mv))
-        plot.line(samples, wave[channel], unit_ink(unit))
-    label = voltage_label(float(f"{scale_mv:.2g}"))
+        plot.line(samples, wave[channel], ink)
+    label = voltage_label(float(f"{peak_mv:.2g}"))
     corners = [(x, y) for y in (canvas.height - 1, 0) for x in (0, canvas.width - len(label))]
     for x, y in corners:
         if min(x, y) >= 0 and canvas.part(x, y, len(label), 1).is_blank:

@@ -11,6 +11,7 @@ from ....engine.conditioning.filters import read_filtered
 from ....engine.conditioning.noise import noise_sd_mv
 from ....engine.model import Recording, Settings
 from ...core.drawing.frame import channels_shown, framed, joined
+from ...core.drawing.lanes import channels_for
 from ...core.drawing.scene_drawing import Hit, SceneDrawing
 from ...core.state.scene import Scene
 from ...plotting.axes import Plot, voltage_label
@@ -109,14 +110,14 @@ def _draw(canvas: Canvas, scene: Scene) -> None:
     framed(canvas, "compressed", note)
     if not page.spans:
         canvas.text(1, 1, "Nothing passes the threshold here.")
-    height = LABEL_ROWS + channels * rows
+    height, shown = LABEL_ROWS + channels * rows, channels_for(state, scene.unit, channels)
     for span in page.spans:
         line = canvas.part(0, 1 + span.line * height, None, height)
         plot = _plot(canvas, scene, span)
         if span.column == 1:
             line.text(0, 0, "skip ms", FAINT)
             line.text(0, 1, f"{span.range_s[0]:.3f} s")
-            for index, channel in enumerate(state.channels[:channels]):
+            for index, channel in enumerate(shown):
                 name = channel_name(scene, channel, GUTTER - 1)
                 line.text(0, LABEL_ROWS + index * rows + (rows - 1) // 2, name, FAINT)
         if (skipped_ms := 1000 * span.skipped_s) >= 0.05:
@@ -125,7 +126,7 @@ def _draw(canvas: Canvas, scene: Scene) -> None:
             line.text(GUTTER + span.column, 0, label, FAINT)
         first, last = (round(time_s * rate_hz) for time_s in span.range_s)
         signal = read_filtered(state.recording, settings.band, first, last + 1)
-        for index, channel in enumerate(state.channels[:channels]):
+        for index, channel in enumerate(shown):
             lane = plot.canvas.part(0, LABEL_ROWS + index * rows, None, rows)
             times_s = np.arange(first, last + 1) / rate_hz
             Plot(lane, plot.x_range, (-scale_mv, scale_mv)).line(times_s, signal[channel])
@@ -155,8 +156,10 @@ def _hit(canvas: Canvas, scene: Scene, column: int, row: int) -> Hit | None:
     return None
 
 
-def _needs(_: Canvas, scene: Scene) -> object:
-    return scene.state.decomposition, scene.page_s, scene.column_s, scene.state.visible.scale_mv
+def _needs(canvas: Canvas, scene: Scene) -> object:
+    state = scene.state
+    shown = channels_for(state, scene.unit, _shape(canvas, scene)[1])
+    return state.decomposition, scene.page_s, scene.column_s, state.visible.scale_mv, shown
 
 
 COMPRESSED = SceneDrawing("view", _draw, _needs, _overlay, _hit)

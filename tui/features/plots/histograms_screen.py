@@ -6,13 +6,14 @@ import numpy as np
 
 from ....engine.model import Indices, MuaptError
 from ...core.keys import both_ways
-from ...core.screens.display_screen import EVERY_DISPLAY, DisplayScreen, stepped
+from ...core.screens.display_screen import EVERY_DISPLAY, stepped
 from . import histograms_drawing as histograms
+from .editing_screen import EditingScreen
 
 BINS_S = (0.0005, 0.001, 0.002, 0.0025, 0.005, 0.01, 0.02, 0.05)
 
 
-class HistogramsScreen(DisplayScreen):
+class HistogramsScreen(EditingScreen):
     """The cursor selects one interval of the unit, and the histogram marks its bin."""
 
     DRAWINGS = (histograms.HISTOGRAMS,)

@@ -5,6 +5,7 @@ from textual.geometry import Region
 
 from ....engine.model import Samples, Times
 from ...core.drawing.frame import channels_shown, framed, joined
+from ...core.drawing.lanes import channels_for
 from ...core.drawing.scene_drawing import Hit, SceneDrawing
 from ...core.state.scene import Scene
 from ...plotting.axes import Plot, round_up, voltage_label
@@ -33,7 +34,9 @@ def _draw(canvas: Canvas, scene: Scene) -> None:
         scale = f"peaks within ±{voltage_label(scale_mv)}"
         steps = canvas.part(*area).steps
         peaks_mv = scene.survey.peaks_mv(np.linspace(*scene.range_s, steps + 1))
-        for channel, lane in zip(scene.state.channels, lanes[:channels], strict=False):
+        for channel, lane in zip(
+            channels_for(scene.state, scene.unit, channels), lanes, strict=False
+        ):
             name = channel_name(scene, channel, LEFT - 2)
             _draw_envelope(canvas.part(*lane), scene, name, peaks_mv[channel], scale_mv, PLAIN)
         lane_canvas = canvas.part(*lanes[channels])
@@ -93,7 +96,7 @@ def _draw_counts(rows: Canvas, scene: Scene) -> None:
 OVERVIEW = SceneDrawing(
     "view",
     _draw,
-    lambda _, scene: (scene.state.decomposition, scene.range_s, scene.survey),
+    lambda _, scene: (scene.state.decomposition, scene.range_s, scene.survey, scene.unit),
     timeline.draw_time_cursor,
     lambda canvas, scene, column, _: Hit(timeline.time_at(canvas, scene, column), scene.unit),
 )

@@ -28,7 +28,8 @@ class RasterLayout:
     def __init__(self, canvas: Canvas, scene: Scene) -> None:
         unit, shown = scene.state.decomposition.units.get(scene.unit), list(scene.state.channels)
         first = unit.templates[0].wave[shown] if unit else np.zeros((len(shown), 1), np.float32)
-        fitting = strongest_channels(first, (canvas.width - LABEL_COLUMNS) // CHANNEL_COLUMNS[0])
+        room, roomy = ((canvas.width - LABEL_COLUMNS) // each for each in CHANNEL_COLUMNS)
+        fitting = strongest_channels(first, room if len(shown) <= room else roomy)
         self.channels = [shown[index] for index in fitting]
         height = max(canvas.height - 3, 1)
         wanted = LABEL_COLUMNS + len(self.channels) * CHANNEL_COLUMNS[1]
@@ -71,7 +72,7 @@ def _draw(canvas: Canvas, scene: Scene) -> None:
         return
     note = joined(
         f"{layout.page.start + 1} to {layout.page.stop} of {scene.train.time_s.size}",
-        "others subtracted" if scene.alone else "as recorded",
+        "others subtracted" if scene.alone else "others left in",
         f"±{voltage_label(layout.scale_mv)}",
         channels_shown(len(layout.channels), len(scene.state.recording.emg_channels)),
         "superposed in grey" if scene.overlaid else "+ superposed",
@@ -109,6 +110,11 @@ def _overlay(canvas: Canvas, scene: Scene) -> None:
         return
     layout = RasterLayout(canvas, scene)
     cell = canvas.part(*layout.region(firing))
+    if (mark_s := scene.state.mark_s) is not None and not scene.overlaid:
+        first_s, last_s = sorted((mark_s, scene.train.time_s[firing]))
+        for each in layout.page:
+            if first_s <= scene.train.time_s[each] <= last_s:
+                canvas.part(*layout.region(each)).text(0, 0, "v", NOTICE | REVERSE)
     if scene.overlaid:
         waves = _read(scene, range(firing, firing + 1))[0]
         for channel, lane in layout.lanes(cell):

@@ -4,17 +4,19 @@ from typing import ClassVar
 
 from ....engine.analysis.muap.potentials import overlapping_units
 from ....engine.model import MuaptError
+from ...core.actions.viewing import switch_one_scale
 from ...core.keys import Binding, both_ways
-from ...core.screens.display_screen import EVERY_DISPLAY, DisplayScreen, stepped
+from ...core.screens.display_screen import EVERY_DISPLAY, stepped
 from ...core.state.scene import no_unit
 from ...core.wording import counted, later
 from . import raster_drawing as raster
 from . import templates_drawing as templates
+from .editing_screen import UNIT_EDITS, EditingScreen
 
 HALVES_S = (0.0005, 0.001, 0.002, 0.003, 0.005, 0.01, 0.02)
 
 
-class ShapeScreen(DisplayScreen):
+class ShapeScreen(EditingScreen):
     def zoom(self, direction: int) -> None:
         self.change(half_s=stepped(self.scene.half_s, HALVES_S, direction))
 
@@ -22,6 +24,7 @@ class ShapeScreen(DisplayScreen):
 class TemplatesScreen(ShapeScreen):
     DEFAULT_CSS = "TemplatesScreen #view { height: 1.4fr; }"
     DRAWINGS = templates.ALL_TEMPLATES, templates.THROUGH_TIME
+    EDITS = UNIT_EDITS
     KEYS = EVERY_DISPLAY.plus(
         "Templates",
         *both_ways(
@@ -30,6 +33,13 @@ class TemplatesScreen(ShapeScreen):
             "step_template",
             "The unit's previous/next template",
             "through time",
+        ),
+        Binding(
+            "templates.one_scale",
+            ("|",),
+            lambda s: switch_one_scale(s.controller),
+            "One scale for all templates, or not",
+            "scale",
         ),
     )
 

@@ -6,7 +6,7 @@ from textual.geometry import Region
 from ....engine.analysis.muap.potentials import template_change, template_waves
 from ....engine.model import Template, Unit
 from ...core.drawing.frame import channels_shown, framed, joined, page_with, shown_of
-from ...core.drawing.lanes import strongest_channels
+from ...core.drawing.lanes import channel_numbers, shared_scale_mv, strongest_channels
 from ...core.drawing.scene_drawing import Hit, SceneDrawing
 from ...core.drawing.tiles import tile_at, unit_tiles
 from ...core.state.scene import Scene, no_unit
@@ -18,10 +18,17 @@ from . import parts
 CHANNEL_COLUMNS = 12  # at least, where the screen is wide enough
 STEP_COLUMNS = 15, 30  # the least and the most for each template through time
 GUTTER = 8
+MOST_CHANNELS = 8  # with more, each unit is shown on its strongest
+STRONGEST = 3
+
+
+def _lanes(scene: Scene) -> int:
+    channels = len(scene.state.recording.emg_channels)
+    return channels if channels <= MOST_CHANNELS else STRONGEST
 
 
 def _tiles(canvas: Canvas, scene: Scene) -> dict[int, Region]:
-    channels = len(scene.state.recording.emg_channels)
+    channels = _lanes(scene)
     area = Region(0, 1, canvas.width, canvas.height - 2)
     return unit_tiles(
         area, scene.units, (scene.unit,), (max(channels * CHANNEL_COLUMNS, 19), 4), 3.5 * channels
@@ -36,7 +43,13 @@ def _at_cursor(canvas: Canvas, scene: Scene) -> dict[int, Template]:
 def _draw_all(canvas: Canvas, scene: Scene) -> None:
     tiles, channels = _tiles(canvas, scene), len(scene.state.recording.emg_channels)
     order = f"channels 1 to {channels} from the left" if channels > 1 else ""
-    note = joined(shown_of(len(tiles), len(scene.units)), "at the cursor", order)
+    lanes, shared_mv = _lanes(scene), shared_scale_mv(scene.state)
+    note = joined(
+        shown_of(len(tiles), len(scene.units)),
+        f"all ±{voltage_label(shared_mv)}" if shared_mv else "",
+        "at the cursor",
+        order if lanes == channels else "each on its strongest channels",
+    )
     framed(canvas, "templates", note)
     if not tiles:
         canvas.text(1, 1, no_unit())
@@ -44,11 +57,14 @@ def _draw_all(canvas: Canvas, scene: Scene) -> None:
     for unit, template in _at_cursor(canvas, scene).items():
         tile, scale_mv = canvas.part(*tiles[unit]), float(np.abs(template.wave).max()) or 1.0
         name = scene.state.decomposition.units[unit].name
-        label = f"±{voltage_label(scale_mv)}  {name}".rstrip()
+        shown = strongest_channels(template.wave, lanes)
+        which = f"{channel_numbers(shown)}  " if lanes < channels else ""
+        label = f"{'peak ' if shared_mv else '±'}{voltage_label(scale_mv)}  {which}{name}".rstrip()
+        scale_mv = shared_mv or scale_mv
         tile.part(0, 0, tile.width - 1).text(parts.label_unit(tile, 1, unit) + 1, 0, label, FAINT)
-        width = (tile.width - 1) // channels
-        for channel, wave in enumerate(template.wave):
-            x = 1 + channel * width
+        width = (tile.width - 1) // lanes
+        for lane, wave in enumerate(template.wave[shown]):
+            x = 1 + lane * width
             parts.draw_potential(tile.part(x, 1, width - 1), wave, scene, scale_mv, unit_ink(unit))
             draw_lag_axis(canvas.part(tiles[unit].x + x, bottom, width - 1), scene.half_s)
 
@@ -131,7 +147,7 @@ def _hit_step(canvas: Canvas, scene: Scene, column: int, row: int) -> Hit | None
 ALL_TEMPLATES = SceneDrawing(
     "view",
     _draw_all,
-    lambda canvas, scene: (scene.state.decomposition, scene.half_s, _at_cursor(canvas, scene)),
+    lambda canvas, s: (s.state.decomposition, s.half_s, s.state.view, _at_cursor(canvas, s)),
     lambda canvas, scene: parts.mark_selected(canvas, _tiles(canvas, scene), scene),
     _hit_unit,
 )

@@ -2,6 +2,7 @@
 
 from math import isclose
 
+import numpy as np
 from textual.geometry import Region
 
 from ...core.drawing.findings import mark_excluded, mark_findings
@@ -10,7 +11,7 @@ from ...core.drawing.trains import force_outline
 from ...core.state.scene import Scene
 from ...plotting.axes import Plot, draw_cursor, draw_x_axis, round_up
 from ...plotting.canvas import Canvas
-from ...plotting.ink import FAINT, PLAIN, Ink
+from ...plotting.ink import FAINT, NOTICE, PLAIN, REVERSE, Ink
 
 LEFT, RIGHT = 10, 7  # columns for the scale on each side
 MAX_STRIP_ROWS = 12
@@ -50,7 +51,21 @@ def draw_time_axis(canvas: Canvas, scene: Scene) -> None:
 
 def draw_time_cursor(canvas: Canvas, scene: Scene) -> None:
     area = plot_area(canvas, scene)
-    draw_cursor(Plot(canvas.part(area.x, area.y, area.width), scene.range_s), scene.time_s)
+    plot = Plot(canvas.part(area.x, area.y, area.width), scene.range_s)
+    draw_mark(plot, scene)
+    draw_cursor(plot, scene.time_s)
+
+
+def draw_mark(plot: Plot, scene: Scene) -> None:
+    """Draw the mark, if there is one, and a bar along the top from there to the cursor."""
+    if (mark_s := scene.state.mark_s) is None:
+        return
+    first, last = sorted(
+        plot.column(np.clip(each, *plot.x_range)) for each in (mark_s, scene.time_s)
+    )
+    plot.canvas.text(first, 0, "─" * (last - first + 1), NOTICE)
+    plot.rule(mark_s, NOTICE)
+    plot.canvas.text(plot.column(mark_s), 0, "v", NOTICE | REVERSE)
 
 
 def time_at(canvas: Canvas, scene: Scene, column: int) -> float:

@@ -16,6 +16,7 @@ from ...core.wording import later
 from . import overview_drawing as overview
 from . import timeline
 from . import trains_drawing as trains
+from .editing_screen import EditingScreen
 
 LEAST_SPAN_S = 0.25
 RATE_WINDOWS_S = (0.4, 0.5, 0.6, 0.7, 0.8)
@@ -37,7 +38,17 @@ _ALONG_TIME = EVERY_DISPLAY.plus(
 )
 
 
-class TimeScreen(DisplayScreen):
+def zoom_along_time(screen: DisplayScreen, direction: int) -> None:
+    """Halve or double the span, and keep the cursor in its column."""
+    scene = screen.scene
+    whole_s = scene.state.recording.duration_s
+    halves_s = [whole_s / 2**n for n in range(24, 0, -1) if whole_s / 2**n >= LEAST_SPAN_S]
+    span_s = stepped(scene.span_s, [*halves_s, whole_s], direction)
+    before_s = (scene.time_s - scene.start_s) * span_s / scene.span_s
+    screen.change(span_s=span_s, start_s=scene.time_s - before_s)
+
+
+class TimeScreen(EditingScreen):
     KEYS = _ALONG_TIME
     LEGEND: ClassVar[dict[str, str]] = {
         "▲ ▼": "In red: an interval that is too long, or too short, among its neighbours",
@@ -60,13 +71,7 @@ class TimeScreen(DisplayScreen):
         self.change(start_s=scene.start_s + direction * scene.span_s)
 
     def zoom(self, direction: int) -> None:
-        """Halve or double the span, and keep the cursor in its column."""
-        scene = self.scene
-        whole_s = scene.state.recording.duration_s
-        halves_s = [whole_s / 2**n for n in range(24, 0, -1) if whole_s / 2**n >= LEAST_SPAN_S]
-        span_s = stepped(scene.span_s, [*halves_s, whole_s], direction)
-        before_s = (scene.time_s - scene.start_s) * span_s / scene.span_s
-        self.change(span_s=span_s, start_s=scene.time_s - before_s)
+        zoom_along_time(self, direction)
 
     def to_outlier(self, direction: int) -> None:
         scene = self.scene

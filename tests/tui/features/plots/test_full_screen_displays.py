@@ -9,10 +9,12 @@ from muapt.tui.features.main.screen import MainScreen
 KEYS = {
     "templates": "t",
     "raster": "w",
+    "points": ";",
     "bars": "b",
     "dots": "I",
     "rates": "f",
     "histograms": "h",
+    "correlograms": "^",
     "compressed": "z",
     "overview": "O",
 }
@@ -83,7 +85,8 @@ async def test_every_key_of_every_display_is_answered_in_ascii(
             screen = operator.app.screen
             own = screen.KEYS.groups.values()
             keys = [each.keys[0] for group in own for each in group if each.keys[0] != "enter"]
-            await operator.press(*(each for each in keys if each not in ("G", "o")))
+            asking = "G", "o", "p", "s" * (key == ";")
+            await operator.press(*(each for each in keys if each not in asking))
             assert operator.app.screen is screen
             assert all(pane.text.isascii() for pane in screen.query(Pane))
             for row in range(0, size[1], 5):

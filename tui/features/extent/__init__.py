@@ -1,0 +1,1 @@
+"""Making a new unit from a waveform, with an extent that the operator sets."""
