@@ -64,11 +64,14 @@ class TrainingScreen(MainScreen):
 
     def __init__(self, session: Session, truth: Annotation) -> None:
         super().__init__(session)
-        self.scorer = Scorer(truth)
+        self._truth, self.scorer = truth, Scorer(truth)
 
     @classmethod
     def default_keys(cls, main_keys: KeyTable[Any]) -> KeyTable[Any]:
         return with_score_key(main_keys, lambda c: cast(TrainingScreen, c.screen).scorer.show(c))
+
+    def anew(self) -> MainScreen:
+        return TrainingScreen(self.controller.session, self._truth)
 
     def redraw_now(self) -> None:
         super().redraw_now()
@@ -124,6 +127,16 @@ class MuaptApp(BaseApp, inherit_bindings=False):
         if listing is None:
             await self.push_screen(listing := SessionsScreen())
         listing.return_from(self.left[-1].path, to_next=message.to_next)
+        await self._apply_keys()
+
+    async def on_base_app_recording_reread(self, message: BaseApp.RecordingReread) -> None:
+        old = next(each for each in self.screen_stack if isinstance(each, MainScreen))
+        while old in self.screen_stack:
+            await self.pop_screen()
+        new = old.anew()
+        new.controller.selection = old.controller.selection
+        await self.push_screen(new)
+        new.say(message.notice)
         await self._apply_keys()
 
     async def on_keyed_screen_ready(self) -> None:

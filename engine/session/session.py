@@ -38,6 +38,7 @@ class Session:
         self._mutex = RLock()
         try:
             self._decomposition, self._place = store.load()
+            self._options = store.link().options  # that the recording is read with
         except BaseException:
             store.close()
             raise
@@ -248,6 +249,13 @@ class Session:
             if found != self._decomposition:
                 self._decomposition = found
             self._place = self._place.valid_in(found)
+            if (options := self.link.options) != self._options:  # another writer corrected them
+                self._recording, self._options = None, options
+
+    def _reread(self, recording: Recording) -> None:
+        """Go on with the recording as a correction reads it, and the templates that it scaled."""
+        self._recording, self._decomposition = recording, self._store.load()[0]
+        self._options = self.link.options
 
     def _check_recording(self) -> None:
         """Raise `MuaptError` if the file of an open recording has changed, as any read does."""

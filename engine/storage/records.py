@@ -61,6 +61,15 @@ class Note:
 
 
 @dataclass(frozen=True)
+class Correction:
+    """The reading options on the other side of a correction, and when it was made or undone."""
+
+    options: dict[str, Any]
+    edit: int  # the state that was current
+    edits: int  # how many had ever been made
+
+
+@dataclass(frozen=True)
 class Summary:
     """A line of the session list. It is read without the recording or the firings."""
 

@@ -24,7 +24,7 @@ from .history import ENTRY_COLUMNS, HistoryTree, Route, entry_from, last_edit
 from .lock import NO_LOCKS, WriterLock, current_user, lacks_locks
 from .notes import LogBook
 from .recording_link import RecordingLink
-from .records import HistoryEntry, Place, Summary
+from .records import Correction, HistoryEntry, Place, Summary
 from .schema import migrate
 from .stale_lock import journal_of
 
@@ -119,10 +119,19 @@ class Store:
         with self.database.writing() as connection:
             facts.put(connection, recording=asdict(link))
 
-    def save_reading(self, link: RecordingLink, factor: float) -> None:
+    def corrections(self) -> tuple[list[Correction], list[Correction]]:
+        """Return the corrections in effect and those undone, each with the latest last."""
+        with self.database.reading(only_facts=True) as connection:
+            done, undone = facts.get_or(connection, "corrections", ([], []))
+            return [Correction(**c) for c in done], [Correction(**c) for c in undone]
+
+    def save_reading(
+        self, link: RecordingLink, factor: float, done: list[Correction], undone: list[Correction]
+    ) -> None:
         """Store a reading whose EMG is `factor` times as large, and scale all templates alike."""
         with self.backups.editing() as connection:
-            facts.put(connection, recording=asdict(link))
+            corrections = [list(map(asdict, each)) for each in (done, undone)]
+            facts.put(connection, recording=asdict(link), corrections=corrections)
             if factor == 1:
                 return
             now, place = _read_state(connection)

@@ -41,6 +41,12 @@ class BaseApp(App[None], inherit_bindings=False):
 
         to_next: bool = False
 
+    @dataclass
+    class RecordingReread(Message):
+        """Asks for a new workbench on the session, whose recording is read in another way now."""
+
+        notice: str
+
     def __init__(self, preferences: Preferences, main_keys: KeyTable[Any]) -> None:
         self.preferences = preferences
         self.main_keys = main_keys  # the main screen's, gathered from all features

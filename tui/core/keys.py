@@ -16,7 +16,7 @@ _EITHER = re.compile(r"(\w+)/(\w+)")
 # An action that is added to an existing screen goes here, or its key may refuse a user's old file.
 YIELDING = frozenset(
     {"graphics", "screen.graphics", "follow.graphics", "label", "exclude", "select", "renumber"}
-    | {"tracking", "responses", "recruitment", "next_session"}
+    | {"tracking", "responses", "recruitment", "next_session", "correct"}
     | {"extent", "as_recorded", "hide_fit", "one_scale", "templates.one_scale"}
     | {"show_points", "show_correlograms"}
     | {"sessions.done", "sessions.reject", "sessions.note"}

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from muapt.engine import MuaptError, ReadOptions, open_session
-from muapt.engine.model import Template, Unit
+from muapt.engine.model import Decomposition, Template, Unit
+from muapt.engine.session.correcting import correction_at_hand, step_correction
 from muapt.engine.session.opening import require_no_edited_session
 
 
@@ -47,3 +48,19 @@ def test_other_channels_start_no_second_session_unasked(edited, sessions_folder)
         require_no_edited_session(edited, ReadOptions.of(channels="a"))
     with pytest.raises(MuaptError, match="change the EMG"):
         open_session(next(sessions_folder.glob("*.muapt")), options=ReadOptions(force="b"))
+
+
+def test_corrections_are_undone_from_the_last_and_leave_the_edits(edited):
+    for options in ReadOptions(force_max=4), ReadOptions(gain=10):
+        open_session(edited, options=options).close()
+    with open_session(edited) as session:
+        step_correction(session)
+        assert session.link.options == {"force_max": 4}
+        assert session.decomposition.units[1].templates[0].wave == pytest.approx(3)
+        assert correction_at_hand(session, forward=True)
+        session.commit("none", session.decomposition, Decomposition())
+        assert not (correction_at_hand(session) or correction_at_hand(session, forward=True))
+        step_correction(session)
+        assert session.recording.force.read(0, 1) == pytest.approx(2)
+        with pytest.raises(MuaptError, match="no correction"):
+            step_correction(session)

@@ -11,6 +11,7 @@ from ....engine.storage.file_names import SUFFIX
 from ..base_app import BaseApp
 from ..controller import Controller
 from ..paths import PathSuggester
+from .undoing import follow_reading
 
 
 def watch(controller: Controller) -> None:
@@ -21,6 +22,8 @@ def watch(controller: Controller) -> None:
     if save_status.write_access.read_only and controller.screen.is_current and not controller.job:
         with suppress(MuaptError):  # what is shown stays, and the next look tries again
             save_status.write_access.catch_up()
+        if follow_reading(controller, "The force or the gain was corrected."):
+            return
         shown = controller.state
         if shown.decomposition is not session.decomposition or shown.notes != session.book.notes():
             controller.sync()
@@ -94,4 +97,5 @@ def _resume_saving(controller: Controller, notice: str) -> None:
         if controller.session.decomposition is not before:
             while controller.screen.app.screen is not controller.screen:
                 controller.screen.app.pop_screen()
-        controller.sync(notice)
+        if not follow_reading(controller, notice):
+            controller.sync(notice)

@@ -71,6 +71,10 @@ class MainScreen(ControllerScreen):
     def default_keys(cls, main_keys: KeyTable[Any]) -> KeyTable[Any]:
         return main_keys
 
+    def anew(self) -> "MainScreen":
+        """Return a screen on the same session, which holds nothing worked out from the signal."""
+        return MainScreen(self.controller.session)
+
     def panes(self) -> ComposeResult:
         yield self.pane(SIGNAL)
         with Horizontal(id="query"):

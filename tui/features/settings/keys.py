@@ -1,7 +1,8 @@
-"""The key that opens the settings."""
+"""The keys that open the settings, and the force and gain."""
 
 from ...core.controller import MainKeys
 from ...core.keys import Binding
+from .reading_screen import ReadingScreen
 from .screen import SettingsScreen
 
 KEYS: MainKeys = {
@@ -11,6 +12,12 @@ KEYS: MainKeys = {
             ("o",),
             SettingsScreen.show_on,
             "Settings: filter, threshold, acceptance, prior weight, rate window",
-        )
+        ),
+        Binding(
+            "correct",
+            ("$",),
+            ReadingScreen.show_on,
+            "Give or correct the force, its maximum and offset, and the gain",
+        ),
     ]
 }
