@@ -46,6 +46,7 @@ class Outcome:
     estimated_errors: float | None = None
     estimated_accuracy: float | None = None
     message: str = ""
+    doubts: int | None = None
 
     @property
     def ok(self) -> bool:

@@ -8,7 +8,7 @@ from itertools import chain, count
 from pathlib import Path
 
 from ..analysis.accuracy.advice import review_advice
-from ..analysis.accuracy.estimate import whole_quality
+from ..analysis.accuracy.estimate import estimate
 from ..exports import export, keeping
 from ..exports.formats import in_writing_order
 from ..methods import decompose, needs_compiling
@@ -17,6 +17,7 @@ from ..model import MuaptError, Recording
 from ..readers import read_with_options
 from ..session import Session, open_session
 from ..session.folder import agree
+from ..session.study import count_doubts, store_errors
 from ..storage.file_names import SUFFIX
 from ..storage.lock import InUseError
 from ..storage.recording_link import changed_error
@@ -46,20 +47,27 @@ def _process(task: RecordingTask) -> Outcome:
         outcome = replace(outcome, session=path, duration_s=recording.duration_s)
         with Session(Store.open(path, read_only=True), recording) as session:
             status = _reason_to_skip(session, task)
-        status = status or _decompose(task, path)
-        with Session(Store.open(path, read_only=True), recording) as session:
+        opened = (
+            Session(Store.open(path, read_only=True), recording)
+            if status
+            else open_session(task.recording, session_path=path)
+        )
+        with opened as session:
+            status = status or _decompose(task, session)
             found = session.decomposition
-            quality = whole_quality(found)
+            estimated = estimate(found)
+            store_errors(session, estimated.whole.errors)
             outcome = replace(
                 outcome,
                 units=len(found.units),
                 firings=len(found.firings),
-                estimated_errors=quality.errors,
-                estimated_accuracy=quality.accuracy,
+                estimated_errors=estimated.whole.errors,
+                estimated_accuracy=estimated.whole.accuracy,
+                doubts=count_doubts(session),
             )
             remarks = [
                 found.remark,
-                review_advice(found),
+                review_advice(found, estimated),
                 *_export(task, session),
                 *recording.warnings,
             ]
@@ -113,11 +121,10 @@ def _reason_to_skip(session: Session, task: RecordingTask) -> Status | None:
     return "kept" if whole_runs[-1:] == [run_label(task.method, dict(task.settings))] else None
 
 
-def _decompose(task: RecordingTask, path: Path) -> Status:
-    with open_session(task.recording, session_path=path) as session:
-        if status := _reason_to_skip(session, task):  # it may have changed before it was locked
-            return status
-        session.decompose(task.method, settings=dict(task.settings))
+def _decompose(task: RecordingTask, session: Session) -> Status:
+    if status := _reason_to_skip(session, task):  # it may have changed before it was locked
+        return status
+    session.decompose(task.method, settings=dict(task.settings))
     return "decomposed"
 
 

@@ -10,6 +10,7 @@ from ..exports.text import text_cell
 from .messages import Outcome
 
 HEADER = ",".join(field.name for field in fields(Outcome)) + "\n"
+_FIRST_HEADER = HEADER.replace(",doubts", "")  # of the first release
 
 
 def rows(outcomes: Sequence[Outcome]) -> list[dict[str, object]]:
@@ -40,5 +41,5 @@ def is_table(path: Path) -> bool:
     with suppress(OSError):
         if path.is_file():
             with path.open("rb") as file:
-                return file.read(len(HEADER)) == HEADER.encode()
+                return file.readline(len(HEADER)) in (HEADER.encode(), _FIRST_HEADER.encode())
     return False

@@ -15,7 +15,8 @@ from .arrays import write_mat, write_npz
 from .bids import event_rows, sidecar_of, write_sidecar
 from .emglab import ann_rows, write_eaf
 from .files import keeping, replacing, require_writable
-from .look import PLAIN, Look
+from .look import FIGURE_ENDINGS, PLAIN, Look
+from .measure_names import EXPLAINED_COLUMNS
 from .nwb import write_nwb
 from .openhdemg import write_openhdemg
 from .provenance import recorded_beside
@@ -78,7 +79,7 @@ WRITERS: Mapping[str, Mapping[str, Writer]] = {
         "units": partial(write_nwb, with_signals=False),
     },
     ".html": {"report": _write_report},
-    **dict.fromkeys((".png", ".svg", ".pdf"), _FIGURES),
+    **dict.fromkeys(FIGURE_ENDINGS, _FIGURES),
 }
 # These hold their provenance, as does a BIDS sidecar. The others get a file beside them.
 _WITH_PROVENANCE = ".eaf", ".npz", ".json", ".mat", ".nwb", ".html", ".png", ".svg", ".pdf"
@@ -114,7 +115,9 @@ def export(
     with keeping(partial(files_of, session)), ExitStack() as stack:
         require_exportable(Path(path), overwrite=overwrite, what=what)
         if _ending(Path(path)) not in _WITH_PROVENANCE and len(targets_of(Path(path), what)) == 1:
-            stack.enter_context(recorded_beside(Path(path), snapshot.provenance))
+            columns = EXPLAINED_COLUMNS.get(_chosen(Path(path), what))
+            made = {**snapshot.provenance, **({"columns": columns} if columns else {})}
+            stack.enter_context(recorded_beside(Path(path), made))
         # No file takes its name until all are written.
         for target, write in _writers(Path(path), what).items():
             write(snapshot, stack.enter_context(replacing(target, overwrite=overwrite)))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ..model import MuaptError
 
+FIGURE_ENDINGS = ".png", ".svg", ".pdf"
 COLUMNS_MM = {"single": 85.0, "double": 175.0}
 WIDTH_RANGE_MM = 50, 1000
 

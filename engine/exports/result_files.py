@@ -8,11 +8,11 @@ from ..analysis.facts import as_json
 from ..model import MuaptError
 from ..model.extras import require
 from .files import keeping, replacing, require_writable
+from .look import FIGURE_ENDINGS, Look
 from .provenance import Provenance, as_text, recorded_beside
 from .reports.results import Result
 from .text import text_cell
 
-FIGURE_ENDINGS = ".png", ".svg", ".pdf"
 ENDINGS = ".csv", ".json", *FIGURE_ENDINGS
 
 
@@ -26,7 +26,9 @@ def require_result_file(path: Path, inputs: Iterable[Path], *, overwrite: bool) 
         require_writable(path, overwrite=overwrite)
 
 
-def write_result(result: Result, path: Path, made: Provenance, *, overwrite: bool) -> None:
+def write_result(
+    result: Result, path: Path, made: Provenance, look: Look, *, overwrite: bool
+) -> None:
     """Write the table, the JSON or the figure, as the path's ending says."""
     facts = as_json(result.facts)
     made = {**made, "study": {k: v for k, v in facts.items() if not isinstance(v, list | dict)}}
@@ -35,7 +37,7 @@ def write_result(result: Result, path: Path, made: Provenance, *, overwrite: boo
         if path.suffix.lower() in FIGURE_ENDINGS:
             from .figures import write_charts
 
-            write_charts(result, scratch, made)
+            write_charts(result, scratch, made, look)
         elif path.suffix.lower() == ".json":
             scratch.write_text(as_text(facts | {"provenance": made}, 2) + "\n", "utf-8")
         else:

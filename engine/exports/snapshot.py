@@ -15,6 +15,7 @@ from ..readers import ReadOptions
 from ..readers.channel_roles import in_percent
 from .look import PLAIN, Look
 from .provenance import provenance_of
+from .rejections import rejection_warnings
 
 if TYPE_CHECKING:  # slow to import
     from ..session import Session
@@ -45,7 +46,7 @@ class Snapshot:
         link = session.link
         self.session, self._progress = session, progress
         self._force_max = ReadOptions(force_max=force_max).force_max  # which checks it
-        self.warnings: list[str] = []  # what the writer could not do as the format expects
+        self.warnings: list[str] = []  # of each way in which the file could mislead
         self.name, self.rate_hz, self.samples = link.name, link.rate_hz, link.samples
         self.duration_s = link.samples / link.rate_hz
         self.look = look
@@ -59,6 +60,7 @@ class Snapshot:
         self.units = [self.decomposition.units[unit] for unit in chosen]
         if selection.accepted and not chosen:
             self.warnings.append(f"No unit of {self.name} is accepted, so none is written.")
+        self.warnings += rejection_warnings(self.name, self.units, session.summary().state)
         first_s, last_s = self.range_s
         self.notes = [note for note in session.book.notes() if first_s <= note.time_s <= last_s]
         given = {"force_max": force_max, "selection": str(selection)}

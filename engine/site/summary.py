@@ -34,7 +34,11 @@ def facts(verdict: Verdict) -> dict[str, Any]:
         **{key: measures.typical(key) for key in TYPICAL},
         "explained": measures.explained,
         "estimated_accuracy": measures.estimated_accuracy,
-        "units": [asdict(unit) for unit in measures.units],
+        "units": [
+            # In the table of units, peak_to_peak_mv is of the filtered template.
+            asdict(unit) | {"unfiltered_peak_to_peak_mv": unit.peak_to_peak_mv}
+            for unit in measures.units
+        ],
     }
 
 

@@ -112,7 +112,7 @@ def _echo_ranking(outcomes: Sequence["engine.Outcome"]) -> None:
         (
             outcome.recording.relative_to(root),
             outcome.status,
-            or_dash(outcome.estimated_errors, ".0f"),
+            or_dash(outcome.doubts, "d"),
             or_dash(outcome.estimated_accuracy, ".3f"),
             or_dash(outcome.units, "d"),
             or_dash(outcome.firings, "d"),
@@ -121,7 +121,7 @@ def _echo_ranking(outcomes: Sequence["engine.Outcome"]) -> None:
         for outcome in outcomes
     ]
     echo_table(
-        [("recording", "status", "errors", "accuracy", "units", "firings", "session"), *rows]
+        [("recording", "status", "doubts", "accuracy", "units", "firings", "session"), *rows]
     )
     for row, outcome in reversed(list(zip(rows, outcomes, strict=True))):  # failures stay in view
         if outcome.message:

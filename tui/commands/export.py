@@ -13,8 +13,10 @@ from .parameters import (
     ORDER,
     OVERWRITE,
     RENUMBER,
+    TITLE,
     TO,
     UNITS,
+    WIDTH,
     argument,
     flag,
     selection_of,
@@ -42,8 +44,8 @@ def export(
     to_s: float | None = TO,
     order: str | None = ORDER,
     renumber: bool = RENUMBER,
-    width: str = flag("--width", "WIDTH", "A figure's: single or double column, or mm.", "double"),
-    title: str | None = flag("--title", "TEXT", "A title over a figure."),
+    width: str = WIDTH,
+    title: str | None = TITLE,
 ) -> None:
     """Write a session's firings, a table or a figure to a file.
 

@@ -26,9 +26,12 @@ def info(
     with read_input(path, options) as (recording, session):
         facts = _facts(recording)
         if session:
+            from ...engine.session.study import doubts_if_quick
+
             summary = session.summary()
             facts |= {key: getattr(summary, key) for key in _COUNTS}
             facts |= _quality_facts(session.decomposition) | _notes_facts(session)
+            facts["doubts"] = doubts_if_quick(session)
             facts["provenance"] = provenance_of(session)
             facts["findings"] = finding_facts(session.decomposition.findings)
     warn(facts["warnings"])
@@ -77,7 +80,7 @@ def _quality_facts(decomposition: "engine.Decomposition") -> dict[str, Any]:
     return {
         "estimated_accuracy": whole.accuracy,
         "estimated_errors": whole.errors,
-        "review_advice": review_advice(decomposition),
+        "review_advice": review_advice(decomposition, found),
         "unit_quality": [
             {
                 "unit": unit,
@@ -150,10 +153,8 @@ def _echo_notes(facts: dict[str, Any]) -> None:
 
 
 def _echo_quality(facts: dict[str, Any]) -> None:
-    echo(
-        f"Estimated: {facts['estimated_accuracy']:.1%} accuracy, "
-        f"{counted(round(facts['estimated_errors']), 'error')} to review"
-    )
+    left = "" if facts["doubts"] is None else f", {counted(facts['doubts'], 'doubt')} left"
+    echo(f"Estimated: {facts['estimated_accuracy']:.1%} accuracy{left}")
     rows = [("unit", "firings", "accuracy", "missed", "false")]
     for each in facts["unit_quality"]:
         accuracy = f"{each['estimated_accuracy']:.1%}" if each["firings"] else "-"

@@ -115,6 +115,8 @@ FROM = flag("--from", "S", "Only the time from this second.")
 TO = flag("--to", "S", "Only the time up to this second.")
 ORDER = flag("--order", "KEY", "Order the units by number, recruitment or size.")
 RENUMBER = switch("--renumber", "Number the units from 1, in that order.")
+WIDTH = flag("--width", "WIDTH", "A figure's: single or double column, or mm.", "double")
+TITLE = flag("--title", "TEXT", "A title over a figure.")
 
 
 def selection_of(context: Context) -> "Selection":

@@ -48,7 +48,7 @@ def report(
     from ...engine.exports import files
     from ...engine.exports.provenance import provenance_of, recorded_beside
     from ...engine.exports.reports import muap_html, muap_tables
-    from ...engine.exports.reports.sites import site_of, unit_table
+    from ...engine.exports.reports.sites import site_of, table_warnings, unit_table
     from ...engine.exports.tables import lines_of
     from ...engine.model import MuaptError
 
@@ -71,7 +71,7 @@ def report(
         echo(f"The report is in {html}.", err=True)
     if csv:
         table = "".join(lines_of(unit_table(sites, [str(path) for path in paths])))
-        warn(f"{site.recording.name} has no unit to list." for site in sites if not site.units)
+        warn(each for site in sites for each in table_warnings(site))
         if printed:
             for line in table.splitlines():
                 echo(line)

@@ -1,9 +1,16 @@
 """`muapt` with no command: the list of sessions."""
 
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
 from typer import Context
 
+from ... import engine
 from .output import echo, echo_table, on_terminal, warn
 from .screens import show
+
+if TYPE_CHECKING:
+    from ...engine.session import Summary
 
 
 def show_sessions(context: Context) -> None:
@@ -26,7 +33,7 @@ def show_sessions(context: Context) -> None:
             summary.units,
             summary.firings,
             summary.edits,
-            "?" if summary.estimated_errors is None else f"{summary.estimated_errors:.0f}",
+            _doubts(summary),
             f"{summary.modified.astimezone():%Y-%m-%d %H:%M}",
             summary.path,
             summary.state,
@@ -35,6 +42,16 @@ def show_sessions(context: Context) -> None:
         for summary in summaries
         if not summary.problem
     ]
-    figures = ("place_s", "units", "firings", "edits", "errors")
+    figures = ("place_s", "units", "firings", "edits", "doubts")
     echo_table([("recording", "mode", *figures, "changed", "session", "state", "note"), *rows])
     warn(summary.problem for summary in summaries if summary.problem)
+
+
+def _doubts(summary: "Summary") -> int | str:
+    count = summary.doubts
+    if count is None:
+        from ...engine.session.study import doubts_if_quick
+
+        with suppress(engine.MuaptError), engine.Session.open(summary.path, read_only=True) as own:
+            count = doubts_if_quick(own)
+    return "?" if count is None else count

@@ -11,10 +11,11 @@ from typer import Context
 from ... import engine
 from .inputs import provenance
 from .output import echo, echo_json, warn
-from .parameters import argument, flag
+from .parameters import argument, flag, selection_of
 from .screens import print_page
 
 if TYPE_CHECKING:
+    from ...engine.exports.look import Look
     from ...engine.exports.reports.results import Result
     from ...engine.exports.reports.studied import Studied
 
@@ -26,16 +27,26 @@ RESULT_FILES = flag(
 
 
 @contextmanager
-def read_studied(path: Path) -> Iterator[tuple["Studied", "engine.Session | None"]]:
-    """Yield the trains of a table of firings, or those of a session with that session."""
+def read_studied(
+    context: Context, path: Path
+) -> Iterator[tuple["Studied", "engine.Session | None"]]:
+    """Yield the trains of a table of firings, or a session's chosen ones with that session."""
+    from ...engine.exports.rejections import rejection_warnings
     from ...engine.exports.reports.studied import Studied
     from ...engine.readers.annotations.formats import read_annotation
     from ...engine.session import is_session
 
+    selection = selection_of(context)
     if is_session(path):
         with engine.Session.open(path, read_only=True) as session:
-            link = session.link
-            yield Studied.of_session(link.name, session.decomposition, link.duration_s), session
+            link, found = session.link, session.decomposition
+            warn(rejection_warnings(link.name, (), session.summary().state))
+            yield Studied.of_session(link.name, found, link.duration_s, selection), session
+    elif str(selection):
+        raise engine.MuaptError(
+            f"{path} is a table of firings, which is measured whole. To choose units or time, "
+            "make a session of it with muapt open RECORDING --annotation."
+        )
     else:
         annotation = read_annotation(path)
         warn(annotation.warnings)
@@ -51,11 +62,18 @@ def require_exports(
     from ...engine.exports.result_files import require_result_file
 
     if exports := context.params["exports"]:
+        _look_of(context)
         opened = [each for each in sessions if each]
         context.meta[_MADE] = {**provenance(context), "sessions": list(map(provenance_of, opened))}
         inputs = [*files, *(file for each in opened for file in files_of(each))]
         for path in exports:
             require_result_file(Path(path), inputs, overwrite=context.params["overwrite"])
+
+
+def _look_of(context: Context) -> "Look":
+    from ...engine.exports.look import Look
+
+    return Look(context.params["width"], context.params["title"] or "")
 
 
 def put_out(context: Context, result: "Result") -> None:
@@ -65,7 +83,8 @@ def put_out(context: Context, result: "Result") -> None:
     from ..core.drawing.results import result_blocks
 
     for path in dict.fromkeys(context.params["exports"] or ()):
-        write_result(result, Path(path), context.meta[_MADE], overwrite=context.params["overwrite"])
+        made, overwrite = context.meta[_MADE], context.params["overwrite"]
+        write_result(result, Path(path), made, _look_of(context), overwrite=overwrite)
         echo(f"Wrote {path}.", err=True)
     if context.params["as_json"]:
         warn(result.cautions)

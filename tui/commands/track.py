@@ -8,7 +8,7 @@ from typer import Context
 from ... import engine
 from .inputs import read_session
 from .output import echo
-from .parameters import AS_JSON, ASCII, OVERWRITE, argument, flag, switch
+from .parameters import AS_JSON, ASCII, OVERWRITE, TITLE, WIDTH, argument, flag, switch
 from .progress import progress_bar
 from .studies import RESULT_FILES, put_out, require_exports
 
@@ -21,6 +21,8 @@ def track(
     ),
     renumber: bool = switch("--renumber", "Give the later sessions the first one's numbers."),
     exports: list[Path] | None = RESULT_FILES,
+    width: str = WIDTH,
+    title: str | None = TITLE,
     as_json: bool = AS_JSON,
     overwrite: bool = OVERWRITE,
     ascii_only: bool = ASCII,

@@ -4,19 +4,20 @@ from collections.abc import Iterable
 
 from ...identity.splitting import MIXED_SHARE, foreign_share
 from ...model import Decomposition
-from .estimate import estimate
+from .estimate import Estimate, estimate
 
 USABLE_ACCURACY = 0.9  # the usual bar for reporting motor units' firings
 NOTABLE_SHARE = 0.02  # of the firings, from which a cause is named
 MOST_NAMED = 5  # units
 
 
-def review_advice(decomposition: Decomposition) -> str:
+def review_advice(decomposition: Decomposition, found: Estimate | None = None) -> str:
     """Return a warning with its reasons, or an empty string if the estimate gives no cause.
 
-    A unit in pieces, or two in one, is a cause however well the others did.
+    A unit in pieces, or two in one, is a cause however well the others did. `found` is the
+    decomposition's estimate, if the caller has it already.
     """
-    found = estimate(decomposition)
+    found = found or estimate(decomposition)
     accuracy, notable = found.whole.accuracy, NOTABLE_SHARE * found.whole.firings
     free = [id_ for id_, unit in decomposition.units.items() if not (unit.accepted or unit.unmixed)]
     mixed = [id_ for id_ in free if foreign_share(decomposition.train(id_)) > MIXED_SHARE]

@@ -55,6 +55,11 @@ class Site:
     accuracies: Mapping[int, float | None] = field(default_factory=dict)  # estimated
     facts: Mapping[str, Any] = field(default_factory=dict)  # about the session, for programs
     remarks: Sequence[str] = ()  # and in words
+    rejected: bool = False  # the whole session, by the operator
+
+    @property
+    def pooled_units(self) -> list[UnitReport]:
+        return [each for each in self.units if not self.rejected and each.unit.flaw != "rejected"]
 
     @property
     def force_unit(self) -> str | None:
@@ -138,16 +143,18 @@ def _measure_unit(recording: Recording, unit: Unit, train: Train, muap: Muap | N
 
 
 def pool(sites: Sequence[Site]) -> list[Pooled]:
-    """Return each measure's statistics over all units that have it, each unit counted once."""
+    """Return each measure's statistics over the units that have it and are not rejected."""
     return [_pooled(measure, sites) for measure in MEASURES]
 
 
 def _pooled(measure: Measure, sites: Sequence[Site]) -> Pooled:
-    values = [unit.values[measure.key] for site in sites for unit in site.units]
+    values = [unit.values[measure.key] for site in sites for unit in site.pooled_units]
     known = np.array([value for value in values if not isinstance(value, Absent)], float)
     units = {measure.unit}
     if measure in FORCE:
-        units = {site.force_unit for site in sites if site.force_unit is not None} or units
+        units = {
+            s.force_unit for s in sites if s.force_unit is not None and not s.rejected
+        } or units
     if len(units) > 1:
         absent: Value = Absent("the sites' forces are in different units")
         return Pooled(measure, "", 0, dict.fromkeys(STATISTICS, absent))

@@ -1,5 +1,6 @@
 """Figures, drawn with no display. Importing this needs matplotlib, and is slow."""
 
+import textwrap
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,6 +10,7 @@ from pathlib import Path
 from matplotlib import style
 from matplotlib.figure import Figure
 
+from ..look import Look
 from ..provenance import Provenance, as_text
 from ..reports.results import Result
 from ..snapshot import Snapshot
@@ -28,6 +30,7 @@ _DRAWINGS = {
     "signal": draw_signal,
 }
 MM_PER_INCH = 25.4
+TITLE_MM = 1.9  # the width of a title's character, with some to spare
 _STYLE = {
     "text.parse_math": False,  # a name with two dollar signs is still a name
     "font.size": 7,
@@ -47,8 +50,7 @@ _STYLE = {
 
 
 def write_figure(what: str, snapshot: Snapshot, path: Path) -> None:
-    with _saved_figure(snapshot.look.title, path, snapshot.provenance) as figure:
-        figure.set_figwidth(snapshot.look.width_mm / MM_PER_INCH)
+    with _saved_figure(snapshot.look, path, snapshot.provenance) as figure:
         if snapshot.units:
             _DRAWINGS[what](figure, snapshot)
         else:
@@ -56,19 +58,19 @@ def write_figure(what: str, snapshot: Snapshot, path: Path) -> None:
         snapshot.progress(0.9)
 
 
-def write_charts(result: Result, path: Path, provenance: Provenance) -> None:
-    with _saved_figure(result.title, path, provenance) as figure:
+def write_charts(result: Result, path: Path, provenance: Provenance, look: Look) -> None:
+    with _saved_figure(look, path, provenance) as figure:
         draw_charts(figure, result)
 
 
 @contextmanager
-def _saved_figure(title: str, path: Path, provenance: Provenance) -> Iterator[Figure]:
+def _saved_figure(look: Look, path: Path, provenance: Provenance) -> Iterator[Figure]:
     """Yield an empty figure in the project's style, and save it afterwards."""
     with style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # it is drawn as a box
-        figure = Figure((10, 3), layout="constrained")
-        if title:
-            figure.suptitle(one_line(title))
+        figure = Figure((look.width_mm / MM_PER_INCH, 3), layout="constrained")
+        if look.title:
+            figure.suptitle(textwrap.fill(one_line(look.title), round(look.width_mm / TITLE_MM)))
         yield figure
         content = BytesIO()  # matplotlib hides a failed write of a PDF behind errors of its own
         kind = path.suffix[1:].lower()

@@ -25,7 +25,8 @@ def label_of(unit: Unit) -> str:
     name = one_line(unit.name)
     if len(name) > LONGEST_NAME:
         name = name[: LONGEST_NAME - 1] + "…"
-    return f"MU {unit.id} {name}".rstrip()
+    words = f"MU {unit.id} {name}".rstrip()
+    return f"{words} ({unit.flaw})" if unit.flaw else words
 
 
 def set_height(figure: Figure, inches: float) -> None:

@@ -13,6 +13,7 @@ from ...analysis.muap.measures import FORCE, NOISE, RHYTHM, SHAPE, Absent, Measu
 from ...analysis.muap.report import STATISTICS, Site, UnitReport, pool
 from ...analysis.muap.size_and_complexity import EDGE_MV, HALF_S, LEVEL_NOISES
 from ...model import Times
+from ..measure_names import with_full_names
 from ..text import one_line
 
 PURPOSE = "This report measures. It does not diagnose."
@@ -54,7 +55,8 @@ def _footnotes(marks: dict[str, str]) -> list[str]:
 
 
 def label_of(report: UnitReport) -> str:
-    return f"MU {report.unit.id} {one_line(report.unit.name)}".rstrip()
+    words = f"MU {report.unit.id} {one_line(report.unit.name)}".rstrip()
+    return f"{words} ({report.unit.flaw})" if report.unit.flaw else words
 
 
 def about(site: Site) -> list[str]:
@@ -135,6 +137,8 @@ def pooled_table(sites: Sequence[Site]) -> Table:
         for file, count in sources.items()
         if count > 1
     ]
+    if rejected := sum(len(site.units) - len(site.pooled_units) for site in sites):
+        notes.append(f"Rejected units, and those of rejected sessions, are left out: {rejected}.")
     title = f"Pooled over {len(sites)} site{'s' * (len(sites) != 1)}"
     return Table(title, ["measure", "units", *STATISTICS], [], rows, notes)
 
@@ -190,10 +194,12 @@ def report_facts(sites: Sequence[Site], sessions: Sequence[str]) -> dict[str, An
             }
             for site, session in zip(sites, sessions, strict=True)
         ],
-        "pooled": {
-            each.measure.key: {"unit": each.unit, "units": each.count} | _facts(each.statistics)
-            for each in pool(sites)
-        },
+        "pooled": with_full_names(
+            {
+                each.measure.key: {"unit": each.unit, "units": each.count} | _facts(each.statistics)
+                for each in pool(sites)
+            }
+        ),
     }
 
 
@@ -201,12 +207,13 @@ def _unit_facts(site: Site, report: UnitReport) -> dict[str, Any]:
     return {
         "unit": report.unit.id,
         "name": report.unit.name,
+        "unit_name": report.unit.name,
         "label": report.unit.label,
         "note": report.unit.note,
         "estimated_accuracy": site.accuracies.get(report.unit.id),
         "firings": report.train.time_s.size,
         "channel": None if report.channel is None else report.channel + 1,
-    } | _facts(report.values)
+    } | _facts(with_full_names(report.values))
 
 
 def _facts(values: dict[str, Value]) -> dict[str, Any]:

@@ -98,11 +98,12 @@ def recruitment_result(
     charts += [
         tiles[first : first + CHARTS_ACROSS] for first in range(0, len(tiles), CHARTS_ACROSS)
     ]
-    cautions = accuracy_caution(studied.accuracies, LEAST_ACCURACY)
+    cautions = [*studied.cautions, *accuracy_caution(studied.accuracies, LEAST_ACCURACY)]
     if never := ", ".join(f"MU {unit}" for unit, own in runs.items() if not own):
         cautions.append(f"No sustained firing, of {FEWEST_FIRINGS} firings in a row: {never}.")
     facts = {
         "name": studied.name,
+        "selection": studied.selection,
         "force_unit": force.unit if force else None,
         "low_accuracy_units": too_inaccurate(studied.accuracies, LEAST_ACCURACY),
         "warnings": cautions,
@@ -110,7 +111,7 @@ def recruitment_result(
         "units": rows,
         "averages": averages,
     }
-    lines = [] if force else ["There is no force, so there are only times and rates."]
+    lines = studied.lines + ["There is no force, so there are only times and rates."] * (not force)
     return Result(f"{studied.name}: recruitment", lines, cautions, tables, charts, facts, rows)
 
 

@@ -57,7 +57,7 @@ def responses_result(
         progress(done / len(studied.trains), "measuring responses")
         responses[unit] = measure_response(train_s, covered_s, options)
     rows = [studied.about(unit) | _row(response) for unit, response in responses.items()]
-    cautions = accuracy_caution(studied.accuracies, LEAST_ACCURACY)
+    cautions = [*studied.cautions, *accuracy_caution(studied.accuracies, LEAST_ACCURACY)]
     if outside := events_s.size - covered_s.size:
         cautions.append(f"Events whose window the firings do not cover are left out: {outside:,}.")
     for unit, response in responses.items():
@@ -73,6 +73,7 @@ def responses_result(
         )
     facts = {
         "name": studied.name,
+        "selection": studied.selection,
         "source": source,
         "events": covered_s.size,
         **asdict(options),
@@ -87,7 +88,9 @@ def responses_result(
     ]
     line = f"{covered_s.size:,} events from {source}, in bins of {options.bin_ms:g} ms."
     charts = [_charts(unit, response, options) for unit, response in responses.items()]
-    return Result(f"{studied.name}: responses", [line], cautions, tables, charts, facts, rows)
+    return Result(
+        f"{studied.name}: responses", [*studied.lines, line], cautions, tables, charts, facts, rows
+    )
 
 
 def _covered(studied: Studied, source: str, events_s: Times, options: ResponseOptions) -> Times:

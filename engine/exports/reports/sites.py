@@ -12,6 +12,8 @@ from ...model.selection import Selection
 from ...model.stretches import in_words
 from ...session import Session
 from ...session.edited_share import Edited, edited_share
+from ..measure_names import FULL_NAMES
+from ..rejections import rejection_warnings
 from ..text import one_line, text_cell
 
 _KEYS = [measure.key for measure in (*MEASURES, NOISE)]
@@ -26,9 +28,15 @@ def site_of(
         found, chosen = selected(whole, selection, recording.duration_s)
     except MuaptError as error:
         raise MuaptError(f"{session.path.name}: {error}") from None
+    summary = session.summary()
+    if (rejected := summary.state == "rejected") and selection.accepted:
+        chosen = []
     site, edited = measure_site(recording, found, progress, chosen), edited_share(session)
     qualities = estimate(found).units
     remarks = [_in_words(edited, len(whole.firings))]
+    if rejected or summary.note:
+        words = "; ".join(filter(None, (summary.state, one_line(summary.note))))
+        remarks.append(f"The session: {words}.")
     if whole.excluded_s:
         remarks.append(f"Excluded: {in_words(whole.excluded_s)}.")
     if str(selection):
@@ -36,11 +44,10 @@ def site_of(
     for unit in (each.unit for each in site.units if each.unit.flaw or each.unit.note):
         words = "; ".join(filter(None, (unit.label, one_line(unit.note))))
         remarks.append(f"MU {unit.id}: {words}.")
-    if any(each.unit.flaw for each in site.units):
-        remarks.append("Rejected and mixed units count here. Take only the accepted to drop them.")
     facts = asdict(edited) | {"selection": str(selection), "excluded_s": whole.excluded_s}
+    facts |= {"session_state": summary.state, "session_note": summary.note}
     accuracies = {unit: qualities[unit].accuracy for unit in chosen}
-    return replace(site, accuracies=accuracies, facts=facts, remarks=remarks)
+    return replace(site, accuracies=accuracies, facts=facts, remarks=remarks, rejected=rejected)
 
 
 def _in_words(edited: Edited, firings: int) -> str:
@@ -53,12 +60,23 @@ def _in_words(edited: Edited, firings: int) -> str:
     )
 
 
+def table_warnings(site: Site) -> list[str]:
+    """Return what a reader of the table of units could overlook about one session."""
+    name, state = site.recording.name, site.facts["session_state"]
+    if site.units:
+        return rejection_warnings(name, (each.unit for each in site.units), state)
+    return [
+        f"{name} has no unit to list" + (": its session is rejected." if site.rejected else ".")
+    ]
+
+
 def unit_table(sites: Sequence[Site], sessions: Sequence[str]) -> Iterator[list[str]]:
     """Yield the heading, and then a row of CSV cells for each unit of each session."""
     yield [
         *("session", "recording", "unit", "unit_name", "label", "note", "from_s", "to_s"),
-        *("excluded_duration_s", "firings", "estimated_accuracy", "channel", *_KEYS),
-        *("force_unit", "session_edits"),
+        *("excluded_duration_s", "firings", "estimated_accuracy", "channel"),
+        *(FULL_NAMES.get(key, key) for key in _KEYS),
+        *("force_unit", "session_edits", "session_state", "session_note"),
     ]
     for site, session in zip(sites, sessions, strict=True):
         excluded_s = sum(stop_s - start_s for start_s, stop_s in site.excluded_s)
@@ -68,7 +86,10 @@ def unit_table(sites: Sequence[Site], sessions: Sequence[str]) -> Iterator[list[
                 *(session, site.recording.name, unit.id, unit.name, unit.label, unit.note),
                 *(*site.range_s, excluded_s, each.train.time_s.size, site.accuracies[unit.id]),
                 *(channel, *(each.values[key] for key in _KEYS)),
-                *(site.force_unit, site.facts["edits"]),
+                *(
+                    site.force_unit,
+                    *(site.facts[k] for k in ("edits", "session_state", "session_note")),
+                ),
             )
             yield list(map(_cell, values))
 

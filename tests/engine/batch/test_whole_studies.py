@@ -86,11 +86,13 @@ def test_a_study_is_ranked_exported_and_resumed(muapt, records, tmp_path, sessio
     assert [row["status"] for row in rows] == ["failed", *["decomposed"] * 3]
     assert "bad.hea" in rows[0]["message"]
     assert {path.stem for path in sessions_folder.glob("*.csv")} == {"=sum", "s1-x", "s2-x"}
-    listed = {str(each.path): each.estimated_errors for each in list_sessions()}
-    assert listed == {row["session"]: row["estimated_errors"] for row in rows[1:]}
+    listed = {str(each.path): (each.estimated_errors, each.doubts) for each in list_sessions()}
+    assert listed == {row["session"]: (row["estimated_errors"], row["doubts"]) for row in rows[1:]}
+    assert all(row["doubts"] is not None for row in rows[1:])
 
     (folder / "bad.hea").unlink()
     written = {path: path.stat().st_mtime_ns for path in sessions_folder.iterdir()}
+    table.write_text(table.read_text().replace(",doubts", ""))  # as the first release headed it
     again = muapt(*command)
     assert again.code == 0 and "3 kept" in again.err
     assert written == {path: path.stat().st_mtime_ns for path in sessions_folder.iterdir()}

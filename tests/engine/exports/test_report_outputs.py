@@ -47,6 +47,7 @@ def test_json_has_the_known_measures_and_a_reason_for_each_absent_one(known, mua
     assert rare["amplitude_uv"] is silent["amplitude_uv"] is None
     assert "fewer than 10" in rare["absent"]["amplitude_uv"]
     assert facts["pooled"]["amplitude_uv"]["units"] == 1
+    assert steady["unfiltered_amplitude_uv"] == steady["amplitude_uv"]
     assert site["separation"]["units"] == [1, 3]
 
 

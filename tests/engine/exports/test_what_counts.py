@@ -1,6 +1,7 @@
 """Labels, excluded stretches and selections, and what the measures and exports make of them."""
 
 import csv
+import json
 from dataclasses import replace
 from xml.etree import ElementTree
 
@@ -11,9 +12,10 @@ from muapt.engine import MuaptError, Session, export
 from muapt.engine.analysis.accuracy.estimate import estimate
 from muapt.engine.analysis.firing.rate_runs import rate_runs
 from muapt.engine.analysis.firing.train import Train
+from muapt.engine.analysis.muap.report import pool
 from muapt.engine.conditioning.exclusion import blanked
 from muapt.engine.conditioning.noise import noise_sd_mv
-from muapt.engine.exports.reports.sites import site_of, unit_table
+from muapt.engine.exports.reports.sites import site_of, table_warnings, unit_table
 from muapt.engine.model import (
     Band,
     Channel,
@@ -139,6 +141,37 @@ def test_a_unit_that_fires_as_the_chosen_time_begins_has_no_threshold(spoilt):
     assert float(whole["recruitment_force"]) == pytest.approx(0.001)
     assert (late["session"], late["recruitment_force"]) == ("late", "")
     assert float(late["firing_rate_hz"]) == pytest.approx(10)
+
+
+def test_a_rejected_unit_is_named_wherever_it_stays_and_is_not_pooled(spoilt, tmp_path):
+    Editor(spoilt).label_unit(2, "rejected")
+    (warning,) = export(spoilt, tmp_path / "a.svg")
+    assert "MU 2 (rejected)" in warning and ">MU 2 (rejected)<" in (tmp_path / "a.svg").read_text()
+    assert not export(spoilt, tmp_path / "a.csv", select="1")
+    site = site_of(spoilt, Selection(), no_progress)
+    (rate,) = (each for each in pool([site]) if each.measure.key == "firing_rate_hz")
+    assert (len(site.units), rate.count, rate.statistics["mean"]) == (2, 1, pytest.approx(10))
+
+
+def test_a_rejected_session_says_so_and_has_no_accepted_unit(spoilt):
+    Editor(spoilt).label_unit(1, "accepted")
+    spoilt._store.save_review(verdict="rejected", note="the needle moved")
+    whole, accepted = (site_of(spoilt, Selection(accepted=a), no_progress) for a in (False, True))
+    head, *rows = unit_table([whole, accepted], ["whole", "accepted"])
+    assert head[-2:] == ["session_state", "session_note"]
+    assert [(row[0], *row[-2:]) for row in rows] == [("whole", "rejected", "the needle moved")] * 2
+    assert all("rejected" in table_warnings(site)[0] for site in (whole, accepted))
+    assert not any(each.count for each in pool([whole]))
+
+
+def test_the_two_amplitudes_and_the_two_cvs_say_which_they_are(spoilt, tmp_path):
+    head, *_ = unit_table([], [])
+    (own, _), beside = rows_of(spoilt, tmp_path, what="units"), tmp_path / "a.csv.provenance"
+    explained = json.loads(beside.read_text())["columns"]
+    assert explained.keys() <= own.keys()
+    for column, other in ("peak_to_peak_mv", "unfiltered_amp"), ("cv_ipi", "detrended_"):
+        (name,) = (each for each in head if each.startswith(other))
+        assert name in explained[column]
 
 
 def test_edited_firings_are_counted_whatever_their_numbers(spoilt):

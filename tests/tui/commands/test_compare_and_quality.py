@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from muapt.engine import open_session
+from muapt.engine import Session, open_session
 from muapt.engine.model import Firings, Template, Unit
+from muapt.engine.session.study import count_doubts
 
 TRAIN_S = np.arange(1, 39) / 10
 
@@ -61,4 +62,8 @@ def test_info_estimates_each_units_accuracy(muapt, session):
         pytest.approx(37 / 38, abs=0.005),
         None,
     ]
-    assert "1 error to review" in muapt("info", session).out
+    with Session.open(session, read_only=True) as opened:
+        assert facts["doubts"] == count_doubts(opened) > 0
+    assert f"{facts['doubts']} doubts left" in muapt("info", session).out
+    head, row = (line.split() for line in muapt().out.splitlines())
+    assert row[head.index("doubts")] == str(facts["doubts"])

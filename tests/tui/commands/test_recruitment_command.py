@@ -14,11 +14,23 @@ def files(tmp_path, monkeypatch):
 
 
 def test_a_table_of_firings_gives_times_rates_and_delta_f(muapt, tmp_path):
-    done = muapt("recruitment", "ramp.csv", "--export", "r.csv", "--export", "r.svg")
+    exports = "--export", "r.csv", "--export", "r.svg", "--width", "127"
+    done = muapt("recruitment", "ramp.csv", *exports)
     assert "2.69" in done.out
     assert "There is no force" in done.out
     assert len((tmp_path / "r.csv").read_text().splitlines()) == 1 + 5
-    assert "smoothed rates" in (tmp_path / "r.svg").read_text()
+    figure = (tmp_path / "r.svg").read_text()
+    assert "smoothed rates" in figure and 'width="360pt"' in figure  # five inches
+    assert ">ramp.csv: recruitment<" not in figure
+
+
+def test_only_the_chosen_units_and_time_are_measured(muapt):
+    words = "recruitment", "leg.muapt", "--units", "2", "--from", "2", "--to", "5", "--json"
+    facts = json.loads(muapt(*words).out)
+    assert {row["unit"] for row in facts["units"] + facts["averages"]} == {2}
+    assert [(2 <= each["start_s"] < each["stop_s"] <= 5) for each in facts["contractions"]] == [
+        True
+    ]
 
 
 def test_a_named_channel_is_averaged_and_doubtful_units_are_named(muapt):
@@ -37,6 +49,9 @@ def test_a_named_channel_is_averaged_and_doubtful_units_are_named(muapt):
         ("leg.muapt --window 50", "two times"),
         ("leg.muapt --window a,b", "numbers"),
         ("ramp.csv --average 1", "Name a session"),
+        ("ramp.csv --units 1", "measured whole"),
+        ("leg.muapt --accepted", "no firing in what is chosen"),
+        ("leg.muapt --export a.svg --width 3", "single, double"),
         ("leg.hea", "muapt decompose"),
     ],
 )

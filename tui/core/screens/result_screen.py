@@ -6,12 +6,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ....engine.model import Decomposition, MuaptError, Progress, Recording
+from ..actions.exporting import ask_for_look
 from ..controller import Controller
 from ..keys import Binding
 from ..paths import PathSuggester
 from .page_screen import BlocksAt, PageScreen
 
 if TYPE_CHECKING:
+    from ....engine.exports.look import Look
     from ....engine.exports.reports.results import Result
     from ....engine.exports.reports.studied import Studied
 
@@ -32,11 +34,11 @@ def export_result(controller: Controller, result: "Result", name: str) -> None:
     from ....engine.exports.provenance import provenance_of
     from ....engine.exports.result_files import require_result_file, write_result
 
-    def write(path: Path, overwrite: bool) -> None:
+    def write(path: Path, look: "Look", overwrite: bool) -> None:
         controller.compute(
             "exporting",
             lambda _: write_result(
-                result, path, provenance_of(controller.session), overwrite=overwrite
+                result, path, provenance_of(controller.session), look, overwrite=overwrite
             ),
             lambda _: controller.show(notice=f"Exported to {path.absolute()}."),
         )
@@ -46,11 +48,14 @@ def export_result(controller: Controller, result: "Result", name: str) -> None:
             raise MuaptError("An export needs the name of a file. Nothing was written.")
         path = PathSuggester.path_of(typed)
         require_result_file(path, files_of(controller.session), overwrite=True)
+        ask_for_look(controller, path, partial(ask_to_replace, path))
+
+    def ask_to_replace(path: Path, look: "Look") -> None:
         if path.exists():
             question = f"Replace {path.name}?"
-            controller.confirm(question, partial(write, path, True), "Nothing was written.")
+            controller.confirm(question, partial(write, path, look, True), "Nothing was written.")
         else:
-            write(path, False)
+            write(path, look, False)
 
     suggested = f"{controller.session.path.stem}-{name}.csv"
     controller.ask("Export to (csv json png svg pdf)", then, suggested)
@@ -70,7 +75,9 @@ class ResultScreen(PageScreen):
             from ....engine.exports.reports.studied import Studied  # slow to import
             from ..drawing.results import result_blocks
 
-            studied = Studied.of_session(recording.name, found, recording.duration_s)
+            studied = Studied.of_session(
+                recording.name, found, recording.duration_s, self.controller.selection
+            )
             self.result = work(studied, recording, progress)
             return partial(result_blocks, self.result)
 

@@ -130,8 +130,9 @@ class SessionsScreen(OpeningScreen):
         def work(progress: Progress) -> None:
             for path in waiting:
                 progress(0, "")
-                with suppress(MuaptError):  # such as a recording that is away: it keeps its "?"
-                    self.call_later(self._counted, path, count_doubts(path, progress))
+                # One whose recording is away keeps its "?".
+                with suppress(MuaptError), Session.open(path, read_only=True) as session:
+                    self.call_later(self._counted, path, count_doubts(session, progress))
 
         self._stop_counting()
         self._counter = BackgroundJob("", work)
