@@ -1,10 +1,12 @@
-"""How far an operator's edits have taken a session from the result that it began with."""
+"""How much an operator's edits have changed the results of the automatic runs."""
 
 from collections import Counter
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 
+from ..model import Firings
 from ..model.stretches import inside
 from .session import Session
 
@@ -22,13 +24,20 @@ class Edited:
 
 
 def edited_share(session: Session) -> Edited:
-    """Compare the present firings with those before the first edit that is still in effect."""
+    """Sum the changes of the edits in effect, from each run to the next. A run's do not count."""
     in_effect = session.tree.in_effect(1, session.tree.count())
-    own = [e for e in session.history() if e.id in in_effect and not e.label.startswith(RUNS)]
-    if not own:
-        return Edited()
-    now, old = session.decomposition, session.decomposition_at(own[0].parent).firings
-    old, new = old[~inside(now.excluded_s, old.time_s)], now.firings
+    line = [entry for entry in session.history() if entry.id in in_effect]
+    totals, excluded_s = np.zeros(4, int), session.decomposition.excluded_s
+    for is_run, group in groupby(line, lambda entry: entry.label.startswith(RUNS)):
+        if not is_run:
+            own = list(group)
+            ends = (session.decomposition_at(at).firings for at in (own[0].parent, own[-1].id))
+            totals += len(own), *_changes(*(f[~inside(excluded_s, f.time_s)] for f in ends))
+    return Edited(*totals.tolist())
+
+
+def _changes(old: Firings, new: Firings) -> tuple[int, int, int]:
+    """Return how many firings were added, removed and reassigned."""
     _, before, after = np.intersect1d(old.time_s, new.time_s, return_indices=True)
     # A unit may have a new number, so each is paired with the one that has most of its firings.
     pairs = Counter(zip(old.unit[before].tolist(), new.unit[after].tolist(), strict=True))
@@ -40,4 +49,4 @@ def edited_share(session: Session) -> Edited:
             olds.add(old_unit)
             news.add(new_unit)
     added, removed = ~np.isin(new.time_s, old.time_s), ~np.isin(old.time_s, new.time_s)
-    return Edited(len(own), int(added.sum()), int(removed.sum()), reassigned)
+    return int(added.sum()), int(removed.sum()), reassigned
