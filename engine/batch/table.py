@@ -9,8 +9,9 @@ from ..exports.files import replacing
 from ..exports.text import text_cell
 from .messages import Outcome
 
-HEADER = ",".join(field.name for field in fields(Outcome)) + "\n"
-_FIRST_HEADER = HEADER.replace(",doubts", "")  # of the first release
+# Programs rely on the file's columns, so it has none for the doubts.
+COLUMNS = [field.name for field in fields(Outcome) if field.name != "doubts"]
+HEADER = ",".join(COLUMNS) + "\n"
 
 
 def rows(outcomes: Sequence[Outcome]) -> list[dict[str, object]]:
@@ -27,7 +28,7 @@ def write_table(outcomes: Sequence[Outcome], path: Path, *, overwrite: bool) -> 
     ):
         file.write(HEADER)
         for row in rows(outcomes):
-            file.write(",".join(map(_cell, row.values())) + "\n")
+            file.write(",".join(_cell(row[column]) for column in COLUMNS) + "\n")
 
 
 def _cell(value: object) -> str:
@@ -41,5 +42,5 @@ def is_table(path: Path) -> bool:
     with suppress(OSError):
         if path.is_file():
             with path.open("rb") as file:
-                return file.readline(len(HEADER)) in (HEADER.encode(), _FIRST_HEADER.encode())
+                return file.read(len(HEADER)) == HEADER.encode()
     return False

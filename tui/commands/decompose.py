@@ -116,6 +116,8 @@ def _run(
 
 def _report(session: "engine.Session", *, err: bool) -> None:
     from ...engine.analysis.accuracy.advice import review_advice
+    from ...engine.analysis.accuracy.estimate import estimate
+    from ...engine.session.study import store_errors
 
     recording, found = session.recording, session.decomposition
     echo(
@@ -126,7 +128,9 @@ def _report(session: "engine.Session", *, err: bool) -> None:
     )
     if found.remark:
         echo(found.remark, err=True)
-    if advice := review_advice(found):
+    estimated = estimate(found)
+    store_errors(session, estimated.whole.errors)
+    if advice := review_advice(found, estimated):
         echo(advice, err=True)
 
 

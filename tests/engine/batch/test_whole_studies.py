@@ -92,7 +92,7 @@ def test_a_study_is_ranked_exported_and_resumed(muapt, records, tmp_path, sessio
 
     (folder / "bad.hea").unlink()
     written = {path: path.stat().st_mtime_ns for path in sessions_folder.iterdir()}
-    table.write_text(table.read_text().replace(",doubts", ""))  # as the first release headed it
+    assert table.read_text().splitlines()[0].endswith(",estimated_accuracy,message")
     again = muapt(*command)
     assert again.code == 0 and "3 kept" in again.err
     assert written == {path: path.stat().st_mtime_ns for path in sessions_folder.iterdir()}
