@@ -51,8 +51,9 @@ class Snapshot:
         self.duration_s = link.samples / link.rate_hz
         self.look = look
         self.selection, self.range_s = selection, selection.range_s(self.duration_s)
+        self.whole = session.decomposition
         # It has the units that are not chosen too. `units` and `firings` are what is written.
-        self.decomposition, chosen = selected(session.decomposition, selection, self.duration_s)
+        self.decomposition, chosen = selected(self.whole, selection, self.duration_s)
         firings = self.decomposition.firings
         self.firings = firings[
             ~np.isin(firings.unit, list(self.decomposition.units.keys() - chosen))

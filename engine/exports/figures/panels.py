@@ -15,6 +15,7 @@ TALLEST_INCHES = 100.0
 PANEL_INCHES = 1.1  # the least width of a unit's panel
 # Okabe and Ito's colours, which the colour-blind can tell apart, without the faint yellow.
 COLOURS = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"
+EXCLUDED_GREY = "0.93"
 
 
 def colour_of(unit: int) -> str:

@@ -64,7 +64,7 @@ def draw_raster(figure: Figure, snapshot: Snapshot) -> None:
         if times_s.size:
             _plot(axes, snapshot, waves, offsets_mv, color=colour_of(unit.id), lw=0.6)
         axes.set_yticks(offsets_mv[::3], [f"{time_s:.2f}" for time_s in times_s[::3]])
-        axes.set_title(f"{axes.get_title()}\nch {channel + 1}, {sizes_mv.max():.2g} mV filtered")
+        axes.set_title(f"{axes.get_title()}\nch {channel + 1}, filtered\n{sizes_mv.max():.2g} mV")
     figure.supxlabel(_FROM_FIRING)
     figure.supylabel("Time of the firing (s)")
 

@@ -1,5 +1,7 @@
 """A figure of a stretch of the filtered signal, with its firings and its residual."""
 
+from itertools import product
+
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -8,7 +10,7 @@ from ...matching.waveforms.residual import reconstruct
 from ...model import MuaptError
 from ..snapshot import Snapshot
 from ..text import one_line
-from .panels import colour_of, draw_scale_bars, label_of, set_height
+from .panels import EXCLUDED_GREY, colour_of, draw_scale_bars, label_of, set_height
 
 USUAL_S, LONGEST_S = 0.2, 5.0
 LANE_INCHES, ROW_INCHES = 0.8, 0.11
@@ -20,9 +22,10 @@ def draw_signal(figure: Figure, snapshot: Snapshot) -> None:
     start = int(range_s[0] * snapshot.rate_hz)
     stop = max(int(range_s[1] * snapshot.rate_hz), start + 2)
     signal = read_filtered(recording, found.settings.band, start, stop)
-    waves = [*signal, *(signal - reconstruct(recording, found, start, stop))]
+    # A firing just outside the chosen time reaches into it.
+    waves = [*signal, *(signal - reconstruct(recording, snapshot.whole, start, stop))]
     names = [one_line(channel.name) for channel in recording.emg_channels]
-    names += [f"Residual {name}" for name in names] if len(names) > 1 else ["Residual"]
+    names += [f"Residual\n{name}" for name in names] if len(names) > 1 else ["Residual"]
     heights = [ROW_INCHES * (len(snapshot.units) + 1), *[LANE_INCHES] * len(waves)]
     set_height(figure, 0.5 + sum(heights))
     rows, *lanes = figure.subplots(len(heights), sharex=True, height_ratios=heights)
@@ -30,6 +33,8 @@ def draw_signal(figure: Figure, snapshot: Snapshot) -> None:
         times_s = found.firings.between(*range_s).of_unit(unit.id).time_s
         rows.vlines(times_s, row - 0.4, row + 0.4, color=colour_of(unit.id), lw=1.2)
         rows.axhline(row, color="0.9", lw=0.4, zorder=0)
+    for axes, stretch_s in product((rows, *lanes), snapshot.whole.excluded_s):
+        axes.axvspan(*stretch_s, color=EXCLUDED_GREY, lw=0, zorder=0)
     rows.set_yticks(range(len(snapshot.units)), [label_of(unit) for unit in snapshot.units])
     rows.set(xlim=range_s, ylim=(len(snapshot.units) - 0.4, -0.6))
     reach_mv = 1.05 * float(np.abs(waves).max()) or 1.0

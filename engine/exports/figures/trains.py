@@ -11,7 +11,7 @@ from ...editing.selection import in_order
 from ...model import Channel, MuaptError, Unit
 from ..snapshot import Snapshot
 from ..text import one_line
-from .panels import colour_of, label_of, set_height, unit_panels
+from .panels import EXCLUDED_GREY, colour_of, label_of, set_height, unit_panels
 
 MOST_VECTOR_MARKS = 20_000  # more are embedded as a picture, so that an SVG or PDF still opens
 CURVE_POINTS = 3000  # about one for each pixel
@@ -135,7 +135,7 @@ def _under_force(figure: Figure, snapshot: Snapshot, heights_inches: list[float]
     lanes = list(figure.subplots(len(heights), squeeze=False, height_ratios=heights)[:, 0])
     for axes in lanes:  # sharing the axis would take time by the square of their number
         for stretch_s in snapshot.decomposition.excluded_s:
-            axes.axvspan(*stretch_s, color="0.93", lw=0)
+            axes.axvspan(*stretch_s, color=EXCLUDED_GREY, lw=0)
         axes.set_xlim(snapshot.range_s)
         axes.tick_params(bottom=axes is lanes[-1], labelbottom=axes is lanes[-1])
     lanes[-1].set_xlabel("Time (s)")

@@ -185,5 +185,5 @@ def _charts(
 def _average_chart(row: Mapping[str, Any]) -> Chart:
     curves = [Curve(row["lag_ms"], row["values"], unit=row["unit"])]
     span_ms = float(row["lag_ms"][0]), float(row["lag_ms"][-1])
-    title = f"MU {row['unit']}: {row['channel']}"
+    title = f"MU {row['unit']}: {row['channel']}" + " (unclear)" * (not row["clear"])
     return Chart(title, span_ms, "ms", row["channel_unit"], curves, [0])

@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 from muapt.engine import MuaptError, Session, export
 from muapt.engine.analysis.accuracy.estimate import estimate
@@ -15,7 +16,9 @@ from muapt.engine.analysis.firing.train import Train
 from muapt.engine.analysis.muap.report import pool
 from muapt.engine.conditioning.exclusion import blanked
 from muapt.engine.conditioning.noise import noise_sd_mv
+from muapt.engine.exports.figures.signal import draw_signal
 from muapt.engine.exports.reports.sites import site_of, table_warnings, unit_table
+from muapt.engine.exports.snapshot import Snapshot
 from muapt.engine.model import (
     Band,
     Channel,
@@ -174,12 +177,24 @@ def test_the_two_amplitudes_and_the_two_cvs_say_which_they_are(spoilt, tmp_path)
         assert name in explained[column]
 
 
+def test_a_potential_that_reaches_into_a_figure_is_not_in_its_residual(spoilt):
+    figure, chosen = Figure(), Selection(from_s=1.2005, to_s=1.2995)  # unit 1 fires at both ends
+    draw_signal(figure, Snapshot(spoilt, no_progress, selection=chosen))
+    signal_mv, residual_mv = (abs(axes.lines[0].get_ydata()).max() for axes in figure.axes[1:])
+    assert signal_mv > 0.3 and residual_mv < 6 * NOISE_MV
+
+
 def test_edited_firings_are_counted_whatever_their_numbers(spoilt):
     before = spoilt.decomposition
     firings = before.firings.minus(before.firings[:3]).plus(Firings.of(0.2, 1))
     spoilt.commit("by hand", before, replace(before, firings=firings))
     Editor(spoilt).renumber_units("size")
     assert edited_share(spoilt) == Edited(2, firings_added=1, firings_removed=3)
+    now = spoilt.decomposition
+    rerun = replace(now, firings=Firings.of(now.firings.time_s + 1e-5, now.firings.unit))
+    spoilt.commit("decompose", now, rerun)
+    spoilt.commit("by hand", spoilt.decomposition, replace(rerun, firings=rerun.firings[1:]))
+    assert edited_share(spoilt) == Edited(3, firings_added=1, firings_removed=4)
 
 
 def test_a_smoothed_rate_holds_to_the_ends_of_each_run():
