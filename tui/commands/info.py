@@ -30,6 +30,8 @@ def info(
 
             summary = session.summary()
             facts |= {key: getattr(summary, key) for key in _COUNTS}
+            facts |= {"session_state": summary.state, "session_note": summary.note}
+            facts["excluded_s"] = session.decomposition.excluded_s
             facts |= _quality_facts(session.decomposition) | _notes_facts(session)
             facts["doubts"] = doubts_if_quick(session)
             facts["provenance"] = provenance_of(session)
@@ -88,6 +90,7 @@ def _quality_facts(decomposition: "engine.Decomposition") -> dict[str, Any]:
                 "estimated_accuracy": quality.accuracy,
                 "estimated_missed": quality.missed,
                 "estimated_false": quality.false,
+                "label": decomposition.units[unit].label,
             }
             for unit, quality in qualities.items()
         ],
@@ -106,6 +109,8 @@ def _notes_facts(session: "engine.Session") -> dict[str, Any]:
 
 
 def _echo_facts(facts: dict[str, Any], findings: list[str]) -> None:
+    from ...engine.model.stretches import in_words
+
     echo(
         f"{facts['name']}: {facts['duration_s']:.3f} s, "
         f"{counted(facts['samples'], 'sample')} at {facts['rate_hz']:.10g} Hz"
@@ -125,6 +130,9 @@ def _echo_facts(facts: dict[str, Any], findings: list[str]) -> None:
     echo_table(rows)
     if "units" in facts:
         echo(", ".join(counted(facts[key], noun) for key, noun in _COUNTS.items()))
+        echo(f"State: {'; '.join(filter(None, (facts['session_state'], facts['session_note'])))}")
+        if facts["excluded_s"]:
+            echo(f"Excluded: {in_words(facts['excluded_s'])}")
         made = facts["provenance"]
         run = "".join(f", last run: {each['label']}" for each in made["runs"][-1:])
         echo(f"Made by muapt {' and '.join(made['session_versions'])}{run}")
@@ -155,11 +163,11 @@ def _echo_notes(facts: dict[str, Any]) -> None:
 def _echo_quality(facts: dict[str, Any]) -> None:
     left = "" if facts["doubts"] is None else f", {counted(facts['doubts'], 'doubt')} left"
     echo(f"Estimated: {facts['estimated_accuracy']:.1%} accuracy{left}")
-    rows = [("unit", "firings", "accuracy", "missed", "false")]
+    rows = [("unit", "firings", "accuracy", "missed", "false", "label")]
     for each in facts["unit_quality"]:
         accuracy = f"{each['estimated_accuracy']:.1%}" if each["firings"] else "-"
         missed, false = f"{each['estimated_missed']:.1f}", f"{each['estimated_false']:.1f}"
-        rows.append((each["unit"], f"{each['firings']:,}", accuracy, missed, false))
+        rows.append((each["unit"], f"{each['firings']:,}", accuracy, missed, false, each["label"]))
     echo_table(rows)
     if facts["review_advice"]:
         echo(facts["review_advice"])

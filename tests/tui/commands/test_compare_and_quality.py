@@ -1,14 +1,17 @@
 """`muapt compare`, and the estimates that `muapt info` gives."""
 
 import json
+import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from muapt.engine import Session, open_session
 from muapt.engine.model import Firings, Template, Unit
-from muapt.engine.session.study import count_doubts
+from muapt.engine.session.editor import Editor
+from muapt.engine.session.study import count_doubts, mark_session
 
 TRAIN_S = np.arange(1, 39) / 10
 
@@ -67,3 +70,14 @@ def test_info_estimates_each_units_accuracy(muapt, session):
     assert f"{facts['doubts']} doubts left" in muapt("info", session).out
     head, row = (line.split() for line in muapt().out.splitlines())
     assert row[head.index("doubts")] == str(facts["doubts"])
+
+
+def test_info_tells_what_the_operator_has_set_aside(muapt, session, tmp_path):
+    copy = Path(shutil.copy(session, tmp_path / "copy.muapt"))
+    with Session.open(copy) as opened:
+        Editor(opened).exclude(1, 2)
+        Editor(opened).label_unit(4, "mixed")
+    mark_session(copy, "rejected", "the needle moved")
+    lines = muapt("info", copy).out.splitlines()
+    assert {"State: rejected; the needle moved", "Excluded: 1 to 2 s"} <= set(lines)
+    assert sum(line.endswith(" mixed") for line in lines) == 1

@@ -97,9 +97,14 @@ def _figures(summary: Summary) -> str:
     )
 
 
-def _draw_problem(canvas: Canvas, listing: Listing) -> None:
-    draw_wrapped(canvas, 1, 0, listing.problem, ALERT | BOLD)
+def _draw_notice(canvas: Canvas, listing: Listing) -> None:
+    """Write any problem, or else the chosen session's name and note, which its row may shorten."""
+    if listing.problem or not listing.summaries:
+        draw_wrapped(canvas, 1, 0, listing.problem, ALERT | BOLD)
+    else:
+        chosen = listing.summaries[listing.chosen]
+        draw_wrapped(canvas, 1, 0, ": ".join(filter(None, (chosen.path.stem, chosen.note))), FAINT)
 
 
 SESSIONS = Drawing("sessions", _draw)
-SESSIONS_NOTICE = Drawing("problem", _draw_problem)
+SESSIONS_NOTICE = Drawing("problem", _draw_notice)

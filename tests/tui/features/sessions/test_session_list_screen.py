@@ -79,6 +79,7 @@ async def test_a_study_is_worked_through_from_the_list(operate, record_path, ses
         await operator.until(lambda: app.screen.focused.value == "hum")
         await operator.press("enter")
         await operator.until(lambda: "hum" in operator.pane("sessions"))
+        assert "b: hum" in operator.pane("problem")
         await operator.press("up", "enter")
         await operator.until(lambda: hasattr(app.screen, "controller"))
         await operator.press("n", "ctrl+n")
