@@ -15,6 +15,7 @@ from .accuracy import (
     review,
     site_verdict,
     tracking,
+    whole_trains,
 )
 from .crashes import random_kills
 from .speed import displays, key_latency, long_history
@@ -27,6 +28,7 @@ BENCHMARKS = {
     "methods": method_comparison,
     "guided": guided_scan,
     "review": review,
+    "trains": whole_trains,
     "cancellation": interference_cancellation,
     "measures": muap_measures,
     "verdict": site_verdict,

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..conditioning.exclusion import blanked
-from ..matching.waveforms.templates import average_templates
 from ..model import Decomposition, Findings, MuaptError, Progress, Recording, no_progress
 from ..model.stretches import in_words, inside, outside, within
+from .averaging import averaged
 
 LEAST_KEPT_S = 0.25  # a shorter part cannot give the noise's level
 
@@ -30,7 +30,7 @@ def exclude(
     touched = set(before.firings.minus(after.firings).unit.tolist())
     for unit in touched - set(after.firings.unit.tolist()):
         after = after.without_unit(unit)
-    return average_templates(blanked(recording, after.excluded_s), after, touched, progress)
+    return averaged(blanked(recording, after.excluded_s), after, touched, progress)
 
 
 def include(before: Decomposition, start_s: float, stop_s: float) -> Decomposition:

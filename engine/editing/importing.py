@@ -9,10 +9,10 @@ import numpy as np
 from ..conditioning.initial_settings import choose_settings
 from ..identity.unexplained import with_unexplained
 from ..matching.waveforms.cutting import read_waveforms
-from ..matching.waveforms.templates import average_templates
 from ..model import Band, Decomposition, MuaptError, Recording, Template, Times, Unit
 from ..readers import printable
 from ..readers.annotations.annotation import Annotation
+from .averaging import averaged
 from .units import LONGEST_NAME
 
 MAX_OUTSIDE = 0.01  # of the firings; tools differ by a few samples on where a record ends
@@ -46,7 +46,7 @@ def from_annotation(recording: Recording, found: Annotation, path: Path) -> Deco
     }
     imported = Decomposition(choose_settings(recording), units, firings)
     warnings += _check_fit(recording, imported, path)
-    imported = with_unexplained(recording, average_templates(recording, imported))
+    imported = with_unexplained(recording, averaged(recording, imported))
     return replace(imported, remark=printable(" ".join(warnings)))
 
 

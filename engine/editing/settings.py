@@ -6,7 +6,6 @@ from typing import TypeAlias
 import numpy as np
 
 from ..conditioning.filters import band_gain
-from ..matching.waveforms.templates import average_templates
 from ..model import (
     Band,
     Decomposition,
@@ -17,6 +16,7 @@ from ..model import (
     Template,
     no_progress,
 )
+from .averaging import averaged
 
 Value: TypeAlias = float | str | None
 
@@ -155,7 +155,7 @@ def _templates_in_new_band(
         if not decomposition.train(unit.id).size:
             templates = tuple(_refiltered(each, old, new, rate_hz) for each in unit.templates)
             decomposition = decomposition.with_unit(replace(unit, templates=templates))
-    return average_templates(recording, decomposition, progress=progress)
+    return averaged(recording, decomposition, progress=progress)
 
 
 def _refiltered(template: Template, old: Band, new: Band, rate_hz: float) -> Template:

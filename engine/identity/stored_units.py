@@ -1,6 +1,9 @@
 """Putting the units of a decomposition before the judge, with no signal at hand."""
 
+from collections.abc import Collection, Mapping
 from functools import lru_cache
+from itertools import combinations
+from typing import TypeAlias
 
 import numpy as np
 
@@ -13,6 +16,8 @@ from .same_unit import Profile, Verdict, likeness, same_unit
 COMPARED_SHARE = 0.6  # of the templates' length; their ends hold more noise than potential
 DOUBTFUL_NATS = -1.0  # the log odds of one unit, from which two are doubted and count as pieces
 REPEAT_NATS = 10.0  # in favour of one unit, if one train repeats the other at a fixed lag
+
+Pair: TypeAlias = tuple[int, int]
 
 
 def unit_profiles(
@@ -41,13 +46,43 @@ def verdict_on(one: Profile, other: Profile) -> Verdict:
     return same_unit(one, other)
 
 
-def told_apart(one: Unit, other: Unit) -> bool:
+def open_verdicts(
+    decomposition: Decomposition, profiles: Mapping[int, Profile]
+) -> dict[Pair, Verdict]:
+    """Return the verdict on each pair that may be one unit. The accepted or larger one is first."""
+    units = decomposition.units
+    ids = [id_ for id_ in units if profiles[id_].times_s.size]
+    ids.sort(key=lambda id_: (not units[id_].accepted, -profiles[id_].times_s.size))
+    return {
+        (one, other): verdict_on(profiles[one], profiles[other])
+        for one, other in combinations(ids, 2)
+        if _on_one_site(decomposition, profiles[one], profiles[other])
+        and not _told_apart(units[one], units[other])
+    }
+
+
+def likely_joins(nats: Mapping[Pair, float], possible: Collection[Pair]) -> list[Pair]:
+    """Return the pairs to join, the surest first. Any two in one group must be `possible`."""
+    groups = {id_: {id_} for pair in nats for id_ in pair}
+    joins = []
+    for one, other in sorted(nats, key=lambda pair: -nats[pair]):
+        if nats[one, other] < DOUBTFUL_NATS:
+            break
+        joined = groups[one] | groups[other]
+        pairs = combinations(joined, 2)
+        if other not in groups[one] and all(p in possible or p[::-1] in possible for p in pairs):
+            groups |= dict.fromkeys(joined, joined)
+            joins.append((one, other))
+    return joins
+
+
+def _told_apart(one: Unit, other: Unit) -> bool:
     """Tell whether the operator has said that they are two units."""
     said = one.id in other.distinct_from or other.id in one.distinct_from
     return said or (one.accepted and other.accepted)
 
 
-def on_one_site(decomposition: Decomposition, one: Profile, other: Profile) -> bool:
+def _on_one_site(decomposition: Decomposition, one: Profile, other: Profile) -> bool:
     """Tell whether no move to another site lies between the middles of two trains."""
     moves_s = decomposition.findings.of_kind(FindingKind.NEW_SITE).time_s
     middles_s = [each.times_s[each.times_s.size // 2] for each in (one, other)]

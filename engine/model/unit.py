@@ -60,9 +60,12 @@ class Unit:
     spread: float = 0.1  # the standard deviation of its potentials' size, over its template's
     flaw: str = ""  # "rejected" or "mixed", if the operator has labelled it so
     note: str = ""  # the operator's
+    genuine: bool = False  # the operator has said that it is no artefact
+    vouched_s: tuple[float, ...] = ()  # and that its train rightly goes on, or ends, at these times
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "distinct_from", tuple(self.distinct_from))  # JSON gives a list
+        object.__setattr__(self, "vouched_s", tuple(self.vouched_s))
 
     @property
     def label(self) -> str:

@@ -1,11 +1,18 @@
 """What the engine is unsure of, and what it proposes to do about it."""
 
 from dataclasses import dataclass, field
-from typing import Literal, TypeAlias
+from functools import cached_property
+from typing import Literal, TypeAlias, get_args
 
-from ..model import ANY_UNIT, Candidate, Decomposition, Query
+from ..editing.previews import Preview
+from ..model import ANY_UNIT, Candidate, Decomposition, Query, no_progress
 
-Kind: TypeAlias = Literal["unsure", "gap", "short", "residual", "recurring", "duplicate", "mixed"]
+# In the order of asking: the remedy of one kind often settles doubts of the later ones.
+TrainKind: TypeAlias = Literal[
+    "artefact", "locked", "pieces", "swapped", "changed", "mixed", "lost", "recurring"
+]
+Kind: TypeAlias = TrainKind | Literal["unsure", "gap", "short", "residual"]
+TRAIN_KINDS: tuple[str, ...] = get_args(TrainKind)
 
 
 @dataclass(frozen=True)
@@ -17,8 +24,10 @@ class Doubt:
     times_s: tuple[float, ...]  # a firing or peak, an interval's ends, or each place of a shape
     severity: float = field(compare=False)  # about how many errors lie behind it
     reason: str = field(compare=False)
-    other: int = ANY_UNIT  # the unit that `unit` may repeat
+    other: int = ANY_UNIT  # the unit that `unit` may be a part of, or have changed places with
     faint: bool = field(default=False, compare=False)  # a peak that is asked only if it recurs
+    nats: float = field(default=0.0, compare=False)  # the judge's, for a merger or a swap
+    lag_s: float | None = field(default=None, compare=False)  # of a merger, if the judge knows it
 
     @property
     def time_s(self) -> float:
@@ -32,7 +41,13 @@ class Doubt:
     @property
     def is_local(self) -> bool:
         """Whether it is about one place, rather than a whole train."""
-        return self.kind not in ("recurring", "duplicate", "mixed")
+        return self.kind not in TRAIN_KINDS
+
+    @property
+    def rank(self) -> tuple[float, ...]:
+        """The key that sorts the queue: whole trains by kind and the surest first, then places."""
+        kind = len(TRAIN_KINDS) if self.is_local else TRAIN_KINDS.index(self.kind)
+        return kind, -self.nats, -self.severity, self.times_s[0], self.unit
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -43,4 +58,10 @@ class Remedy(Query):
     proposed: Candidate | None  # one of the candidates; what the close-up draws
     action: str  # what accepting does, such as "add 5"; empty if it is best left as it is
     basis: Decomposition = field(repr=False)  # the decomposition that it was worked out for
-    outcome: Decomposition | None = field(default=None, repr=False)  # of a whole-train remedy
+    preview: Preview | None = field(default=None, repr=False)  # of a whole-train remedy
+    margin_nats: float = 0.0  # of a place: by how much its firings beat any that mend the doubt
+
+    @cached_property
+    def outcome(self) -> Decomposition | None:
+        """What a whole-train remedy gives."""
+        return self.preview.apply(no_progress) if self.preview else None

@@ -1,13 +1,16 @@
 """The doubts of a decomposition, worst first. After an edit, only what changed is recomputed."""
 
 import math
-from bisect import bisect_right
+from bisect import bisect_right, insort
 from collections.abc import Iterator
+from dataclasses import replace
 from threading import RLock
 
 import numpy as np
 
 from ..conditioning.exclusion import blanked
+from ..editing.averaging import repaired
+from ..identity.pairs import Links
 from ..matching.guided.detection import ScanSignal
 from ..matching.waveforms.residual import MAX_TEMPLATE_HALF_S
 from ..model import ANY_UNIT, Decomposition, Edit, MarkKind, Times
@@ -16,42 +19,58 @@ from ..trains.intervals import Rhythm, fit_rhythm
 from .doubt import Doubt
 from .residual_doubts import LEAST_RECURRENCES, recurring_shapes, residual_doubts
 from .train_doubts import train_doubts
-from .unit_doubts import unit_doubts
+from .unit_doubts import Examined, examine, jump_doubts, merging_doubts
 
 BLOCK_S = 0.25  # of residual that one step of `survey` reads, so that keys stay quick
 LOCAL_S = 0.2  # an edit within this is one answer, whose residual is read again at once
 EDGE_S = 0.005  # beside an excluded stretch, a potential is cut in two
+WEIGHED_S = 0.3  # an edit this near a doubt may change its remedy
+LEAST_CHANCE = 0.02  # of an error, below which a doubt is not asked
 REFIT_FIRINGS = 8  # changed firings after which a rhythm and the unit doubts are renewed
 
 
 class DoubtQueue:
     """The doubts are derived from the decomposition and never stored, so undo restores them too.
 
-    `follow` updates the doubts of trains and units. `survey` searches the residual, a step at a
-    time. Any thread may call either, and reading `doubts` never waits.
+    `follow` updates the doubts of intervals and firings. `judge` examines the whole trains, and
+    `survey` searches the residual, each a step at a time. Any thread may call them, and
+    reading `doubts` never waits.
     """
 
     def __init__(self, signal: ScanSignal) -> None:
         self.doubts: tuple[Doubt, ...] = ()
         self.basis: Decomposition | None = None  # what `doubts` holds for
-        self._signal, self._recording = signal, signal.recording
+        self._recording, self._signal = signal.recording, signal
         self._lock = RLock()
         self._block = max(round(BLOCK_S * signal.rate_hz), 1)
         self._blocks = math.ceil(signal.recording.samples / self._block)
         self._rhythms: dict[int, Rhythm] = {}
-        self._changed_firings: dict[
-            int, int
-        ] = {}  # firings of each unit, since its rhythm was fitted
+        self._changed_firings: dict[int, int] = {}  # by unit, since its rhythm was fitted
         self._train_doubts: dict[int, list[Doubt]] = {}
+        self._examined: dict[int, Examined] = {}  # by unit
+        self._outdated: set[int] = set()  # units that are yet to be examined as they are now
+        self._links: Links = {}
         self._unit_doubts: list[Doubt] = []
+        self._compared = True  # whether `_unit_doubts` holds for the trains as they are now
+        self.awaits_judging = False  # an edit of whole trains has made the first doubts unknown
+        self._weights: dict[Doubt, float] = {}  # the chance of an error, once a place is refitted
         self._peaks: dict[int, list[Doubt]] = {}  # by block
         self._unread = set(range(self._blocks))
         self._shapes: list[Times] | None = None  # None until the peaks have been compared
 
     @property
     def is_complete(self) -> bool:
-        """Whether the whole residual has been searched."""
-        return not self._unread and self._shapes is not None
+        """Whether all the trains have been examined, and the whole residual searched."""
+        return self.is_judged and not self._unread and self._shapes is not None
+
+    @property
+    def is_judged(self) -> bool:
+        return self._compared and not self._outdated
+
+    @property
+    def signal(self) -> ScanSignal:
+        """The repaired signal without what is excluded, once a decomposition has been followed."""
+        return self._signal
 
     @property
     def surveyed(self) -> float:
@@ -69,15 +88,52 @@ class DoubtQueue:
                 return
             old = self.basis or Decomposition(decomposition.settings)
             edit = Edit.between(old, decomposition) if self.basis else Edit(old, decomposition)
-            if decomposition.excluded_s != old.excluded_s:
-                self._signal = ScanSignal(blanked(self._recording, decomposition.excluded_s))
+            if self.basis is None or decomposition.excluded_s != old.excluded_s:
+                counted = blanked(self._recording, decomposition.excluded_s)
+                self._signal = ScanSignal(repaired(counted))
             self._follow_trains(decomposition, edit)
             self._follow_residual(decomposition, old, edit)
             self._publish(decomposition)
             self.basis = decomposition
 
+    def judge(self) -> bool:
+        """Examine one train, or after the last compare them all. Return False if none was left."""
+        with self._lock:
+            if (found := self.basis) is None or self.is_judged:
+                return False
+            if self._outdated:
+                self._examined[min(self._outdated)] = examine(
+                    self._signal, found, min(self._outdated)
+                )
+                self._outdated.remove(min(self._outdated))
+                return True
+            recording, examined = self._signal.recording, self._examined.values()
+            self._unit_doubts = [
+                *merging_doubts(recording, found, self._links),
+                *jump_doubts(recording, found, [jump for each in examined for jump in each.jumps]),
+                *(doubt for each in examined for doubt in each.doubts),
+            ]
+            self._compared, self.awaits_judging = True, False
+            self._publish(found)
+            return True
+
+    def is_weighed(self, doubt: Doubt) -> bool:
+        return not doubt.is_local or doubt in self._weights
+
+    def weigh(self, doubt: Doubt, chance: float, basis: Decomposition) -> None:
+        """Rank a doubt by the chance of an error that its remedy has shown, or no longer ask it."""
+        with self._lock:
+            if basis is self.basis:
+                self._weights[doubt] = chance
+                others = [each for each in self.doubts if each != doubt]
+                if chance >= LEAST_CHANCE:
+                    insort(others, replace(doubt, severity=chance), key=lambda each: each.rank)
+                self.doubts = tuple(others)
+
     def survey(self) -> bool:
-        """Take one short step through the residual. Return False if none was left."""
+        """Take one short step, of `judge` or in the residual. Return False if none was left."""
+        if self.judge():
+            return True
         with self._lock:
             if self.basis is None or self.is_complete:
                 return False
@@ -102,26 +158,49 @@ class DoubtQueue:
         touched.update(unit for side in sides for unit in side.marks.unit.tolist())
         answered = decomposition.marks[decomposition.marks.kind == MarkKind.ANSWERED]
         # Averaging one more waveform into a template leaves the unit doubts as they are.
-        reshaped = bool(edit.removed.units or edit.added.units) and not _is_template_update(edit)
+        reshaped = set() if _is_template_update(edit) else {*edit.removed.units, *edit.added.units}
+        if changed.size >= REFIT_FIRINGS:
+            reshaped.update(np.unique(changed).tolist())
+        self._follow_units(decomposition, reshaped, edit)
         for id_ in touched:
             self._train_doubts.pop(id_, None)
             if id_ not in decomposition.units:
                 self._rhythms.pop(id_, None)
                 continue
             firings = decomposition.firings.of_unit(id_)
-            self._changed_firings[id_] = self._changed_firings.get(id_, 0) + int(
-                (changed == id_).sum()
-            )
-            if id_ not in self._rhythms or self._changed_firings[id_] >= max(
-                REFIT_FIRINGS, len(firings) // 20
-            ):
+            count = self._changed_firings.get(id_, 0) + int((changed == id_).sum())
+            self._changed_firings[id_] = count
+            if id_ not in self._rhythms or count >= max(REFIT_FIRINGS, len(firings) // 20):
                 self._rhythms[id_], self._changed_firings[id_] = fit_rhythm(firings.time_s), 0
-                reshaped = True
-            if decomposition.units[id_].label not in ("accepted", "rejected"):
+                self._outdated.add(id_)
+                self._compared = False
+            if not decomposition.units[id_].label:
                 answered_s = answered.of_unit(id_).time_s
                 self._train_doubts[id_] = train_doubts(id_, firings, self._rhythms[id_], answered_s)
-        if reshaped:
-            self._unit_doubts = unit_doubts(decomposition, self._signal.rate_hz)
+
+    def _follow_units(self, found: Decomposition, reshaped: set[int], edit: Edit) -> None:
+        """Forget what an edit has outdated: the reshaped trains, and the weights near it."""
+        edited_s = np.sort(np.concatenate([edit.removed.firings.time_s, edit.added.firings.time_s]))
+
+        def is_edited(first_s: float, last_s: float) -> bool:
+            return bool(
+                np.ptp(np.searchsorted(edited_s, [first_s - WEIGHED_S, last_s + WEIGHED_S]))
+            )
+
+        for doubt in self._unit_doubts:  # one answer can move the edge of a silence
+            if doubt.kind == "lost" and is_edited(*sorted(doubt.times_s)):
+                reshaped.add(doubt.unit)
+        if not reshaped:
+            stale = [each for each in self._weights if is_edited(each.times_s[0], each.times_s[-1])]
+            for doubt in stale:
+                del self._weights[doubt]
+            return
+        self._weights = {}
+        for id_ in reshaped:
+            self._examined.pop(id_, None)
+        self._unit_doubts = [d for d in self._unit_doubts if not reshaped & {d.unit, d.other}]
+        self._outdated = (self._outdated | reshaped) & found.units.keys()
+        self._compared, self.awaits_judging = False, True
 
     def _follow_residual(self, new: Decomposition, old: Decomposition, edit: Edit) -> None:
         sides = edit.removed, edit.added
@@ -172,8 +251,10 @@ class DoubtQueue:
                 severity = sum(peaks.pop(time_s).severity for time_s in times_s)
                 doubts.append(Doubt("recurring", ANY_UNIT, times_s, severity, reason))
         doubts += [peak for peak in peaks.values() if not peak.faint]
-        doubts = [doubt for doubt in doubts if not _is_settled(doubt, found)]
-        self.doubts = tuple(sorted(doubts, key=lambda d: (-d.severity, d.times_s[0], d.unit)))
+        weights = self._weights
+        doubts = [replace(d, severity=weights[d]) if d in weights else d for d in doubts]
+        doubts = [d for d in doubts if d.severity >= LEAST_CHANCE and not _is_settled(d, found)]
+        self.doubts = tuple(sorted(doubts, key=lambda doubt: doubt.rank))
 
 
 def _is_settled(doubt: Doubt, found: Decomposition) -> bool:

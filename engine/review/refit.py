@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from ..editing.following import template_gains
 from ..matching.guided.candidates import SHORTEST_INTERVAL_S
 from ..matching.guided.detection import SAME_FIRING_S, ScanSignal, running_max
 from ..matching.waveforms.interpolation import centred, place
@@ -189,35 +190,18 @@ def _times_in_gap_s(
 ) -> list[float]:
     """Return the likeliest times of a missed firing, the best first.
 
-    Subtracting the template w from the residual r gains 2·r·w - |w|² of energy. That is also tried
-    with another unit's firing put back. A time's score is gain / scale + the timing's nats.
+    A time's score is the template's gain there / scale + the timing's nats.
     """
     settings, rate_hz, (first_s, last_s) = decomposition.settings, signal.rate_hz, doubt.times_s
     margin_s = GAP_MARGIN * min(float(rhythm.period_s(doubt.time_s)), last_s - first_s)
     start, stop = int((first_s + margin_s) * rate_hz), int((last_s - margin_s) * rate_hz) + 1
     wave = decomposition.units[doubt.unit].template_at(doubt.time_s).wave
-    half, per_sd = wave.shape[1] // 2, signal.in_sd(settings, np.ones_like(wave[:, :1]))
-    near = decomposition.firings.between(start / rate_hz, stop / rate_hz)
-    residual = read_residual(signal.recording, decomposition, start - half, stop + half) * per_sd
-    wave = wave * per_sd
-
-    def gains(samples: Samples) -> Samples:
-        products = sum(np.correlate(*rows, "valid") for rows in zip(samples, wave, strict=True))
-        return np.asarray(2 * products - np.square(wave).sum())
-
-    gain, reach = gains(residual), signal.span(settings, 1)
-    for unit, time_s in zip(near.unit.tolist(), near.time_s.tolist(), strict=True):
-        at = round(time_s * rate_hz) - start
-        first, last = max(at - reach, 0), min(at + reach + 1, gain.size)
-        if first < last:
-            left = residual[:, first : last + 2 * half]
-            freed, other = left.copy(), decomposition.units[unit].template_at(time_s).wave
-            place(freed, other * per_sd, time_s * rate_hz - start + half - first)
-            swapped = gains(freed) - np.square(freed).sum() + np.square(left).sum()
-            gain[first:last] = np.maximum(gain[first:last], swapped)
+    gain = template_gains(signal, decomposition, wave, start, stop)[0]
     times_s = (start + np.arange(gain.size)) / rate_hz
     # The gain is damped: in a superposition, several firings must change before it shows.
-    scale = max(2 * rate_hz / INDEPENDENT_HZ, 0.05 * float(np.square(wave).sum()))
+    scale = max(
+        2 * rate_hz / INDEPENDENT_HZ, 0.05 * float(np.square(signal.in_sd(settings, wave)).sum())
+    )
     score = gain / scale + rhythm.expectation(times_s, times_s - first_s, last_s - times_s)
     apart = signal.span(settings, FREED_LOBES)
     found: list[float] = []

@@ -6,16 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from ..editing import answers
-from ..editing.previews import split_previews
-from ..editing.units import merge_units, split_unit
-from ..identity.splitting import SPLIT_NATS
-from ..matching.guided.candidates import ask, lifted_query, with_sums
+from ..matching.guided.candidates import ask, with_sums
 from ..matching.guided.detection import ScanSignal
-from ..matching.waveforms.interpolation import centred
-from ..model import Candidate, Decomposition, Firings, MarkKind, Marks, Member, MuaptError, Query
+from ..model import Candidate, Decomposition, Firings, MarkKind, Marks, Member, MuaptError
 from .doubt import Doubt, Remedy
 from .refit import NEAR_S, Explanation, Refit, RhythmOf, same_firing, suspect_times_s
-from .residual_doubts import with_new_unit
+from .train_remedies import kept, train_remedy
 
 OFFERED = 6  # sums, besides the single units
 CONVINCING_NATS = 12.0  # after a remedy that gains this much, no other place is tried
@@ -27,19 +23,22 @@ def remedy_for(
 ) -> Remedy:
     """Return the best remedy. For a local doubt, each suspect time is refitted in turn."""
     if not doubt.is_local:
-        return _whole_train_remedy(signal, decomposition, doubt)
+        return train_remedy(signal, decomposition, doubt)
     best: tuple[float, Refit, list[Explanation]] | None = None
     for rank, time_s in enumerate(suspect_times_s(signal, decomposition, rhythms, doubt)):
         refit = Refit(signal, decomposition, rhythms, time_s)
-        ranked = refit.ranked()
-        nats = ranked[0][0] + rank * NEXT_PLACE_NATS
-        mends = _mends(doubt, refit.present, ranked[0][1])
-        if best is None or (mends and nats < best[0]):
-            best = nats if mends else 0.0, refit, [members for _, members in ranked]
+        ranked = [(nats, each) for nats, each in refit.ranked() if _answers(doubt, refit, each)]
+        nats = min(
+            (nats for nats, each in ranked if any(_differences(refit.present, each))),
+            default=np.inf,
+        )
+        nats += rank * NEXT_PLACE_NATS * (nats > 0 or (best is not None and best[0] < 0))
+        if best is None or nats < best[0]:
+            best = nats, refit, [members for _, members in ranked]
         if best[0] < -CONVINCING_NATS:
             break
     assert best is not None  # every doubt has a place
-    return _local_remedy(signal, decomposition, doubt, *best[1:])
+    return _local_remedy(signal, decomposition, doubt, *best)
 
 
 def reuse_remedy(remedy: Remedy, now: Decomposition) -> Remedy | None:
@@ -62,18 +61,17 @@ def apply_remedy(
 ) -> tuple[Decomposition, str]:
     """Return the result of a remedy, or of another candidate for its place, and its label."""
     chosen = candidate or remedy.proposed
-    if chosen is not remedy.proposed and not remedy.doubt.is_local:
-        raise MuaptError("This doubt is about a whole train. Assign one waveform instead.")
+    if remedy.preview:
+        if chosen is not remedy.proposed:
+            raise MuaptError("This doubt is about a whole train. Assign one waveform instead.")
+        assert remedy.outcome is not None  # as it has a preview
+        return remedy.outcome, remedy.action
     if chosen is remedy.proposed and not remedy.action:
         return keep_as_it_is(remedy)
-    if remedy.outcome is not None:
-        return remedy.outcome, remedy.action
     assert chosen is not None  # a local remedy always has a proposal
     after = answers.assign(signal, remedy.basis, remedy, chosen, update=False)
-    if chosen is not remedy.proposed:
-        return mark_answered(after, remedy.doubt), f"assign {chosen.label}"
-    # A remedy may mend another unit's error instead, and then the interval is still in doubt.
-    return after if remedy.doubt.is_interval else mark_answered(after, remedy.doubt), remedy.action
+    label = remedy.action if chosen is remedy.proposed else f"assign {chosen.label}"
+    return mark_answered(after, remedy.doubt), label
 
 
 def keep_as_it_is(remedy: Remedy) -> tuple[Decomposition, str]:
@@ -88,12 +86,8 @@ def keep_as_it_is(remedy: Remedy) -> tuple[Decomposition, str]:
 
 def mark_answered(decomposition: Decomposition, doubt: Doubt) -> Decomposition:
     """Record that a doubt was answered, so that it is not asked again if its cause remains."""
-    if doubt.kind in ("duplicate", "mixed"):
-        unit = replace(decomposition.units[doubt.unit], by_operator=True)
-        if doubt.kind == "mixed":
-            return decomposition.with_unit(replace(unit, unmixed=True))
-        distinct_from = (*unit.distinct_from, doubt.other)
-        return decomposition.with_unit(replace(unit, distinct_from=distinct_from))
+    if not doubt.is_local:
+        return kept(decomposition, doubt)
     if doubt.is_interval:
         first_s, last_s = doubt.times_s
         own = decomposition.firings.between(first_s - 0.001, last_s + 0.001).of_unit(doubt.unit)
@@ -105,10 +99,13 @@ def mark_answered(decomposition: Decomposition, doubt: Doubt) -> Decomposition:
     return replace(decomposition, marks=decomposition.marks.plus(marks))
 
 
-def _mends(doubt: Doubt, present: Explanation, proposed: Explanation) -> bool:
-    """Say whether a proposal fills the gap, or else removes a firing of the doubted unit."""
-    gone, new = _differences(present, proposed)
-    return any(each.unit == doubt.unit for each in (new if doubt.kind == "gap" else gone))
+def _answers(doubt: Doubt, refit: Refit, proposed: Explanation) -> bool:
+    """Say whether a proposal answers the doubt: it mends an interval, or changes nothing."""
+    gone, new = _differences(refit.present, proposed)
+    if not (doubt.is_interval and (gone or new)):
+        return True
+    had, has = (sum(each.unit == doubt.unit for each in side) for side in (gone, new))
+    return has > had if doubt.kind == "gap" else has < had
 
 
 def _differences(present: Explanation, proposed: Explanation) -> tuple[list[Member], list[Member]]:
@@ -123,6 +120,7 @@ def _local_remedy(
     signal: ScanSignal,
     decomposition: Decomposition,
     doubt: Doubt,
+    margin_nats: float,
     refit: Refit,
     sums: list[Explanation],
 ) -> Remedy:
@@ -138,51 +136,14 @@ def _local_remedy(
     ]
     query = ask(signal, decomposition, refit.time_s, refit.freed[np.array(asked, bool)])
     query = with_sums(signal, decomposition, query, offers[:OFFERED])
-    return _remedy(query, doubt, query.candidates[0], _action_label(gone, new), decomposition)
-
-
-def _whole_train_remedy(signal: ScanSignal, decomposition: Decomposition, doubt: Doubt) -> Remedy:
-    """Return a remedy that shows a typical potential under the template that it would get."""
-    time_s, unit = doubt.time_s, doubt.other or decomposition.next_unit_id
-    if doubt.kind == "recurring":
-        outcome = with_new_unit(signal, decomposition, np.array(doubt.times_s))
-        action = f"make it MU {unit}"
-    else:
-        try:
-            outcome, action = _merge_or_split(signal, decomposition, doubt)
-        except MuaptError:  # no two trains can be told apart in it
-            query = lifted_query(signal, decomposition, time_s, doubt.unit)
-            return _remedy(query, doubt, query.candidate_of(doubt.unit), "", decomposition)
-    if doubt.kind == "mixed":
-        time_s = float(np.quantile(outcome.train(unit), 0.5, method="lower"))
-    query = lifted_query(signal, decomposition, time_s, doubt.unit or unit)
-    proposed = query.candidate_of(unit)
-    if proposed is None:  # the new unit's template may be the longest, and so its query
-        new = lifted_query(signal, outcome, time_s, unit).candidate_of(unit)
-        assert new is not None  # every unit has a candidate
-        proposed = replace(new, fit=centred(new.fit, query.waveform.shape[1] // 2))
-        query = replace(query, candidates=(proposed, *query.candidates))
-    return replace(_remedy(query, doubt, proposed, action, decomposition), outcome=outcome)
-
-
-def _merge_or_split(
-    signal: ScanSignal, before: Decomposition, doubt: Doubt
-) -> tuple[Decomposition, str]:
-    """Return the result of the merger or the best split, and the edit's label."""
-    if doubt.kind == "duplicate":
-        after = merge_units(signal.recording, before, doubt.other, doubt.unit)
-        return after, f"merge {doubt.unit} into {doubt.other}"
-    best = split_previews(signal.recording, before, doubt.unit)[0]
-    if best.nats >= SPLIT_NATS:
-        raise MuaptError(f"No division of unit {doubt.unit} gives two units.")
-    after = split_unit(signal.recording, before, doubt.unit, best.leaving)
-    return after, f"split off {best.leaving.sum()} firings as MU {before.next_unit_id}"
-
-
-def _remedy(
-    query: Query, doubt: Doubt, proposed: Candidate | None, action: str, basis: Decomposition
-) -> Remedy:
-    return Remedy(**vars(query), doubt=doubt, proposed=proposed, action=action, basis=basis)
+    return Remedy(
+        **vars(query),
+        doubt=doubt,
+        proposed=query.candidates[0],
+        action=_action_label(gone, new),
+        basis=decomposition,
+        margin_nats=margin_nats,
+    )
 
 
 def _action_label(gone: Sequence[Member], new: Sequence[Member]) -> str:

@@ -1,15 +1,19 @@
 """The doubts in the residual: waveforms that nothing explains, and shapes that recur among them."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
+from ..editing.previews import Preview
 from ..editing.units import add_unit
+from ..identity.pairs import locked_lag_s
 from ..matching.guided.detection import ScanSignal, peaks_between
 from ..matching.waveforms.cutting import read_residuals
 from ..matching.waveforms.distance import shape_distances
 from ..matching.waveforms.residual import reconstruct
-from ..model import ANY_UNIT, Decomposition, Firings, Samples, Times
+from ..model import ANY_UNIT, Decomposition, Firings, MarkKind, Samples, Times
+from ..trains.intervals import fit_rhythm
 from .doubt import Doubt
 
 ANSWERED_LOBES = 1.5  # a peak this near an answer was part of what the operator saw
@@ -20,6 +24,8 @@ COMPARED_LOBES = 1.5  # on each side of a peak
 MOST_COMPARED = 600  # peaks; the rest of a new unit's firings are then found as its gaps
 SAME_SHAPE = 0.3  # the squared distance of two waveforms, over their mean energy
 LEAST_RECURRENCES = 8
+RHYTHM_NATS = 0.15  # for each peak, from which faint or few ones are taken for a train
+SHOWN = 30  # peaks, whose mean shows the shape
 NEW_CONFIDENCE = 0.999  # the operator saw their shape, but not each of them
 
 
@@ -38,7 +44,9 @@ def residual_doubts(
     for sample, height_sd in peaks_between(signal, decomposition, start, stop):
         time_s = sample / rate_hz
         marks = decomposition.marks.between(time_s - reach_s, time_s + reach_s)
-        if ANY_UNIT in marks.unit:
+        near = decomposition.firings.between(time_s - reach_s, time_s + reach_s)
+        holding = (marks.kind == MarkKind.REJECTED) & np.isin(marks.time_s, near.time_s)
+        if ANY_UNIT in marks.unit[~holding]:  # a mark that holds a firing answers nothing
             continue
         fit = reconstruct(signal.recording, decomposition, sample - reach, sample + reach + 1)
         if height_sd > JITTER_SHARE * signal.in_sd(settings, fit).max():
@@ -62,17 +70,37 @@ def recurring_shapes(
     while (counts := alike.sum(axis=1)).max() >= LEAST_RECURRENCES:
         typical = int(counts.argmax())
         members = np.flatnonzero(alike[typical])
-        groups.append(times_s[[typical, *members[members != typical]]])
+        if _may_be_a_unit(decomposition, [highest[index] for index in members]):
+            groups.append(times_s[[typical, *members[members != typical]]])
         alike[members], alike[:, members] = False, False
     return groups
 
 
-def with_new_unit(signal: ScanSignal, before: Decomposition, peaks_s: Times) -> Decomposition:
-    """Return the decomposition with a new unit that fires at the peaks, aligned with the first."""
+def new_unit_preview(signal: ScanSignal, before: Decomposition, peaks_s: Times) -> Preview:
+    """Return the making of a unit that fires at the peaks, aligned with the first."""
+    recording, unit = signal.recording, before.next_unit_id
     lags = _distances(signal, before, peaks_s, references=1)[1][0]
-    times_s = np.clip(peaks_s + lags / signal.rate_hz, 0, signal.recording.duration_s)
-    train = Firings.of(times_s, before.next_unit_id, NEW_CONFIDENCE)
-    return add_unit(signal.recording, before, train)
+    times_s = np.clip(peaks_s + lags / signal.rate_hz, 0, recording.duration_s)
+    train = Firings.of(times_s, unit, NEW_CONFIDENCE)
+    waves = read_residuals(recording, before, times_s[:SHOWN], signal.span(before.settings, 4))
+    return Preview(
+        action=f"make it MU {unit}",
+        units=(unit,),
+        waves={"mean": waves.mean(axis=0), "one": waves[-1]},
+        before={},
+        after={unit: train.time_s},
+        apply=partial(add_unit, recording, before, train),
+    )
+
+
+def _may_be_a_unit(decomposition: Decomposition, peaks: Sequence[Doubt]) -> bool:
+    """Tell whether like peaks are clear or rhythmic, and not what a unit's potentials leave."""
+    times_s = np.sort([peak.time_s for peak in peaks])
+    trains = decomposition.firings.times_by_unit().values()
+    if any(locked_lag_s(train_s, times_s) is not None for train_s in trains):
+        return False
+    clear = 2 * sum(peak.faint for peak in peaks) < len(peaks) >= 2 * LEAST_RECURRENCES
+    return clear or fit_rhythm(times_s).evidence > RHYTHM_NATS * times_s.size
 
 
 def _distances(

@@ -13,7 +13,7 @@ LONG_SD = 3.5  # a gap is longer than 1 + this · the coefficient of variation, 
 LONG_RANGE = (1.45, 1.7)  # bounds on that limit
 SHORT_SD = 4.0  # a short interval is below 1 - this · the coefficient of variation
 SHORT_RANGE = (0.4, 0.6)  # bounds on that limit
-PAUSE_PERIODS = 4.5  # a longer interval is a real pause, not missed firings
+PAUSE_PERIODS = 6.5  # a longer interval is a pause, or else a lost stretch
 CHANCE_DENSITY = 0.01  # of an odd interval in a train without errors
 ODD_SHARE_HALVING = 0.05  # in a train with this share of odd intervals, each counts half
 

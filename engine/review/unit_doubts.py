@@ -1,51 +1,130 @@
-"""The doubts about whole units: two that may be one, and one that may be two."""
+"""The doubts about whole trains, which the judge of identity raises."""
 
-from itertools import combinations
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 
-from ..identity.same_unit import Profile
-from ..identity.splitting import MIXED_SHARE, foreign_share
-from ..identity.stored_units import (
-    DOUBTFUL_NATS,
-    on_one_site,
-    told_apart,
-    unit_profiles,
-    verdict_on,
-)
-from ..model import Decomposition, Times
+import numpy as np
+
+from ..analysis.accuracy.lost_trains import silences
+from ..editing.following import followed, goes_on
+from ..identity.artefacts import artefact_of
+from ..identity.jumps import Sides, best_swap, jumps
+from ..identity.pairs import Links, Relation, relations
+from ..identity.splitting import MIXED_SHARE, SPLIT_NATS, foreign_share
+from ..identity.stored_units import likely_joins
+from ..matching.guided.detection import ScanSignal
+from ..model import Decomposition, FindingKind, Recording, Times, Unit
 from .doubt import Doubt
 
-
-def unit_doubts(decomposition: Decomposition, rate_hz: float) -> list[Doubt]:
-    units, all_profiles = decomposition.units, unit_profiles(decomposition, rate_hz)
-    profiles = {id_: each for id_, each in all_profiles.items() if each.times_s.size}
-    doubts = [
-        _duplicate_doubt(profiles[survivor], profiles[other], survivor, other)
-        for survivor, other in combinations(
-            sorted(profiles, key=lambda id_: -profiles[id_].times_s.size), 2
-        )
-        if not told_apart(units[survivor], units[other])
-        and on_one_site(decomposition, profiles[survivor], profiles[other])
-    ]
-    for id_, profile in profiles.items():
-        if not (units[id_].accepted or units[id_].unmixed):
-            doubts.append(_mixed_doubt(id_, profile.times_s))
-    return [doubt for doubt in doubts if doubt]
+LEAST_FIRINGS = 5  # from which a train can be told from an artefact
+VOUCHED_S = 0.35  # on each side of a time for which the operator has vouched
+SHARED_CHANGE_S = 1.0  # jumps of several units within this have one cause, such as a slip
+MOST_SILENCES = 8  # of one train are searched, those that probably hide most first
+TRIED_FIRINGS, LEAST_REGULAR = 8, 4  # of the first found in a silence, so many must keep the rhythm
+ARTEFACTS = {
+    FindingKind.STIMULUS: "a stimulus artefact: it is sudden, and evenly paced",
+    FindingKind.MOVEMENT: "an artefact: it is a step that no potential makes",
+    FindingKind.RADIO: "interference: it keeps to a fast clock",
+    FindingKind.MAINS: "interference: it keeps to the mains",
+}
 
 
-def _duplicate_doubt(larger: Profile, smaller: Profile, survivor: int, other: int) -> Doubt | None:
-    verdict = verdict_on(larger, smaller)
-    if verdict.nats < DOUBTFUL_NATS:
-        return None
-    distance, train_s = verdict.likeness.distance, smaller.times_s
-    reason = f"Units {survivor} and {other} differ by {distance:.0%} and make one train"
-    return Doubt("duplicate", other, _middle_s(train_s), train_s.size, reason, survivor)
+@dataclass(frozen=True)
+class Examined:
+    """What one train shows when it is looked at alone."""
+
+    doubts: list[Doubt]
+    jumps: list[Sides]
 
 
-def _mixed_doubt(unit: int, train_s: Times) -> Doubt | None:
-    if foreign_share(train_s) <= MIXED_SHARE:
-        return None
-    reason = f"Unit {unit} may be two: many of its intervals are too short for one"
-    return Doubt("mixed", unit, _middle_s(train_s), train_s.size / 2, reason)
+def examine(signal: ScanSignal, found: Decomposition, id_: int) -> Examined:
+    unit, train_s = found.units[id_], found.train(id_)
+    if unit.label or train_s.size < LEAST_FIRINGS:
+        return Examined([], [])
+    if not unit.genuine and (artefact := artefact_of(signal.recording, train_s)):
+        reason = f"Unit {id_} looks like {ARTEFACTS[artefact[0]]}"
+        return Examined([Doubt("artefact", id_, _middle_s(train_s), train_s.size, reason)], [])
+    doubts = list(_lost_doubts(signal, found, unit, train_s))
+    if not unit.unmixed and foreign_share(train_s) > MIXED_SHARE:
+        reason = f"Unit {id_} may be two: many of its intervals are too short for one"
+        doubts.append(Doubt("mixed", id_, _middle_s(train_s), train_s.size / 2, reason))
+    return Examined(doubts, jumps(signal.recording, found, id_))
+
+
+def merging_doubts(recording: Recording, found: Decomposition, known: Links) -> list[Doubt]:
+    """Return a doubt for each merger that is likely, and that agrees with the likelier ones."""
+    related = {
+        pair: relation
+        for pair, relation in relations(recording, found, known).items()
+        if not any(found.units[id_].flaw for id_ in pair)
+    }
+    possible = [pair for pair, each in related.items() if each.possible]
+    joins = likely_joins({pair: each.nats for pair, each in related.items()}, possible)
+    return [_merging_doubt(found, *pair, related[pair]) for pair in joins]
+
+
+def jump_doubts(recording: Recording, found: Decomposition, every: list[Sides]) -> list[Doubt]:
+    """Return a doubt for each jump after which a train is another unit's, old or new."""
+    doubts: list[Doubt] = []
+    changes_s = found.findings.of_kind(FindingKind.CHANGE).time_s
+    for jump in sorted(every, key=lambda each: each.nats):
+        id_, time_s = jump.unit, jump.time_s
+        asked_s = [each.time_s for each in doubts if id_ in (each.unit, each.other)]
+        if _is_near(time_s, [*found.units[id_].vouched_s, *asked_s], VOUCHED_S):
+            continue
+        later = int((found.train(id_) > time_s).sum())
+        others = [other for other, unit in found.units.items() if other != id_ and not unit.label]
+        shared_s = [*changes_s, *(each.time_s for each in every if each.unit != id_)]
+        if swap := best_swap(recording, found, jump, others):
+            other, time_s, nats = swap
+            reason = f"Units {id_} and {other} change places at {time_s:.2f} s"
+            doubts.append(Doubt("swapped", id_, (time_s,), 2 * later, reason, other, nats=nats))
+        elif jump.nats < SPLIT_NATS and not _is_near(time_s, shared_s, SHARED_CHANGE_S):
+            reason = f"Unit {id_} turns into another at {time_s:.2f} s"
+            doubts.append(Doubt("changed", id_, (time_s,), later, reason))
+    return doubts
+
+
+def _merging_doubt(found: Decomposition, survivor: int, other: int, relation: Relation) -> Doubt:
+    train_s, times_s = found.train(other), _middle_s(found.train(other))
+    if relation.kind == "locked":
+        lag_ms = 1000 * abs(relation.lag_s or 0)
+        reason = f"Unit {other} is locked to {survivor}, {lag_ms:.1f} ms apart"
+    elif relation.time_s is not None:
+        times_s = (float(train_s[np.abs(train_s - relation.time_s).argmin()]),)
+        reason = f"Unit {other} goes on where {survivor} ends, at {relation.time_s:.2f} s"
+    else:
+        reason = f"Units {survivor} and {other} are alike, and make one train"
+    return Doubt(
+        "locked" if relation.kind == "locked" else "pieces",
+        other,
+        times_s,
+        train_s.size,
+        reason,
+        survivor,
+        nats=relation.nats,
+        lag_s=relation.lag_s,
+    )
+
+
+def _lost_doubts(
+    signal: ScanSignal, found: Decomposition, unit: Unit, train_s: Times
+) -> Iterator[Doubt]:
+    """Yield a doubt for each silence into which the unit's potentials go on."""
+    asked = set()
+    likeliest = sorted(silences(found, {unit.id: train_s}), key=lambda each: -each.lost)
+    for _, edge_s, far_s, lost in likeliest[:MOST_SILENCES]:
+        first_s, last_s = sorted((edge_s, far_s))
+        if first_s in asked or _is_near(edge_s, unit.vouched_s, VOUCHED_S):
+            continue
+        if goes_on(followed(signal, found, unit.id, edge_s, far_s), TRIED_FIRINGS, LEAST_REGULAR):
+            asked.add(first_s)
+            reason = f"Unit {unit.id} is lost from {first_s:.2f} to {last_s:.2f} s"
+            yield Doubt("lost", unit.id, (edge_s, far_s), max(lost, LEAST_REGULAR), reason)
+
+
+def _is_near(time_s: float, others_s: Iterable[float], reach_s: float) -> bool:
+    return any(abs(time_s - other_s) < reach_s for other_s in others_s)
 
 
 def _middle_s(train_s: Times) -> tuple[float]:

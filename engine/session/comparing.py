@@ -1,10 +1,11 @@
 """Comparing a session with firings from another session or an annotation file."""
 
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..model import Firings, Progress, no_progress
+from ..model import Decomposition, Firings, Progress, no_progress
 from ..readers.annotations.annotation import Annotation
 from ..readers.annotations.formats import read_annotation
 from .folder import is_session
@@ -26,6 +27,27 @@ def read_firings(path: Path) -> Annotation:
 def numbered(firings: Firings) -> Annotation:
     """Return firings as an annotation whose labels are the units' numbers."""
     return Annotation(firings, {unit: str(unit) for unit in sorted(set(firings.unit.tolist()))})
+
+
+def changes_in_words(before: Decomposition, after: Decomposition) -> str:
+    """Return how many firings were added, removed and reassigned, and the new and lost units."""
+    from ..analysis.accuracy.comparison import compare
+
+    kinds = Counter[str](each.kind for each in compare(before.firings, after.firings).disagreements)
+    words = {"extra": "added", "missed": "removed", "reassigned": "reassigned"}
+    changes = [f"{kinds[kind]:,} {word}" for kind, word in words.items() if kinds[kind]]
+    for word, one, other in (("new", after, before), ("lost", before, after)):
+        if units := sorted(one.units.keys() - other.units.keys()):
+            changes.append(f"{word} MU {' '.join(map(str, units))}")
+    return ", ".join(changes)
+
+
+def before_rerun(session: Session) -> int | None:
+    """Return the state before the last edit, if that was a run on a decomposition with firings."""
+    if not (head := session.tree.head()):
+        return None
+    (entry,) = session.tree.entries(head, head)
+    return entry.parent or None if entry.label.startswith("decompose") else None
 
 
 def take_theirs(

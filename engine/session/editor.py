@@ -7,6 +7,7 @@ from ..editing import arranging, exclusions
 from ..editing import firings as firing_edits
 from ..editing import units as unit_edits
 from ..editing.labels import label_unit
+from ..editing.previews import Preview, merge_preview
 from ..editing.residual import search_residual
 from ..editing.selection import selected
 from ..editing.settings import change_settings
@@ -43,7 +44,7 @@ class Editor:
         return self._counted()
 
     @property
-    def _recording(self) -> Recording:
+    def recording(self) -> Recording:
         return self._signal.recording
 
     def delete_firing(self, firing: Member) -> None:
@@ -55,7 +56,7 @@ class Editor:
         """Add and return a firing where the template fits near the time, or else at the time."""
         before = self.session.decomposition
         new = arranging.snap(self._signal, before, unit, time_s)
-        after = firing_edits.add_firing(self._recording, before, new)
+        after = firing_edits.add_firing(self.recording, before, new)
         self._commit(f"add firing of {unit}", before, after, new)
         return new
 
@@ -63,7 +64,7 @@ class Editor:
         """Give a firing another unit or time, fitted as in `add_firing`, and return it."""
         before = self.session.decomposition
         new = arranging.snap(self._signal, firing_edits.delete_firing(before, firing), unit, time_s)
-        after = firing_edits.move_firing(self._recording, before, firing, new)
+        after = firing_edits.move_firing(self.recording, before, firing, new)
         label = f"reassign firing of {firing.unit} to {unit}"
         self._commit(
             f"move firing of {unit}" if unit == firing.unit else label, before, after, new, firing
@@ -72,7 +73,7 @@ class Editor:
 
     def nudge_firing(self, firing: Member, by_s: float) -> Member:
         before, new = self.session.decomposition, Member(firing.unit, firing.time_s + by_s)
-        after = firing_edits.move_firing(self._recording, before, firing, new)
+        after = firing_edits.move_firing(self.recording, before, firing, new)
         self._commit(f"nudge firing of {firing.unit}", before, after, new)
         return new
 
@@ -110,7 +111,7 @@ class Editor:
     def renumber_units(self, order: str) -> None:
         """Number the units from 1, in one of the orders of a `Selection`."""
         before, selection = self.session.decomposition, Selection(order=order, renumber=True)
-        after, _ = selected(before, selection, self._recording.duration_s)
+        after, _ = selected(before, selection, self.recording.duration_s)
         self._commit(f"renumber units by {order}", before, after)
 
     def exclude(self, start_s: float, stop_s: float, progress: Progress = no_progress) -> None:
@@ -121,7 +122,7 @@ class Editor:
 
     def include(self, start_s: float, stop_s: float) -> None:
         before = self.session.decomposition
-        stretch = within(self._recording.duration_s, start_s, stop_s)
+        stretch = within(self.recording.duration_s, start_s, stop_s)
         self._commit(
             f"include {in_words((stretch,))}", before, exclusions.include(before, *stretch)
         )
@@ -132,27 +133,32 @@ class Editor:
 
     def reaverage_unit(self, unit: int, progress: Progress = no_progress) -> None:
         before = self.session.decomposition
-        after = unit_edits.reaverage_unit(self._recording, before, unit, progress)
+        after = unit_edits.reaverage_unit(self.recording, before, unit, progress)
         self._commit(f"re-average unit {unit}", before, after)
+
+    def carry_out(
+        self, preview: Preview, basis: Decomposition, progress: Progress = no_progress
+    ) -> None:
+        """Make the edit that a preview of `basis` shows."""
+        self._commit(preview.action, basis, preview.apply(progress))
 
     def merge_units(self, survivor: int, other: int, progress: Progress = no_progress) -> None:
         before = self.session.decomposition
-        after = unit_edits.merge_units(self._recording, before, survivor, other, progress)
-        self._commit(f"merge unit {other} into {survivor}", before, after)
+        self.carry_out(merge_preview(self.recording, before, survivor, other), before, progress)
 
     def split_unit(self, unit: int, leaving: Flags, progress: Progress = no_progress) -> None:
         before = self.session.decomposition
-        after = unit_edits.split_unit(self._recording, before, unit, leaving, progress)
+        after = unit_edits.split_unit(self.recording, before, unit, leaving, progress)
         self._commit(f"split unit {before.next_unit_id} from {unit}", before, after)
 
     def search_residual(self, progress: Progress = no_progress) -> None:
         before = self.session.decomposition
-        after = search_residual(self._recording, before, progress)
+        after = search_residual(self.recording, before, progress)
         self._commit("decompose the residual", before, after)
 
     def change_settings(self, settings: Settings, progress: Progress = no_progress) -> None:
         before = self.session.decomposition
-        after, label = change_settings(self._recording, before, settings, progress)
+        after, label = change_settings(self.recording, before, settings, progress)
         progress(1.0, "saving")
         self.session.commit(label, before, after)
 

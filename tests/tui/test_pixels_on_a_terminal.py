@@ -44,7 +44,7 @@ def drawn(app):
     """Return the RGB pixels and the text that the app's canvases hold, below the header."""
     width, height = app.size
     values, lines = np.zeros((height * CELL[1], width * CELL[0]), int), [""] * height
-    for pane in sorted(app.screen.query(Pane), key=lambda pane: pane.region.x):
+    for pane in sorted((p for p in app.screen.query(Pane) if p.display), key=lambda p: p.region.x):
         x, y, right, bottom = pane.region.corners
         area = slice(y * CELL[1], bottom * CELL[1]), slice(x * CELL[0], right * CELL[0])
         values[area] = pane.canvas.cells().pixels

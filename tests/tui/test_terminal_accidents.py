@@ -127,7 +127,7 @@ def test_altgr_rebound_keys_and_the_windows_size_all_count(start, tmp_path):
         running.send("\r")
         running.wait_for("Showing channels")
     running.send("\x1bv")
-    running.wait_for("f5 reruns from there to here, ': cancel' unmarks.")
+    running.wait_for("f5 reruns, X c S & edit a unit; ': cancel' unmarks.")
     running.send("\x1a")
     running.wait_for("No shell is there")
 

@@ -30,13 +30,15 @@ class DoubtWorker:
 
     def known_doubts(self) -> KnownDoubts | None:
         queue = self._reviewer.queue
-        return None if queue.basis is None else KnownDoubts(queue.doubts, queue.is_complete)
+        if queue.basis is None:
+            return None
+        return KnownDoubts(queue.doubts, queue.is_complete, self._reviewer.outlook)
 
     def watch(self, decomposition: Decomposition) -> None:
         """Start the search, unless it is running or this decomposition's doubts are all known."""
         queue = self._reviewer.queue
         known = queue.basis is decomposition and (queue.is_complete or not self._search_residual)
-        known = known and not self._reviewer.can_look_ahead
+        known = known and queue.is_judged and not self._reviewer.can_look_ahead
         if not (known or self._job or self._stopped):
             self._job = BackgroundJob("", self._look, lambda: self._report(self._ended))
 
@@ -61,6 +63,8 @@ class DoubtWorker:
             self._reviewer.doubts()
             if self._reviewer.can_look_ahead:
                 self._reviewer.look_ahead()
+            elif self._reviewer.queue.judge():
+                pass
             elif not (self._search_residual and self._reviewer.queue.survey()):
                 return
             if time.monotonic() - reported_s > REPORT_EVERY_S:

@@ -19,6 +19,7 @@ YIELDING = frozenset(
     | {"tracking", "responses", "recruitment", "next_session", "correct"}
     | {"extent", "as_recorded", "hide_fit", "one_scale", "templates.one_scale"}
     | {"show_points", "show_correlograms"}
+    | {"swap", "recover"}
     | {"sessions.done", "sessions.reject", "sessions.note"}
 )
 

@@ -10,7 +10,7 @@ DOT_BITS = np.array([[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]], np
 
 COVERED = 1  # in place of a character, marks the second cell of a wide one
 
-ASCII_SYMBOLS = str.maketrans("◇─━│┊┬┴┤▸▲▼←→↑↓·…µ±×−█░✓", "o--|:+++>^v<>^v.~u+x-#.*")
+ASCII_SYMBOLS = str.maketrans("├◇─━│┊┬┴┤▸▲▼←→↑↓·…µ±×−█░✓", "+o--|:+++>^v<>^v.~u+x-#.*")
 
 
 def _ascii_for(bits: int) -> str:

@@ -7,18 +7,11 @@ potentials does no unit explain? docs/estimated-accuracy.md has the reasons and 
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from itertools import combinations
 
 import numpy as np
 
 from ...identity.same_unit import Profile
-from ...identity.stored_units import (
-    DOUBTFUL_NATS,
-    on_one_site,
-    told_apart,
-    unit_profiles,
-    verdict_on,
-)
+from ...identity.stored_units import likely_joins, open_verdicts, unit_profiles
 from ...identity.train_errors import Quality, train_quality
 from ...model import Decomposition, FindingKind, Firings, Stretches
 from .lost_trains import lost_firings
@@ -95,21 +88,12 @@ def need_of_review(units: int, errors: float) -> float:
 def _pieces(decomposition: Decomposition, profiles: Mapping[int, Profile]) -> dict[int, int]:
     """Return the unit of which each piece is one. The surest pairs are joined first."""
     units = decomposition.units
-    ids = [id_ for id_ in units if profiles[id_].times_s.size]
-    ids.sort(key=lambda id_: (not units[id_].accepted, -profiles[id_].times_s.size))
-    verdicts = {
-        (one, other): verdict_on(profiles[one], profiles[other])
-        for one, other in combinations(ids, 2)
-        if on_one_site(decomposition, profiles[one], profiles[other])
-        and not told_apart(units[one], units[other])
-    }
-    groups = {id_: {id_} for id_ in ids}
-    for (one, other), verdict in sorted(verdicts.items(), key=lambda each: -each[1].nats):
-        if verdict.nats < DOUBTFUL_NATS:
-            break
+    verdicts = open_verdicts(decomposition, profiles)
+    nats = {pair: verdict.nats for pair, verdict in verdicts.items() if not verdict.excluded}
+    groups = {id_: {id_} for id_ in units}
+    for one, other in likely_joins(nats, nats):
         joined = groups[one] | groups[other]
-        pairs = combinations(sorted(joined, key=ids.index), 2)
-        if all(pair in verdicts and not verdicts[pair].excluded for pair in pairs):
-            groups |= dict.fromkeys(joined, joined)
-    leaders = {id_: min(group, key=ids.index) for id_, group in groups.items()}
+        groups |= dict.fromkeys(joined, joined)
+    ranks = {id_: (not units[id_].accepted, -profiles[id_].times_s.size, id_) for id_ in units}
+    leaders = {id_: min(group, key=ranks.__getitem__) for id_, group in groups.items()}
     return {id_: leader for id_, leader in leaders.items() if id_ != leader}

@@ -4,7 +4,8 @@ A unit stops when the force falls, and the others then slow down or stop too. On
 full rate, while they go on as before, has more likely been lost.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,22 +22,42 @@ LOST_SHARES = (0.8, 0.15)  # of such silences that are losses: after a full rate
 LEAST_OTHERS_HZ = 5.0
 
 
+class Silence(NamedTuple):
+    """A long gap in a train, as seen from one of its ends."""
+
+    unit: int
+    edge_s: float  # the firing at that end
+    far_s: float  # the other end
+    lost: float  # the firings to expect in it
+
+
 def lost_firings(decomposition: Decomposition, trains: Mapping[int, Times]) -> dict[int, float]:
     """Return the expected count for each of these trains that has any."""
+    most: dict[tuple[int, float], float] = {}
+    for unit, edge_s, far_s, count in silences(decomposition, trains):
+        key = unit, min(edge_s, far_s)
+        most[key] = max(most.get(key, 0.0), count)
+    lost: dict[int, float] = {}
+    for (unit, _), count in most.items():
+        if count:
+            lost[unit] = lost.get(unit, 0.0) + count
+    return lost
+
+
+def silences(decomposition: Decomposition, trains: Mapping[int, Times]) -> Iterator[Silence]:
+    """Yield each silence of these trains, from each end at which the train stops or starts."""
     all_s = decomposition.firings.time_s
     if not all_s.size:
-        return {}
+        return
     size = int(all_s[-1] / BIN_S) + 1
     total = np.bincount((all_s / BIN_S).astype(int), minlength=size)
     sites_s = decomposition.findings.of_kind(FindingKind.NEW_SITE).time_s
-    lost = {}
     for id_, times_s in trains.items():
         if times_s.size < 2:
             continue
         others = total - np.bincount((times_s / BIN_S).astype(int), minlength=size)
         train, usual_s = Train(times_s), float(np.median(np.diff(times_s)))
         ends_s = np.sort(np.concatenate([all_s[[0, -1]], sites_s, times_s]))
-        silences: dict[tuple[float, float], float] = {}
         for direction, (edges_s, periods_s) in ((1, train.stops), (-1, train.starts)):
             for edge_s, period_s in zip(edges_s.tolist(), periods_s.tolist(), strict=True):
                 beyond = np.searchsorted(ends_s, edge_s, "right" if direction > 0 else "left")
@@ -45,11 +66,7 @@ def lost_firings(decomposition: Decomposition, trains: Mapping[int, Times]) -> d
                     continue
                 share = LOST_SHARES[period_s > SLOWED * usual_s]
                 count = share * _going_on_s(others / BIN_S, edge_s, far_s) / max(period_s, usual_s)
-                key = min(edge_s, far_s), max(edge_s, far_s)
-                silences[key] = max(silences.get(key, 0.0), count)
-        if count := sum(silences.values()):
-            lost[id_] = count
-    return lost
+                yield Silence(id_, edge_s, far_s, float(count))
 
 
 def _going_on_s(others_hz: Floats, edge_s: float, far_s: float) -> float:

@@ -9,11 +9,12 @@ from ...matching.search.blocks import REFRACTORY_S
 from ...matching.search.kernels.correlation import STEPS
 from ...matching.search.kernels.sweep import FIXED
 from ...matching.waveforms.interpolation import cut
-from ...model import Decomposition, Firings, Flags, Indices, MarkKind, Times
+from ...model import ANY_UNIT, Decomposition, Firings, Flags, Indices, MarkKind, Times
 from .source import rows_at
 from .span import Span
 
 BAN_S = 0.001  # on each side of a skip or a rejection
+HELD_S = 1e-9  # a mark holds only the firing at its very time
 EDGE_S = 0.02  # searched beyond a range, so that no superposition is cut in two
 LEAST_SEARCHED_S = 4.0  # around a shorter range, which has too few firings to judge a train
 
@@ -55,9 +56,16 @@ class Constraints:
     def _accepted(self) -> list[int]:
         return [unit.id for unit in self.given.units.values() if unit.accepted]
 
+    @cached_property
+    def _held_s(self) -> Times:
+        """The firings whose unit the operator has decided, as by a merger, a split or a swap."""
+        marks = self.given.marks.of_unit(ANY_UNIT)
+        return marks[marks.kind == MarkKind.REJECTED].time_s
+
     def _is_kept(self, firings: Firings) -> Flags:
         outside = (firings.time_s < self.within_s[0]) | (firings.time_s >= self.within_s[1])
-        return firings.by_operator | np.isin(firings.unit, self._accepted) | outside
+        decided = firings.by_operator | near(firings.time_s, self._held_s, HELD_S)
+        return decided | np.isin(firings.unit, self._accepted) | outside
 
     def admitted(self, new: Firings, present: Firings) -> Firings:
         """Return the new firings that go against no decision, and repeat none that is present.
@@ -72,7 +80,15 @@ class Constraints:
             own = new.unit == id_
             refused[own] |= near(new.time_s[own], rejected.of_unit(id_).time_s, BAN_S)
             refused[own] |= near(new.time_s[own], present.of_unit(id_).time_s, REFRACTORY_S / 2)
+            refused[own] |= self._in_kept_gap(id_, new.time_s[own])
         return new[~refused]
+
+    def _in_kept_gap(self, unit: int, times_s: Times) -> Flags:
+        """Tell which times lie in an interval of the unit that the operator has called right."""
+        marks, train_s = self.given.marks.of_unit(unit), self.given.train(unit)
+        kept = np.searchsorted(train_s, marks.time_s[marks.kind == MarkKind.ANSWERED])
+        inside = np.isin(np.searchsorted(train_s, times_s), kept)
+        return inside & ~near(times_s, train_s, BAN_S)
 
     def bans(self, start: int, stop: int, rate_hz: float) -> Indices:
         """Return rows of first and last grid point, and a unit's id or -1 for all."""

@@ -6,8 +6,16 @@ import numpy as np
 import pytest
 
 from muapt.engine.analysis.accuracy.comparison import compare
-from muapt.engine.editing.previews import merge_previews, split_previews
-from muapt.engine.editing.units import delete_unit, merge_units
+from muapt.engine.editing.previews import (
+    delete_preview,
+    merge_preview,
+    merge_previews,
+    reassign_previews,
+    split_off_preview,
+    split_previews,
+    swap_previews,
+)
+from muapt.engine.editing.units import delete_unit, reaverage_unit
 from muapt.engine.matching.waveforms.residual import read_residual
 from muapt.engine.matching.waveforms.templates import average_templates
 from muapt.engine.methods.auto.constraints import Constraints
@@ -24,6 +32,7 @@ from muapt.engine.model import (
     Recording,
     Template,
     Unit,
+    no_progress,
 )
 from muapt.engine.readers import read_recording
 from muapt.engine.session import Answerer, Session
@@ -161,7 +170,7 @@ def test_of_coinciding_firings_a_merger_keeps_the_operators():
     before = decomposed(recording, {1: TRAINS[1], 2: TRAINS[1][::2]})
     first = before.firings.of_unit(2)[:1]
     decided = before.firings.minus(first).plus(Firings.of(first.time_s, 2, 0.5, by_operator=True))
-    after = merge_units(recording, replace(before, firings=decided), 1, 2)
+    after = merge_preview(recording, replace(before, firings=decided), 1, 2).apply(no_progress)
     assert after.firings.by_operator.tolist() == [True] + [False] * (TRAINS[1].size - 1)
 
 
@@ -171,8 +180,8 @@ def test_a_mixed_unit_splits_into_its_trains_even_if_they_look_alike(second, flo
     mixed = decomposed(recording, {1: np.concatenate([TRAINS[1], TRAINS[3]])})
     best = split_previews(recording, mixed, 1)[0]
     assert best.gain_nats > 0
-    assert agreement(TRAINS[3], best.trains[0]) >= floor
-    assert agreement(TRAINS[1], best.trains[1]) >= floor
+    assert agreement(TRAINS[3], best.after[1]) >= floor
+    assert agreement(TRAINS[1], best.after[2]) >= floor
 
 
 def test_splitting_a_true_unit_is_shown_to_harm_its_timing(edit):
@@ -217,7 +226,59 @@ def test_a_rerun_does_not_split_a_merged_unit_even_if_it_is_two(edit, within_s):
     merged_s = now(editor).train(1)
     editor.session.decompose(within_s=within_s)
     assert list(now(editor).units) == [1, 2]
+    assert np.isin(merged_s, now(editor).train(1)).all()
     assert agreement(merged_s, now(editor).train(1)) > 0.9
+
+
+def test_a_rerun_keeps_a_swap_a_split_a_deleted_stretch_and_a_kept_gap(edit):
+    editor, gap_s = edit({**TRAINS, 1: np.delete(TRAINS[1], 5)}), TRAINS[1][5]
+    recording, answered = editor.recording, Marks.of(gap_s, MarkKind.ANSWERED, 1)
+    editor.session.commit("keep", now(editor), replace(now(editor), marks=answered))
+    for preview in (
+        lambda found: next(p for p in swap_previews(recording, found, 1, (3, 9)) if 2 in p.units),
+        lambda found: split_off_preview(recording, found, 3, (3, 9)),
+        lambda found: delete_preview(recording, found, 2, (1, 2)),
+    ):
+        editor.carry_out(preview(now(editor)), now(editor))
+    decided = now(editor)
+    editor.session.decompose()
+    assert list(now(editor).units) == [1, 2, 3, 4]
+    for unit in decided.units:
+        assert now(editor).train(unit) == pytest.approx(decided.train(unit), abs=2e-4)
+
+
+def test_a_merger_of_unlike_units_names_its_conflicts_and_fits_no_worse(edit):
+    editor = edit()
+    before = read_residual(editor.recording, now(editor), 0, 50_000)
+    preview = merge_preview(editor.recording, now(editor), 1, 2)
+    apart_s = np.abs(np.subtract.outer(TRAINS[2] + preview.lag_s, TRAINS[1])).min(axis=1)
+    assert np.isin(TRAINS[2] + preview.lag_s, preview.conflicts_s)[
+        (apart_s > 0.002) & (apart_s < 0.025)
+    ].all()
+    editor.carry_out(preview, now(editor))
+    assert read_residual(editor.recording, now(editor), 0, 50_000).std() < 1.005 * before.std()
+
+
+def test_a_marked_stretch_goes_to_the_unit_that_it_fits_with_its_lag_removed(edit):
+    stray = (TRAINS[1] > 2) & (TRAINS[1] < 3)
+    others_s = TRAINS[2][(TRAINS[2] < 1.9) | (TRAINS[2] > 3.1)]
+    editor = edit(
+        {1: TRAINS[1][~stray], 2: np.union1d(others_s, TRAINS[1][stray] + 6e-4), 3: TRAINS[3]}
+    )
+    best = reassign_previews(editor.recording, now(editor), 2, (1.95, 3.05))[0]
+    editor.carry_out(best, now(editor))
+    assert now(editor).train(1) == pytest.approx(TRAINS[1], abs=5e-5)
+    assert now(editor).train(2) == pytest.approx(others_s)
+
+
+def test_an_edit_averages_templates_from_the_signal_with_its_wrap_around_undone():
+    true = drawn({1: (400, 0.0, 0.6)})
+    wrapped = (true.read_emg()[0] * 12_000 + 6000) % 12_000 - 6000
+    channel = Channel.from_array("EMG", "emg", "mV", RATE_HZ, wrapped / 12_000)
+    recording = Recording("wrapped", (replace(channel, clips_at=(-0.5, 0.5)),))
+    good = decomposed(true, {1: TRAINS[1]})
+    wave = reaverage_unit(recording, good, 1).units[1].templates[0].wave
+    assert wave == pytest.approx(good.units[1].templates[0].wave, abs=0.02)
 
 
 def test_searching_the_residual_keeps_every_firing_and_finds_the_rest(edit):

@@ -129,7 +129,7 @@ def missed(session):
     return damage(session, remove=lone_firing(session, 2))
 
 
-@pytest.mark.parametrize(("spoil", "kind"), [(halved, "duplicate"), (mixed, "mixed")])
+@pytest.mark.parametrize(("spoil", "kind"), [(halved, "pieces"), (mixed, "mixed")])
 def test_a_wrong_unit_is_asked_first_and_mended_with_one_answer(true, simulation, spoil, kind):
     reviewer = spoil(true)
     remedy = reviewer.next()
@@ -144,7 +144,7 @@ def test_a_recurring_unexplained_shape_becomes_a_new_unit(true, simulation):
     reviewer = unfound(true)
     remedy = reviewer.next()
     assert remedy.action == "make it MU 4"
-    assert remedy.proposed.match.error < 0.2
+    assert remedy.preview.distance < 0.2
     reviewer.accept(remedy)
     found, train = true.decomposition.train(4), simulation.trains[1]
     assert found.size > 0.8 * train.size

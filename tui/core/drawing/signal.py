@@ -133,7 +133,9 @@ def _draw_labels_and_cursor(canvas: Canvas, state: State) -> None:
         end = plot.canvas.text(column, 0, label, ink)
     _mark_events(plot, state.events_s)
     draw_cursor(plot, state.place.time_s)
+    _draw_doubted_interval(plot, state, "─")
     _draw_expected(canvas, plot, state)
+    _draw_doubted_interval(plot, state, "")  # its ends lie where firings are expected
     if words := nearest_in_words(plot.x_range, findings, state.place.time_s):
         canvas.text_right(canvas.width - 1, 0, f" {words} ".ljust(KEY_COLUMNS), NOTICE)
     _mark_notes(canvas, plot, state.notes, state.place.time_s)
@@ -145,6 +147,17 @@ def _mark_events(plot: Plot, events_s: Times) -> None:
         plot.canvas.erase_word(column := plot.column(time_s), row)
         plot.canvas.rule(column, ACCENT)
         plot.canvas.text(column, row, "E", ACCENT | REVERSE)
+
+
+def _draw_doubted_interval(plot: Plot, state: State, line: str) -> None:
+    if not (doubt := state.doubt) or not doubt.is_interval:
+        return
+    ink, row = unit_ink(doubt.unit) | BOLD, plot.canvas.height - 2
+    first, last = map(plot.column, doubt.times_s)
+    plot.canvas.text(first, row, "├" + line * (last - first - 1), ink)
+    plot.canvas.text(max(last, first + 1), row, "┤", ink)
+    plot.canvas.text_right(first, row, str(doubt.unit), ink | REVERSE)
+    plot.canvas.text(max(last, first + 1) + 1, row, str(doubt.unit), ink | REVERSE)
 
 
 def _draw_expected(canvas: Canvas, plot: Plot, state: State) -> None:

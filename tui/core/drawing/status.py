@@ -32,6 +32,7 @@ def _draw_header(canvas: Canvas, state: State) -> None:
         (state.place.mode, ACCENT),
         (f"{state.place.time_s:.3f} s", PLAIN),
         _doubts_left(state),
+        _outlook(state),
         (f"{counted(warnings, 'warning')} ({key_of('warnings')})" if warnings else "", ALERT),
         (counted(len(decomposition.units), "unit"), PLAIN),
         (counted(len(decomposition.firings), "firing"), PLAIN),
@@ -53,6 +54,17 @@ def _doubts_left(state: State) -> tuple[str, Ink]:
     if not known_doubts.doubts:
         return "no doubt left", GOOD
     return f"{counted(len(known_doubts.doubts), 'doubt')} left", NOTICE
+
+
+def _outlook(state: State) -> tuple[str, Ink]:
+    """Return the errors that probably remain, and whether the doubts are still worth answering."""
+    known = state.known_doubts
+    if state.guided or known is None or (outlook := known.outlook) is None:
+        return "", PLAIN
+    errors = f"~{counted(round(outlook.errors), 'error')}"
+    if known.complete and known.doubts and outlook.may_stop(known.doubts):
+        return f"{errors}, may stop", GOOD
+    return errors, PLAIN
 
 
 def draw_notice(canvas: Canvas, state: State, advice: str = "") -> None:

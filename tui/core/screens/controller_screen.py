@@ -40,6 +40,7 @@ class ControllerScreen(KeyedScreen):
     """
     draw_notice: Callable[[Canvas, State], None] = staticmethod(draw_notice)
     LEGEND: ClassVar[dict[str, str]] = {}  # for help: what the marks on the screen mean
+    UNFILLED: ClassVar[tuple[str, ...]] = ()  # the panes that take no turn at filling the screen
 
     filled: str | None = None  # the id of the pane that has the screen to itself
 
@@ -137,7 +138,7 @@ class ControllerScreen(KeyedScreen):
 
     def fill_next(self) -> None:
         """Give the screen to each pane in turn, and then to all again."""
-        names = [pane.id for pane in self.query(Pane) if pane.id not in LINES]
+        names = [pane.id for pane in self.query(Pane) if pane.id not in (*LINES, *self.UNFILLED)]
         order: list[str | None] = [None, *names] if len(names) > 1 else [None]
         index = order.index(self.filled) if self.filled in order else -1
         self.fill(order[(index + 1) % len(order)])

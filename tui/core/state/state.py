@@ -8,6 +8,7 @@ import numpy as np
 from ....engine.conditioning.faults import Fault
 from ....engine.model import Candidate, Decomposition, Member, Query, Recording, Times
 from ....engine.review import Doubt, Remedy
+from ....engine.review.outlook import Outlook
 from ....engine.session import Note, Place
 from .prompt import Prompt
 from .trains import RatedTrain
@@ -29,6 +30,7 @@ class KnownDoubts:
 
     doubts: tuple[Doubt, ...]
     complete: bool  # the residual has been searched to its end
+    outlook: Outlook | None = None  # once the review has begun
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,7 @@ class State:
     faults: tuple[Fault, ...] = ()  # of the signal, once it has been checked
     events_s: Times = field(default_factory=lambda: np.empty(0))  # stimuli or markers, rising
     notes: tuple[Note, ...] = ()
-    mark_s: float | None = None  # one end of a stretch to rerun
+    mark_s: float | None = None  # one end of a stretch to rerun or edit
     carried: Member | None = None  # a firing that was picked up, to be moved
     prompt: Prompt | None = None  # while it is open, it takes every key
 

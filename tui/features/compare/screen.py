@@ -12,7 +12,7 @@ from textual.containers import Horizontal
 from ....engine.model import MuaptError, Progress
 from ....engine.readers.annotations.annotation import Annotation
 from ....engine.session import Session
-from ....engine.session.comparing import numbered, read_firings, take_theirs
+from ....engine.session.comparing import before_rerun, numbered, read_firings, take_theirs
 from ...core.drawing import disagreements as drawn
 from ...core.drawing.signal import SIGNAL
 from ...core.jobs import BackgroundJob
@@ -28,6 +28,11 @@ if TYPE_CHECKING:
     from ....engine.editing.side_by_side import SideBySide
 
 QUESTION = "Compare with (file or checkpoint; empty for the automatic result)"
+
+
+def _state_at(session: Session, edit: int, progress: Progress) -> tuple[str, Annotation]:
+    firings = session.decomposition_at(edit, progress=progress).firings
+    return "the state before the rerun", numbered(firings)
 
 
 def _read(session: Session, text: str, progress: Progress) -> tuple[str, Annotation]:
@@ -91,7 +96,9 @@ class VersusScreen(DisagreementsScreen):
         versus, first, self._asked = self.scene.versus, not self._asked, True
         if self.controller.job or self.controller.state.prompt:
             return
-        if versus is None and first:
+        if first and (edit := before_rerun(self.controller.session)):
+            self._compare(lambda progress: _state_at(self.controller.session, edit, progress))
+        elif versus is None and first:
             self.ask()
         elif versus and versus.ours is not self.controller.state.decomposition:
             session, notice = self.controller.session, self.controller.state.notice
@@ -100,14 +107,17 @@ class VersusScreen(DisagreementsScreen):
             self._show(versus, "")
 
     def ask(self) -> None:
-        def compare(text: str, progress: Progress) -> "SideBySide":
+        session = self.controller.session
+        self.controller.ask(QUESTION, lambda text: self._compare(partial(_read, session, text)))
+
+    def _compare(self, read: Callable[[Progress], tuple[str, Annotation]]) -> None:
+        def compare(progress: Progress) -> "SideBySide":
             from ....engine.editing.side_by_side import SideBySide  # scipy is slow to import
 
             session = self.controller.session
-            name, other = _read(session, text, progress)
-            return SideBySide.of(session.recording, session.decomposition, name, other)
+            return SideBySide.of(session.recording, session.decomposition, *read(progress))
 
-        self.controller.ask(QUESTION, lambda text: self._work(partial(compare, text)))
+        self._work(compare)
 
     def take(self) -> None:
         (versus, chosen), session = self._chosen(), self.controller.session

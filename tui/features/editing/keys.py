@@ -5,22 +5,28 @@ from ...core.keys import Binding, both_ways
 from . import counting_actions as counting
 from . import firing_actions as editing
 from . import rerun_actions as rerunning
+from . import train_actions as trains
 from . import unit_actions as units
 from .arranging_screen import open_closeup
-from .merge_split_screen import open_merge, open_split
 
 FIRINGS: list[Binding[Controller]] = [
     Binding("delete", ("x",), editing.delete, "Delete the firing at the cursor"),
     Binding("insert", ("i",), editing.insert, "Add a firing of the highlighted unit here"),
-    Binding("reassign", ("c",), editing.reassign, "Give the firing to another unit"),
+    Binding(
+        "reassign", ("c",), trains.reassign, "Give the firing, or the marked ones, to another unit"
+    ),
     Binding("move", ("m",), editing.move, "Pick the firing up; again to put it down"),
     *both_ways("nudge", (",", "."), editing.nudge, "Nudge it 0.05 ms back/on"),
     Binding("closeup", ("e",), open_closeup, "Add, drop, shift and fit templates by hand"),
 ]
 UNITS: list[Binding[Controller]] = [
-    Binding("merge", ("M",), open_merge, "Merge another unit into it, with a preview"),
-    Binding("split", ("S",), open_split, "Split it in two, with a preview"),
-    Binding("delete_unit", ("X",), units.delete, "Delete it, with its firings"),
+    Binding("merge", ("M",), trains.merge, "Merge another unit into it, with a preview"),
+    Binding("split", ("S",), trains.split, "Split it by shape, at the cursor, or as marked"),
+    Binding("swap", ("&",), trains.swap, "Swap it with another from the cursor on, or as marked"),
+    Binding("recover", ("$",), trains.recover, "Follow it into its silence at the cursor"),
+    Binding(
+        "delete_unit", ("X",), trains.delete, "Delete it, or its marked firings, with a preview"
+    ),
     Binding("reaverage", ("R",), units.reaverage, "Average its templates again"),
     Binding("name", ("N",), units.name, "Name it"),
     Binding("accept_unit", ("Y",), units.accept, "Accept its whole train; again to reopen it"),

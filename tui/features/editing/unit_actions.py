@@ -4,16 +4,8 @@ from functools import partial
 
 from ...core.actions.choosing import chosen_unit
 from ...core.controller import Controller
-from ...core.drawing.names import unit_label
 from ...core.jobs import BackgroundJob
 from ...core.wording import counted
-
-
-def delete(controller: Controller) -> None:
-    unit, before = chosen_unit(controller), controller.state.decomposition
-    controller.editor.delete_unit(unit)
-    firings = counted(before.train(unit).size, "firing")
-    controller.sync(f"Deleted unit {unit_label(before.units[unit])} with its {firings}.")
 
 
 def reaverage(controller: Controller) -> None:

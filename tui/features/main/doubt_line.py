@@ -30,7 +30,7 @@ def draw_notice_or_doubt(canvas: Canvas, state: State) -> None:
 def _draw_doubt(canvas: Canvas, state: State, remedy: Remedy) -> None:
     """Draw the doubt and what enter will do. A narrow screen shortens the reason first."""
     chosen, action = state.highlighted, remedy.action
-    if chosen and chosen is not remedy.proposed:
+    if chosen and chosen is not remedy.proposed and remedy.doubt.is_local:
         action = f"assign {chosen.label}"
     offer = f"{key_of('accept_remedy')}: {action or 'keep as it is'}"
     reason, room = f"{remedy.doubt.reason}.", max(canvas.width - len(offer) - 3, 1)
@@ -62,8 +62,9 @@ def _advice(state: State) -> str:
         keys = f"{key_of('move')} puts it down, {key_of('cancel')} leaves it"
         return f"Moving {firing.unit} from {firing.time_s:.4f} s. {keys}."
     if state.mark_s is not None:
-        keys = f"{key_of('rerun')} reruns from there to here, {key_of('cancel')} unmarks"
-        return f"Mark at {state.mark_s:.3f} s. {keys}."
+        edits = " ".join(map(key_of, ("delete_unit", "reassign", "split", "swap")))
+        keys = f"{key_of('rerun')} reruns, {edits} edit a unit; {key_of('cancel')} unmarks"
+        return f"Mark at {state.mark_s:.3f} s. From there to here, {keys}."
     if not state.guided:
         return "" if state.notice else state.decomposition.remark
     if state.pending is None:

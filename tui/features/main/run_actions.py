@@ -1,8 +1,10 @@
 """Starting and cancelling automatic runs, and switching the mode."""
 
 from ....engine.methods.catalogue import AUTO, METHODS, Changes, changes_in, settings_of
+from ....engine.model import Progress
 from ...core.actions.events import restore_events
 from ...core.actions.moving import to_start
+from ...core.actions.rerunning import rerun
 from ...core.controller import Controller
 from ...core.jobs import BackgroundJob
 from ...core.key_names import key_of
@@ -50,12 +52,14 @@ def decompose(controller: Controller, method: str = AUTO, settings: Changes | No
         controller.sync(f"The automatic run ended with {counts}. {found.remark}")
 
     before = controller.session.decomposition
-    controller.start(
-        "decomposing",
-        lambda progress: controller.session.decompose(method, settings=settings, progress=progress),
-        then,
-        holds_keys=False,
-    )
+
+    def run(progress: Progress) -> None:
+        controller.session.decompose(method, settings=settings, progress=progress)
+
+    if len(before.firings) and method == AUTO:
+        rerun(controller, "", run)
+    else:
+        controller.start("decomposing", run, then, holds_keys=False)
 
 
 def cancel(controller: Controller) -> None:

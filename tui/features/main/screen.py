@@ -22,6 +22,7 @@ from ...core.screens.controller_screen import ControllerScreen
 from . import intervals_drawing as intervals
 from .candidates_drawing import CANDIDATES, listed_candidates
 from .doubt_line import draw_notice_or_doubt
+from .evidence_drawing import EVIDENCE, shown_preview
 from .intervals_drawing import INTERVALS, rows_wanted
 from .mouse_actions import click_time
 from .run_actions import begin
@@ -38,9 +39,12 @@ LEGEND = {
     "E": "On the signal's axis: a marker of the file, or an event chosen for the responses",
     "v  m": "Over the signal: the mark of a stretch; the firing that is being moved",
     "✓  ×  ~": "After a unit's number: it is accepted, rejected or mixed",
+    "├─┤": "Under the signal: the interval in doubt, from one firing of its unit to the next",
     "░": "Over the signal: an excluded stretch",
     "◇": "Under the signal: when the selected unit's intervals lead one to expect it",
     "12+ doubts": "In the header: the residual has not been searched to its end yet",
+    "~7 errors": "In the header: the estimate of the missed and false firings that remain",
+    "may stop": "The doubts that are left hide under 1 error, or under 1 in 1,000 firings",
     "error": "The squared distance from the template, over the template's energy",
     "A, XN": "The waveform's part along the template (1 is best), and across it (0 is best)",
     "due": "Whether the unit's intervals lead one to expect it now",
@@ -56,9 +60,13 @@ class MainScreen(ControllerScreen):
     MainScreen.many-channels #signal { height: 1.3fr; }
     MainScreen #closeup, MainScreen #templates { width: 1fr; height: 100%; }
     MainScreen #candidates { width: 35; height: 100%; }
+    MainScreen #evidence, MainScreen.previewing #signal { display: none; }
+    MainScreen.previewing #query, MainScreen.previewing #intervals { display: none; }
+    MainScreen.previewing #evidence { display: block; }
     MainScreen.narrow #candidates { width: 24; }
     """
     LEGEND = LEGEND
+    UNFILLED = (EVIDENCE.id,)
     draw_notice = staticmethod(draw_notice_or_doubt)
     NARROW_COLUMNS = 120
     ROWS_ABOVE_INTERVALS = 12  # the other panes keep this many rows, and half of the rest
@@ -80,6 +88,7 @@ class MainScreen(ControllerScreen):
         with Horizontal(id="query"):
             yield from map(self.pane, (CLOSEUP, CANDIDATES, TEMPLATES))
         yield self.pane(INTERVALS)
+        yield self.pane(EVIDENCE)
 
     def on_mount(self) -> None:
         self.controller.use_palette(cast(BaseApp, self.app).preferences.palette)
@@ -102,6 +111,9 @@ class MainScreen(ControllerScreen):
             # A guided scan adds units as it goes, and the close-up must not move meanwhile.
             state, steady = self.controller.state, most - most // 4
             pane.styles.height = steady if state.guided else rows_wanted(state, most)
+        if not self.holds_keys:
+            previewing = shown_preview(self.controller.state) and not self.filled
+            self.set_class(bool(previewing), "previewing")
         super().redraw_now()
 
     def act(self, binding: Binding[Any], key: str) -> None:

@@ -8,6 +8,9 @@ from ....engine.review import Doubt, Remedy
 from ...core.controller import Controller
 from ...core.jobs import BackgroundJob
 from ...core.key_names import key_of
+from ...core.state.state import State
+from ...core.state.visible_signal import MARGIN, VisibleSignal
+from .doubts_drawing import errors_in_words
 
 
 def to_next(controller: Controller) -> None:
@@ -18,11 +21,12 @@ def to_next(controller: Controller) -> None:
 
 
 def to_previous(controller: Controller) -> None:
-    _seek(controller, partial(controller.reviewer.previous, controller.state.doubt))
+    shown = controller.state.doubt
+    _seek(controller, lambda _: controller.reviewer.previous(shown))
 
 
 def to_doubt(controller: Controller, doubt: Doubt) -> None:
-    _seek(controller, partial(controller.reviewer.remedy, doubt))
+    _seek(controller, lambda _: controller.reviewer.remedy(doubt))
 
 
 def accept(controller: Controller) -> None:
@@ -42,7 +46,7 @@ def keep(controller: Controller) -> None:
 
 def move_on(controller: Controller, done: str) -> None:
     """Show the next doubt, after an answer."""
-    _seek(controller, controller.reviewer.next, done)
+    _seek(controller, partial(controller.reviewer.next, None), done)
 
 
 def require_review_mode(controller: Controller) -> None:
@@ -62,32 +66,51 @@ def _remedy(controller: Controller) -> Remedy:
 
 def _answer(controller: Controller, remedy: Remedy, answer: Callable[[], str]) -> None:
     def then(job: BackgroundJob) -> None:
-        move_on(controller, f"Done at {remedy.time_s:.3f} s: {job.result}.")
+        move_on(
+            controller, f"Done{f' at {remedy.time_s:.3f} s' * remedy.doubt.is_local}: {job.result}."
+        )
 
     controller.start("saving", lambda _: answer(), then)
 
 
-def _seek(controller: Controller, find: Callable[[], Remedy | None], done: str = "") -> None:
+def _seek(
+    controller: Controller, find: Callable[[Progress], Remedy | None], done: str = ""
+) -> None:
     require_review_mode(controller)
+    reviewer = controller.reviewer
 
     def work(progress: Progress) -> Remedy | None:
-        remedy, queue = find(), controller.reviewer.queue
+        remedy, queue = find(progress), reviewer.queue
         while remedy is None and queue.survey():
             progress(queue.surveyed, "searching the residual")
-            remedy = find() if queue.doubts else None
+            remedy = find(progress) if queue.doubts else None
+        if remedy is None:
+            reviewer.renew_outlook()
         return remedy
 
     def then(job: BackgroundJob) -> None:
         remedy = job.result
-        if job.cancelled or remedy is None:
-            controller.sync(done if job.cancelled else f"{done} No doubt is left.".strip())
-            return
-        unit = remedy.doubt.unit or controller.session.place.unit
-        controller.change_place(time_s=remedy.time_s, unit=unit)
-        controller.sync(done, remedy)
-        controller.show(highlighted=remedy.proposed)
+        if job.cancelled:
+            controller.sync(done)
+        elif remedy is None:
+            controller.sync(f"No doubt is left. {errors_in_words(reviewer.renew_outlook())} {done}")
+        else:
+            unit = remedy.doubt.unit or controller.session.place.unit
+            controller.change_place(time_s=remedy.time_s, unit=unit)
+            controller.sync(done, remedy)
+            controller.show(highlighted=remedy.proposed, visible=_view_of(controller.state, remedy))
 
     controller.start("seeking a remedy", work, then)
+
+
+def _view_of(state: State, remedy: Remedy) -> VisibleSignal:
+    """Return the signal in view, moved and widened to hold both ends of a doubted interval."""
+    if not remedy.doubt.is_interval:
+        return state.visible
+    first_s, last_s = remedy.doubt.times_s
+    span_s = max(state.visible.span_s, (1 + 2 * MARGIN) * (last_s - first_s))
+    start_s = min(remedy.doubt.time_s - span_s / 2, state.recording.duration_s - span_s)
+    return VisibleSignal(state.recording, state.decomposition, max(start_s, 0), span_s)
 
 
 def to_query(controller: Controller) -> None:

@@ -1,7 +1,10 @@
 """Editing from the keys, on a session that is built from a simulation's true trains."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
+from known_trains import distances_s
 
 from muapt.engine.matching.waveforms.templates import average_templates
 from muapt.engine.model import Decomposition, Firings, Template, Unit
@@ -78,7 +81,7 @@ async def test_a_merger_typed_ahead_is_split_again(session, operate):
 
 async def test_a_mistyped_partner_merges_nothing_and_undo_closes_the_preview(session, operate):
     async with operate(session) as operator:
-        await operator.press(*"3X1M9", "enter")
+        await operator.press(*"3XX1M9", "enter")
         assert list(session.decomposition.units) == [1, 2]
         await operator.press("u")
         assert "signal" in operator.pane("signal")
@@ -103,10 +106,48 @@ async def test_a_rerun_changes_only_the_marked_stretch(session, operate):
         assert time_s - 0.003 < changed_s.min() < changed_s.max() < session.place.time_s + 0.003
 
 
+async def test_a_rerun_says_what_it_changed_and_versus_shows_it(session, operate):
+    start = session.decomposition
+    lost = start.firings.between(session.place.time_s - 0.001, session.place.time_s + 0.001)
+    session.commit("lose", start, replace(start, firings=start.firings.minus(lost)))
+    async with operate(session) as operator:
+        await operator.press("d")
+        assert "1 added. V shows it" in operator.pane("notice")
+        await operator.press("V")
+        [change] = operator.app.screen.scene.versus.comparison.disagreements
+        assert change.time_s == pytest.approx(lost.time_s[0], abs=2e-4)
+
+
+async def test_with_a_mark_each_edit_takes_only_that_stretch_and_is_one_step(session, operate):
+    time_s, start = session.place.time_s, session.decomposition
+    inside = (start.train(1) >= time_s) & (start.train(1) <= time_s + 1)
+    async with operate(session, (80, 24)) as operator:
+        for keys, heir in (("X", None), ("S", 4), ("c2", 2), ("&3", 3)):
+            session.move_to(Place(time_s=time_s))
+            await operator.press("escape", "v", "pagedown", "1", *keys)
+            assert session.decomposition == start
+            await operator.press("enter")
+            after = session.decomposition
+            assert np.isin(start.train(1), after.train(1)).tolist() == (~inside).tolist()
+            if heir:
+                assert distances_s(start.train(1)[inside], after.train(heir)).max() < 0.004
+            await operator.press("u")
+            assert session.decomposition == start
+
+
+async def test_a_unit_is_followed_into_its_silence(session, operate):
+    start = session.decomposition
+    lost = start.firings.between(session.place.time_s - 0.5, session.place.time_s + 1).of_unit(1)
+    session.commit("lose", start, replace(start, firings=start.firings.minus(lost)))
+    async with operate(session) as operator:
+        await operator.press("1", "$", "enter")
+    assert session.decomposition.train(1) == pytest.approx(start.train(1), abs=2e-4)
+
+
 async def test_with_no_unit_every_edit_is_refused_in_words(session, operate):
     async with operate(session, (80, 24)) as operator:
-        await operator.press(*"1X2X3X")
-        for key in "xicm,.eMSXRNY":
+        await operator.press(*"1XX2XX3XX")
+        for key in "xicm,.eMSXRNY&$":
             await operator.press(key)
             assert operator.state.refused, key
 

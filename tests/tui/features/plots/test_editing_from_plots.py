@@ -26,7 +26,7 @@ async def test_the_plots_edit_the_selected_unit_and_say_when_a_key_does_nothing(
         assert operator.state.decomposition.train(3).size == train(3).size + 1
         await operator.press("a")
         assert "a does nothing here" in operator.pane("notice")
-        await operator.press("v", "escape", "1", "X")
+        await operator.press("v", "escape", "1", "X", "enter")
         assert list(operator.state.decomposition.units) == [2, 3]
         assert "firing rates" in operator.pane("view")
 

@@ -1,5 +1,6 @@
 """The queue of doubts, driven by its keys, on two units whose firings are known exactly."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -52,6 +53,21 @@ async def test_each_doubt_takes_one_key_and_undo_brings_it_back(session, operate
         assert "No doubt is left" in operator.pane("notice")
         await operator.press("u", "u")
         assert "3 doubts left" in operator.pane("header")
+
+
+async def test_a_small_screen_shows_both_units_of_a_merger_and_both_ends_of_a_gap(session, operate):
+    start, late = session.decomposition, session.decomposition.firings.between(1.5, 3).of_unit(2)
+    pieces = start.with_unit(replace(start.units[2], id=3))
+    firings = start.firings.minus(late).plus(late.renumbered({2: 3}))
+    session.commit("cut", start, replace(pieces, firings=firings))
+    async with operate(session, (80, 24)) as operator:
+        await operator.press("tab")
+        assert "enter: merge unit 3 into 2" in operator.pane("notice")
+        for words in ("ch 1: 2 3", "unit 2 now  14 ", "unit 3 now  15 ", "unit 2 after  29 "):
+            assert words in operator.pane("evidence")
+        await operator.press("enter")
+        assert re.search("1├[─◇]{30,}┤1", operator.pane("signal"))
+        assert not operator.app.screen.query_one("#evidence").display
 
 
 async def test_answers_that_are_typed_ahead_wait_for_their_doubts(session, operate):

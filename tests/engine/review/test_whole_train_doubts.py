@@ -1,0 +1,129 @@
+"""Whole trains that an annotation has wrong, mended by accepting each remedy unseen."""
+
+import numpy as np
+import pytest
+from known_trains import assert_finds, drawn, potential, recording_of, regular
+
+from muapt.engine.matching.waveforms.residual import read_residual
+from muapt.engine.session import open_session
+from muapt.engine.session.reviewer import Reviewer
+from muapt.engine.simulation import write_wfdb
+
+DURATION_S, AT_S = 6, 3.1
+SHAPES = {
+    1: potential(900, 0.0, 0.6),
+    2: potential(1500, 1.5, 0.45),
+    3: potential(600, 3.0, 0.35, 0.0007),
+    4: potential(1200, 4.4, 0.3, 0.0009),
+}
+TRAINS = {unit: regular(unit, 7 + 1.5 * unit, 0, DURATION_S) for unit in SHAPES}
+EARLY, LATE = ({u: t[(t < AT_S) == early] for u, t in TRAINS.items()} for early in (True, False))
+SIGNAL = drawn(DURATION_S, *zip(SHAPES.values(), TRAINS.values(), strict=True)).read_emg()[0]
+CLOCK_S = np.arange(SIGNAL.size) / 10_000
+STIMULI_S = np.arange(0.3, DURATION_S - 0.1, 0.5)
+SATELLITE_S = TRAINS[1][:-1] + 0.009 + np.random.default_rng(0).normal(0, 1e-4, TRAINS[1].size - 1)
+
+BLUNT = 0.6 * np.convolve(SIGNAL, [0.25, 0.5, 0.25], "same")
+SLIPPED = np.where(CLOCK_S < AT_S, SIGNAL, BLUNT)
+STIMULATED = SIGNAL + sum(3 * (np.abs(CLOCK_S - each_s) < 0.00025) for each_s in STIMULI_S)
+WITH_SATELLITE = SIGNAL + drawn(DURATION_S, (potential(2000, 0, 0.25), SATELLITE_S)).read_emg()[0]
+
+CASES = {
+    "artefact": (STIMULATED, TRAINS | {5: STIMULI_S}, TRAINS),
+    "locked": (WITH_SATELLITE, TRAINS | {5: SATELLITE_S}, TRAINS),
+    "swapped": (
+        SIGNAL,
+        TRAINS | {1: np.append(EARLY[1], LATE[2]), 2: np.append(EARLY[2], LATE[1])},
+        TRAINS,
+    ),
+    "changed": (
+        drawn(DURATION_S, (SHAPES[1], EARLY[1]), (SHAPES[3], LATE[3])).read_emg()[0],
+        {1: np.append(EARLY[1], LATE[3])},
+        {1: EARLY[1], 2: LATE[3]},
+    ),
+    "mixed": (SIGNAL, {1: np.union1d(TRAINS[1], TRAINS[2]), 3: TRAINS[3], 4: TRAINS[4]}, TRAINS),
+    "lost": (SIGNAL, TRAINS | {2: TRAINS[2][np.abs(TRAINS[2] - AT_S) > 1]}, TRAINS),
+}
+
+
+@pytest.fixture
+def review(tmp_path):
+    """`review(signal, trains)` gives the reviewer of an imported annotation."""
+    sessions = []
+
+    def start(signal, trains):
+        write_wfdb(recording_of(signal), tmp_path / "r.hea")
+        rows = [f"{time_s},{unit}\n" for unit, train_s in trains.items() for time_s in train_s]
+        (tmp_path / "r.csv").write_text("time_s,unit\n" + "".join(rows))
+        sessions.append(open_session(tmp_path / "r.hea", annotation=tmp_path / "r.csv"))
+        return Reviewer(sessions[0])
+
+    yield start
+    sessions[0].close()
+
+
+def train_doubts(reviewer):
+    reviewer.doubts()
+    while reviewer.queue.judge():
+        pass
+    return [doubt for doubt in reviewer.doubts() if not doubt.is_local]
+
+
+def energy_left(session):
+    return np.square(read_residual(session.recording, session.decomposition, 0, SIGNAL.size)).sum()
+
+
+def test_trains_that_take_new_numbers_at_a_slip_are_joined_by_one_enter_each(review):
+    reviewer = review(SLIPPED, EARLY | {5: LATE[3], 6: LATE[1], 7: LATE[4], 8: LATE[2]})
+    before = energy_left(reviewer.session)
+    for _ in TRAINS:
+        reviewer.accept(reviewer.next())
+    assert_finds(reviewer.session.decomposition, TRAINS.values(), 0.98)
+    assert list(reviewer.session.decomposition.units) == [1, 2, 3, 4]
+    assert energy_left(reviewer.session) < 1.001 * before
+    assert not train_doubts(reviewer)
+
+
+@pytest.mark.parametrize("signal", [SIGNAL, SLIPPED], ids=["steady", "slipped"])
+def test_true_trains_raise_no_doubt(review, signal):
+    assert not train_doubts(review(signal, TRAINS))
+
+
+@pytest.mark.parametrize("kind", CASES)
+def test_a_wrong_train_is_asked_first_and_either_answer_settles_it(review, kind):
+    signal, given, true = CASES[kind]
+    reviewer = review(signal, given)
+    session, remedy = reviewer.session, reviewer.next()
+    assert remedy.doubt.kind == kind
+    reviewer.keep(remedy)
+    assert session.decomposition.firings == remedy.basis.firings
+    assert kind not in [doubt.kind for doubt in train_doubts(Reviewer(session))]
+    session.undo()
+    reviewer.accept(remedy := reviewer.next())
+    assert_finds(session.decomposition, true.values(), 0.96)
+    for unit, train_s in remedy.preview.after.items():
+        assert session.decomposition.train(unit) == pytest.approx(train_s)
+    assert not train_doubts(reviewer)
+
+
+def test_a_satellite_that_is_merged_stays_explained(review):
+    reviewer = review(*CASES["locked"][:2])
+    before = energy_left(reviewer.session)
+    reviewer.accept(reviewer.next())
+    assert energy_left(reviewer.session) < 1.005 * before
+
+
+def test_a_stretch_that_another_unit_took_is_given_back(review):
+    taken = np.abs(TRAINS[2] - AT_S) < 0.6
+    reviewer = review(
+        SIGNAL, TRAINS | {2: TRAINS[2][~taken], 1: np.union1d(TRAINS[1], TRAINS[2][taken])}
+    )
+    lost = next(doubt for doubt in train_doubts(reviewer) if doubt.kind == "lost")
+    reviewer.accept(reviewer.remedy(lost))
+    assert_finds(reviewer.session.decomposition, TRAINS.values(), 0.96)
+
+
+def test_a_unit_that_really_stops_is_not_called_lost(review):
+    trains = TRAINS | {2: EARLY[2]}
+    signal = drawn(DURATION_S, *zip(SHAPES.values(), trains.values(), strict=True)).read_emg()[0]
+    assert not train_doubts(review(signal, trains))
