@@ -1,6 +1,8 @@
 """A place that needs an answer, with the candidates that might explain it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from .arrays import Samples
 from .timeline import Firings
@@ -36,10 +38,15 @@ class Candidate:
     due: bool | None  # whether every member is expected now; None while too little is known
     cost: float  # the error less the weighted log prior; the least ranks first
     acceptable: bool  # inside the acceptance region, and no member has only just fired
-    fit: Samples = field(repr=False)  # the members' templates, over the query's samples
+    make_fit: Callable[[], Samples] = field(repr=False)
     prior: float = 1.0  # P: the product of the members' hazards, each over its unit's mean rate
     may_fire: bool = True  # no member has only just fired, or is rejected here
     objection: str = ""  # why it is not acceptable, in words that follow its label
+
+    @cached_property
+    def fit(self) -> Samples:
+        """The members' templates, over the query's samples. Few candidates are ever drawn."""
+        return self.make_fit()
 
     @property
     def units(self) -> tuple[int, ...]:

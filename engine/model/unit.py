@@ -33,7 +33,7 @@ class Template:
         return cls(0.0, np.zeros((channels, 1), np.float32))
 
     def __hash__(self) -> int:
-        return hash((self.from_s, self.count, self.wave.item(self.wave.size // 2)))
+        return hash((self.from_s, self.count, self.wave.item(len(self.wave) // 2, self.half)))
 
     def __eq__(self, other: object) -> bool:
         return self is other or (

@@ -28,10 +28,15 @@ class IntervalStatistics:
 
         μ' = (1 - 1/N) μ + x / N, and σ²' = (1 - 1/N) σ² + (x - μ')² / (N - 1).
         """
-        kept = 1 - 1 / memory
-        mean_s = kept * self.mean_s + interval_s / memory
-        spread = (interval_s - mean_s) ** 2 / (memory - 1)
-        return IntervalStatistics(mean_s, kept * self.variance_s2 + spread)
+        return self.after([interval_s], memory)
+
+    def after(self, intervals_s: list[float], memory: int) -> "IntervalStatistics":
+        """Do as `updated` for each interval in turn."""
+        kept, mean_s, variance_s2 = 1 - 1 / memory, self.mean_s, self.variance_s2
+        for interval_s in intervals_s:
+            mean_s = kept * mean_s + interval_s / memory
+            variance_s2 = kept * variance_s2 + (interval_s - mean_s) ** 2 / (memory - 1)
+        return IntervalStatistics(mean_s, variance_s2)
 
     def hazard_hz(self, since_s: float, miss_probability: float = MISS_PROBABILITY) -> float:
         """Return z(t): the rate of detections at a time after the last, if none came between.
@@ -62,9 +67,7 @@ def recent_statistics(train_s: Times, memory: int = MEMORY) -> IntervalStatistic
 def _statistics(intervals_s: tuple[float, ...], memory: int) -> IntervalStatistics | None:
     if len(intervals_s) < FEWEST_INTERVALS or not (usual_s := median(intervals_s)):
         return None
-    statistics = IntervalStatistics(usual_s, (FIRST_CV * usual_s) ** 2)
-    for interval_s in intervals_s:
-        if ORDINARY[0] < interval_s / usual_s < ORDINARY[1]:
-            statistics = statistics.updated(interval_s, memory)
+    ordinary_s = [each_s for each_s in intervals_s if ORDINARY[0] < each_s / usual_s < ORDINARY[1]]
+    statistics = IntervalStatistics(usual_s, (FIRST_CV * usual_s) ** 2).after(ordinary_s, memory)
     least_s2 = (LEAST_CV * statistics.mean_s) ** 2
     return IntervalStatistics(statistics.mean_s, max(statistics.variance_s2, least_s2))

@@ -1,9 +1,9 @@
 """The candidates of a query: the units that might explain a waveform, best first."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -32,6 +32,7 @@ SHORTEST_INTERVAL_S = 0.015  # a shorter interval is rare enough to be the opera
 LOOK_BACK_S = 5.0  # a unit that was silent for longer has stopped
 LEAST_PRIOR = 1e-3  # one wrong firing must not rule out the right one after it
 DUE_PRIOR = 0.2  # a unit is due once its hazard exceeds this × its mean rate
+SHARED_CHANNELS = 0.02  # two potentials lie apart if their powers by channel have a lower cosine
 ONE_EXAMPLE = "has one example, and leaves a peak"
 
 
@@ -40,19 +41,37 @@ def lifted_query(
 ) -> Query:
     """Return the query at a time, as if the firings there (or only `unit`'s) were unexplained."""
     reach_s = signal.lobe_s(decomposition.settings)
-    lifted = decomposition.firings.between(time_s - reach_s, time_s + reach_s)
-    return ask(signal, decomposition, time_s, lifted if unit is None else lifted.of_unit(unit))
+    near = decomposition.firings.between(time_s - reach_s, time_s + reach_s)
+    lifted = (
+        _on_its_channels(signal, decomposition, time_s, near)
+        if unit is None
+        else near.of_unit(unit)
+    )
+    return ask(signal, decomposition, time_s, lifted)
 
 
-def ask(signal: ScanSignal, decomposition: Decomposition, time_s: float, lifted: Firings) -> Query:
-    """Return `rank`'s query as the operator sees it, with the fit of each candidate."""
-    query = rank(signal, decomposition, time_s, lifted)
-    fits = _fits(signal, decomposition, query, [each.members for each in query.candidates])
-    drawn = [replace(each, fit=fit) for each, fit in zip(query.candidates, fits, strict=True)]
-    return replace(query, candidates=tuple(drawn))
+def _on_its_channels(
+    signal: ScanSignal, decomposition: Decomposition, time_s: float, near: Firings
+) -> Firings:
+    """Return the firings that share channels with the waveform at a time. An answer spares others.
+
+    That waveform is a firing at the very time, or an unexplained peak, or else the nearest firing.
+    """
+    if not len(near) or len(signal.recording.emg_channels) == 1:
+        return near
+    settings, at = decomposition.settings, round(time_s * signal.rate_hz)
+    waves = [decomposition.units[id_].template_at(time_s).wave for id_ in near.unit.tolist()]
+    powers = np.square([signal.in_sd(settings, wave).max(axis=1) for wave in waves], dtype=float)
+    lags = np.abs(near.time_s - time_s) * signal.rate_hz
+    own = powers[lags.argmin()]
+    if lags.min() > 0:
+        left = signal.in_sd(settings, signal.residual(decomposition, at, at + 1))[:, 0]
+        own = np.square(left, dtype=float) if left.max() > settings.threshold_sd else own
+    norms = np.linalg.norm(powers, axis=1) * np.linalg.norm(own)
+    return near[powers @ own >= SHARED_CHANNELS * norms]
 
 
-def rank(
+def ask(
     signal: ScanSignal,
     decomposition: Decomposition,
     time_s: float,
@@ -61,8 +80,7 @@ def rank(
 ) -> Query:
     """Rank every unit for the waveform that is left at a time, without the `lifted` firings.
 
-    The fits of single units are left empty: a scan needs none. Nor does it need the units that
-    fit worse than `most_error`.
+    A scan does not need the units that fit worse than `most_error`.
     """
     rest, rate_hz = _without(decomposition, lifted), signal.rate_hz
     templates = {id_: unit.template_at(time_s) for id_, unit in rest.units.items()}
@@ -143,7 +161,8 @@ class _Scorer:
     def __init__(self, signal: ScanSignal, rest: Decomposition, query: Query) -> None:
         self._signal, self._rest, self._query = signal, rest, query
         near = rest.firings.between(query.time_s - LOOK_BACK_S, query.time_s + LOOK_BACK_S)
-        self._train = cache(lambda unit: near.time_s[near.unit == unit])
+        times_s, units = near.time_s.copy(), near.unit.copy()  # whole columns are quicker to sift
+        self._train = cache(lambda unit: times_s[units == unit])
         marks = rest.marks.between(query.time_s - QUERY_HALF_S, query.time_s + QUERY_HALF_S)
         self._rejected = marks[marks.kind == MarkKind.REJECTED]
         self._priors: dict[int, float | None] = {}
@@ -157,17 +176,18 @@ class _Scorer:
         self, members: Sequence[Member], match: Match | None = None, window: Flags | None = None
     ) -> Candidate:
         """Without a match, one is measured over the members' cores and the window."""
-        settings, fit = self._rest.settings, self._query.waveform[:, :0]
+        settings = self._rest.settings
+        laid = [_laid(self._signal, self._rest, self._query, member) for member in members]
+        make_fit = partial(_fit, self._query.waveform, laid)
         if match is None:
-            [fit] = _fits(self._signal, self._rest, self._query, [members])
             over = self.cores(members) if window is None else self.cores(members) | window
-            match = compare(self._query.waveform[:, over], fit[:, over])
+            match = compare(self._query.waveform[:, over], make_fit()[:, over])
         priors = [self._prior(member.unit) for member in members]
         known = [prior for prior in priors if prior is not None]
         due = all(prior >= DUE_PRIOR for prior in known)
         barred = next(filter(None, map(self._bar, members)), "")
         objection = REGIONS[settings.acceptance].objection(match) or barred
-        if not objection and self._may_hide_a_superposition(members):
+        if not objection and self._may_hide_a_superposition(members, make_fit):
             objection = ONE_EXAMPLE
         return Candidate(
             tuple(sorted(members, key=lambda member: member.unit)),
@@ -175,7 +195,7 @@ class _Scorer:
             None if due and len(known) < len(priors) else due,
             weighted_error(match.error, math.prod(known), settings.prior_weight),
             not objection,
-            fit,
+            make_fit,
             math.prod(known),
             not barred,
             objection,
@@ -205,7 +225,9 @@ class _Scorer:
             return f"already fires within {1000 * SHORTEST_INTERVAL_S:g} ms"
         return ""
 
-    def _may_hide_a_superposition(self, members: Sequence[Member]) -> bool:
+    def _may_hide_a_superposition(
+        self, members: Sequence[Member], make_fit: Callable[[], Samples]
+    ) -> bool:
         """Tell whether a template that the operator made of one waveform would leave a peak.
 
         It would learn half of this waveform, while the true parts may have no template yet.
@@ -214,7 +236,7 @@ class _Scorer:
         units = [rest.units[member.unit] for member in members]
         if not any(u.by_operator and u.template_at(query.time_s).count == 1 for u in units):
             return False
-        [fit] = _fits(signal, rest, query, [members])
+        fit = make_fit()
         high = signal.in_sd(rest.settings, query.waveform - fit) > signal.limit_sd(
             rest.settings, fit
         )
@@ -250,13 +272,10 @@ def _laid(
     return wave, (member.time_s - query.start_s) * signal.rate_hz
 
 
-def _fits(
-    signal: ScanSignal, decomposition: Decomposition, query: Query, sums: Sequence[Sequence[Member]]
-) -> list[Samples]:
-    fits = [np.zeros_like(query.waveform) for _ in sums]
-    pairs = [(fit, member) for fit, members in zip(fits, sums, strict=True) for member in members]
-    place_each([(fit, *_laid(signal, decomposition, query, member)) for fit, member in pairs])
-    return fits
+def _fit(waveform: Samples, laid: Sequence[tuple[Samples, float]]) -> Samples:
+    fit = np.zeros_like(waveform)
+    place_each([(fit, wave, centre) for wave, centre in laid])
+    return fit
 
 
 def _without(decomposition: Decomposition, firings: Firings) -> Decomposition:

@@ -10,7 +10,7 @@ from ...model import Decomposition, Firings, Floats, Query, Samples
 from ..waveforms.interpolation import cut, place_each
 from .acceptance import weighted_error
 from .alignment import stacked_cores
-from .candidates import rank
+from .candidates import ask
 from .detection import ScanSignal
 
 GRID_HZ = 40_000.0  # of the second template's places; the scan aligns it finely afterwards
@@ -26,7 +26,7 @@ def first_of_pair(signal: ScanSignal, decomposition: Decomposition, time_s: floa
     settings, rate_hz = decomposition.settings, signal.rate_hz
     if not settings.max_pair_error:
         return None
-    query = rank(signal, decomposition, time_s, Firings(), HOPELESS_ERROR)
+    query = ask(signal, decomposition, time_s, Firings(), HOPELESS_ERROR)
     free = [
         (each, template)
         for each in query.candidates

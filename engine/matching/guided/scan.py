@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from ...model import CancelledError, Decomposition, Firings, MarkKind, Progress, Query, no_progress
 from .acceptance import REGIONS
-from .candidates import ask, rank
+from .candidates import ask
 from .detection import SEPARATION_LOBES, Peak, ScanSignal, peaks_between, peaks_from
 from .pairs import first_of_pair
 from .template_updates import updated_template
@@ -83,7 +83,7 @@ def _next_step(
     for group_s in _groups_s(signal, decomposition, stop):
         queries = []
         for time_s in group_s:
-            query = rank(signal, decomposition, time_s, Firings(), rival_error)
+            query = ask(signal, decomposition, time_s, Firings(), rival_error)
             if query.candidates and query.candidates[0].acceptable:
                 return _Step(min(group_s), query, clear=True)
             queries.append(query)
@@ -127,7 +127,7 @@ def _is_answered(signal: ScanSignal, decomposition: Decomposition, time_s: float
     near = decomposition.marks.between(time_s - LOOK_AHEAD_S, time_s + LOOK_AHEAD_S)
     if MarkKind.SKIPPED not in near.kind:
         return False
-    best = rank(signal, decomposition, time_s, Firings()).candidates[:1]
+    best = ask(signal, decomposition, time_s, Firings()).candidates[:1]
     return any(
         _is_marked(signal, decomposition, each.members[0].time_s, MarkKind.SKIPPED, SKIPPED_LOBES)
         for each in best

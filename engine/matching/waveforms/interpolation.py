@@ -1,5 +1,6 @@
 """Reading and placing waveforms between samples, by windowed-sinc interpolation."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike
 from ...model import Floats, Samples
 
 REACH = 6  # samples on each side: the error stays under 1% up to 0.7 of Nyquist
-BATCH = 64  # waves that are shifted together: many, yet few enough for the cache
+BATCH = 64  # waves of up to four channels that are shifted together: few enough for the cache
 
 
 def sinc_taps(fraction: ArrayLike) -> Samples:
@@ -64,8 +65,14 @@ def place(signal: Samples, wave: Samples, centres: ArrayLike, gain: float = 1.0)
 
 def place_each(placements: Sequence[tuple[Samples, Samples, float]]) -> None:
     """Do as `place` for each (signal, wave, centre), at far less cost for each of many waves."""
-    for first in range(0, len(placements), BATCH):
-        signals, waves, centres = zip(*placements[first : first + BATCH], strict=True)
+    reaching = [
+        (signal, wave, centre)
+        for signal, wave, centre in placements
+        if -wave.shape[1] / 2 - 1 < centre < signal.shape[1] + wave.shape[1] / 2
+    ]
+    step = math.ceil(BATCH / math.ceil(len(reaching[0][1]) / 4)) if reaching else BATCH
+    for first in range(0, len(reaching), step):
+        signals, waves, centres = zip(*reaching[first : first + step], strict=True)
         longest = max(wave.shape[1] for wave in waves)
         padded = np.zeros((len(waves), len(waves[0]), longest + 2 * REACH - 1), np.float32)
         for row, wave in zip(padded, waves, strict=True):
