@@ -14,11 +14,12 @@ from pathlib import Path
 import numpy as np
 
 from muapt.engine import MuaptError
+from muapt.engine.session import open_session
 
 from ..support.output import note, table
 from ..support.processes import MUAPT, run_python
 from ..support.pseudo_terminal import PseudoTerminal
-from ..support.records import GENERATOR, generated
+from ..support.records import GENERATOR, Record, generated
 
 SIZE, CELL = (160, 48), (9, 18)
 QUIET_S = 0.12  # without output, after which a key has had its effect
@@ -45,6 +46,13 @@ ON_DECOMPOSED = (
     KeyTask("next doubt", (("", "\t"),), pause_s=READING_S),
     KeyTask("answer a doubt", (("", "\r"), ("", "k")), pause_s=READING_S),
 )
+ON_ARRAY = (
+    ON_DECOMPOSED[0],
+    KeyTask("pan by a screen", (("", SCREEN_ON),)),
+    KeyTask("choose a unit", tuple(zip("1234563", "7391580", strict=True))),
+    KeyTask("the unit's next firing", (("", "]"),)),
+    KeyTask("answer, review", (("]", "a"), ("]", "s"), ("", "u"), ("]", "x"))),
+)
 GUIDED = KeyTask("answer, guided", tuple(("", key) for key in "nasaasas"), progress_counts=True)
 
 
@@ -57,7 +65,10 @@ class Press:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--seconds", nargs="+", type=float, default=[65, 650])
+    parser.add_argument("--seconds", nargs="*", type=float, default=[65, 650])
+    parser.add_argument(
+        "--no-array", action="store_true", help="leave out the array of 32 channels"
+    )
     parser.add_argument("--graphics", default="braille", choices=("braille", "kitty", "sixel"))
     parser.add_argument("--keys", type=int, default=60, help="timed presses for each task")
     parser.add_argument("--only", default="", help="the tasks with these words, such as pan")
@@ -75,6 +86,13 @@ def run(arguments: argparse.Namespace) -> None:
         if arguments.only in GUIDED.name:
             with opened(header, None, arguments.graphics) as (terminal, _):
                 keys.append([label, *timed(terminal, GUIDED, arguments.keys)])
+    if GENERATOR.exists() and not arguments.no_array:  # the project's simulator has no array
+        record = generated("array", 1, None, own=False)
+        with opened(record.header, _imported(record), arguments.graphics) as (terminal, resumed_s):
+            rests.append(["array", f"{resumed_s:.2f}", *_idle(terminal)])
+            terminal.send("G7\r")  # where the force has risen and every unit fires
+            tasks = [task for task in ON_ARRAY if arguments.only in task.name]
+            keys += [["array", *timed(terminal, task, arguments.keys)] for task in tasks]
     heads = "Record", "Keys", "Median ms", "95% ms", "Worst ms", "CPU ms"
     heads += "Screen's CPU, 95% ms", "Mean kB", "Most kB"
     table(f"Keys at {SIZE[0]}x{SIZE[1]}, in {arguments.graphics}", heads, keys)
@@ -89,6 +107,15 @@ def _decomposed(header: Path) -> Path:
         partial = header.with_name("partial.muapt")
         run_python(*MUAPT, "decompose", header, "--session", partial)
         partial.rename(session)
+    return session
+
+
+def _imported(record: Record) -> Path:
+    """Return a session of the record's true firings, which do not change with the engine."""
+    session = record.header.with_name("imported.muapt")
+    if not session.exists():
+        note(f"importing {record.header.parent.name}")
+        open_session(record.header, session_path=session, annotation=record.reference_path).close()
     return session
 
 
