@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from ..analysis.muap.potentials import evenly_chosen
+from ..identity.same_unit import HOPELESS_NATS
 from ..identity.splitting import SPLIT_NATS, parts_verdict
-from ..identity.stored_units import unit_profiles, verdict_on
 from ..matching.waveforms.cutting import read_residuals, templates_at
 from ..matching.waveforms.distance import shape_distance
 from ..matching.waveforms.interpolation import centred
@@ -25,7 +25,7 @@ from ..model import (
     part_of,
 )
 from ..trains.lags import MAX_LAG_S
-from .previews import COMPARED_S, LEAST_COMPARED
+from .previews import COMPARED_S, LEAST_COMPARED, merge_previews
 
 MOST_CHANNELS = 4  # the unit's strongest; the others add mostly noise
 MOST_LEARNED = 200  # potentials, which give the components
@@ -102,13 +102,16 @@ class Points:
 def likely_partners(
     recording: Recording, decomposition: Decomposition, unit: int, progress: Progress = no_progress
 ) -> tuple[int, ...]:
-    """Return the other units that have firings, the likeliest to be one with this unit first."""
-    profiles, nats = unit_profiles(decomposition, recording.rate_hz), {}
-    for index, (id_, profile) in enumerate(profiles.items()):
-        progress(index / len(profiles), "comparing units")
-        if id_ != unit and profile.times_s.size and profiles[unit].times_s.size:
-            nats[id_] = verdict_on(profiles[unit], profile).nats
-    return tuple(sorted(nats, key=lambda id_: -nats[id_]))
+    """Return the other units that have firings, the likeliest to be one with this unit first.
+
+    Those that are surely other units go by their likeness, so that an array's neighbours lead.
+    """
+    firing = decomposition.firings.times_by_unit().keys()
+    if unit not in firing or len(firing) < 2:
+        return ()
+    mergers = merge_previews(recording, decomposition, unit, progress)
+    mergers.sort(key=lambda merger: (-max(merger.nats, HOPELESS_NATS), merger.distance))
+    return tuple(merger.units[1] for merger in mergers if merger.units[1] in firing)
 
 
 def read_points(

@@ -56,6 +56,7 @@ class Controller:
         self.leaving = False  # the keys that follow are for the next screen
         self.key = ""  # the key being acted on
         self.digits_before = ""  # the digits of a unit's number typed just before that key
+        self.partner = 0  # the second unit that was on screen at that key, or 0
         self._columns = 160
         self._saving: Timer | None = None
         self._colours = new_unit_colours()
@@ -68,7 +69,7 @@ class Controller:
 
     def press(self, key: str, action: Action) -> None:
         self.doubt_worker.pause()
-        self.key, self.digits_before = key, self.state.digits
+        self.key, self.digits_before, self.partner = key, self.state.digits, 0
         self.show(notice="", refused=False, digits="")
         self.attempt(action)
 
@@ -84,10 +85,16 @@ class Controller:
         """Change fields of the state, and redraw."""
         unsaved = self.save_status.unsaved()
         self.state = replace(
-            self.state, known_doubts=self.doubt_worker.known_doubts(), unsaved=unsaved, **changes
+            self.state,
+            known_doubts=self.doubt_worker.known_doubts(),
+            accuracies=self.doubt_worker.accuracies(self.state.decomposition),
+            unsaved=unsaved,
+            **changes,
         )
         if not (self.job or self.state.guided):
             self.doubt_worker.watch(self.session.decomposition)
+        if not self.job:
+            self.doubt_worker.watch_accuracy(self.session.decomposition)
         if isinstance(shown := self.screen.app.screen, KeyedScreen):
             shown.redraw()
 

@@ -1,8 +1,9 @@
-"""The background search for doubts. It pauses for keys, and ends once all are known."""
+"""The background work on doubts and accuracies. It pauses for keys, and ends once all is known."""
 
 import time
 from collections.abc import Callable
 
+from ...engine.analysis.accuracy.estimate import estimate
 from ...engine.model import Decomposition, Progress
 from ...engine.session.reviewer import Reviewer
 from .jobs import BackgroundJob
@@ -23,6 +24,7 @@ class DoubtWorker:
         self._job: BackgroundJob | None = None
         self._resume_s = 0.0
         self._stopped = False
+        self._rated: tuple[Decomposition, dict[int, float]] | None = None
 
     @property
     def busy(self) -> bool:
@@ -42,6 +44,16 @@ class DoubtWorker:
         if not (known or self._job or self._stopped):
             self._job = BackgroundJob("", self._look, lambda: self._report(self._ended))
 
+    def watch_accuracy(self, decomposition: Decomposition) -> None:
+        """Estimate the accuracies, unless they are known or the search is running and will."""
+        if not (self._job or self._stopped or (self._rated and self._rated[0] is decomposition)):
+            self._job = BackgroundJob("", self._rate, lambda: self._report(self._ended))
+
+    def accuracies(self, now: Decomposition) -> dict[int, float]:
+        """Return the last estimates. After an edit of its firings, a unit's lags for a moment."""
+        basis, known = self._rated or (now, {})
+        return {id_: each for id_, each in known.items() if basis.units[id_] is now.units.get(id_)}
+
     def begin_review(self) -> None:
         self._search_residual = True
 
@@ -56,10 +68,9 @@ class DoubtWorker:
     def _look(self, progress: Progress) -> None:
         reported_s = time.monotonic()
         while True:
-            while (wait_s := self._resume_s - time.monotonic()) > 0:
-                progress(0, "")
-                time.sleep(min(wait_s, PAUSE_S))
-            progress(0, "")
+            self._wait_for_rest(progress)
+            if not self._reviewer.can_look_ahead:
+                self._rate(progress)
             self._reviewer.doubts()
             if self._reviewer.can_look_ahead:
                 self._reviewer.look_ahead()
@@ -70,6 +81,21 @@ class DoubtWorker:
             if time.monotonic() - reported_s > REPORT_EVERY_S:
                 reported_s = time.monotonic()
                 self._report(lambda: None)
+
+    def _rate(self, progress: Progress) -> None:
+        self._wait_for_rest(progress)
+        now = self._reviewer.session.decomposition
+        if not self._rated or self._rated[0] is not now:
+            units = estimate(now).units.items()
+            self._rated = now, {id_: q.accuracy for id_, q in units if q.accuracy is not None}
+            self._report(lambda: None)
+            self._wait_for_rest(progress)
+
+    def _wait_for_rest(self, progress: Progress) -> None:
+        while (wait_s := self._resume_s - time.monotonic()) > 0:
+            progress(0, "")
+            time.sleep(min(wait_s, PAUSE_S))
+        progress(0, "")
 
     def _ended(self) -> None:
         job, self._job = self._job, None

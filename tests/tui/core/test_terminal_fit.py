@@ -173,7 +173,7 @@ def test_an_edit_renews_only_the_trains_that_it_touches(crowded):
     old = trains_of(before)
     new = trains_after(old, before, after)
     assert [unit for unit in new if new[unit] is not old[unit]] == [1]
-    assert new[1].quality().firings == 8
+    assert new[1].time_s.size == 8
 
 
 def test_a_key_that_a_later_action_has_by_default_stays_the_users():

@@ -8,7 +8,7 @@ from ...plotting.ink import FAINT, PLAIN, REVERSE, unit_ink, units_ink
 from ..key_names import key_of
 from ..pane import Drawing
 from ..state.state import State
-from .frame import framed, joined
+from .frame import framed, joined, shortened
 from .lanes import channel_numbers, strongest_channels
 
 HALF_MS = 3.0  # shown on each side: a sharpened potential, and neighbours that touch it
@@ -42,7 +42,7 @@ def _draw(canvas: Canvas, state: State) -> None:
     x = left.text(0, 0, "waveform" if left.width > 20 else "wave")
     if chosen:
         ink = units_ink(chosen.units)
-        left.text(x + 1, 0, f"fit {chosen.label}", ink)
+        left.text(x + 1, 0, shortened(f"fit {chosen.label}", left.width - x - 1), ink)
         right.text(0, 0, "would remain" if right.width > 11 else "remains", FAINT)
     elif state.view.fit_hidden:
         left.text(x + 2, 0, f"{key_of('hide_fit')} shows the fit", FAINT)

@@ -4,9 +4,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from ....engine.model import Samples, Template
+from ....engine.model import Firings, Samples, Template
 from ...plotting.axes import round_up
 from ..state.state import State
+
+SEEN_SHARE = 0.3  # of its peak: a unit that is lower on the channels shown is not named there
 
 
 def strongest_channels(waves: Samples, room: int, hidden: tuple[int, ...] = ()) -> list[int]:
@@ -21,6 +23,16 @@ def channels_for(state: State, unit: int | None, room: int) -> list[int]:
     known = state.decomposition.units.get(unit or 0)
     waves = known.template_at(state.place.time_s).wave if known else state.query.waveform
     return strongest_channels(waves, room, state.view.hidden_channels)
+
+
+def firings_seen(state: State, channels: list[int], range_s: tuple[float, float]) -> Firings:
+    """Return the firings in a range, without those of units that live on other channels."""
+    firings, units = state.decomposition.firings.between(*range_s), state.decomposition.units
+    if len(channels) == len(state.channels) or not units:
+        return firings
+    peaks = np.array([peaks_mv(unit.template_at(range_s[0])) for unit in units.values()])
+    seen = peaks[:, channels].max(axis=1) >= SEEN_SHARE * peaks.max(axis=1)
+    return firings[np.isin(firings.unit, np.array(list(units))[seen])]
 
 
 def channel_numbers(channels: list[int]) -> str:

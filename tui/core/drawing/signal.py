@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from ....engine.model import Band, Firings, MarkKind, Times
+from ....engine.model import Band, MarkKind, Times
 from ....engine.session import Note
 from ...plotting.axes import Plot, draw_cursor, draw_x_axis, round_up, split_evenly, voltage_label
 from ...plotting.canvas import Canvas
@@ -16,7 +16,7 @@ from ..state.state import State
 from .expected_firings import expected_times_s
 from .findings import mark_excluded, mark_findings, nearest_in_words
 from .frame import channels_shown, framed, joined, shortened
-from .lanes import channels_for, peaks_mv
+from .lanes import channels_for, firings_seen, peaks_mv
 
 GUTTER = 6  # columns for the lanes' names
 COLOURED_S = 0.0012  # on each side of a firing, the trace has its unit's colour
@@ -26,7 +26,6 @@ KEY_COLUMNS = 21  # which that takes, and a finding's name covers
 ONE_ROW_GAIN = 4  # a lane of four dots cuts the tall potentials off, or the others would be flat
 MIN_ROWS_FOR_OWN_RESIDUAL = 2  # with less for each lane, the channels share one residual lane
 CHOSEN_LANE_ROWS = 3  # for each channel, where only some of them fit
-SEEN_SHARE = 0.3  # of its peak: a unit that is lower on the channels shown is not named there
 
 
 def _channels(canvas: Canvas, state: State) -> list[int]:
@@ -36,17 +35,6 @@ def _channels(canvas: Canvas, state: State) -> list[int]:
         return state.channels
     unit = None if state.query is state.pending else state.selected_unit
     return channels_for(state, unit, (rows - 1) // CHOSEN_LANE_ROWS)
-
-
-def _firings_seen(state: State, channels: list[int]) -> Firings:
-    """Return the firings in view, without those of units that live on other channels."""
-    firings, units = state.decomposition.firings, state.decomposition.units
-    firings = firings.between(*state.visible.range_s)
-    if len(channels) == len(state.channels):
-        return firings
-    peaks = {id_: peaks_mv(unit.template_at(state.place.time_s)) for id_, unit in units.items()}
-    seen = [id_ for id_, mv in peaks.items() if mv[channels].max() >= SEEN_SHARE * mv.max()]
-    return firings[np.isin(firings.unit, seen)]
 
 
 def _draw(canvas: Canvas, state: State) -> None:
@@ -110,7 +98,7 @@ def _band_words(band: Band) -> str:
 def _trace_inks(plot: Plot, state: State, channels: list[int]) -> NDArray[np.uint8]:
     times_s = plot.x_of_dots()
     inks = np.full(times_s.size, PLAIN, np.uint8)
-    firings = _firings_seen(state, channels)
+    firings = firings_seen(state, channels, state.visible.range_s)
     if len(firings):
         distance_s = np.abs(times_s[:, None] - firings.time_s)
         near = distance_s.min(axis=1) < max(COLOURED_S, state.view.column_s / 2)
@@ -173,7 +161,7 @@ def _draw_expected(canvas: Canvas, plot: Plot, state: State) -> None:
 
 def _labels(state: State, channels: list[int]) -> list[tuple[float, str, Ink]]:
     start_s, stop_s = state.visible.range_s
-    firings = _firings_seen(state, channels)
+    firings = firings_seen(state, channels, state.visible.range_s)
     asked = np.isin(firings.time_s, state.query.firings.time_s)
     columns = firings.time_s, firings.unit, firings.updated_template, asked
     labels = [

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ....engine.analysis.firing.train import Train
 from ....engine.conditioning.faults import Fault
 from ....engine.model import Candidate, Decomposition, Member, Query, Recording, Times
 from ....engine.review import Doubt, Remedy
 from ....engine.review.outlook import Outlook
 from ....engine.session import Note, Place
 from .prompt import Prompt
-from .trains import RatedTrain
 from .viewport import Viewport
 from .visible_signal import VisibleSignal
 
@@ -45,7 +45,7 @@ class Unsaved:
 class State:
     recording: Recording
     decomposition: Decomposition
-    trains: Mapping[int, RatedTrain]
+    trains: Mapping[int, Train]
     place: Place
     visible: VisibleSignal  # what the signal pane covers
     query: Query  # at the cursor
@@ -58,6 +58,7 @@ class State:
     activity: Activity | None = None
     unsaved: Unsaved | None = None
     known_doubts: KnownDoubts | None = None  # None until the trains have been looked at
+    accuracies: Mapping[int, float] = field(default_factory=dict)  # by unit, once estimated
     faults: tuple[Fault, ...] = ()  # of the signal, once it has been checked
     events_s: Times = field(default_factory=lambda: np.empty(0))  # stimuli or markers, rising
     notes: tuple[Note, ...] = ()
@@ -67,9 +68,10 @@ class State:
 
     @property
     def units_in_focus(self) -> tuple[int, ...]:
-        """The highlighted candidate's existing units, or if there are none the doubted unit."""
+        """The highlighted candidate's existing units, the chosen first, or else the doubted one."""
         units = self.highlighted.units if self.highlighted else ()
-        units = tuple(unit for unit in units if unit in self.decomposition.units)
+        known = (unit for unit in units if unit in self.decomposition.units)
+        units = tuple(sorted(known, key=lambda unit: unit != self.place.unit))
         doubted = self.remedy.doubt.unit if self.remedy and self.highlighted else None
         return (doubted,) if doubted and not units else units
 

@@ -38,7 +38,7 @@ class VisibleSignal:
 
     @cached_property
     def signal(self) -> Samples:
-        return read_filtered(self.recording, self.decomposition.settings.band, *self._samples)
+        return _filtered(self.recording, self.decomposition.settings.band, *self._samples)
 
     @cached_property
     def recorded(self) -> Samples:
@@ -85,6 +85,9 @@ class VisibleSignal:
     def _samples(self) -> tuple[int, int]:
         start, stop = (time_s * self.recording.rate_hz for time_s in self.range_s)
         return math.floor(start), min(math.ceil(stop) + 1, self.recording.samples)
+
+
+_filtered = lru_cache(maxsize=1)(read_filtered)  # an edit leaves the signal as it was
 
 
 @lru_cache(maxsize=4)

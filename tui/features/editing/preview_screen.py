@@ -45,15 +45,20 @@ class _PreviewScreen(ProposalScreen):
     HEADING: ClassVar[str]
     FIGURES: ClassVar[tuple[str, ...]] = "distance", "timing"
 
-    def __init__(self, controller: Controller, previews: Sequence[Preview]) -> None:
+    def __init__(
+        self, controller: Controller, previews: Sequence[Preview], partner: int = 0
+    ) -> None:
         super().__init__(controller)
-        self.previews, self.index = previews, 0
+        partners = [preview.units[1:] for preview in previews]
+        self.previews = previews
+        self.index = partners.index((partner,)) if (partner,) in partners else 0
 
     @classmethod
     def open_with(
         cls, controller: Controller, find: Callable[[Progress], Sequence[Preview]]
     ) -> None:
-        controller.compute("comparing", find, lambda found: controller.open(cls(controller, found)))
+        screen = partial(cls, controller, partner=controller.partner)
+        controller.compute("comparing", find, lambda found: controller.open(screen(found)))
 
     def preview_list(self) -> PreviewList:
         by_partner = isinstance(self, _PartnerScreen)

@@ -38,7 +38,8 @@ def _tiles(canvas: Canvas, state: State) -> list[tuple[int, Canvas]]:
 def _needs(canvas: Canvas, state: State) -> object:
     units = state.decomposition.units
     at = [(unit, units[unit].template_at(state.place.time_s)) for unit, _ in _tiles(canvas, state)]
-    return state.trains, units, at, state.view.hidden_channels, shared_scale_mv(state)
+    scale_mv = shared_scale_mv(state)
+    return state.trains, state.accuracies, units, at, state.view.hidden_channels, scale_mv
 
 
 def _draw(canvas: Canvas, state: State) -> None:
@@ -63,7 +64,7 @@ def _figures(state: State, unit: int, room: int) -> str:
     train = state.trains[unit]
     if train.median_s is None or train.intervals_s.size < MIN_INTERVALS:
         return ""
-    accuracy = f"{train.quality().accuracy:.0%}"
+    accuracy = f"{state.accuracies[unit]:.0%}" if unit in state.accuracies else "   "
     both = f"{1 / train.median_s:.0f} Hz {accuracy}"
     return next((text for text in (both, accuracy) if len(text) <= room), "")
 

@@ -45,7 +45,7 @@ class EditingScreen(DisplayScreen):
             replace(
                 binding,
                 keys=tuple(key for key in binding.keys if not own.find(key)),
-                run=partial(EditingScreen.edit, binding=binding),
+                run=partial(type(self).edit, binding=binding),
                 footer=IN_FOOTER.get(binding.id, ""),
             )
             for heading in self.EDITS

@@ -5,6 +5,7 @@ from typing import Any
 
 from ....engine.editing.points import likely_partners
 from ....engine.model import MuaptError, Progress
+from ...core.controller import Controller
 from ...core.keys import Binding, both_ways, calling
 from ...core.state.scene import Scene, no_unit
 from .editing_screen import EditingScreen
@@ -31,7 +32,9 @@ class PairScreen(EditingScreen):
     def worked_out(self, scene: Scene, progress: Progress) -> dict[str, Any]:
         """Return the fields of the scene that make it ready. It runs in the job's thread."""
         state = scene.state
-        partners = likely_partners(state.recording, state.decomposition, scene.unit, progress)
+        partners = likely_partners(
+            self.controller.editor.recording, state.decomposition, scene.unit, progress
+        )
         same_unit = scene.ranked is not None and scene.ranked[0] == scene.unit
         kept = same_unit and scene.partner in partners
         partner = scene.partner if kept else next(iter(partners), 0)
@@ -60,6 +63,10 @@ class PairScreen(EditingScreen):
             ended,
             "Cancelled.",
         )
+
+    def edit(self, binding: Binding[Controller]) -> None:
+        self.controller.partner = self.scene.partner if self.is_ready(self.scene) else 0
+        super().edit(binding)
 
     def prepare(self) -> None:
         if self.scene.unit and not self.controller.job:

@@ -5,10 +5,10 @@ import math
 import numpy as np
 from textual.geometry import Region
 
-from ....engine.analysis.muap.potentials import overlapping_units, read_potentials
+from ....engine.analysis.muap.potentials import OVERLAP_S, overlapping_units, read_potentials
 from ....engine.model import Samples
-from ...core.drawing.frame import channels_shown, framed, joined, page_with
-from ...core.drawing.lanes import strongest_channels
+from ...core.drawing.frame import channels_shown, framed, joined, page_with, shortened
+from ...core.drawing.lanes import firings_seen, strongest_channels
 from ...core.drawing.scene_drawing import Hit, SceneDrawing
 from ...core.drawing.tiles import tile_at
 from ...core.state.scene import Scene, no_unit
@@ -64,6 +64,15 @@ def _read(scene: Scene, firings: range) -> Samples:
     )
 
 
+def superposed_units(scene: Scene, layout: RasterLayout, firings: range) -> list[tuple[int, ...]]:
+    """Return for each firing the units that are superposed on it, on the channels shown."""
+    times_s = scene.train.time_s[firings]
+    range_s = times_s[0] - OVERLAP_S, times_s[-1] + OVERLAP_S
+    return overlapping_units(
+        firings_seen(scene.state, layout.channels, range_s), scene.unit, times_s
+    )
+
+
 def _draw(canvas: Canvas, scene: Scene) -> None:
     layout = RasterLayout(canvas, scene)
     if not layout.page:
@@ -78,8 +87,7 @@ def _draw(canvas: Canvas, scene: Scene) -> None:
         "superposed in grey" if scene.overlaid else "+ superposed",
     )
     framed(canvas, f"raster of unit {scene.unit}", note)
-    times_s = scene.train.time_s[layout.page]
-    others = overlapping_units(scene.state.decomposition.firings, scene.unit, times_s)
+    others = superposed_units(scene, layout, layout.page)
     rows = zip(layout.page, _read(scene, layout.page), others, strict=True)
     for firing, waves, units in sorted(rows, key=lambda row: not row[2]):  # clean ones on top
         cell = canvas.part(*layout.region(firing))
@@ -89,7 +97,7 @@ def _draw(canvas: Canvas, scene: Scene) -> None:
         if not scene.overlaid:
             cell.text(1, 0, f"{scene.train.time_s[firing]:.3f}", FAINT)
             label = "".join(f"+{unit}" for unit in units)
-            cell.part(0, 0, LABEL_COLUMNS).text(1, 1, label, NOTICE | BOLD)
+            cell.text(1, 1, shortened(label, LABEL_COLUMNS - 1), NOTICE | BOLD)
     _draw_axes(canvas, scene, layout)
 
 

@@ -2,7 +2,6 @@
 
 from typing import ClassVar
 
-from ....engine.analysis.muap.potentials import overlapping_units
 from ....engine.model import MuaptError
 from ...core.actions.viewing import switch_one_scale
 from ...core.keys import Binding, both_ways
@@ -99,6 +98,6 @@ class RasterScreen(ShapeScreen):
         scene, text = self.scene, super().readout()
         if (firing := scene.firing) is None:
             return text
-        times_s = scene.train.time_s[firing : firing + 1]
-        others = overlapping_units(scene.state.decomposition.firings, scene.unit, times_s)[0]
+        layout = raster.RasterLayout(self.canvas(), scene)
+        [others] = raster.superposed_units(scene, layout, range(firing, firing + 1))
         return f"{text}, with {'+'.join(map(str, others))}" if others else text

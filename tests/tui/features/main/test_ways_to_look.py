@@ -2,12 +2,15 @@
 
 import re
 from dataclasses import replace
+from threading import Event
 
 import numpy as np
 from built_session import build
 
-from muapt.engine.model import Template
-from muapt.engine.session import Session
+from muapt.engine.analysis.accuracy.estimate import estimate
+from muapt.engine.model import Firings, Template
+from muapt.engine.session import Answerer, Session
+from muapt.tui.core import doubt_worker
 
 
 async def test_looking_and_an_empty_palette_edit_nothing(operate, tmp_path):
@@ -23,7 +26,7 @@ async def test_looking_and_an_empty_palette_edit_nothing(operate, tmp_path):
         assert operator.state.decomposition is before
 
 
-async def test_a_unit_of_an_array_is_shown_on_its_strongest_channels(operate, tmp_path):
+def on_an_array(tmp_path):
     session = build(tmp_path, 2, 24)
     before = after = session.decomposition
     for id_, channel in (1, 4), (2, 19):
@@ -31,7 +34,32 @@ async def test_a_unit_of_an_array_is_shown_on_its_strongest_channels(operate, tm
         wave = gains * before.units[id_].templates[0].wave[0]
         after = after.with_unit(replace(before.units[id_], templates=(Template(0, wave),)))
     session.commit("spread", before, after)
-    async with operate(session, (120, 40)) as operator:
+    return session
+
+
+def test_an_answer_spares_a_unit_that_fires_at_the_same_time_on_other_channels(tmp_path):
+    with on_an_array(tmp_path) as session:
+        before, answerer = session.decomposition, Answerer(session)
+        time_s = float(before.train(1)[3])
+        beside = before.firings.plus(Firings.of([time_s + 0.0002], 2))
+        session.commit("add", before, replace(before, firings=beside))
+        answerer.skip(answerer.query_at(time_s))
+        assert time_s not in session.decomposition.train(1)
+        assert time_s + 0.0002 in session.decomposition.train(2)
+
+
+async def test_the_screen_never_waits_for_the_estimate_of_accuracy(operate, tmp_path, monkeypatch):
+    allowed = Event()
+    monkeypatch.setattr(doubt_worker, "estimate", lambda now: allowed.wait(60) and estimate(now))
+    async with operate(build(tmp_path)) as operator:
+        await operator.until(lambda: "Hz" in operator.pane("templates"))
+        assert "%" not in operator.pane("templates")
+        allowed.set()
+        await operator.until(lambda: operator.pane("templates").count("%") == 3)
+
+
+async def test_a_unit_of_an_array_is_shown_on_its_strongest_channels(operate, tmp_path):
+    async with operate(on_an_array(tmp_path), (120, 40)) as operator:
         for unit, channels in ("1", [4, 5, 6]), ("2", [19, 20, 21]):
             await operator.press(unit)
             shown = re.findall(r"EMG(\d+)", operator.pane("signal"))

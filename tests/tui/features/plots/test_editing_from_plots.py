@@ -31,6 +31,21 @@ async def test_the_plots_edit_the_selected_unit_and_say_when_a_key_does_nothing(
         assert "firing rates" in operator.pane("view")
 
 
+async def test_a_marked_range_and_the_second_unit_on_screen_are_what_an_edit_takes(
+    operate, tmp_path
+):
+    true_s = train(2) / RATE_HZ
+    async with operate(build(tmp_path), (80, 24)) as operator:
+        await operator.press("w", "2", "home", "right", "v", "right", "right", "X", "enter")
+        assert (
+            operator.state.decomposition.train(2).tolist() == np.delete(true_s, [1, 2, 3]).tolist()
+        )
+        for partner, left in ("1", [2, 3]), ("3", [1, 2]):
+            await operator.press("^", "p", partner, "enter", "M", "enter")
+            assert list(operator.state.decomposition.units) == left
+            await operator.press("u")
+
+
 async def test_a_mixed_unit_is_split_along_a_line_through_its_points(operate, tmp_path):
     session = build(tmp_path)
     before = session.decomposition
