@@ -7,6 +7,7 @@ from muapt.engine import MuaptError
 
 from .accuracy import (
     automatic,
+    doubt_chances,
     guided_scan,
     identity,
     interference_cancellation,
@@ -28,6 +29,7 @@ BENCHMARKS = {
     "methods": method_comparison,
     "guided": guided_scan,
     "review": review,
+    "chances": doubt_chances,
     "trains": whole_trains,
     "cancellation": interference_cancellation,
     "measures": muap_measures,

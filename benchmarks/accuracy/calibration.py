@@ -40,7 +40,7 @@ def report_confidences(sets: Mapping[str, Sequence[RecordScore]]) -> None:
     confidence = np.concatenate([s.found.confidence[s.is_scored] for s in everything])
     right = np.concatenate([~s.is_false[s.is_scored] for s in everything])
     heads = "Confidence", "Firings", "Mean confidence", "Share that is right"
-    table("Reliability", heads, _bands(confidence, right, CONFIDENCE_EDGES))
+    table("Reliability", heads, bands(confidence, right, CONFIDENCE_EDGES))
 
 
 def report_quality(scores: Sequence[RecordScore]) -> None:
@@ -49,7 +49,7 @@ def report_quality(scores: Sequence[RecordScore]) -> None:
         return
     estimates, truths = results.T
     heads = "Estimated accuracy", "Units", "Mean estimate", "Mean true accuracy"
-    table("Quality of the paired units", heads, _bands(estimates, truths, ESTIMATE_EDGES))
+    table("Quality of the paired units", heads, bands(estimates, truths, ESTIMATE_EDGES))
     varied = np.ptp(estimates) and np.ptp(truths)
     rank = f"{spearmanr(estimates, truths).statistic:.2f}" if varied else "undefined"
     error = np.abs(estimates - truths).mean()
@@ -83,7 +83,7 @@ def _damaged(
     return RecordScore(score.reference, found)
 
 
-def _bands(claims: Times, truths: Times, edges: Sequence[float]) -> Iterator[tuple[str, ...]]:
+def bands(claims: Times, truths: Times, edges: Sequence[float]) -> Iterator[tuple[str, ...]]:
     bands = np.digitize(claims, edges[1:-1])
     for band, (low, high) in enumerate(pairwise(edges)):
         if (inside := bands == band).any():

@@ -80,22 +80,28 @@ def decomposed(record: Record) -> Path:
     return path
 
 
-def damaged(session: Session) -> Decomposition:
-    """Return the decomposition with hidden errors, one unit cut in two, and two others mixed."""
+def with_wrong_firings(session: Session) -> Decomposition:
+    """Return the decomposition with firings removed, relabelled and invented, unseen."""
     before, random = session.decomposition, np.random.default_rng(0)
     ids, firings = list(before.units), before.firings
     units, lot = firings.unit.copy(), random.random(len(firings))
-    relabelled = lot > 1 - DAMAGE / 2
+    relabelled, count = lot > 1 - DAMAGE / 2, round(DAMAGE / 2 * len(firings))
     units[relabelled] = random.choice(ids, relabelled.sum())
+    false_s = random.uniform(0, session.recording.duration_s, count)
+    kept = Firings.of(firings.time_s, units, firings.confidence)[lot > DAMAGE]
+    return replace(before, firings=kept.plus(Firings.of(false_s, random.choice(ids, count))))
+
+
+def damaged(session: Session) -> Decomposition:
+    """Return the decomposition with wrong firings, one unit cut in two, and two others mixed."""
+    before, random = with_wrong_firings(session), np.random.default_rng(1)
+    ids, firings, units = list(before.units), before.firings, before.firings.unit.copy()
     cut, host, guest = random.choice(ids[: len(ids) // 2 + 2], 3, replace=False).tolist()
     units[(units == cut) & (random.random(len(firings)) < 0.4)] = before.next_unit_id
     units[units == guest] = host
-    count = round(DAMAGE / 2 * len(firings))
-    false_s = random.uniform(0, session.recording.duration_s, count)
-    false = Firings.of(false_s, random.choice([id_ for id_ in ids if id_ != guest], count))
     after = before.with_unit(replace(before.units[cut], id=before.next_unit_id))
-    kept = Firings.of(firings.time_s, units, firings.confidence)[lot > DAMAGE]
-    after = replace(after.without_unit(guest), firings=kept.plus(false))
+    firings = Firings.of(firings.time_s, units, firings.confidence)
+    after = replace(after.without_unit(guest), firings=firings)
     return average_templates(session.recording, after, [host])
 
 

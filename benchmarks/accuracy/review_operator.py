@@ -32,14 +32,18 @@ def errors(score: RecordScore, *, scored_only: bool) -> tuple[int, int]:
     return sum(p.hits for p in pairs), sum(p.missed + p.extra for p in pairs) + lost
 
 
+def is_wrong(remedy: Remedy, score: RecordScore) -> bool:
+    """Tell whether the firings that a local doubt's remedy asks about differ from the truth."""
+    return not _agree(remedy.members, _true_members(remedy, remedy.members, score))
+
+
 def answer(reviewer: Reviewer, remedy: Remedy, score: RecordScore) -> ReviewAnswer:
     """Accept the remedy if it is right, or keep what is right, or else give the true firings."""
     if not remedy.doubt.is_local:
         return _answer_train(reviewer, remedy, score)
     assert remedy.proposed is not None
-    present = list(map(Member, remedy.firings.unit.tolist(), remedy.firings.time_s.tolist()))
-    truth = _true_members(remedy, present, score)
-    kind, was_wrong = remedy.doubt.kind, not _agree(present, truth)
+    truth = _true_members(remedy, remedy.members, score)
+    kind, was_wrong = remedy.doubt.kind, is_wrong(remedy, score)
     if _agree(remedy.proposed.members, truth):
         reviewer.accept(remedy)
         return ReviewAnswer(kind, was_wrong, True, True)

@@ -26,6 +26,7 @@ class Doubt:
     reason: str = field(compare=False)
     other: int = ANY_UNIT  # the unit that `unit` may be a part of, or have changed places with
     faint: bool = field(default=False, compare=False)  # a peak that is asked only if it recurs
+    weighed: bool = field(default=False, compare=False)  # `severity` is a refitted place's chance
     nats: float = field(default=0.0, compare=False)  # the judge's, for a merger or a swap
     lag_s: float | None = field(default=None, compare=False)  # of a merger, if the judge knows it
 

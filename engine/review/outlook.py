@@ -1,17 +1,35 @@
 """How likely a doubt is to be an error, how many errors remain, and whether to go on."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from ..analysis.accuracy.estimate import whole_quality
 from ..model import Decomposition
 from .doubt import Doubt, Remedy
 
-STOP_SHARE = 0.001  # of the firings: fewer errors than this behind the doubts are not worth asking
+BASE, PER_LOG_ODDS, PER_MARGIN = 0.41, 0.13, -1.0  # `python -m benchmarks chances` fits them
+SUREST = 0.99  # of a severity, as a probability
+MOST_MARGIN_NATS = 50.0  # a wider one says no more
+STOP_CHANCE = 0.2  # of an error, below which the remedy is nearly always to keep the place
+
+
+def evidence(remedy: Remedy) -> tuple[float, float]:
+    """Return the log odds of an error before the place was refitted, and asinh of its margin."""
+    prior = min(max(remedy.doubt.severity, 1 - SUREST), SUREST)
+    margin_nats = min(max(remedy.margin_nats, -MOST_MARGIN_NATS), MOST_MARGIN_NATS)
+    return math.log(prior / (1 - prior)), math.asinh(margin_nats)
 
 
 def chance_of_error(remedy: Remedy) -> float:
-    return remedy.doubt.severity
+    """Return the probability that a doubted place is wrong, from a logistic model."""
+    log_odds, margin = evidence(remedy)
+    return 1 / (1 + math.exp(-BASE - PER_LOG_ODDS * log_odds - PER_MARGIN * margin))
+
+
+def may_stop(doubts: Iterable[Doubt]) -> bool:
+    """Tell whether each of these doubts has been refitted, and is probably no error."""
+    return all(doubt.weighed and doubt.severity < STOP_CHANCE for doubt in doubts)
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,9 +44,3 @@ class Outlook:
     def of(cls, decomposition: Decomposition) -> "Outlook":
         quality = whole_quality(decomposition)
         return cls(decomposition, quality.errors, quality.accuracy)
-
-    def may_stop(self, doubts: Sequence[Doubt]) -> bool:
-        """Tell whether answering all these doubts would gain next to nothing."""
-        behind = sum(doubt.severity for doubt in doubts)
-        few = behind < max(STOP_SHARE * len(self.basis.firings), 1)
-        return few and all(doubt.is_local for doubt in doubts)

@@ -25,7 +25,8 @@ BLOCK_S = 0.25  # of residual that one step of `survey` reads, so that keys stay
 LOCAL_S = 0.2  # an edit within this is one answer, whose residual is read again at once
 EDGE_S = 0.005  # beside an excluded stretch, a potential is cut in two
 WEIGHED_S = 0.3  # an edit this near a doubt may change its remedy
-LEAST_CHANCE = 0.02  # of an error, below which a doubt is not asked
+LEAST_SEVERITY = 0.02  # below which a place is not worth refitting
+LEAST_CHANCE = 0.05  # of an error, below which a refitted place is not asked
 REFIT_FIRINGS = 8  # changed firings after which a rhythm and the unit doubts are renewed
 
 
@@ -126,8 +127,8 @@ class DoubtQueue:
             if basis is self.basis:
                 self._weights[doubt] = chance
                 others = [each for each in self.doubts if each != doubt]
-                if chance >= LEAST_CHANCE:
-                    insort(others, replace(doubt, severity=chance), key=lambda each: each.rank)
+                if chance >= LEAST_CHANCE and len(others) < len(self.doubts):
+                    insort(others, self._weighed(doubt), key=lambda each: each.rank)
                 self.doubts = tuple(others)
 
     def survey(self) -> bool:
@@ -251,10 +252,14 @@ class DoubtQueue:
                 severity = sum(peaks.pop(time_s).severity for time_s in times_s)
                 doubts.append(Doubt("recurring", ANY_UNIT, times_s, severity, reason))
         doubts += [peak for peak in peaks.values() if not peak.faint]
-        weights = self._weights
-        doubts = [replace(d, severity=weights[d]) if d in weights else d for d in doubts]
-        doubts = [d for d in doubts if d.severity >= LEAST_CHANCE and not _is_settled(d, found)]
+        doubts = [self._weighed(d) for d in doubts if d.severity >= LEAST_SEVERITY]
+        doubts = [d for d in doubts if not d.weighed or d.severity >= LEAST_CHANCE]
+        doubts = [d for d in doubts if not _is_settled(d, found)]
         self.doubts = tuple(sorted(doubts, key=lambda doubt: doubt.rank))
+
+    def _weighed(self, doubt: Doubt) -> Doubt:
+        chance = self._weights.get(doubt)
+        return doubt if chance is None else replace(doubt, severity=chance, weighed=True)
 
 
 def _is_settled(doubt: Doubt, found: Decomposition) -> bool:

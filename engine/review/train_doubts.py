@@ -8,7 +8,7 @@ from ..model import Firings, Times
 from ..trains.intervals import MIN_INTERVALS, Rhythm, intervals_around
 from .doubt import Doubt, Kind
 
-SURE = 0.99  # a firing with this confidence is not asked about
+SURE = 0.98  # a firing with this confidence is not asked about
 LONG_SD = 3.5  # a gap is longer than 1 + this · the coefficient of variation, in periods
 LONG_RANGE = (1.45, 1.7)  # bounds on that limit
 SHORT_SD = 4.0  # a short interval is below 1 - this · the coefficient of variation

@@ -11,6 +11,7 @@ from ..analysis.accuracy.estimate import whole_quality
 from ..conditioning.exclusion import blanked
 from ..conditioning.initial_settings import choose_settings
 from ..editing.exclusions import respecting_exclusions
+from ..editing.findings import with_fewer_unexplained
 from ..matching.guided.detection import ScanSignal
 from ..matching.guided.scan import pending_query
 from ..methods import decompose
@@ -166,7 +167,7 @@ class Session:
         `before` is the decomposition that it was computed from, which must still be current.
         Undo returns to `place_before` and redo to `place_after`. Both default to the current place.
         """
-        after = respecting_exclusions(before, after)
+        after = respecting_exclusions(before, with_fewer_unexplained(before, after))
         edit = Edit.between(before, after)
         with self._mutex:
             if before is not self._decomposition:

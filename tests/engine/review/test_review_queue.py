@@ -5,10 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from muapt.engine.identity.unexplained import with_unexplained
 from muapt.engine.matching.waveforms.templates import average_templates
 from muapt.engine.model import Firings, MuaptError, Template, Unit
 from muapt.engine.review import queue
 from muapt.engine.review import residual_doubts as leftovers
+from muapt.engine.review.outlook import may_stop
 from muapt.engine.session import Answerer, Session, open_session
 from muapt.engine.session.reviewer import Reviewer
 
@@ -221,3 +223,28 @@ def test_remedies_worked_out_ahead_are_ready_and_the_same(true, monkeypatch):
     actions = [(shown := reviewer.next(shown.doubt)).action for _ in coming]
     assert len(actions) > 1
     assert actions == expected
+
+
+def test_what_fits_well_is_not_asked_and_a_missed_firing_forbids_stopping(true):
+    own = lone_firing(true, 1)
+    lost = own.plus(lone_firing(true, 2))
+    reviewer = damage(true, remove=lost, add=Firings.of(own.time_s, 1, 0.9))
+    unsure = first_of(reviewer, "unsure")
+    remedy = reviewer.next()
+    while reviewer.can_look_ahead:
+        reviewer.look_ahead()
+    assert unsure not in reviewer.doubts()
+    assert remedy.doubt.severity > 0.9
+    assert not may_stop(reviewer.doubts())
+    reviewer.accept(remedy)
+    reviewer.next()
+    assert may_stop(reviewer.doubts())
+
+
+def test_the_estimate_falls_as_unexplained_potentials_are_given_a_unit(true):
+    left = with_unexplained(true.recording, true.decomposition.without_unit(1))
+    reviewer, count = damage(true, after=left), left.findings.count.sum()
+    before = reviewer.renew_outlook().errors
+    reviewer.accept(reviewer.next())
+    assert count > 20
+    assert reviewer.renew_outlook().errors < before - 0.8 * count

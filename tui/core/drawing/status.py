@@ -4,6 +4,7 @@ import numpy as np
 from rich.cells import cell_len
 
 from ....engine.model.stretches import inside
+from ....engine.review.outlook import may_stop
 from ...plotting.canvas import Canvas
 from ...plotting.ink import ACCENT, ALERT, BOLD, FAINT, GOOD, NOTICE, PLAIN, Ink
 from ..key_names import key_of
@@ -62,7 +63,7 @@ def _outlook(state: State) -> tuple[str, Ink]:
     if state.guided or known is None or (outlook := known.outlook) is None:
         return "", PLAIN
     errors = f"~{counted(round(outlook.errors), 'error')}"
-    if known.complete and known.doubts and outlook.may_stop(known.doubts):
+    if known.complete and known.doubts and may_stop(known.doubts):
         return f"{errors}, may stop", GOOD
     return errors, PLAIN
 

@@ -44,7 +44,7 @@ LEGEND = {
     "◇": "Under the signal: when the selected unit's intervals lead one to expect it",
     "12+ doubts": "In the header: the residual has not been searched to its end yet",
     "~7 errors": "In the header: the estimate of the missed and false firings that remain",
-    "may stop": "The doubts that are left hide under 1 error, or under 1 in 1,000 firings",
+    "may stop": "In the header: no doubt that is left has a chance of 20% of being an error",
     "error": "The squared distance from the template, over the template's energy",
     "A, XN": "The waveform's part along the template (1 is best), and across it (0 is best)",
     "due": "Whether the unit's intervals lead one to expect it now",

@@ -18,11 +18,12 @@ TRAINS = {1: np.arange(1, 30) / 10, 2: np.arange(1, 30) / 10 + 0.04}
 
 @pytest.fixture
 def session(tmp_path):
-    """Unit 1 lacks its firing at 1.0 s, and unit 2 is unsure of a right one at 2.04 s."""
+    """Unit 1 lacks its firing at 1.0 s, and unit 2 is unsure of a small one at 2.04 s."""
     signal = np.random.default_rng(0).normal(0, 0.01, 30_000)
     for unit, train in TRAINS.items():
         for time_s in train:
             signal[round(time_s * 10_000) + SAMPLES] += WAVES[unit]
+    signal[20_400 + SAMPLES] -= WAVES[2] / 2
     channel = Channel.from_array("emg", "emg", "mV", 10_000, signal)
     write_wfdb(Recording("two", (channel,)), tmp_path / "two.hea")
     with Session.create(tmp_path / "two.muapt", read_recording(tmp_path / "two.hea")) as made:
