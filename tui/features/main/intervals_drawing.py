@@ -29,8 +29,9 @@ def _force_rows(height: int, state: State) -> int:
 
 
 def _shown_units(state: State, room: int) -> list[int]:
-    """Return the first units, the last of which give way to any in focus. So few strips change."""
-    focus = [unit for unit in state.units_in_focus if unit in state.trains][:room]
+    """Return the first units, the last of which give way to the highlighted and selected."""
+    wanted = dict.fromkeys((*state.units_in_focus[:1], state.place.unit, *state.units_in_focus))
+    focus = [unit for unit in wanted if unit and unit in state.trains][:room]
     others = [unit for unit in state.trains if unit not in focus]
     return sorted(others[: room - len(focus)] + focus)
 
