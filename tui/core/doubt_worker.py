@@ -10,6 +10,7 @@ from .jobs import BackgroundJob
 from .state.state import KnownDoubts
 
 PAUSE_S = 0.15  # the search waits this long after a key, to leave it the processor
+LONG_PAUSE_S = 0.6  # more on a large record before its review, where no step is short or urgent
 REPORT_EVERY_S = 0.5
 EAGER_SEARCH_SAMPLES = 2_000_000  # a longer record's residual waits for the review to begin
 
@@ -56,9 +57,10 @@ class DoubtWorker:
 
     def begin_review(self) -> None:
         self._search_residual = True
+        self.pause()
 
     def pause(self, for_s: float = PAUSE_S) -> None:
-        self._resume_s = time.monotonic() + for_s
+        self._resume_s = time.monotonic() + for_s + LONG_PAUSE_S * (not self._search_residual)
 
     def stop(self) -> None:
         self._stopped = True

@@ -82,9 +82,14 @@ def _draw(canvas: Canvas, state: State) -> None:
 
 
 def _scale_mv(state: State, channels: list[int]) -> float:
-    """Return the record's scale, or one that suits the unit whose channels were chosen."""
-    unit = state.decomposition.units.get(state.selected_unit or 0)
-    if len(channels) == len(state.channels) or not unit or state.query is state.pending:
+    """Return the record's scale, or one that suits the waveform whose channels were chosen."""
+    unit, some = (
+        state.decomposition.units.get(state.selected_unit or 0),
+        len(channels) < len(state.channels),
+    )
+    if some and state.query is state.pending:
+        return round_up(float(np.abs(state.query.waveform[channels]).max()))
+    if not (some and unit):
         return state.visible.scale_mv
     return round_up(float(peaks_mv(unit.template_at(state.place.time_s))[channels].max()))
 
