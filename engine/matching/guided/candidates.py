@@ -161,8 +161,8 @@ class _Scorer:
     def __init__(self, signal: ScanSignal, rest: Decomposition, query: Query) -> None:
         self._signal, self._rest, self._query = signal, rest, query
         near = rest.firings.between(query.time_s - LOOK_BACK_S, query.time_s + LOOK_BACK_S)
-        times_s, units = near.time_s.copy(), near.unit.copy()  # whole columns are quicker to sift
-        self._train = cache(lambda unit: times_s[units == unit])
+        units = near.unit.copy()  # a column on its own is quicker to sift
+        self._train = cache(lambda unit: near.time_s.compress(units == unit))
         marks = rest.marks.between(query.time_s - QUERY_HALF_S, query.time_s + QUERY_HALF_S)
         self._rejected = marks[marks.kind == MarkKind.REJECTED]
         self._priors: dict[int, float | None] = {}
@@ -214,7 +214,10 @@ class _Scorer:
         return covered
 
     def is_there(self, member: Member, within_s: float = SAME_FIRING_S) -> bool:
-        return bool((np.abs(self._train(member.unit) - member.time_s) < within_s).any())
+        train_s = self._train(member.unit)
+        after = int(train_s.searchsorted(member.time_s))
+        nearest_s = train_s[max(after - 1, 0) : after + 1].tolist()
+        return any(abs(each_s - member.time_s) < within_s for each_s in nearest_s)
 
     def _bar(self, member: Member) -> str:
         """Return why a unit may not fire there unasked, or an empty string."""
@@ -249,11 +252,11 @@ class _Scorer:
         """
         if unit not in self._priors:
             train_s, time_s = self._train(unit), self._query.time_s
-            count = int(np.searchsorted(train_s, time_s))
+            count = int(train_s.searchsorted(time_s))
             memory, miss = self._rest.settings.interval_memory, self._rest.settings.miss_probability
             statistics = recent_statistics(train_s[:count], memory)
             statistics = statistics or recent_statistics(train_s, memory)
-            gaps_s = np.abs(train_s[max(count - 1, 0) : count + 1] - time_s).tolist()
+            gaps_s = [abs(s - time_s) for s in train_s[max(count - 1, 0) : count + 1].tolist()]
             prior = None
             if gaps_s and min(gaps_s) < SHORTEST_INTERVAL_S:
                 prior = LEAST_PRIOR

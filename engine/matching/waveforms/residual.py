@@ -12,18 +12,23 @@ MAX_TEMPLATE_HALF_S = 0.025  # no template reaches further from its firing
 
 
 def reconstruct(
-    recording: Recording, decomposition: Decomposition, start: int, stop: int
+    recording: Recording,
+    decomposition: Decomposition,
+    start: int,
+    stop: int,
+    channels: list[int] | slice = slice(None),
 ) -> Samples:
     """Return the sum of the templates at their firings, by (channel, sample)."""
     rate_hz = recording.rate_hz
-    fit = np.zeros((len(recording.emg_channels), stop - start), np.float32)
+    fit = np.zeros((len(recording.emg_channels), stop - start), np.float32)[channels]
     near = decomposition.firings.between(
         start / rate_hz - MAX_TEMPLATE_HALF_S, stop / rate_hz + MAX_TEMPLATE_HALF_S
     )
     by_template = defaultdict(list)
     for time_s, unit in zip(near.time_s.tolist(), near.unit.tolist(), strict=True):
         template = decomposition.units[unit].template_at(time_s)
-        by_template[unit, template.from_s].append((fit, template.wave, time_s * rate_hz - start))
+        wave = template.wave[channels]
+        by_template[unit, template.from_s].append((fit, wave, time_s * rate_hz - start))
     place_each([each for placements in by_template.values() for each in placements])
     return fit
 

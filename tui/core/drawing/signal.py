@@ -51,18 +51,20 @@ def _draw(canvas: Canvas, state: State) -> None:
     draw_x_axis(body.part(GUTTER, max(body.height - 1, 0)), visible.range_s, "s")
     inks = _trace_inks(Plot(body.part(GUTTER), visible.range_s), state, indices)
     names = [c.name if len(c.name) < GUTTER else f"ch {i}" for i, c in enumerate(channels, 1)]
-    lanes = [
-        (names[i], (visible.recorded if raw else visible.signal)[i : i + 1], inks) for i in indices
-    ]
+    signal, residual = visible.on(indices)
+    traces = visible.recorded[indices] if raw else signal
+    lanes = [(names[i], trace[None], inks) for i, trace in zip(indices, traces, strict=True)]
     plain = np.full_like(inks, PLAIN)
     if (
         not raw
         and 1 < shown == len(state.channels)
         and rows >= 2 * shown * MIN_ROWS_FOR_OWN_RESIDUAL
     ):
-        lanes += [(f"res{i + 1:2}", visible.residual[i : i + 1], plain) for i in indices]
+        lanes += [
+            (f"res{i + 1:2}", residual[row : row + 1], plain) for row, i in enumerate(indices)
+        ]
     elif not raw:
-        lanes.append(("resid", visible.residual[indices], plain))
+        lanes.append(("resid", residual, plain))
     # The signal's lanes are of one height, and so are the residual's, which take what is left.
     tall = max(-(-rows // len(lanes)), 1)
     tall -= tall > 1 and tall * shown + len(lanes) - shown > rows

@@ -1,7 +1,7 @@
 """The part of the signal that is in view."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -15,6 +15,7 @@ from ...plotting.axes import round_up
 MARGIN = 0.1  # the view scrolls once the cursor is within this share of it from an edge
 LEAD = 0.25  # the share of the view that lies behind the cursor after a scroll
 PEAK_QUANTILE = 0.9995  # this share of the samples fits in a lane, so an artefact sets no scale
+FEW_CHANNELS = 8  # with more, reading all of them for each key takes too long
 MEDIAN_PEAKS = 2  # half a lane is at most this many, so that one giant unit flattens no others
 MIN_UNITS_FOR_MEDIAN = 5  # with fewer, each new unit of a guided scan would change the scale
 
@@ -38,7 +39,7 @@ class VisibleSignal:
 
     @cached_property
     def signal(self) -> Samples:
-        return _filtered(self.recording, self.decomposition.settings.band, *self._samples)
+        return read_filtered(self.recording, self.decomposition.settings.band, *self._samples)
 
     @cached_property
     def recorded(self) -> Samples:
@@ -53,6 +54,16 @@ class VisibleSignal:
     def residual(self) -> Samples:
         return self.signal - reconstruct(self.recording, self.decomposition, *self._samples)
 
+    def on(self, channels: list[int]) -> tuple[Samples, Samples]:
+        """Return the signal and the residual of some channels. Of an array it reads no others."""
+        emg = self.recording.emg_channels
+        if len(emg) <= FEW_CHANNELS:
+            return self.signal[channels], self.residual[channels]
+        some = replace(self.recording, channels=tuple(emg[index] for index in channels))
+        signal = read_filtered(some, self.decomposition.settings.band, *self._samples)
+        fit = reconstruct(self.recording, self.decomposition, *self._samples, channels)
+        return signal, signal - fit
+
     @cached_property
     def scale_mv(self) -> float:
         """The height of half a lane. It is the same all through a record."""
@@ -64,7 +75,9 @@ class VisibleSignal:
         return min(whole_mv, round_up(MEDIAN_PEAKS * peaks_mv[len(peaks_mv) // 2]))
 
     def residual_share(self) -> float | None:
-        """Return the residual's share of the signal's energy, or None if the signal is flat."""
+        """Return the residual's share of the signal's energy, or None if flat or of an array."""
+        if len(self.recording.emg_channels) > FEW_CHANNELS:
+            return None
         energy = float(np.square(self.signal).sum())
         return float(np.square(self.residual).sum()) / energy if energy else None
 
@@ -85,9 +98,6 @@ class VisibleSignal:
     def _samples(self) -> tuple[int, int]:
         start, stop = (time_s * self.recording.rate_hz for time_s in self.range_s)
         return math.floor(start), min(math.ceil(stop) + 1, self.recording.samples)
-
-
-_filtered = lru_cache(maxsize=1)(read_filtered)  # an edit leaves the signal as it was
 
 
 @lru_cache(maxsize=4)

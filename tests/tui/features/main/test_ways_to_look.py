@@ -65,6 +65,9 @@ async def test_a_unit_of_an_array_is_shown_on_its_strongest_channels(operate, tm
             shown = re.findall(r"EMG(\d+)", operator.pane("signal"))
             assert set(channels) <= set(map(int, shown))
             assert len(shown) < 6
+        visible, some = operator.state.visible, [3, 4, 19]
+        whole = visible.signal[some], visible.residual[some]
+        np.testing.assert_allclose(visible.on(some), whole, atol=1e-6)
         await operator.press("t")
         assert "ch 19 20 21" in operator.pane("view")
 
