@@ -58,6 +58,14 @@ def swapped(case: Case) -> Trains:
     return case.trains | {a: np.append(case.early(a), case.late(b)) for a, b in pairs}
 
 
+def swapped_and_back(case: Case) -> Trains:
+    inside = {u: np.abs(own - case.at_s) < LOST_S / 2 for u, own in case.trains.items()}
+    return case.trains | {
+        a: np.union1d(case.trains[a][~inside[a]], case.trains[b][inside[b]])
+        for a, b in ((case.one, case.other), (case.other, case.one))
+    }
+
+
 def taken_over(case: Case) -> Trains:
     joined = np.append(case.early(case.one), case.late(case.other))
     return case.trains | {
@@ -92,6 +100,7 @@ FAULTS: dict[str, tuple[str, Callable[[Case], Trains]]] = {
     "none, at two sites": ("moved", lambda case: case.trains),
     "new numbers at a slip": ("slip", renumbered),
     "two units swapped": ("", swapped),
+    "two units swapped for 3 s": ("", swapped_and_back),
     "a train goes on as another's": ("", taken_over),
     "two units mixed": ("", mixed),
     "3 s of a unit lost": ("", lost),

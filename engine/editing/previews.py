@@ -229,7 +229,8 @@ def swap_preview(
     sides = [sides_at(repaired(recording), found, unit, edge_s) for unit in units]
     shapes = [[each.wave_at(0) if each else None for each in (s.before, s.after)] for s in sides]
     waves, lags_s = {}, [0.0, 0.0]
-    for keeper, giver in ((0, 1), (1, 0)):
+    lacking = [shapes[a][1 - inner] is None or shapes[1 - a][inner] is None for a in (0, 1)]
+    for keeper, giver in ((1, 0), (0, 1)) if lacking[0] else ((0, 1), (1, 0)):  # a whole pair first
         kept, taken = shapes[keeper][1 - inner], shapes[giver][inner]
         if kept is not None and taken is not None:
             lags_s[giver] = lag_onto_s(taken, kept, recording.rate_hz)
@@ -292,7 +293,7 @@ def recovery_preview(signal: ScanSignal, found: Decomposition, unit: int, time_s
             left_s = after.get(other, before.setdefault(other, found.train(other)))
             after[other] = np.setdiff1d(left_s, each.displaced.time_s)
     return Preview(
-        action=f"give unit {unit} {new_s.size} more from {new_s[0]:.2f} to {new_s[-1]:.2f} s",
+        action=f"add {new_s.size} to unit {unit} from {new_s[0]:.2f} to {new_s[-1]:.2f} s",
         units=(unit,),
         waves=dict(zip((str(unit), "found"), waves, strict=True)),
         before=before,

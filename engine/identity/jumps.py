@@ -1,5 +1,6 @@
 """Where a train's shape suddenly changes: does the unit go on, or is the rest another's?"""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,12 +11,15 @@ from ..matching.waveforms.interpolation import centred
 from ..matching.waveforms.templates import PIECE_S
 from ..model import Decomposition, Recording, Samples, Times
 from .same_unit import MAX_LAG_S, Profile, same_unit
+from .timing import LONGEST_PERIOD_S
 
 HALF_S = 0.003  # compared on each side of a firing
 SUSPECT_DISTANCE = 0.04  # between templates of neighbouring stretches, from which they are read
 MOST_SUSPECTS = 6  # in one train
+MOST_READ_WHOLE = 250  # firings
 LEAST_FIRINGS = 5  # on each side of a jump
 NEAR_FIRINGS = 14  # on each side, which give the shape and the rate there
+NEAR_S = 3.0  # within which they must lie
 JUMP_DISTANCE = 0.1  # between the shapes on each side
 MOST_STRAYS = 0.2  # of those firings, which may look like the other side
 APART_NATS = -4.0  # no join counts for less, since the two sides could simply be parted
@@ -24,7 +28,7 @@ SWAP_NATS = 3.0  # by which exchanging two units must beat leaving them
 
 @dataclass(frozen=True, eq=False)
 class Sides:
-    """A unit just before and just after a time. A side with too few firings is None."""
+    """A unit just before and just after a time. A side with few or only stray firings is None."""
 
     unit: int
     time_s: float
@@ -59,7 +63,8 @@ def sides_at(recording: Recording, decomposition: Decomposition, unit: int, time
     at = int(np.searchsorted(train_s, time_s))
 
     def side(times_s: Times) -> Profile | None:
-        if times_s.size < LEAST_FIRINGS:
+        times_s = times_s[np.abs(times_s - time_s) < NEAR_S]
+        if times_s.size < LEAST_FIRINGS or np.median(np.diff(times_s)) > LONGEST_PERIOD_S:
             return None
         wave, error = mean_potential(recording, decomposition, unit, times_s, half)
         noise = error * times_s.size / wave.size
@@ -77,9 +82,9 @@ def jumps(recording: Recording, decomposition: Decomposition, unit: int) -> list
         times_s = train_s[slice(*np.searchsorted(train_s, range_s))]
         if times_s.size < 2 * LEAST_FIRINGS:
             continue
-        at = _step(potentials(recording, decomposition, unit, times_s, half))
-        if at and (time_s := float(times_s[at - 1 : at + 1].mean())) not in found:
-            found[time_s] = sides_at(recording, decomposition, unit, time_s)
+        for at in _steps(potentials(recording, decomposition, unit, times_s, half)):
+            if (time_s := float(times_s[at - 1 : at + 1].mean())) not in found:
+                found[time_s] = sides_at(recording, decomposition, unit, time_s)
     return [
         each
         for each in found.values()
@@ -118,13 +123,14 @@ def _suspect_ranges_s(
     """Return the ranges over which the templates change most. A short train is read whole."""
     train_s, half = decomposition.train(unit), _half(recording)
     edges_s = train_s[np.diff(train_s // PIECE_S, prepend=-1) > 0]
-    if edges_s.size < 3:
+    if edges_s.size < 3 or train_s.size <= MOST_READ_WHOLE:
         return [(0.0, np.inf)]
     edges_s = np.append(edges_s, train_s[-1])
     owner = decomposition.units[unit]
     waves = np.stack([centred(owner.template_at(each_s).wave, half) for each_s in edges_s.tolist()])
     energies = np.square(waves).sum(axis=(1, 2)) + 1e-20
-    steps = 2 * np.square(waves[2:] - waves[:-2]).sum(axis=(1, 2)) / (energies[2:] + energies[:-2])
+    steps = 2 * np.square(np.diff(waves, axis=0)).sum(axis=(1, 2)) / (energies[1:] + energies[:-1])
+    steps = (np.sqrt(steps[1:]) + np.sqrt(steps[:-1])) ** 2  # the middle one may blend both
     worst = np.argsort(-steps)[:MOST_SUSPECTS]
     return [
         (edges_s[at] - PIECE_S / 2, edges_s[at + 2] + PIECE_S / 2)
@@ -132,26 +138,31 @@ def _suspect_ranges_s(
     ]
 
 
-def _step(waves: Samples) -> int | None:
-    """Return the index at which potentials change from one mean to another, or None.
+def _steps(waves: Samples) -> Iterator[int]:
+    """Yield the indices at which potentials change from one mean to another, the clearest first.
 
-    The index k maximises |Σ of the first k deviations|² / (k · (n - k)), which is least squares.
+    With a and b of them just before and after, that is where |step|² · a · b / (a + b) peaks.
     """
     flat = waves.reshape(len(waves), -1).astype(float)
-    flat -= np.median(flat, axis=0)
-    size = np.linalg.norm(flat, axis=1, keepdims=True) + 1e-20
-    flat *= np.minimum(np.quantile(size, 0.9) / size, 1)  # another potential may lie on one
-    flat -= flat.mean(axis=0)
-    counts = np.arange(LEAST_FIRINGS, len(flat) - LEAST_FIRINGS + 1)
-    gains = np.square(np.cumsum(flat, axis=0)[counts - 1]).sum(axis=1) / (counts * counts[::-1])
-    at = int(counts[gains.argmax()])
-    early, late = flat[max(at - NEAR_FIRINGS, 0) : at], flat[at : at + NEAR_FIRINGS]
-    step, middle = (
-        late.mean(axis=0) - early.mean(axis=0),
-        (late.mean(axis=0) + early.mean(axis=0)) / 2,
-    )
-    strays = ((early - middle) @ step > 0).mean(), ((late - middle) @ step < 0).mean()
-    return at if max(strays) <= MOST_STRAYS else None
+    usual = np.median(flat, axis=0)
+    size = np.linalg.norm(flat - usual, axis=1, keepdims=True) + 1e-20
+    scale = np.minimum(np.quantile(size, 0.9) / size, 1)  # another potential may lie on one
+    flat = usual + (flat - usual) * scale
+    sums = np.cumsum(np.pad(flat, ((1, 0), (0, 0))), axis=0)
+    at = np.arange(LEAST_FIRINGS, len(flat) - LEAST_FIRINGS + 1)
+    a, b = np.minimum(at, NEAR_FIRINGS), np.minimum(len(flat) - at, NEAR_FIRINGS)
+    early, late = (sums[at] - sums[at - a]) / a[:, None], (sums[at + b] - sums[at]) / b[:, None]
+    squared = np.square(late - early).sum(axis=1)
+    large = 2 * squared > JUMP_DISTANCE * (np.square(early) + np.square(late)).sum(axis=1)
+    gains = large * squared * a * b / (a + b)
+    while gains[best := int(gains.argmax())]:
+        index = int(at[best])
+        along = (flat[index - a[best] : index + b[best]] - (early[best] + late[best]) / 2) @ (
+            late[best] - early[best]
+        )
+        if max((along[: a[best]] > 0).mean(), (along[a[best] :] < 0).mean()) <= MOST_STRAYS:
+            yield index
+        gains[np.abs(at - index) < NEAR_FIRINGS] = 0
 
 
 def _parting_time_s(

@@ -19,7 +19,7 @@ from ..trains.intervals import Rhythm, fit_rhythm
 from .doubt import Doubt
 from .residual_doubts import LEAST_RECURRENCES, recurring_shapes, residual_doubts
 from .train_doubts import train_doubts
-from .unit_doubts import Examined, examine, jump_doubts, merging_doubts
+from .unit_doubts import Examined, all_train_doubts, examine
 
 BLOCK_S = 0.25  # of residual that one step of `survey` reads, so that keys stay quick
 LOCAL_S = 0.2  # an edit within this is one answer, whose residual is read again at once
@@ -42,7 +42,7 @@ class DoubtQueue:
         self.doubts: tuple[Doubt, ...] = ()
         self.basis: Decomposition | None = None  # what `doubts` holds for
         self._recording, self._signal = signal.recording, signal
-        self._lock = RLock()
+        self._lock, self._judging = RLock(), RLock()
         self._block = max(round(BLOCK_S * signal.rate_hz), 1)
         self._blocks = math.ceil(signal.recording.samples / self._block)
         self._rhythms: dict[int, Rhythm] = {}
@@ -50,6 +50,7 @@ class DoubtQueue:
         self._train_doubts: dict[int, list[Doubt]] = {}
         self._examined: dict[int, Examined] = {}  # by unit
         self._outdated: set[int] = set()  # units that are yet to be examined as they are now
+        self._outdatings = 0  # how often an edit has outdated any
         self._links: Links = {}
         self._unit_doubts: list[Doubt] = []
         self._compared = True  # whether `_unit_doubts` holds for the trains as they are now
@@ -98,31 +99,34 @@ class DoubtQueue:
             self.basis = decomposition
 
     def judge(self) -> bool:
-        """Examine one train, or after the last compare them all. Return False if none was left."""
-        with self._lock:
-            if (found := self.basis) is None or self.is_judged:
-                return False
-            if self._outdated:
-                self._examined[min(self._outdated)] = examine(
-                    self._signal, found, min(self._outdated)
-                )
-                self._outdated.remove(min(self._outdated))
-                return True
-            recording, examined = self._signal.recording, self._examined.values()
-            self._unit_doubts = [
-                *merging_doubts(recording, found, self._links),
-                *jump_doubts(recording, found, [jump for each in examined for jump in each.jumps]),
-                *(doubt for each in examined for doubt in each.doubts),
-            ]
-            self._compared, self.awaits_judging = True, False
-            self._publish(found)
+        """Examine one train, or after the last compare them all. Return False if none was left.
+
+        That is slow, so no answer waits for it, and what an edit meanwhile outdates is discarded.
+        """
+        with self._judging:
+            with self._lock:
+                if (found := self.basis) is None or self.is_judged:
+                    return False
+                signal, asked, id_ = self._signal, self._outdatings, min(self._outdated, default=0)
+                trains = list(self._examined.values())
+            if id_:
+                examined = examine(signal, found, id_)
+            else:
+                doubts = all_train_doubts(signal.recording, found, trains, self._links)
+            with self._lock:
+                if asked == self._outdatings and id_:
+                    self._examined[id_] = examined
+                    self._outdated.remove(id_)
+                elif asked == self._outdatings:
+                    self._unit_doubts, self._compared, self.awaits_judging = doubts, True, False
+                    self._publish(self.basis or found)
             return True
 
     def is_weighed(self, doubt: Doubt) -> bool:
         return not doubt.is_local or doubt in self._weights
 
     def weigh(self, doubt: Doubt, chance: float, basis: Decomposition) -> None:
-        """Rank a doubt by the chance of an error that its remedy has shown, or no longer ask it."""
+        """Rank a doubt by the chance of an error that its remedy has shown, or drop it."""
         with self._lock:
             if basis is self.basis:
                 self._weights[doubt] = chance
@@ -173,8 +177,7 @@ class DoubtQueue:
             self._changed_firings[id_] = count
             if id_ not in self._rhythms or count >= max(REFIT_FIRINGS, len(firings) // 20):
                 self._rhythms[id_], self._changed_firings[id_] = fit_rhythm(firings.time_s), 0
-                self._outdated.add(id_)
-                self._compared = False
+                self._outdate({id_})
             if not decomposition.units[id_].label:
                 answered_s = answered.of_unit(id_).time_s
                 self._train_doubts[id_] = train_doubts(id_, firings, self._rhythms[id_], answered_s)
@@ -188,9 +191,8 @@ class DoubtQueue:
                 np.ptp(np.searchsorted(edited_s, [first_s - WEIGHED_S, last_s + WEIGHED_S]))
             )
 
-        for doubt in self._unit_doubts:  # one answer can move the edge of a silence
-            if doubt.kind == "lost" and is_edited(*sorted(doubt.times_s)):
-                reshaped.add(doubt.unit)
+        lost = [d for own in self._examined.values() for d in own.doubts if d.kind == "lost"]
+        reshaped |= {d.unit for d in lost if reshaped or is_edited(*sorted(d.times_s))}
         if not reshaped:
             stale = [each for each in self._weights if is_edited(each.times_s[0], each.times_s[-1])]
             for doubt in stale:
@@ -200,8 +202,13 @@ class DoubtQueue:
         for id_ in reshaped:
             self._examined.pop(id_, None)
         self._unit_doubts = [d for d in self._unit_doubts if not reshaped & {d.unit, d.other}]
-        self._outdated = (self._outdated | reshaped) & found.units.keys()
-        self._compared, self.awaits_judging = False, True
+        self._outdate(reshaped)
+        self._outdated &= found.units.keys()
+        self.awaits_judging = True
+
+    def _outdate(self, units: set[int]) -> None:
+        self._outdated |= units
+        self._compared, self._outdatings = False, self._outdatings + 1
 
     def _follow_residual(self, new: Decomposition, old: Decomposition, edit: Edit) -> None:
         sides = edit.removed, edit.added

@@ -50,16 +50,17 @@ def kept(before: Decomposition, doubt: Doubt) -> Decomposition:
 
 
 def _preview(signal: ScanSignal, found: Decomposition, doubt: Doubt) -> Preview:
-    recording, unit, onward_s = signal.recording, doubt.unit, (doubt.time_s, np.inf)
+    recording, unit = signal.recording, doubt.unit
+    range_s = doubt.time_s, (*doubt.times_s, np.inf)[1]
     match doubt.kind:
         case "artefact":
             return previews.delete_preview(recording, found, unit)
         case "pieces" | "locked":
             return previews.merge_preview(recording, found, doubt.other, unit, doubt.lag_s)
         case "swapped":
-            return previews.swap_preview(recording, found, (unit, doubt.other), onward_s)
+            return previews.swap_preview(recording, found, (unit, doubt.other), range_s)
         case "changed":
-            return previews.split_off_preview(recording, found, unit, onward_s)
+            return previews.split_off_preview(recording, found, unit, range_s)
         case "lost":
             return previews.recovery_preview(signal, found, unit, sum(doubt.times_s) / 2)
         case "mixed":

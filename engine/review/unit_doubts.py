@@ -1,7 +1,7 @@
 """The doubts about whole trains, which the judge of identity raises."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -51,7 +51,18 @@ def examine(signal: ScanSignal, found: Decomposition, id_: int) -> Examined:
     return Examined(doubts, jumps(signal.recording, found, id_))
 
 
-def merging_doubts(recording: Recording, found: Decomposition, known: Links) -> list[Doubt]:
+def all_train_doubts(
+    recording: Recording, found: Decomposition, examined: Sequence[Examined], known: Links
+) -> list[Doubt]:
+    """Return the doubts of single trains, and those that comparing the trains raises."""
+    return [
+        *_merging_doubts(recording, found, known),
+        *_jump_doubts(recording, found, [jump for each in examined for jump in each.jumps]),
+        *(doubt for each in examined for doubt in each.doubts),
+    ]
+
+
+def _merging_doubts(recording: Recording, found: Decomposition, known: Links) -> list[Doubt]:
     """Return a doubt for each merger that is likely, and that agrees with the likelier ones."""
     related = {
         pair: relation
@@ -63,7 +74,7 @@ def merging_doubts(recording: Recording, found: Decomposition, known: Links) -> 
     return [_merging_doubt(found, *pair, related[pair]) for pair in joins]
 
 
-def jump_doubts(recording: Recording, found: Decomposition, every: list[Sides]) -> list[Doubt]:
+def _jump_doubts(recording: Recording, found: Decomposition, every: list[Sides]) -> list[Doubt]:
     """Return a doubt for each jump after which a train is another unit's, old or new."""
     doubts: list[Doubt] = []
     changes_s = found.findings.of_kind(FindingKind.CHANGE).time_s
@@ -82,7 +93,24 @@ def jump_doubts(recording: Recording, found: Decomposition, every: list[Sides]) 
         elif jump.nats < SPLIT_NATS and not _is_near(time_s, shared_s, SHARED_CHANGE_S):
             reason = f"Unit {id_} turns into another at {time_s:.2f} s"
             doubts.append(Doubt("changed", id_, (time_s,), later, reason))
-    return doubts
+    return _with_swaps_back(doubts)
+
+
+def _with_swaps_back(doubts: list[Doubt]) -> list[Doubt]:
+    """Make one doubt of two units that change places and later change back."""
+    joined: list[Doubt] = []
+    begun: dict[frozenset[int], Doubt] = {}
+    for doubt in sorted(doubts, key=lambda each: each.time_s):
+        pair = frozenset((doubt.unit, doubt.other))
+        if doubt.kind != "swapped":
+            joined.append(doubt)
+        elif first := begun.pop(pair, None):
+            when = f"from {first.time_s:.2f} to {doubt.time_s:.2f} s"
+            reason = f"Units {first.unit} and {first.other} change places {when}"
+            joined.append(replace(first, times_s=(first.time_s, doubt.time_s), reason=reason))
+        else:
+            begun[pair] = doubt
+    return [*joined, *begun.values()]
 
 
 def _merging_doubt(found: Decomposition, survivor: int, other: int, relation: Relation) -> Doubt:

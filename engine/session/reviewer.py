@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from itertools import islice
+from itertools import count, filterfalse, islice
 from threading import Lock
 
 from ..matching.guided.detection import ScanSignal
@@ -14,6 +14,7 @@ from ..review.remedies import apply_remedy, keep_as_it_is, remedy_for, reuse_rem
 from .session import Session
 
 LOOK_AHEAD = 3  # remedies to prepare: one for a whole train outlasts the reading of a doubt
+MOST_REFITTED = 8  # places that a key waits for, if none was prepared
 
 
 class Reviewer:
@@ -37,21 +38,30 @@ class Reviewer:
         return self.queue.doubts
 
     def next(self, passing: Doubt | None = None, progress: Progress = no_progress) -> Remedy | None:
-        """Return the remedy of the worst doubt not passed over. After the last, start again."""
+        """Return the remedy of the worst doubt not passed over. After the last, start again.
+
+        A place is ranked by refitting it. The key does not wait for many: the worst place that has
+        been refitted may come before others that have not.
+        """
         self.doubts()
         while self.queue.awaits_judging and self.queue.judge():
             progress(0, "examining the trains")
         if passing:
             self._passed.append(passing)
-        while doubts := self.doubts():
-            passed = set(self._passed)
-            if passed.issuperset(doubts):
-                passed, self._passed = set(), []
-            doubt = next(each for each in doubts if each not in passed)
-            if self.queue.is_weighed(doubt):
-                return self.remedy(doubt)
-            progress(0, "seeking a remedy")
-            self._weigh(self._prepared_or_new(doubt))
+        for refitted in count():
+            if not (doubts := self.doubts()):
+                break
+            if not (waiting := self._without_passed(doubts)):
+                waiting, self._passed = list(doubts), []
+            known = next(filter(self.queue.is_weighed, waiting), None)
+            ready = known in self._prepared and not refitted
+            if known and (known is waiting[0] or ready or refitted >= MOST_REFITTED):
+                if remedy := self._tried(known):
+                    self._shown, self._prepared_for = remedy, None
+                    return remedy
+            else:
+                progress(0, "seeking a remedy")
+                self._tried(waiting[0])
         return None
 
     def renew_outlook(self) -> Outlook:
@@ -71,10 +81,10 @@ class Reviewer:
 
     def remedy(self, doubt: Doubt) -> Remedy:
         """Return the remedy for a doubt. The first call loads the search kernels."""
-        if doubt not in self.doubts():
+        if doubt not in self.doubts() or not (remedy := self._tried(doubt)):
             raise MuaptError("An edit has settled this doubt. Go to the next.")
-        self._shown, self._prepared_for = self._prepared_or_new(doubt), None
-        return self._shown
+        self._shown, self._prepared_for = remedy, None
+        return remedy
 
     @property
     def can_look_ahead(self) -> bool:
@@ -89,42 +99,55 @@ class Reviewer:
         if shown and shown.preview and shown.basis is now and "outcome" not in vars(shown):
             _ = shown.outcome
             return
-        passed = {shown and shown.doubt, *self._passed}
-        coming = list(islice((each for each in doubts if each not in passed), LOOK_AHEAD))
+        waiting = [d for d in self._without_passed(doubts) if not (shown and d == shown.doubt)]
+        coming = list(islice(filter(self.queue.is_weighed, waiting), LOOK_AHEAD))
         self._prepared = {
             doubt: remedy
             for doubt in coming
             if (known := self._prepared.get(doubt)) and (remedy := reuse_remedy(known, now))
         }
-        unready = (d for d in coming if d not in self._prepared or not self.queue.is_weighed(d))
-        doubt = next(unready, None)
-        if doubt is None and not (self.outlook and self.outlook.basis is now):
+        doubt = next((each for each in coming if each not in self._prepared), None)
+        settled = all(map(self.queue.is_weighed, waiting[:LOOK_AHEAD]))
+        stale = not (self.outlook and self.outlook.basis is now)
+        if doubt is None and stale and (settled or len(coming) == LOOK_AHEAD):
             self.renew_outlook()
             return
-        if doubt := doubt or next((d for d in doubts if not self.queue.is_weighed(d)), None):
+        if doubt := doubt or next(filterfalse(self.queue.is_weighed, doubts), None):
             # An edit may meanwhile have removed a unit. A refusal is told when the doubt is shown.
             with self._preparing_lock, suppress(KeyError, MuaptError):
                 self._preparing = doubt
-                self._weigh(remedy_for(self.queue.signal, now, self.queue.rhythm, doubt))
+                self._work_out(doubt, now)
                 return
         self._prepared_for = shown, doubts
         if self.queue.is_complete and (self._shown, self.queue.doubts) == self._prepared_for:
             self._shown = None  # or each edit would set it to work, long after the review
 
-    def _weigh(self, remedy: Remedy) -> None:
-        self._prepared = self._prepared | {remedy.doubt: remedy}
-        if not self.queue.is_weighed(remedy.doubt):
-            self.queue.weigh(remedy.doubt, chance_of_error(remedy), remedy.basis)
+    def _without_passed(self, doubts: tuple[Doubt, ...]) -> list[Doubt]:
+        passed = set(self._passed)
+        return [each for each in doubts if each not in passed]
 
-    def _prepared_or_new(self, doubt: Doubt) -> Remedy:
+    def _work_out(self, doubt: Doubt, now: Decomposition) -> Remedy | None:
+        """Prepare a doubt's remedy, and rank it. One that has no remedy is not asked."""
+        try:
+            remedy = remedy_for(self.queue.signal, now, self.queue.rhythm, doubt)
+        except MuaptError:
+            if doubt.is_local:  # every place has one, so the signal cannot be read
+                raise
+            self.queue.weigh(doubt, 0.0, now)
+            return None
+        self._prepared = self._prepared | {doubt: remedy}
+        if not self.queue.is_weighed(doubt):
+            self.queue.weigh(doubt, chance_of_error(remedy), now)
+        return remedy
+
+    def _tried(self, doubt: Doubt) -> Remedy | None:
         if doubt == self._preparing:
             with self._preparing_lock:  # wait for it rather than do the same work again
                 pass
         now, known = self.session.decomposition, self._prepared.get(doubt)
-        remedy = reuse_remedy(known, now) if known else None
-        if remedy:
-            return replace(remedy, doubt=doubt)  # which may since have been worded anew
-        return remedy_for(self.queue.signal, now, self.queue.rhythm, doubt)
+        if known and self.queue.is_weighed(doubt) and (remedy := reuse_remedy(known, now)):
+            return replace(remedy, doubt=doubt)  # which may since have been ranked or worded anew
+        return self._work_out(doubt, now)
 
     def accept(self, remedy: Remedy, candidate: Candidate | None = None) -> str:
         """Apply the remedy, or another candidate for its place. Return the edit's label."""

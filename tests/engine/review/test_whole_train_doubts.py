@@ -106,6 +106,15 @@ def test_a_wrong_train_is_asked_first_and_either_answer_settles_it(review, kind)
     assert not train_doubts(reviewer)
 
 
+def test_two_units_that_change_places_and_back_are_mended_at_once(review):
+    inside = {unit: np.abs(TRAINS[unit] - AT_S) < 1.2 for unit in (1, 2)}
+    pairs = (1, 2), (2, 1)
+    given = {a: np.union1d(TRAINS[a][~inside[a]], TRAINS[b][inside[b]]) for a, b in pairs}
+    reviewer = review(SIGNAL, TRAINS | given)
+    reviewer.accept(reviewer.next())
+    assert_finds(reviewer.session.decomposition, TRAINS.values(), 0.96)
+
+
 def test_a_satellite_that_is_merged_stays_explained(review):
     reviewer = review(*CASES["locked"][:2])
     before = energy_left(reviewer.session)
