@@ -13,9 +13,10 @@ from pathlib import Path
 
 import numpy as np
 
-from muapt.engine import MuaptError
+from muapt.engine import MuaptError, Session
 from muapt.engine.session import open_session
 
+from ..accuracy.review import damaged
 from ..support.output import note, table
 from ..support.processes import MUAPT, run_python
 from ..support.pseudo_terminal import PseudoTerminal
@@ -43,8 +44,10 @@ ON_DECOMPOSED = (
     KeyTask("pan by a waveform", (("", RIGHT), ("", RIGHT), ("", RIGHT), ("", LEFT))),
     KeyTask("pan by a screen or a second", (("", SCREEN_ON), ("", SECOND_ON))),
     KeyTask("answer, review", ((SECOND_ON, "s"), ("", "a"), (SECOND_ON, "A"), (RIGHT, "r"))),
+)
+ON_DAMAGED = (  # a good result has too few doubts
     KeyTask("next doubt", (("", "\t"),), pause_s=READING_S),
-    KeyTask("answer a doubt", (("", "\r"), ("", "k")), pause_s=READING_S),
+    KeyTask("answer a doubt", (("", "\r"),), pause_s=READING_S),
 )
 ON_ARRAY = (
     ON_DECOMPOSED[0],
@@ -83,6 +86,12 @@ def run(arguments: argparse.Namespace) -> None:
         with opened(header, _decomposed(header), arguments.graphics) as (terminal, resumed_s):
             rests.append([label, f"{resumed_s:.2f}", *_idle(terminal)])
             keys += [[label, *timed(terminal, task, arguments.keys)] for task in tasks]
+        for task in (each for each in ON_DAMAGED if arguments.only in each.name):
+            with opened(header, _damaged(header), arguments.graphics) as (terminal, _):
+                settle(terminal)
+                if task is not ON_DAMAGED[0]:
+                    _press(terminal, "\t", task)
+                keys.append([label, *timed(terminal, task, arguments.keys)])
         if arguments.only in GUIDED.name:
             with opened(header, None, arguments.graphics) as (terminal, _):
                 keys.append([label, *timed(terminal, GUIDED, arguments.keys)])
@@ -108,6 +117,17 @@ def _decomposed(header: Path) -> Path:
         run_python(*MUAPT, "decompose", header, "--session", partial)
         partial.rename(session)
     return session
+
+
+def _damaged(header: Path) -> Path:
+    """Return the automatic result with wrong firings and trains, as in the review's benchmark."""
+    path = header.with_name("damaged.muapt")
+    if not path.exists():
+        partial = Path(shutil.copy(_decomposed(header), header.with_name("partial.muapt")))
+        with Session.open(partial) as session:
+            session.commit("damage", session.decomposition, damaged(session))
+        partial.rename(path)
+    return path
 
 
 def _imported(record: Record) -> Path:

@@ -1,10 +1,10 @@
 """How likely a doubt is to be an error, how many errors remain, and whether to go on."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
-from ..analysis.accuracy.estimate import whole_quality
+from ..analysis.accuracy.estimate import estimate
 from ..model import Decomposition
 from .doubt import Doubt, Remedy
 
@@ -39,8 +39,10 @@ class Outlook:
     basis: Decomposition = field(repr=False)
     errors: float
     accuracy: float | None
+    accuracies: Mapping[int, float]  # by unit
 
     @classmethod
     def of(cls, decomposition: Decomposition) -> "Outlook":
-        quality = whole_quality(decomposition)
-        return cls(decomposition, quality.errors, quality.accuracy)
+        found = estimate(decomposition)
+        own = {id_: q.accuracy for id_, q in found.units.items() if q.accuracy is not None}
+        return cls(decomposition, found.whole.errors, found.whole.accuracy, own)

@@ -23,7 +23,7 @@ class Reviewer:
     def __init__(self, session: Session) -> None:
         self.session = session
         self.queue = DoubtQueue(ScanSignal(session.recording))
-        self.outlook: Outlook | None = None  # once the review has begun; `look_ahead` renews it
+        self.outlook: Outlook | None = None  # the latest; `look_ahead` renews it
         self._passed: list[Doubt] = []  # left open for now, the latest last
         self._shown: Remedy | None = None  # None once there is nothing left to look ahead for
         self._prepared: dict[Doubt, Remedy] = {}  # of the coming doubts

@@ -3,7 +3,6 @@
 import time
 from collections.abc import Callable
 
-from ...engine.analysis.accuracy.estimate import estimate
 from ...engine.model import Decomposition, Progress
 from ...engine.session.reviewer import Reviewer
 from .jobs import BackgroundJob
@@ -25,7 +24,7 @@ class DoubtWorker:
         self._job: BackgroundJob | None = None
         self._resume_s = 0.0
         self._stopped = False
-        self._rated: tuple[Decomposition, dict[int, float]] | None = None
+        self._reviewing = False
 
     @property
     def busy(self) -> bool:
@@ -35,7 +34,8 @@ class DoubtWorker:
         queue = self._reviewer.queue
         if queue.basis is None:
             return None
-        return KnownDoubts(queue.doubts, queue.is_complete, self._reviewer.outlook)
+        outlook = self._reviewer.outlook if self._reviewing else None
+        return KnownDoubts(queue.doubts, queue.is_complete, outlook)
 
     def watch(self, decomposition: Decomposition) -> None:
         """Start the search, unless it is running or this decomposition's doubts are all known."""
@@ -47,16 +47,18 @@ class DoubtWorker:
 
     def watch_accuracy(self, decomposition: Decomposition) -> None:
         """Estimate the accuracies, unless they are known or the search is running and will."""
-        if not (self._job or self._stopped or (self._rated and self._rated[0] is decomposition)):
+        if not (self._job or self._stopped or self._is_rated(decomposition)):
             self._job = BackgroundJob("", self._rate, lambda: self._report(self._ended))
 
     def accuracies(self, now: Decomposition) -> dict[int, float]:
         """Return the last estimates. After an edit of its firings, a unit's lags for a moment."""
-        basis, known = self._rated or (now, {})
-        return {id_: each for id_, each in known.items() if basis.units[id_] is now.units.get(id_)}
+        if (outlook := self._reviewer.outlook) is None:
+            return {}
+        then, known = outlook.basis, outlook.accuracies
+        return {id_: each for id_, each in known.items() if then.units[id_] is now.units.get(id_)}
 
     def begin_review(self) -> None:
-        self._search_residual = True
+        self._search_residual = self._reviewing = True
         self.pause()
 
     def pause(self, for_s: float = PAUSE_S) -> None:
@@ -86,12 +88,14 @@ class DoubtWorker:
 
     def _rate(self, progress: Progress) -> None:
         self._wait_for_rest(progress)
-        now = self._reviewer.session.decomposition
-        if not self._rated or self._rated[0] is not now:
-            units = estimate(now).units.items()
-            self._rated = now, {id_: q.accuracy for id_, q in units if q.accuracy is not None}
+        if not self._is_rated(self._reviewer.session.decomposition):
+            self._reviewer.renew_outlook()
             self._report(lambda: None)
             self._wait_for_rest(progress)
+
+    def _is_rated(self, decomposition: Decomposition) -> bool:
+        outlook = self._reviewer.outlook
+        return outlook is not None and outlook.basis is decomposition
 
     def _wait_for_rest(self, progress: Progress) -> None:
         while (wait_s := self._resume_s - time.monotonic()) > 0:
