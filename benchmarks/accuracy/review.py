@@ -4,7 +4,6 @@ import argparse
 import hashlib
 import shutil
 import tempfile
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -33,7 +32,6 @@ class ReviewRun:
     firings: int
     scores: list[RecordScore] = field(default_factory=list)  # at each budget
     answers: list[ReviewAnswer] = field(default_factory=list)
-    waits_s: list[float] = field(default_factory=list)  # for each remedy
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -53,7 +51,7 @@ def run(arguments: argparse.Namespace) -> None:
     table("Errors left (accuracy), by queries as a share of the firings", heads, rows)
     heads = ("Set", "Firings", "Queries", "At an error", "Remedy right", "Truth listed")
     rows = [_remedies(name, own) for name, own in runs.items()]
-    table("Remedies", (*heads, "Right where no error", "Wait, ms (median, 95%)"), rows)
+    table("Remedies", (*heads, "Right where no error"), rows)
 
 
 def review(record: Record, damage: bool) -> ReviewRun:
@@ -114,10 +112,10 @@ def _answer_doubts(reviewer: Reviewer, record: Record) -> ReviewRun:
             reviewer.doubts()
             while reviewer.queue.survey():
                 pass
-            began_s = time.perf_counter()
             if (remedy := reviewer.next()) is None:
                 break
-            done.waits_s.append(time.perf_counter() - began_s)
+            while reviewer.can_look_ahead:  # as while the operator reads
+                reviewer.look_ahead()
             done.answers.append(answer(reviewer, remedy, score))
             if not remedy.doubt.is_local:  # the units may now pair differently
                 score = RecordScore(record.reference, session.decomposition.firings)
@@ -136,7 +134,6 @@ def _remedies(name: str, runs: Sequence[ReviewRun]) -> tuple[object, ...]:
     answers = [each for done in runs for each in done.answers]
     wrong = [each for each in answers if each.was_wrong]
     right = [each for each in answers if not each.was_wrong]
-    waits_ms = 1000 * np.quantile([s for done in runs for s in done.waits_s] or [0], [0.5, 0.95])
     return (
         name,
         sum(done.firings for done in runs),
@@ -145,5 +142,4 @@ def _remedies(name: str, runs: Sequence[ReviewRun]) -> tuple[object, ...]:
         share(sum(each.remedy_right for each in wrong), len(wrong)),
         share(sum(each.listed for each in wrong), len(wrong)),
         share(sum(each.remedy_right for each in right), len(right)),
-        f"{waits_ms[0]:.0f}, {waits_ms[1]:.0f}",
     )

@@ -16,7 +16,7 @@ import numpy as np
 from muapt.engine import MuaptError, Session
 from muapt.engine.session import open_session
 
-from ..accuracy.review import damaged
+from ..accuracy.review import with_wrong_firings
 from ..support.output import note, table
 from ..support.processes import MUAPT, run_python
 from ..support.pseudo_terminal import PseudoTerminal
@@ -120,12 +120,12 @@ def _decomposed(header: Path) -> Path:
 
 
 def _damaged(header: Path) -> Path:
-    """Return the automatic result with wrong firings and trains, as in the review's benchmark."""
+    """Return the automatic result with wrong firings, as in the review's benchmark."""
     path = header.with_name("damaged.muapt")
     if not path.exists():
         partial = Path(shutil.copy(_decomposed(header), header.with_name("partial.muapt")))
         with Session.open(partial) as session:
-            session.commit("damage", session.decomposition, damaged(session))
+            session.commit("damage", session.decomposition, with_wrong_firings(session))
         partial.rename(path)
     return path
 

@@ -1,6 +1,6 @@
 """What an edit of whole trains would give, before anything changes."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -27,7 +27,7 @@ from ..model import (
 from ..trains.intervals import fit_rhythm
 from . import stretches
 from .averaging import repaired
-from .following import followed, with_found
+from .following import Found, followed, with_found
 from .merging import aligned_waves, joint_train, merge_units, merging_lag_s, nearest_templates
 from .stretches import Range, firings_in, lag_onto_s, shape_of
 from .units import delete_unit, existing_unit, fires_at, split_unit
@@ -37,6 +37,10 @@ COMPARED_S = 0.003  # on each side of a firing
 LEAST_COMPARED = 15  # samples on each side: at a low rate, potentials last longer
 CONFLICT_SHARE = 0.5  # of the shorter usual interval, within which one unit does not fire twice
 MOST_READ = 200  # potentials, which give the shapes of a split at given times
+
+
+class NothingFoundError(MuaptError):
+    """The signal offers no such edit."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -130,7 +134,7 @@ def split_previews(
     views = [each.reshape(train_s.size, -1) for each in (potentials, residuals)]
     ways = divisions(train_s, views, LEAST_IN_PART, part_of(progress, 0.5, 1))
     if not ways:
-        raise MuaptError(f"Neither shape nor timing divides unit {unit}.")
+        raise NothingFoundError(f"Neither shape nor timing divides unit {unit}.")
     return [
         replace(
             _split_preview(recording, found, unit, each.leaving, potentials, each.leaving),
@@ -271,19 +275,29 @@ def swap_previews(
     return sorted(previews, key=lambda each: each.distance)
 
 
-def recovery_preview(signal: ScanSignal, found: Decomposition, unit: int, time_s: float) -> Preview:
+def recovery_preview(
+    signal: ScanSignal,
+    found: Decomposition,
+    unit: int,
+    time_s: float,
+    progress: Progress = no_progress,
+) -> Preview:
     """Return the following of a unit from both ends into the silence that holds a time."""
     train_s, recording = found.train(existing_unit(found, unit).id), signal.recording
     at, whole = int(np.searchsorted(train_s, time_s, "right")), ScanSignal(repaired(recording))
     first_s, last_s = np.array([0, *train_s, recording.duration_s])[at : at + 2].tolist()
-    onward = list(followed(whole, found, unit, first_s, last_s)) if at else []
+
+    def follow(edge_s: float, far_s: float) -> Iterator[Found]:
+        for each in followed(whole, found, unit, edge_s, far_s):
+            progress((each.time_s - edge_s) / (far_s - edge_s), f"following unit {unit}")
+            yield each
+
+    onward = list(follow(first_s, last_s)) if at else []
     if onward:  # the way back must end where this did
         first_s = onward[-1].time_s + (onward[-1].time_s - first_s) / len(onward) / 2
-    new = onward + (
-        list(followed(whole, found, unit, last_s, first_s)) if at < train_s.size else []
-    )
+    new = onward + (list(follow(last_s, first_s)) if at < train_s.size else [])
     if not new:
-        raise MuaptError(f"No potential of unit {unit} continues its train here. Try a rerun.")
+        raise NothingFoundError(f"No potential of unit {unit} goes on here. Try a rerun.")
     new_s = np.sort([each.time_s for each in new])
     own = found.units[unit].template_at(first_s if onward else last_s).wave
     waves = aligned_waves(own, np.median([each.wave for each in onward or new], axis=0), 0)
@@ -293,7 +307,7 @@ def recovery_preview(signal: ScanSignal, found: Decomposition, unit: int, time_s
             left_s = after.get(other, before.setdefault(other, found.train(other)))
             after[other] = np.setdiff1d(left_s, each.displaced.time_s)
     return Preview(
-        action=f"add {new_s.size} to unit {unit} from {new_s[0]:.2f} to {new_s[-1]:.2f} s",
+        action=f"add {new_s.size} firing{'s' * (new_s.size > 1)} to unit {unit}",
         units=(unit,),
         waves=dict(zip((str(unit), "found"), waves, strict=True)),
         before=before,

@@ -39,12 +39,12 @@ class Doubt:
     def is_interval(self) -> bool:
         return self.kind in ("gap", "short")
 
-    @property
+    @cached_property
     def is_local(self) -> bool:
         """Whether it is about one place, rather than a whole train."""
         return self.kind not in TRAIN_KINDS
 
-    @property
+    @cached_property
     def rank(self) -> tuple[float, ...]:
         """The key that sorts the queue: whole trains by kind and the surest first, then places."""
         kind = len(TRAIN_KINDS) if self.is_local else TRAIN_KINDS.index(self.kind)

@@ -4,6 +4,7 @@ import math
 from bisect import bisect_right, insort
 from collections.abc import Iterator
 from dataclasses import replace
+from operator import attrgetter
 from threading import RLock
 
 import numpy as np
@@ -28,6 +29,7 @@ WEIGHED_S = 0.3  # an edit this near a doubt may change its remedy
 LEAST_SEVERITY = 0.02  # below which a place is not worth refitting
 LEAST_CHANCE = 0.05  # of an error, below which a refitted place is not asked
 REFIT_FIRINGS = 8  # changed firings after which a rhythm and the unit doubts are renewed
+_RANK = attrgetter("rank")
 
 
 class DoubtQueue:
@@ -55,7 +57,7 @@ class DoubtQueue:
         self._unit_doubts: list[Doubt] = []
         self._compared = True  # whether `_unit_doubts` holds for the trains as they are now
         self.awaits_judging = False  # an edit of whole trains has made the first doubts unknown
-        self._weights: dict[Doubt, float] = {}  # the chance of an error, once a place is refitted
+        self._weighed: dict[Doubt, Doubt] = {}  # each with its chance of an error as its severity
         self._peaks: dict[int, list[Doubt]] = {}  # by block
         self._unread = set(range(self._blocks))
         self._shapes: list[Times] | None = None  # None until the peaks have been compared
@@ -123,16 +125,16 @@ class DoubtQueue:
             return True
 
     def is_weighed(self, doubt: Doubt) -> bool:
-        return not doubt.is_local or doubt in self._weights
+        return not doubt.is_local or doubt in self._weighed
 
     def weigh(self, doubt: Doubt, chance: float, basis: Decomposition) -> None:
         """Rank a doubt by the chance of an error that its remedy has shown, or drop it."""
         with self._lock:
             if basis is self.basis:
-                self._weights[doubt] = chance
-                others = [each for each in self.doubts if each != doubt]
+                weighed = self._weighed[doubt] = replace(doubt, severity=chance, weighed=True)
+                others = [d for d in self.doubts if d.times_s != doubt.times_s or d != doubt]
                 if chance >= LEAST_CHANCE and len(others) < len(self.doubts):
-                    insort(others, self._weighed(doubt), key=lambda each: each.rank)
+                    insort(others, weighed, key=_RANK)
                 self.doubts = tuple(others)
 
     def survey(self) -> bool:
@@ -184,21 +186,20 @@ class DoubtQueue:
 
     def _follow_units(self, found: Decomposition, reshaped: set[int], edit: Edit) -> None:
         """Forget what an edit has outdated: the reshaped trains, and the weights near it."""
-        edited_s = np.sort(np.concatenate([edit.removed.firings.time_s, edit.added.firings.time_s]))
+        edited_s = sorted(edit.removed.firings.time_s.tolist() + edit.added.firings.time_s.tolist())
 
         def is_edited(first_s: float, last_s: float) -> bool:
-            return bool(
-                np.ptp(np.searchsorted(edited_s, [first_s - WEIGHED_S, last_s + WEIGHED_S]))
-            )
+            after = bisect_right(edited_s, first_s - WEIGHED_S)
+            return after < len(edited_s) and edited_s[after] < last_s + WEIGHED_S
 
         lost = [d for own in self._examined.values() for d in own.doubts if d.kind == "lost"]
         reshaped |= {d.unit for d in lost if reshaped or is_edited(*sorted(d.times_s))}
         if not reshaped:
-            stale = [each for each in self._weights if is_edited(each.times_s[0], each.times_s[-1])]
+            stale = [each for each in self._weighed if is_edited(each.times_s[0], each.times_s[-1])]
             for doubt in stale:
-                del self._weights[doubt]
+                del self._weighed[doubt]
             return
-        self._weights = {}
+        self._weighed = {}
         for id_ in reshaped:
             self._examined.pop(id_, None)
         self._unit_doubts = [d for d in self._unit_doubts if not reshaped & {d.unit, d.other}]
@@ -259,20 +260,18 @@ class DoubtQueue:
                 severity = sum(peaks.pop(time_s).severity for time_s in times_s)
                 doubts.append(Doubt("recurring", ANY_UNIT, times_s, severity, reason))
         doubts += [peak for peak in peaks.values() if not peak.faint]
-        doubts = [self._weighed(d) for d in doubts if d.severity >= LEAST_SEVERITY]
+        doubts = [self._weighed.get(d, d) for d in doubts if d.severity >= LEAST_SEVERITY]
         doubts = [d for d in doubts if not d.weighed or d.severity >= LEAST_CHANCE]
         doubts = [d for d in doubts if not _is_settled(d, found)]
-        self.doubts = tuple(sorted(doubts, key=lambda doubt: doubt.rank))
-
-    def _weighed(self, doubt: Doubt) -> Doubt:
-        chance = self._weights.get(doubt)
-        return doubt if chance is None else replace(doubt, severity=chance, weighed=True)
+        self.doubts = tuple(sorted(doubts, key=_RANK))
 
 
 def _is_settled(doubt: Doubt, found: Decomposition) -> bool:
     """Say whether a doubt touches an excluded stretch, or a unit's label has answered it."""
     if doubt.is_local:
-        return overlaps(found.excluded_s, doubt.times_s[0] - EDGE_S, doubt.times_s[-1] + EDGE_S)
+        return bool(found.excluded_s) and overlaps(
+            found.excluded_s, doubt.times_s[0] - EDGE_S, doubt.times_s[-1] + EDGE_S
+        )
     return any(found.units[id_].flaw for id_ in (doubt.unit, doubt.other) if id_ in found.units)
 
 

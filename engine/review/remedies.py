@@ -8,7 +8,17 @@ import numpy as np
 from ..editing import answers
 from ..matching.guided.candidates import ask, with_sums
 from ..matching.guided.detection import ScanSignal
-from ..model import Candidate, Decomposition, Firings, MarkKind, Marks, Member, MuaptError
+from ..model import (
+    Candidate,
+    Decomposition,
+    Firings,
+    MarkKind,
+    Marks,
+    Member,
+    MuaptError,
+    Progress,
+    no_progress,
+)
 from .doubt import Doubt, Remedy
 from .refit import NEAR_S, Explanation, Refit, RhythmOf, same_firing, suspect_times_s
 from .train_remedies import kept, train_remedy
@@ -19,13 +29,18 @@ NEXT_PLACE_NATS = 1.0  # by which a less likely place must do better
 
 
 def remedy_for(
-    signal: ScanSignal, decomposition: Decomposition, rhythms: RhythmOf, doubt: Doubt
+    signal: ScanSignal,
+    decomposition: Decomposition,
+    rhythms: RhythmOf,
+    doubt: Doubt,
+    progress: Progress = no_progress,
 ) -> Remedy:
     """Return the best remedy. For a local doubt, each suspect time is refitted in turn."""
     if not doubt.is_local:
-        return train_remedy(signal, decomposition, doubt)
+        return train_remedy(signal, decomposition, doubt, progress)
     best: tuple[float, Refit, list[Explanation]] | None = None
     for rank, time_s in enumerate(suspect_times_s(signal, decomposition, rhythms, doubt)):
+        progress(0, "seeking a remedy")
         refit = Refit(signal, decomposition, rhythms, time_s)
         ranked = [(nats, each) for nats, each in refit.ranked() if _answers(doubt, refit, each)]
         nats = min(
@@ -38,6 +53,7 @@ def remedy_for(
         if best[0] < -CONVINCING_NATS:
             break
     assert best is not None  # every doubt has a place
+    progress(0, "seeking a remedy")
     return _local_remedy(signal, decomposition, doubt, *best)
 
 

@@ -44,6 +44,9 @@ def _interval_doubts(unit: int, firings: Firings, rhythm: Rhythm, answered_s: Ti
     weight = 1 / (1 + float((long | short).mean()) / ODD_SHARE_HALVING)
     unanswered = np.diff(np.searchsorted(answered_s, times_s)) == 0
     short &= ~(firings.by_operator[:-1] & firings.by_operator[1:])
+    ends = (np.append(short, False) | np.append(False, short)) & ~firings.by_operator
+    against = np.full(times_s.size, -np.inf)  # the nats by which timing speaks against a firing
+    against[ends] = -rhythm.expectation(times_s[ends], *intervals_around(times_s, times_s[ends]))
     doubts = []
     for at in np.flatnonzero((long | short) & unanswered).tolist():
         ends_s = times_s[at : at + 2]
@@ -52,11 +55,7 @@ def _interval_doubts(unit: int, firings: Firings, rhythm: Rhythm, answered_s: Ti
             severity = weight * _missed_firing_probability(float(periods[at]), variation)
             reason = f"Unit {unit} has a gap of {lengths}"
         else:
-            automatic_s = ends_s[~firings.by_operator[at : at + 2]]
-            against = -rhythm.expectation(
-                automatic_s, *intervals_around(times_s, automatic_s)
-            ).min()
-            severity = weight / (1 + float(np.exp(-against)))
+            severity = weight / (1 + math.exp(-max(against[at], against[at + 1])))
             reason = f"Unit {unit} fires again after {lengths}"
         kind: Kind = "gap" if long[at] else "short"
         doubts.append(Doubt(kind, unit, tuple(ends_s.tolist()), severity, reason))
@@ -72,5 +71,5 @@ def _missed_firing_probability(periods: float, variation: float) -> float:
     """
     multiple = max(round(periods), 2)
     spread = variation * math.sqrt(multiple)
-    density = 0.1 * float(np.exp(-0.5 * ((periods - multiple) / spread) ** 2)) / spread
+    density = 0.1 * math.exp(-0.5 * ((periods - multiple) / spread) ** 2) / spread
     return (density + CHANCE_DENSITY) / (density + 4 * CHANCE_DENSITY) / math.sqrt(multiple - 1)

@@ -7,19 +7,21 @@ import numpy as np
 
 from ..editing import previews
 from ..editing.labels import label_unit
-from ..editing.previews import Preview
+from ..editing.previews import NothingFoundError, Preview
 from ..editing.units import vouching
 from ..identity.splitting import SPLIT_NATS
 from ..matching.guided.candidates import lifted_query
 from ..matching.guided.detection import ScanSignal
-from ..model import Decomposition, MarkKind, Marks, MuaptError
+from ..model import Decomposition, MarkKind, Marks, Progress
 from .doubt import Doubt, Remedy
 from .residual_doubts import new_unit_preview
 
 
-def train_remedy(signal: ScanSignal, found: Decomposition, doubt: Doubt) -> Remedy:
+def train_remedy(
+    signal: ScanSignal, found: Decomposition, doubt: Doubt, progress: Progress
+) -> Remedy:
     """Return the remedy with its preview. Its query is the unit's firing nearest the doubt."""
-    preview, time_s = _preview(signal, found, doubt), doubt.time_s
+    preview, time_s = _preview(signal, found, doubt, progress), doubt.time_s
     if doubt.unit:
         train_s = found.train(doubt.unit)
         time_s = float(train_s[np.abs(train_s - time_s).argmin()])
@@ -49,7 +51,7 @@ def kept(before: Decomposition, doubt: Doubt) -> Decomposition:
     return vouching(after, doubt.other, *doubt.times_s) if doubt.other else after
 
 
-def _preview(signal: ScanSignal, found: Decomposition, doubt: Doubt) -> Preview:
+def _preview(signal: ScanSignal, found: Decomposition, doubt: Doubt, progress: Progress) -> Preview:
     recording, unit = signal.recording, doubt.unit
     range_s = doubt.time_s, (*doubt.times_s, np.inf)[1]
     match doubt.kind:
@@ -62,16 +64,19 @@ def _preview(signal: ScanSignal, found: Decomposition, doubt: Doubt) -> Preview:
         case "changed":
             return previews.split_off_preview(recording, found, unit, range_s)
         case "lost":
-            return previews.recovery_preview(signal, found, unit, sum(doubt.times_s) / 2)
+            return previews.recovery_preview(signal, found, unit, sum(doubt.times_s) / 2, progress)
         case "mixed":
-            return _split_or_label(signal, found, unit)
+            return _split_or_label(signal, found, unit, progress)
     return new_unit_preview(signal, found, np.array(doubt.times_s))
 
 
-def _split_or_label(signal: ScanSignal, found: Decomposition, unit: int) -> Preview:
+def _split_or_label(
+    signal: ScanSignal, found: Decomposition, unit: int, progress: Progress
+) -> Preview:
     """Return the best split, or if none gives two units the label that says what the train is."""
-    with suppress(MuaptError):
-        if (best := previews.split_previews(signal.recording, found, unit)[0]).nats < SPLIT_NATS:
+    with suppress(NothingFoundError):
+        best = previews.split_previews(signal.recording, found, unit, progress)[0]
+        if best.nats < SPLIT_NATS:
             return best
     whole = previews.delete_preview(signal.recording, found, unit)
     return replace(

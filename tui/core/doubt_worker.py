@@ -77,7 +77,7 @@ class DoubtWorker:
                 self._rate(progress)
             self._reviewer.doubts()
             if self._reviewer.can_look_ahead:
-                self._reviewer.look_ahead()
+                self._reviewer.look_ahead(lambda *_: self._wait_for_rest(progress))
             elif self._reviewer.queue.judge():
                 pass
             elif not (self._search_residual and self._reviewer.queue.survey()):

@@ -5,6 +5,7 @@ import pytest
 from known_trains import assert_finds, drawn, potential, recording_of, regular
 
 from muapt.engine.matching.waveforms.residual import read_residual
+from muapt.engine.model.errors import CancelledError
 from muapt.engine.session import open_session
 from muapt.engine.session.reviewer import Reviewer
 from muapt.engine.simulation import write_wfdb
@@ -130,6 +131,17 @@ def test_a_stretch_that_another_unit_took_is_given_back(review):
     lost = next(doubt for doubt in train_doubts(reviewer) if doubt.kind == "lost")
     reviewer.accept(reviewer.remedy(lost))
     assert_finds(reviewer.session.decomposition, TRAINS.values(), 0.96)
+
+
+def test_a_cancelled_search_for_a_remedy_leaves_the_doubt_open(review):
+    def cancel(*_):
+        raise CancelledError("Cancelled.")
+
+    reviewer = review(*CASES["mixed"][:2])
+    (doubt,) = train_doubts(reviewer)
+    with pytest.raises(CancelledError):
+        reviewer.remedy(doubt, cancel)
+    assert reviewer.next().action == "split unit 5 from 1"
 
 
 def test_a_unit_that_really_stops_is_not_called_lost(review):

@@ -57,7 +57,7 @@ def recover(controller: Controller) -> None:
     (recording, found, unit), time_s = _unit(controller), controller.state.place.time_s
     screens.RecoverScreen.open_with(
         controller,
-        lambda _: [previews.recovery_preview(ScanSignal(recording), found, unit, time_s)],
+        lambda told: [previews.recovery_preview(ScanSignal(recording), found, unit, time_s, told)],
     )
 
 

@@ -21,12 +21,11 @@ def to_next(controller: Controller) -> None:
 
 
 def to_previous(controller: Controller) -> None:
-    shown = controller.state.doubt
-    _seek(controller, lambda _: controller.reviewer.previous(shown))
+    _seek(controller, partial(controller.reviewer.previous, controller.state.doubt))
 
 
 def to_doubt(controller: Controller, doubt: Doubt) -> None:
-    _seek(controller, lambda _: controller.reviewer.remedy(doubt))
+    _seek(controller, partial(controller.reviewer.remedy, doubt))
 
 
 def accept(controller: Controller) -> None:
