@@ -19,19 +19,34 @@ def progress_bar(name: str) -> Iterator["Progress"]:
         return
     from rich import progress
     from rich.console import Console
+    from rich.text import Text
 
     from ...engine.readers import printable
+    from ..core.forecast import Forecast
+    from ..core.wording import time_left
+
+    forecast = Forecast()
+
+    class Left(progress.ProgressColumn):
+        def render(self, task: progress.Task) -> Text:
+            return Text(time_left(forecast.left_s))
 
     bar = progress.Progress(
         progress.TextColumn("{task.fields[name]}", markup=False),
         progress.BarColumn(),
         progress.TaskProgressColumn(),
         progress.TimeElapsedColumn(),
+        Left(),
         progress.TextColumn("{task.description}", markup=False),
         console=Console(stderr=True),
         transient=True,
         refresh_per_second=5,
     )
     task = bar.add_task("starting", total=1, name=printable(name))
+
+    def report(share: float, stage: str) -> None:
+        forecast.note(share)
+        bar.update(task, completed=share, description=stage)
+
     with bar:
-        yield lambda share, stage: bar.update(task, completed=share, description=stage)
+        yield report

@@ -224,7 +224,8 @@ class Controller:
 
     def _show_progress(self) -> None:
         if job := self.job:
-            self.show(activity=Activity("cancelling" if job.cancelled else job.stage, job.share))
+            stage = "cancelling" if job.cancelled else job.stage
+            self.show(activity=Activity(stage, job.share, job.forecast.left_s))
 
     def _save_place(self) -> None:
         if not (self.job and self.job.holds_keys):  # such a job saves the place with its edit

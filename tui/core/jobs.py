@@ -9,6 +9,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ...engine.model import CancelledError, Progress
+from .forecast import Forecast
 
 _THREAD_NAME = "muapt job"
 
@@ -28,6 +29,7 @@ class BackgroundJob:
         self.holds_keys = holds_keys  # keys wait for it, because they answer what it will show
         self.share: float | None = None
         self.stage = stage
+        self.forecast = Forecast()
         self.cancelled = False
         self.result: Any = None  # what the work returned, if it ran to its end
         self.error: Exception | None = None
@@ -54,6 +56,7 @@ class BackgroundJob:
         if self.cancelled:
             raise CancelledError("Cancelled.")
         self.share, self.stage = share, stage
+        self.forecast.note(share)
 
 
 def wait_for_jobs(timeout_s: float) -> bool:

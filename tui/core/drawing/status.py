@@ -10,7 +10,7 @@ from ...plotting.ink import ACCENT, ALERT, BOLD, FAINT, GOOD, NOTICE, PLAIN, Ink
 from ..key_names import key_of
 from ..pane import Drawing
 from ..state.state import Activity, State
-from ..wording import counted
+from ..wording import counted, time_left
 from .frame import shortened
 
 BAR_CELLS = 20
@@ -85,7 +85,8 @@ def _draw_activity(canvas: Canvas, activity: Activity) -> None:
         done = round(min(max(activity.share, 0), 1) * BAR_CELLS)
         bar = "█" * done + "░" * (BAR_CELLS - done)
         x = canvas.text(x, 0, f"{bar} {activity.share:4.0%} ", NOTICE)
-    canvas.text(canvas.text(x, 0, activity.stage) + 2, 0, f"{key_of('cancel')} cancels", FAINT)
+    words = ", ".join(filter(None, [activity.stage, time_left(activity.left_s)]))
+    canvas.text(canvas.text(x, 0, words) + 2, 0, f"{key_of('cancel')} cancels", FAINT)
 
 
 HEADER = Drawing("header", _draw_header)

@@ -22,6 +22,7 @@ class Activity:
 
     stage: str
     share: float | None  # None if it cannot tell
+    left_s: float | None = None
 
 
 @dataclass(frozen=True)
