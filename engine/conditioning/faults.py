@@ -1,4 +1,4 @@
-"""Where a recording's signal is at fault: missing, flat, clipped or wrapped around.
+"""Where a recording's signal is at fault: missing, flat, clipped, wrapped around or useless.
 
 One pass reads each channel in blocks. Only the blocks that it marks out are read again.
 """
@@ -11,6 +11,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from ..model import Channel, Flags, Progress, Recording, Samples, no_progress
+from .odd_channels import odd_channels
 
 BLOCK_SAMPLES = 1 << 17
 MAX_PLACES = 1000  # that are kept of one fault; the rest are only counted
@@ -28,7 +29,10 @@ EVEN_ENDS, CROSSING, USUAL_STEP = 0.02, 0.95, 0.05
 # A crackle leaps this many usual steps, beside steps under this share of it, so often in a second.
 LEAP_STEPS, CALM_SHARE, CRACKLES_HZ = 8.0, 0.12, 20.0
 
-Kind: TypeAlias = Literal["empty", "dead", "missing", "flat", "clipped", "wrapped", "crackles"]
+Kind: TypeAlias = Literal[
+    "empty", "dead", "missing", "flat", "clipped", "wrapped", "crackles", "noisy", "copy"
+]
+THROUGHOUT = "empty", "dead", "crackles", "noisy", "copy"  # the kinds that have no places
 _MESSAGES: dict[Kind, tuple[str, str]] = {
     "empty": ("has only missing samples", "Leave it out with {option}."),
     "dead": ("is flat throughout", "Check its electrode, or leave it out with {option}."),
@@ -37,6 +41,8 @@ _MESSAGES: dict[Kind, tuple[str, str]] = {
     "clipped": ("is clipped", "Shapes there are distorted."),
     "wrapped": ("seems to wrap around its range", "The automatic method undoes that."),
     "crackles": ("crackles", "Check its wire, or leave it out with {option}."),
+    "noisy": ("holds only loud noise", "Check its wire, or leave it out with {option}."),
+    "copy": ("repeats", "Check for a bridge between them, or leave it out with {option}."),
 }
 
 
@@ -47,16 +53,18 @@ class Fault:
     count: int  # of its places
     places_s: tuple[tuple[float, float], ...]  # the start and stop of the first `MAX_PLACES`
     levels: tuple[float, ...] = ()  # those that it clips at, or the two that it wraps between
+    original: Channel | None = None  # of which it is a copy
 
     @property
     def headline(self) -> str:
-        return f"{self.channel.name} {_MESSAGES[self.kind][0]}"
+        other = f" {self.original.name}" if self.original else ""
+        return f"{self.channel.name} {_MESSAGES[self.kind][0]}{other}"
 
     @property
     def message(self) -> str:
         option = "--channels" if self.channel.kind == "emg" else "--force none"
         advice = _MESSAGES[self.kind][1].format(option=option)
-        if self.kind in ("empty", "dead", "crackles"):
+        if self.kind in THROUGHOUT:
             return f"{self.headline}. {advice}"
         shown = [place_words(*place_s) for place_s in self.places_s[:PLACES_IN_MESSAGE]]
         more = f" and {self.count - len(shown):,} more" if self.count > len(shown) else ""
@@ -70,7 +78,15 @@ def place_words(start_s: float, stop_s: float) -> str:
 def find_faults(recording: Recording, progress: Progress = no_progress) -> tuple[Fault, ...]:
     """Return the faults of the EMG and of the force, which may be flat at rest."""
     checked = [channel for channel in recording.channels if channel.kind != "other"]
-    return tuple(fault for channel in checked for fault in _faults_of(channel, progress))
+    faults = [fault for channel in checked for fault in _faults_of(channel, progress)]
+    copies, noisy = odd_channels(recording)
+    faults += [_throughout(copy, "copy", original) for copy, original in copies.items()]
+    return (*faults, *(_throughout(channel, "noisy") for channel in noisy))
+
+
+def _throughout(channel: Channel, kind: Kind, original: Channel | None = None) -> Fault:
+    whole_s = channel.start_s, channel.start_s + channel.samples / channel.rate_hz
+    return Fault(channel, kind, 1, (whole_s,), original=original)
 
 
 @dataclass
@@ -141,14 +157,13 @@ def _faults_of(channel: Channel, progress: Progress) -> Iterator[Fault]:
             blocks.append(
                 _Block(start, low, high, float(steps.max(initial=0)), mean_step, at_extreme)
             )
-    whole_s = ((channel.start_s, channel.start_s + channel.samples / channel.rate_hz),)
     if not blocks:
-        yield Fault(channel, "empty", 1, whole_s)
+        yield _throughout(channel, "empty")
         return
     low, high = min(block.low for block in blocks), max(block.high for block in blocks)
     if low == high:
         if not (low and channel.kind == "force" and "%" in channel.unit):  # a stated level
-            yield Fault(channel, "dead", 1, whole_s)
+            yield _throughout(channel, "dead")
         return
     yield from missing.faults("missing")
     if channel.kind == "emg":
@@ -156,7 +171,7 @@ def _faults_of(channel: Channel, progress: Progress) -> Iterator[Fault]:
     yield from _clipped(channel, blocks, low, high, progress).faults("clipped")
     yield from _wrapped(channel, blocks, low, high, progress).faults("wrapped")
     if channel.kind == "emg" and _crackles(channel):
-        yield Fault(channel, "crackles", 1, whole_s)
+        yield _throughout(channel, "crackles")
 
 
 def _crackles(channel: Channel) -> bool:

@@ -113,5 +113,5 @@ def _signal_reasons(measures: Measures) -> Iterator[Reason]:
         yield Reason("hum", "good", f"There is hum from the {hum.mains_hz} Hz mains.", advice)
     for fault in measures.faults if any(measures.noise_mv) else ():
         if fault.kind not in ("clipped", "wrapped"):
-            grade = "good" if fault.kind in ("dead", "empty") else "fair"
+            grade = "good" if fault.kind in ("dead", "empty", "noisy", "copy") else "fair"
             yield Reason("dropout", grade, f"{fault.headline}.", "Check its electrode and cable.")

@@ -80,3 +80,26 @@ def test_info_reports_the_wrapping_of_the_neuropathy_record_only(muapt, shared):
         return [fault["kind"] for fault in json.loads(result.out)["faults"]]
 
     assert [kinds(name) for name in ("healthy", "myopathy", "neuropathy")] == [[], [], ["wrapped"]]
+
+
+def with_channel(simulation, values):
+    extra = Channel.from_array("extra", "emg", "mV", RATE_HZ, values)
+    return Recording("r", (*simulation.recording.emg_channels, extra))
+
+
+@pytest.mark.parametrize("gain", [1, -0.5])
+def test_a_copy_of_a_channel_is_named_with_its_original(simulation, gain):
+    original = simulation.recording.emg_channels[1]
+    (fault,) = find_faults(with_channel(simulation, gain * original.read() + 0.2))
+    assert fault.message.startswith(f"extra repeats {original.name}. ")
+
+
+@pytest.mark.parametrize(("gain", "kinds"), [(50, ["noisy"]), (1, [])])
+def test_a_channel_without_potentials_is_at_fault_only_if_it_is_loud(simulation, gain, kinds):
+    faults = find_faults(with_channel(simulation, gain * noise(simulation.recording.samples)))
+    assert [fault.kind for fault in faults] == kinds
+
+
+def test_a_channel_at_a_higher_gain_is_not_noisy(simulation):
+    louder = 50 * simulation.recording.read_emg()[0, ::-1]
+    assert find_faults(with_channel(simulation, louder)) == ()
