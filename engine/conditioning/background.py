@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..model import Band, Floats, Recording
+from .channel_mixing import unmixing
 from .filters import read_filtered
 from .noise import excerpts
 
@@ -80,12 +81,19 @@ def _measure(recording: Recording, slowness: float) -> Spectra:
     by_excerpt = np.quantile(loudness.reshape(len(frames), -1), QUIET_SHARE / 3, axis=1)
     active = by_excerpt >= REST_SHARE * np.sort(by_excerpt)[-min(ACTIVE_EXCERPTS, len(frames))]
     live = live[active[live // frames[0].shape[1]]]
-    order = live[np.argsort(loudness[live], kind="stable")] if live.size else np.arange(1)
 
     def cross(chosen: np.ndarray) -> Floats:
         part = spectra[:, :, chosen]
         return np.asarray((part @ part.conj().transpose(0, 2, 1)).real / chosen.size, float)
 
+    def quiet_by(loudness: Floats) -> Floats:
+        order = live[np.argsort(loudness[live], kind="stable")]
+        return cross(order[: max(round(QUIET_SHARE * order.size), 1)])
+
+    live = live if live.size else np.arange(1)
+    quiet = quiet_by(loudness)
+    if len(energy) > 1:  # frames that are quiet in what the channels share would understate it
+        apart = unmixing(quiet.sum(axis=0))[0] @ spectra
+        quiet = quiet_by(np.square(np.abs(apart)).sum(axis=(0, 1)))
     frequency_hz = np.fft.rfftfreq(2 * half, 1 / recording.rate_hz).astype(float)
-    quiet = cross(order[: max(round(QUIET_SHARE * order.size), 1)])
-    return Spectra(frequency_hz, band, slowness, quiet, cross(order))
+    return Spectra(frequency_hz, band, slowness, quiet, cross(live))

@@ -2,11 +2,13 @@
 its potentials need."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from ..model import Band, Floats, Recording, Samples
 from .background import measure_spectra
+from .channel_mixing import find_patches, unmixing
 from .filters import band_gain
 from .potential_length import potential_extent_s
 from .repair import repair
@@ -18,12 +20,16 @@ VARIATION = 0.003  # noise = background + this × the whole power, since potenti
 MOST_LIFT = 3.0  # power is lifted by at most e to this: the amplifier's stop band holds nothing
 CLIPPED_VARIANCE = 20.0  # times the background's, which a sample gains amid clipped ones
 CLIPPED_REACH_S = 0.0002  # on each side of it, as whitening spreads their error
+LARGEST_CHANNELS = 2
 FRAME = 8192  # working samples that are filtered at once
 EDGE = 256  # of them on each side, which the filter's response spoils
 
 
 class WhitenedSignal:
-    """Read lazily. Sample 0 lies at time 0, and the background's variance is about `share`."""
+    """Read lazily. Sample 0 lies at time 0, and the background's variance is about `share`.
+
+    `patches` is None if the channels are few. See `find_patches`.
+    """
 
     def __init__(self, recording: Recording) -> None:
         self.repaired = repair(recording)
@@ -55,10 +61,12 @@ class WhitenedSignal:
         left = passed * spectra.pooled(spectra.quiet)
         bins = np.count_nonzero(spectra.frequency_hz <= self.rate_hz / 2)
         self.share = float(left.sum() ** 2 / np.square(left).sum() / bins)  # of independent samples
-        self._unmixing = _unmixing(np.einsum("f,fcd->cd", passed, background))
+        self._unmixing, self._origins = unmixing(np.einsum("f,fcd->cd", passed, background))
         self.channels = len(self._unmixing)
         excerpts = self._excerpts()
-        self._unmixing *= np.float32(self._scale(excerpts))
+        self.patches = find_patches(excerpts, self.rate_hz)
+        pools = [excerpts] if self.patches is None else excerpts
+        self._unmixing *= np.array([*map(self._scale, pools)], np.float32)[:, None]
         self.extent_s = potential_extent_s(excerpts, self.rate_hz)
 
     def read(self, start: int, stop: int) -> Samples:
@@ -68,6 +76,15 @@ class WhitenedSignal:
         frames = [self._frame(index * step) for index in range(first, (stop - 1) // step + 1)]
         joined = np.concatenate(frames, axis=1)
         return np.ascontiguousarray(joined[:, start - first * step : stop - first * step])
+
+    def recording_under(self, wave: Samples) -> Recording:
+        """Return the recording; of an array, only the channels on which a wave is largest."""
+        if self.patches is None:
+            return self.recording
+        largest = self._origins[np.argsort(-np.square(wave).sum(axis=1))[:LARGEST_CHANNELS]]
+        return replace(
+            self.recording, channels=tuple(self.recording.emg_channels[i] for i in largest)
+        )
 
     def unknown(self, start: int, stop: int) -> Samples | None:
         """Return how many times the background's variance each sample gains by clipping nearby."""
@@ -100,15 +117,3 @@ class WhitenedSignal:
         size = np.abs(excerpts)
         size = size[size > 1e-5 * size.max(initial=0)]
         return math.sqrt(self.share) * 0.6745 / float(np.median(size)) if size.size else 1.0
-
-
-def _unmixing(covariance: Floats) -> Samples:
-    """Return rows that decorrelate the channels, leaving out those that are flat or copies."""
-    level = np.sqrt(np.diag(covariance))
-    scale = np.divide(1, level, out=np.zeros_like(level), where=level > 1e-6 * level.max())
-    values, vectors = np.linalg.eigh(covariance * np.outer(scale, scale))
-    kept = values > 1e-4
-    if not kept.any():
-        return np.zeros((1, len(covariance)), np.float32)
-    vectors = vectors * np.sign(vectors.sum(axis=0) + 1e-9)
-    return np.asarray((vectors[:, kept] / np.sqrt(values[kept] + 0.02)).T * scale, np.float32)

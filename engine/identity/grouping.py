@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from itertools import combinations
 
 import numpy as np
 
@@ -71,7 +70,12 @@ class Grouping:
                 if may_join(*pair) and (join := self._best_join(*pair, most_nats)):
                     offers[pair] = join
 
-        offer(combinations(self.groups, 2))
+        related = self._rough <= UNRELATED_DISTANCE
+        members = np.zeros((len(self.groups), len(self.profiles)))
+        for row, group in zip(members, self.groups, strict=True):
+            row[[*group.lags_s]] = 1
+        pairs = np.argwhere(np.triu(members @ (related | related.T) @ members.T, 1)).tolist()
+        offer((self.groups[one], self.groups[other]) for one, other in pairs)
         while offers:
             pair, join = max(offers.items(), key=lambda each: each[1].nats)
             offers = {key: each for key, each in offers.items() if not set(key) & set(pair)}

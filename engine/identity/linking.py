@@ -66,18 +66,6 @@ def link(
     fits = [_fit(views, timing, reach, each) for each in _first_guesses(views[0], timing, reach)]
     _, distances, lags, rows, columns = max(fits, key=lambda each: each[0])
     standing_out = _standing_out(distances, rows, columns) + timing[rows, columns]
-    import os
-
-    if os.environ.get("DBG"):
-        print(
-            "link",
-            round(change_s, 2),
-            len(early),
-            len(late),
-            round(standing_out.sum() / min(timing.shape), 1),
-            np.round(distances[rows, columns], 2),
-            np.round(standing_out, 1),
-        )
     if standing_out.sum() < SAME_SITE_NATS * min(timing.shape):
         return None
     ones, others = ([*side] for side in sides)

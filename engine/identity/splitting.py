@@ -89,11 +89,18 @@ def parts_verdict(times_s: Times, flat: Samples, energy: float, side: Flags) -> 
     Means separate the very potentials that gave them, whatever those are. So each potential is
     placed along the step between the parts' means as they are without it.
     """
-    flat = flat.astype(float) - flat.mean(axis=0)
-    counts = np.where(side, side.sum(), (~side).sum())[:, None]
-    means = np.stack([flat[~side].mean(axis=0), flat[side].mean(axis=0)])
-    own, other = (means[side * 1] * counts - flat) / np.maximum(counts - 1, 1), means[~side * 1]
-    along = ((flat - (own + other) / 2) * (own - other)).sum(axis=1)  # |step|² / 2 if they differ
+    flat = flat - flat.mean(axis=0)
+    sides = np.stack([~side, side])
+    sums = sides.astype(flat.dtype) @ flat
+    counts, own, other = sides.sum(axis=1), side * 1, ~side * 1
+    means, rows = sums / counts[:, None], np.arange(side.size)
+    with_sums, energies = (flat @ sums.T).astype(float), np.einsum("fv,fv->f", flat, flat)
+    rest, sizes = np.maximum(counts[own] - 1, 1), np.square(sums, dtype=float).sum(axis=1)
+
+    # x·m − |m|² / 2 for its own part's mean without it, less the same for the other part's mean
+    mine = with_sums[rows, own]
+    along = (mine - energies) / rest - (sizes[own] - 2 * mine + energies) / (2 * rest**2)
+    along -= with_sums[rows, other] / counts[other] - sizes[other] / (2 * counts[other] ** 2)
     centres = np.median(along[~side]), np.median(along[side])
     squared_step = max(float(sum(centres)), 0)
     spread = MEAN_TO_SD * np.abs(along - np.where(side, centres[1], centres[0])).mean()

@@ -12,8 +12,8 @@ import numpy as np
 from ..identity.splitting import nats_apart
 from ..matching.guided.detection import SAME_FIRING_S
 from ..model import ANY_UNIT, Decomposition, Firings, MarkKind, Times
-from ..trains.lags import JITTER_S, MIN_SHARE, repeating_lag_s
-from .auto.constraints import Constraints, near
+from ..trains.lags import JITTER_S, MIN_SHARE, near, repeating_lag_s
+from .auto.constraints import Constraints
 
 
 def without_retired(found: Decomposition, constraints: Constraints) -> Decomposition:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model import Times
+from ..model import Flags, Times
 
 MAX_LAG_S = 0.004  # between the points of one potential that two templates mark
 JITTER_S = 0.0003  # to either side of a lag, within which two firings count as locked
@@ -45,3 +45,9 @@ def repeating_lag_s(
     """Return what to add to a train to lay most of it on the others, or None if nothing does."""
     lag_s, shared = commonest_lag(train_s, others_s, max_lag_s, JITTER_S)
     return lag_s if shared > max(min_share * train_s.size, 1) else None
+
+
+def near(times_s: Times, others_s: Times, reach_s: float) -> Flags:
+    """Tell for each time whether one of the others, which are in order, lies within reach."""
+    first, last = np.searchsorted(others_s, [times_s - reach_s, times_s + reach_s])
+    return np.asarray(first < last)

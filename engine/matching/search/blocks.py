@@ -1,58 +1,45 @@
 """The search for every firing of known shapes in a stretch of signal, block by block."""
 
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
-from ...model import Floats, Indices, Samples, Times
-from ...model.cores import cores
+from ...model import Floats, Indices, Samples
+from ...model.cores import side_by_side
 from ...trains.intervals import LONGEST_INTERVAL, Rhythm
 from ..waveforms.interpolation import REACH
+from .banks import BankMaker
 from .kernels.beam import MAX_MEMBERS, new_beam
 from .kernels.choice import new_choice
 from .kernels.compiled import is_ready
 from .kernels.correlation import MARGIN, STEPS
 from .kernels.likelihood import new_fit
-from .kernels.sweep import BINS_PER_PERIOD, COLUMNS, GRID, FiringTable, Trains, add_firings, sweep
-from .shape import Shape, build_bank
+from .kernels.loops import padded
+from .kernels.sweep import Rules, new_freed, sweep
+from .kernels.trains import (
+    BINS_PER_PERIOD,
+    COLUMNS,
+    GRID,
+    FiringTable,
+    Residual,
+    Trains,
+    subtract_homes,
+)
+from .segment import Segment, noise_levels, smoothed
+from .shape import Shape
+from .zones import find_zones
 
 BLOCK_S = 1.3  # a shape changes little within this
 WINDOW_S = (0.003, 0.008)  # the shortest and the longest
 OVERLAP_S = 0.001  # of a window with the next
-PIECE_S = 0.001  # over which the noise has one variance
-TAILS = 12.0  # the degrees of freedom of that variance: fewer forgive more
+TAILS = 12.0  # the degrees of freedom of the variance of a piece of noise: fewer forgive more
+FAINT_SD = 12.0  # the norm of a potential, in deviations of the noise; see `Rules.faint`
 REFRACTORY_S = 0.004  # no unit fires twice within this
 TIME_TOLERANCE_S = 0.0005  # two hypotheses that place a unit this near agree on its firing
-NOISE_STEP_S = 0.25  # the background follows the force, and so changes no faster
 CONTEXT_S = 1.2  # on each side of a block: firings further away say nothing of its timing
-WORKERS = cores()
-
-
-@dataclass(frozen=True, eq=False)
-class Segment:
-    """Whitened signal from sample `origin` on. All times are samples of the whole record."""
-
-    signal: Samples
-    origin: int
-    rate_hz: float
-    share: float  # of the samples that are independent: a noise level of 1 has this variance
-    banned: Indices = field(default_factory=lambda: np.zeros((0, 3), np.int64))  # by id; see Trains
-    slowness: float = 1.0  # how many times longer the potentials' phases last than a needle's
-    unknown: Samples | None = None  # by sample: the noise's variance is 1 + this times the usual
-
-    def samples(self, seconds: float) -> int:
-        return max(round(seconds * self.rate_hz), 1)
-
-    def slowed(self, seconds: float) -> int:
-        """Return the samples that stand here for so many seconds of a needle's potential."""
-        return self.samples(seconds * self.slowness)
-
-    @property
-    def piece(self) -> int:
-        return max(self.slowed(PIECE_S), 6)
+EDGE_SLACK_S = 0.03  # by which the edge between two blocks may move, to a quiet place
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,29 +64,6 @@ class Effort:
     wide_beam: int = 1  # for the windows that the first beam leaves tangled
 
 
-def smoothed(values: Samples, width: int) -> Samples:
-    """Return the centred running mean along the last axis, over an odd number of samples."""
-    half = width // 2
-    total = np.zeros((*values.shape[:-1], values.shape[-1] + 2 * half + 1))
-    total[..., half + 1 : half + 1 + values.shape[-1]] = values
-    np.cumsum(total, axis=-1, out=total)
-    difference = total[..., 2 * half + 1 :] - total[..., : -2 * half - 1]
-    return np.asarray(difference / (2 * half + 1), np.float32)
-
-
-def noise_levels(segment: Segment, residual: Samples, times: Times) -> Samples:
-    """Return the background's level at some times, from the median power of the residual."""
-    piece = segment.piece
-    count = residual.shape[1] // piece
-    power = np.square(residual[:, : count * piece]).mean(axis=0).reshape(count, piece).mean(axis=1)
-    group = min(segment.samples(NOISE_STEP_S) // piece, count)
-    groups = power[: count // group * group].reshape(-1, group)
-    levels = np.partition(groups, group // 2, axis=1)[:, group // 2] / segment.share
-    levels = np.maximum(levels, 0.02)  # a gap has no noise, and its edges are no potentials
-    knots = segment.origin + (np.arange(levels.size) + 0.5) * group * piece
-    return np.asarray(np.interp(times, knots, levels), np.float32)
-
-
 def _quiet_cuts(loudness: Samples, start: int, stop: int, least: int, most: int) -> list[int]:
     """Return cuts from start to stop, each at the quietest place within reach of the last."""
     cuts = [start]
@@ -122,31 +86,28 @@ def search(
     `residual` gives the noise levels, and is brought up to date. Blocks run side by side, and
     none sees another's changes, so the result does not depend on the number of cores.
     """
-    origin = segment.origin
-    loudness = smoothed(np.square(segment.signal).sum(axis=0), 2 * segment.piece)
-    length = (stop - start) // (2 * max(round((stop - start) / segment.samples(2 * BLOCK_S)), 1))
-    slack = min(segment.samples(0.03), length // 4)
-    edges = [start]
-    for near in range(start + length, stop - length // 2, length):
-        first = near - slack - origin
-        edges.append(origin + first + int(loudness[first : first + 2 * slack + 1].argmin()))
-    edges.append(stop)
-    least, most = (segment.slowed(seconds) for seconds in WINDOW_S)
-    most, blocks = max(most, least + 1), []
-    for first, last in pairwise(edges):
-        cuts = np.array(_quiet_cuts(loudness, first - origin, last - origin, least, most)) + origin
-        ends = np.minimum(cuts[1:] + segment.slowed(OVERLAP_S), last)
-        blocks.append(np.column_stack([cuts[:-1], ends]))
-    middles = np.concatenate(blocks).mean(axis=1)
-    levels = np.split(noise_levels(segment, residual, middles), np.cumsum([*map(len, blocks)])[:-1])
+    shapes, owners = [unit.shape for unit in units], [unit.owner for unit in units]
+    makers = [BankMaker(zone, shapes, owners) for zone in find_zones(shapes)]
     periods = np.arange(LONGEST_INTERVAL * BINS_PER_PERIOD + 1) / BINS_PER_PERIOD
     tables = np.stack([unit.trust * unit.rhythm.log_density(periods) for unit in units])
+    margin = 2 * shapes[0].waves.shape[2] + REACH + MARGIN
+    times = np.arange(start - margin, stop + margin, dtype=float)
+    levels = noise_levels(segment, residual, times)
 
-    def run(windows: Indices, level: Samples) -> list[FiringTable]:
-        return _search_block(segment, residual, units, tables, windows, level, effort)
+    def search_block(bounds: tuple[int, int]) -> list[FiringTable]:
+        first, last = bounds
+        origin = first - margin
+        block = _block(segment, levels[first - start : last - start + 2 * margin], origin, makers)
+        trains = _trains(segment, units, tables, first, last, origin)
+        waves = np.stack([shape.at((first + last) / 2) for shape in shapes])
+        _sweep_zones(segment, block, trains, makers, waves, margin, effort)
+        inside = block.values[:, margin:-margin]
+        residual[:, first - segment.origin : last - segment.origin] = inside
+        trains.rows[:, :, GRID] += origin * STEPS
+        kept = (rows[:count] for rows, count in zip(trains.rows, trains.counts, strict=True))
+        return [_between(rows, first, last) for rows in kept]
 
-    with ThreadPoolExecutor(WORKERS) as pool:
-        found = list(pool.map(run, blocks, levels))
+    found = side_by_side(search_block, pairwise(_block_edges(segment, start, stop)))
     result = []
     for index, unit in enumerate(units):
         before, after = np.searchsorted(unit.rows[:, GRID], (start * STEPS, stop * STEPS))
@@ -170,70 +131,94 @@ def is_compiled() -> bool:
     return is_ready(sweep)
 
 
-def _search_block(
+def _between(rows: FiringTable, start: int, stop: int) -> FiringTable:
+    return rows[slice(*np.searchsorted(rows[:, GRID], (start * STEPS, stop * STEPS)))]
+
+
+def _loudness(segment: Segment, signal: Samples) -> Samples:
+    return smoothed(np.einsum("cs,cs->s", signal, signal), 2 * segment.piece)
+
+
+def _block_edges(segment: Segment, start: int, stop: int) -> list[int]:
+    length = (stop - start) // (2 * max(round((stop - start) / segment.samples(2 * BLOCK_S)), 1))
+    slack, rim = min(segment.samples(EDGE_SLACK_S), length // 4), segment.piece
+    edges = [start]
+    for near in range(start + length, stop - length // 2, length):
+        places = np.arange(near - slack - rim, near + slack + rim + 1) - segment.origin
+        loudness = _loudness(segment, segment.signal.take(places, axis=1, mode="clip"))
+        edges.append(near - slack + int(loudness[rim:-rim].argmin()))
+    return [*edges, stop]
+
+
+def _block(segment: Segment, levels: Samples, origin: int, makers: list[BankMaker]) -> Residual:
+    """Return the signal from `origin` on, with nothing subtracted yet."""
+    places = np.arange(levels.size) + origin - segment.origin
+    signal = segment.signal.take(places, axis=1, mode="clip")
+    if segment.unknown is not None:
+        levels = levels * (1 + segment.unknown.take(places, mode="clip"))
+    scratch = padded(max(maker.stride for maker in makers))
+    return Residual(signal, np.tile(levels, (len(signal), 1)), scratch)
+
+
+def _trains(
     segment: Segment,
-    residual: Samples,
     units: Sequence[SoughtUnit],
     tables: Floats,
-    windows: Indices,
-    levels: Samples,
-    effort: Effort,
-) -> list[FiringTable]:
-    start, stop = int(windows[0, 0]), int(windows[-1, 1])
-    longest = int(np.diff(windows).max()) + 1
-    refractory = segment.samples(REFRACTORY_S)
-    shapes = [unit.shape for unit in units]
-    owners = [unit.owner for unit in units]
-    bank = build_bank(shapes, owners, (start + stop) / 2, max(longest, refractory), refractory)
-    channels, length = bank.waves.shape[1:]
-    margin = 2 * length + REACH + MARGIN
-    origin = start - margin
-    places = np.arange(origin, stop + margin) - segment.origin
-    signal = segment.signal.take(places, axis=1, mode="clip")
-    unknown = np.zeros(places.size, np.float32)
-    if segment.unknown is not None:
-        unknown = segment.unknown.take(places, mode="clip")
-
+    start: int,
+    stop: int,
+    origin: int,
+) -> Trains:
+    """Return the firings in and beside a block, with times counted from `origin`."""
     context = segment.samples(CONTEXT_S)
-    bounds = ((start - context) * STEPS, (stop + context) * STEPS)
-    near = [unit.rows[slice(*np.searchsorted(unit.rows[:, GRID], bounds))] for unit in units]
+    near = [_between(unit.rows, start - context, stop + context) for unit in units]
     counts = np.array([len(rows) for rows in near], np.int64)
     room = int(counts.max()) + (stop - start) // segment.samples(0.01) + 2 * MAX_MEMBERS
     rows = np.zeros((len(units), room, COLUMNS))
     for index, own in enumerate(near):
         rows[index, : len(own)] = own
     rows[:, :, GRID] -= origin * STEPS
-    used = np.arange(room) < counts[:, None]
-    add_firings(signal, bank, np.nonzero(used)[0].copy(), rows[used], -1.0)
-
+    owners = np.array([unit.owner for unit in units])
+    kin, indices = owners[:, None] == owners, np.arange(len(units))
+    steps = (indices - indices[:, None] - 1) % len(units)
+    shares = (counts + 0.5) / (kin @ (counts + 0.5))
     ends_s = np.array([start, stop]) / segment.rate_hz
-    shares = (counts + 0.5) / ((bank.owner[:, None] == bank.owner) @ (counts + 0.5))
-    trains = Trains(
+    return Trains(
         rows,
         counts,
+        np.where(kin, steps, len(units)).argmin(axis=1),
         np.stack([unit.rhythm.period_s(ends_s) for unit in units]) * segment.rate_hz * STEPS,
         tables,
         np.array([unit.penalty for unit in units]) - np.log(shares),
         _bans(segment, units, origin),
     )
-    freedom = segment.piece * channels * segment.share
-    sweep(
-        signal,
-        unknown,
-        bank,
-        trains,
-        windows - origin,
-        levels,
-        new_fit(channels, longest + length + MARGIN, segment.piece, freedom, TAILS),
-        new_choice(len(units), longest),
-        new_beam(effort.beam),
-        new_beam(effort.wide_beam),
-        refractory * STEPS,
-        segment.samples(TIME_TOLERANCE_S) * STEPS,
-        float(effort.settled_nats),
-    )
-    residual[:, start - segment.origin : stop - segment.origin] = signal[:, margin:-margin]
-    rows[:, :, GRID] += origin * STEPS
-    bounds = (start * STEPS, stop * STEPS)
-    kept = (rows[index, :count] for index, count in enumerate(counts))
-    return [own[slice(*np.searchsorted(own[:, GRID], bounds))] for own in kept]
+
+
+def _sweep_zones(
+    segment: Segment,
+    block: Residual,
+    trains: Trains,
+    makers: list[BankMaker],
+    waves: Samples,
+    margin: int,
+    effort: Effort,
+) -> None:
+    """Search a block, but for `margin` samples at each end, in one zone after another."""
+    least, most = (segment.slowed(seconds) for seconds in WINDOW_S)
+    most, overlap = max(most, least + 1), segment.slowed(OVERLAP_S)
+    longest, refractory = most + overlap + 1, segment.samples(REFRACTORY_S)
+    stop, length = block.values.shape[1] - margin, waves.shape[2]
+    tolerance, settled_nats = segment.samples(TIME_TOLERANCE_S), float(effort.settled_nats)
+    spans = refractory * STEPS, tolerance * STEPS
+    rules = Rules(effort.beam, effort.wide_beam, settled_nats, FAINT_SD**2, *spans)
+    banks = [maker.bank(waves, max(longest, refractory), refractory) for maker in makers]
+    loudnesses = [_loudness(segment, block.values[bank.channels]) for bank in banks]
+    for bank in banks:
+        subtract_homes(block, bank, trains)
+    beam, freed = new_beam(max(effort.beam, effort.wide_beam)), new_freed()
+    for bank, loudness in zip(banks, loudnesses, strict=True):
+        cuts = np.array(_quiet_cuts(loudness, margin, stop, least, most))
+        windows = np.column_stack([cuts[:-1], np.minimum(cuts[1:] + overlap, stop)])
+        channels = bank.channels.size
+        fit = new_fit(channels, longest + length + MARGIN, segment.piece, segment.share, TAILS)
+        choice = new_choice(bank.ids.size, channels, longest, length)
+        sweep(block, bank, trains, windows, fit, choice, beam, freed, rules)

@@ -1,16 +1,12 @@
 """A potential as the search knows it: its mean through time, and how it varies."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ...model import Samples, Times
+from ...model import Indices, Samples, Times
 from ..waveforms.interpolation import delayed
-from .kernels.correlation import STEPS, overlaps
-from .kernels.likelihood import MAX_MODES, SHIFT_SD, Bank
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,15 +16,14 @@ class Shape:
     knots: Times
     waves: Samples  # (knot, channel, sample)
     modes: Samples  # (mode, channel, sample), each as large as its standard deviation
-    misfit: Samples  # by sample: the variance that the modes leave
+    misfit: Samples  # (channel, sample): the variance that the modes leave
 
-    def at(self, times: ArrayLike) -> Samples:
+    def at(self, times: Times | float) -> Samples:
         """Return the wave at one time, or the waves at several."""
-        place = np.interp(np.asarray(times, float), self.knots, np.arange(self.knots.size))
-        low = np.asarray(place).astype(int)
-        high = np.minimum(low + 1, self.knots.size - 1)
-        share = np.asarray(place - low, np.float32)[..., None, None]
-        return np.asarray(self.waves[low] * (1 - share) + self.waves[high] * share)
+        place = np.asarray(np.interp(times, self.knots, np.arange(self.knots.size)))
+        shares = np.maximum(1 - np.abs(place[..., None] - np.arange(self.knots.size)), 0)
+        flat = shares.astype(np.float32) @ self.waves.reshape(self.knots.size, -1)
+        return np.asarray(flat.reshape(*shares.shape[:-1], *self.waves.shape[1:]))
 
     @cached_property
     def support(self) -> tuple[int, int]:
@@ -38,8 +33,33 @@ class Shape:
         return (max(used[0] - 2, 0), min(used[-1] + 3, length)) if used.size else (0, length)
 
     @cached_property
+    def channels(self) -> Indices:
+        """Those on which it is not zero."""
+        return np.flatnonzero(self.waves.any(axis=(0, 2)))
+
+    @cached_property
     def energy(self) -> float:
         return float(np.square(self.waves).sum() / self.knots.size)
+
+    def on(self, channels: Indices) -> "Shape":
+        """Return it with only these channels, which rise."""
+        if channels.size == self.waves.shape[1]:
+            return self
+        waves, modes = self.waves[:, channels], self.modes[:, channels]
+        return replace(self, waves=waves, modes=modes, misfit=self.misfit[channels])
+
+    def among(self, channels: Indices, count: int) -> "Shape":
+        """Undo `on`: return it with `count` channels, of which the others are zero."""
+        if channels.size == count:
+            return self
+
+        def widened(values: Samples) -> Samples:
+            wide = np.zeros((*values.shape[:-2], count, values.shape[-1]), np.float32)
+            wide[..., channels, :] = values
+            return wide
+
+        waves, modes, misfit = map(widened, (self.waves, self.modes, self.misfit))
+        return replace(self, waves=waves, modes=modes, misfit=misfit)
 
     def earlier(self, samples: int) -> "Shape":
         """Return it with its middle that many samples later in the potential."""
@@ -54,12 +74,6 @@ class Shape:
 
 
 @lru_cache(maxsize=8)
-def _delays(length: int) -> Samples:
-    """Return the matrices that delay a row by each step of the grid."""
-    return delayed(np.eye(length, dtype=np.float32), np.arange(STEPS) / STEPS)
-
-
-@lru_cache(maxsize=8)
 def _slope(length: int) -> Samples:
     late, early = delayed(np.eye(length, dtype=np.float32), [0.05, -0.05])
     return np.asarray((late - early) / np.float32(0.1))
@@ -68,30 +82,3 @@ def _slope(length: int) -> Samples:
 def per_delay(waves: Samples) -> Samples:
     """Return how waves change for each sample by which they come later."""
     return waves @ _slope(waves.shape[-1])
-
-
-def build_bank(
-    shapes: list[Shape], owners: Sequence[int], time: float, reach: int, refractory: int
-) -> Bank:
-    """Return the shapes at a time. `reach` is the longest window, in samples like the others."""
-    waves = np.stack([shape.at(time) for shape in shapes])
-    count, channels, length = waves.shape
-    parts = np.zeros((count, 1 + MAX_MODES, channels, length), np.float32)
-    parts[:, 0], parts[:, 1] = waves, per_delay(waves) * SHIFT_SD
-    for index, shape in enumerate(shapes):
-        parts[index, 2 : 2 + len(shape.modes)] = shape.modes
-    steps = (parts.reshape(-1, length) @ _delays(length)).reshape(STEPS, *parts.shape)
-    support = np.array([shape.support for shape in shapes], np.int64)
-    misfit = np.stack([shape.misfit for shape in shapes])
-    owner = np.array(owners, np.int64)
-    return Bank(
-        waves,
-        np.ascontiguousarray(steps.swapaxes(0, 1)),
-        np.array([1 + len(shape.modes) for shape in shapes], np.int64),
-        support,
-        np.square(waves).sum(axis=(1, 2)),
-        misfit,
-        misfit + np.square(parts[:, 2:]).sum(axis=1).mean(axis=1),
-        overlaps(waves, support, reach, refractory, owner),
-        owner,
-    )

@@ -9,7 +9,8 @@ from ...model import Samples
 from ..waveforms.interpolation import REACH, centred, cut
 from .blocks import REFRACTORY_S
 from .kernels.beam import GRID_BITS, GRID_MASK, grow, new_beam
-from .kernels.correlation import MARGIN, STEPS, correlate, overlaps
+from .kernels.correlation import STEPS, correlate, new_scratch, overlaps, supports_of
+from .kernels.loops import padded
 
 Combination: TypeAlias = tuple[tuple[int, float], ...]
 
@@ -38,22 +39,22 @@ def resolve(
         return []
     half = max(wave.shape[1] // 2 for wave in waves)
     stacked = np.stack([centred(wave, half) for wave in waves]).astype(np.float32)
-    samples = min(max(int(last - first), 1), GRID_MASK // STEPS)
-    support = np.tile(np.array([0, 2 * half + 1]), (len(waves), 1))
+    samples = min(max(int(last - first), 1), GRID_MASK // STEPS - REACH)
     reach = half + REACH + samples // 2 + 1
-    excerpt = np.ascontiguousarray(cut(signal, first - half - REACH + reach, reach)[0])
-    gain = np.empty((len(waves), samples * STEPS), np.float32)
-    correlate(excerpt, stacked, support, samples, gain, np.empty((2, samples + MARGIN), np.float32))
+    excerpt = padded(len(signal), 2 * reach + 1)
+    excerpt[:] = cut(signal, first - half - REACH + reach, reach)[0]
+    gain, scratch = padded(len(waves), samples * STEPS), new_scratch(samples)
+    for wave, support, row in zip(stacked, supports_of(stacked), gain, strict=True):
+        correlate(excerpt, 0, wave, support, samples, row, scratch)
     gain -= np.square(stacked).sum(axis=(1, 2))[:, None]
-    overlap = overlaps(
-        stacked, support, samples, round(REFRACTORY_S * rate_hz), np.arange(len(waves))
-    )
+    every = np.arange(len(waves))
+    overlap = overlaps(stacked, samples, round(REFRACTORY_S * rate_hz), every)
     energy = float(np.square(excerpt).sum()) + 1e-30
 
     found: dict[tuple[int, ...], tuple[float, Combination]] = {}
     beam, parents = new_beam(width), 1
     for size in range(min(most, len(waves))):
-        parents = grow(gain, overlap, gain.shape[1], energy, beam, parents, size, width)
+        parents = grow(gain, overlap, every, gain.shape[1], beam, parents, size, width)
         for row, worth in zip(beam.members[:parents], beam.scores[:parents], strict=True):
             codes = sorted(row[: size + 1].tolist())
             units = tuple(code >> GRID_BITS for code in codes)

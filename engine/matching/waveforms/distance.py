@@ -15,11 +15,16 @@ def shape_distances(waves: Samples, others: Samples, reach: int) -> tuple[Sample
     """
     size = 1 << (waves.shape[-1] + reach).bit_length()
     spectra, steps = np.fft.rfft(others, size), np.arange(-reach * STEPS, reach * STEPS + 1)
-    best = np.empty((len(waves), len(others)), np.float32)
-    lags = np.empty(best.shape)
+    best = np.zeros((len(waves), len(others)), np.float32)
+    lags = np.zeros(best.shape)
+    mine, theirs = (np.asarray(each.any(axis=2)) for each in (waves, others))
     for index, spectrum in enumerate(np.fft.rfft(waves, size).conj()):  # a row at a time is small
-        products = np.fft.irfft((spectrum * spectra).sum(axis=1), size * STEPS)[:, steps] * STEPS
-        best[index], lags[index] = products.max(axis=1), steps[products.argmax(axis=1)] / STEPS
+        channels = np.flatnonzero(mine[index])
+        near = np.flatnonzero(theirs[:, channels].any(axis=1))  # on an array, most are not
+        shared = (spectrum[channels] * spectra[near[:, None], channels]).sum(axis=1)
+        products = np.fft.irfft(shared, size * STEPS)[:, steps] * STEPS
+        best[index, near] = products.max(axis=1)
+        lags[index, near] = steps[products.argmax(axis=1)] / STEPS
     energy = np.add.outer(np.square(waves).sum(axis=(1, 2)), np.square(others).sum(axis=(1, 2)))
     return 2 - 4 * best / (energy + 1e-20), lags
 

@@ -34,11 +34,13 @@ def cut(signal: Samples, centres: ArrayLike, half: int) -> Samples:
 
 def _between(waves: Samples, fractions: Floats) -> Samples:
     """Read each of (wave, channel, sample) at its own fraction, losing REACH samples a side."""
-    taps = sinc_taps(fractions)[:, None, None]
-    length = waves.shape[2] - 2 * REACH + 1
-    total: Samples = waves[..., :length] * taps[..., 0]
+    taps, length = sinc_taps(fractions), waves.shape[2] - 2 * REACH + 1
+    if len(waves) < len(taps):  # one wave at many fractions is one product of matrices
+        shifted = np.stack([waves[0, :, tap : tap + length] for tap in range(2 * REACH)])
+        return np.tensordot(taps, shifted, 1)
+    total: Samples = waves[..., :length] * taps[:, None, None, 0]
     for tap in range(1, 2 * REACH):
-        total += waves[..., tap : tap + length] * taps[..., tap]
+        total += waves[..., tap : tap + length] * taps[:, None, None, tap]
     return total
 
 

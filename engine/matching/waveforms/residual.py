@@ -6,9 +6,10 @@ import numpy as np
 
 from ...conditioning.filters import read_filtered
 from ...model import Decomposition, Recording, Samples
-from .interpolation import place_each
+from .interpolation import place, place_each
 
 MAX_TEMPLATE_HALF_S = 0.025  # no template reaches further from its firing
+PLACED_TOGETHER = 6  # firings of one template, from which it is quicker to shift it for all at once
 
 
 def reconstruct(
@@ -29,7 +30,11 @@ def reconstruct(
         template = decomposition.units[unit].template_at(time_s)
         wave = template.wave[channels]
         by_template[unit, template.from_s].append((fit, wave, time_s * rate_hz - start))
-    place_each([each for placements in by_template.values() for each in placements])
+    common = [each for each in by_template.values() if len(each) >= PLACED_TOGETHER]
+    for placements in common:
+        place(fit, placements[0][1], [centre for *_, centre in placements])
+    rare = (each for each in by_template.values() if len(each) < PLACED_TOGETHER)
+    place_each([each for placements in rare for each in placements])
     return fit
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ...conditioning.whitening import WhitenedSignal
-from ...matching.search.kernels.sweep import FIXED
+from ...matching.search.kernels.trains import FIXED
 from ...matching.waveforms.templates import average_templates, without_rare
 from ...model import Decomposition, Firings, Indices, Progress, Recording, Template, Unit, part_of
 from ..catalogue import STARTING_AGAIN
@@ -60,7 +60,7 @@ def decompose(
             checkpoint.save,
         )
         joined = join_sources(run, signal)
-        selection = select(signal.recording, joined.trains, signal.rate_hz)
+        selection = select(signal, joined.trains)
         result, shapes = _assemble(recording, constraints, selection, signal.rate_hz)
         finishing = part_of(lambda share, stage: progress(share, prefix + stage), SEARCH_SHARE, 1)
         result = _with_templates(result, signal, finishing, shapes)

@@ -7,9 +7,10 @@ import numpy as np
 
 from ...matching.search.blocks import REFRACTORY_S
 from ...matching.search.kernels.correlation import STEPS
-from ...matching.search.kernels.sweep import FIXED
+from ...matching.search.kernels.trains import FIXED
 from ...matching.waveforms.interpolation import cut
 from ...model import ANY_UNIT, Decomposition, Firings, Flags, Indices, MarkKind, Times
+from ...trains.lags import near
 from .source import rows_at
 from .span import Span
 
@@ -114,12 +115,7 @@ class Constraints:
                 span.remove(source)
                 rows = np.concatenate([source.rows[source.times < start], rows])
             else:
-                source = span.seed(times, cut(span.residual, times - segment.origin, span.half))
+                waveforms = cut(span.residual, times - segment.origin, span.half)
+                source = span.seed(times, waveforms, np.arange(len(span.residual)))
             given = id_ in self.kept_units
             span.add(replace(source, id=id_, rows=rows, age=2, given=given, anchored=True))
-
-
-def near(times_s: Times, others_s: Times, reach_s: float) -> Flags:
-    """Tell for each time whether one of the others, which are in order, lies within reach."""
-    first, last = np.searchsorted(others_s, [times_s - reach_s, times_s + reach_s])
-    return np.asarray(first < last)

@@ -3,19 +3,19 @@
 import numpy as np
 
 from ...identity.membership import may_be_strangers
-from ...matching.search.kernels.sweep import FIXED, LEFT_OVER
+from ...matching.search.kernels.cutting import cut_channels
+from ...matching.search.kernels.trains import FIXED, LEFT_OVER
 from ...matching.waveforms.distance import shape_distances
-from ...matching.waveforms.interpolation import cut
 from ...model import Flags
-from .constraints import near
+from ...trains.lags import near
 from .seeding import find_clusters
 from .source import Source
 from .span import Span
 
 MIN_STRENGTH = 5.0  # a weaker potential cannot be told from the noise
 KNOWN_DISTANCE = 0.03  # a shape this near to a known one is that one
-MOST_NEW = 24
-MOST_SOURCES = 48
+MOST_NEW = 24  # on one channel, in one round
+MOST_SOURCES = 48  # on one channel
 
 
 def discover(span: Span) -> int:
@@ -24,13 +24,13 @@ def discover(span: Span) -> int:
     signal = span.residual.copy()
     for source in span.sources.values():
         span.paint(signal, source.only(_doubtful(source)), 1)
-    spikes, levels = span.spikes(signal)
-    inside = (spikes >= span.start - segment.origin) & (spikes < span.stop - segment.origin)
+    spikes, every = span.spikes(signal), np.arange(len(signal))
+    times = spikes.places + segment.origin
+    spikes = spikes.only((times >= span.start) & (times < span.stop))
     seeds, claims = [], {}
-    for times, covered, level in find_clusters(
-        segment, signal, spikes[inside], levels[inside], span.least_firings
-    ):
-        seed = span.seed(times + segment.origin, cut(signal, times, span.half))
+    for places, covered, level in find_clusters(segment, signal, spikes, span.least_firings):
+        waveforms = cut_channels(signal, every, places, span.half)
+        seed = span.seed(places + segment.origin, waveforms, every)
         if seed.shape.energy >= MIN_STRENGTH**2 * level:
             seeds.append(seed)
             claims[seed.id] = covered + segment.origin
@@ -40,20 +40,22 @@ def discover(span: Span) -> int:
     waves = np.stack([source.shape.waves.mean(axis=0) for source in known])
     distance, _ = shape_distances(waves[len(span.sources) :], waves, span.half // 2)
     taken = np.arange(len(known)) < len(span.sources)
-    room = min(MOST_NEW, MOST_SOURCES - len(span.sources))
-    added = 0
+    lies, new = np.asarray(waves.any(axis=2)), ~taken
     for row, index in enumerate(range(len(span.sources), len(known))):
-        if added < room and not (distance[row, taken] < KNOWN_DISTANCE).any():
+        beside = taken & lies[:, np.square(waves[index]).sum(axis=1).argmax()]
+        room = beside.sum() < MOST_SOURCES and (beside & new).sum() < MOST_NEW
+        if room and not (distance[row, taken] < KNOWN_DISTANCE).any():
             taken[index] = True
             span.add(known[index])
-            added += 1
     claimed = np.sort(np.concatenate([[], *(claims[id_] for id_ in claims if id_ in span.sources)]))
     for source in list(span.sources.values()):  # or its template would turn into the new shape
         strangers = _doubtful(source) & near(source.times, claimed, segment.piece)
+        if source.anchored and strangers.sum() >= span.least_firings:  # no cluster has them all
+            strangers = _doubtful(source)
         if (strangers := strangers & (source.rows[:, FIXED] == 0)).any():
             span.paint(span.residual, source.only(strangers), 1)
             span.sources[source.id] = source.only(~strangers)
-    return added
+    return int((taken & new).sum())
 
 
 def _doubtful(source: Source) -> Flags:

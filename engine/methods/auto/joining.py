@@ -10,7 +10,7 @@ from ...identity.grouping import Group, Grouping, Join
 from ...identity.linking import link
 from ...identity.same_unit import Profile
 from ...matching.search.blocks import REFRACTORY_S
-from ...matching.search.kernels.sweep import FIXED, MARGIN_NATS
+from ...matching.search.kernels.trains import FIXED, MARGIN_NATS
 from ...model import Samples, Times
 from .revision import by_rank
 from .run_state import RunState

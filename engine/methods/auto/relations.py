@@ -40,11 +40,11 @@ def locked_pairs(
     key = pair * 4 * reach + times[two] - times[one]
     order = np.argsort(key, kind="stable")
     sizes = np.searchsorted(key[order], key[order] + width) - np.arange(order.size)
-    seen = set()
-    for first in sorted(np.flatnonzero(sizes >= least).tolist(), key=lambda i: -sizes[i]):
+    firsts = np.flatnonzero(sizes >= least)
+    firsts = firsts[np.argsort(-sizes[firsts], kind="stable")]
+    fullest = np.unique(pair[order[firsts]], return_index=True)[1]
+    for first in firsts[np.sort(fullest)].tolist():
         chosen = order[first : first + sizes[first]]
-        if pair[chosen[0]] not in seen:
-            seen.add(pair[chosen[0]])
-            chosen = chosen[np.argsort(one[chosen], kind="stable")]
-            a, b = one[chosen], two[chosen]
-            yield sources[owner[a[0]]], sources[owner[b[0]]], index[a], index[b]
+        chosen = chosen[np.argsort(one[chosen], kind="stable")]
+        a, b = one[chosen], two[chosen]
+        yield sources[owner[a[0]]], sources[owner[b[0]]], index[a], index[b]

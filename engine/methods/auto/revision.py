@@ -9,18 +9,21 @@ from ...identity.grouping import Grouping
 from ...identity.same_unit import Likeness
 from ...identity.splitting import may_be_mixed, two_units
 from ...matching.search.blocks import REFRACTORY_S
-from ...matching.search.kernels.sweep import FIXED, MIX, SHAPE_NATS
+from ...matching.search.kernels.trains import FIXED, MIX, SHAPE_NATS
 from ...model import Indices
 from .discovery import KNOWN_DISTANCE, MIN_STRENGTH
 from .relations import locked_pairs, realigned
-from .source import Source, set_times
+from .source import Source, rows_at, set_times
 from .span import LEAST_FIRINGS, Span
 
 MIN_WORTH_NATS = 60.0  # that a source's firings must gain in all, to pay for its template
+NOISE_STRENGTH, NOISE_NATS = 8.0, 4.0  # below both its norm and its median margin, and with
+NOISE_RHYTHM_NATS = 0.3  # less of a rhythm than this for each firing, a source is noise
 ONE_SHAPE_SD = 4.0  # two sources of one unit that lie nearer than this share one template
 LEAST_FOR_SHAPE = 8  # firings; a source with fewer is not kept as a unit's further shape
 NEAR_DISTANCE = 0.3  # unless it lies further than this from the other
 MOST_SPLITS = 2
+EDGE_FIRINGS = 15  # of a span, which show the unit that a source was before it
 LOCK_WIDTH_S = 0.0004
 LOCKED_SHARE = 0.6  # of a source's firings at one lag from another's, which makes it a part of it
 CHANCE_WINDOW_S = 0.05  # on each side of a firing, which gives the chance of a lag in a burst
@@ -40,11 +43,21 @@ def prune(span: Span, merged: Collection[int]) -> int:
             len(source) < span.least_firings
             or (worth < MIN_WORTH_NATS and source.id not in merged)
             or weak
+            or _fits_noise(span, source)
         )
         if useless and source.age and not (source.given or (source.proven and not weak)):
             span.remove(source)
             dropped += 1
     return dropped
+
+
+def _fits_noise(span: Span, source: Source) -> bool:
+    """Tell whether it lives on chance peaks of the noise, whose mean is its shape once more."""
+    return bool(
+        span.strength(source) < NOISE_STRENGTH
+        and np.median(source.rows[:, SHAPE_NATS]) < NOISE_NATS
+        and span.rhythm(source).evidence < NOISE_RHYTHM_NATS * len(source)
+    )
 
 
 def by_rank(sources: Iterable[Source]) -> list[Source]:
@@ -86,7 +99,9 @@ def _is_one_shape(likeness: Likeness, one: Source, other: Source) -> bool:
 
 
 def _absorb(span: Span, keeper: Source, other: Source, lag: float) -> None:
-    waveforms = np.concatenate([span.waveforms(keeper), realigned(span.waveforms(other), lag)])
+    channels = span.channels_of(keeper, other)
+    theirs = realigned(span.waveforms(other, channels), lag)
+    waveforms = np.concatenate([span.waveforms(keeper, channels), theirs])
     moved = other.unsettled().rows
     set_times(moved, other.times + lag)
     rows = np.concatenate([keeper.rows, moved])
@@ -96,12 +111,8 @@ def _absorb(span: Span, keeper: Source, other: Source, lag: float) -> None:
     order = order[apart | (rows[order, FIXED] > 0)]
     span.remove(keeper)
     span.remove(other)
-    span.add(
-        span.averaged(
-            replace(keeper, rows=rows[order], proven=keeper.proven or other.proven),
-            waveforms[order],
-        )
-    )
+    joined = replace(keeper, rows=rows[order], proven=keeper.proven or other.proven)
+    span.add(span.averaged(joined, waveforms[order], channels))
 
 
 def split(span: Span) -> int:
@@ -112,20 +123,29 @@ def split(span: Span) -> int:
             continue
         if not may_be_mixed(span.rhythm(source)):
             continue
-        waveforms, (first, last) = span.waveforms(source), source.shape.support
-        deviations = (waveforms - source.shape.at(source.times))[..., first:last]
+        channels, (first, last) = span.channels_of(source), source.shape.support
+        waveforms = span.waveforms(source, channels)
+        deviations = (waveforms - source.shape.on(channels).at(source.times))[..., first:last]
         times_s, fixed = source.times / span.segment.rate_hz, source.rows[:, FIXED] > 0
         side = two_units(times_s, deviations, source.shape.energy, span.least_firings)
         if side is None or (side[fixed].any() and not side[fixed].all()):
             continue
         span.remove(source)
-        larger = side if (side[fixed] if fixed.any() else side).mean() >= 0.5 else ~side
-        for id_, own in ((source.id, larger), (span.new_id(), ~larger)):
+        heir = side if side[_identifying(span, source)].mean() >= 0.5 else ~side
+        for id_, own in ((source.id, heir), (span.new_id(), ~heir)):
             part = replace(source.unsettled().only(own), id=id_, splits=source.splits + 1)
             part = replace(part, given=source.given and id_ == source.id, proven=False)
-            span.add(span.averaged(part, waveforms[own]))
+            span.add(span.averaged(part, waveforms[own], channels))
         made += 1
     return made
+
+
+def _identifying(span: Span, source: Source) -> Indices:
+    """Return the firings that say which unit a source's id stands for, here and elsewhere."""
+    if (fixed := np.flatnonzero(source.rows[:, FIXED])).size:
+        return fixed
+    nearest = np.argsort(np.abs(source.times - span.settled_edge))
+    return nearest[: EDGE_FIRINGS if source.anchored else None]
 
 
 def unlock(span: Span) -> int:
@@ -155,13 +175,15 @@ def _join(span: Span, a: Source, b: Source, in_a: Indices, in_b: Indices) -> boo
     span.remove(b)
     if theirs.mean() < LOCKED_SHARE or (~theirs).sum() >= 3 * LEAST_FIRINGS:
         span.add(b.only(~theirs))
-    waveforms = span.waveforms(a)
+    channels = span.channels_of(a, b)
+    waveforms = span.waveforms(a, channels)
     span.remove(a)
     if whole and ((~mine).sum() < 2 * LEAST_FIRINGS or a.given):
-        span.add(span.averaged(_unsettled(a), waveforms))
+        span.add(span.averaged(_unsettled(a), waveforms, channels))
         return True
     span.add(a.only(~mine))
-    span.add(span.seed(a.times[mine], waveforms[mine], claim=True))
+    seed = span.seed(a.times[mine], waveforms[mine], channels)
+    span.add(span.averaged(replace(seed, rows=rows_at(a.times[mine])), waveforms[mine], channels))
     return True
 
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from ...matching.search.kernels.correlation import STEPS
-from ...matching.search.kernels.sweep import COLUMNS, GRID, MIX
+from ...matching.search.kernels.trains import COLUMNS, GRID, MIX
 from ...model import Times
 from .source import Source, set_times
 

@@ -10,7 +10,8 @@ from dataclasses import replace
 from ...identity.same_unit import MAX_LAG_S, likeness
 from ...identity.stored_units import unit_profiles
 from ...model import Decomposition, Firings
-from .constraints import Constraints, near
+from ...trains.lags import near
+from .constraints import Constraints
 
 ENOUGH_FIRINGS = 12  # in a window, for their median to be free of other potentials
 WINDOW_S = 10.0

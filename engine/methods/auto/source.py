@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from ...identity.same_unit import Profile
+from ...matching.search.kernels.bank import SHIFT_SD
 from ...matching.search.kernels.correlation import STEPS
-from ...matching.search.kernels.likelihood import SHIFT_SD
-from ...matching.search.kernels.sweep import COLUMNS, GRID, MARGIN_NATS, MIX, SHAPE_NATS
+from ...matching.search.kernels.trains import COLUMNS, GRID, MARGIN_NATS, MIX, SHAPE_NATS, TRIED
 from ...matching.search.shape import Shape
 from ...model import Flags, Indices, Samples, Times
 
@@ -53,22 +53,24 @@ class Source:
     def only(self, which: Flags) -> "Source":
         return replace(self, rows=self.rows[which])
 
-    def potentials(self) -> Samples:
-        """Return each firing as it was fitted, by (firing, channel, sample)."""
-        modes = self.shape.modes
-        mix = self.rows[:, MIX + 1 : MIX + 1 + len(modes)].astype(np.float32)
-        return np.asarray(self.shape.at(self.times) + np.tensordot(mix, modes, 1))
+    def potentials(self, channels: Indices) -> Samples:
+        """Return each firing as it was fitted on some channels, by (firing, channel, sample)."""
+        shape = self.shape.on(channels)
+        mix = self.rows[:, MIX + 1 : MIX + 1 + len(shape.modes)].astype(np.float32)
+        potentials = shape.at(self.times)
+        potentials += np.tensordot(mix, shape.modes, 1)
+        return potentials
 
     def unsettled(self) -> "Source":
         """Return it with margins so small that the next search chooses each firing anew."""
         rows = self.rows.copy()
-        rows[:, [MARGIN_NATS, SHAPE_NATS]] = 1
+        rows[:, [MARGIN_NATS, SHAPE_NATS, TRIED]] = 1
         return replace(self, rows=rows)
 
     def profile(self, rate_hz: float, share: float) -> Profile:
         """Return what the judge of identity needs. `share` is that of `Segment`."""
         shape, (first, last) = self.shape, self.shape.support
-        noise = self.level * share * shape.waves.shape[1] * (last - first)
+        noise = self.level * share * shape.channels.size * (last - first)
         error = (noise + float(np.square(shape.modes).sum())) / max(len(self), 1)
         return Profile(
             self.times / rate_hz,

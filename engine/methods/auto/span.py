@@ -8,21 +8,16 @@ import numpy as np
 
 from ...conditioning.whitening import WhitenedSignal
 from ...identity.same_unit import Profile
-from ...matching.search.blocks import (
-    Effort,
-    Segment,
-    SoughtUnit,
-    noise_levels,
-    search,
-    smoothed,
-)
-from ...matching.waveforms.interpolation import cut, place
-from ...model import Samples, Times
+from ...matching.search.blocks import Effort, SoughtUnit, search
+from ...matching.search.kernels.cutting import cut_channels, place_channels
+from ...matching.search.segment import Segment, noise_levels, smoothed
+from ...matching.waveforms.interpolation import cut
+from ...model import Indices, Samples, Times
 from ...trains.intervals import Rhythm
 from ...trains.patterns import fit_law
-from .averaging import first_shape, reaverage
-from .seeding import find_spikes
-from .source import Source, rows_at
+from .averaging import first_shape, live_channels, reaverage
+from .seeding import Spikes, find_spikes
+from .source import Source
 
 TEMPLATE_HALF_S = (0.005, 0.012)  # the shortest and the longest
 OFF_CENTRE_S = 0.0007  # a template whose energy peaks further from its middle is moved
@@ -30,6 +25,7 @@ LEAST_FIRINGS = 5  # of a source: fewer like waveforms may be like overlaps
 LEAST_SPARSE_FIRINGS = 3  # where under CROWDED_SHARE of the spikes have another within CROWDED_S
 CROWDED_S, CROWDED_SHARE = 0.04, 0.3
 MASKING = 0.3  # a sample counts 1 / (1 + this × `Segment.unknown`) in a mean
+PROBED_FIRINGS = 24  # that show whether a source reaches further channels
 MIN_TO_AVERAGE = 3
 MIN_TO_RESHAPE = 8  # firings, for a source that had a shape before this span
 FIRING_PENALTY = 1.0  # nats, because no model of the noise is exact
@@ -54,10 +50,11 @@ class Span:
         self.new_id = new_id
         self.mergers: list[tuple[int, int, float]] = []  # who went, the heir, and the lag
         self.owners: dict[int, int] = {}  # by source: the first source of the same unit
+        self.settled_edge = start  # beyond which its sources have firings that it cannot change
         self.least_firings = LEAST_FIRINGS
         self._rhythms: WeakKeyDictionary[Source, Rhythm] = WeakKeyDictionary()
         self.measure_noise()
-        spikes = self.spikes(segment.signal)[0]
+        spikes = self.spikes(segment.signal).places
         if (np.diff(spikes) < segment.samples(CROWDED_S)).sum() < CROWDED_SHARE * spikes.size:
             self.least_firings = LEAST_SPARSE_FIRINGS
 
@@ -70,7 +67,7 @@ class Span:
     def levels(self, times: Times) -> Samples:
         return np.asarray(np.interp(times, self._level_times, self._levels), np.float32)
 
-    def spikes(self, signal: Samples) -> tuple[Times, Samples]:
+    def spikes(self, signal: Samples) -> Spikes:
         """Return `find_spikes` of the segment's signal, or of what is left of it."""
         times = np.arange(signal.shape[1], dtype=float) + self.segment.origin
         return find_spikes(self.segment, signal, self.levels(times))
@@ -99,17 +96,35 @@ class Span:
     def profile(self, source: Source) -> Profile:
         return source.profile(self.segment.rate_hz, self.segment.share)
 
-    def waveforms(self, source: Source) -> Samples:
-        """Return its potentials as recorded, with all the others subtracted."""
+    def channels_of(self, *sources: Source) -> Indices:
+        """Return the channels on which any of them lies, or leaves something when it fires."""
+        every = np.arange(len(self.residual))
+        if self.segment.patches is None:
+            return every
+        used = np.zeros(every.size, bool)
+        for source in sources:
+            used[source.shape.channels] = True
+            times = source.times[:: 1 + len(source) // PROBED_FIRINGS] - self.segment.origin
+            if times.size >= MIN_TO_AVERAGE:
+                left = cut_channels(self.residual, every, times, 2 * self.segment.piece)
+                mean = left.mean(axis=0)
+                noise = np.square(left - mean).sum(axis=2).mean(axis=0) / (times.size - 1)
+                used |= live_channels(mean, noise, source.level, at_least_one=False)
+        return every[used]
+
+    def waveforms(self, source: Source, channels: Indices) -> Samples:
+        """Return its potentials on some channels as recorded, with all the others subtracted."""
         centres = source.times - self.segment.origin
-        left = cut(self.residual, centres, self.half)
+        left = cut_channels(self.residual, channels, centres, self.half)
         if self.segment.unknown is not None:  # where the signal is lost, the fit stands in for it
             left /= 1 + MASKING * np.abs(cut(self.segment.unknown[None], centres, self.half))
-        return left + source.potentials()
+        left += source.potentials(channels)
+        return left
 
     def paint(self, signal: Samples, source: Source, gain: float) -> None:
         if len(source):
-            place(signal, source.potentials(), source.times - self.segment.origin, gain)
+            channels, centres = source.shape.channels, source.times - self.segment.origin
+            place_channels(signal, channels, source.potentials(channels), centres, gain)
 
     def add(self, source: Source) -> None:
         self.sources[source.id] = source
@@ -118,28 +133,28 @@ class Span:
     def remove(self, source: Source) -> None:
         self.paint(self.residual, self.sources.pop(source.id), 1)
 
-    def seed(self, times: Times, waveforms: Samples, *, claim: bool = False) -> Source:
-        """Return a new source for aligned waveforms. Unless it claims them, it has no firing."""
+    def seed(self, times: Times, waveforms: Samples, channels: Indices) -> Source:
+        """Return a new source with no firing, for waveforms that are aligned at these times."""
         level = float(self.levels(times).mean())
         shape = first_shape(self.segment, waveforms, float(times.mean()), level)
-        source = Source(self.new_id(), shape, rows_at(times if claim else times[:0]), level)
-        return reaverage(self.segment, source, waveforms, level) if claim else source
+        return Source(self.new_id(), shape.among(channels, len(self.residual)), level=level)
 
-    def averaged(self, source: Source, waveforms: Samples) -> Source:
+    def averaged(self, source: Source, waveforms: Samples, channels: Indices) -> Source:
         if len(source) < (MIN_TO_RESHAPE if source.anchored else MIN_TO_AVERAGE):
             return source
-        return reaverage(self.segment, source, waveforms, self.level_of(source))
+        return reaverage(self.segment, source, waveforms, channels, self.level_of(source))
 
     def search(self, effort: Effort, start: int | None = None, stop: int | None = None) -> None:
         """Average every shape again, and then choose the firings anew."""
         if not self.sources:
             return
-        sources = [self._renewed(source) for source in self.sources.values()]
-        units = []
-        for source, before in zip(sources, self.sources.values(), strict=True):
+        rhythms = [*map(self.rhythm, self.sources.values())]
+        for source in list(self.sources.values()):
+            self._renew(source)
+        sources, units = list(self.sources.values()), []
+        for source, rhythm in zip(sources, rhythms, strict=True):
             owner = self.owners.get(source.id, source.id)
             trust = TRUST_BY_AGE[min(source.age, len(TRUST_BY_AGE) - 1)]
-            rhythm = self.rhythm(before)
             units.append(
                 SoughtUnit(
                     source.id, source.shape, source.rows, rhythm, trust, FIRING_PENALTY, owner
@@ -153,9 +168,18 @@ class Span:
         }
         self.measure_noise()
 
-    def _renewed(self, source: Source) -> Source:
-        source = self.averaged(source, self.waveforms(source)) if len(source) else source
-        power = smoothed(np.square(source.shape.waves).sum(axis=(0, 1)), 2 * self.segment.piece)
+    def _renew(self, source: Source) -> None:
+        """Average a source again, and bring the residual up to date for the next one.
+
+        Were all averaged from one residual, each would take up the same error, and where many
+        overlap that would grow with every round.
+        """
+        new = source
+        if len(source):
+            channels = self.channels_of(source)
+            new = self.averaged(source, self.waveforms(source, channels), channels)
+        power = smoothed(np.square(new.shape.waves).sum(axis=(0, 1)), 2 * self.segment.piece)
         off = int(power.argmax()) - self.half
         far = abs(off) > self.segment.slowed(OFF_CENTRE_S) and power.max() > 1.5 * power[self.half]
-        return source.later(off) if far and not source.anchored else source
+        self.paint(self.residual, source, 1)
+        self.add(new.later(off) if far and not new.anchored else new)

@@ -11,10 +11,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ...conditioning.whitening import WhitenedSignal
-from ...matching.search.blocks import Segment, noise_levels
-from ...matching.waveforms.interpolation import cut
+from ...matching.search.kernels.cutting import cut_channels
+from ...matching.search.segment import Segment, noise_levels
 from ...model import Floats, Indices, Samples, Times
-from .seeding import COMPARED_S, MAX_LAG_S, find_spikes
+from .seeding import COMPARED_S, MAX_LAG_S, find_spikes, patches_of
 
 READ_S = 10.0  # of signal at a time
 BIN_S, MOST_IN_BIN = 0.25, 15  # only the largest spikes of each bin are kept
@@ -57,17 +57,29 @@ def survey(signal: WhitenedSignal, start: int, stop: int) -> Survey:
 def _clear_spikes(signal: WhitenedSignal, start: int, stop: int) -> tuple[Times, Samples]:
     """Return the largest spikes' times, and their waveforms with room to align them."""
     values = signal.read(start, stop)
-    segment = Segment(values, start, signal.rate_hz, signal.share, slowness=signal.slowness)
+    segment = Segment(
+        values,
+        start,
+        signal.rate_hz,
+        signal.share,
+        slowness=signal.slowness,
+        patches=signal.patches,
+    )
     levels = noise_levels(segment, values, np.arange(start, stop, dtype=float))
-    times, levels = find_spikes(segment, values, levels)
+    times, levels, patches = find_spikes(segment, values, levels)
     half = max(segment.slowed(COMPARED_S), 6) + segment.slowed(MAX_LAG_S)
-    waves = cut(values, times, half)
-    power = np.square(waves).mean(axis=(1, 2))
+    channels, power = patches_of(segment), np.zeros(times.size)
+    lies = np.zeros((len(channels), len(values), 1), bool)
+    for patch, own in enumerate(channels):
+        lies[patch, own] = True
+        waves = cut_channels(values, own, times[patches == patch], half)
+        power[patches == patch] = np.square(waves).mean(axis=(1, 2))
     bins = times // segment.samples(BIN_S)
     order = np.lexsort((-power, bins))
     largest = np.sort(order[np.arange(order.size) - np.searchsorted(bins, bins) < MOST_IN_BIN])
     kept = largest[power[largest] > CLEAR_ENERGY * signal.share * levels[largest]]
-    return times[kept] + start, waves[kept]
+    waves = cut_channels(values, np.arange(len(values)), times[kept], half)
+    return times[kept] + start, waves * lies[patches[kept]]
 
 
 def _log_distances(waves: Samples, reach: int) -> Samples:
@@ -79,14 +91,15 @@ def _log_distances(waves: Samples, reach: int) -> Samples:
         low, high = max(first - FAR, 0), min(first + 2 * FAR, count)
         own = waves[first : first + FAR, :, reach:-reach].reshape(-1, channels * (2 * half + 1))
         lags = np.arange(-3 * reach, 3 * reach + 1) / 3
-        moved = cut(waves[low:high].reshape(-1, length), length // 2 + lags, half)
+        rows = waves[low:high].reshape(-1, length)
+        moved = cut_channels(rows, np.arange(len(rows)), length // 2 + lags, half)
         least = np.full((len(own), 3 * FAR), np.inf, np.float32)
         known = least[:, low - first + FAR : high - first + FAR]
         for others in moved.reshape(lags.size, high - low, -1):
             np.minimum(known, np.square(others).sum(axis=1) - 2 * own @ others.T, out=known)
         least = 1 + least / np.square(own).sum(axis=1, keepdims=True)
-        rows = np.arange(len(own))[:, None]
-        band[first : first + FAR] = least[rows, rows + np.arange(2 * FAR + 1)]
+        index = np.arange(len(own))[:, None]
+        band[first : first + FAR] = least[index, index + np.arange(2 * FAR + 1)]
     band[:, FAR] = np.inf
     return np.log(np.minimum(np.maximum(band, 0) + DISTANCE_RANGE[0], DISTANCE_RANGE[1]))
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...conditioning.whitening import WhitenedSignal
-from ...matching.search.blocks import Segment
+from ...matching.search.segment import Segment
 from ...model import Progress, Times
 from .constraints import Constraints
 from .learning import QUICK, finish, learn
@@ -118,6 +118,7 @@ def read_span(
         bans,
         signal.slowness,
         signal.unknown(low, high),
+        signal.patches,
     )
     return Span(segment, start, stop, template_half_s(signal), run.new_id)
 
@@ -131,6 +132,7 @@ def _open_span(signal: WhitenedSignal, constraints: Constraints, run: RunState, 
     low = max(start - context, 0) - margin
     high = min(stop + context, signal.samples) + margin
     span = read_span(signal, constraints, run, start, stop, low, high)
+    span.settled_edge = start if forward else stop
     newest, other = (first, first + 1) if forward else (first + 1, first)
     for source in run.recall(newest, other, low, high):
         span.add(source)

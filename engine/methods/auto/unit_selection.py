@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...conditioning.whitening import WhitenedSignal
 from ...identity.artefacts import artefact_of, mains_times_s
 from ...identity.membership import probabilities
 from ...identity.train_errors import train_quality
 from ...identity.unexplained import ARTEFACT_S
-from ...matching.search.kernels.sweep import LEFT_OVER, MARGIN_NATS
+from ...matching.search.kernels.trains import LEFT_OVER, MARGIN_NATS
 from ...matching.waveforms.distance import shape_distances
-from ...model import FindingKind, Firings, Recording, Samples, Times
+from ...model import FindingKind, Firings, Samples, Times
 from ...trains.intervals import fit_rhythm
 from .relations import locked_pairs
 from .revision import LOCKED_SHARE
@@ -48,13 +49,15 @@ class Selection:
     satellites_s: Times  # late or early parts of the units' potentials
 
 
-def select(recording: Recording, sources: list[Source], rate_hz: float) -> Selection:
+def select(signal: WhitenedSignal, sources: list[Source]) -> Selection:
+    rate_hz = signal.rate_hz
     all_s = np.sort(np.concatenate([[], *(source.times for source in sources)])) / rate_hz
     artefacts: dict[FindingKind, Times] = {}
     candidates = []
     for source in sources:
         times_s = source.times / rate_hz
         distinct = np.median(source.rows[:, MARGIN_NATS]) >= CLEAR_NATS
+        recording = signal.recording_under(source.shape.waves[0])
         if not source.given and distinct and (found := artefact_of(recording, times_s)):
             kind, delay_s = found
             artefacts[kind] = np.sort(np.append(artefacts.get(kind, []), times_s + delay_s))

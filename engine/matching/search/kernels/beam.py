@@ -10,15 +10,17 @@ from typing import NamedTuple
 import numpy as np
 
 from ....model import Floats, Indices, Samples
-from .compiled import add_scaled, copy, kernel
-from .correlation import STEPS
+from .compiled import kernel
+from .correlation import FORBIDDEN_OVERLAP, STEPS
+from .lanes import LANES, PLACE_BITS, load, store
+from .loops import NEVER, copy, padded, peak
 
-GRID_BITS = 12
+GRID_BITS = PLACE_BITS
 GRID_MASK = (1 << GRID_BITS) - 1
-MAX_MEMBERS = 9
-LEVELS = np.float32(2**18)  # a gain is rounded to this many, to share an integer with its place
+MAX_MEMBERS = 12
 PEAK_WIDTH = 2 * STEPS  # grid points on each side of the best time that the second best avoids
 ALIGNING_ROUNDS = 4
+SHORTLIST = (16, 4)  # children that are aligned: so many, and so many more for each that is kept
 
 
 class Beam(NamedTuple):
@@ -29,12 +31,24 @@ class Beam(NamedTuple):
     parents: Indices
     child: Indices
     gains: Samples
+    rows: Indices  # where the parent's members lie in `overlap`
+    listed: Indices  # the shortlist, a heap: a parent and a new member
+    worths: Floats  # and their scores before aligning, the lowest first
 
 
 def new_beam(width: int) -> Beam:
     members = np.zeros((width, MAX_MEMBERS), np.int32)
-    gains = np.zeros(GRID_MASK + 1, np.float32)
-    return Beam(members, np.zeros(width), members.copy(), members[0].copy(), gains)
+    room = SHORTLIST[0] + SHORTLIST[1] * width
+    return Beam(
+        members,
+        np.zeros(width),
+        members.copy(),
+        members[0].copy(),
+        padded(GRID_MASK + 1),
+        np.zeros(MAX_MEMBERS, np.int64),
+        np.zeros((room, 2), np.int32),
+        np.zeros(room),
+    )
 
 
 @kernel
@@ -81,16 +95,6 @@ def realign(gain: Samples, overlap: Samples, members: Indices, points: int) -> N
 
 
 @kernel
-def peak(values: Samples, scale: np.float32) -> int:
-    """Return the place of the greatest value. An integer maximum vectorises; argmax does not."""
-    best = np.int32(-(2**31))
-    for i in range(values.size):
-        level = np.int32(min(max(values[i] * scale, -LEVELS), LEVELS))
-        best = max(best, np.int32(np.int32(level << np.int32(GRID_BITS)) | np.int32(i)))
-    return int(best & GRID_MASK)
-
-
-@kernel
 def fingerprint(members: Indices) -> int:
     """Return a number that tells hypotheses apart, whatever the order of their members."""
     total = 0
@@ -122,11 +126,49 @@ def _offer(beam: Beam, count: int, width: int, child: Indices, worth: float) -> 
 
 
 @kernel
+def _shortlist(beam: Beam, room: int, parent: int, code: int, worth: float) -> None:
+    """Put a child on the shortlist, in the place of the lowest."""
+    place = 0
+    while 2 * place + 1 < room:
+        lower = 2 * place + 1
+        lower += lower + 1 < room and beam.worths[lower + 1] < beam.worths[lower]
+        if beam.worths[lower] >= worth:
+            break
+        beam.worths[place] = beam.worths[lower]
+        beam.listed[place, 0], beam.listed[place, 1] = beam.listed[lower, 0], beam.listed[lower, 1]
+        place = lower
+    beam.worths[place], beam.listed[place, 0], beam.listed[place, 1] = worth, parent, code
+
+
+@kernel
+def _gains_after(
+    gain: Samples, overlap: Samples, points: int, beam: Beam, parent: int, size: int, unit: int
+) -> None:
+    """Set `beam.gains` to what a unit would add to a parent at each grid point."""
+    units, lags, rows = overlap.shape[0], overlap.shape[2], beam.rows
+    for member in range(size):
+        code = beam.parents[parent, member]
+        rows[member] = ((code >> GRID_BITS) * units + unit) * lags + lags // 2 - (code & GRID_MASK)
+    for i in range(0, points, 4 * LANES):
+        at = unit * gain.shape[1] + i
+        a, b = load(gain, at), load(gain, at + LANES)
+        c, d = load(gain, at + 2 * LANES), load(gain, at + 3 * LANES)
+        for member in range(size):
+            at = rows[member] + i
+            a, b = a - load(overlap, at), b - load(overlap, at + LANES)
+            c, d = c - load(overlap, at + 2 * LANES), d - load(overlap, at + 3 * LANES)
+        store(beam.gains, i, a)
+        store(beam.gains, i + LANES, b)
+        store(beam.gains, i + 2 * LANES, c)
+        store(beam.gains, i + 3 * LANES, d)
+
+
+@kernel
 def grow(
     gain: Samples,
     overlap: Samples,
+    units: Indices,
     points: int,
-    energy: float,
     beam: Beam,
     parents: int,
     size: int,
@@ -134,31 +176,30 @@ def grow(
 ) -> int:
     """Replace the first `parents` hypotheses, of `size` members, by their `width` best children.
 
-    A child adds one of the two best times of any template, even at a loss, because potentials can
-    cancel. `energy` is the window's, which bounds every gain. Return the number of children.
+    A child adds one of the two best times of any of the `units`, even at a loss, because potentials
+    can cancel. The parents' scores must be set, and `gain` padded. Return the number of children.
     """
+    room, gains = SHORTLIST[0] + SHORTLIST[1] * width, beam.gains
+    for i in range(room):
+        beam.worths[i] = NEVER
     for i in range(parents):
         copy(beam.parents[i], beam.members[i])
-    scale = np.float32(LEVELS / (2 * energy + 1e-30))
-    gains, child = beam.gains[:points], beam.child[: size + 1]
-    count = 0
-    for i in range(parents):
-        parent = beam.parents[i, :size]
-        before = score(gain, overlap, parent)
-        slack = 0.5 * max(energy - before, 0.0) if size else 0.0  # the most that aligning may win
-        for unit in range(gain.shape[0]):
-            copy(gains, gain[unit])
-            for code in parent:
-                lag = overlap.shape[2] // 2 - (code & GRID_MASK)
-                add_scaled(gains, overlap[code >> GRID_BITS, unit, lag:], np.float32(-1))
+    for unit in units:
+        for parent in range(parents):
+            _gains_after(gain, overlap, points, beam, parent, size, unit)
             for _ in range(2):
-                at = peak(gains, scale)
-                if count == width and before + gains[at] + slack <= beam.scores[count - 1]:
+                at = peak(gains, points)
+                worth = beam.scores[parent] + gains[at]
+                if worth <= beam.worths[0] or gains[at] < -FORBIDDEN_OVERLAP / 2:
                     break
-                copy(child[:size], parent)
-                child[size] = unit << GRID_BITS | at
-                realign(gain, overlap, child, points)
-                count = _offer(beam, count, width, child, score(gain, overlap, child))
-                for near in range(max(at - PEAK_WIDTH, 0), min(at + PEAK_WIDTH + 1, points)):
-                    gains[near] = -1e20
+                _shortlist(beam, room, parent, unit << GRID_BITS | at, worth)
+                for near in range(max(at - PEAK_WIDTH, 0), at + PEAK_WIDTH + 1):
+                    gains[near] = NEVER
+    count, child = 0, beam.child[: size + 1]
+    for i in range(room - 1, -1, -1):
+        if beam.worths[i] > NEVER:
+            copy(child, beam.parents[beam.listed[i, 0]])
+            child[size] = beam.listed[i, 1]
+            realign(gain, overlap, child, points)
+            count = _offer(beam, count, width, child, score(gain, overlap, child))
     return count

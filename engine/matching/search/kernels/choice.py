@@ -1,25 +1,32 @@
 """Choosing the firings of one window: the beam proposes, and the likelihood decides."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from ....model import Floats, Indices, Samples
 from ...waveforms.interpolation import REACH
-from .beam import GRID_BITS, GRID_MASK, MAX_MEMBERS, Beam, fingerprint, grow, peak, realign
-from .compiled import copy, dot, kernel
-from .correlation import MARGIN, STEPS, correlate
-from .likelihood import SHIFT_SD, Bank, Fit, negative_log_likelihood
+from .bank import SHIFT_SD, Bank
+from .beam import GRID_BITS, GRID_MASK, MAX_MEMBERS, Beam, fingerprint, grow, realign, score
+from .compiled import inlined, kernel
+from .correlation import FORBIDDEN_OVERLAP, MARGIN, STEPS, correlate, new_scratch
+from .lanes import LANES, each, greater, load, store
+from .likelihood import Fit, negative_log_likelihood
+from .loops import copy, padded, peak, sum_of
 
 POOL = 512  # hypotheses evaluated in one window, at most
 FORBIDDEN = 1e4  # a prior cost that nothing can pay
 DOUBLET_COST = 6.0  # of one unit twice in a window, in nats
 VARIATION = 0.02  # the beam takes the variance as noise + this × local power
+MOST_CANCELLED = 4.0  # a template with more than this × the window's energy is not in it
+HOPELESS_NATS, HOPELESS_SHARE = 25.0, 0.06  # see `_bar`
 CLOSE_CALL = 12.0  # nats behind the best, within which a hypothesis is worth aligning better
 REPAIRS = 4
 MOST_EVALUATED = 16  # hypotheses of each generation of the beam
-# The entries of `Choice.state`: hypotheses in the pool, the best one, and the window's size.
-COUNT, BEST, POINTS, SAMPLES = range(4)
+# The entries of `Choice.state`: hypotheses in the pool, the best one, the window's size, the
+# number of units that may be in it, and the last hypothesis that was repaired.
+COUNT, BEST, POINTS, SAMPLES, LIVE, REPAIRED = range(6)
 
 
 class Choice(NamedTuple):
@@ -27,7 +34,9 @@ class Choice(NamedTuple):
 
     prior: Samples  # (unit, grid point): the cost of a firing, in nats
     gain: Samples
-    second: Samples  # gains against what the best hypothesis leaves
+    live: Indices  # the units that may be in the window
+    second: Samples  # scratch space by grid point
+    by_channel: Samples  # a flat wave as (channel, sample)
     scratch: Samples
     members: Indices
     sizes: Indices
@@ -37,44 +46,47 @@ class Choice(NamedTuple):
     trial: Indices
 
 
-def new_choice(units: int, samples: int) -> Choice:
-    prior = np.zeros((units, samples * STEPS), np.float32)
+def new_choice(units: int, channels: int, samples: int, length: int) -> Choice:
+    """`samples` is the longest window, and `length` a template's."""
+    points = samples * STEPS + 4 * LANES
     return Choice(
-        prior,
-        prior.copy(),
-        prior.copy(),
-        np.zeros((2, samples + MARGIN), np.float32),
+        padded(units, points),
+        padded(units, points),
+        np.zeros(units, np.int64),
+        padded(points),
+        padded(channels, samples + length + MARGIN),
+        new_scratch(samples),
         np.zeros((POOL, MAX_MEMBERS), np.int32),
         np.zeros(POOL, np.int64),
         np.zeros(POOL, np.int64),
         np.zeros(POOL),
-        np.zeros(4, np.int64),
+        np.zeros(6, np.int64),
         np.zeros(MAX_MEMBERS, np.int32),
     )
 
 
 @kernel
-def evaluate(bank: Bank, fit: Fit, choice: Choice, members: Indices) -> None:
+def evaluate(bank: Bank, fit: Fit, choice: Choice, proposal: Indices) -> None:
     """Add a hypothesis to the pool. If its fit wants other times, add it with those too."""
-    state = choice.state
+    state, members = choice.state, choice.trial[: proposal.size]
+    copy(members, proposal)
     for _ in range(3):
         index, mark = state[COUNT], fingerprint(members)
         for known in choice.prints[:index]:
             if known == mark:
                 return
-        if index == POOL:
-            return
         cost = 0.0
         for i in range(members.size):
             unit, at = members[i] >> GRID_BITS, members[i] & GRID_MASK
-            cost += choice.prior[unit, at - REACH * STEPS]
+            cost += choice.prior[unit, at]
             for other in members[:i]:
                 if bank.owner[other >> GRID_BITS] == bank.owner[unit]:
                     lag = bank.overlap.shape[2] // 2 + at - (other & GRID_MASK)
-                    cost += FORBIDDEN if bank.overlap[unit, unit, lag] > 1e11 else DOUBLET_COST
-        if cost >= FORBIDDEN / 2:
+                    too_soon = bank.overlap[unit, unit, lag] > FORBIDDEN_OVERLAP / 2
+                    cost += FORBIDDEN if too_soon else DOUBLET_COST
+        if cost >= FORBIDDEN / 2 or index == POOL:
             return
-        cost += negative_log_likelihood(bank, fit, members, state[SAMPLES])
+        cost += negative_log_likelihood(bank, fit, members, state[SAMPLES], False)
         copy(choice.members[index, : members.size], members)
         choice.sizes[index], choice.prints[index], choice.costs[index] = members.size, mark, cost
         state[COUNT] += 1
@@ -84,55 +96,101 @@ def evaluate(bank: Bank, fit: Fit, choice: Choice, members: Indices) -> None:
             return
         row = 0
         for i in range(members.size):
-            at = (members[i] & GRID_MASK) - REACH * STEPS
-            shift = fit.mix[row] * SHIFT_SD * STEPS
+            at, shift = members[i] & GRID_MASK, fit.mix[row] * SHIFT_SD * STEPS
             if abs(shift) > 0.8:
                 members[i] += min(max(at + round(shift), 0), state[POINTS] - 1) - at
             row += bank.modes[members[i] >> GRID_BITS]
 
 
-@kernel
-def _evaluate_proposal(bank: Bank, fit: Fit, choice: Choice, members: Indices) -> None:
-    """Evaluate members as the beam counts them, from the first grid point that may be chosen."""
-    for i in range(members.size):
-        choice.trial[i] = members[i] + REACH * STEPS
-    evaluate(bank, fit, choice, choice.trial[: members.size])
+@inlined
+def best_of(choice: Choice) -> Indices:
+    return choice.members[choice.state[BEST], : choice.sizes[choice.state[BEST]]]
 
 
 @kernel
-def _set_gains(bank: Bank, fit: Fit, choice: Choice) -> float:
-    """Fill `gain`, with each prior cost scaled to the variance there. Return the energy."""
-    points, length = choice.state[POINTS], choice.state[SAMPLES]
-    correlate(fit.signal, bank.waves, bank.support, points // STEPS, choice.gain, choice.scratch)
-    centre, reach = REACH + bank.waves.shape[2] // 2, fit.piece
-    scale, channels = choice.second[0], fit.signal.shape[0]
-    for i in range(points // STEPS):
-        power = 0.0
-        for channel in range(channels):
-            part = fit.signal[channel, centre + i - reach : centre + i + reach]
-            power += dot(part, part) / (2 * reach * channels)
-        for step in range(STEPS):
-            scale[i * STEPS + step] = 2 * (fit.noise[centre + i] + VARIATION * power)
-    for unit in range(bank.energy.size):
-        gain, prior, own = choice.gain[unit], choice.prior[unit], bank.energy[unit]
-        for i in range(points):
-            gain[i] -= own + scale[i] * prior[i]
-    energy = 0.0
+def _correlate(bank: Bank, choice: Choice, unit: int, out: Samples) -> None:
+    count, signal = choice.state[POINTS] // STEPS, choice.by_channel
+    correlate(signal, 0, bank.waves[unit], bank.support[unit], count, out, choice.scratch)
+
+
+@kernel
+def set_gains(bank: Bank, fit: Fit, choice: Choice) -> float:
+    """Fill `live` and `gain`, with each prior cost scaled to the variance there.
+
+    Return the greatest variance of the noise.
+    """
+    points, length, channels = choice.state[POINTS], choice.state[SAMPLES], fit.channels
     for channel in range(channels):
-        energy += dot(fit.signal[channel, :length], fit.signal[channel])
-    return energy
+        for i in range(length):
+            choice.by_channel[channel, i] = fit.signal[i * channels + channel]
+    for i in range(0, length * channels, LANES):
+        store(fit.power, i, load(fit.signal, i) * load(fit.signal, i))
+    energy, scale, loudest = sum_of(fit.power, 0, length * channels), choice.second, 0.0
+    reach = fit.piece * channels
+    for i in range(0, points, LANES):
+        centre = (REACH + bank.waves.shape[2] // 2 + i // STEPS) * channels
+        power = sum_of(fit.power, centre - reach, centre + reach) / (2 * reach)
+        noise = sum_of(fit.noise, centre, centre + channels) / channels
+        loudest = max(loudest, noise)
+        store(scale, i, each(2 * (noise + VARIATION * power)))
+    live = 0
+    for unit in range(bank.energy.size):
+        if bank.energy[unit] < MOST_CANCELLED * energy:
+            choice.live[live], live = unit, live + 1
+        _correlate(bank, choice, unit, choice.gain[unit])
+        row, own = unit * choice.gain.shape[1], each(bank.energy[unit])
+        for i in range(0, points, LANES):
+            cost = own + load(scale, i) * load(choice.prior, row + i)
+            store(choice.gain, row + i, load(choice.gain, row + i) - cost)
+    choice.state[LIVE], choice.state[REPAIRED] = live, -1
+    return loudest
 
 
 @kernel
-def _search(bank: Bank, fit: Fit, choice: Choice, beam: Beam, energy: float) -> None:
+def _bar(bank: Bank, choice: Choice, noise: float) -> float:
+    """Return the score below which a proposal is not worth its likelihood.
+
+    It lies further behind the best than the noise and the units' variation could make up for.
+    """
+    bar = score(choice.gain, bank.overlap, best_of(choice)) - 2 * HOPELESS_NATS * noise
+    for code in best_of(choice):
+        bar -= HOPELESS_SHARE * bank.energy[code >> GRID_BITS]
+    return float(bar)
+
+
+@kernel
+def _breed(
+    bank: Bank,
+    fit: Fit,
+    choice: Choice,
+    beam: Beam,
+    noise: float,
+    parents: int,
+    size: int,
+    width: int,
+    most: int,
+    least: int,
+) -> int:
+    """Grow the beam, and evaluate from `least` to `most` of the children. Return their number."""
+    live, points = choice.live[: choice.state[LIVE]], choice.state[POINTS]
+    count = grow(choice.gain, bank.overlap, live, points, beam, parents, size, width)
+    for i in range(min(count, most)):
+        if i >= least and beam.scores[i] < _bar(bank, choice, noise):
+            break
+        evaluate(bank, fit, choice, beam.members[i, : size + 1])
+    return count
+
+
+@kernel
+def _search(bank: Bank, fit: Fit, choice: Choice, beam: Beam, width: int, noise: float) -> None:
     """Grow the beam while that pays, and evaluate the best of each generation."""
-    width, parents, best, failures = beam.scores.size, beam.scores[:1].size, 0.0, 0
+    parents, best, failures, most = 1, 0.0, 0, min(1 + width // 2, MOST_EVALUATED)
+    beam.scores[0] = 0
     for size in range(MAX_MEMBERS):
-        points = choice.state[POINTS]
-        parents = grow(choice.gain, bank.overlap, points, energy, beam, parents, size, width)
         before = choice.state[BEST]
-        for i in range(min(parents, 1 + width // 2, MOST_EVALUATED)):
-            _evaluate_proposal(bank, fit, choice, beam.members[i, : size + 1])
+        parents = _breed(bank, fit, choice, beam, noise, parents, size, width, most, 0)
+        if not parents:
+            return
         if beam.scores[0] <= best and choice.state[BEST] == before:
             failures += 1
             if failures == 2 or width < 6 or size == 0:
@@ -142,62 +200,70 @@ def _search(bank: Bank, fit: Fit, choice: Choice, beam: Beam, energy: float) -> 
 
 @kernel
 def _try_without(
-    bank: Bank, fit: Fit, choice: Choice, beam: Beam, energy: float, best: int, which: int
+    bank: Bank,
+    fit: Fit,
+    choice: Choice,
+    beam: Beam,
+    width: int,
+    noise: float,
+    best: int,
+    which: int,
 ) -> None:
     """Evaluate the hypothesis without one member, and with others in its place."""
-    size, points = choice.sizes[best] - 1, choice.state[POINTS]
+    size = choice.sizes[best] - 1
     rest = beam.members[0, :size]
     for i in range(size):
-        rest[i] = choice.members[best, i + (i >= which)] - REACH * STEPS
+        rest[i] = choice.members[best, i + (i >= which)]
     if size:
-        realign(choice.gain, bank.overlap, rest, points)
-    _evaluate_proposal(bank, fit, choice, rest)
-    width = min(beam.scores.size, 4)
-    parents = min(width, 1)  # not a literal, for which numba would compile `grow` again
-    for i in range(grow(choice.gain, bank.overlap, points, energy, beam, parents, size, width)):
-        _evaluate_proposal(bank, fit, choice, beam.members[i, : size + 1])
+        realign(choice.gain, bank.overlap, rest, choice.state[POINTS])
+    evaluate(bank, fit, choice, rest)
+    beam.scores[0] = score(choice.gain, bank.overlap, rest)
+    _breed(bank, fit, choice, beam, noise, 1, size, min(width, 4), 4, 2)
 
 
 @kernel
-def _try_with_more(bank: Bank, fit: Fit, choice: Choice, best: int) -> None:
+def _try_with_more(bank: Bank, fit: Fit, choice: Choice, beam: Beam, best: int) -> None:
     """Evaluate the hypothesis with the template that best matches what its fit leaves."""
     size, points, length = choice.sizes[best], choice.state[POINTS], choice.state[SAMPLES]
     if size == 0 or size == MAX_MEMBERS:
         return
-    negative_log_likelihood(bank, fit, choice.members[best, :size], length)
-    correlate(fit.left, bank.waves, bank.support, points // STEPS, choice.second, choice.scratch)
-    top, top_code, next_, next_code = 0.0, -1, 0.0, -1
-    for unit in range(bank.energy.size):
-        gains, prior = choice.second[unit, :points], choice.prior[unit]
-        share = np.float32(0.125 / bank.energy[unit])  # to nats, at the gain that fits best
-        for i in range(points):
-            gains[i] = share * gains[i] * abs(gains[i]) - np.float32(0.5) * prior[i]
-        at = peak(gains, np.float32(64))
-        code = unit << GRID_BITS | at + REACH * STEPS
+    negative_log_likelihood(bank, fit, choice.members[best, :size], length, True)
+    for channel in range(fit.channels):
+        for i in range(length):
+            place = i * fit.channels + channel
+            choice.by_channel[channel, i] = fit.left[place] * math.sqrt(fit.weight[place])
+    top, top_code, next_, next_code, gains = 0.0, -1, 0.0, -1, choice.second
+    for unit in choice.live[: choice.state[LIVE]]:
+        _correlate(bank, choice, unit, gains)
+        share = each(0.125 / bank.energy[unit])  # to nats, at the gain that fits best
+        for i in range(0, points, LANES):
+            match = greater(load(gains, i), each(0))
+            prior = load(choice.prior, unit * choice.prior.shape[1] + i)
+            store(gains, i, share * match * match - each(0.5) * prior)
+        at = peak(gains, points)
         if gains[at] > top:
-            top, top_code, next_, next_code = gains[at], code, top, top_code
+            top, top_code, next_, next_code = gains[at], unit << GRID_BITS | at, top, top_code
         elif gains[at] > next_:
-            next_, next_code = gains[at], code
+            next_, next_code = gains[at], unit << GRID_BITS | at
     for code in (top_code, next_code):
         if code >= 0:
-            copy(choice.trial, choice.members[best])
-            choice.trial[size] = code
-            evaluate(bank, fit, choice, choice.trial[: size + 1])
+            copy(beam.child, choice.members[best])
+            beam.child[size] = code
+            evaluate(bank, fit, choice, beam.child[: size + 1])
 
 
 @kernel
-def choose(bank: Bank, fit: Fit, choice: Choice, beam: Beam) -> int:
-    """Add to the pool until nothing better turns up, and return the index of the best."""
-    energy = _set_gains(bank, fit, choice)
-    _search(bank, fit, choice, beam, energy)
+def choose(bank: Bank, fit: Fit, choice: Choice, beam: Beam, width: int, noise: float) -> None:
+    """Add to the pool until nothing better turns up. `noise` is what `set_gains` returned."""
+    _search(bank, fit, choice, beam, width, noise)
     for _ in range(REPAIRS):
         best = choice.state[BEST]
-        for which in range(choice.sizes[best]):
-            _try_without(bank, fit, choice, beam, energy, best, which)
-        _try_with_more(bank, fit, choice, best)
-        if choice.state[BEST] == best:
+        if best == choice.state[REPAIRED]:
             break
-    return int(choice.state[BEST])
+        for which in range(choice.sizes[best]):
+            _try_without(bank, fit, choice, beam, width, noise, best, which)
+        _try_with_more(bank, fit, choice, beam, best)
+        choice.state[REPAIRED] = best
 
 
 @kernel

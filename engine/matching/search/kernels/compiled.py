@@ -1,4 +1,4 @@
-"""How every kernel is compiled and cached, and the loops that several of them share."""
+"""How every kernel is compiled and cached."""
 
 import hashlib
 import sys
@@ -10,9 +10,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numpy.typing import NDArray
-
-from ....model import Samples
+from numba.core.types.misc import unliteral
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -23,8 +21,10 @@ def kernel(function: Function) -> Function:
     """Compile a function that allocates nothing: its caller brings the scratch arrays.
 
     Without reference counts a slice costs nothing, and threads do not contend for shared arrays.
+    A private kernel gets no entry from Python, which would take longer to compile than its body.
     """
     options = {"nogil": True, "fastmath": True, "error_model": "numpy"}
+    options["no_cpython_wrapper"] = function.__name__.startswith("_")
     first_of_its_file = function.__module__ not in _digests
     if first_of_its_file:
         _digests[function.__module__] = _digest_of(function.__globals__)
@@ -32,11 +32,18 @@ def kernel(function: Function) -> Function:
     # another file. It names the cache after the function, so the name gets the source's digest.
     function.__qualname__ += f"_{_digests[function.__module__]}"
     compiled = numba.njit(_nrt=False, no_cfunc_wrapper=True, **options)(function)
+    typed = compiled.get_call_template  # or it is compiled again for each constant that it is given
+    compiled.get_call_template = lambda kinds, named: typed([*map(unliteral, kinds)], named)
     with suppress(RuntimeError):  # with no folder to write to, each run compiles
         compiled.enable_caching()
         if first_of_its_file:
             _remove_outdated(Path(compiled.stats.cache_path), function.__module__)
     return cast(Function, compiled)
+
+
+def inlined(function: Function) -> Function:
+    """Make a function part of each kernel that calls it, so that it may return a slice."""
+    return cast(Function, numba.njit(inline="always")(function))
 
 
 def is_ready(function: Any) -> bool:
@@ -74,29 +81,3 @@ def _remove_outdated(cache: Path, module: str) -> None:
         for path in cache.glob(f"{module.rpartition('.')[2]}.*.nb[ic]"):
             if _digests[module] not in path.name:
                 path.unlink(missing_ok=True)
-
-
-@kernel
-def dot(a: Samples, b: Samples) -> float:
-    total = np.float32(0)
-    for i in range(a.size):
-        total += a[i] * b[i]
-    return total  # type: ignore[return-value]  # numba widens it only where it must
-
-
-@kernel
-def add_scaled(target: Samples, source: Samples, gain: np.float32) -> None:
-    for i in range(target.size):
-        target[i] += gain * source[i]
-
-
-@kernel
-def fill(target: Samples, value: np.float32) -> None:
-    for i in range(target.size):
-        target[i] = value
-
-
-@kernel
-def copy(target: NDArray[Any], source: NDArray[Any]) -> None:
-    for i in range(target.size):
-        target[i] = source[i]

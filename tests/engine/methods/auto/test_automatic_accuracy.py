@@ -14,8 +14,8 @@ from known_trains import (
     unit_of,
 )
 
-from muapt.engine.matching.search import blocks as search
 from muapt.engine.methods import decompose
+from muapt.engine.model import cores
 from muapt.engine.simulation import Scenario, simulate
 
 SHAPES = [
@@ -42,9 +42,9 @@ def test_simulated_units_are_found_at_any_rate(rate_hz, channels, units):
 
 def test_every_run_gives_the_same_result_on_any_number_of_cores(simulation, monkeypatch):
     first = decompose(simulation.recording)
-    assert first.units and decompose(simulation.recording) == first
+    assert first.units
     for workers in (1, 3):
-        monkeypatch.setattr(search, "WORKERS", workers)
+        monkeypatch.setattr(cores, "cores", lambda workers=workers: workers)
         assert decompose(simulation.recording) == first
 
 
@@ -82,6 +82,29 @@ def test_a_gap_of_missing_samples_costs_only_its_own_firings(simulation):
 def test_a_channel_that_is_a_copy_or_dead_does_no_harm(simulation, gain):
     values = simulation.recording.read_emg()
     assert_finds(decompose(recording_of(*values, gain * values[0])), simulation.trains.values())
+
+
+def test_a_channel_of_loud_noise_does_no_harm(simulation):
+    values = simulation.recording.read_emg()
+    loud = np.random.default_rng(0).normal(0, 2, values.shape[1])
+    assert_finds(decompose(recording_of(*values, loud)), simulation.trains.values())
+
+
+def test_an_array_may_hold_more_units_than_one_channel_could():
+    random, channels = np.random.default_rng(0), 56
+    values = np.zeros((channels + 2, 3 * RATE_HZ))
+    trains = [regular(unit, random.uniform(9, 14), 0, 3) for unit in range(channels)]
+    for unit, train in enumerate(trains):
+        for offset, gain in enumerate((0.5, 1, 0.4)):
+            shape = potential(random.uniform(900, 2200), random.uniform(0, 6), 0.4 * gain)
+            values[unit + offset] += drawn(3, (shape, train), seed=3 * unit + offset).read_emg()[0]
+    assert_finds(decompose(recording_of(*values)), trains)
+
+
+def test_a_unit_that_is_faint_on_each_channel_of_an_array_is_found_on_all():
+    train, shapes = regular(1, 12, 0, 4), [potential(1200, phase, 0.03) for phase in range(24)]
+    values = [drawn(4, (shape, train), seed=i).read_emg()[0] for i, shape in enumerate(shapes)]
+    assert_finds(decompose(recording_of(*values)), [train])
 
 
 def test_a_unit_recruited_late_is_found_from_its_first_firing():
