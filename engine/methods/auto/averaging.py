@@ -14,6 +14,7 @@ from .source import Source
 KNOT_S = 1.25
 FIRINGS_PER_TERM = 12  # for each term of the polynomial by which a shape drifts
 MAX_TERMS = 3
+FIRINGS_PER_MODE = 8  # with fewer, the modes would only repeat each firing's own errors
 NEGLIGIBLE = 0.03  # of the noise's variance: a tail with less power is cut off
 MAX_VARIATION = 0.03  # of the energy, in one mode: more is taken for another unit
 MIN_MISFIT = 0.001  # of the local power
@@ -158,7 +159,7 @@ def _modes(deviation: Samples, wave: Samples, first: int, last: int, level: floa
     values, vectors = np.linalg.eigh(scores.T @ scores / count)
     values, vectors = values[::-1][: MAX_MODES - 1], (basis @ vectors)[:, ::-1]
     excess = values - 1.2 * level * (1 + (own.size / count) ** 0.5) ** 2
-    kept = max(np.count_nonzero(excess > 0), 0)
+    kept = min(np.count_nonzero(excess > 0), count // FIRINGS_PER_MODE)
     if not kept:
         return np.asarray(0.03 * wave[None, :, first:last], np.float32)
     sizes = np.sqrt(np.minimum(excess[:kept], MAX_VARIATION * float(own @ own)))

@@ -2,8 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
 
 from ...matching.search.blocks import Effort
+from ...matching.search.segment import smoothed
 from .discovery import discover
 from .revision import merge, prune, split, unlock
 from .span import Span
@@ -14,7 +18,27 @@ THOROUGH = Effort(beam=6, settled_nats=35.0, wide_beam=96)
 USUAL_SOURCES = 28  # with more, most are fragments, on which a wide beam is wasted
 FINISHING_ROUNDS = 3
 MOST_ROUNDS = 8
+LEAST_GAIN, LEAST_FALL = 0.02, 0.01  # in the two figures of `_Standing`, for one more round
 PROOF_NATS = 20.0  # of regular timing, after which a source is remembered through its silences
+
+
+class _Standing(NamedTuple):
+    """How well a span's sources do. Among scraps of units, revising alone would never end."""
+
+    left: float  # the mean log power of the residual
+    rhythm_nats: float
+
+    @classmethod
+    def of(cls, span: Span) -> "_Standing":
+        units = {span.owners.get(id_, id_): source for id_, source in span.sources.items()}
+        nats = [span.rhythm(source).evidence for source in units.values()]
+        power = smoothed(np.einsum("cs,cs->s", span.residual, span.residual), span.segment.piece)
+        left = np.log(power / len(span.residual) + span.segment.share).mean()
+        return cls(float(left), sum(each for each in nats if each > PROOF_NATS / 2))
+
+    def beats(self, other: "_Standing") -> bool:
+        steadier = self.rhythm_nats > other.rhythm_nats * (1 + LEAST_GAIN) + PROOF_NATS / 2
+        return steadier or self.left < other.left - LEAST_FALL
 
 
 def learn(span: Span, start: int, stop: int, report: Callable[[float], None]) -> None:
@@ -23,14 +47,16 @@ def learn(span: Span, start: int, stop: int, report: Callable[[float], None]) ->
         discover(span)
     span.search(FIRST, start, stop)
     revise(span)
+    before = None
     for round_ in range(MOST_ROUNDS):
         report((round_ + 1) / (MOST_ROUNDS + 1))
         known = set(span.sources)
         discover(span)
         span.search(QUICK, *((start, stop) if round_ == 0 else (span.start, span.stop)))
-        changes = revise(span)
-        if not changes and span.sources.keys() <= known:
+        changes, now = revise(span), _Standing.of(span)
+        if (not changes and span.sources.keys() <= known) or (before and not now.beats(before)):
             break
+        before = now
 
 
 def revise(span: Span) -> int:

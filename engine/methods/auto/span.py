@@ -73,7 +73,7 @@ class Span:
         return find_spikes(self.segment, signal, self.levels(times))
 
     def level_of(self, source: Source) -> float:
-        return float(self.levels(source.times).mean() if len(source) else self._levels.mean())
+        return float(np.median(self.levels(source.times) if len(source) else self._levels))
 
     def strength(self, source: Source) -> float:
         """Return the norm of its potential, in standard deviations of the noise."""
