@@ -19,13 +19,14 @@ from .accuracy import (
     whole_trains,
 )
 from .crashes import random_kills
-from .speed import displays, key_latency, long_history
+from .speed import decomposition, displays, key_latency, long_history
 from .support.output import hardware
 
 # Each module has `add_arguments(parser)` and `run(arguments)`. The first is the default.
 BENCHMARKS = {
     "automatic": automatic,
     "identity": identity,
+    "speed": decomposition,
     "methods": method_comparison,
     "guided": guided_scan,
     "review": review,

@@ -2,12 +2,12 @@
 
 import argparse
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import fmean
 
-from muapt.engine import Session
+from muapt.engine import Decomposition, Session
 from muapt.engine.analysis.accuracy.estimate import whole_quality
 
 from ..support.output import note, table
@@ -72,14 +72,20 @@ def warm_up(method: str | None = None) -> None:
 
 
 def decompose(record: Record, method: str | None = None) -> RecordResult:
+    usage, found = run_command(record.header, method)
+    score = RecordScore(record.reference, found.firings)
+    return RecordResult(record, score, usage, whole_quality(found).accuracy)
+
+
+def run_command(
+    header: Path, method: str | None = None, variables: Mapping[str, str] | None = None
+) -> tuple[Usage, Decomposition]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "run.muapt")
         options = ["--session", path, *(("--method", method) if method else ())]
-        usage = run_python(*MUAPT, "decompose", record.header, *options)
+        usage = run_python(*MUAPT, "decompose", header, *options, variables=variables)
         with Session.open(path, read_only=True) as session:
-            found = session.decomposition
-    score = RecordScore(record.reference, found.firings)
-    return RecordResult(record, score, usage, whole_quality(found).accuracy)
+            return usage, session.decomposition
 
 
 _HEADS = (

@@ -29,10 +29,15 @@ REQUIRED: dict[str, float | None] = {
     **dict.fromkeys(("rat", "forearm", "tremor"), 0.97),
     "rest": 0.90,
     "n2001": 0.88,
+    "array": 0.96,
+    "strong": 0.85,
 }
 REQUIRED_N2001_FIRINGS = 12_500  # since finding little is an easy way to agree
 SHAPES = "rat", "forearm"
-SCENARIOS = *simulated_sets.SCENARIOS, "breaths", "ballistic", "jolts", "grip", "tremor", "rest"
+SCENARIOS = (
+    *simulated_sets.SCENARIOS,
+    *("breaths", "ballistic", "jolts", "grip", "tremor", "rest", "array", "strong"),
+)
 SIMULATED = simulated_sets.SCENARIOS | simulated_sets.CONDITIONS
 HEADS = (
     *("Set", "Records", "Accuracy", "Worst", "Required", "Extra units", "Artefacts"),

@@ -16,7 +16,7 @@ from muapt.engine.readers.annotations.annotation import Annotation
 from muapt.engine.readers.annotations.formats import read_annotation
 from muapt.engine.simulation.mishaps import ARTEFACTS
 
-from . import simulated_sets
+from . import resized_array, simulated_sets
 from .output import note
 from .processes import run_python
 
@@ -118,6 +118,18 @@ def generated(name: str, seed: int, duration_s: float | None, *, own: bool) -> R
     return Record(name, truth)
 
 
+def array(channels: int, seed: int, duration_s: float | None) -> Record:
+    """Return the shared generator's array with so many channels, and units in proportion."""
+    length = [f"{duration_s:g}"] if duration_s else []
+    program = "-m", resized_array.__name__, GENERATOR
+    truth = _cached(
+        [GENERATOR, Path(resized_array.__file__)],
+        "-".join([f"array{channels}", str(seed), *length]),
+        lambda folder: run_python(*program, channels, seed, folder, *length),
+    )
+    return Record("array", truth)
+
+
 def disturbed(condition: str, seed: int, real: Record) -> Record:
     """Return a real record, put through one of a laboratory's mishaps."""
     words = DISTURBER, condition, seed, real.header, real.reference_path
@@ -140,6 +152,8 @@ def hybrid(name: str, seed: int, duration_s: float | None) -> Record:
 
 def _cached(code: list[Path], name: str, make: Callable[[Path], object]) -> Path:
     """Return the truth of a record that is made once for this code, by a child, to save memory."""
+    if missing := [path for path in code if not path.exists()]:
+        raise MuaptError(f"The record {name} needs {missing[0]}. Leave its set out of --sets.")
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in code)).hexdigest()
     folder = CACHE / digest[:10] / name
     if not folder.exists():
