@@ -23,7 +23,7 @@ UNITS: list[Binding[Controller]] = [
     Binding("merge", ("M",), trains.merge, "Merge another unit into it, with a preview"),
     Binding("split", ("S",), trains.split, "Split it by shape, at the cursor, or as marked"),
     Binding("swap", ("&",), trains.swap, "Swap it with another from the cursor on, or as marked"),
-    Binding("recover", ("$",), trains.recover, "Follow it into its silence at the cursor"),
+    Binding("recover", (")",), trains.recover, "Follow it into its silence at the cursor"),
     Binding(
         "delete_unit", ("X",), trains.delete, "Delete it, or its marked firings, with a preview"
     ),

@@ -174,4 +174,4 @@ class DeleteScreen(_PreviewScreen):
 
 class RecoverScreen(_PreviewScreen):
     HEADING = "follow"
-    KEYS = _keys("recover", "$", "Give the unit the firings that were found")
+    KEYS = _keys("recover", ")", "Give the unit the firings that were found")

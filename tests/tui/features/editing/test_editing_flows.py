@@ -140,14 +140,14 @@ async def test_a_unit_is_followed_into_its_silence(session, operate):
     lost = start.firings.between(session.place.time_s - 0.5, session.place.time_s + 1).of_unit(1)
     session.commit("lose", start, replace(start, firings=start.firings.minus(lost)))
     async with operate(session) as operator:
-        await operator.press("1", "$", "enter")
+        await operator.press("1", ")", "enter")
     assert session.decomposition.train(1) == pytest.approx(start.train(1), abs=2e-4)
 
 
 async def test_with_no_unit_every_edit_is_refused_in_words(session, operate):
     async with operate(session, (80, 24)) as operator:
         await operator.press(*"1XX2XX3XX")
-        for key in "xicm,.eMSXRNY&$":
+        for key in "xicm,.eMSXRNY&)":
             await operator.press(key)
             assert operator.state.refused, key
 
