@@ -8,7 +8,7 @@ from ..analysis.accuracy.estimate import estimate
 from ..model import Decomposition
 from .doubt import Doubt, Remedy
 
-BASE, PER_LOG_ODDS, PER_MARGIN = 0.41, 0.13, -1.0  # `python -m benchmarks chances` fits them
+BASE, PER_LOG_ODDS, PER_MARGIN = 0.5, 0.06, -0.96  # `python -m benchmarks chances` fits them
 SUREST = 0.99  # of a severity, as a probability
 MOST_MARGIN_NATS = 50.0  # a wider one says no more
 STOP_CHANCE = 0.2  # of an error, below which the remedy is nearly always to keep the place

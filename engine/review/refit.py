@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from ..conditioning.noise import robust_sd
 from ..editing.following import template_gains
 from ..matching.guided.candidates import SHORTEST_INTERVAL_S
 from ..matching.guided.detection import SAME_FIRING_S, ScanSignal, running_max
@@ -22,6 +23,8 @@ FREED_LOBES = 2.5  # the firings this near a place are chosen anew
 SLACK_LOBES = 0.5  # a chosen firing may lie this much further out
 SCORED_LOBES = 6.0  # of signal on each side of the place enter the cost
 NEAR_S = 1.5  # firings further away say nothing of the timing
+NOISE_S = 0.05  # on each side of a place, from which its noise is taken
+MOST_LEFT = 0.3  # of its energy, which a firing that is not due may leave under itself
 BEAM = 12  # partial sums that the search keeps
 WIDE_BEAM = 64  # with many members, the best small sum is seldom part of the best large one
 MANY_MEMBERS = 5  # from which the wide beam is used
@@ -63,11 +66,11 @@ class Refit:
         self._start = round(time_s * rate_hz) - self._half
         stop = self._start + 2 * self._half + 1
         self._waveform = read_residual(signal.recording, self._rest, self._start, stop)
-        self._per_sd = signal.in_sd(settings, np.ones_like(self._waveform[:, :1]))
+        self._per_sd = _per_local_sd(signal, decomposition, time_s)
         whole = read_residual(
             signal.recording, replace(self._rest, firings=Firings()), self._start, stop
         )
-        height_sd = running_max(signal.in_sd(settings, whole), signal.span(settings, 0.3))
+        height_sd = running_max(np.abs(whole) * self._per_sd, signal.span(settings, 0.3))
         self._weight = self._per_sd**2 / (1 + (VARIATION * height_sd) ** 2)
         marks = decomposition.marks.between(time_s - 2 * reach_s, time_s + 2 * reach_s)
         marks = marks[marks.kind == MarkKind.REJECTED]
@@ -126,17 +129,31 @@ class Refit:
         return next((each for each in self.present if same_firing(each, member)), member)
 
     def _is_allowed(self, members: Explanation) -> bool:
-        """Say whether an explanation respects all that the operator has decided."""
+        """Say whether an explanation respects the operator's decisions, and invents no firing."""
         kept = set(map(self._as_present, members))
         for member, decided in zip(self.present, self.freed.by_operator, strict=True):
             if member not in kept and (decided or self._rest.units[member.unit].accepted):
                 return False
         new = kept.difference(self.present)
+        untimely = [
+            each for each in members if each in new and self._expected[each.unit] < DUE_NATS
+        ]
+        if any(self._lies_on_a_stranger(each, members) for each in untimely):
+            return False
         return not any(
             each.unit == rejected.unit and abs(each.time_s - rejected.time_s) < REJECTED_REACH_S
             for each in new
             for rejected in self._rejected
         )
+
+    def _lies_on_a_stranger(self, member: Member, members: Explanation) -> bool:
+        """Say whether too much is left under a firing: Σ p · (r² - 1) > MOST_LEFT · Σ p².
+
+        p is its power and r the residual, in noise SD. Any template takes some of a large unknown.
+        """
+        left = self._waveform - sum(self._potential_and_prior(each)[0] for each in members)
+        power = np.square(self._potential_and_prior(member)[0] * self._per_sd)
+        return bool((power * (np.square(left * self._per_sd) - 1 - MOST_LEFT * power)).sum() > 0)
 
     def _cost(self, members: Explanation) -> float:
         """Return the negative log probability in nats, with Student's t noise of n = TAILS.
@@ -163,6 +180,15 @@ class Refit:
                 prior_nats -= min(-CONFIDENCE_NATS * np.log(max(error, 1e-9)), MOST_CONFIDENCE_NATS)
             self._cache[member] = fit, prior_nats
         return self._cache[member]
+
+
+def _per_local_sd(signal: ScanSignal, decomposition: Decomposition, time_s: float) -> Samples:
+    """Return one over each channel's noise near a time. It rises with the force."""
+    at, reach = round(time_s * signal.rate_hz), round(NOISE_S * signal.rate_hz)
+    start, stop = max(at - reach, 0), min(at + reach, signal.recording.samples)
+    left = read_residual(signal.recording, decomposition, start, stop)
+    per_sd = signal.in_sd(decomposition.settings, np.ones_like(left[:, :1]))
+    return np.asarray(per_sd / np.maximum(robust_sd(left * per_sd)[:, None], 1), np.float32)
 
 
 def same_firing(one: Member, other: Member) -> bool:

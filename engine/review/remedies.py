@@ -116,10 +116,12 @@ def mark_answered(decomposition: Decomposition, doubt: Doubt) -> Decomposition:
 
 
 def _answers(doubt: Doubt, refit: Refit, proposed: Explanation) -> bool:
-    """Say whether a proposal answers the doubt: it mends an interval, or changes nothing."""
+    """Say whether a proposal answers the doubt: it mends what is doubted, or nothing."""
     gone, new = _differences(refit.present, proposed)
-    if not (doubt.is_interval and (gone or new)):
+    if doubt.kind == "residual" or not (gone or new):
         return True
+    if doubt.kind == "unsure":
+        return any(each.unit == doubt.unit for each in gone)
     had, has = (sum(each.unit == doubt.unit for each in side) for side in (gone, new))
     return has > had if doubt.kind == "gap" else has < had
 

@@ -133,6 +133,21 @@ def test_a_stretch_that_another_unit_took_is_given_back(review):
     assert_finds(reviewer.session.decomposition, TRAINS.values(), 0.96)
 
 
+def test_a_large_stranger_is_not_given_to_a_small_unit_that_is_not_due(review):
+    every_s = np.sort(np.concatenate([*TRAINS.values()]))
+    widest = np.diff(every_s)[20:-20].argmax() + 20
+    at_s = every_s[widest : widest + 2].mean()
+    stranger = drawn(DURATION_S, (potential(1200, 4.4, 0.9, 0.0009), np.array([at_s]))).read_emg()[
+        0
+    ]
+    reviewer = review(SIGNAL + stranger * (np.abs(CLOCK_S - at_s) < 0.004), TRAINS)
+    reviewer.doubts()
+    while reviewer.queue.survey():
+        pass
+    peak = next(doubt for doubt in reviewer.doubts() if abs(doubt.time_s - at_s) < 0.002)
+    assert reviewer.remedy(peak).action == ""
+
+
 def test_a_cancelled_search_for_a_remedy_leaves_the_doubt_open(review):
     def cancel(*_):
         raise CancelledError("Cancelled.")
