@@ -24,6 +24,7 @@ from .review_operator import ReviewAnswer, answer, errors
 SETS = ["clinical", "crowded"]
 BUDGETS = (0.0, 0.005, 0.01, 0.02, 0.05)  # queries, as shares of the firings
 DAMAGE = 0.01  # of the firings are removed, and half as many each relabelled and invented
+READING_STEPS = 4  # of the background's work, while the operator reads a doubt
 METHOD_FOLDERS = ("methods/auto", "identity", "matching", "trains", "conditioning")
 
 
@@ -114,7 +115,7 @@ def _answer_doubts(reviewer: Reviewer, record: Record) -> ReviewRun:
                 pass
             if (remedy := reviewer.next()) is None:
                 break
-            while reviewer.can_look_ahead:  # as while the operator reads
+            for _ in range(READING_STEPS):
                 reviewer.look_ahead()
             done.answers.append(answer(reviewer, remedy, score))
             if not remedy.doubt.is_local:  # the units may now pair differently

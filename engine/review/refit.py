@@ -25,6 +25,7 @@ SCORED_LOBES = 6.0  # of signal on each side of the place enter the cost
 NEAR_S = 1.5  # firings further away say nothing of the timing
 NOISE_S = 0.05  # on each side of a place, from which its noise is taken
 MOST_LEFT = 0.3  # of its energy, which a firing that is not due may leave under itself
+SOONEST_PERIODS = 0.4  # nearer a regular unit's firing, a like potential is another unit's
 BEAM = 12  # partial sums that the search keeps
 WIDE_BEAM = 64  # with many members, the best small sum is seldom part of the best large one
 MANY_MEMBERS = 5  # from which the wide beam is used
@@ -62,6 +63,7 @@ class Refit:
             id_: float(rhythms(id_).expectation(at_s, *intervals_around(train_s, at_s))[0])
             for id_, train_s in self._trains.items()
         }
+        self._rhythms = rhythms
         self._half = signal.span(settings, SCORED_LOBES)
         self._start = round(time_s * rate_hz) - self._half
         stop = self._start + 2 * self._half + 1
@@ -93,7 +95,10 @@ class Refit:
         return sorted(costs, key=lambda each: (each[0], len(each[1])))
 
     def _may_fire(self, unit: int) -> bool:
-        just_fired = (np.abs(self._trains[unit] - self.time_s) < SHORTEST_INTERVAL_S).any()
+        rhythm = self._rhythms(unit)
+        soonest_s = SOONEST_PERIODS * float(rhythm.period_s(self.time_s)) * (rhythm.evidence > 0)
+        apart_s = np.abs(self._trains[unit] - self.time_s)
+        just_fired = (apart_s < max(soonest_s, SHORTEST_INTERVAL_S)).any()
         return unit in self.freed.unit or not (just_fired or self._rest.units[unit].accepted)
 
     def _search(self, ids: Sequence[int], most: int) -> Iterator[Explanation]:
