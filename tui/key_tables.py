@@ -26,7 +26,7 @@ _UNUSABLE = {
 INTRODUCTION = """# Keys
 
 `?` shows the keys of the screen that you are on, and `:` finds one by its words. The id is for
-[changing a key](terminal.md#configuration). `make keys` writes this page from the bindings.
+[changing a key](setup.md#configuration). `make keys` writes this page from the bindings.
 """
 
 

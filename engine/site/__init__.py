@@ -1,1 +1,1 @@
-"""Whether a recording site is worth decomposing. docs/check.md describes it."""
+"""Whether a recording site is worth decomposing. docs/decomposing.md describes it."""

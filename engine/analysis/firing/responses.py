@@ -2,7 +2,7 @@
 
 A response is a deflection of the cumulative sum that is larger than any before the stimulus, which
 is the error-box rule. Chance alone often passes that rule, so the deflection must also stand out
-from those around events that were moved at random. docs/responses.md gives the method.
+from those around events that were moved at random. docs/measures.md gives the method.
 """
 
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""The size and complexity of one averaged MUAP. docs/report.md defines each measure."""
+"""The size and complexity of one averaged MUAP. docs/measures.md defines each measure."""
 
 import math
 from dataclasses import dataclass

@@ -2,7 +2,7 @@
 
 One look-alike pair proves little: among a few hundred unrelated pairs some are as near as a unit is
 to itself. So the site is judged first, by all pairs under one shared change of gain and sharpness.
-`python -m benchmarks tracking` measures the constants, and docs/tracking.md has the figures.
+`python -m benchmarks tracking` measures the constants, and docs/measures.md has the figures.
 """
 
 from dataclasses import dataclass
