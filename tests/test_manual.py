@@ -14,7 +14,6 @@ ROOT = Path(__file__).parents[1]
 README = ROOT / "README.md"
 PAGES = [README, *sorted((ROOT / "docs").glob("*.md"))]
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```", re.DOTALL | re.MULTILINE)
-each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
 def prose(page):
@@ -45,13 +44,21 @@ def commands():
     return get_command(build_app()).commands
 
 
-@each_page
+@pytest.mark.parametrize("page", [*PAGES, ROOT / "CONTRIBUTING.md"], ids=lambda page: page.name)
 def test_every_link_leads_to_a_file_and_a_heading(page):
     for link in links(page):
         name, _, anchor = link.partition("#")
         target = page.parent / name if name else page
         assert target.is_file(), link
         assert not anchor or anchor in anchors(target), link
+
+
+def test_every_page_that_the_code_names_exists():
+    files = [
+        file for top in ("engine", "tui", "benchmarks") for file in ROOT.glob(f"{top}/**/*.py")
+    ]
+    named = set(re.findall(r"docs/[\w-]+\.md", "".join(file.read_text("utf-8") for file in files)))
+    assert named and named <= {f"docs/{page.name}" for page in PAGES}
 
 
 def test_the_readme_lists_every_page():
