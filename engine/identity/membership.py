@@ -8,7 +8,7 @@ stranger: a potential of no known unit, which this template merely fits best.
 import numpy as np
 
 from ..model import Flags, Floats, Samples, Times
-from ..trains.intervals import fit_rhythm, intervals_around
+from ..trains.intervals import MAX_PERIOD_S, fit_rhythm, intervals_around
 
 BASE = -3.6
 PER_LOG_MARGIN = 1.7
@@ -23,7 +23,10 @@ EVEN_FIT = 9.0  # times that, it is as likely a stranger as not, if its timing s
 WORST_FIT = 15.0  # a worse one says no more, since an unknown potential may lie on a true firing
 NATS_PER_LOG_FIT = 4.0
 STRANGERS_S = 0.15  # on each side of a firing, in which they are counted
-NATS_PER_LOG_STRANGERS = 2.2  # so that ten of them outweigh a good fit where the unit is not due
+NATS_PER_LOG_STRANGERS = 2.2
+DUE_NATS = 0.5  # where its train expects a firing less, a crowd of strangers outweighs a good fit
+FEW_STRANGERS, UNDUE_NATS_PER_CROWD = 2, 3.0  # by the root of their number beyond a few
+LONE_NATS_PER_NEIGHBOUR = 2.0  # far from its train, a firing in a sum mostly mimics a stranger
 
 
 def probabilities(
@@ -40,22 +43,27 @@ def probabilities(
     `strangers_s` of its size or larger lie near a firing, the likelier it is one of them.
     """
     margin = np.log1p(np.minimum(margins, 200))
-    expectation = fit_rhythm(times_s).expectation(times_s, *intervals_around(times_s, times_s))
-    expectation = np.clip(expectation, -5, 3)
+    intervals_s = intervals_around(times_s, times_s)
+    expectation = np.clip(fit_rhythm(times_s).expectation(times_s, *intervals_s), -5, 3)
     first, last = (np.searchsorted(all_s, times_s + side * NEIGHBOUR_S) for side in (-1, 1))
+    neighbours = np.clip(last - first - 1, 0, 4)
     among_known = (
         BASE
         + PER_LOG_MARGIN * margin
         + PER_LOG_USUAL_MARGIN * np.median(margin)
         + PER_EXPECTATION_NAT * expectation
         + PER_LOG_LEFT_OVER * np.log(np.clip(left_over, 0.7, 5))
-        + PER_NEIGHBOUR * np.clip(last - first - 1, 0, 4)
+        + PER_NEIGHBOUR * neighbours
     )
     fit = left_over / np.clip(np.median(left_over), *USUAL_FIT_RANGE)
-    no_stranger = expectation + NATS_PER_LOG_FIT * np.log(EVEN_FIT / np.clip(fit, 0.5, WORST_FIT))
+    no_stranger = expectation + NATS_PER_LOG_FIT * np.log(EVEN_FIT / np.clip(fit, 1, WORST_FIT))
     if strangers_s is not None:
         first, last = np.searchsorted(strangers_s, [times_s - STRANGERS_S, times_s + STRANGERS_S])
         no_stranger -= NATS_PER_LOG_STRANGERS * np.log1p(last - first)
+        crowd = np.sqrt(np.maximum(last - first - FEW_STRANGERS, 0))
+        no_stranger -= UNDUE_NATS_PER_CROWD * crowd * (expectation < DUE_NATS)
+    lone = np.minimum(*intervals_s) > MAX_PERIOD_S
+    no_stranger -= LONE_NATS_PER_NEIGHBOUR * neighbours * lone
     return np.asarray(1 / (1 + np.exp(-among_known) + np.exp(-no_stranger)), np.float32)
 
 

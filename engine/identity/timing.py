@@ -11,9 +11,11 @@ from functools import cached_property
 import numpy as np
 
 from ..model import Floats, Times
+from ..trains.lags import near
 
 GAP_SHARE = 0.65  # the gap is this × the tenth percentile of a train's intervals
 GAP_RANGE_S = (0.005, 0.1)
+TOGETHER_S = 0.002  # two firings this near say nothing: one potential may be explained by both
 BURST_GAP_S = 0.018  # the gap of a unit that fires in bursts, which its parts need not show
 BURST_NATS = -2.5  # its prior; it can only excuse, as two units of one rate may keep it too
 CHANCE_WINDOW_S = 0.5  # on each side of a firing, over which the other train's rate is taken
@@ -23,6 +25,7 @@ LEAK_PRIORS = np.log([0.9, 0.1])
 PRIOR_SHORT = 1.0  # short intervals that chance would give and the trains lack, before any is seen
 MOST_COUNTED = 400  # firings; more would add nothing to the certainty
 BOUT_INTERVALS = 3  # in a row, which show that a train has started
+LONE_PERIODS = 1.8  # a firing with no other this near belongs to no bout
 LONGEST_PERIOD_S = 0.3
 SILENCE_PERIODS = 3.5  # without a firing, which show that it has stopped
 STARTS_HZ = 0.12  # how often an unrelated train starts
@@ -60,18 +63,27 @@ class Train:
     def _intervals_s(self) -> Times:
         return np.sort(np.diff(self.times_s))
 
+    @cached_property
+    def _in_bouts_s(self) -> Times:
+        """Its firings without the lone ones, which would hide where a bout begins or ends."""
+        if len(self) <= BOUT_INTERVALS + 1:
+            return self.times_s
+        gaps_s = np.diff(self.times_s, prepend=-np.inf, append=np.inf)
+        usual_s = self._intervals_s[self._intervals_s.size // 3]
+        return self.times_s[np.minimum(gaps_s[1:], gaps_s[:-1]) < LONE_PERIODS * usual_s]
+
     def short_intervals(self, gap_s: float) -> int:
         return int(np.searchsorted(self._intervals_s, gap_s))
 
     @cached_property
     def starts(self) -> tuple[Times, Times]:
         """The first firing of each bout of activity, and the period there."""
-        return _starts(self.times_s)
+        return _starts(self._in_bouts_s)
 
     @cached_property
     def stops(self) -> tuple[Times, Times]:
         """The last firing of each bout, and the period there."""
-        times_s, periods_s = _starts(-self.times_s[::-1])
+        times_s, periods_s = _starts(-self._in_bouts_s[::-1])
         return -times_s[::-1], periods_s[::-1]
 
 
@@ -111,9 +123,12 @@ def _gap_nats(one: Train, other: Train, gap_s: float) -> float:
     few, many = (each.times_s for each in sorted((one, other), key=len))
     few = few[:: 1 + few.size // MOST_COUNTED]
     reaches_s = np.array([-CHANCE_WINDOW_S, -gap_s, gap_s, CHANCE_WINDOW_S])
+    few = few[~near(few, many, TOGETHER_S)]
     first, low, high, last = np.searchsorted(many, few + reaches_s[:, None])
     inside = high > low
-    chance = np.minimum((last - first)[~inside] * gap_s / CHANCE_WINDOW_S, MOST_CHANCE)
+    chance = np.minimum(
+        (last - first)[~inside] * (gap_s - TOGETHER_S) / CHANCE_WINDOW_S, MOST_CHANCE
+    )
     own = sum(each.short_intervals(gap_s) for each in (one, other))
     leaks = np.clip(own / (gap_s * (one.crowding_hz + other.crowding_hz) + PRIOR_SHORT), LEAKS, 1)
     nats = inside.sum() * np.log(leaks) + np.log1p(-np.outer(leaks, chance)).sum(axis=1)

@@ -30,6 +30,7 @@ def join_sources(run: RunState, signal: WhitenedSignal) -> Joined:
     new_sites = [change for index, change in enumerate(run.changes) if not joiner.across(index)]
     if run.changes:
         joiner.within_sites(new_sites)
+        joiner.within_epochs()  # the longer trains may show more
     return Joined([joiner.train(group) for group in joiner.grouping.groups], new_sites)
 
 

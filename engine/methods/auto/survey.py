@@ -22,7 +22,7 @@ CLEAR_ENERGY = 3.0  # times the noise's, from which a spike shows its shape
 NEAR = 45  # spikes on each side of a change, whose like is sought
 FAR = 240  # spikes on each side, among which it is sought
 DISTANCE_RANGE = (0.01, 0.5)  # nearer is no more alike, and further no less
-CHANGE_NATS = 0.35  # log(distance across / distance on the own side), as a mean on each side
+CHANGE_NATS = 0.5  # log(distance across / distance on the own side), as a mean on each side
 SHORTEST_EPOCH_S = 1.0
 
 

@@ -99,30 +99,6 @@ def track(
         save()
 
 
-def read_span(
-    signal: WhitenedSignal,
-    constraints: Constraints,
-    run: RunState,
-    start: int,
-    stop: int,
-    low: int,
-    high: int,
-) -> Span:
-    """Return a span from start to stop with no source, which holds the signal from low to high."""
-    bans = constraints.bans(low, high, signal.rate_hz)
-    segment = Segment(
-        signal.read(low, high),
-        low,
-        signal.rate_hz,
-        signal.share,
-        bans,
-        signal.slowness,
-        signal.unknown(low, high),
-        signal.patches,
-    )
-    return Span(segment, start, stop, template_half_s(signal), run.new_id)
-
-
 def _open_span(signal: WhitenedSignal, constraints: Constraints, run: RunState, at: Pass) -> Span:
     epoch, first, forward = at
     start, middle, stop = run.edges[first : first + 3]
@@ -131,7 +107,17 @@ def _open_span(signal: WhitenedSignal, constraints: Constraints, run: RunState, 
     margin = round(MARGIN_S * signal.rate_hz)
     low = max(start - context, 0) - margin
     high = min(stop + context, signal.samples) + margin
-    span = read_span(signal, constraints, run, start, stop, low, high)
+    segment = Segment(
+        signal.read(low, high),
+        low,
+        signal.rate_hz,
+        signal.share,
+        constraints.bans(low, high, signal.rate_hz),
+        signal.slowness,
+        signal.unknown(low, high),
+        signal.patches,
+    )
+    span = Span(segment, start, stop, template_half_s(signal), run.new_id)
     span.settled_edge = start if forward else stop
     newest, other = (first, first + 1) if forward else (first + 1, first)
     for source in run.recall(newest, other, low, high):

@@ -22,6 +22,7 @@ from .span import LEAST_SPARSE_FIRINGS
 MIN_CONFIDENCE = 0.4  # a firing below this is more often false than right
 MIN_ACCURACY = 0.7  # a train that is estimated to be worse is not reported
 MIN_FAINT_ACCURACY = 0.8  # for a shape that is neither distinct nor large, whose timing flatters it
+STEADY_NATS = 0.7  # for each firing: timing alone does not flatter a train so much
 MIN_FIRINGS = 8
 REGULAR_NATS = 0.45  # for each firing: two units in one train, or noise, stay below
 MIN_REGULAR_NATS = 8.0
@@ -71,24 +72,28 @@ def select(signal: WhitenedSignal, sources: list[Source]) -> Selection:
         like = (
             each.times
             for each in strangers
-            if each.shape.energy > LIKE_ENERGY * source.shape.energy
+            if each is not source and each.shape.energy > LIKE_ENERGY * source.shape.energy
         )
         rows, strangers_s = source.rows, np.sort(np.concatenate([[], *like])) / rate_hz
         return probabilities(
             source.times / rate_hz, rows[:, MARGIN_NATS], rows[:, LEFT_OVER], all_s, strangers_s
         )
 
-    chosen = [
-        source
-        for source in candidates
-        if source.given
-        or (
-            _is_unit(source, confidence(source), sources, all_s, rate_hz)
-            and not _is_evoked(source.times / rate_hz, artefacts, duration_s)
-        )
-    ]
-    scraps = [s for s in candidates if s not in chosen and not _is_regular(s.times / rate_hz)]
-    units = {source: confidence(source, scraps) for source in chosen}
+    def units_among(scraps: list[Source]) -> dict[Source, Samples]:
+        confidences = {source: confidence(source, scraps) for source in candidates}
+        return {
+            source: own
+            for source, own in confidences.items()
+            if source.given
+            or (
+                _is_unit(source, own, sources, all_s, rate_hz)
+                and not _is_evoked(source.times / rate_hz, artefacts, duration_s)
+            )
+        }
+
+    irregular = [source for source in candidates if not _is_regular(source.times / rate_hz)]
+    hopeful = units_among([])
+    units = units_among([source for source in irregular if source not in hopeful])
     parts = _satellites(list(units), rate_hz)
     whole = sorted(units.keys() - set(parts), key=lambda source: (-source.shape.energy, source.id))
     parts_s = np.concatenate([[], *(part.times for part in parts)]) / rate_hz
@@ -113,15 +118,15 @@ def _is_unit(
     """A train with no rhythm may be scraps of others, so more is asked of it."""
     kept = confidence >= MIN_CONFIDENCE
     times_s = source.times[kept] / rate_hz
-    if times_s.size < LEAST_SPARSE_FIRINGS or not is_train(source, rate_hz):
+    if times_s.size < LEAST_SPARSE_FIRINGS or not is_train(source.only(kept), rate_hz):
         return False
     margin = np.median(source.rows[:, MARGIN_NATS])
     quality = train_quality(Firings.of(times_s, 1, confidence[kept]))
     # A train that may be two is reported all the same: the operator is told, and can split it.
     accuracy = replace(quality, false=quality.false - quality.foreign).accuracy or 0
-    if accuracy < (
-        MIN_ACCURACY if margin >= DISTINCT_NATS or _is_large(source) else MIN_FAINT_ACCURACY
-    ):
+    steady = fit_rhythm(times_s).evidence > STEADY_NATS * times_s.size + MIN_REGULAR_NATS
+    faint = margin < DISTINCT_NATS and not _is_large(source)
+    if accuracy < (MIN_FAINT_ACCURACY if faint and not steady else MIN_ACCURACY):
         return False
     if _is_regular(times_s) or any(times_s.size >= n and margin >= nats for n, nats in MANY):
         return True
