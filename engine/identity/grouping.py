@@ -1,5 +1,6 @@
 """Gathering many trains into units: the surest pair is joined first, until none is in favour."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
@@ -8,11 +9,11 @@ import numpy as np
 from ..matching.waveforms.distance import shape_distances
 from ..model import Floats
 from .same_unit import HOPELESS_NATS, ONE_CLOUD_NATS, Likeness, Profile, distance_nats, likeness
-from .timing import Train, timing_nats
+from .timing import Train, timings_nats
 
 # Comparing two shapes where their trains meet is slow, so a rough distance first rules pairs out.
 UNRELATED_DISTANCE = 1.4
-TELLING_NATS = 1.5  # of timing, from which the shapes may have drifted apart
+TELLING_NATS = 3.0  # of timing, from which the shapes may have drifted apart
 NEAREST_SHARES = (
     0.5,
     0.15,
@@ -66,9 +67,16 @@ class Grouping:
         offers: dict[tuple[Group, Group], Join] = {}
 
         def offer(pairs: Iterable[tuple[Group, Group]]) -> None:
+            shorter: dict[Group, list[Group]] = defaultdict(list)
             for pair in pairs:
-                if may_join(*pair) and (join := self._best_join(*pair, most_nats)):
-                    offers[pair] = join
+                if may_join(*pair):
+                    few, many = sorted(pair, key=lambda group: len(group.train))
+                    shorter[many].append(few)
+            for many, others in shorter.items():
+                timings = timings_nats(many.train, [other.train for other in others])
+                for other, timing in zip(others, timings.tolist(), strict=True):
+                    if join := self._best_join(many, other, min(timing, most_nats)):
+                        offers[many, other] = join
 
         related = self._rough <= UNRELATED_DISTANCE
         members = np.zeros((len(self.groups), len(self.profiles)))
@@ -93,13 +101,12 @@ class Grouping:
         self.groups = [*(group for group in self.groups if group not in (one, other)), joined]
         return joined
 
-    def _best_join(self, one: Group, other: Group, most_nats: float) -> Join | None:
+    def _best_join(self, one: Group, other: Group, timing: float) -> Join | None:
         """Whole trains give the timing, and the two members that are most alike give the shape."""
         pairs = [(min(i, j), max(i, j)) for i in one.lags_s for j in other.lags_s]
         pairs = sorted(pairs, key=self._rough.__getitem__)[:MOST_COMPARED]
         if (rough := self._rough[pairs[0]]) > UNRELATED_DISTANCE:
             return None
-        timing = min(timing_nats(one.train, other.train), most_nats)
         least = rough * NEAREST_SHARES[timing > TELLING_NATS]
         if timing < HOPELESS_NATS or timing + distance_nats(least) + ONE_CLOUD_NATS <= 0:
             return None

@@ -5,13 +5,13 @@ fire twice within a short gap, while two units do so by chance. And a unit whose
 on firing, so that one train stops just as the other starts.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from ..model import Floats, Times
-from ..trains.lags import near
+from ..model import Flags, Floats, Indices, Times
 
 GAP_SHARE = 0.65  # the gap is this × the tenth percentile of a train's intervals
 GAP_RANGE_S = (0.005, 0.1)
@@ -73,7 +73,7 @@ class Train:
         return self.times_s[np.minimum(gaps_s[1:], gaps_s[:-1]) < LONE_PERIODS * usual_s]
 
     def short_intervals(self, gap_s: float) -> int:
-        return int(np.searchsorted(self._intervals_s, gap_s))
+        return int(self._intervals_s.searchsorted(gap_s))
 
     @cached_property
     def starts(self) -> tuple[Times, Times]:
@@ -89,13 +89,19 @@ class Train:
 
 def timing_nats(one: Train, other: Train) -> float:
     """Return log P(times | one unit) − log P(times | two units)."""
-    if not (len(one) and len(other)):
-        return 0.0
-    gap_s = min(one.gap_s, other.gap_s)
-    nats = _gap_nats(one, other, gap_s) if np.isfinite(gap_s) else 0.0
-    nats += _handover_nats(one, other) + _handover_nats(other, one)
-    if gap_s > BURST_GAP_S and nats < 0:
-        return max(nats, min(_gap_nats(one, other, BURST_GAP_S) + BURST_NATS, 0))
+    few, many = sorted((one, other), key=len)
+    return float(timings_nats(many, [few])[0]) if len(few) else 0.0
+
+
+def timings_nats(many: Train, others: Sequence[Train]) -> Floats:
+    """Return `timing_nats` with each of several trains, which are no longer and not empty."""
+    gaps_s = np.minimum([other.gap_s for other in others], many.gap_s)
+    known = np.isfinite(gaps_s)
+    nats = known * _gap_nats(many, others, np.where(known, gaps_s, BURST_GAP_S))
+    nats += _handover_nats(many, others)
+    if (against := np.flatnonzero((gaps_s > BURST_GAP_S) & (nats < 0))).size:
+        bursts = _gap_nats(many, [others[i] for i in against], np.full(against.size, BURST_GAP_S))
+        nats[against] = np.maximum(nats[against], np.minimum(bursts + BURST_NATS, 0))
     return nats
 
 
@@ -113,40 +119,62 @@ def rate_nats(period_s: Times, other_s: Times) -> Floats:
     return np.asarray(np.log(0.85 * near / (far + 1e-300) + 0.15))
 
 
-def _gap_nats(one: Train, other: Train, gap_s: float) -> float:
-    """Count how often the shorter train fires within the gap around the longer one's firings.
+def _gap_nats(many: Train, others: Sequence[Train], gaps_s: Times) -> Floats:
+    """Count how often each shorter train fires within its gap around the longer one's firings.
 
     With p the share of the time nearby that those gaps cover, a firing inside one adds log(leak),
     and a firing outside adds log((1 − leak·p) / (1 − p)). The leak is at least what the trains
     show in their own intervals, so that of trains which fire at random this says nothing.
     """
-    few, many = (each.times_s for each in sorted((one, other), key=len))
-    few = few[:: 1 + few.size // MOST_COUNTED]
-    reaches_s = np.array([-CHANCE_WINDOW_S, -gap_s, gap_s, CHANCE_WINDOW_S])
-    few = few[~near(few, many, TOGETHER_S)]
-    first, low, high, last = np.searchsorted(many, few + reaches_s[:, None])
-    inside = high > low
-    chance = np.minimum(
-        (last - first)[~inside] * (gap_s - TOGETHER_S) / CHANCE_WINDOW_S, MOST_CHANCE
+    few_s, owner = _gathered([each.times_s[:: 1 + len(each) // MOST_COUNTED] for each in others])
+
+    def within(reach_s: Times | float) -> Indices:
+        first, last = np.searchsorted(many.times_s, [few_s - reach_s, few_s + reach_s])
+        return np.asarray(last - first)
+
+    def summed(values: Floats | Flags) -> Floats:
+        return np.bincount(owner, values, len(others)).astype(float)
+
+    inside, gap_s = within(gaps_s[owner]) > 0, gaps_s[owner] - TOGETHER_S
+    chance = np.minimum(within(CHANCE_WINDOW_S) * gap_s / CHANCE_WINDOW_S, MOST_CHANCE) * ~inside
+    own = [
+        (many.short_intervals(gap_s) + other.short_intervals(gap_s))
+        / (gap_s * (many.crowding_hz + other.crowding_hz) + PRIOR_SHORT)
+        for other, gap_s in zip(others, gaps_s.tolist(), strict=True)
+    ]
+    counts = summed(inside & (within(TOGETHER_S) == 0))
+    clean, noisy = (
+        counts * np.log(leak) + summed(np.log1p(-leak[owner] * chance)) + prior
+        for leak, prior in zip(np.clip(own, LEAKS[:, None], 1), LEAK_PRIORS, strict=True)
     )
-    own = sum(each.short_intervals(gap_s) for each in (one, other))
-    leaks = np.clip(own / (gap_s * (one.crowding_hz + other.crowding_hz) + PRIOR_SHORT), LEAKS, 1)
-    nats = inside.sum() * np.log(leaks) + np.log1p(-np.outer(leaks, chance)).sum(axis=1)
-    return float(np.logaddexp(*(nats + LEAK_PRIORS)) - np.log1p(-chance).sum())
+    return np.asarray(np.logaddexp(clean, noisy) - summed(np.log1p(-chance)))
 
 
-def _handover_nats(leaving: Train, entering: Train) -> float:
+def _handover_nats(one: Train, others: Sequence[Train]) -> Floats:
     """Sum log(density of the interval / `STARTS_HZ`), wherever one stops and the other starts."""
-    (stops_s, before_s), (starts_s, after_s) = leaving.stops, entering.starts
-    if not (stops_s.size and starts_s.size):
-        return 0.0
-    nearest = np.abs(np.subtract.outer(stops_s + before_s, starts_s)).argmin(axis=1)
-    period_s = np.sqrt(before_s * after_s[nearest])
-    periods = (starts_s[nearest] - stops_s) / period_s
-    # While a shape is between two templates, its firings may go to each in turn.
-    density = np.where(periods > 0, interval_density(periods), 0.15 * (periods > -4))
-    nats = np.log(density / (period_s * STARTS_HZ) + 1e-9) + rate_nats(before_s, after_s[nearest])
-    return float(np.maximum(nats, 0).sum())
+    total = np.zeros(len(others))
+    for sign, (own_s, own_period_s), edges in (
+        (1, one.stops, [other.starts for other in others]),
+        (-1, one.starts, [other.stops for other in others]),
+    ):
+        theirs_s, owner = _gathered([times_s for times_s, _ in edges])
+        if not (own_s.size and theirs_s.size):
+            continue
+        their_period_s = np.concatenate([periods_s for _, periods_s in edges])
+        nearest = np.abs(np.subtract.outer(own_s + sign * own_period_s, theirs_s)).argmin(axis=0)
+        period_s = np.sqrt(own_period_s[nearest] * their_period_s)
+        periods = sign * (theirs_s - own_s[nearest]) / period_s
+        # While a shape is between two templates, its firings may go to each in turn.
+        density = np.where(periods > 0, interval_density(periods), 0.15 * (periods > -4))
+        nats = np.log(density / (period_s * STARTS_HZ) + 1e-9)
+        nats += rate_nats(own_period_s[nearest], their_period_s)
+        total += np.bincount(owner, np.maximum(nats, 0), len(others))
+    return total
+
+
+def _gathered(parts: list[Times]) -> tuple[Times, Indices]:
+    """Return all their values, and the index of each one's part."""
+    return np.concatenate(parts), np.repeat(np.arange(len(parts)), [*map(len, parts)])
 
 
 def _starts(times_s: Times) -> tuple[Times, Times]:

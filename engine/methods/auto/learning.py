@@ -15,8 +15,7 @@ from .span import Span
 FIRST = Effort(beam=3)
 QUICK = Effort(beam=4, settled_nats=12.0)
 THOROUGH = Effort(beam=6, settled_nats=35.0, wide_beam=96)
-USUAL_SOURCES = 28  # with more, most are fragments, on which a wide beam is wasted
-FINISHING_ROUNDS = 3
+USUAL_SOURCES, CROWDED_BEAM = 30, 24  # with more, most are scraps, and the beam widens less
 MOST_ROUNDS = 8
 LEAST_GAIN, LEAST_FALL = 0.02, 0.01  # in the two figures of `_Standing`, for one more round
 PROOF_NATS = 20.0  # of regular timing, after which a source is remembered through its silences
@@ -71,12 +70,15 @@ def revise(span: Span) -> int:
 
 
 def finish(span: Span, start: int, stop: int) -> None:
-    """Settle the firings from start to stop."""
-    for round_ in range(FINISHING_ROUNDS):
-        crowding = max(len(span.sources) / USUAL_SOURCES, 1) ** 3
-        effort = replace(THOROUGH, wide_beam=max(round(THOROUGH.wide_beam / crowding), 1))
-        span.search(effort, *((start, stop) if round_ == 0 else ()))
-        if round_ == FINISHING_ROUNDS - 1:
-            merge(span)  # but divide nothing that no search would follow
-        elif not revise(span):
-            break
+    """Settle the firings from start to stop.
+
+    Among many sources some scraps always change, so there a quick search follows their revision.
+    """
+    many = len(span.sources) > USUAL_SOURCES
+    crowded = replace(THOROUGH, wide_beam=CROWDED_BEAM if span.segment.patches is None else 1)
+    span.search(crowded if many else THOROUGH, start, stop)
+    for effort in (QUICK,) if many else (THOROUGH, THOROUGH):
+        if not revise(span):
+            return
+        span.search(effort)
+    merge(span)  # but divide nothing that no search would follow
