@@ -106,6 +106,6 @@ def _inside(recording: Recording, start_s: float, stop_s: float) -> tuple[float,
 
 def _announcing_compilation(progress: Progress) -> Progress:
     def report(share: float, stage: str) -> None:
-        progress(share, stage if share > 0 else "compiling, first run only")
+        progress(share, stage if share > 0 else "compiling, first run only (under a minute)")
 
     return report

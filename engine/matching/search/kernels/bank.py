@@ -11,6 +11,7 @@ from ...waveforms.interpolation import REACH
 from .compiled import kernel
 from .correlation import STEP_TAPS, STEPS
 from .lanes import LANES, each, first_of, load, load_one, store
+from .references import by_reference
 
 MAX_MODES = 6  # of variation, a multiple of 3; the first is always a shift in time
 SHIFT_SD = 0.3  # samples: the prior of that shift, around the grid point
@@ -18,6 +19,7 @@ PARTS = 1 + MAX_MODES  # the wave, and then its modes
 MISFIT, SPREAD = range(2)  # the variance that the modes do not explain, and all of it
 
 
+@by_reference
 class Bank(NamedTuple):
     """Units and channels are counted within the zone. The noise has a variance of about 1."""
 

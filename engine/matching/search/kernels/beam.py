@@ -14,6 +14,7 @@ from .compiled import kernel
 from .correlation import FORBIDDEN_OVERLAP, STEPS
 from .lanes import LANES, PLACE_BITS, load, store
 from .loops import NEVER, copy, padded, peak
+from .references import by_reference
 
 GRID_BITS = PLACE_BITS
 GRID_MASK = (1 << GRID_BITS) - 1
@@ -23,6 +24,7 @@ ALIGNING_ROUNDS = 4
 SHORTLIST = (16, 4)  # children that are aligned: so many, and so many more for each that is kept
 
 
+@by_reference
 class Beam(NamedTuple):
     """One generation of hypotheses, best first, and the scratch space to breed the next."""
 

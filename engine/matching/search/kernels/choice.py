@@ -14,6 +14,7 @@ from .correlation import FORBIDDEN_OVERLAP, MARGIN, STEPS, correlate, new_scratc
 from .lanes import LANES, each, greater, load, store
 from .likelihood import Fit, negative_log_likelihood
 from .loops import copy, padded, peak, sum_of
+from .references import by_reference
 
 POOL = 512  # hypotheses evaluated in one window, at most
 FORBIDDEN = 1e4  # a prior cost that nothing can pay
@@ -29,6 +30,7 @@ MOST_EVALUATED = 16  # hypotheses of each generation of the beam
 COUNT, BEST, POINTS, SAMPLES, LIVE, REPAIRED = range(6)
 
 
+@by_reference
 class Choice(NamedTuple):
     """The costs of one window, and the pool of hypotheses that were evaluated."""
 

@@ -12,8 +12,14 @@ import numba
 import numpy as np
 from numba.core.types.misc import unliteral
 
+try:
+    from .linking import AS_CALLEE, AS_ENTRY
+except ImportError:  # then compiling takes longer
+    AS_CALLEE = AS_ENTRY = {}
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_LINKING = str(Path(__file__).with_name("linking.py"))
 _digests: dict[str, str] = {}  # of each module that has kernels
 
 
@@ -21,18 +27,20 @@ def kernel(function: Function) -> Function:
     """Compile a function that allocates nothing: its caller brings the scratch arrays.
 
     Without reference counts a slice costs nothing, and threads do not contend for shared arrays.
-    A private kernel gets no entry from Python, which would take longer to compile than its body.
+    Other kernels call a twin with no entry from Python, and it is cached only as a part of them.
     """
     options = {"nogil": True, "fastmath": True, "error_model": "numpy"}
-    options["no_cpython_wrapper"] = function.__name__.startswith("_")
+    options |= {"_nrt": False, "no_cfunc_wrapper": True}
     first_of_its_file = function.__module__ not in _digests
     if first_of_its_file:
         _digests[function.__module__] = _digest_of(function.__globals__)
     # numba would keep a cached kernel when one that it calls, or a constant, has changed in
     # another file. It names the cache after the function, so the name gets the source's digest.
     function.__qualname__ += f"_{_digests[function.__module__]}"
-    compiled = numba.njit(_nrt=False, no_cfunc_wrapper=True, **options)(function)
-    typed = compiled.get_call_template  # or it is compiled again for each constant that it is given
+    compiled = numba.njit(**options, **AS_ENTRY)(function)
+    callee = numba.njit(**options, **AS_CALLEE, no_cpython_wrapper=True)(function)
+    compiled.get_overload = callee.get_overload
+    typed = callee.get_call_template  # or it is compiled again for each constant that it is given
     compiled.get_call_template = lambda kinds, named: typed([*map(unliteral, kinds)], named)
     with suppress(RuntimeError):  # with no folder to write to, each run compiles
         compiled.enable_caching()
@@ -57,9 +65,9 @@ def is_ready(function: Any) -> bool:
 
 
 def _digest_of(names: dict[str, Any]) -> str:
-    """Hash a module's file, this one, and the kernels, code and constants that it has imported."""
+    """Hash a module, how it is compiled, and the kernels, code and constants that it imports."""
     package = names["__name__"].partition(".")[0]
-    files, values = {names["__file__"], __file__}, []
+    files, values = {names["__file__"], __file__, _LINKING}, []
     for name, value in names.items():
         home = value.__name__ if isinstance(value, ModuleType) else getattr(value, "__module__", "")
         if name.startswith("__"):

@@ -18,10 +18,12 @@ from .compiled import kernel
 from .correlation import STEPS
 from .lanes import LANES, each, exponent, load, mantissa, product, store, total
 from .loops import add_scaled, padded, sum_of
+from .references import by_reference
 
 ROWS = MAX_MEMBERS * MAX_MODES + LANES  # of the normal equations, with room to spill over
 
 
+@by_reference
 class Fit(NamedTuple):
     """A window as flat waves, and the scratch space to fit it.
 

@@ -26,6 +26,7 @@ from .compiled import kernel
 from .correlation import MARGIN, STEPS
 from .likelihood import Fit, begin, negative_log_likelihood
 from .loops import copy, sum_of
+from .references import by_reference
 from .trains import (
     COLUMNS,
     FIXED,
@@ -60,6 +61,7 @@ class Rules(NamedTuple):
     tolerance: int  # within which two firings are one
 
 
+@by_reference
 class Freed(NamedTuple):
     """The firings that a window held."""
 

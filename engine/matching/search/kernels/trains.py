@@ -13,6 +13,7 @@ from .compiled import kernel
 from .correlation import STEPS
 from .lanes import LANES, each, load, store
 from .loops import add_scaled
+from .references import by_reference
 
 FiringTable: TypeAlias = Floats
 """A row for each firing, in order of time, with the columns below."""
@@ -26,6 +27,7 @@ BINS_PER_PERIOD = 32
 PRIOR_STEP = 2 * LANES  # grid points that share one prior
 
 
+@by_reference
 class Trains(NamedTuple):
     """Every unit's firings in and beside a block, and what their timing is expected to be."""
 
@@ -38,6 +40,7 @@ class Trains(NamedTuple):
     banned: Indices  # rows of first and last grid point, and a unit or -1 for all
 
 
+@by_reference
 class Residual(NamedTuple):
     """A block's signal on all channels, less every firing of its `Trains`."""
 
