@@ -8,13 +8,15 @@ from ..conditioning.filters import read_filtered
 from ..conditioning.noise import robust_sd
 from ..matching.guided.detection import ScanSignal, running_max
 from ..matching.waveforms.residual import reconstruct
-from ..model import Decomposition, FindingKind, Findings, Recording, Samples, Times
+from ..model import Decomposition, FindingKind, Findings, Indices, Recording, Samples, Times
+from ..model.cores import side_by_side
 
 CLEAR_SD = 9.0  # an expert marks potentials from about 8; noise lifts smaller ones over that
 REMNANT_SHARE = 0.6  # of a fitted potential's height, which its variation may leave nearby
 APART_LOBES = 3.0  # peaks nearer than this belong to one potential
 NOISE_S = 0.2  # over which the noise is taken, since it rises with the force
 READ_S = 4.0
+MOST_THREADS = 4  # since each holds several copies of what it has read
 ARTEFACT_S = (0.002, 0.03)  # before and after an artefact, in which a peak is part of it
 SWAMPING = (FindingKind.STIMULUS, FindingKind.MOVEMENT, FindingKind.RADIO)  # while they last
 LONGEST_GAP_S = 0.5  # between the potentials of one stretch
@@ -54,8 +56,10 @@ def _clear_peaks_s(
     """Return the times of the residual's peaks in a range."""
     signal, settings, rate_hz = ScanSignal(recording), found.settings, recording.rate_hz
     step, apart = round(READ_S * rate_hz), signal.span(settings, APART_LOBES)
-    peaks, (first, last) = [np.zeros(0, int)], (round(each_s * rate_hz) for each_s in within_s)
-    for start in range(first, last, step):
+    first, last = (round(each_s * rate_hz) for each_s in within_s)
+    signal.noise_mv(settings.band)  # once, before the threads ask for it
+
+    def peaks_from(start: int) -> Indices:
         low, high = start - 2 * apart, min(start + step, last) + 2 * apart
         fit = reconstruct(recording, found, low, high)
         whole = read_filtered(recording, settings.band, low, high)
@@ -64,8 +68,10 @@ def _clear_peaks_s(
         remnant = REMNANT_SHARE * running_max(signal.in_sd(settings, fit), apart // 2)
         height = np.where(size > np.hypot(clear, remnant), size, 0).max(axis=0)
         here = np.flatnonzero((height > 0) & (height == running_max(height, apart))) + low
-        peaks.append(here[(here >= start) & (here < high - 2 * apart)])
-    return np.asarray(np.concatenate(peaks) / rate_hz)
+        return here[(here >= start) & (here < high - 2 * apart)]
+
+    peaks = side_by_side(peaks_from, range(first, last, step), MOST_THREADS)
+    return np.asarray(np.concatenate([np.zeros(0), *peaks]) / rate_hz)
 
 
 def _local_noise(size_sd: Samples, length: int) -> Samples:

@@ -43,9 +43,11 @@ def quota(root: Path = Path("/")) -> float:
     return least
 
 
-def side_by_side(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
-    """Return the result for each item, in order, with a thread on each core."""
-    items, workers = list(items), cores()
+def side_by_side(
+    work: Callable[[Item], Result], items: Iterable[Item], most: int | None = None
+) -> list[Result]:
+    """Return the result for each item, in order, with a thread on each core, up to `most`."""
+    items, workers = list(items), min(cores(), most or cores())
     if workers == 1 or len(items) < 2:
         return [*map(work, items)]
     with ThreadPoolExecutor(workers) as pool:

@@ -4,12 +4,14 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from ...model import Floats, Samples
 
 REACH = 6  # samples on each side: the error stays under 1% up to 0.7 of Nyquist
 BATCH = 64  # waves of up to four channels that are shifted together: few enough for the cache
+CACHED_VALUES = 1 << 16  # that are interpolated together, for the same reason
 
 
 def sinc_taps(fraction: ArrayLike) -> Samples:
@@ -24,12 +26,36 @@ def cut(signal: Samples, centres: ArrayLike, half: int) -> Samples:
 
     What lies outside the signal reads as zero.
     """
+    return _between(*_around(signal, centres, half))
+
+
+def cut_sums(signal: Samples, centres: ArrayLike, wave: Samples) -> tuple[Samples, Samples]:
+    """Return the sum of the waveforms that `cut` gives, and the product of each with a wave.
+
+    Both are linear, so no waveform needs to be interpolated.
+    """
+    length = wave.shape[1]
+    wide, fractions = _around(signal, centres, length // 2)
+    taps, flat = sinc_taps(fractions), wide.reshape(len(wide), -1)
+    by_tap = (taps.T @ flat).reshape(-1, *wide.shape[1:])
+    total, shifted = np.zeros_like(wave), np.zeros_like(by_tap)
+    for tap in range(2 * REACH):
+        total += by_tap[tap, :, tap : tap + length]
+        shifted[tap, :, tap : tap + length] = wave
+    return total, (flat @ shifted.reshape(2 * REACH, -1).T * taps).sum(axis=1)
+
+
+def _around(signal: Samples, centres: ArrayLike, half: int) -> tuple[Samples, Floats]:
+    """Return the samples that `cut` needs, by (centre, channel, sample), and each fraction."""
     centres = np.atleast_1d(np.asarray(centres, float))
-    whole = np.floor(centres).astype(int)
-    places = whole[:, None] + np.arange(1 - REACH - half, REACH + half + 1)
+    whole, width = np.floor(centres).astype(int), 2 * (half + REACH)
+    starts = whole + 1 - REACH - half
+    if starts.size > 1 and starts.min() >= 0 and starts.max() + width <= signal.shape[1]:
+        return sliding_window_view(signal, width, axis=1).swapaxes(0, 1)[starts], centres - whole
+    places = starts[:, None] + np.arange(width)
     wide = signal.take(places, axis=1, mode="clip")
     wide *= (places >= 0) & (places < signal.shape[1])
-    return _between(wide.swapaxes(0, 1), centres - whole)
+    return wide.swapaxes(0, 1), centres - whole
 
 
 def _between(waves: Samples, fractions: Floats) -> Samples:
@@ -38,10 +64,16 @@ def _between(waves: Samples, fractions: Floats) -> Samples:
     if len(waves) < len(taps):  # one wave at many fractions is one product of matrices
         shifted = np.stack([waves[0, :, tap : tap + length] for tap in range(2 * REACH)])
         return np.tensordot(taps, shifted, 1)
-    total: Samples = waves[..., :length] * taps[:, None, None, 0]
-    for tap in range(1, 2 * REACH):
-        total += waves[..., tap : tap + length] * taps[:, None, None, tap]
-    return total
+    # Laid end to end, a wave's channels are one long row, which numpy is far quicker to go through.
+    rows = waves.reshape(len(waves), waves.shape[1] * waves.shape[2])
+    total = np.empty(rows.shape, np.result_type(waves, taps))
+    size, step = rows.shape[1] - 2 * REACH + 1, max(CACHED_VALUES // max(rows.shape[1], 1), 1)
+    for first in range(0, len(rows), step):
+        some, own, sums = (each[first : first + step] for each in (rows, taps, total[:, :size]))
+        np.multiply(some[:, :size], own[:, :1], out=sums)
+        for tap in range(1, 2 * REACH):
+            sums += some[:, tap : tap + size] * own[:, tap, None]
+    return np.ascontiguousarray(total.reshape(waves.shape)[..., :length])
 
 
 def delayed(wave: Samples, delays: ArrayLike) -> Samples:

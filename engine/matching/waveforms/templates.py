@@ -22,7 +22,7 @@ from ...model import (
     no_progress,
 )
 from .distance import shape_distances
-from .interpolation import centred, cut, place
+from .interpolation import centred, cut, cut_sums, place
 from .residual import reconstruct
 
 HALF_S = 0.005
@@ -132,15 +132,15 @@ def _average_piece(
             waves[part] = first[len(first) // 2] * fade
         place(residual, waves[part], places, -1)
     for part, places in centres.items():
-        made, left = part.templates, cut(residual, places, half)
-        gains = np.tensordot(left, waves[part], 2) / (np.square(waves[part]).sum() + 1e-20)
+        made, (left, products) = part.templates, cut_sums(residual, places, waves[part])
+        gains = products / (np.square(waves[part]).sum() + 1e-20)
         part.gains.append(
             gains - np.median(gains) if places.size >= MIN_FIRINGS or not made else gains
         )
         carried = min(made[-1].count, CARRIED_FIRINGS) if made else 0
         if carried and places.size < MIN_FIRINGS <= made[-1].count:
             continue
-        change = left.sum(axis=0) * fade / (places.size + carried)
+        change = left * fade / (places.size + carried)
         place(residual, change, places, -1)
         made.append(Template(start_s if made else 0.0, waves[part] + change, places.size))
 
