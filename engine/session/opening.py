@@ -8,7 +8,7 @@ from pathlib import Path
 from ..editing.importing import from_annotation
 from ..methods import guided_settings
 from ..methods.catalogue import AUTO, Changes, settings_of
-from ..model import Decomposition, MuaptError, Recording, Settings
+from ..model import Decomposition, MuaptError, Progress, Recording, Settings, no_progress
 from ..readers import ReadOptions, printable, read_with_options
 from ..readers.annotations.formats import read_annotation
 from ..storage.recording_link import RecordingLink
@@ -30,6 +30,7 @@ def open_session(
     annotation: str | Path | None = None,
     method: str = AUTO,
     settings: Changes | None = None,
+    progress: Progress = no_progress,
 ) -> Session:
     """Open a session, or a recording's session, which is created if there is none.
 
@@ -37,6 +38,7 @@ def open_session(
     resumed with the read options and in the mode that it had, but `guided` turns to guided mode.
     A force or a gain among the `options` corrects the session's own.
     The firings of an `annotation` file become its first edit, unless an operator has worked in it.
+    `progress` follows that import.
     A guided scan starts with the `settings` of a `method`. A session that has others is refused.
     """
     published = settings_of(method, settings) is not None
@@ -59,7 +61,7 @@ def open_session(
             recording.require_rate()
             chosen = chosen or new_session_path(recording)
             # An annotation that is refused must leave no session behind.
-            imported = None if annotation is None else _read_import(recording, annotation)
+            imported = None if annotation is None else _read_import(recording, annotation, progress)
             start = guided_settings(recording, method, settings) if published else None
             session = Session.create(
                 chosen, recording, options=options, guided=guided, settings=start
@@ -71,7 +73,7 @@ def open_session(
         if published:
             _require_settings(session, method, guided_settings(session.recording, method, settings))
         if annotation is not None:
-            imported = imported or _read_import(session.recording, annotation)
+            imported = imported or _read_import(session.recording, annotation, progress)
             _commit_import(session, imported, Path(annotation))
         if guided and session.place.mode != "guided":
             Answerer(session).set_mode("guided")
@@ -184,5 +186,5 @@ def _commit_import(session: Session, imported: Decomposition, path: Path) -> Non
     session.commit(f"{IMPORT_LABEL} {printable(path.name)}", session.decomposition, imported)
 
 
-def _read_import(recording: Recording, path: str | Path) -> Decomposition:
-    return from_annotation(recording, read_annotation(Path(path)), Path(path))
+def _read_import(recording: Recording, path: str | Path, progress: Progress) -> Decomposition:
+    return from_annotation(recording, read_annotation(Path(path)), Path(path), progress)

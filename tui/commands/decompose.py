@@ -22,7 +22,7 @@ from .parameters import (
     switch,
     with_read_flags,
 )
-from .progress import progress_bar
+from .progress import import_bar, progress_bar
 
 if TYPE_CHECKING:
     from ...engine.session.tracking import Earlier
@@ -67,9 +67,15 @@ def decompose(
     within_s = None
     if from_s is not None or to_s is not None:
         within_s = (from_s or 0.0, math.inf if to_s is None else to_s)
-    with engine.open_session(
-        path, session_path=session_path, options=options, annotation=annotation
-    ) as session:
+    with import_bar(annotation) as progress:
+        session = engine.open_session(
+            path,
+            session_path=session_path,
+            options=options,
+            annotation=annotation,
+            progress=progress,
+        )
+    with session:
         if not keep_edits:
             _require_unedited(session, imported=annotation is not None)
         if annotation is not None and session.decomposition.remark:

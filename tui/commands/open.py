@@ -22,6 +22,7 @@ from .parameters import (
     switch,
     with_read_flags,
 )
+from .progress import import_bar
 from .screens import preferences_of
 
 if TYPE_CHECKING:
@@ -94,10 +95,10 @@ def open_(
             require_no_edited_session(path, options)
         if read_only:
             session = open_to_read(path, session_path, options)
-        elif take_over:
-            session = write_access.open_taking_over(as_given)
         else:
-            session = write_access.open_or_read_only(as_given)
+            way = write_access.open_taking_over if take_over else write_access.open_or_read_only
+            with import_bar(annotation) as progress:
+                session = way(partial(as_given, progress=progress))
     except MissingOptionError as missing:
         if earlier:  # the question's screen would open the session without them
             raise

@@ -2,7 +2,8 @@
 
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -50,3 +51,10 @@ def progress_bar(name: str) -> Iterator["Progress"]:
 
     with bar:
         yield report
+
+
+def import_bar(annotation: Path | None) -> AbstractContextManager["Progress"]:
+    """Return the bar for opening a session, which takes time only with an annotation."""
+    from ...engine.model import no_progress
+
+    return progress_bar(annotation.name) if annotation else nullcontext(no_progress)

@@ -31,6 +31,12 @@ def test_it_becomes_one_edit_of_the_operators_own_firings(record_path, trains, t
         assert not session.decomposition.units
 
 
+def test_the_import_reports_its_progress(record_path, trains, tmp_path):
+    path, shares = written(tmp_path / "a.csv", trains), []
+    open_session(record_path, annotation=path, progress=lambda at, _: shares.append(at)).close()
+    assert shares == sorted(shares) and shares[0] == 0 and 0.5 < shares[-1] <= 1
+
+
 def test_firings_with_a_confidence_stay_open_to_the_engine(record_path, trains, tmp_path):
     path = written(tmp_path / "a.csv", trains, more=",0.5")
     with open_session(record_path, annotation=path) as session:
