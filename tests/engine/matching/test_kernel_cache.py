@@ -30,3 +30,12 @@ def test_a_change_in_a_callee_or_its_constant_renews_the_caller(tmp_path, monkey
     (toy / "inner.py").write_text(inner.replace("x + STEP", "x - STEP"))
     assert run() == "False -10 0\n"
     assert len(list(toy.glob("__pycache__/outer.*.nbi"))) == 1
+
+
+def test_kernels_compile_on_a_numba_that_links_in_another_way(tmp_path):
+    (tmp_path / "toy.py").write_text(
+        f"import sys\nsys.modules['muapt.engine.matching.search.kernels.linking'] = None\n{HEADER}"
+        "@kernel\ndef inner(x): return x + 1\n@kernel\ndef outer(x): return 10 * inner(x)\n"
+        "print(outer(1), inner(1))"
+    )
+    assert subprocess.check_output([sys.executable, "toy.py"], cwd=tmp_path, text=True) == "20 2\n"
