@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ..identity.timing import LONGEST_PERIOD_S, interval_density
 from ..matching.guided.detection import ScanSignal
@@ -32,6 +33,7 @@ SIZES = (0.6, 1.5)  # of a potential along the template; below 0.5, subtracting 
 MOST_LEFT = 1.0  # of the template's energy, which a firing may leave under itself beyond the noise
 LEAST_GAIN_SD = 6.0  # the norm of what a firing explains, in standard deviations of the noise
 LEAST_BETTER = 0.1  # of its energy, by which the template must beat another unit's firing
+LEAST_SHARED = 0.3  # the cosine of two templates' norms by channel, below which they are no rivals
 NATS_PER_FIT = 6.0  # against the timing, for the whole of the template's energy
 NEWEST_SHARE = 0.2  # of each potential and interval found, which enters the template and period
 EDGE_INTERVALS = 7  # that give the period at the edge of the silence
@@ -109,17 +111,23 @@ def template_gains(
     wave = wave * per_sd
 
     def gains(samples: Samples) -> Floats:
-        products = sum(np.correlate(*rows, "valid") for rows in zip(samples, wave, strict=True))
+        products = np.einsum("csl,cl->s", sliding_window_view(samples, wave.shape[1], axis=1), wave)
         return np.asarray(2 * products - np.square(wave).sum(), float)
 
     net, reach = gains(residual), signal.span(settings, 1)
     own, put_back = net.copy(), np.full(net.size, -1)
+    units, middle_s = decomposition.units, (start + stop) / 2 / rate_hz
+    rivals = {
+        id_
+        for id_ in set(near.unit.tolist())
+        if _share_channels(wave, units[id_].template_at(middle_s).wave * per_sd)
+    }
     for index, (unit, time_s) in enumerate(zip(near.unit, near.time_s.tolist(), strict=True)):
         at = round(time_s * rate_hz) - start
         first, last = max(at - reach, 0), min(at + reach + 1, net.size)
-        if first < last:
+        if first < last and unit in rivals:
             left = residual[:, first : last + 2 * half]
-            freed, other = left.copy(), decomposition.units[unit].template_at(time_s).wave
+            freed, other = left.copy(), units[unit].template_at(time_s).wave
             place(freed, other * per_sd, time_s * rate_hz - start + half - first)
             alone = gains(freed)
             swapped = alone - np.square(freed).sum() + np.square(left).sum()
@@ -127,6 +135,11 @@ def template_gains(
             net[first + better], own[first + better] = swapped[better], alone[better]
             put_back[first + better] = index
     return net, own, put_back, near
+
+
+def _share_channels(wave: Samples, other: Samples) -> bool:
+    mine, theirs = (np.einsum("cs,cs->c", each, each) for each in (wave, other))
+    return bool(np.sqrt(mine * theirs).sum() >= LEAST_SHARED * np.sqrt(mine.sum() * theirs.sum()))
 
 
 def _next(

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..identity.jumps import sides_at
 from ..identity.pairs import relations
+from ..identity.same_unit import HOPELESS_NATS
 from ..identity.splitting import divisions, nats_apart, parts_verdict
 from ..identity.stored_units import unit_profiles, verdict_on
 from ..matching.guided.detection import ScanSignal
@@ -104,7 +105,10 @@ def merge_preview(
 def merge_previews(
     recording: Recording, found: Decomposition, unit: int, progress: Progress = no_progress
 ) -> list[Preview]:
-    """Return a merger with each other unit, the likeliest first."""
+    """Return a merger with each other unit, the likeliest first.
+
+    Hopeless ones go by shape, since their odds say only how long the two fired side by side.
+    """
     others = _others(found, unit, "merge with")
     profiles = unit_profiles(found, recording.rate_hz)
     related, previews = relations(repaired(recording), found), []
@@ -117,7 +121,7 @@ def merge_previews(
         else:
             nats, lag_s = verdict_on(profiles[unit], profiles[other]).nats, None
         previews.append(replace(merge_preview(recording, found, unit, other, lag_s), nats=nats))
-    return sorted(previews, key=lambda merger: (-merger.nats, merger.distance))
+    return sorted(previews, key=lambda each: (-max(each.nats, HOPELESS_NATS), each.distance))
 
 
 def split_previews(

@@ -37,7 +37,7 @@ def unit_profiles(
     }
 
 
-@lru_cache(maxsize=4096)  # an edit leaves most pairs as they were
+@lru_cache(maxsize=1 << 15)  # an edit leaves most pairs as they were
 def verdict_on(one: Profile, other: Profile) -> Verdict:
     """Return `same_unit`, and take two trains that mark the same potentials for one unit."""
     few_s, many_s = sorted((one.times_s, other.times_s), key=len)
@@ -53,11 +53,11 @@ def open_verdicts(
     units = decomposition.units
     ids = [id_ for id_ in units if profiles[id_].times_s.size]
     ids.sort(key=lambda id_: (not units[id_].accepted, -profiles[id_].times_s.size))
+    sites = _sites(decomposition, {id_: profiles[id_] for id_ in ids})
     return {
         (one, other): verdict_on(profiles[one], profiles[other])
         for one, other in combinations(ids, 2)
-        if _on_one_site(decomposition, profiles[one], profiles[other])
-        and not _told_apart(units[one], units[other])
+        if sites[one] == sites[other] and not _told_apart(units[one], units[other])
     }
 
 
@@ -82,14 +82,14 @@ def _told_apart(one: Unit, other: Unit) -> bool:
     return said or (one.accepted and other.accepted)
 
 
-def _on_one_site(decomposition: Decomposition, one: Profile, other: Profile) -> bool:
-    """Tell whether no move to another site lies between the middles of two trains."""
+def _sites(decomposition: Decomposition, profiles: Mapping[int, Profile]) -> dict[int, int]:
+    """Return how many moves to another site come before the middle of each train."""
     moves_s = decomposition.findings.of_kind(FindingKind.NEW_SITE).time_s
-    middles_s = [each.times_s[each.times_s.size // 2] for each in (one, other)]
-    return not np.ptp(np.searchsorted(moves_s, middles_s))
+    middles_s = [each.times_s[each.times_s.size // 2] for each in profiles.values()]
+    return dict(zip(profiles, np.searchsorted(moves_s, middles_s).tolist(), strict=True))
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=1024)
 def _profile(unit: Unit, times: bytes, half: int, rate_hz: float) -> Profile:
     def wave_at(time_s: float) -> Samples:
         return centred(unit.template_at(time_s).wave, half)

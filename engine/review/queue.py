@@ -77,6 +77,11 @@ class DoubtQueue:
         return self._signal
 
     @property
+    def judged(self) -> float:
+        """The share of the trains that have been examined."""
+        return 1 - len(self._outdated) / (1 + len(self.basis.units if self.basis else ()))
+
+    @property
     def surveyed(self) -> float:
         """The share of the residual that has been searched."""
         return 1 - len(self._unread) / self._blocks

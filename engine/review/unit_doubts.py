@@ -17,6 +17,7 @@ from ..model import Decomposition, FindingKind, Recording, Times, Unit
 from .doubt import Doubt
 
 LEAST_FIRINGS = 5  # from which a train can be told from an artefact
+ARTEFACT_CHANNELS = 4  # that are read to tell so, however many an array has
 VOUCHED_S = 0.35  # on each side of a time for which the operator has vouched
 SHARED_CHANGE_S = 1.0  # jumps of several units within this have one cause, such as a slip
 MOST_SILENCES = 8  # of one train are searched, those that probably hide most first
@@ -41,7 +42,8 @@ def examine(signal: ScanSignal, found: Decomposition, id_: int) -> Examined:
     unit, train_s = found.units[id_], found.train(id_)
     if unit.label or train_s.size < LEAST_FIRINGS:
         return Examined([], [])
-    if not unit.genuine and (artefact := artefact_of(signal.recording, train_s)):
+    strongest = _strongest_channels(signal.recording, unit, train_s)
+    if not unit.genuine and (artefact := artefact_of(strongest, train_s)):
         reason = f"Unit {id_} looks like {ARTEFACTS[artefact[0]]}"
         return Examined([Doubt("artefact", id_, _middle_s(train_s), train_s.size, reason)], [])
     doubts = list(_lost_doubts(signal, found, unit, train_s))
@@ -60,6 +62,13 @@ def all_train_doubts(
         *_jump_doubts(recording, found, [jump for each in examined for jump in each.jumps]),
         *(doubt for each in examined for doubt in each.doubts),
     ]
+
+
+def _strongest_channels(recording: Recording, unit: Unit, train_s: Times) -> Recording:
+    """Return the recording with only the few channels on which a unit is steepest."""
+    slopes = np.abs(np.diff(unit.template_at(*_middle_s(train_s)).wave)).max(axis=1)
+    kept = np.sort(np.argsort(-slopes)[:ARTEFACT_CHANNELS])
+    return replace(recording, channels=tuple(recording.emg_channels[each] for each in kept))
 
 
 def _merging_doubts(recording: Recording, found: Decomposition, known: Links) -> list[Doubt]:

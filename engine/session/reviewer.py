@@ -50,7 +50,7 @@ class Reviewer:
         """
         self.doubts()
         while self.queue.awaits_judging and self.queue.judge():
-            progress(0, "examining the trains")
+            progress(self.queue.judged, "examining the trains")
         if passing:
             self._passed.append(passing)
         for refitted in count():

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from ...model import (
     Query,
     Samples,
 )
-from ...trains.hazard import recent_statistics
+from ...trains.hazard import IntervalStatistics, recent_statistics
 from ..waveforms.interpolation import place_each
 from .acceptance import REGIONS, compare, weighted_error
 from .alignment import Aligner, core_of
@@ -34,6 +34,8 @@ LEAST_PRIOR = 1e-3  # one wrong firing must not rule out the right one after it
 DUE_PRIOR = 0.2  # a unit is due once its hazard exceeds this × its mean rate
 SHARED_CHANNELS = 0.02  # two potentials lie apart if their powers by channel have a lower cosine
 ONE_EXAMPLE = "has one example, and leaves a peak"
+
+_hazard_hz = lru_cache(1024)(IntervalStatistics.hazard_hz)  # an answer asks at the same time again
 
 
 def lifted_query(
@@ -261,7 +263,7 @@ class _Scorer:
             if gaps_s and min(gaps_s) < SHORTEST_INTERVAL_S:
                 prior = LEAST_PRIOR
             elif statistics:
-                hazard_hz = min(statistics.hazard_hz(gap_s, miss) for gap_s in gaps_s)
+                hazard_hz = min(_hazard_hz(statistics, gap_s, miss) for gap_s in gaps_s)
                 prior = max(hazard_hz * statistics.mean_s, LEAST_PRIOR)
             self._priors[unit] = prior
         return self._priors[unit]

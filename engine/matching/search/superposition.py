@@ -17,6 +17,7 @@ Combination: TypeAlias = tuple[tuple[int, float], ...]
 BEAM_WIDTH = 16
 MOST_MEMBERS = 6
 MEMBER_PENALTY = 0.25  # a further template must explain about this share of what remains
+FAINT_CHANNEL = 0.005  # of a wave's energy on its strongest channel; on an array, most have less
 VARIATION = 0.005  # of the waveform's energy, which no fit should be asked to explain
 
 
@@ -39,6 +40,8 @@ def resolve(
         return []
     half = max(wave.shape[1] // 2 for wave in waves)
     stacked = np.stack([centred(wave, half) for wave in waves]).astype(np.float32)
+    by_channel = np.square(stacked).sum(axis=2)
+    stacked[by_channel < FAINT_CHANNEL * by_channel.max(axis=1, keepdims=True)] = 0
     samples = min(max(int(last - first), 1), GRID_MASK // STEPS - REACH)
     reach = half + REACH + samples // 2 + 1
     excerpt = padded(len(signal), 2 * reach + 1)

@@ -1,16 +1,19 @@
 """Reading the waveforms around given times from a recording, and no more of it than they need."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from ...conditioning.filters import read_filtered
 from ...model import Band, Decomposition, Progress, Recording, Samples, Times, no_progress
 from .interpolation import REACH, centred, cut
+from .kept_residual import BLOCK_S, read_kept
 from .residual import read_residual
 
 LONGEST_READ_S = 4.0  # bounds the signal in memory
 LONGEST_SKIP_S = 0.1  # to read through a gap this short costs less than a second read
+LEAST_DENSE = 10  # times, most within a block of the next, for which whole blocks are worth reading
 
 
 def read_waveforms(recording: Recording, band: Band, times_s: Times, half: int) -> Samples:
@@ -26,10 +29,12 @@ def read_residuals(
     progress: Progress = no_progress,
 ) -> Samples:
     """Return the residual around each time, by (time, channel, 2·half + 1 samples)."""
+    dense = times_s.size >= LEAST_DENSE and np.median(np.diff(np.sort(times_s))) < BLOCK_S
+    source = partial(read_kept if dense else read_residual, recording, decomposition)
 
     def read(start: int, stop: int) -> Samples:
         progress(max(start, 0) / recording.samples, "reading potentials")
-        return read_residual(recording, decomposition, start, stop)
+        return source(start, stop)
 
     return _cut_around(recording, read, times_s, half)
 

@@ -16,6 +16,8 @@ from muapt.engine.editing.previews import (
     swap_previews,
 )
 from muapt.engine.editing.units import delete_unit, reaverage_unit
+from muapt.engine.matching.waveforms.cutting import read_residuals
+from muapt.engine.matching.waveforms.interpolation import cut
 from muapt.engine.matching.waveforms.residual import read_residual
 from muapt.engine.matching.waveforms.templates import average_templates
 from muapt.engine.methods.auto.constraints import Constraints
@@ -163,6 +165,28 @@ def test_merging_removes_the_lag_and_makes_coinciding_firings_one(edit):
     editor.merge_units(1, 4)
     assert list(now(editor).units) == [1, 2, 3]
     assert now(editor).train(1) == pytest.approx(TRAINS[1], abs=2e-5)
+
+
+def test_of_hopeless_mergers_a_look_alike_comes_before_a_unit_on_other_channels():
+    wave = np.sin(np.arange(-50, 51) / 2) * np.hanning(101)
+    channels = [Channel.from_array(name, "emg", "mV", RATE_HZ, np.zeros(50_000)) for name in "ab"]
+    shapes = {1: [wave, 0 * wave], 2: [0 * wave, wave], 3: [0.8 * wave, 0 * wave]}
+    units = {id_: Unit(id_, (Template(0.0, np.array(each)),)) for id_, each in shapes.items()}
+    firings = Firings.of(TRAINS[1], 1).plus(Firings.of(TRAINS[2][:30], 2))
+    found = Decomposition(units=units, firings=firings.plus(Firings.of(TRAINS[3], 3)))
+    near, far = merge_previews(Recording("two", tuple(channels)), found, 1)
+    assert (near.units, far.units) == ((1, 3), (1, 2))
+    assert near.nats < far.nats < -7
+
+
+def test_trains_share_the_residual_until_the_decomposition_changes():
+    recording = drawn(SHAPES)
+    whole = decomposed(recording, TRAINS)
+    for found in whole, whole.without_unit(2):
+        residual = read_residual(recording, found, 0, recording.samples)
+        for train_s in TRAINS.values():
+            waves = read_residuals(recording, found, train_s, 30)
+            np.testing.assert_allclose(waves, cut(residual, train_s * RATE_HZ, 30), atol=1e-5)
 
 
 def test_of_coinciding_firings_a_merger_keeps_the_operators():
