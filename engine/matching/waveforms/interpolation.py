@@ -11,6 +11,7 @@ from ...model import Floats, Samples
 
 REACH = 6  # samples on each side: the error stays under 1% up to 0.7 of Nyquist
 BATCH = 64  # waves of up to four channels that are shifted together: few enough for the cache
+FEW_CHANNELS = 4
 CACHED_VALUES = 1 << 16  # that are interpolated together, for the same reason
 
 
@@ -36,13 +37,13 @@ def cut_sums(signal: Samples, centres: ArrayLike, wave: Samples) -> tuple[Sample
     """
     length = wave.shape[1]
     wide, fractions = _around(signal, centres, length // 2)
-    taps, flat = sinc_taps(fractions), wide.reshape(len(wide), -1)
-    by_tap = (taps.T @ flat).reshape(-1, *wide.shape[1:])
-    total, shifted = np.zeros_like(wave), np.zeros_like(by_tap)
+    taps, flat = sinc_taps(fractions), wide.swapaxes(1, 2).reshape(len(wide), -1)
+    by_tap = (taps.T @ flat).reshape(2 * REACH, -1, len(wave))
+    total, shifted = np.zeros(wave.T.shape, np.float32), np.zeros_like(by_tap)
     for tap in range(2 * REACH):
-        total += by_tap[tap, :, tap : tap + length]
-        shifted[tap, :, tap : tap + length] = wave
-    return total, (flat @ shifted.reshape(2 * REACH, -1).T * taps).sum(axis=1)
+        total += by_tap[tap, tap : tap + length]
+        shifted[tap, tap : tap + length] = wave.T
+    return total.T, (flat @ shifted.reshape(2 * REACH, -1).T * taps).sum(axis=1)
 
 
 def _around(signal: Samples, centres: ArrayLike, half: int) -> tuple[Samples, Floats]:
@@ -92,9 +93,21 @@ def place(signal: Samples, wave: Samples, centres: ArrayLike, gain: float = 1.0)
     length = wave.shape[-1]
     padded = np.zeros((*wave.shape[:-1], length + 2 * REACH - 1), np.float32)
     padded[..., REACH - 1 : -REACH] = wave * np.float32(gain)
-    copies = _between(padded.reshape(-1, *padded.shape[-2:]), whole - centres)
+    if wave.ndim == 2 and signal.strides[0] < signal.strides[1]:  # see `by_sample`
+        shifted = np.stack([padded.T[tap : tap + length] for tap in range(2 * REACH)])
+        copies = np.tensordot(sinc_taps(whole - centres), shifted, 1).swapaxes(1, 2)
+    else:
+        copies = _between(padded.reshape(-1, *padded.shape[-2:]), whole - centres)
     for start, copy in zip((whole - length // 2).tolist(), copies, strict=True):
         _add(signal, copy, start)
+
+
+def by_sample(signal: Samples) -> Samples:
+    """Return a signal with each sample's channels side by side in memory, if there are many.
+
+    A potential is then one run of memory, which is several times quicker to `place`.
+    """
+    return np.asfortranarray(signal) if len(signal) > FEW_CHANNELS else signal
 
 
 def place_each(placements: Sequence[tuple[Samples, Samples, float]]) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...conditioning.filters import read_filtered
 from ...model import Decomposition, Recording, Samples
-from .interpolation import place, place_each
+from .interpolation import by_sample, place, place_each
 
 MAX_TEMPLATE_HALF_S = 0.025  # no template reaches further from its firing
 PLACED_TOGETHER = 6  # firings of one template, from which it is quicker to shift it for all at once
@@ -25,6 +25,8 @@ def reconstruct(
     near = decomposition.firings.between(
         start / rate_hz - MAX_TEMPLATE_HALF_S, stop / rate_hz + MAX_TEMPLATE_HALF_S
     )
+    if len(near) >= PLACED_TOGETHER * len(decomposition.units):
+        fit = by_sample(fit)
     by_template = defaultdict(list)
     for time_s, unit in zip(near.time_s.tolist(), near.unit.tolist(), strict=True):
         template = decomposition.units[unit].template_at(time_s)
@@ -35,7 +37,7 @@ def reconstruct(
         place(fit, placements[0][1], [centre for *_, centre in placements])
     rare = (each for each in by_template.values() if len(each) < PLACED_TOGETHER)
     place_each([each for placements in rare for each in placements])
-    return fit
+    return np.ascontiguousarray(fit)
 
 
 def read_residual(

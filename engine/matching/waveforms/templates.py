@@ -22,7 +22,7 @@ from ...model import (
     no_progress,
 )
 from .distance import shape_distances
-from .interpolation import centred, cut, cut_sums, place
+from .interpolation import by_sample, centred, cut, cut_sums, place
 from .residual import reconstruct
 
 HALF_S = 0.005
@@ -122,7 +122,7 @@ def _average_piece(
     edge = half - np.abs(np.arange(-half, half + 1))
     fade = np.clip(edge / (FADE_S * rate_hz), 0, 1).astype(np.float32)
     residual = read_filtered(recording, others.settings.band, start, stop)
-    residual -= reconstruct(recording, others, start, stop)
+    residual = by_sample(residual - reconstruct(recording, others, start, stop))
     waves: dict[_Part, Samples] = {}
     for part, places in centres.items():
         if part.templates:
