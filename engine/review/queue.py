@@ -29,6 +29,7 @@ WEIGHED_S = 0.3  # an edit this near a doubt may change its remedy
 LEAST_SEVERITY = 0.02  # below which a place is not worth refitting
 LEAST_CHANCE = 0.05  # of an error, below which a refitted place is not asked
 REFIT_FIRINGS = 8  # changed firings after which a rhythm and the unit doubts are renewed
+QUICK_TO_JUDGE = 300  # trains × channels, which take a second or two to examine
 _RANK = attrgetter("rank")
 
 
@@ -75,6 +76,10 @@ class DoubtQueue:
     def signal(self) -> ScanSignal:
         """The repaired signal without what is excluded, once a decomposition has been followed."""
         return self._signal
+
+    @property
+    def is_slow_to_judge(self) -> bool:
+        return len(self._outdated) * len(self._recording.emg_channels) > QUICK_TO_JUDGE
 
     @property
     def judged(self) -> float:

@@ -46,10 +46,11 @@ class Reviewer:
         """Return the remedy of the worst doubt not passed over. After the last, start again.
 
         A place is ranked by refitting it. The key does not wait for many: the worst place that has
-        been refitted may come before others that have not.
+        been refitted may come before others that have not. Nor does it wait for all the trains of
+        an array, whose doubts come first once they are known.
         """
-        self.doubts()
-        while self.queue.awaits_judging and self.queue.judge():
+        hurried = self.doubts() and self.queue.is_slow_to_judge
+        while not hurried and self.queue.awaits_judging and self.queue.judge():
             progress(self.queue.judged, "examining the trains")
         if passing:
             self._passed.append(passing)
@@ -65,7 +66,7 @@ class Reviewer:
             elif remedy := self._remedy_of(known, progress):
                 self._shown, self._prepared_for = remedy, None
                 return remedy
-        return None
+        return self.next(None, progress) if hurried else None  # with no place left, it waits
 
     def previous(
         self, shown: Doubt | None = None, progress: Progress = no_progress

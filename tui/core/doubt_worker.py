@@ -78,6 +78,9 @@ class DoubtWorker:
             self._reviewer.doubts()
             if self._reviewer.can_look_ahead:
                 self._reviewer.look_ahead(lambda *_: self._wait_for_rest(progress))
+                if self._reviewer.queue.awaits_judging:  # a key did not wait for it
+                    self._wait_for_rest(progress)
+                    self._reviewer.queue.judge()
             elif self._reviewer.queue.judge():
                 pass
             elif not (self._search_residual and self._reviewer.queue.survey()):

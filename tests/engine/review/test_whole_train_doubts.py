@@ -107,6 +107,15 @@ def test_a_wrong_train_is_asked_first_and_either_answer_settles_it(review, kind)
     assert not train_doubts(reviewer)
 
 
+def test_with_many_trains_a_place_is_asked_until_they_are_examined(review, monkeypatch):
+    monkeypatch.setattr("muapt.engine.review.queue.QUICK_TO_JUDGE", 0)
+    signal, given, _ = CASES["swapped"]
+    reviewer = review(signal, given | {3: np.delete(TRAINS[3], 20)})
+    assert reviewer.next().doubt.is_local and not reviewer.queue.is_judged
+    train_doubts(reviewer)
+    assert reviewer.next().doubt.kind == "swapped"
+
+
 def test_two_units_that_change_places_and_back_are_mended_at_once(review):
     inside = {unit: np.abs(TRAINS[unit] - AT_S) < 1.2 for unit in (1, 2)}
     pairs = (1, 2), (2, 1)
