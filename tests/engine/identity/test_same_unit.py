@@ -8,7 +8,7 @@ from muapt.engine.identity.grouping import Grouping
 from muapt.engine.identity.membership import probabilities
 from muapt.engine.identity.same_unit import Profile, same_unit
 from muapt.engine.identity.splitting import foreign_share, two_units
-from muapt.engine.identity.timing import Train, timing_nats
+from muapt.engine.identity.timing import Train, timing_nats, timings_nats
 from muapt.engine.matching.waveforms.distance import shape_distance
 
 CLOCK_S = np.arange(-40, 41) / RATE_HZ
@@ -132,3 +132,35 @@ def test_a_waveform_that_fits_badly_is_kept_only_where_the_unit_is_due():
     left_over[[20, -1]] = 15
     found = probabilities(train_s, np.full(train_s.size, 80.0), left_over, train_s)
     assert found[20] > 0.7 and found[-2] > 0.95 and found[-1] < 0.1
+
+
+def test_a_good_fit_among_many_strangers_is_kept_only_where_the_unit_is_due():
+    train_s = np.append(regular(1, 10, 0, 5), [7.0, 9.0])
+    strangers_s = np.add.outer(train_s[[20, -1]], np.linspace(-0.1, 0.1, 8)).ravel()
+    margins, left_over = np.full(train_s.size, 80.0), np.ones(train_s.size)
+    found = probabilities(train_s, margins, left_over, train_s, strangers_s)
+    assert found[20] > 0.95 and found[-2] > 0.95 and found[-1] < 0.1
+
+
+def test_a_firing_in_a_sum_is_kept_only_near_its_train():
+    train_s = np.append(regular(1, 10, 0, 5), [7.0, 9.0])
+    others_s = np.add.outer(train_s[[20, -1]], [-0.001, 0.0005, 0.001]).ravel()
+    all_s = np.sort(np.append(train_s, others_s))
+    found = probabilities(train_s, np.full(train_s.size, 80.0), np.ones(train_s.size), all_s)
+    assert found[20] > 0.95 and found[-2] > 0.95 and found[-1] < 0.4
+
+
+def test_a_handover_shows_despite_one_potential_that_both_trains_claim():
+    whole_s = regular(1, 10, 0, 8)
+    early_s, late_s = whole_s[:40], whole_s[40:]
+    clean = timing_nats(Train(early_s), Train(late_s))
+    claimed = timing_nats(Train(early_s), Train(np.append(early_s[-3] + 0.001, late_s)))
+    assert clean > 3 and claimed == pytest.approx(clean, abs=1)
+
+
+def test_many_trains_at_once_are_judged_as_each_alone():
+    whole_s = regular(1, 10, 0, 20)
+    many = Train(whole_s[:120])
+    others_s = whole_s[120:], regular(2, 9, 0, 9), at_random(1, 30, 12), whole_s[-1:]
+    others = [*map(Train, others_s)]
+    assert timings_nats(many, others) == pytest.approx([timing_nats(o, many) for o in others])

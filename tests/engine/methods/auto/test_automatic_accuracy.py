@@ -107,6 +107,12 @@ def test_a_unit_that_is_faint_on_each_channel_of_an_array_is_found_on_all():
     assert_finds(decompose(recording_of(*values)), [train])
 
 
+def test_a_unit_that_starts_as_another_stops_does_not_take_its_number():
+    trains = regular(1, 12, 0, 22), regular(2, 8, 0, 11.5), regular(3, 16, 10.5, 22)
+    shapes = SHAPES[0], potential(1500, 0, 0.15), potential(1700, 0.6, 0.3)
+    assert_finds(decompose(drawn(22, *zip(shapes, trains, strict=True))), trains)
+
+
 def test_a_unit_recruited_late_is_found_from_its_first_firing():
     trains = regular(1, 12, 0, 22), regular(2, 10, 0, 22), regular(3, 9, 18.5, 22)
     assert_finds(decompose(drawn_trains(22, *trains)), trains)
