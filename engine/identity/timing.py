@@ -70,7 +70,8 @@ class Train:
             return self.times_s
         gaps_s = np.diff(self.times_s, prepend=-np.inf, append=np.inf)
         usual_s = self._intervals_s[self._intervals_s.size // 3]
-        return self.times_s[np.minimum(gaps_s[1:], gaps_s[:-1]) < LONE_PERIODS * usual_s]
+        nearest_s = np.minimum(gaps_s[1:], gaps_s[:-1])
+        return np.asarray(self.times_s[nearest_s < LONE_PERIODS * usual_s])
 
     def short_intervals(self, gap_s: float) -> int:
         return int(self._intervals_s.searchsorted(gap_s))
@@ -100,7 +101,8 @@ def timings_nats(many: Train, others: Sequence[Train]) -> Floats:
     nats = known * _gap_nats(many, others, np.where(known, gaps_s, BURST_GAP_S))
     nats += _handover_nats(many, others)
     if (against := np.flatnonzero((gaps_s > BURST_GAP_S) & (nats < 0))).size:
-        bursts = _gap_nats(many, [others[i] for i in against], np.full(against.size, BURST_GAP_S))
+        trains = [others[index] for index in against.tolist()]
+        bursts = _gap_nats(many, trains, np.full(against.size, BURST_GAP_S))
         nats[against] = np.maximum(nats[against], np.minimum(bursts + BURST_NATS, 0))
     return nats
 
