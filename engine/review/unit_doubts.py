@@ -66,7 +66,7 @@ def all_train_doubts(
 
 def _strongest_channels(recording: Recording, unit: Unit, train_s: Times) -> Recording:
     """Return the recording with only the few channels on which a unit is steepest."""
-    slopes = np.abs(np.diff(unit.template_at(*_middle_s(train_s)).wave)).max(axis=1)
+    slopes = np.abs(np.diff(unit.template_at(*_middle_s(train_s)).wave)).max(axis=1, initial=0)
     kept = np.sort(np.argsort(-slopes)[:ARTEFACT_CHANNELS])
     return replace(recording, channels=tuple(recording.emg_channels[each] for each in kept))
 

@@ -9,8 +9,8 @@ from built_session import build
 
 from muapt.engine.analysis.accuracy.estimate import estimate
 from muapt.engine.model import Firings, Template
+from muapt.engine.review import outlook
 from muapt.engine.session import Answerer, Session
-from muapt.tui.core import doubt_worker
 
 
 async def test_looking_and_an_empty_palette_edit_nothing(operate, tmp_path):
@@ -50,7 +50,7 @@ def test_an_answer_spares_a_unit_that_fires_at_the_same_time_on_other_channels(t
 
 async def test_the_screen_never_waits_for_the_estimate_of_accuracy(operate, tmp_path, monkeypatch):
     allowed = Event()
-    monkeypatch.setattr(doubt_worker, "estimate", lambda now: allowed.wait(60) and estimate(now))
+    monkeypatch.setattr(outlook, "estimate", lambda now: allowed.wait(60) and estimate(now))
     async with operate(build(tmp_path)) as operator:
         await operator.until(lambda: "Hz" in operator.pane("templates"))
         assert "%" not in operator.pane("templates")
