@@ -6,6 +6,9 @@ PYTHON ?= $(shell for name in python3 python3.14 python3.13 python3.12 python3.1
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
+# Modules are compiled when first used, not on installing. Else each process would compile them anew.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo keys test test-consumers test-lowest benchmark lint format setup lock
 
 demo: $(INSTALLED)
