@@ -1,8 +1,8 @@
 """Following a unit into a stretch in which its train is silent, one firing after another."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -37,6 +37,8 @@ LEAST_SHARED = 0.3  # the cosine of two templates' norms by channel, below which
 NATS_PER_FIT = 6.0  # against the timing, for the whole of the template's energy
 NEWEST_SHARE = 0.2  # of each potential and interval found, which enters the template and period
 EDGE_INTERVALS = 7  # that give the period at the edge of the silence
+TRIED_FIRINGS, LEAST_REGULAR = 8, 4  # of the first that are found, so many must keep the rhythm
+OWN_S = 0.003  # a potential this near a firing of the unit may be that firing's
 CORE_SHARE = 0.95  # of a template's energy, on whose samples a firing is judged
 CONFIDENCE = 0.99  # the operator saw their shape and their intervals, but not each of them
 
@@ -56,24 +58,25 @@ def followed(
 ) -> Iterator[Found]:
     """Yield the unit's potentials from its firing at `edge_s` towards `far_s`, while they go on.
 
-    The template and the period follow what is found, so a drifting shape is kept.
+    It yields none if they are another unit's, which fires also while this one does.
     """
     train_s, direction = decomposition.train(unit), 1 if far_s > edge_s else -1
     near_s = train_s[direction * train_s <= direction * edge_s][::direction][-EDGE_INTERVALS - 1 :]
     if near_s.size < 2:
         return
     period_s = min(float(np.median(np.abs(np.diff(near_s)))), LONGEST_PERIOD_S)
-    wave, last_s = decomposition.units[unit].template_at(edge_s).wave, edge_s
     far_s -= direction * SOUGHT_PERIODS[0] * period_s * (far_s in train_s)
-    while found := _next(signal, decomposition, unit, wave, (last_s, far_s), direction * period_s):
-        yield found
-        wave, last_s = wave + np.float32(NEWEST_SHARE) * (found.wave - wave), found.time_s
-        period_s *= 1 + NEWEST_SHARE * (found.periods / max(round(found.periods), 1) - 1)
+    wave = decomposition.units[unit].template_at(edge_s).wave
+    found = _following(signal, decomposition, unit, wave, (edge_s, far_s), direction * period_s)
+    first = list(islice(found, TRIED_FIRINGS))
+    if not _fires_beside(signal, decomposition, unit, first, float(near_s[0])):
+        yield from chain(first, found)
 
 
-def goes_on(found: Iterator[Found], count: int, least_regular: int) -> bool:
+def goes_on(found: Iterable[Found]) -> bool:
     """Tell whether enough of the first potentials found come one period apart."""
-    return sum(abs(each.periods - 1) < 0.4 for each in islice(found, count)) >= least_regular
+    regular = (abs(each.periods - 1) < 0.4 for each in islice(found, TRIED_FIRINGS))
+    return sum(regular) >= LEAST_REGULAR
 
 
 def with_found(
@@ -140,6 +143,36 @@ def template_gains(
 def _share_channels(wave: Samples, other: Samples) -> bool:
     mine, theirs = (np.einsum("cs,cs->c", each, each) for each in (wave, other))
     return bool(np.sqrt(mine * theirs).sum() >= LEAST_SHARED * np.sqrt(mine.sum() * theirs.sum()))
+
+
+def _following(
+    signal: ScanSignal,
+    decomposition: Decomposition,
+    unit: int,
+    wave: Samples,
+    between_s: tuple[float, float],
+    period_s: float,
+) -> Iterator[Found]:
+    """Yield potentials while they go on. The wave and the period follow them, through a drift."""
+    while found := _next(signal, decomposition, unit, wave, between_s, period_s):
+        yield found
+        wave = wave + np.float32(NEWEST_SHARE) * (found.wave - wave)
+        between_s = found.time_s, between_s[1]
+        period_s *= 1 + NEWEST_SHARE * (found.periods / max(round(found.periods), 1) - 1)
+
+
+def _fires_beside(
+    signal: ScanSignal, decomposition: Decomposition, unit: int, found: list[Found], back_s: float
+) -> bool:
+    """Tell whether these potentials also go on back to `back_s`, between the unit's own firings."""
+    if len(found) < 2:
+        return False
+    times_s = [each.time_s for each in found]
+    wave = np.median([each.wave for each in found], axis=0)
+    period_s = -float(np.median(np.diff(times_s)))
+    earlier = _following(signal, decomposition, unit, wave, (times_s[0], back_s), period_s)
+    train_s = decomposition.train(unit)
+    return goes_on(each for each in earlier if np.abs(train_s - each.time_s).min() > OWN_S)
 
 
 def _next(

@@ -2,17 +2,19 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
 
 from ..conditioning.noise import robust_sd
 from ..editing.following import template_gains
+from ..identity.membership import STRANGERS_S, probabilities
 from ..matching.guided.candidates import SHORTEST_INTERVAL_S
-from ..matching.guided.detection import SAME_FIRING_S, ScanSignal, running_max
+from ..matching.guided.detection import SAME_FIRING_S, ScanSignal, peaks_between, running_max
 from ..matching.waveforms.interpolation import centred, place
 from ..matching.waveforms.residual import read_residual
-from ..model import Decomposition, Firings, MarkKind, Member, Samples
+from ..model import Decomposition, Firings, Floats, MarkKind, Member, Samples, Times
 from ..trains.intervals import Rhythm, intervals_around
 from .doubt import Doubt
 
@@ -24,7 +26,9 @@ SLACK_LOBES = 0.5  # a chosen firing may lie this much further out
 SCORED_LOBES = 6.0  # of signal on each side of the place enter the cost
 NEAR_S = 1.5  # firings further away say nothing of the timing
 NOISE_S = 0.05  # on each side of a place, from which its noise is taken
-MOST_LEFT = 0.3  # of its energy, which a firing that is not due may leave under itself
+CREDIBLE = 0.95  # the judge's probability, below which most added firings are false
+OWN_CHANNEL = 0.3  # of a potential's height, from which a channel tells how well it fits
+LIKE_HEIGHT = 0.7  # of a potential's height, from which an unexplained peak could pass for it
 SOONEST_PERIODS = 0.4  # nearer a regular unit's firing, a like potential is another unit's
 BEAM = 12  # partial sums that the search keeps
 WIDE_BEAM = 64  # with many members, the best small sum is seldom part of the best large one
@@ -94,6 +98,14 @@ class Refit:
         costs = [(self._cost(each) - now, each) for each in sums if self._is_allowed(each)]
         return sorted(costs, key=lambda each: (each[0], len(each[1])))
 
+    def is_credible(self, members: Explanation) -> bool:
+        """Say whether the judge is sure of each firing that an explanation adds.
+
+        The best sum of known templates may only mimic a potential of a unit that was never found.
+        """
+        added = (m for m in members if not any(_is_moved(m, each) for each in self.present))
+        return all(self._probability(each, members) >= CREDIBLE for each in added)
+
     def _may_fire(self, unit: int) -> bool:
         rhythm = self._rhythms(unit)
         soonest_s = SOONEST_PERIODS * float(rhythm.period_s(self.time_s)) * (rhythm.evidence > 0)
@@ -134,31 +146,44 @@ class Refit:
         return next((each for each in self.present if same_firing(each, member)), member)
 
     def _is_allowed(self, members: Explanation) -> bool:
-        """Say whether an explanation respects the operator's decisions, and invents no firing."""
+        """Say whether an explanation respects the operator's decisions."""
         kept = set(map(self._as_present, members))
         for member, decided in zip(self.present, self.freed.by_operator, strict=True):
             if member not in kept and (decided or self._rest.units[member.unit].accepted):
                 return False
-        new = kept.difference(self.present)
-        untimely = [
-            each for each in members if each in new and self._expected[each.unit] < DUE_NATS
-        ]
-        if any(self._lies_on_a_stranger(each, members) for each in untimely):
-            return False
         return not any(
             each.unit == rejected.unit and abs(each.time_s - rejected.time_s) < REJECTED_REACH_S
-            for each in new
+            for each in kept.difference(self.present)
             for rejected in self._rejected
         )
 
-    def _lies_on_a_stranger(self, member: Member, members: Explanation) -> bool:
-        """Say whether too much is left under a firing: Σ p · (r² - 1) > MOST_LEFT · Σ p².
+    def _probability(self, member: Member, members: Explanation) -> float:
+        """Return the judge's probability that a new firing of an explanation is its unit's."""
+        train_s = np.sort(np.append(self._trains[member.unit], member.time_s))
+        at, left_over = int(train_s.searchsorted(member.time_s)), np.ones(train_s.size)
+        centre = round(member.time_s * self._signal.rate_hz) - self._start
+        reach = self._signal.span(self._rest.settings, 1)
+        near = slice(max(centre - reach, 0), centre + reach)
+        size_sd = np.abs(self._potential_and_prior(member)[0] * self._per_sd).max(axis=1)
+        channels = size_sd >= OWN_CHANNEL * size_sd.max()
+        left_over[at] = self._misfit(members)[channels, near].mean()
+        others = tuple(each for each in members if each is not member)
+        margins = np.full(train_s.size, max(self._cost(others) - self._cost(members), 0))
+        all_s = np.sort(np.append(self._rest.firings.time_s, [each.time_s for each in members]))
+        peaks_s, heights_sd = self._unexplained_peaks
+        strangers_s = peaks_s[heights_sd > LIKE_HEIGHT * size_sd.max()]
+        return float(probabilities(train_s, margins, left_over, all_s, strangers_s)[at])
 
-        p is its power and r the residual, in noise SD. Any template takes some of a large unknown.
-        """
-        left = self._waveform - sum(self._potential_and_prior(each)[0] for each in members)
-        power = np.square(self._potential_and_prior(member)[0] * self._per_sd)
-        return bool((power * (np.square(left * self._per_sd) - 1 - MOST_LEFT * power)).sum() > 0)
+    @cached_property
+    def _unexplained_peaks(self) -> tuple[Times, Floats]:
+        """The times and the heights in noise SD of the residual's peaks around the place."""
+        centre, rate_hz = self._start + self._half, self._signal.rate_hz
+        reach, samples = round(STRANGERS_S * rate_hz), self._signal.recording.samples
+        start, stop = max(centre - reach, 0), min(centre + reach, samples)
+        peaks = peaks_between(self._signal, self._rest, start, stop)
+        others = np.array([each for each in peaks if abs(each[0] - centre) > self._half])
+        at, heights_sd = others.reshape(-1, 2).T
+        return at / rate_hz, heights_sd
 
     def _cost(self, members: Explanation) -> float:
         """Return the negative log probability in nats, with Student's t noise of n = TAILS.
@@ -166,12 +191,16 @@ class Refit:
         cost = f · (n + 1) / 2 · Σ ln(1 + r² / (n · v)) + Σ prior costs. The residual r is in noise
         SD, v = 1 + (VARIATION · local height)², and f is the share of independent samples.
         """
-        residual, nats = self._waveform, 0.0
+        nats = float(np.log1p(self._misfit(members) / TAILS).sum()) * (TAILS + 1) / 2
+        priors = sum(self._potential_and_prior(member)[1] for member in members)
+        return nats * min(INDEPENDENT_HZ / self._signal.rate_hz, 1) + priors
+
+    def _misfit(self, members: Explanation) -> Samples:
+        """Return the power that an explanation leaves at each sample, over that expected."""
+        residual = self._waveform
         for member in members:
-            fit, prior_nats = self._potential_and_prior(member)
-            residual, nats = residual - fit, nats + prior_nats
-        misfit = float(np.log1p(np.square(residual) * self._weight / TAILS).sum()) * (TAILS + 1) / 2
-        return misfit * min(INDEPENDENT_HZ / self._signal.rate_hz, 1) + nats
+            residual = residual - self._potential_and_prior(member)[0]
+        return np.asarray(np.square(residual) * self._weight)
 
     def _potential_and_prior(self, member: Member) -> tuple[Samples, float]:
         """Return a firing's potential over the waveform's samples, and its prior cost in nats."""
@@ -194,6 +223,10 @@ def _per_local_sd(signal: ScanSignal, decomposition: Decomposition, time_s: floa
     left = read_residual(signal.recording, decomposition, start, stop)
     per_sd = signal.in_sd(decomposition.settings, np.ones_like(left[:, :1]))
     return np.asarray(per_sd / np.maximum(robust_sd(left * per_sd)[:, None], 1), np.float32)
+
+
+def _is_moved(one: Member, other: Member) -> bool:
+    return one.unit == other.unit and abs(one.time_s - other.time_s) < SAME_FIRING_S / 2
 
 
 def same_firing(one: Member, other: Member) -> bool:

@@ -25,6 +25,7 @@ from .train_remedies import kept, train_remedy
 
 OFFERED = 6  # sums, besides the single units
 CONVINCING_NATS = 12.0  # after a remedy that gains this much, no other place is tried
+BEATEN_NATS = 4.0  # a mend that costs this much more is not asked about, credible or not
 NEXT_PLACE_NATS = 1.0  # by which a less likely place must do better
 
 
@@ -42,14 +43,10 @@ def remedy_for(
     for rank, time_s in enumerate(suspect_times_s(signal, decomposition, rhythms, doubt)):
         progress(0, "seeking a remedy")
         refit = Refit(signal, decomposition, rhythms, time_s)
-        ranked = [(nats, each) for nats, each in refit.ranked() if _answers(doubt, refit, each)]
-        nats = min(
-            (nats for nats, each in ranked if any(_differences(refit.present, each))),
-            default=np.inf,
-        )
+        nats, sums = _best_mend(doubt, refit)
         nats += rank * NEXT_PLACE_NATS * (nats > 0 or (best is not None and best[0] < 0))
         if best is None or nats < best[0]:
-            best = nats, refit, [members for _, members in ranked]
+            best = nats, refit, sums
         if best[0] < -CONVINCING_NATS:
             break
     assert best is not None  # every doubt has a place
@@ -115,6 +112,16 @@ def mark_answered(decomposition: Decomposition, doubt: Doubt) -> Decomposition:
     return replace(decomposition, marks=decomposition.marks.plus(marks))
 
 
+def _best_mend(doubt: Doubt, refit: Refit) -> tuple[float, list[Explanation]]:
+    """Return the cost of the best credible mend, and the sums to offer with the proposal first."""
+    ranked = [(nats, each) for nats, each in refit.ranked() if _answers(doubt, refit, each)]
+    mends = ((nats, each) for nats, each in ranked if any(_differences(refit.present, each)))
+    credible = (each for each in mends if each[0] > BEATEN_NATS or refit.is_credible(each[1]))
+    nats, mend = next(credible, (np.inf, refit.present))
+    proposed = mend if nats < 0 else refit.present
+    return nats, [proposed, *(each for _, each in ranked if each != proposed)]
+
+
 def _answers(doubt: Doubt, refit: Refit, proposed: Explanation) -> bool:
     """Say whether a proposal answers the doubt: it mends what is doubted, or nothing."""
     gone, new = _differences(refit.present, proposed)
@@ -149,7 +156,7 @@ def _local_remedy(
     undisputed = [each for each, lifted in zip(refit.present, asked, strict=True) if not lifted]
     offers = [
         [each for each in members if not any(same_firing(each, other) for other in undisputed)]
-        for members in (sums if gone or new else [refit.present, *sums])
+        for members in sums
         if not _differences(tuple(undisputed), members)[0]
     ]
     query = ask(signal, decomposition, refit.time_s, refit.freed[np.array(asked, bool)])

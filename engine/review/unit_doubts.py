@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..analysis.accuracy.lost_trains import silences
-from ..editing.following import followed, goes_on
+from ..editing.following import LEAST_REGULAR, followed, goes_on
 from ..identity.artefacts import artefact_of
 from ..identity.jumps import Sides, best_swap, jumps
 from ..identity.pairs import Links, Relation, relations
@@ -21,7 +21,6 @@ ARTEFACT_CHANNELS = 4  # that are read to tell so, however many an array has
 VOUCHED_S = 0.35  # on each side of a time for which the operator has vouched
 SHARED_CHANGE_S = 1.0  # jumps of several units within this have one cause, such as a slip
 MOST_SILENCES = 8  # of one train are searched, those that probably hide most first
-TRIED_FIRINGS, LEAST_REGULAR = 8, 4  # of the first found in a silence, so many must keep the rhythm
 ARTEFACTS = {
     FindingKind.STIMULUS: "a stimulus artefact: it is sudden, and evenly paced",
     FindingKind.MOVEMENT: "an artefact: it is a step that no potential makes",
@@ -154,7 +153,7 @@ def _lost_doubts(
         first_s, last_s = sorted((edge_s, far_s))
         if first_s in asked or _is_near(edge_s, unit.vouched_s, VOUCHED_S):
             continue
-        if goes_on(followed(signal, found, unit.id, edge_s, far_s), TRIED_FIRINGS, LEAST_REGULAR):
+        if goes_on(followed(signal, found, unit.id, edge_s, far_s)):
             asked.add(first_s)
             reason = f"Unit {unit.id} is lost from {first_s:.2f} to {last_s:.2f} s"
             yield Doubt("lost", unit.id, (edge_s, far_s), max(lost, LEAST_REGULAR), reason)

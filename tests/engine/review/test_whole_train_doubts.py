@@ -172,3 +172,27 @@ def test_a_unit_that_really_stops_is_not_called_lost(review):
     trains = TRAINS | {2: EARLY[2]}
     signal = drawn(DURATION_S, *zip(SHAPES.values(), trains.values(), strict=True)).read_emg()[0]
     assert not train_doubts(review(signal, trains))
+
+
+LOOK_ALIKE = potential(1500, 1.5, 0.5)  # a ninth larger than unit 2
+OTHERS = [(SHAPES[unit], TRAINS[unit]) for unit in (1, 3, 4)]
+
+
+@pytest.mark.parametrize(
+    ("own_s", "unfound_s"),
+    [
+        (EARLY[2], regular(9, 10, 0, DURATION_S)),
+        (TRAINS[2][np.abs(TRAINS[2] - AT_S) > 0.5], regular(9, 12, AT_S - 0.3, AT_S + 0.3)[:3]),
+    ],
+    ids=["a whole train", "a short burst"],
+)
+def test_a_unit_that_was_never_found_is_not_given_to_a_silent_look_alike(review, own_s, unfound_s):
+    signal = drawn(DURATION_S, *OTHERS, (SHAPES[2], own_s), (LOOK_ALIKE, unfound_s)).read_emg()[0]
+    reviewer = review(signal, TRAINS | {2: own_s})
+    for _ in range(12):
+        reviewer.doubts()
+        while reviewer.queue.survey():
+            pass
+        if remedy := reviewer.next():
+            reviewer.accept(remedy)
+    assert reviewer.session.decomposition.train(2) == pytest.approx(own_s, abs=0.0005)
