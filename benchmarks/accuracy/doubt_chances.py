@@ -19,7 +19,7 @@ from .calibration import bands
 from .review import SETS, decomposed, with_wrong_firings
 from .review_operator import is_wrong
 
-EDGES = (0, 0.05, 0.2, 0.5, 0.9, 1)
+EDGES = (0, 0.1, 0.2, 0.5, 0.9, 1)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -29,6 +29,13 @@ class Doubt:
     weighed: bool = field(default=False, compare=False)  # `severity` is a refitted place's chance
     nats: float = field(default=0.0, compare=False)  # the judge's, for a merger or a swap
     lag_s: float | None = field(default=None, compare=False)  # of a merger, if the judge knows it
+    action: str = field(default="", compare=False)  # of a weighed place's remedy
+    place_s: float = field(default=0.0, compare=False)  # where that remedy acts
+
+    @property
+    def is_certain(self) -> bool:
+        """Whether it will be asked. A place that has not been refitted may yet be dropped."""
+        return self.weighed or not self.is_local
 
     @property
     def time_s(self) -> float:
@@ -46,9 +53,19 @@ class Doubt:
 
     @cached_property
     def rank(self) -> tuple[float, ...]:
-        """The key that sorts the queue: whole trains by kind and the surest first, then places."""
+        """The key that sorts the queue: whole trains by kind and the surest first, then places.
+
+        Those that are best kept as they are come last.
+        """
         kind = len(TRAIN_KINDS) if self.is_local else TRAIN_KINDS.index(self.kind)
-        return kind, -self.nats, -self.severity, self.times_s[0], self.unit
+        return (
+            kind,
+            self.weighed and not self.action,
+            -self.nats,
+            -self.severity,
+            self.times_s[0],
+            self.unit,
+        )
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

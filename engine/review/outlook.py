@@ -8,15 +8,16 @@ from ..analysis.accuracy.estimate import estimate
 from ..model import Decomposition
 from .doubt import Doubt, Remedy
 
-BASE, PER_LOG_ODDS, PER_MARGIN = 0.5, 0.06, -0.96  # `python -m benchmarks chances` fits them
+BASE, PER_LOG_ODDS, PER_MARGIN = 2.39, 0.99, -0.73  # `python -m benchmarks chances` fits them
 SUREST = 0.99  # of a severity, as a probability
 MOST_MARGIN_NATS = 50.0  # a wider one says no more
-STOP_CHANCE = 0.2  # of an error, below which the remedy is nearly always to keep the place
+USUAL_PRIOR = 0.1  # of a gap or a peak, whose severity adds nothing to its margin
 
 
 def evidence(remedy: Remedy) -> tuple[float, float]:
     """Return the log odds of an error before the place was refitted, and asinh of its margin."""
-    prior = min(max(remedy.doubt.severity, 1 - SUREST), SUREST)
+    prior = remedy.doubt.severity if remedy.doubt.kind in ("unsure", "short") else USUAL_PRIOR
+    prior = min(max(prior, 1 - SUREST), SUREST)
     margin_nats = min(max(remedy.margin_nats, -MOST_MARGIN_NATS), MOST_MARGIN_NATS)
     return math.log(prior / (1 - prior)), math.asinh(margin_nats)
 
@@ -28,8 +29,8 @@ def chance_of_error(remedy: Remedy) -> float:
 
 
 def may_stop(doubts: Iterable[Doubt]) -> bool:
-    """Tell whether each of these doubts has been refitted, and is probably no error."""
-    return all(doubt.weighed and doubt.severity < STOP_CHANCE for doubt in doubts)
+    """Tell whether each of these doubts has been refitted, and has no remedy but to keep it."""
+    return all(doubt.weighed and not doubt.action for doubt in doubts)
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,12 +12,13 @@ import numpy as np
 from ..conditioning.exclusion import blanked
 from ..editing.averaging import repaired
 from ..identity.pairs import Links
-from ..matching.guided.detection import ScanSignal
+from ..matching.guided.detection import SAME_FIRING_S, ScanSignal
 from ..matching.waveforms.residual import MAX_TEMPLATE_HALF_S
 from ..model import ANY_UNIT, Decomposition, Edit, MarkKind, Times
 from ..model.stretches import overlaps
 from ..trains.intervals import Rhythm, fit_rhythm
-from .doubt import Doubt
+from .doubt import Doubt, Remedy
+from .outlook import chance_of_error
 from .residual_doubts import LEAST_RECURRENCES, recurring_shapes, residual_doubts
 from .train_doubts import train_doubts
 from .unit_doubts import Examined, all_train_doubts, examine
@@ -67,6 +68,11 @@ class DoubtQueue:
     def is_complete(self) -> bool:
         """Whether all the trains have been examined, and the whole residual searched."""
         return self.is_judged and not self._unread and self._shapes is not None
+
+    @property
+    def is_counted(self) -> bool:
+        """Whether `doubts` holds exactly those that will be asked."""
+        return self.is_complete and all(doubt.is_certain for doubt in self.doubts)
 
     @property
     def is_judged(self) -> bool:
@@ -137,15 +143,23 @@ class DoubtQueue:
     def is_weighed(self, doubt: Doubt) -> bool:
         return not doubt.is_local or doubt in self._weighed
 
-    def weigh(self, doubt: Doubt, chance: float, basis: Decomposition) -> None:
-        """Rank a doubt by the chance of an error that its remedy has shown, or drop it."""
+    def weigh(self, doubt: Doubt, remedy: Remedy | None, basis: Decomposition) -> None:
+        """Rank a doubt by the chance of an error that its remedy shows.
+
+        It is dropped if that is low, or it has no remedy, or another doubt has the same one.
+        """
+        weighed = replace(doubt, severity=0.0, weighed=True)
         with self._lock:
-            if basis is self.basis:
-                weighed = self._weighed[doubt] = replace(doubt, severity=chance, weighed=True)
-                others = [d for d in self.doubts if d.times_s != doubt.times_s or d != doubt]
-                if chance >= LEAST_CHANCE and len(others) < len(self.doubts):
-                    insort(others, weighed, key=_RANK)
-                self.doubts = tuple(others)
+            if basis is not self.basis:
+                return
+            others = [d for d in self.doubts if d.times_s != doubt.times_s or d != doubt]
+            if remedy and not any(_has_remedy(each, remedy) for each in others):
+                chance, action, place_s = chance_of_error(remedy), remedy.action, remedy.time_s
+                weighed = replace(weighed, severity=chance, action=action, place_s=place_s)
+            self._weighed[doubt] = weighed
+            if weighed.severity >= LEAST_CHANCE and len(others) < len(self.doubts):
+                insort(others, weighed, key=_RANK)
+            self.doubts = tuple(others)
 
     def survey(self) -> bool:
         """Take one short step, of `judge` or in the residual. Return False if none was left."""
@@ -274,6 +288,11 @@ class DoubtQueue:
         doubts = [d for d in doubts if not d.weighed or d.severity >= LEAST_CHANCE]
         doubts = [d for d in doubts if not _is_settled(d, found)]
         self.doubts = tuple(sorted(doubts, key=_RANK))
+
+
+def _has_remedy(doubt: Doubt, remedy: Remedy) -> bool:
+    same_place = doubt.weighed and abs(doubt.place_s - remedy.time_s) < SAME_FIRING_S
+    return same_place and doubt.action == remedy.action
 
 
 def _is_settled(doubt: Doubt, found: Decomposition) -> bool:

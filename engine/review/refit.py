@@ -159,6 +159,8 @@ class Refit:
 
     def _probability(self, member: Member, members: Explanation) -> float:
         """Return the judge's probability that a new firing of an explanation is its unit's."""
+        others = tuple(each for each in members if each is not member)
+        margin_nats = max(self._cost(others) - self._cost(members), 0)
         train_s = np.sort(np.append(self._trains[member.unit], member.time_s))
         at, left_over = int(train_s.searchsorted(member.time_s)), np.ones(train_s.size)
         centre = round(member.time_s * self._signal.rate_hz) - self._start
@@ -167,8 +169,7 @@ class Refit:
         size_sd = np.abs(self._potential_and_prior(member)[0] * self._per_sd).max(axis=1)
         channels = size_sd >= OWN_CHANNEL * size_sd.max()
         left_over[at] = self._misfit(members)[channels, near].mean()
-        others = tuple(each for each in members if each is not member)
-        margins = np.full(train_s.size, max(self._cost(others) - self._cost(members), 0))
+        margins = np.full(train_s.size, margin_nats)
         all_s = np.sort(np.append(self._rest.firings.time_s, [each.time_s for each in members]))
         peaks_s, heights_sd = self._unexplained_peaks
         strangers_s = peaks_s[heights_sd > LIKE_HEIGHT * size_sd.max()]

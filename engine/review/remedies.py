@@ -25,7 +25,6 @@ from .train_remedies import kept, train_remedy
 
 OFFERED = 6  # sums, besides the single units
 CONVINCING_NATS = 12.0  # after a remedy that gains this much, no other place is tried
-BEATEN_NATS = 4.0  # a mend that costs this much more is not asked about, credible or not
 NEXT_PLACE_NATS = 1.0  # by which a less likely place must do better
 
 
@@ -39,17 +38,16 @@ def remedy_for(
     """Return the best remedy. For a local doubt, each suspect time is refitted in turn."""
     if not doubt.is_local:
         return train_remedy(signal, decomposition, doubt, progress)
-    best: tuple[float, Refit, list[Explanation]] | None = None
+    tried: list[tuple[float, Refit, list[Explanation]]] = []
     for rank, time_s in enumerate(suspect_times_s(signal, decomposition, rhythms, doubt)):
         progress(0, "seeking a remedy")
         refit = Refit(signal, decomposition, rhythms, time_s)
         nats, sums = _best_mend(doubt, refit)
-        nats += rank * NEXT_PLACE_NATS * (nats > 0 or (best is not None and best[0] < 0))
-        if best is None or nats < best[0]:
-            best = nats, refit, sums
-        if best[0] < -CONVINCING_NATS:
+        nats += rank * NEXT_PLACE_NATS * (nats > 0 or any(each[0] < 0 for each in tried))
+        tried.append((nats, refit, sums))
+        if nats < -CONVINCING_NATS and sums[0] != refit.present:
             break
-    assert best is not None  # every doubt has a place
+    best = min(tried, key=lambda each: (each[2][0] == each[1].present, each[0]))  # a mend first
     progress(0, "seeking a remedy")
     return _local_remedy(signal, decomposition, doubt, *best)
 
@@ -113,12 +111,15 @@ def mark_answered(decomposition: Decomposition, doubt: Doubt) -> Decomposition:
 
 
 def _best_mend(doubt: Doubt, refit: Refit) -> tuple[float, list[Explanation]]:
-    """Return the cost of the best credible mend, and the sums to offer with the proposal first."""
+    """Return the cost of the best mend, and the sums to offer with the proposal first.
+
+    Only a credible mend is proposed. A peak that has none is a stranger's, and no error of a train.
+    """
     ranked = [(nats, each) for nats, each in refit.ranked() if _answers(doubt, refit, each)]
-    mends = ((nats, each) for nats, each in ranked if any(_differences(refit.present, each)))
-    credible = (each for each in mends if each[0] > BEATEN_NATS or refit.is_credible(each[1]))
-    nats, mend = next(credible, (np.inf, refit.present))
-    proposed = mend if nats < 0 else refit.present
+    mends = [(nats, each) for nats, each in ranked if any(_differences(refit.present, each))]
+    least = mends[0][0] if mends and doubt.kind != "residual" else np.inf
+    credible = ((nats, each) for nats, each in mends if nats < 0 and refit.is_credible(each))
+    nats, proposed = next(credible, (least, refit.present))
     return nats, [proposed, *(each for _, each in ranked if each != proposed)]
 
 

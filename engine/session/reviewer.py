@@ -10,7 +10,7 @@ from ..editing.previews import NothingFoundError
 from ..matching.guided.detection import ScanSignal
 from ..model import Candidate, Decomposition, MuaptError, Progress, no_progress
 from ..review.doubt import Doubt, Remedy
-from ..review.outlook import Outlook, chance_of_error
+from ..review.outlook import Outlook
 from ..review.queue import DoubtQueue
 from ..review.remedies import apply_remedy, keep_as_it_is, remedy_for, reuse_remedy
 from .session import Session
@@ -38,9 +38,24 @@ class Reviewer:
         self._prepared_for: tuple[Remedy | None, tuple[Doubt, ...]] | None = None
 
     def doubts(self) -> tuple[Doubt, ...]:
-        """Return the doubts known so far, worst first. `queue.survey` finds the rest."""
+        """Return the doubts so far, worst first. `count_further` adds some, and drops some."""
         self.queue.follow(self.session.decomposition)
         return self.queue.doubts
+
+    def count_further(self, progress: Progress = no_progress) -> bool:
+        """Take one short step towards `queue.is_counted`. Return False if none was left.
+
+        Any thread may call it. `progress` may hold it up, to let a key go first.
+        """
+        now, doubts = self.session.decomposition, self.doubts()
+        if self.queue.survey():
+            return True
+        if (doubt := next(filterfalse(self.queue.is_weighed, doubts), None)) is None:
+            return False
+        with suppress(KeyError):  # an edit may meanwhile have removed a unit
+            remedy = remedy_for(self.queue.signal, now, self.queue.rhythm, doubt, progress)
+            self.queue.weigh(doubt, remedy, now)
+        return True
 
     def next(self, passing: Doubt | None = None, progress: Progress = no_progress) -> Remedy | None:
         """Return the remedy of the worst doubt not passed over. After the last, start again.
@@ -165,11 +180,11 @@ class Reviewer:
         try:
             remedy = remedy_for(self.queue.signal, now, self.queue.rhythm, doubt, progress)
         except NothingFoundError:
-            self.queue.weigh(doubt, 0.0, now)
+            self.queue.weigh(doubt, None, now)
             return None
         self._prepared = self._prepared | {doubt: remedy}
         if not self.queue.is_weighed(doubt):
-            self.queue.weigh(doubt, chance_of_error(remedy), now)
+            self.queue.weigh(doubt, remedy, now)
         return remedy
 
     def _commit(self, remedy: Remedy, after: Decomposition, label: str) -> str:

@@ -12,6 +12,7 @@ from .session import Session
 
 FINISHED = ("done", "rejected")
 QUICKLY_SEARCHED_SAMPLES = 2_000_000  # over all channels; their residual takes a second or two
+QUICKLY_REFITTED = 200  # places in the trains, which take two or three seconds
 
 
 def mark_session(path: Path, verdict: str | None = None, note: str | None = None) -> Summary:
@@ -23,24 +24,26 @@ def mark_session(path: Path, verdict: str | None = None, note: str | None = None
 
 
 def count_doubts(session: Session, progress: Progress = no_progress) -> int:
-    """Return the number of doubts that the workbench would show, and store it if that can be."""
-    if (stored := session.summary().doubts) is not None:
-        return stored
-    reviewer = Reviewer(session)
-    reviewer.doubts()
-    while session.decomposition.units and reviewer.queue.survey():
-        progress(reviewer.queue.surveyed, "counting doubts")
-    store_doubts(session, reviewer)
-    return len(reviewer.doubts())
+    """Return the number of doubts that the workbench would ask, and store it if that can be."""
+    stored = session.summary().doubts
+    return _count(Reviewer(session), progress) if stored is None else stored
 
 
 def doubts_if_quick(session: Session) -> int | None:
-    """Return the number of doubts, or None if it is not stored and the record is long or away."""
-    link = session.link
-    with suppress(MuaptError):
-        if link.samples * len(link.levels_mv) <= QUICKLY_SEARCHED_SAMPLES:
-            return count_doubts(session)
-    return session.summary().doubts
+    """Return the number of doubts, or None if it is not stored and slow or impossible to count."""
+    link, stored = session.link, session.summary().doubts
+    if stored is None and link.samples * len(link.levels_mv) <= QUICKLY_SEARCHED_SAMPLES:
+        with suppress(MuaptError):
+            if len((reviewer := Reviewer(session)).doubts()) <= QUICKLY_REFITTED:
+                return _count(reviewer, no_progress)
+    return stored
+
+
+def _count(reviewer: Reviewer, progress: Progress) -> int:
+    while reviewer.session.decomposition.units and reviewer.count_further():
+        progress(reviewer.queue.surveyed, "counting doubts")
+    store_doubts(reviewer.session, reviewer)
+    return len(reviewer.doubts())
 
 
 def store_errors(session: Session, errors: float) -> None:
@@ -52,6 +55,6 @@ def store_errors(session: Session, errors: float) -> None:
 def store_doubts(session: Session, reviewer: Reviewer) -> None:
     """Store the number of doubts for the list, if all are known and the session can be written."""
     queue = reviewer.queue
-    if queue.basis is session.decomposition and queue.is_complete:
+    if queue.basis is session.decomposition and queue.is_counted:
         with suppress(MuaptError):  # the list can count them itself
             session._store.save_doubts(len(queue.doubts))

@@ -35,12 +35,14 @@ class DoubtWorker:
         if queue.basis is None:
             return None
         outlook = self._reviewer.outlook if self._reviewing else None
-        return KnownDoubts(queue.doubts, queue.is_complete, outlook)
+        complete, doubts = queue.is_complete, queue.doubts
+        certain = tuple(doubt for doubt in doubts if doubt.is_certain)
+        return KnownDoubts(certain, complete and len(certain) == len(doubts), outlook)
 
     def watch(self, decomposition: Decomposition) -> None:
         """Start the search, unless it is running or this decomposition's doubts are all known."""
         queue = self._reviewer.queue
-        known = queue.basis is decomposition and (queue.is_complete or not self._search_residual)
+        known = queue.basis is decomposition and (queue.is_counted or not self._search_residual)
         known = known and queue.is_judged and not self._reviewer.can_look_ahead
         if not (known or self._job or self._stopped):
             self._job = BackgroundJob("", self._look, lambda: self._report(self._ended))
@@ -70,6 +72,9 @@ class DoubtWorker:
             self._job.cancel()
 
     def _look(self, progress: Progress) -> None:
+        def give_way(_share: float, _stage: str) -> None:
+            self._wait_for_rest(progress)
+
         reported_s = time.monotonic()
         while True:
             self._wait_for_rest(progress)
@@ -77,13 +82,13 @@ class DoubtWorker:
                 self._rate(progress)
             self._reviewer.doubts()
             if self._reviewer.can_look_ahead:
-                self._reviewer.look_ahead(lambda *_: self._wait_for_rest(progress))
+                self._reviewer.look_ahead(give_way)
                 if self._reviewer.queue.awaits_judging:  # a key did not wait for it
                     self._wait_for_rest(progress)
                     self._reviewer.queue.judge()
             elif self._reviewer.queue.judge():
                 pass
-            elif not (self._search_residual and self._reviewer.queue.survey()):
+            elif not (self._search_residual and self._reviewer.count_further(give_way)):
                 return
             if time.monotonic() - reported_s > REPORT_EVERY_S:
                 reported_s = time.monotonic()

@@ -213,7 +213,10 @@ def test_an_accepted_unit_raises_no_doubt_about_its_train(true):
 
 
 def test_remedies_worked_out_ahead_are_ready_and_the_same(true, monkeypatch):
-    reviewer = damage(true, remove=lone_firing(true, 1).plus(lone_firing(true, 2)))
+    lost = lone_firing(true, 1).plus(lone_firing(true, 2)).plus(lone_firing(true, 3))
+    reviewer = damage(true, remove=lost)
+    while reviewer.count_further():
+        pass
     shown = reviewer.next()
     coming = reviewer.doubts()[1:4]
     expected = [surveyed(Reviewer(true)).remedy(doubt).action for doubt in coming]

@@ -33,8 +33,8 @@ def _draw_header(canvas: Canvas, state: State) -> None:
         (state.place.mode, ACCENT),
         (f"{state.place.time_s:.3f} s", PLAIN),
         _doubts_left(state),
-        _outlook(state),
         (f"{counted(warnings, 'warning')} ({key_of('warnings')})" if warnings else "", ALERT),
+        (_accuracy(state), PLAIN),
         (counted(len(decomposition.units), "unit"), PLAIN),
         (counted(len(decomposition.firings), "firing"), PLAIN),
         (f"scanned {scanned:.0%}" if state.guided else "", PLAIN),
@@ -47,25 +47,21 @@ def _draw_header(canvas: Canvas, state: State) -> None:
 
 
 def _doubts_left(state: State) -> tuple[str, Ink]:
-    known_doubts = state.known_doubts
-    if state.guided or known_doubts is None or not state.decomposition.units:
-        return "", PLAIN
-    if not known_doubts.complete:
-        return f"{len(known_doubts.doubts):,}+ doubts left", NOTICE
-    if not known_doubts.doubts:
-        return "no doubt left", GOOD
-    return f"{counted(len(known_doubts.doubts), 'doubt')} left", NOTICE
-
-
-def _outlook(state: State) -> tuple[str, Ink]:
-    """Return the errors that probably remain, and whether the doubts are still worth answering."""
     known = state.known_doubts
-    if state.guided or known is None or (outlook := known.outlook) is None:
+    if state.guided or known is None or not state.decomposition.units:
         return "", PLAIN
-    errors = f"~{counted(round(outlook.errors), 'error')}"
-    if known.complete and known.doubts and may_stop(known.doubts):
-        return f"{errors}, may stop", GOOD
-    return errors, PLAIN
+    if not known.complete:
+        count = f"{len(known.doubts):,}+" if known.doubts else "?"
+        return f"{count} doubts left", NOTICE
+    if not known.doubts:
+        return "no doubt left", GOOD
+    left = f"{counted(len(known.doubts), 'doubt')} left"
+    return (f"{left}, may stop", GOOD) if may_stop(known.doubts) else (left, NOTICE)
+
+
+def _accuracy(state: State) -> str:
+    outlook = None if state.guided or not state.known_doubts else state.known_doubts.outlook
+    return f"~{outlook.accuracy:.1%} right" if outlook and outlook.accuracy is not None else ""
 
 
 def draw_notice(canvas: Canvas, state: State, advice: str = "") -> None:

@@ -27,10 +27,10 @@ class Activity:
 
 @dataclass(frozen=True)
 class KnownDoubts:
-    """The doubts that are known, worst first."""
+    """The doubts that are sure to be asked, worst first."""
 
     doubts: tuple[Doubt, ...]
-    complete: bool  # the residual has been searched to its end
+    complete: bool  # there are no more
     outlook: Outlook | None = None  # once the review has begun
 
 

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from ....engine.review import Doubt
 from ....engine.review.outlook import Outlook
 from ...core.drawing.frame import ROWS_ABOVE_LIST, framed, joined, page_with
+from ...core.drawing.status import draw_notice
+from ...core.state.state import State
 from ...core.wording import counted
 from ...plotting.canvas import Canvas
 from ...plotting.ink import BOLD, FAINT, PLAIN, REVERSE, unit_ink
@@ -14,6 +16,11 @@ from ...plotting.ink import BOLD, FAINT, PLAIN, REVERSE, unit_ink
 def errors_in_words(outlook: Outlook) -> str:
     errors = f"About {counted(round(outlook.errors), 'error')} probably remain"
     return f"{errors}{'s' * (round(outlook.errors) == 1)}: accuracy {outlook.accuracy or 0:.1%}."
+
+
+def draw_notice_or_errors(canvas: Canvas, state: State) -> None:
+    outlook = state.known_doubts.outlook if state.known_doubts else None
+    draw_notice(canvas, state, errors_in_words(outlook) if outlook else "")
 
 
 def draw_doubts(canvas: Canvas, doubts: Sequence[Doubt], index: int, kind: str) -> None:

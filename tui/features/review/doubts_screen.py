@@ -13,7 +13,7 @@ from ...core.screens.controller_screen import ControllerScreen
 from ...core.state.state import State
 from ...plotting.canvas import Canvas
 from . import doubt_actions as reviewing
-from .doubts_drawing import draw_doubts
+from .doubts_drawing import draw_doubts, draw_notice_or_errors
 
 PAGE = 20
 FAR = 10**9
@@ -21,6 +21,7 @@ FAR = 10**9
 
 def open_doubts(controller: Controller) -> None:
     reviewing.require_review_mode(controller)
+    controller.show()  # which starts the search of a long record
     controller.open(DoubtsScreen(controller))
 
 
@@ -36,6 +37,7 @@ class DoubtsScreen(ControllerScreen):
         Binding("doubts.first", ("home",), calling("step", -FAR), "The worst doubt"),
         Binding("doubts.last", ("end",), calling("step", FAR), "The least doubt"),
     )
+    draw_notice = staticmethod(draw_notice_or_errors)
 
     def __init__(self, controller: Controller) -> None:
         super().__init__(controller)

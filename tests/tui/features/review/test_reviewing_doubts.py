@@ -9,6 +9,7 @@ import pytest
 from muapt.engine.model import Band, Channel, Firings, Recording, Settings, Template, Unit
 from muapt.engine.readers import read_recording
 from muapt.engine.session import Place, Session
+from muapt.engine.session.study import count_doubts, doubts_if_quick
 from muapt.engine.simulation import write_wfdb
 
 SAMPLES = np.arange(-20, 21)
@@ -42,18 +43,36 @@ def session(tmp_path):
 async def test_each_doubt_takes_one_key_and_undo_brings_it_back(session, operate):
     async with operate(session) as operator:
         await operator.press()
-        assert "3 doubts left" in operator.pane("header")
+        assert "2 doubts left" in operator.pane("header")
         await operator.press("tab")
         assert "Unit 1 has a gap of 200 ms, usually 100. enter: add 1" in operator.pane("notice")
         assert "fit 1" in operator.pane("closeup")
         await operator.press("enter")
         assert session.decomposition.train(1) == pytest.approx(TRAINS[1], abs=1e-4)
-        assert "1 doubt left" in operator.pane("header")
+        assert "1 doubt left, may stop" in operator.pane("header")
         assert "Unit 2 is 90.0% sure here" in operator.pane("notice")
         await operator.press("k")
         assert "No doubt is left" in operator.pane("notice")
         await operator.press("u", "u")
-        assert "3 doubts left" in operator.pane("header")
+        assert "2 doubts left" in operator.pane("header")
+
+
+async def test_every_count_is_of_the_doubts_that_are_asked(session, operate):
+    """The missed firing is both a gap and a peak, and five unsure firings fit perfectly."""
+    start = session.decomposition
+    right = start.firings.of_unit(2)[3:8]
+    firings = start.firings.minus(right).plus(Firings.of(right.time_s, 2, 0.95))
+    session.commit("doubt", start, replace(start, firings=firings))
+    assert doubts_if_quick(session) == count_doubts(session) == 2
+    async with operate(session) as operator:
+        await operator.press()
+        assert "2 doubts left" in operator.pane("header")
+        await operator.press("Q")
+        assert "About 2 errors probably remain" in operator.pane("notice")
+        assert "error" not in operator.pane("header")
+        await operator.press("q", "tab", "enter", "enter")
+        assert "No doubt is left" in operator.pane("notice")
+    assert len(session.history()) == 4
 
 
 async def test_a_small_screen_shows_both_units_of_a_merger_and_both_ends_of_a_gap(session, operate):
@@ -79,13 +98,15 @@ async def test_answers_that_are_typed_ahead_wait_for_their_doubts(session, opera
 
 
 async def test_tab_passes_over_doubts_and_comes_round_again(session, operate):
+    start, invented = session.decomposition, Firings.of(0.56, 2)
+    session.commit("invent", start, replace(start, firings=start.firings.plus(invented)))
     async with operate(session) as operator:
         await operator.press()
         kinds = []
         for key in ("tab", "tab", "tab", "shift+tab", "tab", "tab"):
             await operator.press(key)
             kinds.append(operator.state.remedy.doubt.kind)
-        assert kinds == ["gap", "residual", "unsure", "residual", "unsure", "gap"]
+        assert kinds == ["short", "gap", "unsure", "gap", "unsure", "short"]
 
 
 async def test_another_answer_to_a_doubt_moves_on_as_well(session, operate):
