@@ -68,11 +68,11 @@ async def test_every_count_is_of_the_doubts_that_are_asked(session, operate):
         await operator.press()
         assert "2 doubts left" in operator.pane("header")
         await operator.press("Q")
-        assert "About 2 errors probably remain" in operator.pane("notice")
+        assert "About 1 error probably" in operator.pane("notice")  # 1 + 0.1 + 5 × 0.05
         assert "error" not in operator.pane("header")
         await operator.press("q", "tab", "enter", "enter")
         assert "No doubt is left" in operator.pane("notice")
-    assert len(session.history()) == 4
+        assert len(session.history()) == 4
 
 
 async def test_a_small_screen_shows_both_units_of_a_merger_and_both_ends_of_a_gap(session, operate):
