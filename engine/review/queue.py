@@ -18,7 +18,7 @@ from ..model import ANY_UNIT, Decomposition, Edit, MarkKind, Times
 from ..model.stretches import overlaps
 from ..trains.intervals import Rhythm, fit_rhythm
 from .doubt import Doubt, Remedy
-from .outlook import chance_of_error
+from .outlook import chance_of_error, may_stop
 from .residual_doubts import LEAST_RECURRENCES, recurring_shapes, residual_doubts
 from .train_doubts import train_doubts
 from .unit_doubts import Examined, all_train_doubts, examine
@@ -31,6 +31,7 @@ LEAST_SEVERITY = 0.02  # below which a place is not worth refitting
 LEAST_CHANCE = 0.1  # of an error, below which a refitted place is not asked
 REFIT_FIRINGS = 8  # changed firings after which a rhythm and the unit doubts are renewed
 QUICK_TO_JUDGE = 300  # trains × channels, which take a second or two to examine
+QUICK_TO_SURVEY = 200  # blocks × channels, whose residual takes about half a second
 _RANK = attrgetter("rank")
 
 
@@ -54,6 +55,7 @@ class DoubtQueue:
         self._train_doubts: dict[int, list[Doubt]] = {}
         self._examined: dict[int, Examined] = {}  # by unit
         self._outdated: set[int] = set()  # units that are yet to be examined as they are now
+        self._mended: set[int] = set()  # units of which a few firings have changed since then
         self._outdatings = 0  # how often an edit has outdated any
         self._links: Links = {}
         self._unit_doubts: list[Doubt] = []
@@ -86,6 +88,10 @@ class DoubtQueue:
     @property
     def is_slow_to_judge(self) -> bool:
         return len(self._outdated) * len(self._recording.emg_channels) > QUICK_TO_JUDGE
+
+    @property
+    def is_quick_to_survey(self) -> bool:
+        return len(self._unread) * len(self._recording.emg_channels) <= QUICK_TO_SURVEY
 
     @property
     def judged(self) -> float:
@@ -159,7 +165,7 @@ class DoubtQueue:
             self._weighed[doubt] = weighed
             if weighed.severity >= LEAST_CHANCE and len(others) < len(self.doubts):
                 insort(others, weighed, key=_RANK)
-            self.doubts = tuple(others)
+            self._offer(others)
 
     def survey(self) -> bool:
         """Take one short step, of `judge` or in the residual. Return False if none was left."""
@@ -192,6 +198,9 @@ class DoubtQueue:
         reshaped = set() if _is_template_update(edit) else {*edit.removed.units, *edit.added.units}
         if changed.size >= REFIT_FIRINGS:
             reshaped.update(np.unique(changed).tolist())
+        removed, added = (side.firings for side in sides)
+        if not np.array_equal((removed.time_s, removed.unit), (added.time_s, added.unit)):
+            self._mended.update(np.unique(changed).tolist())
         self._follow_units(decomposition, reshaped, edit)
         for id_ in touched:
             self._train_doubts.pop(id_, None)
@@ -233,6 +242,7 @@ class DoubtQueue:
 
     def _outdate(self, units: set[int]) -> None:
         self._outdated |= units
+        self._mended = self._mended - units
         self._compared, self._outdatings = False, self._outdatings + 1
 
     def _follow_residual(self, new: Decomposition, old: Decomposition, edit: Edit) -> None:
@@ -287,7 +297,17 @@ class DoubtQueue:
         doubts = [self._weighed.get(d, d) for d in doubts if d.severity >= LEAST_SEVERITY]
         doubts = [d for d in doubts if not d.weighed or d.severity >= LEAST_CHANCE]
         doubts = [d for d in doubts if not _is_settled(d, found)]
-        self.doubts = tuple(sorted(doubts, key=_RANK))
+        self._mended &= found.units.keys()
+        self._offer(sorted(doubts, key=_RANK))
+
+    def _offer(self, doubts: list[Doubt]) -> None:
+        """Set `doubts`. Before the operator may stop, the mended trains are examined once more.
+
+        One false firing can hide that two trains are pieces of one.
+        """
+        if self._mended and may_stop(doubts):
+            self._outdate(self._mended)
+        self.doubts = tuple(doubts)
 
 
 def _has_remedy(doubt: Doubt, remedy: Remedy) -> bool:

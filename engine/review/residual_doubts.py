@@ -13,7 +13,7 @@ from ..matching.waveforms.cutting import read_residuals
 from ..matching.waveforms.distance import shape_distances
 from ..matching.waveforms.residual import reconstruct
 from ..model import ANY_UNIT, Decomposition, Firings, MarkKind, Samples, Times
-from ..trains.intervals import fit_rhythm
+from ..trains.intervals import MAX_PERIOD_S, fit_rhythm
 from .doubt import Doubt
 
 ANSWERED_LOBES = 1.5  # a peak this near an answer was part of what the operator saw
@@ -100,7 +100,8 @@ def _may_be_a_unit(decomposition: Decomposition, peaks: Sequence[Doubt]) -> bool
     if any(locked_lag_s(train_s, times_s) is not None for train_s in trains):
         return False
     clear = 2 * sum(peak.faint for peak in peaks) < len(peaks) >= 2 * LEAST_RECURRENCES
-    return clear or fit_rhythm(times_s).evidence > RHYTHM_NATS * times_s.size
+    frequent = float(np.median(np.diff(times_s))) <= MAX_PERIOD_S  # a few seldom ones prove nothing
+    return clear or (frequent and fit_rhythm(times_s).evidence > RHYTHM_NATS * times_s.size)
 
 
 def _distances(

@@ -17,6 +17,7 @@ from .session import Session
 
 LOOK_AHEAD = 3  # remedies to prepare
 MOST_REFITTED = 8  # places that a key waits for, if none was prepared
+MOST_REFITTED_PATIENTLY = 24  # likewise, after an edit of whole trains
 MOST_SPLIT_AHEAD = 1000  # firings; a longer train takes seconds, which any answer would waste
 FIRINGS_PER_ANSWER = 5000  # with more, the estimate is not renewed after every answer
 
@@ -62,11 +63,15 @@ class Reviewer:
 
         A place is ranked by refitting it. The key does not wait for many: the worst place that has
         been refitted may come before others that have not. Nor does it wait for all the trains of
-        an array, whose doubts come first once they are known.
+        an array, whose doubts come first once they are known. After an edit of whole trains in a
+        short record it waits longer, for the recurring shapes and for a place that can be mended.
         """
         hurried = self.doubts() and self.queue.is_slow_to_judge
+        patient = not hurried and self.queue.awaits_judging and self.queue.is_quick_to_survey
         while not hurried and self.queue.awaits_judging and self.queue.judge():
             progress(self.queue.judged, "examining the trains")
+        if patient:
+            self._seek_a_mend(progress)
         if passing:
             self._passed.append(passing)
         for refitted in count():
@@ -154,6 +159,14 @@ class Reviewer:
         self._prepared_for = shown, doubts
         if self.queue.is_complete and (self._shown, self.queue.doubts) == self._prepared_for:
             self._shown = None  # or each edit would set it to work, long after the review
+
+    def _seek_a_mend(self, progress: Progress) -> None:
+        while self.queue.survey():
+            progress(self.queue.surveyed, "searching the residual")
+        for _ in range(MOST_REFITTED_PATIENTLY):
+            mendable = any(doubt.action or not doubt.is_local for doubt in self.doubts())
+            if mendable or not self.count_further(progress):
+                return
 
     def _not_passed(self, doubts: Iterable[Doubt], shown: Doubt | None = None) -> Iterator[Doubt]:
         return filterfalse({shown, *self._passed}.__contains__, doubts)

@@ -200,7 +200,7 @@ def test_an_answer_reads_only_the_residual_around_it(true, monkeypatch):
 
     monkeypatch.setattr(queue, "residual_doubts", spy)
     reviewer.accept(reviewer.next())
-    assert not reviewer.queue.survey()
+    surveyed(reviewer)
     assert 0 < sum(read) <= 0.5 * true.recording.rate_hz
     assert set(reviewer.doubts()) == set(surveyed(Reviewer(true)).doubts())
 

@@ -1,5 +1,7 @@
 """Whole trains that an annotation has wrong, mended by accepting each remedy unseen."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from known_trains import assert_finds, drawn, potential, recording_of, regular
@@ -196,3 +198,34 @@ def test_a_unit_that_was_never_found_is_not_given_to_a_silent_look_alike(review,
         if remedy := reviewer.next():
             reviewer.accept(remedy)
     assert reviewer.session.decomposition.train(2) == pytest.approx(own_s, abs=0.0005)
+
+
+def counted(reviewer):
+    while reviewer.count_further():
+        pass
+    return reviewer.doubts()
+
+
+def test_pieces_that_false_firings_hid_are_raised_before_the_operator_may_stop(review):
+    false_s = EARLY[2][2:-2:5] + 0.03
+    reviewer = review(SLIPPED, TRAINS | {2: EARLY[2], 5: np.append(false_s, LATE[2])})
+    session = reviewer.session
+    assert "pieces" not in [doubt.kind for doubt in counted(reviewer)]
+    for time_s in false_s:
+        before = session.decomposition
+        false = before.firings.between(time_s - 0.001, time_s + 0.001).of_unit(5)
+        session.commit("delete", before, replace(before, firings=before.firings.minus(false)))
+        reviewer.doubts()
+    assert [(each.kind, each.unit, each.other) for each in counted(reviewer)] == [("pieces", 5, 2)]
+
+
+def test_after_a_merger_a_recurring_shape_comes_before_any_place(review):
+    reviewer = review(SIGNAL, {1: EARLY[1], 5: LATE[1], 2: np.delete(TRAINS[2], 20), 3: TRAINS[3]})
+    assert reviewer.accept(reviewer.next()) == "merge unit 5 into 1"
+    assert reviewer.next().doubt.kind == "recurring"
+
+
+def test_a_few_like_peaks_that_come_seldom_are_not_offered_as_a_unit(review):
+    seldom_s = np.array([0.31, 0.62, 0.95, 1.83, 2.14, 2.46, 3.9, 4.22, 5.5])
+    signal = SIGNAL + drawn(DURATION_S, (potential(2200, 0.7, 0.3), seldom_s)).read_emg()[0]
+    assert "recurring" not in [doubt.kind for doubt in counted(review(signal, TRAINS))]
