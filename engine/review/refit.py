@@ -37,6 +37,7 @@ DUE_NATS = 0.0  # of timing in favour of a firing, above which its unit is expec
 MOST_MEMBERS = 8  # in one sum
 PROPOSED_SUMS = 40  # that the beam proposes
 VARIATION = 0.06  # the SD of a potential about its template, over its height
+WIDE_VARIATION = 0.12  # for the judge, which expects a fit that has followed gain and jitter
 INDEPENDENT_HZ = 3000.0  # the residual has about this many independent samples a second
 TAILS = 6.0  # degrees of freedom of the noise, which holds the spikes of distant units
 FIRING_NATS = 2.0  # the prior cost of any firing
@@ -77,7 +78,9 @@ class Refit:
             signal.recording, replace(self._rest, firings=Firings()), self._start, stop
         )
         height_sd = running_max(np.abs(whole) * self._per_sd, signal.span(settings, 0.3))
-        self._weight = self._per_sd**2 / (1 + (VARIATION * height_sd) ** 2)
+        self._weight, self._judges_weight = (
+            self._per_sd**2 / (1 + (each * height_sd) ** 2) for each in (VARIATION, WIDE_VARIATION)
+        )
         marks = decomposition.marks.between(time_s - 2 * reach_s, time_s + 2 * reach_s)
         marks = marks[marks.kind == MarkKind.REJECTED]
         self._rejected = list(map(Member, marks.unit.tolist(), marks.time_s.tolist()))
@@ -168,7 +171,7 @@ class Refit:
         near = slice(max(centre - reach, 0), centre + reach)
         size_sd = np.abs(self._potential_and_prior(member)[0] * self._per_sd).max(axis=1)
         channels = size_sd >= OWN_CHANNEL * size_sd.max()
-        left_over[at] = self._misfit(members)[channels, near].mean()
+        left_over[at] = (self._power_left(members) * self._judges_weight)[channels, near].mean()
         margins = np.full(train_s.size, margin_nats)
         all_s = np.sort(np.append(self._rest.firings.time_s, [each.time_s for each in members]))
         peaks_s, heights_sd = self._unexplained_peaks
@@ -192,16 +195,20 @@ class Refit:
         cost = f · (n + 1) / 2 · Σ ln(1 + r² / (n · v)) + Σ prior costs. The residual r is in noise
         SD, v = 1 + (VARIATION · local height)², and f is the share of independent samples.
         """
-        nats = float(np.log1p(self._misfit(members) / TAILS).sum()) * (TAILS + 1) / 2
+        nats = (
+            float(np.log1p(self._power_left(members) * self._weight / TAILS).sum())
+            * (TAILS + 1)
+            / 2
+        )
         priors = sum(self._potential_and_prior(member)[1] for member in members)
         return nats * min(INDEPENDENT_HZ / self._signal.rate_hz, 1) + priors
 
-    def _misfit(self, members: Explanation) -> Samples:
-        """Return the power that an explanation leaves at each sample, over that expected."""
+    def _power_left(self, members: Explanation) -> Samples:
+        """Return the power that an explanation leaves at each sample."""
         residual = self._waveform
         for member in members:
             residual = residual - self._potential_and_prior(member)[0]
-        return np.asarray(np.square(residual) * self._weight)
+        return np.asarray(np.square(residual))
 
     def _potential_and_prior(self, member: Member) -> tuple[Samples, float]:
         """Return a firing's potential over the waveform's samples, and its prior cost in nats."""
