@@ -246,6 +246,10 @@ def swap_preview(
         for index, side, wave in ((keeper, 1 - inner, kept), (giver, inner, taken)):
             if wave is not None:
                 waves[f"{units[index]} {('before', 'after')[side]}"] = wave
+    if all(lacking):  # or a unit would be compared with itself
+        mine, theirs = (found.units[unit].template_at(edge_s).wave for unit in units)
+        lag = lag_onto_s(theirs, mine, recording.rate_hz) * recording.rate_hz
+        waves = dict(zip(map(str, units), aligned_waves(mine, theirs, lag), strict=True))
     trains = [found.train(unit) for unit in units]
     inside = [(each >= range_s[0]) & (each < range_s[1]) for each in trains]
     if not any(each.any() for each in inside):
@@ -257,7 +261,7 @@ def swap_preview(
     return Preview(
         action=f"swap units {units[0]} and {units[1]} {_in_words(recording, range_s)}",
         units=units,
-        waves=waves or {str(units[0]): found.units[units[0]].template_at(edge_s).wave},
+        waves=waves,
         before=dict(zip(units, trains, strict=True)),
         after=dict(zip(units, after, strict=True)),
         apply=partial(

@@ -271,6 +271,17 @@ def test_a_rerun_keeps_a_swap_a_split_a_deleted_stretch_and_a_kept_gap(edit):
         assert now(editor).train(unit) == pytest.approx(decided.train(unit), abs=2e-4)
 
 
+def test_a_unit_that_is_silent_there_is_not_the_likeliest_to_swap_with(edit):
+    early, late = ({u: t[(t < 2) == first] for u, t in TRAINS.items()} for first in (True, False))
+    swapped = {1: np.append(early[1], late[2]), 2: np.append(early[2], late[1])}
+    editor = edit(swapped | {3: TRAINS[3][TRAINS[3] > 4.5]})
+    assert swap_previews(editor.recording, now(editor), 1, (2, 9))[0].units == (1, 2)
+    silent = next(
+        p for p in swap_previews(editor.recording, now(editor), 1, (0.8, 9)) if 3 in p.units
+    )
+    assert silent.distance > 0.2  # the shapes of two units, and not one with itself
+
+
 def test_a_merger_of_unlike_units_names_its_conflicts_and_fits_no_worse(edit):
     editor = edit()
     before = read_residual(editor.recording, now(editor), 0, 50_000)

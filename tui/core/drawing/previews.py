@@ -55,20 +55,25 @@ def draw_intervals(canvas: Canvas, preview: Preview, recording: Recording) -> No
     if preview.conflicts_s.size:
         canvas.text(12, 0, f" {conflicts_in_words(preview, canvas.width // 16)} ", ALERT | BOLD)
     rows = [
-        (f"unit {unit} {when}", unit_ink(unit), train_s, when == "after")
+        (
+            f"unit {unit} {when}",
+            unit_ink(unit),
+            train_s,
+            train_s.size > len(preview.before.get(unit, ())),
+        )
         for when, trains in (("now", preview.before), ("after", preview.after))
         for unit, train_s in list(trains.items())[:MOST_TRAINS]
     ]
     longest_s = max(Train(train_s).median_s or 0.04 for _, _, train_s, _ in rows)
     top_ms = round_up(1000 * min(TALLEST_INTERVAL * longest_s, 1))
     areas = split_evenly(max(body.height - 1, 0), len(rows))
-    for (name, ink, train_s, after), (top, height) in zip(rows, areas, strict=True):
+    for (name, ink, train_s, grown), (top, height) in zip(rows, areas, strict=True):
         lane = body.part(0, top, None, height)
         lane.text(lane.text(GUTTER, 0, name, ink | BOLD) + 2, 0, _summary(train_s), FAINT)
         plot = _draw_train(lane.part(0, 1), train_s, ink, range_s, top_ms)
         for time_s in preview.at_s:
             plot.rule(time_s, NOTICE)
-        for column in {*map(plot.column, preview.conflicts_s.tolist() if after else ())}:
+        for column in {*map(plot.column, preview.conflicts_s.tolist() if grown else ())}:
             plot.canvas.text(column, plot.canvas.height - 1, "▼", ALERT)
     draw_x_axis(body.part(GUTTER, max(body.height - 1, 0)), range_s, "s")
 
