@@ -89,16 +89,23 @@ class Refit:
             map(Member, self.freed.unit.tolist(), self.freed.time_s.tolist())
         )
 
-    def ranked(self) -> list[tuple[float, Explanation]]:
-        """Return (cost less the present firings' cost, in nats, explanation), the best first."""
+    def ranked(self, pause: Callable[[], object]) -> list[tuple[float, Explanation]]:
+        """Return (cost less the present firings' cost, in nats, explanation), the best first.
+
+        `pause` is called between the steps, each of a few ms, so that a key can go first.
+        """
+        pause()
         possible = [id_ for id_ in self._trains if self._may_fire(id_)]
         due = [id_ for id_ in possible if self._expected[id_] > DUE_NATS]
         sums = {self.present, *self._search(possible, len(self.present) + 2)}
+        pause()
         if len(due) > 1 and set(due) != set(self.freed.unit.tolist()):
             sums.update(self._search(due, MOST_MEMBERS))  # the search itself ignores timing
         sums |= {tuple(m for m in self.present if m is not gone) for gone in self.present}
-        now = self._cost(self.present)
-        costs = [(self._cost(each) - now, each) for each in sums if self._is_allowed(each)]
+        now, costs = self._cost(self.present), []
+        for each in filter(self._is_allowed, sums):
+            pause()
+            costs.append((self._cost(each) - now, each))
         return sorted(costs, key=lambda each: (each[0], len(each[1])))
 
     def is_credible(self, members: Explanation) -> bool:

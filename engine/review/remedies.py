@@ -1,7 +1,8 @@
 """Working out the remedy for a doubt, and applying it to a decomposition."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -38,17 +39,18 @@ def remedy_for(
     """Return the best remedy. For a local doubt, each suspect time is refitted in turn."""
     if not doubt.is_local:
         return train_remedy(signal, decomposition, doubt, progress)
+    pause = partial(progress, 0, "seeking a remedy")
     tried: list[tuple[float, Refit, list[Explanation]]] = []
     for rank, time_s in enumerate(suspect_times_s(signal, decomposition, rhythms, doubt)):
-        progress(0, "seeking a remedy")
+        pause()
         refit = Refit(signal, decomposition, rhythms, time_s)
-        nats, sums = _best_mend(doubt, refit)
+        nats, sums = _best_mend(doubt, refit, pause)
         nats += rank * NEXT_PLACE_NATS * (nats > 0 or any(each[0] < 0 for each in tried))
         tried.append((nats, refit, sums))
         if nats < -CONVINCING_NATS and sums[0] != refit.present:
             break
     best = min(tried, key=lambda each: (each[2][0] == each[1].present, each[0]))  # a mend first
-    progress(0, "seeking a remedy")
+    pause()
     return _local_remedy(signal, decomposition, doubt, *best)
 
 
@@ -110,16 +112,22 @@ def mark_answered(decomposition: Decomposition, doubt: Doubt) -> Decomposition:
     return replace(decomposition, marks=decomposition.marks.plus(marks))
 
 
-def _best_mend(doubt: Doubt, refit: Refit) -> tuple[float, list[Explanation]]:
+def _best_mend(
+    doubt: Doubt, refit: Refit, pause: Callable[[], object]
+) -> tuple[float, list[Explanation]]:
     """Return the cost of the best mend, and the sums to offer with the proposal first.
 
     Only a credible mend is proposed. A peak that has none is a stranger's, and no error of a train.
     """
-    ranked = [(nats, each) for nats, each in refit.ranked() if _answers(doubt, refit, each)]
+    ranked = [(nats, each) for nats, each in refit.ranked(pause) if _answers(doubt, refit, each)]
     mends = [(nats, each) for nats, each in ranked if any(_differences(refit.present, each))]
     least = mends[0][0] if mends and doubt.kind != "residual" else np.inf
-    credible = ((nats, each) for nats, each in mends if nats < 0 and refit.is_credible(each))
-    nats, proposed = next(credible, (least, refit.present))
+    nats, proposed = least, refit.present
+    for cost_nats, mend in mends:
+        pause()
+        if cost_nats < 0 and refit.is_credible(mend):
+            nats, proposed = cost_nats, mend
+            break
     return nats, [proposed, *(each for _, each in ranked if each != proposed)]
 
 
