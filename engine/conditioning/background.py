@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model import Band, Floats, Recording
+from ..model import Band, Floats, Indices, Recording
 from .channel_mixing import unmixing
 from .filters import read_filtered
 from .noise import excerpts
@@ -17,6 +17,7 @@ REST_SHARE = (
     0.4  # an excerpt with less than this × an active one's background is a rest, and left out
 )
 ACTIVE_EXCERPTS = 2  # the one that counts as active has this rank, so that one artefact does not
+USUAL_SHARE, LOUDEST = 0.7, 4.0  # no excerpt counts as more than so many times this quantile of all
 USEFUL_RATIO = 1.6  # a frequency tells little if all its power < this × the background's
 TOP_RANGE_HZ = (2500.0, 10_000.0)  # where the spectrum of a needle's potentials may end
 SLOW_TOP_HZ = 1900.0  # if it ends lower, the potentials are slow, as a large electrode's are
@@ -96,4 +97,15 @@ def _measure(recording: Recording, slowness: float) -> Spectra:
         apart = unmixing(quiet.sum(axis=0))[0] @ spectra
         quiet = quiet_by(np.square(np.abs(apart)).sum(axis=(0, 1)))
     frequency_hz = np.fft.rfftfreq(2 * half, 1 / recording.rate_hz).astype(float)
-    return Spectra(frequency_hz, band, slowness, quiet, cross(live))
+    excerpt = live // frames[0].shape[1]
+    present, counts = np.unique(excerpt, return_counts=True)
+    whole = _robust_mean(np.stack([cross(live[excerpt == each]) for each in present]), counts)
+    return Spectra(frequency_hz, band, slowness, quiet, whole)
+
+
+def _robust_mean(spectra: Floats, counts: Indices) -> Floats:
+    """Return the mean over the excerpts. One that holds an artefact is scaled down."""
+    power = np.einsum("efcc->efc", spectra) + 1e-30
+    most = LOUDEST * np.quantile(power, USUAL_SHARE, axis=0, method="lower")
+    gain = np.sqrt(np.minimum(most / power, 1))
+    return np.asarray(np.einsum("e,efc,efd,efcd->fcd", counts / counts.sum(), gain, gain, spectra))

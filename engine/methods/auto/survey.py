@@ -1,7 +1,8 @@
 """A first look at the whole record: where its spikes lie, and where their shapes suddenly change.
 
 At a sudden change, the spikes on each side find their like on their own side only. A shape that
-drifts, or comes back with the force, finds it on both.
+drifts, or comes back with the force, finds it on both. A stretch in which the baseline swings is
+set apart too, so that what a moving needle stirs up stays out of the units around it.
 """
 
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from ...conditioning.swings import swinging_stretches_s
 from ...conditioning.whitening import WhitenedSignal
 from ...matching.search.kernels.cutting import cut_channels
 from ...matching.search.segment import Segment, noise_levels
@@ -39,12 +41,14 @@ def survey(signal: WhitenedSignal, start: int, stop: int) -> Survey:
     edges = np.linspace(start, stop, 1 + max(round((stop - start) / step), 1)).astype(int).tolist()
     parts = [_clear_spikes(signal, *pair) for pair in pairwise(edges)]
     spikes, waves = (np.concatenate(each) for each in zip(*parts, strict=True))
+    shortest = SHORTEST_EPOCH_S * signal.rate_hz
+    moving = swinging_stretches_s(signal.recording, start / signal.rate_hz, stop / signal.rate_hz)
+    ends = [round(end_s * signal.rate_hz) for stretch_s in moving for end_s in stretch_s]
+    changes = [at for at in ends if start + shortest <= at <= stop - shortest]
     if spikes.size <= 2 * NEAR:
-        return Survey(spikes, [])
+        return Survey(spikes, changes)
     reach = max(round(MAX_LAG_S * signal.slowness * signal.rate_hz), 1)
     strength, contrast = _change_scores(_log_distances(waves, reach))
-    shortest = SHORTEST_EPOCH_S * signal.rate_hz
-    changes: list[int] = []
     for index in np.argsort(-contrast, kind="stable").tolist():
         at = round((spikes[index - 1] + spikes[index]) / 2)
         apart = all(abs(at - other) >= shortest for other in (start, stop, *changes))
