@@ -18,6 +18,7 @@ NEAREST_SHARES = (
     0.5,
     0.15,
 )  # of the rough distance, that the true one is at least: without, and with
+DRIFT_SHARE = 0.7  # of a shape's drift, which may lead toward another's
 MOST_COMPARED = 6  # pairs of members, for two groups
 
 
@@ -116,13 +117,22 @@ class Grouping:
 
 
 def _rough_distances(profiles: Sequence[Profile]) -> Floats:
-    """Return the distances of all pairs of shapes, each taken in the middle of its train."""
+    """Return the distances of all pairs of shapes, each taken in the middle of its train.
+
+    They are less by what the shapes drift from there, as the trains may meet at their ends.
+    """
     if not profiles:
         return np.zeros((0, 0))
-    waves = np.stack([each.wave_at(each.times_s[each.times_s.size // 2]) for each in profiles])
-    errors = np.array([each.error for each in profiles]) / (
-        np.square(waves).sum(axis=(1, 2)) + 1e-20
+    first, waves, last = (
+        np.stack(
+            [each.wave_at(each.times_s[int(share * (len(each.train) - 1))]) for each in profiles]
+        )
+        for share in (0, 0.5, 1)
     )
-    return np.asarray(
-        shape_distances(waves, waves, profiles[0].reach)[0] - np.add.outer(errors, errors)
+    energies, *drifts = (
+        np.square(each).sum(axis=(1, 2)) + 1e-20 for each in (waves, first - waves, last - waves)
     )
+    drift = DRIFT_SHARE * np.sqrt(np.maximum(*drifts) / energies)
+    errors = np.array([each.error for each in profiles]) / energies
+    distances = shape_distances(waves, waves, profiles[0].reach)[0] - np.add.outer(errors, errors)
+    return np.square(np.maximum(np.sqrt(np.maximum(distances, 0)) - np.add.outer(drift, drift), 0))

@@ -17,11 +17,13 @@ from ..conditioning.noise import robust_sd
 from ..matching.waveforms.averages import joint_averages
 from ..matching.waveforms.distance import shape_distances
 from ..model import Band, Floats, Indices, Recording, Samples, Times
+from ..trains.intervals import is_regular
 from .same_unit import LEAST_DISTANCE, MAX_LAG_S, NATS_PER_LOG_DISTANCE, distance_nats
 from .timing import interval_density, rate_nats
 
 AVERAGED_S = 4.0  # on each side of the change
 NEAR_S = 2.0  # on each side of the change, in which a train gives its period
+TRANSIT_S = 0.04  # nearer the change, a shape is in between, and its firing may be another's
 LEAST_FIRINGS = 4  # for either
 HALF_S = 0.005
 BANDS = (Band(120.0, 3500.0), Band(1000.0, 5000.0))  # the whole potential, and its sharp part
@@ -32,6 +34,7 @@ UNRELATED_DENSITY = 0.45  # of the interval from one unit's last firing to anoth
 LEAST_PHASE_NATS = -2.0  # a firing or two may be wrong at the change
 CHANCE_DISTANCE = 0.5  # of the nearest other unit, if there is none to measure it by
 SAME_SITE_NATS = 1.0  # by which the mean pair must stand out, for the site to be the same
+LEAST_REGULAR = 3  # trains on a side, which are enough to tell that
 
 
 @dataclass(frozen=True)
@@ -66,7 +69,11 @@ def link(
     fits = [_fit(views, timing, reach, each) for each in _first_guesses(views[0], timing, reach)]
     _, distances, lags, rows, columns = max(fits, key=lambda each: each[0])
     standing_out = _standing_out(distances, rows, columns) + timing[rows, columns]
-    if standing_out.sum() < SAME_SITE_NATS * min(timing.shape):
+    # Scraps pair up by chance, so they are not heard where there are regular trains.
+    heard = [np.array([is_regular(train) for train in trains]) for trains in (early, late)]
+    heard = [each | (each.sum() < LEAST_REGULAR) for each in heard]
+    witnesses = standing_out[heard[0][rows] | heard[1][columns]]
+    if witnesses.sum() < SAME_SITE_NATS * min(each.sum() for each in heard):
         return None
     ones, others = ([*side] for side in sides)
     return [
@@ -186,7 +193,8 @@ def _timing_nats(before: Sequence[Times], after: Sequence[Times], change_s: floa
 
 def _edge(times_s: Times, change_s: float, index: int) -> tuple[float, float]:
     """Return a train's firing nearest the change and its period there, or NaN if it is silent."""
-    near_s = times_s[np.abs(times_s - change_s) < NEAR_S]
+    away_s = np.abs(times_s - change_s)
+    near_s = times_s[(away_s > TRANSIT_S) & (away_s < NEAR_S)]
     if near_s.size < LEAST_FIRINGS:
         return np.nan, np.nan
     return float(near_s[index]), float(np.median(np.diff(near_s)))

@@ -8,7 +8,7 @@ stranger: a potential of no known unit, which this template merely fits best.
 import numpy as np
 
 from ..model import Flags, Floats, Samples, Times
-from ..trains.intervals import MAX_PERIOD_S, fit_rhythm, intervals_around
+from ..trains.intervals import MAX_PERIOD_S, REGULAR_NATS, fit_rhythm, intervals_around
 
 BASE = -3.6
 PER_LOG_MARGIN = 1.7
@@ -26,6 +26,7 @@ STRANGERS_S = 0.15  # on each side of a firing, in which they are counted
 NATS_PER_LOG_STRANGERS = 2.2
 DUE_NATS = 0.5  # where its train expects a firing less, a crowd of strangers outweighs a good fit
 FEW_STRANGERS, UNDUE_NATS_PER_CROWD = 2, 3.0  # by the root of their number beyond a few
+SURE_MARGIN = 80.0  # unless the train has no rhythm, and its usual margin is above this
 LONE_NATS_PER_NEIGHBOUR = 2.0  # far from its train, a firing in a sum mostly mimics a stranger
 
 
@@ -44,7 +45,8 @@ def probabilities(
     """
     margin = np.log1p(np.minimum(margins, 200))
     intervals_s = intervals_around(times_s, times_s)
-    expectation = np.clip(fit_rhythm(times_s).expectation(times_s, *intervals_s), -5, 3)
+    rhythm = fit_rhythm(times_s)
+    expectation = np.clip(rhythm.expectation(times_s, *intervals_s), -5, 3)
     first, last = (np.searchsorted(all_s, times_s + side * NEIGHBOUR_S) for side in (-1, 1))
     neighbours = np.clip(last - first - 1, 0, 4)
     among_known = (
@@ -61,7 +63,8 @@ def probabilities(
         first, last = np.searchsorted(strangers_s, [times_s - STRANGERS_S, times_s + STRANGERS_S])
         no_stranger -= NATS_PER_LOG_STRANGERS * np.log1p(last - first)
         crowd = np.sqrt(np.maximum(last - first - FEW_STRANGERS, 0))
-        no_stranger -= UNDUE_NATS_PER_CROWD * crowd * (expectation < DUE_NATS)
+        if rhythm.evidence > REGULAR_NATS / 2 * times_s.size or np.median(margins) < SURE_MARGIN:
+            no_stranger -= UNDUE_NATS_PER_CROWD * crowd * (expectation < DUE_NATS)
     lone = np.minimum(*intervals_s) > MAX_PERIOD_S
     no_stranger -= LONE_NATS_PER_NEIGHBOUR * neighbours * lone
     return np.asarray(1 / (1 + np.exp(-among_known) + np.exp(-no_stranger)), np.float32)

@@ -13,6 +13,7 @@ from ..model import Samples, Times
 from .timing import Train, timing_nats
 
 MAX_LAG_S = 0.0025  # between the points of one potential that two templates mark
+PARTS_LAG_S = 0.008  # or between two parts of a long one, of which each template may mark another
 EVEN_DISTANCE = 0.08  # at which pieces of one unit are as common as look-alike units
 LEAST_DISTANCE = 0.01  # a smaller one says no more
 NATS_PER_LOG_DISTANCE = 2.2
@@ -46,7 +47,7 @@ class Profile:
     @property
     def reach(self) -> int:
         """The greatest lag at which its shape is compared with another, in samples."""
-        return min(max(round(MAX_LAG_S * self.rate_hz), 12), int(self.modes.shape[2]) // 2)
+        return min(max(round(PARTS_LAG_S * self.rate_hz), 12), int(self.modes.shape[2]) // 2)
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,8 @@ VARIATION_RANGE = (0.08, 0.28)  # of the intervals' standard deviation over thei
 PRIOR_COUNTS = np.array([0.5, 0.3, 0.1, 1.0])  # added to those of the four kinds of interval
 MULTIPLES = np.array([1.0, 2.0, 3.0])
 MAX_SCORE = 30  # standard deviations, so that no density underflows
+REGULAR_NATS = 0.45  # of evidence for each firing: two units in one train, or noise, stay below
+MIN_REGULAR_NATS = 8.0
 ROOT_2PI = float(np.sqrt(2 * np.pi))
 _OFFSETS = np.arange(-NEIGHBOURS, NEIGHBOURS + 1)
 _NEARNESS = np.where(_OFFSETS == 0, 0, np.exp(-0.5 * (_OFFSETS / (0.6 * NEIGHBOURS)) ** 2))
@@ -124,3 +126,7 @@ def fit_rhythm(times_s: Times) -> Rhythm:
     chance = 0.7 * _stray(periods * 0.7)  # random times, whose median interval is 0.7 of the mean
     evidence = float(np.log(density / chance).sum())
     return Rhythm(times_s[1:] - intervals / 2, periods_s, variation, shares, evidence)
+
+
+def is_regular(times_s: Times) -> bool:
+    return fit_rhythm(times_s).evidence >= max(REGULAR_NATS * times_s.size, MIN_REGULAR_NATS)

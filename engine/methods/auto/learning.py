@@ -18,6 +18,7 @@ THOROUGH = Effort(beam=6, settled_nats=35.0, wide_beam=96)
 USUAL_SOURCES, CROWDED_BEAM = 30, 24  # with more, most are scraps, and the beam widens less
 MOST_ROUNDS = 8
 LEAST_GAIN, LEAST_FALL = 0.02, 0.01  # in the two figures of `_Standing`, for one more round
+FEW_SOURCES = 10
 PROOF_NATS = 20.0  # of regular timing, after which a source is remembered through its silences
 
 
@@ -26,6 +27,7 @@ class _Standing(NamedTuple):
 
     left: float  # the mean log power of the residual
     rhythm_nats: float
+    sources: int
 
     @classmethod
     def of(cls, span: Span) -> "_Standing":
@@ -33,11 +35,12 @@ class _Standing(NamedTuple):
         nats = [span.rhythm(source).evidence for source in units.values()]
         power = smoothed(np.einsum("cs,cs->s", span.residual, span.residual), span.segment.piece)
         left = np.log(power / len(span.residual) + span.segment.share).mean()
-        return cls(float(left), sum(each for each in nats if each > PROOF_NATS / 2))
+        return cls(float(left), sum(each for each in nats if each > PROOF_NATS / 2), len(units))
 
     def beats(self, other: "_Standing") -> bool:
         steadier = self.rhythm_nats > other.rhythm_nats * (1 + LEAST_GAIN) + PROOF_NATS / 2
-        return steadier or self.left < other.left - LEAST_FALL
+        fall = LEAST_FALL * max(self.sources / FEW_SOURCES, 1)  # each takes up some by chance
+        return steadier or self.left < other.left - fall
 
 
 def learn(span: Span, start: int, stop: int, report: Callable[[float], None]) -> None:
@@ -75,7 +78,8 @@ def finish(span: Span, start: int, stop: int) -> None:
     Among many sources some scraps always change, so there a quick search follows their revision.
     """
     many = len(span.sources) > USUAL_SOURCES
-    crowded = replace(THOROUGH, wide_beam=CROWDED_BEAM if span.segment.patches is None else 1)
+    pays = many and span.segment.patches is None and any(s.proven for s in span.sources.values())
+    crowded = replace(THOROUGH, wide_beam=CROWDED_BEAM if pays else 1)
     span.search(crowded if many else THOROUGH, start, stop)
     for effort in (QUICK,) if many else (THOROUGH, THOROUGH):
         if not revise(span):

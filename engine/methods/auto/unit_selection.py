@@ -13,7 +13,7 @@ from ...identity.unexplained import ARTEFACT_S
 from ...matching.search.kernels.trains import LEFT_OVER, MARGIN_NATS
 from ...matching.waveforms.distance import shape_distances
 from ...model import FindingKind, Firings, Samples, Times
-from ...trains.intervals import fit_rhythm
+from ...trains.intervals import MIN_REGULAR_NATS, fit_rhythm, is_regular
 from .relations import locked_pairs
 from .revision import LOCKED_SHARE
 from .source import Source
@@ -24,8 +24,6 @@ MIN_ACCURACY = 0.7  # a train that is estimated to be worse is not reported
 MIN_FAINT_ACCURACY = 0.8  # for a shape that is neither distinct nor large, whose timing flatters it
 STEADY_NATS = 0.7  # for each firing: timing alone does not flatter a train so much
 MIN_FIRINGS = 8
-REGULAR_NATS = 0.45  # for each firing: two units in one train, or noise, stay below
-MIN_REGULAR_NATS = 8.0
 CLEAR_NATS = 4.0  # the median margin, below which a train rests on its timing more than its shape
 DISTINCT_NATS = 15.0  # the median margin, above which a shape needs no regular timing
 MANY = ((60, 30.0), (30, 100.0))  # firings and median margins, from which no rhythm is needed
@@ -91,7 +89,7 @@ def select(signal: WhitenedSignal, sources: list[Source]) -> Selection:
             )
         }
 
-    irregular = [source for source in candidates if not _is_regular(source.times / rate_hz)]
+    irregular = [source for source in candidates if not is_regular(source.times / rate_hz)]
     hopeful = units_among([])
     units = units_among([source for source in irregular if source not in hopeful])
     parts = _satellites(list(units), rate_hz)
@@ -103,7 +101,7 @@ def select(signal: WhitenedSignal, sources: list[Source]) -> Selection:
 def is_train(source: Source, rate_hz: float) -> bool:
     """Tell whether a source fires regularly, or else has a shape that nothing else explains."""
     margin = np.median(source.rows[:, MARGIN_NATS])
-    if _is_regular(source.times / rate_hz):
+    if is_regular(source.times / rate_hz):
         return bool(margin >= CLEAR_NATS or _is_large(source))
     return bool(margin >= DISTINCT_NATS and np.median(source.rows[:, LEFT_OVER]) < 2)
 
@@ -128,7 +126,7 @@ def _is_unit(
     faint = margin < DISTINCT_NATS and not _is_large(source)
     if accuracy < (MIN_FAINT_ACCURACY if faint and not steady else MIN_ACCURACY):
         return False
-    if _is_regular(times_s) or any(times_s.size >= n and margin >= nats for n, nats in MANY):
+    if is_regular(times_s) or any(times_s.size >= n and margin >= nats for n, nats in MANY):
         return True
     if np.median(np.diff(times_s)) < RARE_INTERVAL_S and times_s.size < MANY[1][0]:
         return False
@@ -145,10 +143,6 @@ def _is_unit(
 def _is_large(source: Source) -> bool:
     """Tell whether its potentials are surely there, so that a small margin means a look-alike."""
     return bool(source.shape.energy >= LARGE_SD**2 * source.level)
-
-
-def _is_regular(times_s: Times) -> bool:
-    return fit_rhythm(times_s).evidence >= max(REGULAR_NATS * times_s.size, MIN_REGULAR_NATS)
 
 
 def _is_evoked(times_s: Times, artefacts: dict[FindingKind, Times], duration_s: float) -> bool:

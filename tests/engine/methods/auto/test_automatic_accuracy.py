@@ -200,8 +200,9 @@ def test_slow_potentials_are_found_down_to_the_smallest():
     assert_finds(decompose(drawn(8, *zip(shapes, trains, strict=True))), trains, 0.9)
 
 
-def test_a_changing_unit_stays_whole_where_no_train_has_a_rhythm():
-    made = simulate(Scenario(channels=2, units=4, intervals="weibull", slowing=0.15))
+@pytest.mark.parametrize("seed", [1, 4])
+def test_a_changing_unit_stays_whole_where_no_train_has_a_rhythm(seed):
+    made = simulate(Scenario(seed, channels=2, units=4, intervals="weibull", slowing=0.15))
     found = decompose(made.recording)
     scores = [agreement(t, found.train(unit_of(found, t))) for t in made.trains.values()]
     assert min(scores) > 0.8, scores
