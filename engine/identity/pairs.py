@@ -9,7 +9,9 @@ import numpy as np
 from ..model import Decomposition, Recording, Times
 from ..trains.lags import MIN_SHARE, commonest_lag, repeating_lag_s
 from .linking import AVERAGED_S, LEAST_FIRINGS, Link, link
+from .same_unit import Profile, Verdict
 from .stored_units import REPEAT_NATS, Pair, open_verdicts, unit_profiles
+from .whole_potentials import WholePotentials
 
 MAX_PART_LAG_S = 0.02  # between two parts of one potential, which one template can still hold
 PART_JITTER_S = 0.001  # to either side of that lag
@@ -18,6 +20,8 @@ OUTVOTED_NATS = -3.0  # the most for a pair, if either has another partner or th
 LONGEST_HANDOVER_S = 1.5  # from the end of one train to the start of one that may continue it
 ONE_CHANGE_S = 0.7  # handovers nearer each other than this have one cause
 STRAY_SHARE = 0.15  # of a train's firings, which may lie beyond the time at which it ends
+UNTIMELY_NATS = -3.0  # of timing, below which the whole potentials are not compared
+UNLIKE = 0.8  # nor are they beyond this distance of the templates' slow parts
 
 Links: TypeAlias = dict[tuple[float, tuple[bytes, ...]], list[Link] | None]
 """What `link` has answered, by its question. A caller keeps it, since an edit changes few."""
@@ -59,9 +63,36 @@ def relations(
                 found[early, late] = Relation("follows", nats, own.lag_s, change_s)
             elif links is None or any(early == a or late == b for a, b in links):
                 found[pair] = Relation("alike", min(found[pair].nats, OUTVOTED_NATS))
+    for pair, whole in _alike_as_wholes(recording, profiles, verdicts).items():
+        if pair in found and found[pair].kind == "alike" and whole.nats > found[pair].nats:
+            found[pair] = whole
     for one, other in list(found):
         if (lag_s := locked_lag_s(trains[one], trains[other])) is not None:
             found[one, other] = Relation("locked", REPEAT_NATS, lag_s)
+    return found
+
+
+def _alike_as_wholes(
+    recording: Recording, profiles: Mapping[int, Profile], verdicts: Mapping[Pair, Verdict]
+) -> dict[Pair, Relation]:
+    """Return the pairs whose whole potentials speak for one unit more than their templates do.
+
+    Only trains whose timing could have told against it are asked, since a slow part is not unique.
+    """
+    wholes = WholePotentials(recording, {id_: each.times_s for id_, each in profiles.items()})
+    apart = [{*pair} for pair, verdict in verdicts.items() if verdict.excluded]
+    found = {}
+    for pair, verdict in verdicts.items():
+        timed = all(np.isfinite(profiles[id_].train.gap_s) for id_ in pair)
+        if (
+            timed
+            and verdict.timing_nats > UNTIMELY_NATS
+            and verdict.likeness.slow_distance < UNLIKE
+        ):
+            rivals = {id_ for each in apart if not each.isdisjoint(pair) for id_ in each} - {*pair}
+            answer = wholes.nats(*pair, rivals)
+            if answer and answer[0] > max(verdict.likeness.nats, 0):
+                found[pair] = Relation("alike", answer[0] + verdict.timing_nats, answer[1])
     return found
 
 
@@ -96,7 +127,7 @@ def _changes(trains: Mapping[int, Times], pairs: Iterable[Pair]) -> list[tuple[f
 
 def _handover_s(early_s: Times, late_s: Times) -> float | None:
     """Return the time that best parts two trains, if the one ends there and the other begins."""
-    if min(early_s.size, late_s.size) < LEAST_FIRINGS or early_s[0] >= late_s[0]:
+    if min(early_s.size, late_s.size) < LEAST_FIRINGS or _middle_s(early_s) >= _middle_s(late_s):
         return None
     beyond = (early_s.size - 1 - np.arange(early_s.size)) / early_s.size
     begun = np.searchsorted(late_s, early_s)
@@ -105,6 +136,10 @@ def _handover_s(early_s: Times, late_s: Times) -> float | None:
         return None
     end_s, start_s = early_s[last], late_s[begun[last]]
     return float(end_s + start_s) / 2 if start_s - end_s < LONGEST_HANDOVER_S else None
+
+
+def _middle_s(train_s: Times) -> float:
+    return float(train_s[train_s.size // 2])
 
 
 def _links(
