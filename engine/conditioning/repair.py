@@ -7,31 +7,34 @@ from functools import partial
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..model import Channel, Flags, Floats, Indices, Recording, Samples
+from ..model import Channel, Floats, Indices, Recording, Samples
 from .faults import BLOCK_SAMPLES, Fault, find_faults
 from .noise import excerpts
+from .prediction import LEAST_ORDER, fit_predictor, pulled, solve_at
 
 SUSPECT_STEP = 0.35  # of the range: a step this large may be a wrap, or a steep potential's
 LONGEST_DAMAGE_S = 0.02  # for which a potential stays beyond the range
 TURNS = np.arange(-2, 3)  # how many ranges a sample may be off
 MEMORY_S = 0.0012  # of the linear prediction that fills in clipped samples
-LEAST_ORDER = 6
 CRACKLE_SPAN = 7  # samples
 
 
 @dataclass(frozen=True, eq=False)
 class Repaired:
     recording: Recording
+    recorded: Recording  # the same channels, as they were
     faults: tuple[Fault, ...]  # those that were repaired, with their channels as recorded
 
-    def clipped(self, start: int, stop: int) -> Flags | None:
-        """Return which samples any channel lost to clipping, or None if no channel ever clips."""
-        faults = [fault for fault in self.faults if fault.kind == "clipped"]
-        flags = np.zeros(stop - start, bool)
+    def outward(self, start: int, stop: int) -> Samples | None:
+        """Return by (channel, sample) ±1 where it is clipped, or None if no channel ever clips."""
+        if not (faults := [fault for fault in self.faults if fault.kind == "clipped"]):
+            return None
+        signs = np.zeros((len(self.recorded.channels), stop - start), np.float32)
         for fault in faults:
             values = fault.channel.read(start, stop)
-            flags[max(-start, 0) :][: values.size] |= np.isin(values, fault.levels)
-        return flags if faults else None
+            row = signs[self.recorded.channels.index(fault.channel), max(-start, 0) :]
+            row[: values.size] = _outward(values, fault.levels)
+        return signs
 
 
 def repair(recording: Recording) -> Repaired:
@@ -50,7 +53,7 @@ def repair(recording: Recording) -> Repaired:
         else:
             read = partial(_declipped, channel, fault.levels, _predictor(emg, fault))
         channels[channels.index(channel)] = replace(channel, _source=read)
-    return Repaired(replace(emg, channels=tuple(channels)), tuple(by_channel.values()))
+    return Repaired(replace(emg, channels=tuple(channels)), emg, tuple(by_channel.values()))
 
 
 def _wraps(channel: Channel, span: float) -> tuple[Indices, Floats]:
@@ -108,40 +111,30 @@ def _without_crackles(channel: Channel, start: int, stop: int) -> Samples:
 
 def _predictor(recording: Recording, fault: Fault) -> Floats:
     """Return the filter that leaves the error of linear prediction, fitted where nothing clips."""
-    order = max(round(MEMORY_S * recording.rate_hz), LEAST_ORDER)
-    gram = np.zeros((order + 1, order + 1))
-    for start, stop in excerpts(recording):
-        values = fault.channel.read(start, stop).astype(float)
-        values[np.isin(values, fault.levels)] = np.nan
-        if values.size > order + 1:
-            rows = sliding_window_view(np.diff(values), order + 1)
-            rows = rows[np.isfinite(rows).all(axis=1)]
-            gram += rows.T @ rows
-    weights = np.linalg.lstsq(gram[1:, 1:], -gram[1:, 0])[0]
-    return np.convolve(np.append(1, weights), [1, -1])
+    parts = (fault.channel.read(*excerpt).astype(float) for excerpt in excerpts(recording))
+    known = (np.where(np.isin(values, fault.levels), np.nan, values) for values in parts)
+    return fit_predictor(known, max(round(MEMORY_S * recording.rate_hz), LEAST_ORDER))
+
+
+def _outward(values: Samples, limits: Sequence[float]) -> Floats:
+    """Return 1 at an upper limit, -1 at a lower one, and 0 elsewhere."""
+    middle = np.mean(limits) if len(limits) > 1 else 0
+    return np.where(np.isin(values, limits), np.sign(values - middle), 0.0)
 
 
 def _declipped(
     channel: Channel, limits: Sequence[float], predictor: Floats, start: int, stop: int
 ) -> Samples:
-    """Return samples, with the clipped ones set to what is best predicted beyond the limit.
-
-    They minimise the energy of the prediction error (Janssen, Veldhuis and Vries 1986).
-    """
-    from scipy.linalg import solveh_banded  # slow to import
-
+    """Return samples, with the clipped ones set to what is best predicted beyond the limit."""
     margin = round(LONGEST_DAMAGE_S * channel.rate_hz)
-    first, order = max(start - margin, 0), predictor.size - 1
+    first = max(start - margin, 0)
     values = channel.read(first, stop + margin)
-    lost = np.flatnonzero(np.isin(values, limits))
-    if lost.size > 1:
-        lags = np.correlate(predictor, predictor, "full")
-        padded = np.pad(np.nan_to_num(values).astype(float), order, mode="edge")
-        ahead = np.append(lost, np.full(order, lost[-1] + order + 1))
-        distances = sliding_window_view(ahead, lost.size)[: lost.size] - lost
-        bands = np.append(lags[order:], 0)[np.minimum(distances, order + 1)]
-        bands[0] *= 1 + 1e-6  # keeps a long saturation near its limit
-        change = solveh_banded(bands, -np.convolve(padded, lags, "valid")[lost], lower=True)
-        outward = np.sign(values[lost] - (np.mean(limits) if len(limits) > 1 else 0))
-        values[lost] += np.maximum(change * outward, 0) * outward
+    outward = _outward(values, limits)
+    if (lost := np.flatnonzero(outward)).size:
+        lags, known = (
+            np.correlate(predictor, predictor, "full"),
+            np.nan_to_num(values).astype(float),
+        )
+        change = solve_at(lags, lost, -pulled(known, lags)[lost])
+        values[lost] += np.maximum(change * outward[lost], 0) * outward[lost]
     return values[start - first : stop - first]

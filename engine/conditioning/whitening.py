@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..model import Band, Floats, Recording, Samples
-from .background import measure_spectra
+from .background import Spectra, measure_spectra
 from .channel_mixing import find_patches, unmixing
 from .filters import band_gain
 from .potential_length import potential_extent_s
@@ -20,6 +20,8 @@ VARIATION = 0.003  # noise = background + this × the whole power, since potenti
 MOST_LIFT = 3.0  # power is lifted by at most e to this: the amplifier's stop band holds nothing
 CLIPPED_VARIANCE = 20.0  # times the background's, which a sample gains amid clipped ones
 CLIPPED_REACH_S = 0.0002  # on each side of it, as whitening spreads their error
+TELLING_SHARE = 0.98  # of the whitened potentials' energy, that the band must hold
+LEAST_TOP_HZ = 5000.0  # to which that may narrow it
 LARGEST_CHANNELS = 2
 FRAME = 8192  # working samples that are filtered at once
 EDGE = 256  # of them on each side, which the filter's response spoils
@@ -35,12 +37,13 @@ class WhitenedSignal:
         self.repaired = repair(recording)
         self.recording = recording = self.repaired.recording
         spectra = measure_spectra(recording)
-        self._down = max(UP, math.floor(UP * recording.rate_hz * PASSED_SHARE / spectra.top_hz))
+        background = spectra.quiet + VARIATION * spectra.whole
+        top_hz = _telling_top_hz(spectra, background)
+        self._down = max(UP, math.floor(UP * recording.rate_hz * PASSED_SHARE / top_hz))
         self.rate_hz = recording.rate_hz * UP / self._down
         self.slowness = spectra.slowness
         self.samples = recording.samples * UP // self._down
 
-        background = spectra.quiet + VARIATION * spectra.whole
         power = np.log(spectra.pooled(background))
         power = np.convolve(np.pad(power, 1, mode="edge"), [0.25, 0.5, 0.25], "valid")
         power -= power.max()
@@ -91,9 +94,10 @@ class WhitenedSignal:
         per_sample = self._down / UP
         reach = CLIPPED_REACH_S * self.recording.rate_hz
         first = math.floor(start * per_sample - reach)
-        clipped = self.repaired.clipped(first, math.ceil(stop * per_sample + reach) + 2)
-        if clipped is None:
+        outward = self.repaired.outward(first, math.ceil(stop * per_sample + reach) + 2)
+        if outward is None:
             return None
+        clipped = outward.any(axis=0)
         total, places = np.cumsum(clipped), np.arange(start, stop) * per_sample - first - 0.5
         low, high = (
             np.interp(places + each, np.arange(total.size), total) for each in (-reach, reach)
@@ -117,3 +121,11 @@ class WhitenedSignal:
         size = np.abs(excerpts)
         size = size[size > 1e-5 * size.max(initial=0)]
         return math.sqrt(self.share) * 0.6745 / float(np.median(size)) if size.size else 1.0
+
+
+def _telling_top_hz(spectra: Spectra, background: Floats) -> float:
+    """Return the top of the band. Over a quiet background, potentials fade far above it."""
+    whole, quiet, noise = map(spectra.pooled, (spectra.whole, spectra.quiet, background))
+    energy = np.cumsum(np.maximum(whole - quiet, 0) / noise)
+    holding_hz = spectra.frequency_hz[energy.searchsorted(TELLING_SHARE * energy[-1])]
+    return min(spectra.top_hz, max(float(holding_hz), LEAST_TOP_HZ))

@@ -135,4 +135,5 @@ def _rough_distances(profiles: Sequence[Profile]) -> Floats:
     drift = DRIFT_SHARE * np.sqrt(np.maximum(*drifts) / energies)
     errors = np.array([each.error for each in profiles]) / energies
     distances = shape_distances(waves, waves, profiles[0].reach)[0] - np.add.outer(errors, errors)
-    return np.square(np.maximum(np.sqrt(np.maximum(distances, 0)) - np.add.outer(drift, drift), 0))
+    apart = np.sqrt(np.maximum(distances, 0)) - np.add.outer(drift, drift)
+    return np.asarray(np.square(np.maximum(apart, 0)))

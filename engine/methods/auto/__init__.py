@@ -13,13 +13,14 @@ from ...model import Decomposition, Firings, Indices, Progress, Recording, Templ
 from ..catalogue import STARTING_AGAIN
 from .checkpoint import ResumeFile
 from .constraints import Constraints
-from .duplicates import join_duplicates
 from .findings import with_findings
 from .joining import join_sources
+from .pieces import join_pieces
 from .scouting import scouted
 from .source import Source
 from .span import template_half_s
 from .tracking import new_run, track
+from .under_clipping import with_hidden_firings
 from .unit_selection import MIN_CONFIDENCE, Selection, select
 
 SEARCH_SHARE = 0.95  # of the work; averaging the templates is the rest
@@ -64,10 +65,14 @@ def decompose(
         result, shapes = _assemble(recording, constraints, selection, signal.rate_hz)
         finishing = part_of(lambda share, stage: progress(share, prefix + stage), SEARCH_SHARE, 1)
         result = _with_templates(result, signal, finishing, shapes)
-        whole = join_duplicates(result, constraints, recording.rate_hz)
-        if whole is not result:
-            result = _with_templates(whole, signal, part_of(finishing, 1, 1))
         result = with_findings(result, signal, run.changes, joined.new_sites, selection, within_s)
+        last = part_of(finishing, 1, 1)
+        if whole := join_pieces(signal.recording, result, constraints, shapes):
+            result, shapes = whole
+        if mended := with_hidden_firings(signal, result, constraints, run.changes, shapes, last):
+            result, shapes = mended
+        if whole or mended:
+            result = _with_templates(result, signal, last, shapes)
     return replace(
         result, remark="" if result.units else _why_none(joined.trains, bool(selection.units))
     )

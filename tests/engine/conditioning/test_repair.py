@@ -31,7 +31,7 @@ def test_clipped_peaks_are_filled_beyond_the_limit_and_nothing_else_changes():
     clipped, lost = np.clip(values, -0.5, 0.5), np.abs(values) >= 0.5
     repaired = repair(recording_of(clipped))
     filled = repaired.recording.read_emg()[0]
-    np.testing.assert_array_equal(repaired.clipped(0, values.size), lost)
+    np.testing.assert_array_equal(repaired.outward(0, values.size)[0], lost * np.sign(values))
     np.testing.assert_array_equal(filled[~lost], values[~lost])
     assert (np.abs(filled[lost]) >= 0.5).all()
     assert np.square(filled - values).sum() < 0.5 * np.square(clipped - values).sum()
@@ -40,5 +40,5 @@ def test_clipped_peaks_are_filled_beyond_the_limit_and_nothing_else_changes():
 def test_a_sound_recording_is_left_as_it_is():
     values = signal(1100)
     repaired = repair(recording_of(values))
-    assert not repaired.faults and repaired.clipped(0, 100) is None
+    assert not repaired.faults and repaired.outward(0, 100) is None
     np.testing.assert_array_equal(repaired.recording.read_emg()[0], values)
