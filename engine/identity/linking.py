@@ -111,10 +111,10 @@ def _averages(
 
 def _pairs(distances: Floats, timing: Floats) -> tuple[float, Indices, Indices]:
     """Return the best pairs, one to one, and the nats that they gain."""
-    from scipy.optimize import linear_sum_assignment  # slow to import
+    from scipy.sparse import csgraph, csr_array  # slow to import, but less so than scipy.optimize
 
     gains = np.maximum(np.vectorize(distance_nats)(distances) + timing + PARTNER_NATS, 0)
-    rows, columns = linear_sum_assignment(gains, maximize=True)
+    rows, columns = csgraph.min_weight_full_bipartite_matching(csr_array(gains + 1), maximize=True)
     kept = gains[rows, columns] > 0
     return float(gains[rows, columns].sum()), rows[kept], columns[kept]
 

@@ -110,12 +110,14 @@ def likeness(one: Profile, other: Profile) -> Likeness:
     if not turns:
         ones_s = others_s = np.append(np.concatenate([one.times_s, other.times_s]), 0.0)[:1]
     count = min(ones_s.size, MEETINGS)
-    found = []
+    found: dict[bytes, tuple[float, float]] = {}  # most shapes are the same at each place
+    compared = []
     for index in ((np.arange(count) + 0.5) * ones_s.size / count).astype(int).tolist():
         mine, theirs = one.wave_at(ones_s[index]), other.wave_at(others_s[index])
-        found.append((*shape_distance(mine, theirs, one.reach), index))
-    distance, lag, index = sorted(found)[(count - 1) // 2]
-    mine, theirs = one.wave_at(ones_s[index]), other.wave_at(others_s[index])
+        if (key := mine.tobytes() + theirs.tobytes()) not in found:
+            found[key] = shape_distance(mine, theirs, one.reach)
+        compared.append((*found[key], index, mine, theirs))
+    distance, lag, _, mine, theirs = sorted(compared)[(count - 1) // 2]
     energy = float(np.square(mine).sum() + np.square(theirs).sum()) / 2 + 1e-20
     errors = (one.error + other.error) / energy
     distance = max(distance - errors, 0)

@@ -78,6 +78,7 @@ def two_units(times_s: Times, deviations: Samples, energy: float, least: int) ->
     """
     flat = deviations.reshape(times_s.size, -1)
     sides = [side for side in _by_shape(_scores(flat), COMPONENTS - 1) if _smaller(side) >= least]
+    sides = [*{(side ^ side[0]).tobytes(): side for side in sides[::-1]}.values()]  # each once
     offers = [(parts_verdict(times_s, flat, energy, side).nats, i) for i, side in enumerate(sides)]
     nats, index = min(offers, default=(0.0, 0))
     return sides[index] if nats < SPLIT_NATS else None
@@ -184,8 +185,9 @@ def _by_shape(scores: Floats, axes: int = TRIED_AXES) -> Iterator[Flags]:
     for along in scores.T[:axes]:
         side = along > along.mean()
         for _ in range(MEANS_ROUNDS):
-            if _smaller(side):
-                side = _shape_nats(scores, side) > 0
+            before = side
+            if not _smaller(side) or ((side := _shape_nats(scores, side) > 0) == before).all():
+                break
         yield side
 
 

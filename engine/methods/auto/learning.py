@@ -15,10 +15,11 @@ from .span import Span
 FIRST = Effort(beam=3)
 QUICK = Effort(beam=4, settled_nats=12.0)
 THOROUGH = Effort(beam=6, settled_nats=35.0, wide_beam=96)
-USUAL_SOURCES, CROWDED_BEAM = 30, 24  # with more, most are scraps, and the beam widens less
+CROWDED_BEAM = 24  # the widest among many sources, and only if
+TRAIN_SHARE = 0.85  # of the firings are regular trains'; on scraps it is wasted
 MOST_ROUNDS = 8
 LEAST_GAIN, LEAST_FALL = 0.02, 0.01  # in the two figures of `_Standing`, for one more round
-FEW_SOURCES = 10
+FEW_SOURCES = 10  # with more, the residual must fall more
 PROOF_NATS = 20.0  # of regular timing, after which a source is remembered through its silences
 
 
@@ -77,10 +78,11 @@ def finish(span: Span, start: int, stop: int) -> None:
 
     Among many sources some scraps always change, so there a quick search follows their revision.
     """
-    many = len(span.sources) > USUAL_SOURCES
-    pays = many and span.segment.patches is None and any(s.proven for s in span.sources.values())
-    crowded = replace(THOROUGH, wide_beam=CROWDED_BEAM if pays else 1)
-    span.search(crowded if many else THOROUGH, start, stop)
+    trains = sum(len(source) for source in span.sources.values() if source.proven)
+    pays = trains > TRAIN_SHARE * sum(map(len, span.sources.values()))
+    wide_beam = CROWDED_BEAM if pays and span.segment.patches is None else 1
+    many = span.crowded
+    span.search(replace(THOROUGH, wide_beam=wide_beam) if many else THOROUGH, start, stop)
     for effort in (QUICK,) if many else (THOROUGH, THOROUGH):
         if not revise(span):
             return

@@ -23,6 +23,7 @@ ONE_SHAPE_SD = 4.0  # two sources of one unit that lie nearer than this share on
 LEAST_FOR_SHAPE = 8  # firings; a source with fewer is not kept as a unit's further shape
 NEAR_DISTANCE = 0.3  # unless it lies further than this from the other
 MOST_SPLITS = 2
+GROWTH = 0.2  # of its firings, by which a source among many must change to be examined again
 EDGE_FIRINGS = 15  # of a span, which show the unit that a source was before it
 LOCK_WIDTH_S = 0.0004
 LOCKED_SHARE = 0.6  # of a source's firings at one lag from another's, which makes it a part of it
@@ -121,7 +122,8 @@ def split(span: Span) -> int:
     for source in list(span.sources.values()):
         if len(source) < 2 * span.least_firings or source.splits >= MOST_SPLITS:
             continue
-        if not may_be_mixed(span.rhythm(source)):
+        same = abs(len(source) - span.undivided.get(source.id, 0)) < GROWTH * len(source)
+        if (same and span.crowded) or not may_be_mixed(span.rhythm(source)):
             continue
         channels, (first, last) = span.channels_of(source), source.shape.support
         waveforms = span.waveforms(source, channels)
@@ -129,6 +131,7 @@ def split(span: Span) -> int:
         times_s, fixed = source.times / span.segment.rate_hz, source.rows[:, FIXED] > 0
         side = two_units(times_s, deviations, source.shape.energy, span.least_firings)
         if side is None or (side[fixed].any() and not side[fixed].all()):
+            span.undivided[source.id] = len(source)
             continue
         span.remove(source)
         heir = side if side[_identifying(span, source)].mean() >= 0.5 else ~side

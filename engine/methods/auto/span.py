@@ -29,6 +29,7 @@ PROBED_FIRINGS = 24  # that show whether a source reaches further channels
 MIN_TO_AVERAGE = 3
 MIN_TO_RESHAPE = 8  # firings, for a source that had a shape before this span
 FIRING_PENALTY = 1.0  # nats, because no model of the noise is exact
+USUAL_SOURCES = 30  # with more, most are scraps or lie on other channels
 TRUST_BY_AGE = (0.0, 0.6, 1.0)  # in a rhythm: at first it would only preserve mistakes
 
 
@@ -50,6 +51,7 @@ class Span:
         self.new_id = new_id
         self.mergers: list[tuple[int, int, float]] = []  # who went, the heir, and the lag
         self.owners: dict[int, int] = {}  # by source: the first source of the same unit
+        self.undivided: dict[int, int] = {}  # by source: its firings when it last proved one unit
         self.settled_edge = start  # beyond which its sources have firings that it cannot change
         self.least_firings = LEAST_FIRINGS
         self._rhythms: WeakKeyDictionary[Source, Rhythm] = WeakKeyDictionary()
@@ -57,6 +59,10 @@ class Span:
         spikes = self.spikes(segment.signal).places
         if (np.diff(spikes) < segment.samples(CROWDED_S)).sum() < CROWDED_SHARE * spikes.size:
             self.least_firings = LEAST_SPARSE_FIRINGS
+
+    @property
+    def crowded(self) -> bool:
+        return len(self.sources) > USUAL_SOURCES
 
     def measure_noise(self) -> None:
         self._level_times = np.linspace(
