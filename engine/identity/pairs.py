@@ -22,6 +22,7 @@ ONE_CHANGE_S = 0.7  # handovers nearer each other than this have one cause
 STRAY_SHARE = 0.15  # of a train's firings, which may lie beyond the time at which it ends
 UNTIMELY_NATS = -3.0  # of timing, below which the whole potentials are not compared
 UNLIKE = 0.8  # nor are they beyond this distance of the templates' slow parts
+TURNS_SHARE = 0.75  # or if the trains take turns more often than this × the shorter one's firings
 
 Links: TypeAlias = dict[tuple[float, tuple[bytes, ...]], list[Link] | None]
 """What `link` has answered, by its question. A caller keeps it, since an edit changes few."""
@@ -61,7 +62,10 @@ def relations(
             if links and (own := links.get((early, late))):
                 nats = max(own.nats, found.pop(pair).nats)
                 found[early, late] = Relation("follows", nats, own.lag_s, change_s)
-            elif links is None or any(early == a or late == b for a, b in links):
+            elif links is None or any(
+                (early == a or late == b) and rival.nats > found[pair].nats
+                for (a, b), rival in links.items()
+            ):
                 found[pair] = Relation("alike", min(found[pair].nats, OUTVOTED_NATS))
     for pair, whole in _alike_as_wholes(recording, profiles, verdicts).items():
         if pair in found and found[pair].kind == "alike" and whole.nats > found[pair].nats:
@@ -75,25 +79,25 @@ def relations(
 def _alike_as_wholes(
     recording: Recording, profiles: Mapping[int, Profile], verdicts: Mapping[Pair, Verdict]
 ) -> dict[Pair, Relation]:
-    """Return the pairs whose whole potentials speak for one unit more than their templates do.
-
-    Only trains whose timing could have told against it are asked, since a slow part is not unique.
-    """
+    """Return the pairs whose whole potentials speak for one unit more than their templates do."""
     wholes = WholePotentials(recording, {id_: each.times_s for id_, each in profiles.items()})
     apart = [{*pair} for pair, verdict in verdicts.items() if verdict.excluded]
     found = {}
     for pair, verdict in verdicts.items():
-        timed = all(np.isfinite(profiles[id_].train.gap_s) for id_ in pair)
-        if (
-            timed
-            and verdict.timing_nats > UNTIMELY_NATS
-            and verdict.likeness.slow_distance < UNLIKE
-        ):
+        if _may_follow(verdict, *(profiles[id_] for id_ in pair)):
             rivals = {id_ for each in apart if not each.isdisjoint(pair) for id_ in each} - {*pair}
             answer = wholes.nats(*pair, rivals)
             if answer and answer[0] > max(verdict.likeness.nats, 0):
                 found[pair] = Relation("alike", answer[0] + verdict.timing_nats, answer[1])
     return found
+
+
+def _may_follow(verdict: Verdict, one: Profile, other: Profile) -> bool:
+    """A slow part is not unique, so it may speak only for trains that do not fire side by side."""
+    if verdict.timing_nats < UNTIMELY_NATS or np.isinf([one.train.gap_s, other.train.gap_s]).any():
+        return False
+    beside = verdict.likeness.turns > TURNS_SHARE * min(len(one.train), len(other.train))
+    return verdict.likeness.slow_distance < UNLIKE and not beside
 
 
 def locked_lag_s(one_s: Times, other_s: Times) -> float | None:
@@ -155,10 +159,12 @@ def _links(
     for id_, train_s in trains.items():
         near_s = train_s[np.abs(train_s - change_s) < AVERAGED_S + LONGEST_HANDOVER_S]
         at = int(np.searchsorted(near_s, change_s))
-        if at >= LEAST_FIRINGS and id_ not in beginning - ending:
-            sides[0][id_] = near_s[:at]
-        if near_s.size - at >= LEAST_FIRINGS and id_ not in ending - beginning:
-            sides[1][id_] = near_s[at:]
+        for side, own_s, strays in zip(
+            sides, np.split(near_s, [at]), (beginning - ending, ending - beginning), strict=True
+        ):
+            there = np.abs(own_s - change_s).min(initial=np.inf) < LONGEST_HANDOVER_S + ONE_CHANGE_S
+            if there and own_s.size >= LEAST_FIRINGS and id_ not in strays:
+                side[id_] = own_s
     early, late = ([*side.values()] for side in sides)
     key = change_s, tuple(each.tobytes() for each in (*early, *late))
     if key not in known:

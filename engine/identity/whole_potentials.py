@@ -22,8 +22,8 @@ RATE_HZ = 5000.0  # the least that is kept
 HALF_S, MAX_LAG_S = 0.01, 0.005
 STRETCH_S = 10.0  # over which the trains are averaged together
 LEAST_FIRINGS = 6
-EVEN_DISTANCE = 0.13  # at which pieces of one unit are as common as two units, at most
-EVEN_SHARE = 0.6  # it is also at most this × the distance of the nearest unit that is another
+EVEN_DISTANCE = 0.18  # at which pieces of one unit are as common as two units, at most
+EVEN_SHARE = 0.75  # it is also at most this × the distance of the nearest unit that is another
 NOISE_SHARE = 0.5  # of the distance that the means' noise explains, which a pair may hide
 
 

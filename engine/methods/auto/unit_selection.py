@@ -13,7 +13,7 @@ from ...identity.unexplained import ARTEFACT_S
 from ...matching.search.kernels.trains import LEFT_OVER, MARGIN_NATS
 from ...matching.waveforms.distance import shape_distances
 from ...model import FindingKind, Firings, Samples, Times
-from ...trains.intervals import MIN_REGULAR_NATS, fit_rhythm, is_regular
+from ...trains.intervals import is_regular
 from .relations import locked_pairs
 from .revision import LOCKED_SHARE
 from .source import Source
@@ -22,7 +22,6 @@ from .span import LEAST_SPARSE_FIRINGS
 MIN_CONFIDENCE = 0.4  # a firing below this is more often false than right
 MIN_ACCURACY = 0.7  # a train that is estimated to be worse is not reported
 MIN_FAINT_ACCURACY = 0.8  # for a shape that is neither distinct nor large, whose timing flatters it
-STEADY_NATS = 0.7  # for each firing: timing alone does not flatter a train so much
 MIN_FIRINGS = 8
 CLEAR_NATS = 4.0  # the median margin, below which a train rests on its timing more than its shape
 DISTINCT_NATS = 15.0  # the median margin, above which a shape needs no regular timing
@@ -122,9 +121,8 @@ def _is_unit(
     quality = train_quality(Firings.of(times_s, 1, confidence[kept]))
     # A train that may be two is reported all the same: the operator is told, and can split it.
     accuracy = replace(quality, false=quality.false - quality.foreign).accuracy or 0
-    steady = fit_rhythm(times_s).evidence > STEADY_NATS * times_s.size + MIN_REGULAR_NATS
     faint = margin < DISTINCT_NATS and not _is_large(source)
-    if accuracy < (MIN_FAINT_ACCURACY if faint and not steady else MIN_ACCURACY):
+    if accuracy < (MIN_FAINT_ACCURACY if faint else MIN_ACCURACY):
         return False
     if is_regular(times_s) or any(times_s.size >= n and margin >= nats for n, nats in MANY):
         return True

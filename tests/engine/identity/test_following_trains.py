@@ -50,3 +50,10 @@ def test_an_early_stray_firing_does_not_hide_that_a_train_follows():
     trains = [(EARLY_S, 1.0), (np.append(0.03, late_s), 1.0), (STEADY_S, 1.0)]
     found = average_templates(made, with_trains(Decomposition(Settings()), made, trains))
     assert relations(made, found)[1, 2].kind == "follows"
+
+
+def test_units_that_alternate_at_one_rate_stay_two_though_their_slow_parts_agree():
+    between_s = (EARLY_S[1:] + EARLY_S[:-1]) / 2 + np.random.default_rng(0).normal(0, 0.008)
+    between_s[::3] += 0.02
+    made = recording(SLOW, between_s)
+    assert nats(made, EARLY_S, between_s, STEADY_S) < 0
