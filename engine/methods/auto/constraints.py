@@ -54,6 +54,12 @@ class Constraints:
         return owned | marked | set(self.kept.unit.tolist())
 
     @cached_property
+    def arranged_units(self) -> set[int]:
+        """The units whose trains the operator has merged, split or swapped."""
+        firings = self.given.firings
+        return set(firings.unit[near(firings.time_s, self._held_s, HELD_S)].tolist())
+
+    @cached_property
     def _accepted(self) -> list[int]:
         return [unit.id for unit in self.given.units.values() if unit.accepted]
 

@@ -11,8 +11,9 @@ import numpy as np
 
 from ...identity.pairs import Relation, relations
 from ...identity.same_unit import likeness
-from ...identity.stored_units import DOUBTFUL_NATS, Pair, likely_joins, unit_profiles
+from ...identity.stored_units import DOUBTFUL_NATS, REPEAT_NATS, Pair, likely_joins, unit_profiles
 from ...model import Decomposition, Firings, Indices, Recording
+from ...trains.lags import repeating_lag_s
 from .constraints import Constraints
 
 SURE_NATS = 0.0  # the log odds of one unit, from which two are joined unasked
@@ -35,6 +36,7 @@ def join_pieces(
             (empty, id_): Relation("alike", likeness(profiles[empty], profiles[id_]).nats)
             for id_ in found.units.keys() - kept
         }
+    related |= _taken_apart(found, constraints, related)
     possible = [pair for pair, each in related.items() if each.possible and not kept >= {*pair}]
     nats = {pair: related[pair].nats for pair in possible if _is_sure(pair, related[pair], kept)}
     heirs = {id_: (id_, 0.0) for id_ in found.units}  # with what was added to the firings
@@ -48,6 +50,23 @@ def join_pieces(
         found = _joined(found, constraints, shapes, heir, gone, lag_s)
         heirs |= {id_: (heir, by_s + lag_s) for id_, (to, by_s) in heirs.items() if to == gone}
     return _renumbered(found, shapes, constraints.given) if joins else None
+
+
+def _taken_apart(
+    found: Decomposition, constraints: Constraints, related: Mapping[Pair, Relation]
+) -> dict[Pair, Relation]:
+    """Return the pairs in which a new unit has the firings of one that the operator put together.
+
+    Its shapes may be unlike, so the search parts them. Only their timing may overrule the operator.
+    """
+    pairs = {}
+    for pair, relation in related.items():
+        for sign, (own, new) in (1, pair), (-1, pair[::-1]):
+            if own in constraints.arranged_units and new not in constraints.kept_units:
+                lag_s = repeating_lag_s(found.train(new), constraints.given.train(own))
+                if lag_s is not None:
+                    pairs[pair] = replace(relation, nats=REPEAT_NATS, lag_s=sign * lag_s)
+    return pairs
 
 
 def _is_sure(pair: Pair, relation: Relation, kept: set[int]) -> bool:
