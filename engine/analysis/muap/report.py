@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from ...conditioning.exclusion import spliced
-from ...matching.waveforms.cancellation import Muap, average_muaps, interference
 from ...model import (
     Decomposition,
     Progress,
@@ -23,10 +22,11 @@ from ...model import (
 from ...model.stretches import outside
 from ..firing.train import Train
 from ..signal.samples import channel_outline
+from .clean_averages import CleanAverage, clean_averages
 from .firing_measures import measure_forces, measure_rhythm
 from .measures import FORCE, MEASURES, NOISE, SHAPE, Absent, Measure, Value, all_absent
 from .separation import Separation, separation_matrix
-from .size_and_complexity import HALF_S, ShapeMeasures, measure_shape, upsampled, without_baseline
+from .size_and_complexity import ShapeMeasures, measure_shape, upsampled
 
 MIN_FIRINGS = 10  # fewer give neither a usable average nor a rhythm
 FORCE_POINTS = 600
@@ -86,8 +86,7 @@ def measure_site(
     """Return the measures of the chosen units, by default all, outside the excluded stretches."""
     chosen = list(decomposition.units) if chosen is None else chosen
     signal, firing = spliced(recording, decomposition)
-    muaps = average_muaps(signal, firing, HALF_S, part_of(progress, 0.0, 0.4))
-    muaps = _cancelled_again(signal, firing, muaps, part_of(progress, 0.4, 0.7))
+    muaps = clean_averages(signal, firing, part_of(progress, 0.0, 0.7))
     units = []
     for index, id_ in enumerate(chosen):
         progress(0.7 + 0.3 * index / len(chosen), "measuring")
@@ -104,32 +103,13 @@ def measure_site(
     return Site(recording, decomposition.method, units, outline, separation, range_s, gaps_s)
 
 
-def _cancelled_again(
-    recording: Recording, decomposition: Decomposition, muaps: dict[int, Muap], progress: Progress
-) -> dict[int, Muap]:
-    """Return the MUAPs after a second cancellation, with the others' cancelled MUAPs.
-
-    The first pass subtracts their plain averages, each of which holds a little of this unit. That
-    shrinks a MUAP by the window's share of the record, once for every other unit. A third pass
-    would change little.
-    """
-    places = {
-        id_: np.rint(decomposition.train(id_) * recording.rate_hz).astype(np.intp) for id_ in muaps
-    }
-    waves = {id_: muap.wave.astype(float) for id_, muap in muaps.items()}
-    for step, id_ in enumerate(muaps):
-        progress(step / len(muaps), "cancelling interference")
-        others = (interference(places[id_], places[o], waves[o]) for o in muaps if o != id_)
-        waves[id_] = muaps[id_].plain.astype(float) - sum(others)
-    return {id_: replace(muaps[id_], wave=wave.astype(np.float32)) for id_, wave in waves.items()}
-
-
-def _measure_unit(recording: Recording, unit: Unit, train: Train, muap: Muap | None) -> UnitReport:
+def _measure_unit(
+    recording: Recording, unit: Unit, train: Train, muap: CleanAverage | None
+) -> UnitReport:
     if muap is None or muap.count < MIN_FIRINGS:
         reason = f"the unit has fewer than {MIN_FIRINGS} firings"
         return UnitReport(unit, train, all_absent((*MEASURES, NOISE), reason))
-    rate_hz = recording.rate_hz
-    fine = (upsampled(without_baseline(wave, rate_hz), rate_hz) for wave in muap.wave)
+    fine = (upsampled(wave, recording.rate_hz) for wave in muap.wave_mv)
     waves, fine_hz = zip(*fine, strict=True)
     channel = int(np.ptp(waves, axis=1).argmax())
     noise_mv = float(muap.noise_mv[channel])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...model import Samples, Times
+from ...model import Floats, Samples, Times
 from ..signal.amplitude import Turns
 from .measures import SHAPE, Absent, Value, all_absent, keyed
 
@@ -17,6 +17,7 @@ QUIET_S = 0.002  # on the baseline for this long, the MUAP has ended
 SLOPE_S = 0.0001  # the step of the rise rate, so that it depends little on the sampling rate
 EDGE_MV, PHASE_MV, TURN_MV = 0.010, 0.020, 0.025
 LEVEL_NOISES, TURN_NOISES = 3.0, 4.0  # in noise, the thresholds rise to these
+SURE_NOISES = 4.5  # noise alone often passes 3 within a few ms, but seldom this
 
 
 @dataclass(frozen=True)
@@ -25,12 +26,14 @@ class ShapeMeasures:
     span_s: tuple[float, float] | None = None  # onset and end, from the firing time
 
 
-def without_baseline(wave: Samples, rate_hz: float) -> Times:
-    """Return one channel's wave less the line through the means of its two ends."""
-    count = max(round(BASELINE_S * rate_hz), 1)
-    first, last = wave[:count].mean(), wave[-count:].mean()
-    along = (np.arange(wave.size) - (count - 1) / 2) / max(wave.size - count, 1)
-    return np.asarray(wave - first - (last - first) * along, float)
+def without_baseline(waves: Samples | Floats, rate_hz: float) -> Floats:
+    """Return each wave, along the last axis, less the line through the means of its two ends."""
+    count, size = max(round(BASELINE_S * rate_hz), 1), waves.shape[-1]
+    first, last = (
+        end.mean(axis=-1, keepdims=True) for end in (waves[..., :count], waves[..., -count:])
+    )
+    along = (np.arange(size) - (count - 1) / 2) / max(size - count, 1)
+    return np.asarray(waves - first - (last - first) * along, float)
 
 
 def upsampled(wave: Times, rate_hz: float, *, blurred: bool = True) -> tuple[Times, float]:
@@ -49,9 +52,10 @@ def measure_shape(wave_mv: Times, rate_hz: float, noise_mv: float) -> ShapeMeasu
     """Return the `SHAPE` measures of a wave without baseline, centred on the firing time."""
     middle, core = wave_mv.size // 2, round(CORE_S * rate_hz)
     peak = middle - core + int(np.abs(wave_mv[middle - core : middle + core + 1]).argmax())
-    if abs(wave_mv[peak]) <= (level_mv := LEVEL_NOISES * noise_mv):
+    level_mv, sure_mv = LEVEL_NOISES * noise_mv, SURE_NOISES * noise_mv
+    if abs(wave_mv[peak]) <= sure_mv:
         return ShapeMeasures(all_absent(SHAPE, "the average does not stand out from its noise"))
-    span = extent(wave_mv, peak, max(EDGE_MV, level_mv), QUIET_S * rate_hz)
+    span = extent(wave_mv, peak, max(EDGE_MV, level_mv), sure_mv, QUIET_S * rate_hz)
     first, last = span or (peak, peak)
     near = wave_mv[max(min(first, peak - core), 0) : max(last, peak + core) + 1]
     step = max(round(SLOPE_S * rate_hz), 1)
@@ -69,12 +73,19 @@ def measure_shape(wave_mv: Times, rate_hz: float, noise_mv: float) -> ShapeMeasu
     )
 
 
-def extent(wave: Times, peak: int, level: float, quiet: float) -> tuple[int, int] | None:
+def extent(
+    wave: Times, peak: int, level: float, sure: float, quiet: float
+) -> tuple[int, int] | None:
     """Return the first and last sample beyond `level` around the peak, or None if it is under.
 
-    A gap of more than `quiet` samples within the level ends the extent.
+    An excursion counts only if it passes `sure`. A gap of more than `quiet` samples between two
+    that count ends the extent.
     """
-    beyond = np.flatnonzero(np.abs(wave) > level)
+    size = np.abs(wave)
+    excursions = np.cumsum(size <= level)  # one number all through each
+    beyond = np.flatnonzero(
+        (size > level) & np.isin(excursions, excursions[size > max(sure, level)])
+    )
     runs = np.split(beyond, np.flatnonzero(np.diff(beyond) > quiet) + 1)
     return next(((int(run[0]), int(run[-1])) for run in runs if peak in run), None)
 

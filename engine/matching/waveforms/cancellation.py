@@ -28,22 +28,15 @@ class Muap:
 
 
 def average_muaps(
-    recording: Recording,
-    decomposition: Decomposition,
-    half_s: float = HALF_S,
-    progress: Progress = no_progress,
+    recording: Recording, decomposition: Decomposition, progress: Progress = no_progress
 ) -> dict[int, Muap]:
     """Return the MUAP of each unit that fires within the record, by id.
 
     The noise is the rms of an average of flat baseline, scaled to the unit's number of firings.
     """
-    half, trains = max(round(half_s * recording.rate_hz), 1), {}
-    for id_ in decomposition.units:
-        places = np.rint(decomposition.train(id_) * recording.rate_hz).astype(np.intp)
-        if (inside := places[(places >= 0) & (places < recording.samples)]).size:
-            trains[id_] = inside
-    if not trains:
+    if not (trains := firing_samples(recording, decomposition)):
         return {}
+    half = max(round(HALF_S * recording.rate_hz), 1)
     chance = np.sort(np.random.default_rng(0).integers(recording.samples, size=BASELINE_SEGMENTS))
     triggers = [*trains.values(), chance]
     plain = simple_averages(recording, triggers, half, progress)
@@ -65,6 +58,16 @@ def average_muaps(
         )
         for index, (id_, places) in enumerate(trains.items())
     }
+
+
+def firing_samples(recording: Recording, decomposition: Decomposition) -> dict[int, Indices]:
+    """Return the samples at which each unit fires, for the units that do within the record."""
+    trains = {}
+    for id_ in decomposition.units:
+        places = np.rint(decomposition.train(id_) * recording.rate_hz).astype(np.intp)
+        if (inside := places[(places >= 0) & (places < recording.samples)]).size:
+            trains[id_] = inside
+    return trains
 
 
 def simple_averages(

@@ -14,7 +14,7 @@ from muapt.engine.analysis.muap.size_and_complexity import (
     upsampled,
     without_baseline,
 )
-from muapt.engine.model import Channel, Recording
+from muapt.engine.model import Channel, Decomposition, Firings, Recording, Template, Unit
 from muapt.engine.simulation import Scenario, simulate
 
 MS = np.arange(-250, 251) / 10
@@ -96,6 +96,28 @@ def test_measures_match_the_simulators_true_waveforms(simulation):
 def test_many_units_do_not_shrink_each_others_amplitudes():
     crowded = simulate(Scenario(duration_s=5, rate_hz=10_000, channels=1, units=12))
     assert abs(np.median(errors(crowded, true_firings(crowded))["amplitude_uv"])) < 3
+
+
+def test_a_brief_leap_of_the_noise_does_not_lengthen_a_muap():
+    leap = np.where(np.abs(MS - 6) < 0.15, 0.012, 0)  # 4 times the noise, 1 ms after the end
+    duration_ms = measure_shape(WAVE + leap, 10_000, 0.003).values["duration_ms"]
+    assert duration_ms == pytest.approx(4.9 + 3.8, abs=0.11)
+
+
+@pytest.mark.parametrize("trouble", ["wander", "loud rest"])
+def test_what_is_in_no_muap_is_not_its_noise(trouble):
+    random, time_s = np.random.default_rng(0), np.arange(100_000) / 10_000
+    emg, firings = random.normal(0, 0.02, time_s.size), Firings()
+    for unit in (1, 2, 3):
+        places = np.cumsum(random.integers(700, 1300, 64))
+        emg[np.add.outer(places, np.arange(-250, 251))] += WAVE
+        firings = firings.plus(Firings.of(places / 10_000, unit))
+    emg += np.sin(time_s) if trouble == "wander" else random.normal(0, time_s > 7.5)
+    units = {unit: Unit(unit, (Template(0, WAVE[None]),)) for unit in (1, 2, 3)}
+    recording = Recording("r", (Channel.from_array("e", "emg", "mV", 10_000, emg),))
+    for each in measure_site(recording, Decomposition(units=units, firings=firings)).units:
+        assert each.values["noise_uv"] == pytest.approx(20 / np.sqrt(64), rel=0.3)
+        assert each.values["duration_ms"] == pytest.approx(4.9 + 3.8, abs=0.3)
 
 
 def test_pooling_counts_each_unit_once_and_never_mixes_force_units(simulation):
