@@ -1,7 +1,7 @@
 """A worker's work on one recording: its session, its decomposition and its exports."""
 
 import os
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 from functools import cache
 from itertools import chain, count
@@ -16,6 +16,7 @@ from ..methods.catalogue import run_label
 from ..model import MuaptError, Recording
 from ..readers import read_with_options
 from ..session import Session, open_session
+from ..session.correcting import OtherSignalError, correct_reading, without_correctable
 from ..session.folder import agree
 from ..session.study import count_doubts, store_errors
 from ..storage.file_names import SUFFIX
@@ -85,14 +86,21 @@ def _process(task: RecordingTask) -> Outcome:
 def _find_or_create_session(task: RecordingTask) -> tuple[Path, Recording]:
     """Return the session's path and the recording. A new session takes the first free name.
 
+    A session that differs only in force or gain is corrected, unless another agrees in all.
     A name is taken in one atomic step, so a worker that loses a race checks the winner's file.
     """
     read = cache(lambda options: read_with_options(task.recording, options))
     names = (f"{task.name}{f'-{number}' if number > 1 else ''}{SUFFIX}" for number in count(1))
     paths = chain(task.known_sessions, (task.sessions_folder / name for name in names))
+    correctable: list[Path] = []
     while True:
         path = next(paths)
         if not os.path.lexists(path):
+            for other in correctable:
+                with suppress(OtherSignalError):
+                    correct_reading(other, task.options, task.recording)
+                    with Session.open(other, read_only=True) as session:
+                        return other, read(session.link.options_at(task.recording))
             try:
                 Session.create(path, read(task.options), options=task.options).close()
                 return path, read(task.options)
@@ -109,6 +117,8 @@ def _find_or_create_session(task: RecordingTask) -> tuple[Path, Recording]:
                 return path, recording
             if same_file:
                 raise changed_error(task.recording, path, link.options_at(task.recording))
+        elif same_file and agree(without_correctable(task.options), link, task.recording):
+            correctable.append(path)
 
 
 def _reason_to_skip(session: Session, task: RecordingTask) -> Status | None:

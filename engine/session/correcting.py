@@ -3,7 +3,8 @@
 A correction holds for every state of the history, so it is kept beside the edits, not among them.
 """
 
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -87,6 +88,18 @@ def step_correction(session: Session, *, forward: bool = False) -> None:
         target.append(_now(store))
         store.save_reading(link, factor, done, undone)
         session._reread(recording)
+
+
+@contextmanager
+def uncorrected_if_refused(session: Session) -> Iterator[None]:
+    """Take back for good the correction that opening the session made, if the block is refused."""
+    try:
+        yield
+    except MuaptError:
+        if session.corrected_on_opening:
+            step_correction(session)
+            session._store.save_reading(session.link, 1, session._store.corrections()[0], [])
+        raise
 
 
 def _place(session: Session) -> Path:

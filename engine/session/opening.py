@@ -14,7 +14,12 @@ from ..readers.annotations.formats import read_annotation
 from ..storage.recording_link import RecordingLink
 from ..storage.store import Store
 from .answerer import Answerer
-from .correcting import OtherSignalError, correct_reading, without_correctable
+from .correcting import (
+    OtherSignalError,
+    correct_reading,
+    uncorrected_if_refused,
+    without_correctable,
+)
 from .folder import agree, is_session, new_session_path, session_of
 from .session import Session
 
@@ -49,13 +54,14 @@ def open_session(
         )
     path, options = Path(path), options or ReadOptions()
     chosen = None if session_path is None else Path(session_path)
-    session = imported = None
+    session = imported = corrected = None
     if is_session(path):
         if chosen is not None and chosen.resolve() != path.resolve():
             raise MuaptError(f"{path} is a session already. Leave out --session, or copy the file.")
         chosen, named = path, None
     else:
-        chosen, named = chosen or session_of(path, options) or _corrected(path, options), path
+        chosen, named = chosen or session_of(path, options), path
+        chosen = chosen or (corrected := _corrected(path, options))
         if chosen is None or not os.path.lexists(chosen):
             recording = read_with_options(path, options)
             recording.require_rate()
@@ -67,14 +73,17 @@ def open_session(
                 chosen, recording, options=options, guided=guided, settings=start
             )
     if not session and _needs_correcting(chosen, options, named):
-        correct_reading(chosen, options, named)
+        correct_reading(corrected := chosen, options, named)
     session = session or _resume(chosen, options, named)
+    session.corrected_on_opening = corrected is not None
     try:
-        if published:
-            _require_settings(session, method, guided_settings(session.recording, method, settings))
-        if annotation is not None:
-            imported = imported or _read_import(session.recording, annotation, progress)
-            _commit_import(session, imported, Path(annotation))
+        with uncorrected_if_refused(session):
+            if published:
+                wanted = guided_settings(session.recording, method, settings)
+                _require_settings(session, method, wanted)
+            if annotation is not None:
+                imported = imported or _read_import(session.recording, annotation, progress)
+                _commit_import(session, imported, Path(annotation))
         if guided and session.place.mode != "guided":
             Answerer(session).set_mode("guided")
     except BaseException:

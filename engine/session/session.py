@@ -37,6 +37,7 @@ class Session:
         self._store, self._database = store, store.database
         self._recording = recording
         self._mutex = RLock()
+        self.corrected_on_opening = False  # its force or gain, by the options of `open_session`
         try:
             self._decomposition, self._place = store.load()
             self._options = store.link().options  # that the recording is read with

@@ -56,6 +56,7 @@ def decompose(
     """
     from ...engine.exports import STANDARD_OUTPUT, export, in_writing_order, require_exportable
     from ...engine.methods.catalogue import changes_in, settings_of
+    from ...engine.session.correcting import uncorrected_if_refused
 
     settings = changes_in(assignments)
     settings_of(method, settings)  # a mistyped name must leave no session behind
@@ -76,11 +77,12 @@ def decompose(
             progress=progress,
         )
     with session:
-        if not keep_edits:
-            _require_unedited(session, imported=annotation is not None)
-        if annotation is not None and session.decomposition.remark:
-            warn([session.decomposition.remark])
-        _run(session, method, within_s, settings)
+        with uncorrected_if_refused(session):
+            if not keep_edits:
+                _require_unedited(session, imported=annotation is not None)
+            if annotation is not None and session.decomposition.remark:
+                warn([session.decomposition.remark])
+            _run(session, method, within_s, settings)
         err = Path(STANDARD_OUTPUT) in targets
         try:
             if earlier:  # first, since the report may name units

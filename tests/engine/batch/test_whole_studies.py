@@ -126,6 +126,17 @@ def test_edits_open_sessions_and_changed_recordings_are_left_alone(records):
     assert any("differs from the recording" in outcome.message for outcome in outcomes)
 
 
+def test_a_new_gain_corrects_the_sessions_and_starts_no_others(records):
+    folder = records("a")
+    with open_session(folder / "a.hea") as edited:
+        before, signal = edited.decomposition, edited.recording.read_emg(0, 9)
+        edited.commit("by hand", before, replace(before, scanned_s=1.0))
+    (outcome,) = run_batch(folder, jobs=1, options=ReadOptions(gain=10))
+    assert (outcome.status, outcome.session) == ("edited", edited.path)
+    with open_session(edited.path) as session:
+        assert session.recording.read_emg(0, 9) == pytest.approx(signal / 10)
+
+
 def test_a_killed_job_runs_again_and_is_given_up_the_second_time(records, monkeypatch):
     kills, send = {"once": 1, "always": 9}, local_workers.Worker.send
 

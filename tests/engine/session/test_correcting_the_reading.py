@@ -43,6 +43,24 @@ def test_a_gain_scales_the_signal_and_the_templates_of_every_state(edited):
         assert session.decomposition.units[1].templates[0].wave == pytest.approx(0.1)
 
 
+def test_the_command_corrects_and_takes_back(muapt, edited, sessions_folder):
+    (path,) = sessions_folder.glob("*.muapt")
+    for words, force in (("--force-max", 4), 50), (("--undo",), 2):
+        assert muapt("correct", path, *words).code == 0
+        with open_session(path) as session:
+            assert session.recording.force.read(0, 1) == pytest.approx(force)
+
+
+@pytest.mark.parametrize(
+    "more", [(), ("--annotation", "absent.csv"), ("--keep-edits", "--from", 3, "--to", 2)]
+)
+def test_a_refused_command_corrects_nothing(muapt, edited, more):
+    assert muapt("decompose", edited, "--gain", 10, *more).code == 1
+    with open_session(edited) as session:
+        assert not (session.link.options or correction_at_hand(session, forward=True))
+        assert session.decomposition.units[1].templates[0].wave == pytest.approx(3)
+
+
 def test_other_channels_start_no_second_session_unasked(edited, sessions_folder):
     with pytest.raises(MuaptError, match="--session"):
         require_no_edited_session(edited, ReadOptions.of(channels="a"))
