@@ -106,6 +106,10 @@ class Controller:
         """Ask for a line of text. Enter passes it, stripped, to `then`, and esc drops it."""
         self.show(prompt=Prompt(label, then, initial))
 
+    def suggest(self, label: str, then: Callable[[str], object], answer: str) -> None:
+        """Ask as `ask` does, and offer an answer that typing replaces and the arrows edit."""
+        self.show(prompt=Prompt(label, then, answer, suggested=True))
+
     def confirm(self, question: str, then: Callable[[], object], if_not: str = "") -> None:
         """Ask a yes-or-no question. A yes calls `then`, and any other answer shows `if_not`."""
 

@@ -24,6 +24,13 @@ async def test_a_table_is_chosen_by_its_first_letters(operate, session, tmp_path
     assert (tmp_path / "a.csv").read_text().startswith("unit,unit_name,firings")
 
 
+async def test_typing_replaces_the_offered_name_and_backspace_edits_it(operate, session, tmp_path):
+    async with operate(session) as operator:
+        await operator.press("W", *"a.ann", "enter", "W", *["backspace"] * 3, *"ann", "enter")
+    written = {path.name for path in tmp_path.glob("*.ann")}
+    assert written == {"a.ann", f"{session.path.stem}-export.ann"}
+
+
 async def test_a_file_is_replaced_only_after_a_yes(operate, session, tmp_path):
     (target := tmp_path / "a.ann").write_text("mine")
     async with operate(session) as operator:

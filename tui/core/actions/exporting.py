@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 def export(controller: Controller) -> None:
     controller.require_no_job()
-    controller.ask(
+    controller.suggest(
         "Export to (csv tsv eaf ann npz json mat nwb html png svg pdf)",
         lambda typed: _ask_what(controller, typed),
         f"{controller.session.path.stem}-export.csv",

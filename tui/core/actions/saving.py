@@ -53,7 +53,7 @@ def save_elsewhere(controller: Controller) -> None:
         _resume_saving(controller, f"Work goes on in {path}, with the whole history.")
 
     controller.refuse_during_job()
-    controller.ask("Save a copy as", then, str(next(places_for_copy(session.path), "")))
+    controller.suggest("Save a copy as", then, str(next(places_for_copy(session.path), "")))
 
 
 def take_over(controller: Controller) -> None:

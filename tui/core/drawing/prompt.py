@@ -3,7 +3,7 @@
 from rich.cells import cell_len
 
 from ...plotting.canvas import Canvas
-from ...plotting.ink import ACCENT, BOLD, FAINT, REVERSE
+from ...plotting.ink import ACCENT, BOLD, FAINT, PLAIN, REVERSE
 from ..state.prompt import Prompt
 
 HINT = "enter accepts, esc cancels"
@@ -16,6 +16,7 @@ def draw_prompt(canvas: Canvas, prompt: Prompt) -> None:
     line, before = canvas.part(start + 1), prompt.before[-canvas.width :]
     while before and cell_len(before) > line.width - 2:
         before = before[1:]
-    x = line.text(line.text(0, 0, before), 0, prompt.after[:1] or " ", REVERSE)
+    x = line.text(0, 0, before, REVERSE if prompt.suggested else PLAIN)
+    x = line.text(x, 0, prompt.after[:1] or " ", REVERSE)
     if line.text(x, 0, prompt.after[1:]) + len(HINT) + 3 < line.width:
         line.text_right(line.width - 1, 0, HINT, FAINT)

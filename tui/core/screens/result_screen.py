@@ -58,7 +58,7 @@ def export_result(controller: Controller, result: "Result", name: str) -> None:
             write(path, look, False)
 
     suggested = f"{controller.session.path.stem}-{name}.csv"
-    controller.ask("Export to (csv json png svg pdf)", then, suggested)
+    controller.suggest("Export to (csv json png svg pdf)", then, suggested)
 
 
 class ResultScreen(PageScreen):

@@ -10,6 +10,7 @@ class Prompt:
     then: Callable[[str], object]
     before: str = ""  # the text before the caret
     after: str = ""
+    suggested: bool = False  # the text is untouched, and typing replaces it
 
     @property
     def text(self) -> str:
@@ -17,7 +18,7 @@ class Prompt:
 
     def edited(self, key: str) -> "Prompt":
         """Return the prompt after a key, named as by `key_name`. Other keys change nothing."""
-        before, after = self.before, self.after
+        before, after = "" if self.suggested and len(key) == 1 else self.before, self.after
         before, after = {
             "space": (before + " ", after),
             "backspace": (before[:-1], after),
@@ -32,4 +33,4 @@ class Prompt:
             "ctrl+k": (before, ""),
             "ctrl+w": (before[: before.rstrip().rfind(" ") + 1], after),
         }.get(key, (before + key * (len(key) == 1), after))
-        return replace(self, before=before, after=after)
+        return replace(self, before=before, after=after, suggested=False)
