@@ -2,7 +2,7 @@
 
 from ..storage.records import Checkpoint, HistoryEntry, Mode, Note, Place, Summary
 from .answerer import Answerer
-from .folder import by_need_of_review, default_folder, is_session, list_sessions
+from .folder import awaits_review, by_need_of_review, default_folder, is_session, list_sessions
 from .opening import open_session
 from .session import Session
 
@@ -15,6 +15,7 @@ __all__ = [
     "Place",
     "Session",
     "Summary",
+    "awaits_review",
     "by_need_of_review",
     "default_folder",
     "is_session",

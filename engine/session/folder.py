@@ -64,6 +64,11 @@ def by_need_of_review(summaries: list[Summary]) -> list[Summary]:
     return sorted(summaries, key=need, reverse=True)
 
 
+def awaits_review(summaries: list[Summary]) -> bool:
+    """Say whether several sessions are decomposed and still new, as a batch leaves them."""
+    return sum(summary.state == "new" and summary.units > 0 for summary in summaries) > 1
+
+
 def session_of(path: Path, options: ReadOptions) -> Path | None:
     """Return the last used session of this recording, or else of a copy that has its name."""
     found = []  # (same content, same file, last use, path), of which the greatest wins

@@ -18,13 +18,15 @@ def show_sessions(context: Context) -> None:
     if on_terminal():
         show(context)
         return
-    from ...engine.session import default_folder, list_sessions
+    from ...engine.session import awaits_review, by_need_of_review, default_folder, list_sessions
 
     folder = default_folder()
     summaries = list_sessions(folder)
     if not summaries:
         echo(f"There is no session in {folder}. Start one with: muapt open RECORDING")
         return
+    if awaits_review(summaries):
+        summaries = by_need_of_review(summaries)
     rows = [
         (
             summary.name,

@@ -14,6 +14,7 @@ import pytest
 
 from muapt.engine import open_session
 from muapt.engine.model import Firings, Template, Unit
+from muapt.engine.session.study import store_errors
 
 MUAPT = [sys.executable, "-c", "from muapt.tui.commands import main; main()"]
 
@@ -168,6 +169,17 @@ def test_alone_it_lists_the_sessions_and_names_a_damaged_one(muapt, edited):
     result = muapt()
     assert result.out.splitlines()[1].split()[:6] == ["small", "review", "0.000", "1", "2", "1"]
     assert "broken.muapt" in result.err
+
+
+def test_the_list_in_a_pipe_keeps_a_batchs_ranking(muapt, record_path, sessions_folder):
+    for name, errors in ("bad", 9), ("good", 1):
+        with open_session(record_path, session_path=sessions_folder / f"{name}.muapt") as session:
+            before = session.decomposition
+            unit = Unit(1, (Template(0, [[0, 1, 0]] * 2),))
+            session.commit("decompose (auto)", before, before.with_unit(unit))
+            store_errors(session, errors)
+    listed = muapt().out
+    assert listed.index("bad.muapt") < listed.index("good.muapt")
 
 
 def test_open_without_a_terminal_starts_nothing(muapt, record_path, sessions_folder):

@@ -13,6 +13,7 @@ from textual.widgets import Input
 from ....engine.model import MissingOptionError, MuaptError, Progress
 from ....engine.session import (
     Session,
+    awaits_review,
     by_need_of_review,
     default_folder,
     list_sessions,
@@ -48,10 +49,7 @@ class SessionsScreen(OpeningScreen):
         self._listing = Listing(default_folder(), list_sessions())
         self._noting = False  # the line that is typed is a note, not a path
         self._counter: BackgroundJob | None = None
-        if (
-            sum(summary.state == "new" and summary.units > 0 for summary in self._listing.summaries)
-            > 1
-        ):
+        if awaits_review(self._listing.summaries):
             self.rank()  # as the batch that made them did
         self._input = Input(compact=True, suggester=PathSuggester(), select_on_focus=False)
         self._input.cursor_blink = False
