@@ -10,6 +10,7 @@ from ...analysis.muap.potentials import evenly_chosen, read_potentials
 from ...matching.waveforms.interpolation import centred
 from ...model import Samples, Times
 from ..snapshot import Snapshot
+from ..text import one_line
 from .panels import colour_of, draw_scale_bars, unit_panels
 
 MOST_POTENTIALS = 30  # of one unit, behind its template
@@ -34,7 +35,16 @@ def draw_templates(figure: Figure, snapshot: Snapshot) -> None:
         _plot(axes, snapshot, typical, offsets_mv, color=colour_of(unit.id), lw=1)
         axes.set(xlim=(-half_ms, half_ms), ylim=(offsets_mv[-1] + low_mv, low_mv + 1.05 * step_mv))
         axes.set_axis_off()
+        if channels > 1 and (cell := axes.get_subplotspec()) and cell.is_first_col():
+            _name_channels(axes, snapshot, offsets_mv)
     draw_scale_bars(axes, snapshot, "ms")
+
+
+def _name_channels(axes: Axes, snapshot: Snapshot, offsets_mv: Any) -> None:
+    left = axes.get_xlim()[0]
+    for channel, offset_mv in zip(snapshot.recording.emg_channels, offsets_mv, strict=True):
+        words, place = one_line(channel.name), (left, offset_mv)
+        axes.annotate(words, place, (-3, 0), textcoords="offset points", ha="right", va="center")
 
 
 def _shown_half(waves: Samples) -> int:

@@ -65,9 +65,10 @@ def table_warnings(site: Site) -> list[str]:
     name, state = site.recording.name, site.facts["session_state"]
     if site.units:
         return rejection_warnings(name, (each.unit for each in site.units), state)
-    return [
-        f"{name} has no unit to list" + (": its session is rejected." if site.rejected else ".")
-    ]
+    if site.rejected:
+        return [f"{name} has no unit to list: its session is rejected."]
+    chosen = site.facts["selection"]
+    return [f"{name} has no unit to list" + (f" among those chosen: {chosen}." if chosen else ".")]
 
 
 def unit_table(sites: Sequence[Site], sessions: Sequence[str]) -> Iterator[list[str]]:

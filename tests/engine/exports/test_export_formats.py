@@ -133,6 +133,13 @@ def test_a_figure_shows_names_as_they_were_typed(known, tmp_path, what):
     assert f"MU 3 {NAME}" in "".join(ElementTree.parse(tmp_path / "a.svg").getroot().itertext())
 
 
+def test_the_templates_of_several_channels_name_them(known, tmp_path):
+    export(known, tmp_path / "a.svg", what="templates")
+    words = set(ElementTree.parse(tmp_path / "a.svg").getroot().itertext())
+    assert len(names := {channel.name for channel in known.recording.emg_channels}) > 1
+    assert names <= words
+
+
 @pytest.mark.parametrize(("ending", "start"), [(".png", b"\x89PNG"), (".pdf", b"%PDF")])
 def test_the_ending_picks_the_kind_of_picture(known, tmp_path, ending, start):
     export(known, path := tmp_path / f"a{ending}")

@@ -156,6 +156,11 @@ def test_a_rejected_unit_is_named_wherever_it_stays_and_is_not_pooled(spoilt, tm
     assert (len(site.units), rate.count, rate.statistics["mean"]) == (2, 1, pytest.approx(10))
 
 
+def test_a_session_with_no_row_says_that_the_selection_is_why(spoilt):
+    (warning,) = table_warnings(site_of(spoilt, Selection(accepted=True), no_progress))
+    assert warning == "spoilt has no unit to list among those chosen: accepted."
+
+
 def test_a_rejected_session_says_so_and_has_no_accepted_unit(spoilt):
     Editor(spoilt).label_unit(1, "accepted")
     spoilt._store.save_review(verdict="rejected", note="the needle moved")
