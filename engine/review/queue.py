@@ -65,6 +65,7 @@ class DoubtQueue:
         self._peaks: dict[int, list[Doubt]] = {}  # by block
         self._unread = set(range(self._blocks))
         self._shapes: list[Times] | None = None  # None until the peaks have been compared
+        self._unpublished: set[int] = set()  # units, or ANY_UNIT, whose places have changed
 
     @property
     def is_complete(self) -> bool:
@@ -117,6 +118,7 @@ class DoubtQueue:
             if self.basis is None or decomposition.excluded_s != old.excluded_s:
                 counted = blanked(self._recording, decomposition.excluded_s)
                 self._signal = ScanSignal(repaired(counted))
+                self._unpublished.update(old.units)
             self._follow_trains(decomposition, edit)
             self._follow_residual(decomposition, old, edit)
             self._publish(decomposition)
@@ -185,6 +187,7 @@ class DoubtQueue:
         with self._lock:
             if not self._unread:
                 self._shapes = shapes
+                self._unpublished.add(ANY_UNIT)
                 self._publish(self.basis)
         return True
 
@@ -202,6 +205,7 @@ class DoubtQueue:
         if not np.array_equal((removed.time_s, removed.unit), (added.time_s, added.unit)):
             self._mended.update(np.unique(changed).tolist())
         self._follow_units(decomposition, reshaped, edit)
+        self._unpublished |= touched
         for id_ in touched:
             self._train_doubts.pop(id_, None)
             if id_ not in decomposition.units:
@@ -227,12 +231,12 @@ class DoubtQueue:
 
         lost = [d for own in self._examined.values() for d in own.doubts if d.kind == "lost"]
         reshaped |= {d.unit for d in lost if reshaped or is_edited(*sorted(d.times_s))}
+        stale = [d for d in self._weighed if reshaped or is_edited(d.times_s[0], d.times_s[-1])]
+        for doubt in stale:
+            del self._weighed[doubt]
+            self._unpublished.add(doubt.unit)
         if not reshaped:
-            stale = [each for each in self._weighed if is_edited(each.times_s[0], each.times_s[-1])]
-            for doubt in stale:
-                del self._weighed[doubt]
             return
-        self._weighed = {}
         for id_ in reshaped:
             self._examined.pop(id_, None)
         self._unit_doubts = [d for d in self._unit_doubts if not reshaped & {d.unit, d.other}]
@@ -270,6 +274,7 @@ class DoubtQueue:
             self._unread.add(block)
             self._peaks.pop(block, None)
             self._shapes = None
+            self._unpublished.add(ANY_UNIT)
 
     def _block_at(self, times_s: Times) -> Times:
         blocks = np.clip(times_s * self._signal.rate_hz / self._block, 0, self._blocks - 1)
@@ -279,26 +284,33 @@ class DoubtQueue:
         start = block * self._block
         stop = min(start + self._block, self._signal.recording.samples)
         self._peaks[block] = residual_doubts(self._signal, decomposition, start, stop)
+        self._unpublished.add(ANY_UNIT)
 
     def _all_peaks(self) -> list[Doubt]:
         return [peak for block in sorted(self._peaks) for peak in self._peaks[block]]
 
     def _publish(self, found: Decomposition) -> None:
-        """Set `doubts` from the parts, with the peaks of each recurring shape joined into one."""
-        peaks = {peak.time_s: peak for peak in self._all_peaks()}
-        doubts = [*self._unit_doubts, *(d for own in self._train_doubts.values() for d in own)]
+        """Renew in `doubts` the whole trains, and the places of the units that have changed."""
+        renewed, self._unpublished = self._unpublished, set()
+        same = [d for d in self.doubts if d.unit not in renewed and (d.is_local or not d.unit)]
+        doubts = [*self._unit_doubts, *(self._residual_doubts() if ANY_UNIT in renewed else ())]
+        doubts += [d for id_ in renewed for d in self._train_doubts.get(id_, ())]
+        doubts = [self._weighed.get(d, d) for d in doubts if d.severity >= LEAST_SEVERITY]
+        doubts = [d for d in doubts if not d.weighed or d.severity >= LEAST_CHANCE]
+        doubts = [d for d in doubts if not _is_settled(d, found)]
+        self._mended &= found.units.keys()
+        self._offer(sorted(same + doubts, key=_RANK))
+
+    def _residual_doubts(self) -> list[Doubt]:
+        """Return the clear peaks, with those of each recurring shape joined into one doubt."""
+        peaks, doubts = {peak.time_s: peak for peak in self._all_peaks()}, []
         for shape_s in self._shapes or ():
             times_s = tuple(time_s for time_s in shape_s.tolist() if time_s in peaks)
             if len(times_s) >= LEAST_RECURRENCES:
                 reason = f"An unexplained shape recurs {len(times_s)} times"
                 severity = sum(peaks.pop(time_s).severity for time_s in times_s)
                 doubts.append(Doubt("recurring", ANY_UNIT, times_s, severity, reason))
-        doubts += [peak for peak in peaks.values() if not peak.faint]
-        doubts = [self._weighed.get(d, d) for d in doubts if d.severity >= LEAST_SEVERITY]
-        doubts = [d for d in doubts if not d.weighed or d.severity >= LEAST_CHANCE]
-        doubts = [d for d in doubts if not _is_settled(d, found)]
-        self._mended &= found.units.keys()
-        self._offer(sorted(doubts, key=_RANK))
+        return doubts + [peak for peak in peaks.values() if not peak.faint]
 
     def _offer(self, doubts: list[Doubt]) -> None:
         """Set `doubts`. Before the operator may stop, the mended trains are examined once more.

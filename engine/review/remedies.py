@@ -51,7 +51,7 @@ def remedy_for(
             break
     best = min(tried, key=lambda each: (each[2][0] == each[1].present, each[0]))  # a mend first
     pause()
-    return _local_remedy(signal, decomposition, doubt, *best)
+    return _local_remedy(signal, decomposition, doubt, *best, pause)
 
 
 def reuse_remedy(remedy: Remedy, now: Decomposition) -> Remedy | None:
@@ -157,6 +157,7 @@ def _local_remedy(
     margin_nats: float,
     refit: Refit,
     sums: list[Explanation],
+    pause: Callable[[], object],
 ) -> Remedy:
     """Return a remedy that asks only about the disputed firings, with the rest subtracted."""
     gone, new = _differences(refit.present, sums[0])
@@ -169,6 +170,7 @@ def _local_remedy(
         if not _differences(tuple(undisputed), members)[0]
     ]
     query = ask(signal, decomposition, refit.time_s, refit.freed[np.array(asked, bool)])
+    pause()
     query = with_sums(signal, decomposition, query, offers[:OFFERED])
     return Remedy(
         **vars(query),

@@ -47,18 +47,18 @@ def _interval_doubts(unit: int, firings: Firings, rhythm: Rhythm, answered_s: Ti
     ends = (np.append(short, False) | np.append(False, short)) & ~firings.by_operator
     against = np.full(times_s.size, -np.inf)  # the nats by which timing speaks against a firing
     against[ends] = -rhythm.expectation(times_s[ends], *intervals_around(times_s, times_s[ends]))
-    doubts = []
-    for at in np.flatnonzero((long | short) & unanswered).tolist():
-        ends_s = times_s[at : at + 2]
-        lengths = f"{1000 * intervals_s[at]:.0f} ms, usually {1000 * usual_s[at]:.0f}"
-        if long[at]:
-            severity = weight * _missed_firing_probability(float(periods[at]), variation)
+    at, doubts = np.flatnonzero((long | short) & unanswered), []
+    columns = times_s[at], times_s[at + 1], usual_s[at], np.maximum(against[at], against[at + 1])
+    for first_s, last_s, period_s, nats in np.column_stack(columns).tolist():
+        lengths = f"{1000 * (last_s - first_s):.0f} ms, usually {1000 * period_s:.0f}"
+        kind: Kind = "gap" if last_s - first_s > period_s else "short"
+        if kind == "gap":
+            chance = _missed_firing_probability((last_s - first_s) / period_s, variation)
             reason = f"Unit {unit} has a gap of {lengths}"
         else:
-            severity = weight / (1 + math.exp(-max(against[at], against[at + 1])))
+            chance = 1 / (1 + math.exp(-nats))
             reason = f"Unit {unit} fires again after {lengths}"
-        kind: Kind = "gap" if long[at] else "short"
-        doubts.append(Doubt(kind, unit, tuple(ends_s.tolist()), severity, reason))
+        doubts.append(Doubt(kind, unit, (first_s, last_s), weight * chance, reason))
     return doubts
 
 

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable
 
 from ...engine.model import Decomposition, Progress
+from ...engine.review import Doubt
 from ...engine.session.reviewer import Reviewer
 from .jobs import BackgroundJob
 from .state.state import KnownDoubts
@@ -25,6 +26,8 @@ class DoubtWorker:
         self._resume_s = 0.0
         self._stopped = False
         self._reviewing = False
+        self._sifted: tuple[Doubt, ...] = ()  # the queue as it last was: a key asks many times
+        self._certain: tuple[Doubt, ...] = ()  # of those
 
     @property
     def busy(self) -> bool:
@@ -36,8 +39,9 @@ class DoubtWorker:
             return None
         outlook = self._reviewer.outlook if self._reviewing else None
         complete, doubts = queue.is_complete, queue.doubts
-        certain = tuple(doubt for doubt in doubts if doubt.is_certain)
-        return KnownDoubts(certain, complete and len(certain) == len(doubts), outlook)
+        if doubts is not self._sifted:
+            self._sifted, self._certain = doubts, tuple(d for d in doubts if d.is_certain)
+        return KnownDoubts(self._certain, complete and len(self._certain) == len(doubts), outlook)
 
     def watch(self, decomposition: Decomposition) -> None:
         """Start the search, unless it is running or this decomposition's doubts are all known."""
