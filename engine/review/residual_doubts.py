@@ -8,6 +8,7 @@ import numpy as np
 from ..editing.previews import Preview
 from ..editing.units import add_unit
 from ..identity.pairs import locked_lag_s
+from ..identity.splitting import LONGEST_SHORT_S
 from ..matching.guided.detection import ScanSignal, peaks_between
 from ..matching.waveforms.cutting import read_residuals
 from ..matching.waveforms.distance import shape_distances
@@ -25,6 +26,7 @@ MOST_COMPARED = 600  # peaks; the rest of a new unit's firings are then found as
 SAME_SHAPE = 0.3  # the squared distance of two waveforms, over their mean energy
 LEAST_RECURRENCES = 8
 RHYTHM_NATS = 0.15  # for each peak, from which faint or few ones are taken for a train
+MOST_TOO_SOON = 0.25  # of their intervals; even two units at 10 Hz have only a fifth so short
 SHOWN = 30  # peaks, whose mean shows the shape
 NEW_CONFIDENCE = 0.999  # the operator saw their shape, but not each of them
 
@@ -94,12 +96,16 @@ def new_unit_preview(signal: ScanSignal, before: Decomposition, peaks_s: Times) 
 
 
 def _may_be_a_unit(decomposition: Decomposition, peaks: Sequence[Doubt]) -> bool:
-    """Tell whether like peaks are clear or rhythmic, and not what a unit's potentials leave."""
+    """Tell whether like peaks are clear or rhythmic, and not what a unit's potentials leave.
+
+    Clear ones that come in disordered bursts are no unit's: a moving needle sets those off.
+    """
     times_s = np.sort([peak.time_s for peak in peaks])
     trains = decomposition.firings.times_by_unit().values()
     if any(locked_lag_s(train_s, times_s) is not None for train_s in trains):
         return False
     clear = 2 * sum(peak.faint for peak in peaks) < len(peaks) >= 2 * LEAST_RECURRENCES
+    clear &= bool(np.mean(np.diff(times_s) < LONGEST_SHORT_S) <= MOST_TOO_SOON)
     frequent = float(np.median(np.diff(times_s))) <= MAX_PERIOD_S  # a few seldom ones prove nothing
     return clear or (frequent and fit_rhythm(times_s).evidence > RHYTHM_NATS * times_s.size)
 

@@ -47,7 +47,7 @@ def examine(signal: ScanSignal, found: Decomposition, id_: int) -> Examined:
         return Examined([Doubt("artefact", id_, _middle_s(train_s), train_s.size, reason)], [])
     doubts = list(_lost_doubts(signal, found, unit, train_s))
     if not unit.unmixed and foreign_share(train_s) > MIXED_SHARE:
-        reason = f"Unit {id_} may be two: many of its intervals are too short for one"
+        reason = f"Unit {id_} may be two: it often fires too soon"
         doubts.append(Doubt("mixed", id_, _middle_s(train_s), train_s.size / 2, reason))
     return Examined(doubts, jumps(signal.recording, found, id_))
 

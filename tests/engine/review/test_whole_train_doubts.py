@@ -229,3 +229,16 @@ def test_a_few_like_peaks_that_come_seldom_are_not_offered_as_a_unit(review):
     seldom_s = np.array([0.31, 0.62, 0.95, 1.83, 2.14, 2.46, 3.9, 4.22, 5.5])
     signal = SIGNAL + drawn(DURATION_S, (potential(2200, 0.7, 0.3), seldom_s)).read_emg()[0]
     assert "recurring" not in [doubt.kind for doubt in counted(review(signal, TRAINS))]
+
+
+@pytest.mark.parametrize(("apart_s", "offered"), [((0.01, 0.018), False), ((0.1, 0.4), True)])
+def test_like_peaks_in_disordered_bursts_are_not_offered_as_a_unit(review, apart_s, offered):
+    intervals_s = np.random.default_rng(0).uniform(*apart_s, 20)
+    intervals_s[::3] = 0.05, 0.3, 0.12, 0.45, 0.07, 0.2, 0.03
+    peaks_s = np.cumsum(intervals_s)
+    signal = SIGNAL + drawn(DURATION_S, (potential(2200, 0.7, 0.7), peaks_s)).read_emg()[0]
+    reviewer = review(signal, TRAINS)
+    reviewer.doubts()
+    while reviewer.queue.survey():
+        pass
+    assert ("recurring" in [doubt.kind for doubt in reviewer.doubts()]) == offered
