@@ -12,6 +12,7 @@ from muapt.engine.review import queue
 from muapt.engine.review import residual_doubts as leftovers
 from muapt.engine.review.outlook import may_stop
 from muapt.engine.session import Answerer, Session, open_session
+from muapt.engine.session.editor import Editor
 from muapt.engine.session.reviewer import Reviewer
 
 
@@ -251,3 +252,27 @@ def test_the_estimate_falls_as_unexplained_potentials_are_given_a_unit(true):
     reviewer.accept(reviewer.next())
     assert count > 20
     assert reviewer.renew_outlook().errors < before - 0.8 * count
+
+
+def test_after_each_edit_the_queue_is_what_a_new_one_would_be(true):
+    lost = lone_firing(true, 1).plus(lone_firing(true, 2))
+    gap_s = float(lost.of_unit(1).time_s[0])
+    reviewer, editor = damage(true, remove=lost), Editor(true)
+    for change in (
+        lambda: reviewer.accept(reviewer.remedy(first_of(reviewer, "gap"))),
+        true.undo,
+        lambda: editor.exclude(gap_s - 0.01, gap_s + 0.01),
+        true.undo,
+        lambda: editor.label_unit(2, "rejected"),
+    ):
+        before = set(reviewer.doubts())
+        change()
+        assert set(surveyed(reviewer).doubts()) == set(surveyed(Reviewer(true)).doubts()) != before
+
+
+def test_the_outlook_names_the_unit_that_holds_most_errors_until_it_is_rejected(true):
+    own = true.decomposition.firings.of_unit(2)
+    reviewer = damage(true, remove=own[len(own) // 3 :])
+    assert reviewer.renew_outlook().worst_units == (2,)
+    Editor(true).label_unit(2, "rejected")
+    assert reviewer.renew_outlook().worst_units == ()

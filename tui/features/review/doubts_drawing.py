@@ -7,6 +7,7 @@ from ....engine.review import Doubt
 from ....engine.review.outlook import Outlook
 from ...core.drawing.frame import ROWS_ABOVE_LIST, framed, joined, page_with
 from ...core.drawing.status import draw_notice
+from ...core.key_names import key_of
 from ...core.state.state import State
 from ...core.wording import counted
 from ...plotting.canvas import Canvas
@@ -14,8 +15,16 @@ from ...plotting.ink import BOLD, FAINT, PLAIN, REVERSE, unit_ink
 
 
 def errors_in_words(outlook: Outlook) -> str:
-    errors = f"About {counted(round(outlook.errors), 'error')} probably remain"
-    return f"{errors}{'s' * (round(outlook.errors) == 1)}: accuracy {outlook.accuracy or 0:.1%}."
+    """Say how many errors remain and, if most lie in one place, what can be done about it."""
+    count = round(outlook.errors)
+    errors = f"About {counted(count, 'error')} probably remain{'s' * (count == 1)}"
+    if stretch_s := outlook.worst_stretch_s:
+        where = f"from {stretch_s[0]:.1f} to {stretch_s[1]:.1f} s"
+        return f"{errors}, most {where}. {key_of('exclude')} excludes a stretch."
+    if units := outlook.worst_units:
+        where = f"in unit{'s' * (len(units) > 1)} {', '.join(map(str, units))}"
+        return f"{errors}, most {where}. {key_of('merge')} merges, {key_of('label')} rejects."
+    return f"{errors}: accuracy {outlook.accuracy or 0:.1%}."
 
 
 def draw_notice_or_errors(canvas: Canvas, state: State) -> None:

@@ -6,7 +6,17 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from muapt.engine.model import Band, Channel, Firings, Recording, Settings, Template, Unit
+from muapt.engine.model import (
+    Band,
+    Channel,
+    FindingKind,
+    Findings,
+    Firings,
+    Recording,
+    Settings,
+    Template,
+    Unit,
+)
 from muapt.engine.readers import read_recording
 from muapt.engine.session import Place, Session
 from muapt.engine.session.study import count_doubts, doubts_if_quick
@@ -133,3 +143,12 @@ async def test_the_list_matches_its_snapshot_and_leads_to_a_doubt(session, opera
         snapshot("doubts", operator.pane("doubts"))
         await operator.press("enter")
         assert operator.state.place.time_s == pytest.approx(2.04)
+
+
+async def test_the_list_says_where_most_of_the_remaining_errors_lie(session, operate):
+    start = session.decomposition
+    strange = Findings.of(1.2, 2.5, FindingKind.UNEXPLAINED, 40)
+    session.commit("find", start, replace(start, findings=strange))
+    async with operate(session, (80, 24)) as operator:
+        await operator.press("Q")
+        assert "remain, most from 1.2 to 2.5 s. B excludes a stretch." in operator.pane("notice")
