@@ -337,3 +337,14 @@ def test_a_cancelled_edit_changes_nothing(edit):
         with pytest.raises(CancelledError):
             work(cancel)
     assert now(editor) is start
+
+
+def test_a_merger_is_not_aligned_on_a_template_of_a_few_stray_firings(edit):
+    early_s, late_s = np.split(TRAINS[1], [20])
+    editor = edit({**TRAINS, 1: early_s, 4: late_s + 0.0007})
+    (whole,) = now(editor).units[4].templates
+    noise = Template(0.0, np.random.default_rng(0).normal(0, 0.1, whole.wave.shape), count=2)
+    found = now(editor).with_unit(Unit(4, (noise, replace(whole, from_s=late_s[2]))))
+    preview = merge_preview(editor.recording, found, 1, 4)
+    assert preview.lag_s == pytest.approx(-0.0007, abs=2e-5)
+    assert preview.distance < 0.05
