@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 from functools import lru_cache
+from itertools import pairwise
+from typing import TypeAlias
 
 import numpy as np
 
@@ -29,6 +31,10 @@ from .units import existing_unit, fires_at, held
 LAG_STEP = 1 / 16  # samples; parts of a potential whose lags differ by less share a template
 LEAST_RUN = 4  # firings in a row of each unit, between which lies a seam
 
+_Part: TypeAlias = tuple[
+    int, int, int
+]  # which of two units, which of its templates, how many steps
+
 
 def merge_units(
     recording: Recording, before: Decomposition, survivor: int, other: int, lag_s: float
@@ -41,19 +47,19 @@ def merge_units(
     kept, absorbed = existing_unit(before, survivor), existing_unit(before, other)
     if survivor == other:
         raise MuaptError(f"Unit {survivor} cannot be merged with itself. Choose another.")
-    joint, origins = joint_train(recording, before, survivor, other, lag_s)
+    joint, heirs = joint_train(recording, before, survivor, other, lag_s)
     theirs = before.marks.of_unit(other)
     theirs = Marks.of(theirs.time_s + lag_s, theirs.kind, survivor)
     own = before.marks.of_unit(survivor).plus(theirs)
     own = own[~fires_at(joint.time_s, own.time_s)]
     merged = replace(
         kept,
-        templates=_carried_templates(recording, before, (kept, absorbed), joint.time_s, origins),
+        templates=_carried_templates(recording, before, (kept, absorbed), joint.time_s, heirs),
         name=kept.name or absorbed.name,
         accepted=kept.accepted and absorbed.accepted,
         by_operator=True,
         distinct_from=tuple(sorted({*kept.distinct_from, *absorbed.distinct_from} - {survivor})),
-        vouched_s=(*kept.vouched_s, *absorbed.vouched_s, *_seams_s(joint.time_s, origins[0])),
+        vouched_s=(*kept.vouched_s, *absorbed.vouched_s, *_seams_s(joint.time_s, heirs[0])),
     )
     rest = before.without_unit(other).without_unit(survivor)
     for unit in rest.units.values():  # what was told from the absorbed unit is told from its heir
@@ -104,8 +110,8 @@ def aligned_waves(mine: Samples, theirs: Samples, lag: float) -> tuple[Samples, 
 
 def joint_train(
     recording: Recording, decomposition: Decomposition, survivor: int, other: int, lag_s: float
-) -> tuple[Firings, Indices]:
-    """Return the merged train, and by (unit, firing) the index in each old train, or -1.
+) -> tuple[Firings, list[Indices]]:
+    """Return the merged train, and for each unit the index in it of each of its firings.
 
     Of two firings that coincide it keeps the operator's, or else the survivor's.
     """
@@ -118,11 +124,9 @@ def joint_train(
     group = np.cumsum(np.diff(times_s[order], prepend=-np.inf) >= SAME_FIRING_S) - 1
     by_merit = order[np.lexsort((order, ~decided[order], group))]
     best = by_merit[np.diff(group, prepend=-1) > 0]
-    origins, surest = np.full((2, best.size), -1), np.zeros(best.size)
-    side = (order >= len(mine)).astype(int)
-    origins[side, group] = order - side * len(mine)
+    heirs, surest = np.split(group[order.argsort()], [len(mine)]), np.zeros(best.size)
     np.maximum.at(surest, group, confidence[order])
-    return Firings.of(times_s[best], survivor, surest, decided[best]), origins
+    return Firings.of(times_s[best], survivor, surest, decided[best]), heirs
 
 
 def _well_averaged(unit: Unit) -> Unit:
@@ -141,38 +145,32 @@ def _carried_templates(
     before: Decomposition,
     units: tuple[Unit, Unit],
     joint_s: Times,
-    origins: Indices,
+    heirs: list[Indices],
 ) -> tuple[Template, ...]:
     """Return templates that lay at each firing what the two units laid there."""
     if not joint_s.size:
         return units[0].templates
-    keys = np.full((joint_s.size, 2, 2), -1)  # by (firing, unit): its template, and its shift
-    for side, unit in enumerate(units):
-        has = origins[side] >= 0
-        old_s = before.train(unit.id)[origins[side, has]]
+    parts: list[tuple[_Part, ...]] = [()] * joint_s.size
+    for side, (unit, own) in enumerate(zip(units, heirs, strict=True)):
+        old_s = before.train(unit.id)
         index = np.searchsorted([each.from_s for each in unit.templates], old_s, "right") - 1
-        steps = np.rint((old_s - joint_s[has]) * recording.rate_hz / LAG_STEP)
-        keys[has, side] = np.column_stack([index.clip(0), steps])
-    firsts = np.flatnonzero(np.append(True, np.diff(keys, axis=0).any(axis=(1, 2))))
-    distinct, which = np.unique(keys[firsts], axis=0, return_inverse=True)
-    sums = [
-        [
-            (unit.templates[i], n * LAG_STEP)
-            for unit, (i, n) in zip(units, key, strict=True)
-            if i >= 0
-        ]
-        for key in distinct.tolist()
-    ]
+        steps = np.rint((old_s - joint_s[own]) * recording.rate_hz / LAG_STEP).astype(int)
+        for heir, i, n in np.column_stack([own, index.clip(0), steps]).tolist():
+            parts[heir] += ((side, i, n),)
+    firsts = np.flatnonzero([True, *(one != other for one, other in pairwise(parts))])
+    numbers: dict[tuple[_Part, ...], int] = {}
+    which = [numbers.setdefault(parts[first], len(numbers)) for first in firsts.tolist()]
+    sums = [[(units[side].templates[i], n * LAG_STEP) for side, i, n in key] for key in numbers]
     half = max(_support(each.wave) + int(np.ceil(abs(by))) for own in sums for each, by in own)
     half = min(max(half, units[0].templates[0].half), int(MAX_TEMPLATE_HALF_S * recording.rate_hz))
     waves = np.zeros((len(sums), len(recording.emg_channels), 2 * half + 1), np.float32)
-    for wave, parts in zip(waves, sums, strict=True):
-        for template, shift in parts:
+    for wave, terms in zip(waves, sums, strict=True):
+        for template, shift in terms:
             place(wave, template.wave, half + shift)
     starts_s = np.where(firsts, (joint_s[firsts - 1] + joint_s[firsts]) / 2, 0.0)
     return tuple(
         Template(start_s, waves[index], sums[index][0][0].count)
-        for start_s, index in zip(starts_s.tolist(), which.ravel().tolist(), strict=True)
+        for start_s, index in zip(starts_s.tolist(), which, strict=True)
     )
 
 
@@ -182,9 +180,9 @@ def _support(wave: Samples) -> int:
     return int(np.abs(np.flatnonzero(size > 1e-4 * size.max()) - size.size // 2).max(initial=0))
 
 
-def _seams_s(joint_s: Times, in_survivor: Indices) -> list[float]:
+def _seams_s(joint_s: Times, survivors: Indices) -> list[float]:
     """Return the times at which one unit's run of firings ends, and the other's begins."""
-    turns = 1 + np.flatnonzero(np.diff(in_survivor >= 0))
+    turns = 1 + np.flatnonzero(np.diff(np.isin(np.arange(joint_s.size), survivors)))
     runs = np.diff(turns, prepend=0, append=joint_s.size)
     turns = turns[np.maximum(runs[:-1], runs[1:]) >= LEAST_RUN]
     return list(((joint_s[turns - 1] + joint_s[turns]) / 2).tolist())

@@ -348,3 +348,12 @@ def test_a_merger_is_not_aligned_on_a_template_of_a_few_stray_firings(edit):
     preview = merge_preview(editor.recording, found, 1, 4)
     assert preview.lag_s == pytest.approx(-0.0007, abs=2e-5)
     assert preview.distance < 0.05
+
+
+def test_three_firings_that_a_merger_makes_one_keep_all_their_potentials(edit):
+    beside_s = TRAINS[1][5] + np.array([-0.0012, 0.0012])
+    editor = edit({**TRAINS, 2: np.union1d(TRAINS[2], beside_s)})
+    after = merge_preview(editor.recording, now(editor), 1, 2, lag_s=0).apply(no_progress)
+    assert len(after.firings.between(*(beside_s + np.array([-1e-4, 1e-4]))).of_unit(1)) == 1
+    left = (read_residual(editor.recording, each, 0, 50_000) for each in (now(editor), after))
+    np.testing.assert_allclose(*left, atol=0.03)  # a lost potential would leave 0.4 mV
