@@ -12,6 +12,7 @@ from ..identity.jumps import Sides, best_swap, jumps
 from ..identity.pairs import Links, Relation, relations
 from ..identity.splitting import MIXED_SHARE, SPLIT_NATS, foreign_share
 from ..identity.stored_units import likely_joins
+from ..identity.whole_potentials import WholePotentials
 from ..matching.guided.detection import ScanSignal
 from ..model import Decomposition, FindingKind, Recording, Times, Unit
 from .doubt import Doubt
@@ -98,10 +99,24 @@ def _jump_doubts(recording: Recording, found: Decomposition, every: list[Sides])
             other, time_s, nats = swap
             reason = f"Units {id_} and {other} change places at {time_s:.2f} s"
             doubts.append(Doubt("swapped", id_, (time_s,), 2 * later, reason, other, nats=nats))
-        elif jump.nats < SPLIT_NATS and not _is_near(time_s, shared_s, SHARED_CHANGE_S):
+        elif not _is_near(time_s, shared_s, SHARED_CHANGE_S) and _is_two(recording, found, jump):
             reason = f"Unit {id_} turns into another at {time_s:.2f} s"
             doubts.append(Doubt("changed", id_, (time_s,), later, reason))
     return _with_swaps_back(doubts)
+
+
+def _is_two(recording: Recording, found: Decomposition, jump: Sides) -> bool:
+    """Tell whether a jump parts two units, by their templates and by their whole potentials.
+
+    The sharp part of one unit's potential can change at once with the force. Its slow part stays.
+    """
+    if jump.nats >= SPLIT_NATS:
+        return False
+    trains, new = found.firings.times_by_unit(), found.next_unit_id
+    own_s = trains.pop(jump.unit)
+    sides = {jump.unit: own_s[own_s < jump.time_s], new: own_s[own_s >= jump.time_s]}
+    answer = WholePotentials(recording, trains | sides).nats(jump.unit, new, {*trains})
+    return answer is None or answer[0] <= 0
 
 
 def _with_swaps_back(doubts: list[Doubt]) -> list[Doubt]:

@@ -242,3 +242,18 @@ def test_like_peaks_in_disordered_bursts_are_not_offered_as_a_unit(review, apart
     while reviewer.queue.survey():
         pass
     assert ("recurring" in [doubt.kind for doubt in reviewer.doubts()]) == offered
+
+
+@pytest.mark.parametrize(("later_hz", "kinds"), [(200, []), (400, ["changed"])])
+def test_a_new_sharp_part_is_another_unit_only_if_the_slow_part_changes_too(
+    review, later_hz, kinds
+):
+    parts = [
+        (potential(200, 1.0, 0.5, 0.002), EARLY[1]),
+        (potential(later_hz, 1.0, 0.5, 0.002), LATE[1]),
+        (potential(1500, 0.0, 0.5), EARLY[1]),
+        (potential(2800, 1.5, 0.3, 0.0008), LATE[1]),
+        (SHAPES[3], TRAINS[3]),
+    ]
+    reviewer = review(drawn(DURATION_S, *parts).read_emg()[0], {1: TRAINS[1], 3: TRAINS[3]})
+    assert [doubt.kind for doubt in train_doubts(reviewer)] == kinds
