@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..model import FindingKind, Recording, Samples, Times
+from ..trains.intervals import is_regular
 
 CLOCKED_INTERVAL_S = 0.045  # a slower train that is just as exact may be a stimulated unit's
 CLOCK_HZ = np.arange(400.0, 900.0, 2.0)  # any clock of 50 Hz or more has a harmonic here
@@ -23,6 +24,7 @@ STEEP_STEP = 0.5  # and a step that has passed an amplifier's filter
 SETTLED_S = (0.0015, 0.003)  # after the edge, when a potential has returned and a pop has not
 LEAST_OFFSET = 0.65  # of the spike's height, which a pop keeps then
 SLOWEST_UNIT_S = 0.25  # a voluntary unit does not fire evenly at longer intervals
+LEAST_JITTER = 0.03  # of its period, by which a unit's next interval differs; a stimulator's less
 EVEN_RATIO = 1.6  # to the median interval, within which lie
 EVEN_SHARE = 0.8  # of those between stimuli, but not of those between fasciculations
 LEAST_EVEN = 5  # intervals
@@ -58,7 +60,7 @@ def artefact_of(recording: Recording, times_s: Times) -> tuple[FindingKind, floa
     """Return what kind of artefact a train is and how long after its times it strikes, or None."""
     if kind := clocked_kind(times_s):
         return kind, 0.0
-    if (rate_hz := recording.rate_hz) < LEAST_RATE_HZ:
+    if (rate_hz := recording.rate_hz) < LEAST_RATE_HZ or _fires_like_a_unit(times_s):
         return None
     before, after = round(BEFORE_S * rate_hz), round(AFTER_S * rate_hz)
     some_s = times_s[:: 1 + times_s.size // MOST_READ]
@@ -85,6 +87,17 @@ def artefact_of(recording: Recording, times_s: Times) -> tuple[FindingKind, floa
     if paced and (sudden or _has_late_wave(waves[:, channel], edge, rate_hz)):
         return FindingKind.STIMULUS, delay_s
     return (FindingKind.MOVEMENT, delay_s) if sudden else None
+
+
+def _fires_like_a_unit(times_s: Times) -> bool:
+    """Tell whether it has a unit's rate and rhythm. Then no shape makes it an artefact.
+
+    A fibre that ends beside the electrode can give a step as sudden as a stimulator's.
+    """
+    intervals_s = np.diff(times_s)
+    if not is_regular(times_s) or np.median(intervals_s) > SLOWEST_UNIT_S:
+        return False
+    return bool(np.median(np.abs(np.diff(intervals_s))) > LEAST_JITTER * np.median(intervals_s))
 
 
 def _edge_measures(wave: Samples, slope: Samples, near: int, rate_hz: float) -> tuple[float, ...]:

@@ -50,7 +50,7 @@ def with_findings(
         new = new.plus(stretches)
     every_s = np.concatenate([selection.satellites_s, *selection.artefacts.values()])
     new = with_unexplained(
-        signal.recording, replace(found, findings=new), every_s, within_s
+        signal.recording, replace(found, findings=new), every_s, within_s, selection.background
     ).findings
     old = found.findings.minus(found.findings.between(*within_s))
     return replace(found, findings=old.plus(new.between(*within_s)))

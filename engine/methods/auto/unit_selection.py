@@ -13,7 +13,7 @@ from ...identity.unexplained import ARTEFACT_S
 from ...matching.search.kernels.trains import LEFT_OVER, MARGIN_NATS
 from ...matching.waveforms.distance import shape_distances
 from ...model import FindingKind, Firings, Samples, Times
-from ...trains.intervals import is_regular
+from ...trains.intervals import fit_rhythm, is_regular
 from .relations import locked_pairs
 from .revision import LOCKED_SHARE
 from .source import Source
@@ -21,7 +21,9 @@ from .span import LEAST_SPARSE_FIRINGS
 
 MIN_CONFIDENCE = 0.4  # a firing below this is more often false than right
 MIN_ACCURACY = 0.7  # a train that is estimated to be worse is not reported
-MIN_FAINT_ACCURACY = 0.8  # for a shape that is neither distinct nor large, whose timing flatters it
+RHYTHM_NATS = 20.0  # in all, that the timing must give for a shape whose median margin is under
+OBVIOUS_NATS = 30.0  # this; among many scraps, a short one may be regular by chance
+LEAST_RHYTHM_NATS = 0.3  # for each firing; it allows for some strangers, but not for a second unit
 MIN_FIRINGS = 8
 CLEAR_NATS = 4.0  # the median margin, below which a train rests on its timing more than its shape
 DISTINCT_NATS = 15.0  # the median margin, above which a shape needs no regular timing
@@ -45,6 +47,7 @@ class Selection:
     units: list[tuple[Source, Samples]]  # the largest first, with each firing's confidence
     artefacts: dict[FindingKind, Times]
     satellites_s: Times  # late or early parts of the units' potentials
+    background: list[Times]  # the other trains
 
 
 def select(signal: WhitenedSignal, sources: list[Source]) -> Selection:
@@ -94,7 +97,8 @@ def select(signal: WhitenedSignal, sources: list[Source]) -> Selection:
     parts = _satellites(list(units), rate_hz)
     whole = sorted(units.keys() - set(parts), key=lambda source: (-source.shape.energy, source.id))
     parts_s = np.concatenate([[], *(part.times for part in parts)]) / rate_hz
-    return Selection([(source, units[source]) for source in whole], artefacts, parts_s)
+    background = [source.times / rate_hz for source in candidates if source not in units]
+    return Selection([(source, units[source]) for source in whole], artefacts, parts_s, background)
 
 
 def is_train(source: Source, rate_hz: float) -> bool:
@@ -102,7 +106,13 @@ def is_train(source: Source, rate_hz: float) -> bool:
     margin = np.median(source.rows[:, MARGIN_NATS])
     if is_regular(source.times / rate_hz):
         return bool(margin >= CLEAR_NATS or _is_large(source))
-    return bool(margin >= DISTINCT_NATS and np.median(source.rows[:, LEFT_OVER]) < 2)
+    return _is_distinct(source)
+
+
+def _is_distinct(source: Source) -> bool:
+    """Tell whether its shape fits, and nothing else does."""
+    margin, left_over = np.median(source.rows[:, [MARGIN_NATS, LEFT_OVER]], axis=0)
+    return bool(margin >= DISTINCT_NATS and left_over < 2)
 
 
 def _is_unit(
@@ -115,16 +125,21 @@ def _is_unit(
     """A train with no rhythm may be scraps of others, so more is asked of it."""
     kept = confidence >= MIN_CONFIDENCE
     times_s = source.times[kept] / rate_hz
-    if times_s.size < LEAST_SPARSE_FIRINGS or not is_train(source.only(kept), rate_hz):
+    if times_s.size < LEAST_SPARSE_FIRINGS:
         return False
     margin = np.median(source.rows[:, MARGIN_NATS])
     quality = train_quality(Firings.of(times_s, 1, confidence[kept]))
     # A train that may be two is reported all the same: the operator is told, and can split it.
     accuracy = replace(quality, false=quality.false - quality.foreign).accuracy or 0
-    faint = margin < DISTINCT_NATS and not _is_large(source)
-    if accuracy < (MIN_FAINT_ACCURACY if faint else MIN_ACCURACY):
+    if accuracy < MIN_ACCURACY:
         return False
-    if is_regular(times_s) or any(times_s.size >= n and margin >= nats for n, nats in MANY):
+    if fit_rhythm(times_s).evidence >= max(RHYTHM_NATS, LEAST_RHYTHM_NATS * times_s.size):
+        return bool(margin >= CLEAR_NATS or _is_large(source))
+    if margin >= OBVIOUS_NATS and is_regular(times_s):
+        return True
+    if not _is_distinct(source.only(kept)):
+        return False
+    if any(times_s.size >= n and margin >= nats for n, nats in MANY):
         return True
     if np.median(np.diff(times_s)) < RARE_INTERVAL_S and times_s.size < MANY[1][0]:
         return False
