@@ -1,12 +1,12 @@
 """Ways to divide one train in two, by the shapes of its potentials and by their timing."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..model import Flags, Floats, Progress, Samples, Times
-from ..trains.intervals import LONGEST_INTERVAL, MIN_INTERVALS, NEIGHBOURS, Rhythm, fit_rhythm
+from ..model import Flags, Progress, Samples, Times
+from ..trains.intervals import MIN_INTERVALS, NEIGHBOURS, Rhythm, fit_rhythm
+from .labelling import COMPONENTS, by_shape, by_timing, shape_nats, shape_scores, smaller
 from .same_unit import ONE_CLOUD_SD, Likeness, Verdict, separation
 from .timing import LONGEST_PERIOD_S, Train, timing_nats
 
@@ -21,14 +21,7 @@ DOUBLET_SHARE = 0.01  # of a unit's own intervals may be that short
 RHYTHM_NATS = (0.5, 0.9)  # for each firing: in a train this regular, short intervals are doublets
 PRIOR_PAIRS = 6.0  # expected by chance and not seen, so that one doublet weighs little
 MEAN_TO_SD = 1.25  # for the absolute value of a Gaussian
-COMPONENTS = 4  # of the shapes' variation, which are kept
-TRIED_AXES = 2
-MOST_LEARNED = 150  # potentials, which give the components
-OUTLIER = 2.0  # times the median deviation; a potential with another on it counts no more
-MEANS_ROUNDS = 8
 TIMING_ROUNDS = 3
-MEMORY = 6  # firings in a row of one part, after which the other's last firing is forgotten
-MOST_SHAPE_NATS = 6.0  # so that timing can overrule a potential that another lies on
 CLEAR_NATS = 2.5  # for each firing that leaves, times log(separation / ONE_CLOUD_SD)
 SAME_SHARE = 0.95  # of the firings, on which two divisions agree that are offered as one
 
@@ -77,7 +70,9 @@ def two_units(times_s: Times, deviations: Samples, energy: float, least: int) ->
     `deviations` holds each potential less its template, whose energy is `energy`.
     """
     flat = deviations.reshape(times_s.size, -1)
-    sides = [side for side in _by_shape(_scores(flat), COMPONENTS - 1) if _smaller(side) >= least]
+    sides = [
+        side for side in by_shape(shape_scores(flat), COMPONENTS - 1) if smaller(side) >= least
+    ]
     sides = [*{(side ^ side[0]).tobytes(): side for side in sides[::-1]}.values()]  # each once
     offers = [(parts_verdict(times_s, flat, energy, side).nats, i) for i, side in enumerate(sides)]
     nats, index = min(offers, default=(0.0, 0))
@@ -119,15 +114,15 @@ def divisions(
     Each view holds the potentials by (firing, value), and the first holds them whole.
     """
     found, energy = [], float(np.square(views[0].mean(axis=0)).sum()) + 1e-20
-    starts = [(scores, side) for scores in map(_scores, views) for side in _by_shape(scores)]
+    starts = [(scores, side) for scores in map(shape_scores, views) for side in by_shape(scores)]
     starts.append((starts[0][0], np.arange(times_s.size) % 2 == 0))
     for index, (scores, side) in enumerate(starts):
         progress(index / len(starts), "dividing")
         for _ in range(TIMING_ROUNDS):
-            if _smaller(side) <= MIN_INTERVALS:
+            if smaller(side) <= MIN_INTERVALS:
                 break
-            side = _by_timing(times_s, side, _shape_nats(scores, side))
-        if _smaller(side) >= least:
+            side = by_timing(times_s, side, shape_nats(scores, side))
+        if smaller(side) >= least:
             leaving = side if side.mean() < 0.5 else ~side
             found.append(
                 Division(
@@ -164,71 +159,3 @@ def _merit(division: Division) -> float:
     """Shapes that clearly differ count for up to a few nats for each firing that leaves."""
     clear = CLEAR_NATS * float(np.log(max(division.verdict.likeness.separation / ONE_CLOUD_SD, 1)))
     return division.gain_nats + clear * float(division.leaving.sum())
-
-
-def _smaller(side: Flags) -> int:
-    return int(min(side.sum(), (~side).sum()))
-
-
-def _scores(view: Samples) -> Floats:
-    """Return each potential's place along the main ways in which they differ."""
-    flat = view.astype(float) - view.mean(axis=0)
-    size = np.linalg.norm(flat, axis=1, keepdims=True) + 1e-20
-    flat *= np.minimum(OUTLIER * np.median(size) / size, 1)
-    some = flat[np.linspace(0, len(flat) - 1, min(len(flat), MOST_LEARNED)).astype(int)]
-    axes = np.linalg.eigh(some @ some.T)[1][:, : -COMPONENTS - 1 : -1].T @ some
-    axes /= np.linalg.norm(axes, axis=1, keepdims=True) + 1e-20
-    return np.asarray(flat @ axes.T)
-
-
-def _by_shape(scores: Floats, axes: int = TRIED_AXES) -> Iterator[Flags]:
-    for along in scores.T[:axes]:
-        side = along > along.mean()
-        for _ in range(MEANS_ROUNDS):
-            before = side
-            if not _smaller(side) or ((side := _shape_nats(scores, side) > 0) == before).all():
-                break
-        yield side
-
-
-def _shape_nats(scores: Floats, side: Flags) -> Floats:
-    """Return the nats by which each potential belongs to `side`."""
-    one, two = scores[side].mean(axis=0), scores[~side].mean(axis=0)
-    distance = float(np.linalg.norm(one - two)) + 1e-20
-    along = (scores - (one + two) / 2) @ (one - two) / distance
-    variance = float(np.mean((along - np.where(side, distance, -distance) / 2) ** 2)) + 1e-20
-    return np.asarray(along * distance / variance)
-
-
-def _by_timing(times_s: Times, side: Flags, shape_nats: Floats) -> Flags:
-    """Label the firings anew, for the likeliest shapes and intervals together (Viterbi).
-
-    A state is the part of the newest firing, and how many firings in a row that part has had.
-    """
-    count, parts = times_s.size, np.arange(2)
-    earlier = np.arange(count)[:, None] - np.arange(1, MEMORY + 2)
-    gaps_s = times_s[:, None] - times_s[np.maximum(earlier, 0)]
-    nats = np.empty((count, 2, MEMORY + 1))
-    for part, own in enumerate((~side, side)):
-        rhythm = fit_rhythm(times_s[own])
-        period_s = rhythm.period_s(times_s)[:, None]
-        periods = np.minimum(gaps_s / period_s, LONGEST_INTERVAL)
-        periods[earlier < 0] = 1
-        nats[:, part] = rhythm.log_density(periods.ravel()).reshape(count, -1) - np.log(period_s)
-    nats[:, 1] += np.clip(shape_nats, -MOST_SHAPE_NATS, MOST_SHAPE_NATS)[:, None]
-    best = np.full((count, 2, MEMORY), -np.inf)
-    best[0, :, 0] = nats[0, :, 0]
-    for i in range(1, count):
-        stay = best[i - 1] + nats[i, :, :1]
-        best[i, :, 0] = (best[i - 1, 1 - parts] + nats[i, :, 1:]).max(axis=1)
-        best[i, :, 1:] = stay[:, :-1]
-        best[i, :, -1] = stay[:, -2:].max(axis=1)
-    labels = np.empty(count, bool)
-    part, run = divmod(int(best[-1].argmax()), MEMORY)
-    for i in range(count - 1, -1, -1):
-        labels[i] = part
-        if run == 0:
-            part, run = 1 - part, int((best[i - 1, 1 - part] + nats[i, part, 1:]).argmax())
-        elif run < MEMORY - 1 or best[i - 1, part, -2] >= best[i - 1, part, -1]:
-            run -= 1
-    return labels

@@ -18,7 +18,7 @@ SAME_LEVEL = 0.9  # of their rate beside the silence, from which they go on as b
 LEAST_LOST_S = 2.0  # unless it fills a whole silence; a slow ramp keeps its level for less
 LEAST_SILENCE_PERIODS = 6.5  # a shorter gap is counted with the train's own errors
 SLOWED = 1.3  # times its usual period, from which a train was being derecruited
-LOST_SHARES = (0.8, 0.15)  # of such silences that are losses: after a full rate, and a slowed one
+LOST_SHARES = (0.6, 0.15)  # of such silences that are losses: after a full rate, and a slowed one
 LEAST_OTHERS_HZ = 5.0
 
 

@@ -12,6 +12,7 @@ from ...identity.same_unit import Profile
 from ...matching.search.blocks import REFRACTORY_S
 from ...matching.search.kernels.trains import FIXED, MARGIN_NATS
 from ...model import Samples, Times
+from ...trains.intervals import is_regular
 from .revision import by_rank
 from .run_state import RunState
 from .source import Source, set_times, times_of
@@ -92,7 +93,16 @@ class _Joiner:
     def _may_join(self, one: Group, other: Group) -> bool:
         if self._clocked[one.leader] != self._clocked[other.leader]:
             return False  # a unit's firings may well lie in the gaps of an artefact's
+        if self._is_stirred_up(one) != self._is_stirred_up(other):
+            return False
         return not (self._sources[one.leader].given and self._sources[other.leader].given)
+
+    def _is_stirred_up(self, group: Group) -> bool:
+        """Tell whether it is one of a moving needle's many scraps, of which some match any unit."""
+        times_s = group.train.times_s
+        middle = times_s[times_s.size // 2] * self._signal.rate_hz
+        moving = any(start <= middle < stop for start, stop in self._run.moving)
+        return moving and not is_regular(times_s)
 
 
 def _whole_sources(run: RunState) -> list[Source]:

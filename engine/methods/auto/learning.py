@@ -9,6 +9,7 @@ import numpy as np
 from ...matching.search.blocks import Effort
 from ...matching.search.segment import smoothed
 from .discovery import discover
+from .look_alikes import untangle
 from .revision import merge, prune, split, unlock
 from .span import Span
 
@@ -82,9 +83,11 @@ def finish(span: Span, start: int, stop: int) -> None:
     pays = trains > TRAIN_SHARE * sum(map(len, span.sources.values()))
     wide_beam = CROWDED_BEAM if pays and span.segment.patches is None else 1
     many = span.crowded
+    untangle(span)
     span.search(replace(THOROUGH, wide_beam=wide_beam) if many else THOROUGH, start, stop)
     for effort in (QUICK,) if many else (THOROUGH, THOROUGH):
         if not revise(span):
             return
         span.search(effort)
-    merge(span)  # but divide nothing that no search would follow
+    if merge(span):  # but divide nothing more
+        span.search(QUICK)  # or its margins would stay those against its own double

@@ -15,6 +15,7 @@ from .source import Source, set_times
 class RunState:
     edges: list[int]  # of the steps, in samples
     changes: list[int]  # the edges at which the shapes suddenly change; they part the epochs
+    moving: list[tuple[int, int]]  # the stretches in which the needle seems to move
     steps: list[dict[int, Source]] = field(default_factory=list)  # by id
     next_id: int = 1
     done: int = 0  # the number of passes over a span that are complete

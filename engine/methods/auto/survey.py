@@ -34,6 +34,7 @@ class Survey:
 
     spikes: Times
     changes: list[int]
+    moving: list[tuple[int, int]]  # the stretches in which the baseline swings
 
 
 def survey(signal: WhitenedSignal, start: int, stop: int) -> Survey:
@@ -42,11 +43,11 @@ def survey(signal: WhitenedSignal, start: int, stop: int) -> Survey:
     parts = [_clear_spikes(signal, *pair) for pair in pairwise(edges)]
     spikes, waves = (np.concatenate(each) for each in zip(*parts, strict=True))
     shortest = SHORTEST_EPOCH_S * signal.rate_hz
-    moving = swinging_stretches_s(signal.recording, start / signal.rate_hz, stop / signal.rate_hz)
-    ends = [round(end_s * signal.rate_hz) for stretch_s in moving for end_s in stretch_s]
-    changes = [at for at in ends if start + shortest <= at <= stop - shortest]
+    moving_s = swinging_stretches_s(signal.recording, start / signal.rate_hz, stop / signal.rate_hz)
+    moving = [(round(a_s * signal.rate_hz), round(b_s * signal.rate_hz)) for a_s, b_s in moving_s]
+    changes = [at for ends in moving for at in ends if start + shortest <= at <= stop - shortest]
     if spikes.size <= 2 * NEAR:
-        return Survey(spikes, changes)
+        return Survey(spikes, changes, moving)
     reach = max(round(MAX_LAG_S * signal.slowness * signal.rate_hz), 1)
     strength, contrast = _change_scores(_log_distances(waves, reach))
     for index in np.argsort(-contrast, kind="stable").tolist():
@@ -55,7 +56,7 @@ def survey(signal: WhitenedSignal, start: int, stop: int) -> Survey:
         if strength[index] > CHANGE_NATS and apart:
             changes.append(at)
             strength[max(index - NEAR, 0) : index + NEAR] = 0
-    return Survey(spikes, sorted(changes))
+    return Survey(spikes, sorted(changes), moving)
 
 
 def _clear_spikes(signal: WhitenedSignal, start: int, stop: int) -> tuple[Times, Samples]:

@@ -42,7 +42,7 @@ def new_run(signal: WhitenedSignal, constraints: Constraints) -> RunState:
     edges = [start]
     for first, last in pairwise([start, *found.changes, stop]):
         edges += _step_edges(found.spikes, first, last, signal.rate_hz)[1:]
-    return RunState(edges, found.changes, next_id=constraints.given.next_unit_id)
+    return RunState(edges, found.changes, found.moving, next_id=constraints.given.next_unit_id)
 
 
 def _step_edges(spikes: Times, start: int, stop: int, rate_hz: float) -> list[int]:
