@@ -56,7 +56,7 @@ class Refit:
     def __init__(
         self, signal: ScanSignal, decomposition: Decomposition, rhythms: RhythmOf, time_s: float
     ) -> None:
-        self._signal, self.time_s = signal, time_s
+        self._signal, self.time_s, self.units = signal, time_s, decomposition.units
         settings, rate_hz = decomposition.settings, signal.rate_hz
         near = decomposition.firings.between(time_s - NEAR_S, time_s + NEAR_S)
         reach_s = FREED_LOBES * signal.lobe_s(settings)
@@ -121,13 +121,13 @@ class Refit:
         soonest_s = SOONEST_PERIODS * float(rhythm.period_s(self.time_s)) * (rhythm.evidence > 0)
         apart_s = np.abs(self._trains[unit] - self.time_s)
         just_fired = (apart_s < max(soonest_s, SHORTEST_INTERVAL_S)).any()
-        return unit in self.freed.unit or not (just_fired or self._rest.units[unit].accepted)
+        return unit in self.freed.unit or not (just_fired or self.units[unit].accepted)
 
     def _search(self, ids: Sequence[int], most: int) -> Iterator[Explanation]:
         """Yield the sums of up to `most` of these units that fit the waveform best, by shape."""
         from ..matching.search.superposition import resolve  # numba is slow to import
 
-        units, rate_hz = self._rest.units, self._signal.rate_hz
+        units, rate_hz = self.units, self._signal.rate_hz
         reach = self._signal.span(self._rest.settings, FREED_LOBES + SLACK_LOBES)
         templates = [units[id_].template_at(self.time_s) for id_ in ids]
         waves = [centred(each.wave, min(each.half, reach)) * self._per_sd for each in templates]
@@ -159,7 +159,7 @@ class Refit:
         """Say whether an explanation respects the operator's decisions."""
         kept = set(map(self._as_present, members))
         for member, decided in zip(self.present, self.freed.by_operator, strict=True):
-            if member not in kept and (decided or self._rest.units[member.unit].accepted):
+            if member not in kept and (decided or self.units[member.unit].accepted):
                 return False
         return not any(
             each.unit == rejected.unit and abs(each.time_s - rejected.time_s) < REJECTED_REACH_S
@@ -221,7 +221,7 @@ class Refit:
         """Return a firing's potential over the waveform's samples, and its prior cost in nats."""
         if member not in self._cache:
             fit = np.zeros_like(self._waveform)
-            wave = self._rest.units[member.unit].template_at(member.time_s).wave
+            wave = self.units[member.unit].template_at(member.time_s).wave
             place(fit, wave, member.time_s * self._signal.rate_hz - self._start)
             prior_nats = FIRING_NATS - max(self._expected[member.unit], UNTIMELY_NATS)
             if (known := self._as_present(member)) in self.present:

@@ -134,8 +134,10 @@ def _best_mend(
 def _answers(doubt: Doubt, refit: Refit, proposed: Explanation) -> bool:
     """Say whether a proposal answers the doubt: it mends what is doubted, or nothing."""
     gone, new = _differences(refit.present, proposed)
-    if doubt.kind == "residual" or not (gone or new):
+    if not (gone or new):
         return True
+    if doubt.kind == "residual":  # a rejected unit is not worth a key
+        return any(refit.units[each.unit].label != "rejected" for each in (*gone, *new))
     if doubt.kind == "unsure":
         return any(each.unit == doubt.unit for each in gone)
     had, has = (sum(each.unit == doubt.unit for each in side) for side in (gone, new))

@@ -276,3 +276,13 @@ def test_the_outlook_names_the_unit_that_holds_most_errors_until_it_is_rejected(
     assert reviewer.renew_outlook().worst_units == (2,)
     Editor(true).label_unit(2, "rejected")
     assert reviewer.renew_outlook().worst_units == ()
+
+
+def test_a_peak_is_not_asked_if_only_a_rejected_unit_would_gain_by_it(true):
+    reviewer = damage(true, remove=lone_firing(true, 2))
+    assert reviewer.remedy(first_of(reviewer, "residual")).action == "add 2"
+    Editor(true).label_unit(2, "rejected")
+    reviewer = Reviewer(true)
+    while reviewer.count_further():
+        pass
+    assert "add 2" not in [doubt.action for doubt in reviewer.doubts()]
