@@ -5,7 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from ..conditioning.exclusion import blanked
-from ..model import Decomposition, Findings, MuaptError, Progress, Recording, no_progress
+from ..model import (
+    Decomposition,
+    FindingKind,
+    Findings,
+    MuaptError,
+    Progress,
+    Recording,
+    no_progress,
+)
 from ..model.stretches import in_words, inside, outside, within
 from .averaging import averaged
 
@@ -43,7 +51,10 @@ def include(before: Decomposition, start_s: float, stop_s: float) -> Decompositi
 
 
 def emptied(decomposition: Decomposition) -> Decomposition:
-    """Return the decomposition with no firing or finding in its excluded stretches."""
+    """Return the decomposition with no firing or finding in its excluded stretches.
+
+    Only a move to another site stays, since it tells the units on its two sides apart.
+    """
     excluded_s, firings, rows = decomposition.excluded_s, decomposition.firings, []
     if not excluded_s:
         return decomposition
@@ -54,7 +65,7 @@ def emptied(decomposition: Decomposition) -> Decomposition:
         if start_s < stop_s:
             parts = outside(excluded_s, start_s, stop_s)
             rows += [(a, b, kind, round(count * (b - a) / (stop_s - start_s))) for a, b in parts]
-        elif not inside(excluded_s, np.array([start_s]))[0]:
+        elif kind == FindingKind.NEW_SITE or not inside(excluded_s, np.array([start_s]))[0]:
             rows.append((start_s, stop_s, kind, count))
     findings = Findings.of(*zip(*rows, strict=True)) if rows else Findings()
     gone = inside(excluded_s, firings.time_s)

@@ -7,8 +7,10 @@ import pytest
 from known_trains import assert_finds, drawn, potential, recording_of, regular
 
 from muapt.engine.matching.waveforms.residual import read_residual
+from muapt.engine.model import FindingKind, Findings
 from muapt.engine.model.errors import CancelledError
 from muapt.engine.session import open_session
+from muapt.engine.session.editor import Editor
 from muapt.engine.session.reviewer import Reviewer
 from muapt.engine.simulation import write_wfdb
 
@@ -257,3 +259,13 @@ def test_a_new_sharp_part_is_another_unit_only_if_the_slow_part_changes_too(
     ]
     reviewer = review(drawn(DURATION_S, *parts).read_emg()[0], {1: TRAINS[1], 3: TRAINS[3]})
     assert [doubt.kind for doubt in train_doubts(reviewer)] == kinds
+
+
+def test_excluding_a_needles_move_does_not_join_the_units_of_its_two_sites(review):
+    reviewer = review(SIGNAL, TRAINS | {1: EARLY[1], 5: LATE[1]})
+    session, start = reviewer.session, reviewer.session.decomposition
+    assert [doubt.kind for doubt in train_doubts(reviewer)] == ["pieces"]
+    moved = Findings.of(AT_S, AT_S, FindingKind.NEW_SITE)
+    session.commit("move", start, replace(start, findings=moved))
+    Editor(session).exclude(AT_S - 0.2, AT_S + 0.2)
+    assert "pieces" not in [doubt.kind for doubt in train_doubts(reviewer)]
