@@ -10,7 +10,7 @@ from ..editing.previews import NothingFoundError
 from ..matching.guided.detection import ScanSignal
 from ..model import Candidate, Decomposition, MuaptError, Progress, no_progress
 from ..review.doubt import Doubt, Remedy
-from ..review.outlook import Outlook
+from ..review.outlook import Outlook, may_stop
 from ..review.queue import DoubtQueue
 from ..review.remedies import apply_remedy, keep_as_it_is, remedy_for, reuse_remedy
 from .session import Session
@@ -18,6 +18,7 @@ from .session import Session
 LOOK_AHEAD = 3  # remedies to prepare
 MOST_REFITTED = 8  # places that a key waits for, if none was prepared
 MOST_REFITTED_PATIENTLY = 24  # likewise, after an edit of whole trains
+FEW_UNWEIGHED = 3  # places, as an answer leaves beside it, that are refitted before a keep is asked
 MOST_SPLIT_AHEAD = 1000  # firings; a longer train takes seconds, which any answer would waste
 FIRINGS_PER_ANSWER = 5000  # with more, the estimate is not renewed after every answer
 
@@ -80,7 +81,7 @@ class Reviewer:
             if (first := next(self._not_passed(doubts), None)) is None:
                 first, self._passed = doubts[0], []
             known = next(filter(self.queue.is_weighed, self._not_passed(doubts)), None)
-            ready = known in self._prepared and not refitted
+            ready = known in self._prepared and not refitted and not _may_give_way(known, doubts)
             if not (known and (known is first or ready or refitted >= MOST_REFITTED)):
                 self._remedy_of(first, progress)
             elif remedy := self._remedy_of(known, progress):
@@ -208,6 +209,11 @@ class Reviewer:
         self.queue.follow(self.session.decomposition)
         self._answers += 1
         return label
+
+
+def _may_give_way(doubt: Doubt, doubts: tuple[Doubt, ...]) -> bool:
+    """Tell whether a doubt has no mend, while one of the few before it may have."""
+    return may_stop([doubt]) and doubt in doubts[: FEW_UNWEIGHED + 1]
 
 
 def _is_quick(doubt: Doubt, found: Decomposition) -> bool:

@@ -286,3 +286,17 @@ def test_a_peak_is_not_asked_if_only_a_rejected_unit_would_gain_by_it(true):
     while reviewer.count_further():
         pass
     assert "add 2" not in [doubt.action for doubt in reviewer.doubts()]
+
+
+def test_a_mend_beside_an_answer_is_asked_before_what_is_best_kept(true):
+    firings = true.decomposition.firings
+    lost = lone_firing(true, 1)
+    lost = lost.plus(firings.of_unit(1).between(lost.time_s[0], np.inf)[3:4])
+    last = firings.of_unit(2)[-5:-4]
+    reviewer = damage(true, remove=lost.plus(last), add=Firings.of(last.time_s, 2, 0.01))
+    remedy = reviewer.next()
+    while reviewer.can_look_ahead:
+        reviewer.look_ahead()
+    assert [doubt.action for doubt in reviewer.doubts()] == ["add 1", "add 1", ""]
+    reviewer.accept(remedy)
+    assert reviewer.next().action == "add 1"
