@@ -56,10 +56,15 @@ def examine(signal: ScanSignal, found: Decomposition, id_: int) -> Examined:
 def all_train_doubts(
     recording: Recording, found: Decomposition, examined: Sequence[Examined], known: Links
 ) -> list[Doubt]:
-    """Return the doubts of single trains, and those that comparing the trains raises."""
+    """Return the doubts of single trains, and those that comparing the trains raises.
+
+    Two trains that change places are alike only because each holds a part of the other.
+    """
+    jumped = _jump_doubts(recording, found, [jump for each in examined for jump in each.jumps])
+    swapped = [{each.unit, each.other} for each in jumped]
     return [
-        *_merging_doubts(recording, found, known),
-        *_jump_doubts(recording, found, [jump for each in examined for jump in each.jumps]),
+        *(d for d in _merging_doubts(recording, found, known) if {d.unit, d.other} not in swapped),
+        *jumped,
         *(doubt for each in examined for doubt in each.doubts),
     ]
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from known_trains import assert_finds, drawn, potential, recording_of, regular
 
+from muapt.engine.identity.pairs import Relation
 from muapt.engine.matching.waveforms.residual import read_residual
 from muapt.engine.model import FindingKind, Findings
 from muapt.engine.model.errors import CancelledError
@@ -269,3 +270,9 @@ def test_excluding_a_needles_move_does_not_join_the_units_of_its_two_sites(revie
     session.commit("move", start, replace(start, findings=moved))
     Editor(session).exclude(AT_S - 0.2, AT_S + 0.2)
     assert "pieces" not in [doubt.kind for doubt in train_doubts(reviewer)]
+
+
+def test_two_units_that_change_places_are_not_offered_for_merging(review, monkeypatch):
+    alike = {(1, 2): Relation("alike", 5.0)}
+    monkeypatch.setattr("muapt.engine.review.unit_doubts.relations", lambda *_: alike)
+    assert [doubt.kind for doubt in train_doubts(review(*CASES["swapped"][:2]))] == ["swapped"]
