@@ -20,7 +20,7 @@ MOST_REFITTED = 8  # places that a key waits for, if none was prepared
 MOST_REFITTED_PATIENTLY = 24  # likewise, after an edit of whole trains
 FEW_UNWEIGHED = 3  # places, as an answer leaves beside it, that are refitted before a keep is asked
 MOST_SPLIT_AHEAD = 1000  # firings; a longer train takes seconds, which any answer would waste
-FIRINGS_PER_ANSWER = 5000  # with more, the estimate is not renewed after every answer
+FIRINGS_PER_ANSWER = 2000  # for each so many, the estimate waits an answer: no key can interrupt it
 
 
 class Reviewer:
