@@ -15,6 +15,7 @@ NEIGHBOURS = 7  # intervals on each side, which give the period at a place
 MIN_INTERVALS = 5
 MIN_PERIOD_S = 0.022  # no unit keeps up a higher rate
 MAX_PERIOD_S = 0.3
+PAUSE_S = 1.0  # a longer interval parts two bouts of activity
 LONGEST_INTERVAL = 4  # periods, beyond which all are equally likely
 VARIATION_RANGE = (0.08, 0.28)  # of the intervals' standard deviation over their mean
 PRIOR_COUNTS = np.array([0.5, 0.3, 0.1, 1.0])  # added to those of the four kinds of interval
@@ -128,5 +129,10 @@ def fit_rhythm(times_s: Times) -> Rhythm:
     return Rhythm(times_s[1:] - intervals / 2, periods_s, variation, shares, evidence)
 
 
-def is_regular(times_s: Times) -> bool:
-    return fit_rhythm(times_s).evidence >= max(REGULAR_NATS * times_s.size, MIN_REGULAR_NATS)
+def is_regular(
+    times_s: Times, least_nats: float = MIN_REGULAR_NATS, nats_each: float = REGULAR_NATS
+) -> bool:
+    """Tell whether a train has a rhythm while it is active. Its pauses say nothing of that."""
+    intervals_s = np.diff(times_s)
+    active_s = np.cumsum(np.append(0, intervals_s[intervals_s < PAUSE_S]))
+    return fit_rhythm(active_s).evidence >= max(nats_each * times_s.size, least_nats)

@@ -18,7 +18,8 @@ SAME_LEVEL = 0.9  # of their rate beside the silence, from which they go on as b
 LEAST_LOST_S = 2.0  # unless it fills a whole silence; a slow ramp keeps its level for less
 LEAST_SILENCE_PERIODS = 6.5  # a shorter gap is counted with the train's own errors
 SLOWED = 1.3  # times its usual period, from which a train was being derecruited
-LOST_SHARES = (0.6, 0.15)  # of such silences that are losses: after a full rate, and a slowed one
+LOST_SHARES = (0.6, 0.15)  # of such silences that are losses: at a full rate, and slowed or faint
+FAINT_SPREAD, FAINT_CONFIDENCE = 0.125, 0.97  # noise scatters its size more, and it is less sure
 LEAST_OTHERS_HZ = 5.0
 
 
@@ -57,6 +58,7 @@ def silences(decomposition: Decomposition, trains: Mapping[int, Times]) -> Itera
             continue
         others = total - np.bincount((times_s / BIN_S).astype(int), minlength=size)
         train, usual_s = Train(times_s), float(np.median(np.diff(times_s)))
+        faint = _is_faint(decomposition, id_)
         ends_s = np.sort(np.concatenate([all_s[[0, -1]], sites_s, times_s]))
         for direction, (edges_s, periods_s) in ((1, train.stops), (-1, train.starts)):
             for edge_s, period_s in zip(edges_s.tolist(), periods_s.tolist(), strict=True):
@@ -64,9 +66,17 @@ def silences(decomposition: Decomposition, trains: Mapping[int, Times]) -> Itera
                 far_s = float(ends_s[np.clip(beyond - (direction < 0), 0, ends_s.size - 1)])
                 if abs(far_s - edge_s) < LEAST_SILENCE_PERIODS * period_s:
                     continue
-                share = LOST_SHARES[period_s > SLOWED * usual_s]
+                share = LOST_SHARES[faint or period_s > SLOWED * usual_s]
                 count = share * _going_on_s(others / BIN_S, edge_s, far_s) / max(period_s, usual_s)
                 yield Silence(id_, edge_s, far_s, float(count))
+
+
+def _is_faint(decomposition: Decomposition, unit: int) -> bool:
+    """Tell whether a unit is so near the noise that what it loses would seldom stand out."""
+    if decomposition.units[unit].spread <= FAINT_SPREAD:
+        return False
+    confidence = decomposition.firings.of_unit(unit).confidence
+    return bool(confidence.sum() < FAINT_CONFIDENCE * confidence.size)
 
 
 def _going_on_s(others_hz: Floats, edge_s: float, far_s: float) -> float:

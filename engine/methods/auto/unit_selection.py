@@ -13,7 +13,7 @@ from ...identity.unexplained import ARTEFACT_S
 from ...matching.search.kernels.trains import LEFT_OVER, MARGIN_NATS
 from ...matching.waveforms.distance import shape_distances
 from ...model import FindingKind, Firings, Samples, Times
-from ...trains.intervals import fit_rhythm, is_regular
+from ...trains.intervals import is_regular
 from .relations import locked_pairs
 from .revision import LOCKED_SHARE
 from .source import Source
@@ -133,9 +133,9 @@ def _is_unit(
     accuracy = replace(quality, false=quality.false - quality.foreign).accuracy or 0
     if accuracy < MIN_ACCURACY:
         return False
-    if fit_rhythm(times_s).evidence >= max(RHYTHM_NATS, LEAST_RHYTHM_NATS * times_s.size):
-        return bool(margin >= CLEAR_NATS or _is_large(source))
-    if margin >= OBVIOUS_NATS and is_regular(times_s):
+    if margin >= CLEAR_NATS and is_regular(times_s, RHYTHM_NATS, LEAST_RHYTHM_NATS):
+        return True
+    if (margin >= OBVIOUS_NATS or _is_large(source)) and is_regular(times_s):
         return True
     if not _is_distinct(source.only(kept)):
         return False

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from pulses import train_s
 
-from muapt.engine.trains.intervals import fit_rhythm
+from muapt.engine.trains.intervals import fit_rhythm, is_regular
 
 
 def test_a_rhythm_has_the_trains_period_and_variation():
@@ -34,3 +34,10 @@ def test_only_one_regular_train_has_much_evidence():
 def test_a_scant_train_has_no_evidence_and_a_finite_law(times_s):
     rhythm = fit_rhythm(np.array(times_s))
     assert rhythm.evidence <= 0 and np.isfinite(rhythm.log_density(np.arange(5.0))).all()
+
+
+def test_a_unit_that_fires_four_times_in_each_breath_is_regular_and_a_random_one_is_not():
+    random = np.random.default_rng(0)
+    breaths_s = np.arange(0, 32, 4.0)[:, None]
+    assert is_regular((breaths_s + np.cumsum(random.normal(0.12, 0.015, (8, 4)), axis=1)).ravel())
+    assert not is_regular(np.sort((breaths_s + random.uniform(0, 0.5, (8, 4))).ravel()))
