@@ -43,6 +43,10 @@ class _Joiner:
         self._sources = by_rank(_whole_sources(run))
         self.grouping = Grouping([_profile(run, source, signal) for source in self._sources])
         self._clocked = [clocked_kind(profile.times_s) for profile in self.grouping.profiles]
+        self._stirred_up = [
+            run.is_moving(float(np.median(s.times))) and not is_regular(s.times / signal.rate_hz)
+            for s in self._sources
+        ]
         ids = [{id_ for step in steps for id_ in run.steps[step]} for steps in run.epochs]
         self._epochs = [{e for e, own in enumerate(ids) if s.id in own} for s in self._sources]
 
@@ -93,16 +97,9 @@ class _Joiner:
     def _may_join(self, one: Group, other: Group) -> bool:
         if self._clocked[one.leader] != self._clocked[other.leader]:
             return False  # a unit's firings may well lie in the gaps of an artefact's
-        if self._is_stirred_up(one) != self._is_stirred_up(other):
-            return False
+        if self._stirred_up[one.leader] or self._stirred_up[other.leader]:
+            return False  # of a moving needle's many scraps, some match any unit
         return not (self._sources[one.leader].given and self._sources[other.leader].given)
-
-    def _is_stirred_up(self, group: Group) -> bool:
-        """Tell whether it is one of a moving needle's many scraps, of which some match any unit."""
-        times_s = group.train.times_s
-        middle = times_s[times_s.size // 2] * self._signal.rate_hz
-        moving = any(start <= middle < stop for start, stop in self._run.moving)
-        return moving and not is_regular(times_s)
 
 
 def _whole_sources(run: RunState) -> list[Source]:

@@ -60,7 +60,14 @@ def learn(span: Span, start: int, stop: int, report: Callable[[float], None]) ->
         changes, now = revise(span), _Standing.of(span)
         if (not changes and span.sources.keys() <= known) or (before and not now.beats(before)):
             break
+        if _holds_only_scraps(span):
+            break
         before = now
+
+
+def _holds_only_scraps(span: Span) -> bool:
+    """Tell whether a moving needle has stirred up all its sources, so that more work is wasted."""
+    return span.moving and not any(source.proven for source in span.sources.values())
 
 
 def revise(span: Span) -> int:
@@ -79,6 +86,8 @@ def finish(span: Span, start: int, stop: int) -> None:
 
     Among many sources some scraps always change, so there a quick search follows their revision.
     """
+    if _holds_only_scraps(span):
+        return
     trains = sum(len(source) for source in span.sources.values() if source.proven)
     pays = trains > TRAIN_SHARE * sum(map(len, span.sources.values()))
     wide_beam = CROWDED_BEAM if pays and span.segment.patches is None else 1

@@ -29,6 +29,9 @@ class RunState:
         cuts = [0, *map(self.edges.index, self.changes), len(self.steps)]
         return [range(*pair) for pair in pairwise(cuts)]
 
+    def is_moving(self, time: float) -> bool:
+        return any(start <= time < stop for start, stop in self.moving)
+
     def new_id(self) -> int:
         self.next_id += 1
         return self.next_id - 1

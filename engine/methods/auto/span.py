@@ -54,6 +54,7 @@ class Span:
         self.undivided: dict[int, int] = {}  # by source: its firings when it last proved one unit
         self.settled_edge = start  # beyond which its sources have firings that it cannot change
         self.least_firings = LEAST_FIRINGS
+        self.moving = False  # the needle seems to move in it
         self._rhythms: WeakKeyDictionary[Source, Rhythm] = WeakKeyDictionary()
         self.measure_noise()
         spikes = self.spikes(segment.signal).places

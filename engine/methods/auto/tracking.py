@@ -118,6 +118,7 @@ def _open_span(signal: WhitenedSignal, constraints: Constraints, run: RunState, 
         signal.patches,
     )
     span = Span(segment, start, stop, template_half_s(signal), run.new_id)
+    span.moving = run.is_moving(middle)
     span.settled_edge = start if forward else stop
     newest, other = (first, first + 1) if forward else (first + 1, first)
     for source in run.recall(newest, other, low, high):
