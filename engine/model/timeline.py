@@ -242,8 +242,6 @@ def _common_head(a: NDArray[np.void], b: NDArray[np.void], step: int) -> int:
     if not count:
         return 0
     a, b = (a[:count], b[:count]) if step == 1 else (a[-count:], b[-count:])
-    differs = np.flatnonzero(a.view(np.uint8) != b.view(np.uint8))
-    if not differs.size:
-        return count
-    size = a.dtype.itemsize
-    return int(differs[0] // size if step == 1 else count - 1 - differs[-1] // size)
+    differs = (a.view(np.uint8) != b.view(np.uint8))[::step]
+    first = int(differs.argmax())
+    return first // a.dtype.itemsize if differs[first] else count

@@ -38,7 +38,8 @@ def draw_shapes(canvas: Canvas, preview: Preview, rate_hz: float, *, divided: bo
     ):
         lane = body.part(x + 1, 0, max(width - 1, 0))
         area = lane.part(0, 1, None, max(lane.height - 2, 0))
-        end = lane.text(0, 0, f"ch {channel + 1}:", FAINT)
+        roomy = lane.width > sum(len(name) + 2 for name, _ in pair) + 4
+        end = lane.text(0, 0, f"ch {channel + 1}:", FAINT) if roomy else -1
         for (name, wave), ink in zip(pair, inks, strict=False):
             times_ms = 1000 * (np.arange(wave.shape[1]) - wave.shape[1] // 2) / rate_hz
             Plot(area, (-half_ms, half_ms), (-scale_mv, scale_mv)).line(
