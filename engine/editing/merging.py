@@ -12,7 +12,7 @@ from ..matching.guided.detection import SAME_FIRING_S
 from ..matching.waveforms.interpolation import centred, place
 from ..matching.waveforms.placement import best_centres, laid
 from ..matching.waveforms.residual import MAX_TEMPLATE_HALF_S
-from ..matching.waveforms.templates import MIN_SHAPE_FIRINGS
+from ..matching.waveforms.templates import well_averaged
 from ..model import (
     Decomposition,
     Firings,
@@ -88,18 +88,13 @@ def merging_lag_s(
 def nearest_templates(
     decomposition: Decomposition, one: int, other: int
 ) -> tuple[Template, Template]:
-    """Return both templates midway through the trains' overlap, or through the gap between them.
-
-    A train's first few firings may have a template of their own, which is mostly noise. So if a
-    unit has templates of more firings, the nearest of those is taken.
-    """
+    """Return both templates midway through the trains' overlap, or through the gap between them."""
     units = existing_unit(decomposition, one), existing_unit(decomposition, other)
     trains = [train for unit in units if (train := decomposition.train(unit.id)).size]
     first_s = max((train[0] for train in trains), default=0)
     middle_s = (first_s + min((train[-1] for train in trains), default=0)) / 2
-    return _well_averaged(units[0]).template_at(middle_s), _well_averaged(units[1]).template_at(
-        middle_s
-    )
+    mine, theirs = (well_averaged(unit).template_at(middle_s) for unit in units)
+    return mine, theirs
 
 
 def aligned_waves(mine: Samples, theirs: Samples, lag: float) -> tuple[Samples, Samples]:
@@ -127,11 +122,6 @@ def joint_train(
     heirs, surest = np.split(group[order.argsort()], [len(mine)]), np.zeros(best.size)
     np.maximum.at(surest, group, confidence[order])
     return Firings.of(times_s[best], survivor, surest, decided[best]), heirs
-
-
-def _well_averaged(unit: Unit) -> Unit:
-    kept = tuple(each for each in unit.templates if each.count >= MIN_SHAPE_FIRINGS)
-    return replace(unit, templates=kept or unit.templates)
 
 
 @lru_cache(maxsize=256)  # the same pairs are compared again and again

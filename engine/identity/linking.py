@@ -73,7 +73,9 @@ def link(
     heard = [np.array([is_regular(train) for train in trains]) for trains in (early, late)]
     heard = [each | (each.sum() < LEAST_REGULAR) for each in heard]
     witnesses = standing_out[heard[0][rows] | heard[1][columns]]
-    if witnesses.sum() < SAME_SITE_NATS * min(each.sum() for each in heard):
+    # Small units fade at a slip. But with no timing to go by, a few pairs may be chance.
+    counts = [each.sum() for each in heard]
+    if witnesses.sum() < SAME_SITE_NATS * (min(counts) if timing.any() else max(counts)):
         return None
     ones, others = ([*side] for side in sides)
     return [

@@ -94,7 +94,7 @@ def _alike_as_wholes(
 
 def _may_follow(verdict: Verdict, one: Profile, other: Profile) -> bool:
     """A slow part is not unique, so it may speak only for trains that do not fire side by side."""
-    if verdict.timing_nats < UNTIMELY_NATS or np.isinf([one.train.gap_s, other.train.gap_s]).any():
+    if verdict.timing_nats < UNTIMELY_NATS or one.train.is_rare or other.train.is_rare:
         return False
     beside = verdict.likeness.turns > TURNS_SHARE * min(len(one.train), len(other.train))
     return verdict.likeness.slow_distance < UNLIKE and not beside

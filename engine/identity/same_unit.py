@@ -18,7 +18,7 @@ EVEN_DISTANCE = 0.08  # at which pieces of one unit are as common as look-alike 
 LEAST_DISTANCE = 0.01  # a smaller one says no more
 NATS_PER_LOG_DISTANCE = 2.2
 FAR_DISTANCE, NATS_PER_FAR_DISTANCE = 0.6, 10.0  # beyond it, the shapes have little in common
-LEAST_SPREAD = 0.03  # a potential varies by at least this × its norm
+LEAST_SPREADS = (0.03, 0.015)  # of its norm, by which a potential varies; a rare one has no rate
 ONE_CLOUD_SD = 3.5  # cutting a single cloud of shapes in two leaves the halves up to this far apart
 TWO_CLOUDS_SD = 5.5  # and from this far apart, they are surely two
 ONE_CLOUD_NATS = 1.0
@@ -129,16 +129,17 @@ def likeness(one: Profile, other: Profile) -> Likeness:
     variance = (_variance_along(one, step) + _variance_along(other, delayed(step, lag)[0])) / 2
     return Likeness(
         distance,
-        separation(distance, energy, variance),
+        separation(distance, energy, variance, one.train.is_rare and other.train.is_rare),
         turns,
         lag / one.rate_hz,
         max(slow - errors, 0),
     )
 
 
-def separation(distance: float, energy: float, variance: float) -> float:
+def separation(distance: float, energy: float, variance: float, rare: bool) -> float:
     """Return how many standard deviations apart two shapes lie, given their mean energy."""
-    return float(np.sqrt(distance * energy / (variance + LEAST_SPREAD**2 * energy + 1e-20)))
+    variance += LEAST_SPREADS[rare] ** 2 * energy + 1e-20
+    return float(np.sqrt(distance * energy / variance))
 
 
 def turns_s(one_s: Times, other_s: Times) -> tuple[Times, Times]:

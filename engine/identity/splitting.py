@@ -6,11 +6,20 @@ import numpy as np
 
 from ..model import Flags, Progress, Samples, Times
 from ..trains.intervals import MIN_INTERVALS, NEIGHBOURS, Rhythm, fit_rhythm
-from .labelling import COMPONENTS, by_shape, by_timing, shape_nats, shape_scores, smaller
+from .labelling import (
+    COMPONENTS,
+    at_widest_gap,
+    by_shape,
+    by_timing,
+    shape_nats,
+    shape_scores,
+    smaller,
+)
 from .same_unit import ONE_CLOUD_SD, Likeness, Verdict, separation
 from .timing import LONGEST_PERIOD_S, Train, timing_nats
 
 SPLIT_NATS = -2.0  # the log odds of one unit, below which a train is divided
+RARE_SPLIT_NATS = -1.0  # the same where firings are so rare that timing can add nothing
 STRAY_SHARE, WIDE_VARIATION = 0.1, 0.24  # a train with fewer stray intervals, and steadier, is one
 MIXED_SHARE = 0.15  # of foreign firings, from which a train is called two units
 LEAST_INTERVALS = 15  # in which that can be seen
@@ -70,13 +79,15 @@ def two_units(times_s: Times, deviations: Samples, energy: float, least: int) ->
     `deviations` holds each potential less its template, whose energy is `energy`.
     """
     flat = deviations.reshape(times_s.size, -1)
-    sides = [
-        side for side in by_shape(shape_scores(flat), COMPONENTS - 1) if smaller(side) >= least
-    ]
+    scores, rare = shape_scores(flat), Train(times_s).is_rare
+    sides = [*by_shape(scores, COMPONENTS - 1)]
+    if rare:
+        sides.append(at_widest_gap(scores[:, 0], least))
+    sides = [side for side in sides if smaller(side) >= least]
     sides = [*{(side ^ side[0]).tobytes(): side for side in sides[::-1]}.values()]  # each once
     offers = [(parts_verdict(times_s, flat, energy, side).nats, i) for i, side in enumerate(sides)]
     nats, index = min(offers, default=(0.0, 0))
-    return sides[index] if nats < SPLIT_NATS else None
+    return sides[index] if nats < (RARE_SPLIT_NATS if rare else SPLIT_NATS) else None
 
 
 def parts_verdict(times_s: Times, flat: Samples, energy: float, side: Flags) -> Verdict:
@@ -102,8 +113,9 @@ def parts_verdict(times_s: Times, flat: Samples, energy: float, side: Flags) -> 
     spread = MEAN_TO_SD * np.abs(along - np.where(side, centres[1], centres[0])).mean()
     variance = spread**2 / (np.square(means[1] - means[0]).sum() + 1e-20)
     distance, turns = squared_step / energy, int(np.count_nonzero(np.diff(side)))
-    shapes = Likeness(distance, separation(distance, energy, variance), turns)
-    return Verdict(lambda: shapes, timing_nats(Train(times_s[side]), Train(times_s[~side])))
+    one, two = Train(times_s[side]), Train(times_s[~side])
+    apart = separation(distance, energy, variance, one.is_rare and two.is_rare)
+    return Verdict(lambda: Likeness(distance, apart, turns), timing_nats(one, two))
 
 
 def divisions(

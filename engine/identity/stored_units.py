@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 
 from ..matching.waveforms.interpolation import centred
-from ..matching.waveforms.templates import HALF_S
+from ..matching.waveforms.templates import HALF_S, well_averaged
 from ..model import Decomposition, FindingKind, Samples, Unit
 from ..trains.lags import repeating_lag_s
 from .same_unit import Profile, Verdict, likeness, same_unit
@@ -91,6 +91,8 @@ def _sites(decomposition: Decomposition, profiles: Mapping[int, Profile]) -> dic
 
 @lru_cache(maxsize=1024)
 def _profile(unit: Unit, times: bytes, half: int, rate_hz: float) -> Profile:
+    unit = well_averaged(unit)
+
     def wave_at(time_s: float) -> Samples:
         return centred(unit.template_at(time_s).wave, half)
 

@@ -52,6 +52,11 @@ class Train:
             return np.inf
         return float(min(max(GAP_SHARE * shortest_s, GAP_RANGE_S[0]), GAP_RANGE_S[1]))
 
+    @property
+    def is_rare(self) -> bool:
+        """Whether it fires too seldom for its timing to say anything, as at rest."""
+        return self.gap_s == np.inf
+
     @cached_property
     def crowding_hz(self) -> float:
         """The sum of its rates around each firing. Times a gap, that is how many chance puts in."""

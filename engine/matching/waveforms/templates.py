@@ -180,6 +180,12 @@ def _present_shapes(unit: Unit, times_s: Times) -> Indices:
     )
 
 
+def well_averaged(unit: Unit) -> Unit:
+    """Return it without templates of a few firings, which are mostly noise, if it has others."""
+    kept = tuple(each for each in unit.templates if each.count >= MIN_SHAPE_FIRINGS)
+    return replace(unit, templates=kept or unit.templates)
+
+
 def without_rare(labels: Indices) -> Indices:
     """Return the shapes of a train's firings, with each rare one taken as its nearest before."""
     _, inverse, counts = np.unique(labels, return_inverse=True, return_counts=True)

@@ -61,7 +61,7 @@ def decompose(
             checkpoint.save,
         )
         joined = join_sources(run, signal)
-        selection = select(signal, joined.trains)
+        selection = select(signal, joined.trains, joined.stirred_up)
         result, shapes = _assemble(recording, constraints, selection, signal.rate_hz)
         finishing = part_of(lambda share, stage: progress(share, prefix + stage), SEARCH_SHARE, 1)
         result = _with_templates(result, signal, finishing, shapes)

@@ -1,6 +1,7 @@
 """Making whole trains of the sources: first within each epoch, and then across the changes."""
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -22,17 +23,20 @@ from .unit_selection import is_train
 @dataclass(frozen=True, eq=False)
 class Joined:
     trains: list[Source]  # each with its leader's id, and the shape of its largest member
+    stirred_up: set[int]  # the ids of those that are only a moving needle's scraps
     new_sites: list[int]  # the changes across which nothing was joined
 
 
 def join_sources(run: RunState, signal: WhitenedSignal) -> Joined:
     joiner = _Joiner(run, signal)
     joiner.within_epochs()
-    new_sites = [change for index, change in enumerate(run.changes) if not joiner.across(index)]
+    pairs = pairwise(joiner.calm_epochs())
+    new_sites = [run.changes[late - 1] for early, late in pairs if not joiner.across(early, late)]
     if run.changes:
         joiner.within_sites(new_sites)
         joiner.within_epochs()  # the longer trains may show more
-    return Joined([joiner.train(group) for group in joiner.grouping.groups], new_sites)
+    trains = [joiner.train(group) for group in joiner.grouping.groups]
+    return Joined(trains, joiner.stirred_up, new_sites)
 
 
 class _Joiner:
@@ -43,10 +47,12 @@ class _Joiner:
         self._sources = by_rank(_whole_sources(run))
         self.grouping = Grouping([_profile(run, source, signal) for source in self._sources])
         self._clocked = [clocked_kind(profile.times_s) for profile in self.grouping.profiles]
-        self._stirred_up = [
-            run.is_moving(float(np.median(s.times))) and not is_regular(s.times / signal.rate_hz)
-            for s in self._sources
-        ]
+        self.stirred_up = {
+            source.id
+            for source in self._sources
+            if run.is_moving(float(np.median(source.times)))
+            and not (source.given or is_regular(source.times / signal.rate_hz))
+        }
         ids = [{id_ for step in steps for id_ in run.steps[step]} for steps in run.epochs]
         self._epochs = [{e for e, own in enumerate(ids) if s.id in own} for s in self._sources]
 
@@ -55,9 +61,16 @@ class _Joiner:
             lambda a, b: self._may_join(a, b) and bool(self._epochs_of(a) & self._epochs_of(b))
         )
 
-    def across(self, early: int) -> bool:
-        """Link the units of an epoch with those of the next. Return False at a new site."""
-        rate_hz, both = self._signal.rate_hz, {early, early + 1}
+    def calm_epochs(self) -> list[int]:
+        """Return the epochs, but for those that hold only what a moving needle stirred up."""
+        sources = [(self._epochs[i], s.id in self.stirred_up) for i, s in enumerate(self._sources)]
+        epochs = range(len(self._run.epochs))
+        kinds = [{stirred for own, stirred in sources if epoch in own} for epoch in epochs]
+        return [epoch for epoch in epochs if kinds[epoch] != {True}]
+
+    def across(self, early: int, late: int) -> bool:
+        """Link the units of an epoch with those of a later one. Return False at a new site."""
+        rate_hz, both = self._signal.rate_hz, {early, late}
         (before, before_s), (after, after_s) = (self._side(each, both) for each in sorted(both))
         links = link(self._signal.recording, before_s, after_s, self._run.changes[early] / rate_hz)
         for each in links or ():
@@ -97,7 +110,7 @@ class _Joiner:
     def _may_join(self, one: Group, other: Group) -> bool:
         if self._clocked[one.leader] != self._clocked[other.leader]:
             return False  # a unit's firings may well lie in the gaps of an artefact's
-        if self._stirred_up[one.leader] or self._stirred_up[other.leader]:
+        if any(self._sources[group.leader].id in self.stirred_up for group in (one, other)):
             return False  # of a moving needle's many scraps, some match any unit
         return not (self._sources[one.leader].given and self._sources[other.leader].given)
 

@@ -38,7 +38,13 @@ def join_pieces(
         }
     related |= _taken_apart(found, constraints, related)
     possible = [pair for pair, each in related.items() if each.possible and not kept >= {*pair}]
-    nats = {pair: related[pair].nats for pair in possible if _is_sure(pair, related[pair], kept)}
+    rare = {id_ for id_, profile in profiles.items() if profile.train.is_rare} - kept
+    nats = {
+        pair: related[pair].nats
+        for pair in possible
+        if _is_sure(pair, related[pair], kept)
+        and not rare >= {*pair}  # only their shapes speak, and the search knew those better
+    }
     heirs = {id_: (id_, 0.0) for id_ in found.units}  # with what was added to the firings
     for pair in (joins := likely_joins(nats, possible)):
         (heir, heir_s), (gone, gone_s) = (heirs[id_] for id_ in pair)

@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from ...identity.grouping import Grouping
-from ...identity.same_unit import Likeness
+from ...identity.same_unit import EVEN_DISTANCE, Likeness
 from ...identity.splitting import may_be_mixed, two_units
 from ...matching.search.blocks import REFRACTORY_S
 from ...matching.search.kernels.trains import FIXED, MIX, SHAPE_NATS
+from ...matching.waveforms.distance import shape_distances
 from ...model import Indices
 from .discovery import KNOWN_DISTANCE, MIN_STRENGTH
 from .relations import locked_pairs, realigned
@@ -22,7 +23,7 @@ NOISE_RHYTHM_NATS = 0.3  # less of a rhythm than this for each firing, a source 
 ONE_SHAPE_SD = 4.0  # two sources of one unit that lie nearer than this share one template
 LEAST_FOR_SHAPE = 8  # firings; a source with fewer is not kept as a unit's further shape
 NEAR_DISTANCE = 0.3  # unless it lies further than this from the other
-MOST_SPLITS = 2
+MOST_SPLITS = (2, 5)  # of a source and its ancestors; at rest, one may begin with all units in it
 GROWTH = 0.2  # of its firings, by which a source among many must change to be examined again
 EDGE_FIRINGS = 15  # of a span, which show the unit that a source was before it
 LOCK_WIDTH_S = 0.0004
@@ -31,25 +32,34 @@ CHANCE_WINDOW_S = 0.05  # on each side of a firing, which gives the chance of a 
 CHANCE_LOCKS = 6  # two independent trains of a few seconds seldom meet so often at one lag
 
 
-def prune(span: Span, merged: Collection[int]) -> int:
+def prune(span: Span, merged: Collection[int]) -> None:
     """Drop the sources that are rare, faint, or that others can replace at little cost.
 
-    One that has just `merged` with its double has yet to show what it is worth alone.
+    One that has just `merged` with its double, or lost it here, has yet to show its worth alone.
     """
-    dropped, most_nats = 0, MIN_WORTH_NATS / (span.least_firings - 1)
-    for source in list(span.sources.values()):
-        worth = np.minimum(source.rows[:, SHAPE_NATS], most_nats).sum()
+    most_nats = MIN_WORTH_NATS / (span.least_firings - 1)
+    dropped: list[Source] = []
+    for source in sorted(span.sources.values(), key=len):
         weak = span.strength(source) < MIN_STRENGTH
-        useless = (
+        if not source.age or source.given or (source.proven and not weak):
+            continue
+        worth = np.minimum(source.rows[:, SHAPE_NATS], most_nats).sum()
+        if (
             len(source) < span.least_firings
-            or (worth < MIN_WORTH_NATS and source.id not in merged)
             or weak
             or _fits_noise(span, source)
-        )
-        if useless and source.age and not (source.given or (source.proven and not weak)):
+            or not (worth >= MIN_WORTH_NATS or source.id in merged or _has_double(source, dropped))
+        ):
             span.remove(source)
-            dropped += 1
-    return dropped
+            dropped.append(source)
+
+
+def _has_double(source: Source, others: list[Source]) -> bool:
+    if not others:
+        return False
+    waves = np.stack([each.shape.waves.mean(axis=0) for each in (source, *others)])
+    distances, _ = shape_distances(waves[:1], waves[1:], waves.shape[2] // 4)
+    return bool((distances < EVEN_DISTANCE).any())
 
 
 def _fits_noise(span: Span, source: Source) -> bool:
@@ -120,7 +130,7 @@ def split(span: Span) -> int:
     """Divide each source that is two units."""
     made = 0
     for source in list(span.sources.values()):
-        if len(source) < 2 * span.least_firings or source.splits >= MOST_SPLITS:
+        if len(source) < 2 * span.least_firings or source.splits >= MOST_SPLITS[span.sparse]:
             continue
         same = abs(len(source) - span.undivided.get(source.id, 0)) < GROWTH * len(source)
         if (same and span.crowded) or not may_be_mixed(span.rhythm(source)):
@@ -156,11 +166,12 @@ def unlock(span: Span) -> int:
     sources = [source for source in span.sources.values() if len(source)]
     width = LOCK_WIDTH_S * span.segment.rate_hz
     window = span.segment.samples(CHANCE_WINDOW_S)
+    least = span.least_firings if span.sparse else CHANCE_LOCKS
     changed, touched = 0, set()
-    for a, b, in_a, in_b in list(locked_pairs(sources, 0.8 * span.half, width, CHANCE_LOCKS)):
+    for a, b, in_a, in_b in list(locked_pairs(sources, 0.8 * span.half, width, least)):
         first, last = np.searchsorted(b.times, a.times + np.array([[-window], [window]]))
         chance = (last - first).sum() * width / (2 * window)
-        if a.id in touched or b.id in touched or in_a.size < CHANCE_LOCKS + 5 * chance:
+        if a.id in touched or b.id in touched or in_a.size < least + 5 * chance:
             continue
         if a.shape.energy < b.shape.energy:
             a, b, in_a, in_b = b, a, in_b, in_a

@@ -53,13 +53,13 @@ class Span:
         self.owners: dict[int, int] = {}  # by source: the first source of the same unit
         self.undivided: dict[int, int] = {}  # by source: its firings when it last proved one unit
         self.settled_edge = start  # beyond which its sources have firings that it cannot change
-        self.least_firings = LEAST_FIRINGS
         self.moving = False  # the needle seems to move in it
         self._rhythms: WeakKeyDictionary[Source, Rhythm] = WeakKeyDictionary()
         self.measure_noise()
         spikes = self.spikes(segment.signal).places
-        if (np.diff(spikes) < segment.samples(CROWDED_S)).sum() < CROWDED_SHARE * spikes.size:
-            self.least_firings = LEAST_SPARSE_FIRINGS
+        close = np.diff(spikes) < segment.samples(CROWDED_S)
+        self.sparse = bool(close.sum() < CROWDED_SHARE * spikes.size)
+        self.least_firings = LEAST_SPARSE_FIRINGS if self.sparse else LEAST_FIRINGS
 
     @property
     def crowded(self) -> bool:

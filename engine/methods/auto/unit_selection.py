@@ -1,6 +1,6 @@
 """Which trains are motor units, which are artefacts, and which stay in the background."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -50,7 +50,8 @@ class Selection:
     background: list[Times]  # the other trains
 
 
-def select(signal: WhitenedSignal, sources: list[Source]) -> Selection:
+def select(signal: WhitenedSignal, sources: list[Source], refused: Collection[int]) -> Selection:
+    """`refused` holds the ids of sources that are known to be no units."""
     rate_hz = signal.rate_hz
     all_s = np.sort(np.concatenate([[], *(source.times for source in sources)])) / rate_hz
     artefacts: dict[FindingKind, Times] = {}
@@ -86,7 +87,8 @@ def select(signal: WhitenedSignal, sources: list[Source]) -> Selection:
             for source, own in confidences.items()
             if source.given
             or (
-                _is_unit(source, own, sources, all_s, rate_hz)
+                source.id not in refused
+                and _is_unit(source, own, sources, all_s, rate_hz)
                 and not _is_evoked(source.times / rate_hz, artefacts, duration_s)
             )
         }
@@ -137,16 +139,15 @@ def _is_unit(
         return True
     if (margin >= OBVIOUS_NATS or _is_large(source)) and is_regular(times_s):
         return True
-    if not _is_distinct(source.only(kept)):
-        return False
-    if any(times_s.size >= n and margin >= nats for n, nats in MANY):
+    distinct = _is_distinct(source.only(kept))
+    if distinct and any(times_s.size >= n and margin >= nats for n, nats in MANY):
         return True
     if np.median(np.diff(times_s)) < RARE_INTERVAL_S and times_s.size < MANY[1][0]:
         return False
     first, last = np.searchsorted(all_s, [times_s - ALONE_S, times_s + ALONE_S])
     if (last - first == 1).mean() >= ALONE_SHARE:
-        return True
-    if times_s.size < MIN_FIRINGS or margin < STRIKING_NATS:
+        return distinct or (_is_large(source) and bool(margin >= CLEAR_NATS))
+    if not distinct or times_s.size < MIN_FIRINGS or margin < STRIKING_NATS:
         return False
     waves = np.stack([each.shape.waves.mean(axis=0) for each in sources])
     distances = shape_distances(waves[[sources.index(source)]], waves, waves.shape[2] // 4)[0][0]

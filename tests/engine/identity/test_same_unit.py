@@ -33,6 +33,17 @@ def in_tremor(seed):
     return firsts_s, firsts_s + random.normal(0.04, 0.005, 50)
 
 
+def test_rare_potentials_of_two_close_shapes_are_two_units_and_of_one_shape_are_one():
+    times_s, few = at_random(1, 40), np.arange(40) % 8 == 3
+    noise = np.random.default_rng(0).normal(size=(40, 1, CLOCK_S.size)).astype(np.float32)
+    usual, other = wave(size=150), wave(size=150, phase=0.14)
+    energy = float(np.square(usual).sum())
+    assert shape_distance(usual, other, 0)[0] < 0.03
+    side = two_units(times_s, noise + few[:, None, None] * (other - usual), energy, 3)
+    assert np.array_equal(side ^ side[0], few)
+    assert two_units(times_s, noise, energy, 3) is None
+
+
 def test_the_distance_is_that_of_the_definition_at_the_true_lag():
     distance, lag = shape_distance(wave(), 0.5 * wave(late_s=0.000325), 10)
     assert distance == pytest.approx(0.5**2 / ((1 + 0.5**2) / 2), abs=1e-3)
