@@ -1,3 +1,3 @@
 """The version of muapt, which sessions and exports record. pyproject.toml reads it here."""
 
-VERSION = "0.2.0"
+VERSION = "0.3.0"
