@@ -63,7 +63,7 @@ def probabilities(
         first, last = np.searchsorted(strangers_s, [times_s - STRANGERS_S, times_s + STRANGERS_S])
         no_stranger -= NATS_PER_LOG_STRANGERS * np.log1p(last - first)
         crowd = np.sqrt(np.maximum(last - first - FEW_STRANGERS, 0))
-        if rhythm.evidence > REGULAR_NATS / 2 * times_s.size or np.median(margins) < SURE_MARGIN:
+        if rhythm.evidence > REGULAR_NATS * times_s.size or np.median(margins) < SURE_MARGIN:
             no_stranger -= UNDUE_NATS_PER_CROWD * crowd * (expectation < DUE_NATS)
     lone = np.minimum(*intervals_s) > MAX_PERIOD_S
     no_stranger -= LONE_NATS_PER_NEIGHBOUR * neighbours * lone

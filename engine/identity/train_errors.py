@@ -12,7 +12,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..model import Firings, Flags, Times
-from ..trains.intervals import MIN_INTERVALS, fit_rhythm, multiple_densities
+from ..trains.intervals import MIN_INTERVALS, fit_gappy_rhythm, multiple_densities
 from ..trains.patterns import own_density
 from .splitting import DOUBLET_SHARE, foreign_share
 
@@ -79,7 +79,7 @@ def _fitted_quality(time_s: Times, false_by_confidence: Times, by_operator: Flag
     With a share m missed, an interval has the density f = Σ (1 - m) mᵏ⁻¹ Nₖ + irregular. A firing
     between the intervals a and b is false with the odds (false share) f(a + b) / (f(a) f(b)).
     """
-    rhythm = fit_rhythm(time_s)
+    rhythm = fit_gappy_rhythm(time_s)
     intervals_s = np.diff(time_s)
     period_s = rhythm.period_s(time_s[1:] - intervals_s / 2)
     periods = intervals_s / period_s

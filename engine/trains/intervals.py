@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from ..model import Indices, Times
 
 NEIGHBOURS = 7  # intervals on each side, which give the period at a place
+GAPPY_RANK, GAPPY_NATS = 2, 0.05  # so short an interval may be the period, if each gains so much
 MIN_INTERVALS = 5
 MIN_PERIOD_S = 0.022  # no unit keeps up a higher rate
 MAX_PERIOD_S = 0.3
@@ -93,27 +94,28 @@ def _components(periods: Times, variation: float) -> Times:
     return np.column_stack([regular, _stray(periods)])
 
 
-def _periods_s(intervals: Times) -> Times:
+def _periods_s(intervals: Times, rank: int) -> Times:
     """Return the period at each interval, from its neighbours alone."""
     places = np.abs(np.arange(intervals.size)[:, None] + _OFFSETS)
     places = np.abs(np.minimum(places, 2 * (intervals.size - 1) - places))
     near = intervals[np.minimum(places, intervals.size - 1)]
-    middle = np.sort(near, axis=1)[:, NEIGHBOURS, None]
+    middle = np.sort(near, axis=1)[:, rank, None]
     weight = _NEARNESS * (np.abs(near / middle - 1) < 0.4)
     periods = ((weight * near).sum(axis=1) + 0.1 * middle[:, 0]) / (weight.sum(axis=1) + 0.1)
     return np.asarray(np.clip(periods, MIN_PERIOD_S, MAX_PERIOD_S))
 
 
-def fit_rhythm(times_s: Times) -> Rhythm:
+def fit_rhythm(times_s: Times, rank: int = NEIGHBOURS) -> Rhythm:
     """Return a train's local periods and its law, fitted by expectation and maximisation.
 
     The evidence is Σ log(density / density of random times). A train with too few intervals gets a
-    law of stray intervals alone, and no evidence.
+    law of stray intervals alone, and no evidence. Of the neighbouring intervals in rising order, the
+    one of this `rank` is taken for one period.
     """
     intervals = np.maximum(np.diff(times_s), 1e-6)
     if intervals.size < MIN_INTERVALS:
         return Rhythm(np.zeros(1), np.full(1, MAX_PERIOD_S), 0.2, np.array([0, 0, 0, 1.0]), 0.0)
-    periods_s = _periods_s(intervals)
+    periods_s = _periods_s(intervals, rank)
     periods = intervals / periods_s
     variation, shares = 0.18, np.array([0.7, 0.1, 0.02, 0.18])
     for _ in range(5):
@@ -127,6 +129,18 @@ def fit_rhythm(times_s: Times) -> Rhythm:
     chance = 0.7 * _stray(periods * 0.7)  # random times, whose median interval is 0.7 of the mean
     evidence = float(np.log(density / chance).sum())
     return Rhythm(times_s[1:] - intervals / 2, periods_s, variation, shares, evidence)
+
+
+def fit_gappy_rhythm(times_s: Times) -> Rhythm:
+    """Return `fit_rhythm`, also of a train with so many gaps that its median interval is one."""
+    intervals_s = np.diff(times_s)
+
+    def nats(rhythm: Rhythm) -> float:
+        period_s = rhythm.period_s(times_s[1:] - intervals_s / 2)
+        return float((rhythm.log_density(intervals_s / period_s) - np.log(period_s)).mean())
+
+    usual, gappy = fit_rhythm(times_s), fit_rhythm(times_s, GAPPY_RANK)
+    return gappy if nats(gappy) > nats(usual) + GAPPY_NATS else usual
 
 
 def is_regular(

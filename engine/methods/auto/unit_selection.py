@@ -132,14 +132,16 @@ def _is_unit(
     margin = np.median(source.rows[:, MARGIN_NATS])
     quality = train_quality(Firings.of(times_s, 1, confidence[kept]))
     # A train that may be two is reported all the same: the operator is told, and can split it.
-    accuracy = replace(quality, false=quality.false - quality.foreign).accuracy or 0
-    if accuracy < MIN_ACCURACY:
+    quality = replace(quality, false=quality.false - quality.foreign)
+    distinct = _is_distinct(source.only(kept))
+    if distinct:  # its gaps, as under clipping, are told to the operator and can be filled
+        quality = replace(quality, missed=0)
+    if (quality.accuracy or 0) < MIN_ACCURACY:
         return False
     if margin >= CLEAR_NATS and is_regular(times_s, RHYTHM_NATS, LEAST_RHYTHM_NATS):
         return True
     if (margin >= OBVIOUS_NATS or _is_large(source)) and is_regular(times_s):
         return True
-    distinct = _is_distinct(source.only(kept))
     if distinct and any(times_s.size >= n and margin >= nats for n, nats in MANY):
         return True
     if np.median(np.diff(times_s)) < RARE_INTERVAL_S and times_s.size < MANY[1][0]:

@@ -175,3 +175,12 @@ def test_many_trains_at_once_are_judged_as_each_alone():
     others_s = whole_s[120:], regular(2, 9, 0, 9), at_random(1, 30, 12), whole_s[-1:]
     others = [*map(Train, others_s)]
     assert timings_nats(many, others) == pytest.approx([timing_nats(o, many) for o in others])
+
+
+def test_a_few_strangers_cost_a_very_distinct_unit_none_of_its_bursts():
+    random = np.random.default_rng(0)
+    within_s = np.cumsum(np.abs(random.normal(0.018, 0.007, (30, 10))), axis=1)
+    train_s = (np.arange(30)[:, None] * 0.6 + within_s).ravel()
+    margins, left_over = np.full(train_s.size, 250.0), np.ones(train_s.size)
+    found = probabilities(train_s, margins, left_over, train_s, train_s[50:54] + 0.004)
+    assert found.min() > 0.5

@@ -101,3 +101,11 @@ def test_a_unit_keeps_its_two_shapes_through_an_edit_a_rerun_and_a_session(tmp_p
         session.decompose(within_s=(3, 6))
     with Session.open(tmp_path / "two.muapt") as session:
         assert_two_shapes(session.decomposition)
+
+
+def test_a_steady_unit_that_is_seen_only_half_of_the_time_is_reported_with_its_gaps():
+    train_s = regular(1, 11, 0, 10)
+    seen_s = train_s[np.random.default_rng(0).random(train_s.size) < 0.62]
+    found = decompose(drawn(10, (potential(900), seen_s)))
+    assert_finds(found, [seen_s])
+    assert whole_quality(found).accuracy == pytest.approx(seen_s.size / train_s.size, abs=0.1)
