@@ -109,8 +109,8 @@ def fit_rhythm(times_s: Times, rank: int = NEIGHBOURS) -> Rhythm:
     """Return a train's local periods and its law, fitted by expectation and maximisation.
 
     The evidence is Σ log(density / density of random times). A train with too few intervals gets a
-    law of stray intervals alone, and no evidence. Of the neighbouring intervals in rising order, the
-    one of this `rank` is taken for one period.
+    law of stray intervals alone, and no evidence. Of the neighbouring intervals in rising order,
+    the one of this `rank` is taken for one period.
     """
     intervals = np.maximum(np.diff(times_s), 1e-6)
     if intervals.size < MIN_INTERVALS:
