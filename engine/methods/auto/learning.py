@@ -92,7 +92,8 @@ def finish(span: Span, start: int, stop: int) -> None:
     pays = trains > TRAIN_SHARE * sum(map(len, span.sources.values()))
     wide_beam = CROWDED_BEAM if pays and span.segment.patches is None else 1
     many = span.crowded
-    untangle(span)
+    if untangle(span):
+        span.search(QUICK)  # all of it, since their margins are unknown until then
     span.search(replace(THOROUGH, wide_beam=wide_beam) if many else THOROUGH, start, stop)
     for effort in (QUICK,) if many else (THOROUGH, THOROUGH):
         if not revise(span):

@@ -12,6 +12,7 @@ from muapt.engine.analysis.accuracy.comparison import compare
 from muapt.engine.analysis.accuracy.estimate import whole_quality
 from muapt.engine.editing.units import reaverage_unit
 from muapt.engine.methods import decompose
+from muapt.engine.methods.auto import look_alikes
 from muapt.engine.model import FindingKind
 from muapt.engine.session import Session
 from muapt.engine.simulation import Scenario, simulate
@@ -109,3 +110,11 @@ def test_a_steady_unit_that_is_seen_only_half_of_the_time_is_reported_with_its_g
     found = decompose(drawn(10, (potential(900), seen_s)))
     assert_finds(found, [seen_s])
     assert whole_quality(found).accuracy == pytest.approx(seen_s.size / train_s.size, abs=0.1)
+
+
+def test_two_units_that_are_untangled_late_keep_their_confidence(monkeypatch):
+    trains = [regular(seed, 10 + seed, 0, 16) for seed in (1, 2)]
+    recording = drawn(16, (potential(900), trains[0]), (potential(900, 0.3), trains[1]))
+    monkeypatch.setattr(look_alikes, "relabelled", lambda _times, _waves, side: side)
+    assert_finds(found := decompose(recording), trains)
+    assert np.quantile(found.firings.confidence, 0.1) > 0.95
