@@ -1,10 +1,11 @@
 """The spectra of a record's background and of its potentials, from a sample of the record."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
-from ..model import Band, Floats, Indices, Recording
+from ..model import Band, Channel, Floats, Indices, Recording
 from .channel_mixing import unmixing
 from .filters import read_filtered
 from .noise import excerpts
@@ -60,6 +61,12 @@ class Spectra:
 
 def measure_spectra(recording: Recording) -> Spectra:
     """Return the spectra, measured in longer frames if the potentials prove slow."""
+    return _spectra_of(recording.emg_channels)
+
+
+@lru_cache(maxsize=1)  # the settings and the whitening both ask
+def _spectra_of(channels: tuple[Channel, ...]) -> Spectra:
+    recording = Recording("", channels)
     spectra = _measure(recording, 1.0)
     stands_out = spectra.pooled(spectra.whole) > 2 * USEFUL_RATIO * spectra.pooled(spectra.quiet)
     if spectra.fading_hz > SLOW_TOP_HZ or not stands_out.any():

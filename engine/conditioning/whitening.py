@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..model import Band, Floats, Recording, Samples
+from ..model.cores import side_by_side
 from .background import Spectra, measure_spectra
 from .channel_mixing import find_patches, unmixing
 from .filters import band_gain
@@ -76,7 +77,7 @@ class WhitenedSignal:
         """Return samples by (channel, sample). Any range gives the same values for a sample."""
         step = FRAME - 2 * EDGE
         first = start // step
-        frames = [self._frame(index * step) for index in range(first, (stop - 1) // step + 1)]
+        frames = side_by_side(self._frame, range(first * step, stop, step))
         joined = np.concatenate(frames, axis=1)
         return np.ascontiguousarray(joined[:, start - first * step : stop - first * step])
 

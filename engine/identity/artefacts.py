@@ -66,10 +66,10 @@ def artefact_of(recording: Recording, times_s: Times) -> tuple[FindingKind, floa
     some_s = times_s[:: 1 + times_s.size // MOST_READ]
     centres = np.round(some_s * rate_hz).astype(int).tolist()
     waves = np.stack([recording.read_emg(at - 2 * before, at + 2 * after) for at in centres])
-    waves -= np.median(waves, axis=2, keepdims=True)
+    waves -= np.median(waves[..., :: max(before // 50, 1)], axis=2, keepdims=True)
     lag = max(round(EDGE_S * rate_hz), 1)
     slopes = waves[..., lag:] - waves[..., :-lag]
-    usual = np.abs(np.median(slopes, axis=0))[:, before : 2 * before + before // 4]
+    usual = np.abs(np.median(slopes[..., before : 2 * before + before // 4], axis=0))
     channel = int(usual.max(axis=1).argmax())
     edge = before + int((usual[channel] >= 0.5 * usual.max()).argmax())
     pairs = zip(waves[:, channel], slopes[:, channel], strict=True)

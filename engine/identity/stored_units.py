@@ -12,6 +12,7 @@ from ..matching.waveforms.templates import HALF_S, well_averaged
 from ..model import Decomposition, FindingKind, Samples, Unit
 from ..trains.lags import repeating_lag_s
 from .same_unit import Profile, Verdict, likeness, same_unit
+from .timing import compare_ahead
 
 COMPARED_SHARE = 0.6  # of the templates' length; their ends hold more noise than potential
 DOUBTFUL_NATS = -1.0  # the log odds of one unit, from which two are doubted and count as pieces
@@ -54,6 +55,8 @@ def open_verdicts(
     ids = [id_ for id_ in units if profiles[id_].times_s.size]
     ids.sort(key=lambda id_: (not units[id_].accepted, -profiles[id_].times_s.size))
     sites = _sites(decomposition, {id_: profiles[id_] for id_ in ids})
+    for id_ in ids:
+        compare_ahead(profiles[id_].train, [profiles[each].train for each in ids if each != id_])
     return {
         (one, other): verdict_on(profiles[one], profiles[other])
         for one, other in combinations(ids, 2)

@@ -8,6 +8,7 @@ on firing, so that one train stops just as the other starts.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -42,6 +43,11 @@ class Train:
 
     def __len__(self) -> int:
         return self.times_s.size
+
+    @cached_property
+    def compared(self) -> "WeakKeyDictionary[Train, float]":
+        """`timing_nats` with each shorter train, as far as it has been worked out."""
+        return WeakKeyDictionary()
 
     @cached_property
     def gap_s(self) -> float:
@@ -96,7 +102,17 @@ class Train:
 def timing_nats(one: Train, other: Train) -> float:
     """Return log P(times | one unit) − log P(times | two units)."""
     few, many = sorted((one, other), key=len)
-    return float(timings_nats(many, [few])[0]) if len(few) else 0.0
+    if not len(few):
+        return 0.0
+    if few not in many.compared:
+        compare_ahead(many, [few])
+    return many.compared[few]
+
+
+def compare_ahead(many: Train, others: Sequence[Train]) -> None:
+    """Work out at once, which is much faster, what `timing_nats` will be asked of these trains."""
+    if new := [each for each in others if 0 < len(each) <= len(many) and each not in many.compared]:
+        many.compared.update(zip(new, timings_nats(many, new).tolist(), strict=True))
 
 
 def timings_nats(many: Train, others: Sequence[Train]) -> Floats:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -11,7 +12,8 @@ from ...identity.splitting import may_be_mixed, two_units
 from ...matching.search.blocks import REFRACTORY_S
 from ...matching.search.kernels.trains import FIXED, MIX, SHAPE_NATS
 from ...matching.waveforms.distance import shape_distances
-from ...model import Indices
+from ...model import Flags, Indices
+from ...model.cores import side_by_side
 from .discovery import KNOWN_DISTANCE, MIN_STRENGTH
 from .relations import locked_pairs, realigned
 from .source import Source, rows_at, set_times
@@ -24,7 +26,8 @@ ONE_SHAPE_SD = 4.0  # two sources of one unit that lie nearer than this share on
 LEAST_FOR_SHAPE = 8  # firings; a source with fewer is not kept as a unit's further shape
 NEAR_DISTANCE = 0.3  # unless it lies further than this from the other
 MOST_SPLITS = (2, 5)  # of a source and its ancestors; at rest, one may begin with all units in it
-GROWTH = 0.2  # of its firings, by which a source among many must change to be examined again
+GROWTH = 0.2  # of its firings, by which a source must change to be examined again, if it is
+MANY_FIRINGS = 200  # among many sources or has more firings than this
 EDGE_FIRINGS = 15  # of a span, which show the unit that a source was before it
 LOCK_WIDTH_S = 0.0004
 LOCKED_SHARE = 0.6  # of a source's firings at one lag from another's, which makes it a part of it
@@ -128,21 +131,15 @@ def _absorb(span: Span, keeper: Source, other: Source, lag: float) -> None:
 
 def split(span: Span) -> int:
     """Divide each source that is two units."""
-    made = 0
-    for source in list(span.sources.values()):
-        if len(source) < 2 * span.least_firings or source.splits >= MOST_SPLITS[span.sparse]:
-            continue
-        same = abs(len(source) - span.undivided.get(source.id, 0)) < GROWTH * len(source)
-        if (same and span.crowded) or not may_be_mixed(span.rhythm(source)):
-            continue
-        channels, (first, last) = span.channels_of(source), source.shape.support
-        waveforms = span.waveforms(source, channels)
-        deviations = (waveforms - source.shape.on(channels).at(source.times))[..., first:last]
-        times_s, fixed = source.times / span.segment.rate_hz, source.rows[:, FIXED] > 0
-        side = two_units(times_s, deviations, source.shape.energy, span.least_firings)
+    suspects = [source for source in span.sources.values() if _is_suspect(span, source)]
+    sides, made = side_by_side(partial(_division, span), suspects), 0
+    for source, side in zip(suspects, sides, strict=True):
+        fixed = source.rows[:, FIXED] > 0
         if side is None or (side[fixed].any() and not side[fixed].all()):
             span.undivided[source.id] = len(source)
             continue
+        channels = span.channels_of(source)
+        waveforms = span.waveforms(source, channels)
         span.remove(source)
         heir = side if side[_identifying(span, source)].mean() >= 0.5 else ~side
         for id_, own in ((source.id, heir), (span.new_id(), ~heir)):
@@ -151,6 +148,22 @@ def split(span: Span) -> int:
             span.add(span.averaged(part, waveforms[own], channels))
         made += 1
     return made
+
+
+def _is_suspect(span: Span, source: Source) -> bool:
+    if len(source) < 2 * span.least_firings or source.splits >= MOST_SPLITS[span.sparse]:
+        return False
+    same = abs(len(source) - span.undivided.get(source.id, 0)) < GROWTH * len(source)
+    if same and (span.crowded or len(source) > MANY_FIRINGS):
+        return False
+    return may_be_mixed(span.rhythm(source))
+
+
+def _division(span: Span, source: Source) -> Flags | None:
+    channels, (first, last) = span.channels_of(source), source.shape.support
+    deviations = span.waveforms(source, channels) - source.shape.on(channels).at(source.times)
+    times_s, energy = source.times / span.segment.rate_hz, source.shape.energy
+    return two_units(times_s, deviations[..., first:last], energy, span.least_firings)
 
 
 def _identifying(span: Span, source: Source) -> Indices:

@@ -55,6 +55,7 @@ class Span:
         self.settled_edge = start  # beyond which its sources have firings that it cannot change
         self.moving = False  # the needle seems to move in it
         self._rhythms: WeakKeyDictionary[Source, Rhythm] = WeakKeyDictionary()
+        self._averaged: dict[int, Source] = {}  # as each was when it was last averaged
         self.measure_noise()
         spikes = self.spikes(segment.signal).places
         close = np.diff(spikes) < segment.samples(CROWDED_S)
@@ -157,7 +158,8 @@ class Span:
             return
         rhythms = [*map(self.rhythm, self.sources.values())]
         for source in list(self.sources.values()):
-            self._renew(source)
+            if not self._is_settled(source):
+                self._renew(source)
         sources, units = list(self.sources.values()), []
         for source, rhythm in zip(sources, rhythms, strict=True):
             owner = self.owners.get(source.id, source.id)
@@ -175,6 +177,14 @@ class Span:
         }
         self.measure_noise()
 
+    def _is_settled(self, source: Source) -> bool:
+        """Tell whether a proven source among many has the very firings that gave its shape."""
+        averaged = self._averaged.get(source.id)
+        if averaged is None or not (self.crowded and source.proven):
+            return False
+        same = source.shape is averaged.shape and len(source) == len(averaged)
+        return same and bool(np.abs(source.times - averaged.times).max(initial=0) < 1)
+
     def _renew(self, source: Source) -> None:
         """Average a source again, and bring the residual up to date for the next one.
 
@@ -189,4 +199,5 @@ class Span:
         off = int(power.argmax()) - self.half
         far = abs(off) > self.segment.slowed(OFF_CENTRE_S) and power.max() > 1.5 * power[self.half]
         self.paint(self.residual, source, 1)
-        self.add(new.later(off) if far and not new.anchored else new)
+        self._averaged[new.id] = new.later(off) if far and not new.anchored else new
+        self.add(self._averaged[new.id])

@@ -16,9 +16,11 @@ from ...conditioning.whitening import WhitenedSignal
 from ...matching.search.kernels.cutting import cut_channels
 from ...matching.search.segment import Segment, noise_levels
 from ...model import Floats, Indices, Samples, Times
+from ...model.cores import side_by_side
 from .seeding import COMPARED_S, MAX_LAG_S, find_spikes, patches_of
 
 READ_S = 10.0  # of signal at a time
+MOST_THREADS = 2  # since each holds several copies of that
 BIN_S, MOST_IN_BIN = 0.25, 15  # only the largest spikes of each bin are kept
 CLEAR_ENERGY = 3.0  # times the noise's, from which a spike shows its shape
 NEAR = 45  # spikes on each side of a change, whose like is sought
@@ -40,7 +42,7 @@ class Survey:
 def survey(signal: WhitenedSignal, start: int, stop: int) -> Survey:
     step = round(READ_S * signal.rate_hz)
     edges = np.linspace(start, stop, 1 + max(round((stop - start) / step), 1)).astype(int).tolist()
-    parts = [_clear_spikes(signal, *pair) for pair in pairwise(edges)]
+    parts = side_by_side(lambda pair: _clear_spikes(signal, *pair), pairwise(edges), MOST_THREADS)
     spikes, waves = (np.concatenate(each) for each in zip(*parts, strict=True))
     shortest = SHORTEST_EPOCH_S * signal.rate_hz
     moving_s = swinging_stretches_s(signal.recording, start / signal.rate_hz, stop / signal.rate_hz)

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from ...identity.unexplained import ARTEFACT_S
 from ...matching.search.kernels.trains import LEFT_OVER, MARGIN_NATS
 from ...matching.waveforms.distance import shape_distances
 from ...model import FindingKind, Firings, Samples, Times
+from ...model.cores import side_by_side
 from ...trains.intervals import is_regular
 from .relations import locked_pairs
 from .revision import LOCKED_SHARE
@@ -56,13 +58,11 @@ def select(signal: WhitenedSignal, sources: list[Source], refused: Collection[in
     all_s = np.sort(np.concatenate([[], *(source.times for source in sources)])) / rate_hz
     artefacts: dict[FindingKind, Times] = {}
     candidates = []
-    for source in sources:
-        times_s = source.times / rate_hz
-        distinct = np.median(source.rows[:, MARGIN_NATS]) >= CLEAR_NATS
-        recording = signal.recording_under(source.shape.waves[0])
-        if not source.given and distinct and (found := artefact_of(recording, times_s)):
-            kind, delay_s = found
-            artefacts[kind] = np.sort(np.append(artefacts.get(kind, []), times_s + delay_s))
+    verdicts = side_by_side(partial(_artefact, signal), sources)
+    for source, found in zip(sources, verdicts, strict=True):
+        if found:
+            kind, times_s = found[0], source.times / rate_hz + found[1]
+            artefacts[kind] = np.sort(np.append(artefacts.get(kind, []), times_s))
         else:
             candidates.append(source)
     if FindingKind.MAINS in artefacts:
@@ -101,6 +101,12 @@ def select(signal: WhitenedSignal, sources: list[Source], refused: Collection[in
     parts_s = np.concatenate([[], *(part.times for part in parts)]) / rate_hz
     background = [source.times / rate_hz for source in candidates if source not in units]
     return Selection([(source, units[source]) for source in whole], artefacts, parts_s, background)
+
+
+def _artefact(signal: WhitenedSignal, source: Source) -> tuple[FindingKind, float] | None:
+    if source.given or np.median(source.rows[:, MARGIN_NATS]) < CLEAR_NATS:
+        return None
+    return artefact_of(signal.recording_under(source.shape.waves[0]), source.times / signal.rate_hz)
 
 
 def is_train(source: Source, rate_hz: float) -> bool:
