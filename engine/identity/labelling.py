@@ -48,7 +48,7 @@ def by_shape(scores: Floats, axes: int = TRIED_AXES) -> Iterator[Flags]:
 def at_widest_gap(along: Floats, least: int) -> Flags:
     """Return a division with `least` on each side. It sets a few apart, which two means may not."""
     inner = np.sort(along)[least - 1 : along.size - least + 1]
-    return along > inner[np.diff(inner, append=inner[-1]).argmax()]
+    return along > float(inner[np.diff(inner, append=inner[-1]).argmax()])
 
 
 def shape_nats(scores: Floats, side: Flags) -> Floats:
