@@ -31,9 +31,8 @@ from .units import existing_unit, fires_at, held
 LAG_STEP = 1 / 16  # samples; parts of a potential whose lags differ by less share a template
 LEAST_RUN = 4  # firings in a row of each unit, between which lies a seam
 
-_Part: TypeAlias = tuple[
-    int, int, int
-]  # which of two units, which of its templates, how many steps
+# Which of two units, which of its templates, and by how many steps it is moved.
+_Part: TypeAlias = tuple[int, int, int]
 
 
 def merge_units(

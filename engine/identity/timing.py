@@ -104,8 +104,7 @@ def timing_nats(one: Train, other: Train) -> float:
     few, many = sorted((one, other), key=len)
     if not len(few):
         return 0.0
-    if few not in many.compared:
-        compare_ahead(many, [few])
+    compare_ahead(many, [few])
     return many.compared[few]
 
 
